@@ -1,0 +1,6 @@
+namespace PPSuite.Baselines;
+
+public sealed class BaselinesPlugin : IPlugin
+{
+    public IEnumerable<IMethod> Methods => [new Raw(), new Climatology(), new Naive(), new Emos(), new MemberByMember()];
+}

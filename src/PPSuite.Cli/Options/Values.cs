@@ -1,0 +1,50 @@
+using System.Globalization;
+
+namespace PPSuite.Cli;
+
+/// <summary>The values of options, from their text.</summary>
+internal static class Values
+{
+    public static string[] List(string? text) => (text ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+
+    public static double[] Numbers(string option, string? text) => [.. List(text).Select(item => double.TryParse(item, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+        ? value
+        : throw new InputException($"{option}: {Text.Quote(item)} is not a number. Give numbers with commas between them, as in 10,50,90."))];
+
+    /// <summary>With <paramref name="isEnd"/>, a bare date means the end of that day.</summary>
+    public static DateTime? Time(string option, string? text, bool isEnd = false) => text is null ? null : Instants.Parse(text) is var (time, isDay)
+        ? isDay && isEnd ? time.AddDays(1).AddTicks(-1) : time
+        : throw new InputException($"{option}: {Text.Quote(text)} is not a time. Write it as 2024-01-31 or 2024-01-31T06:00Z.");
+
+    /// <summary>With <paramref name="bareKey"/>, a value may stand alone.</summary>
+    public static Dictionary<string, string> Pairs(string option, string[]? pairs, string? bareKey = null)
+    {
+        var values = new Dictionary<string, string>();
+        foreach (string pair in pairs ?? [])
+        {
+            string[] parts = pair.Split('=', 2, StringSplitOptions.TrimEntries);
+            values[parts.Length == 2 ? parts[0] : bareKey ?? throw new InputException($"{option}: write {Text.Quote(pair)} as KEY=VALUE.")] = parts[^1];
+        }
+
+        return values;
+    }
+
+    public static string Device(string? text, IReporter reporter)
+    {
+        if (text is null or "auto" or "cpu")
+        {
+            return text ?? "auto";
+        }
+
+        if (text != "cuda" && !(text.StartsWith("cuda:", StringComparison.Ordinal) && uint.TryParse(text.AsSpan(5), out _)))
+        {
+            throw new InputException($"--device {Text.Quote(text)} is not known. Use auto, cpu, cuda or cuda:N.");
+        }
+
+        // Checked here, so that it is an error also with a method that would not have used it.
+        RequireDevice(text, reporter);
+        return text;
+    }
+
+    private static void RequireDevice(string device, IReporter reporter) => Learning.Devices.Choose(device, reporter);
+}

@@ -1,0 +1,22 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace PPSuite.Cli;
+
+internal static class Printing
+{
+    /// <summary>Rows in aligned columns. The first row is the header.</summary>
+    public static void Table(this TextWriter output, IEnumerable<string[]> rows, string indent = "")
+    {
+        string[][] all = [.. rows.Select(row => Array.ConvertAll(row, Text.Printable))];
+        int[] widths = [.. all[0].Select((_, column) => all.Max(row => row[column].Length))];
+        foreach (string[] row in all)
+        {
+            output.WriteLine(indent + string.Join("  ", row.Zip(widths, (cell, width) => cell.PadRight(width))).TrimEnd());
+        }
+    }
+
+    public static string Json(JsonNode node) => node.ToJsonString(new JsonSerializerOptions { WriteIndented = true }) + "\n";
+
+    public static JsonArray ToJson<T>(this IEnumerable<T> items, Func<T, JsonNode?> convert) => new([.. items.Select(convert)]);
+}

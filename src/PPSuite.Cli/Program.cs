@@ -1,0 +1,60 @@
+using System.Runtime.InteropServices;
+
+namespace PPSuite.Cli;
+
+internal static class Program
+{
+    public const int Done = 0, Failed = 1, WrongInput = 2, TryAgain = 75, Interrupted = 130;
+
+    /// <summary>Runs a command line, and turns every failure into one message and an exit code.</summary>
+    public static int Run(string[] words, Session session)
+    {
+        Verb[] verbs =
+        [
+            new DemoVerb(), new DoctorVerb(), new InspectVerb(), new ExtractVerb(), new ObservationsVerb(), new TrainVerb(), new ApplyVerb(), new VerifyVerb(),
+            new RunVerb(), new DaemonVerb(),
+        ];
+        var root = new RootCommand("Turns raw weather-model output into calibrated forecasts. Start with `ppsuite demo`.")
+        {
+            new Command("plugins", "Show the plugins and their methods.\n\nExample:\n  ppsuite plugins list") { new PluginsListVerb().Bind(session) },
+        };
+        foreach ((int index, Verb verb) in verbs.Index())
+        {
+            root.Subcommands.Insert(index, verb.Bind(session));
+        }
+
+        try
+        {
+            // With response files on, a station or a path that starts with @ would be read as one.
+            ParseResult parsed = root.Parse(words.Length == 0 ? ["--help"] : words, new() { ResponseFileTokenReplacer = null });
+            if (parsed.Errors.Count > 0)
+            {
+                string[] known = [.. parsed.CommandResult.Command.Options.Select(option => option.Name), .. parsed.CommandResult.Command.Subcommands.Select(command => command.Name)];
+                throw new InputException(parsed.UnmatchedTokens is [var stray, ..] ? $"{Text.Quote(stray)} is not known here.{Text.Suggest(stray, known)} See --help."
+                    : $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See --help.");
+            }
+
+            return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null, Output = session.Output });
+        }
+        catch (Exception caught)
+        {
+            Exception error = Errors.Unwrap(caught);
+            session.Reporter.Error(Environment.GetEnvironmentVariable("PPSUITE_DEBUG") == "1" ? caught.ToString() : error is OperationCanceledException ? "Interrupted. No output was changed." : error.Message);
+            return error switch { InputException => WrongInput, InputNotReadyException => TryAgain, OperationCanceledException => Interrupted, _ => Failed };
+        }
+    }
+
+    private static int Main(string[] words)
+    {
+        using var stopping = new CancellationTokenSource();
+        void Stop(PosixSignalContext signal)
+        {
+            // The first signal asks for a clean stop; a second one ends the process.
+            signal.Cancel = !stopping.IsCancellationRequested;
+            stopping.Cancel();
+        }
+
+        using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+        return Run(words, new(Console.Out, new(Console.Error, showsProgress: !Console.IsErrorRedirected), stopping.Token));
+    }
+}

@@ -1,0 +1,50 @@
+namespace PPSuite.Cli;
+
+/// <summary>Where a command's results and logs go, and how it is told to stop.</summary>
+internal sealed record Session(TextWriter Output, ConsoleReporter Reporter, CancellationToken Cancellation);
+
+/// <summary>A command. Its options are fields, made with the methods here and read through <see cref="Get"/> while it runs.</summary>
+internal abstract class Verb(string name, string summary, string example)
+{
+    private ParseResult? _parsed;
+
+    protected Command Command { get; } = new(name, $"{summary}\n\nExample:\n  ppsuite {example}");
+
+    public Command Bind(Session session)
+    {
+        Command.SetAction(parsed =>
+        {
+            _parsed = parsed;
+
+            // A list of files would otherwise swallow a mistyped option, and report it as a missing file.
+            return parsed.Tokens.FirstOrDefault(token => token.Type == System.CommandLine.Parsing.TokenType.Argument && token.Value is ['-', '-', _, ..]) is { } stray
+                ? throw new InputException($"{Text.Quote(stray.Value)} is not an option of {name}.{Text.Suggest(stray.Value, Command.Options.Select(option => option.Name))} See --help.")
+                : Run(session);
+        });
+        return Command;
+    }
+
+    public Option<T> Add<T>(string option, string help, string? value = null, bool isRequired = false)
+    {
+        var made = new Option<T>(option) { Description = help, HelpName = value, Required = isRequired, AllowMultipleArgumentsPerToken = value == "F..." };
+        Command.Options.Add(made);
+        return made;
+    }
+
+    public Option<string?> AddChoice(string option, string help, params string[] choices) => Add<string?>(option, help, string.Join('|', choices)).AcceptOnlyFromAmong(choices);
+
+    public T? Get<T>(Option<T> option) => _parsed!.GetValue(option);
+
+    public bool Has(Option option) => _parsed!.GetResult(option) is { Implicit: false };
+
+    protected Argument<T> AddArgument<T>(string argument, string help, ArgumentArity arity)
+    {
+        var made = new Argument<T>(argument) { Description = help, Arity = arity };
+        Command.Arguments.Add(made);
+        return made;
+    }
+
+    protected T? Get<T>(Argument<T> argument) => _parsed!.GetValue(argument);
+
+    protected abstract int Run(Session session);
+}

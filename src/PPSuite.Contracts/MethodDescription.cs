@@ -1,0 +1,35 @@
+namespace PPSuite.Contracts;
+
+public enum MethodKind
+{
+    /// <summary>Gives a distribution from a deterministic run or an ensemble.</summary>
+    DeterministicToProbabilistic,
+
+    /// <summary>Gives a distribution, and needs at least two members.</summary>
+    Ensemble,
+
+    /// <summary>Corrects each member, and needs at least two.</summary>
+    MemberByMember,
+
+    /// <summary>Gives one value with no uncertainty.</summary>
+    Point,
+
+    /// <summary>Gives members of its own from a deterministic run or an ensemble.</summary>
+    Scenarios,
+}
+
+[Flags]
+public enum Domains
+{
+    Stations = 1,
+    Grids = 2,
+    All = Stations | Grids,
+}
+
+public sealed record MethodDescription(string Name, string Summary, MethodKind Kind, Domains Domains)
+{
+    public IReadOnlyList<MethodOption> Options { get; init; } = [];
+
+    /// <summary>The fewest cycles with observations that it trains on. With zero, it needs no observations.</summary>
+    public int MinimumCycles { get; init; } = 10;
+}

@@ -1,0 +1,41 @@
+namespace PPSuite.Engine;
+
+/// <summary>One cycle, read a lead at a time as a model asks for it. Small leads all stay in memory; of large ones, only the latest.</summary>
+internal sealed class CycleData(ForecastSource source, DateTime cycle, IReadOnlyList<TimeSpan> leads) : IForecastData
+{
+    private const long ValuesKept = 32_000_000;
+
+    private readonly float[]?[] _read = new float[leads.Count * source.Series.Count][];
+
+    public Domain Domain => source.Domain;
+
+    public IReadOnlyList<DateTime> Cycles { get; } = [cycle];
+
+    public IReadOnlyList<TimeSpan> Leads => leads;
+
+    public int Variables => source.Series.Count;
+
+    public int Members(int variable) => source.Members(variable);
+
+    public ReadOnlySpan<float> Field(int cycle, int lead, int variable, int member) => Values(lead, variable).AsSpan(member * Domain.Count, Domain.Count);
+
+    /// <summary>On (member, point).</summary>
+    public float[] Values(int lead, int variable)
+    {
+        if (_read[lead * Variables + variable] is { } values)
+        {
+            return values;
+        }
+
+        lock (_read)
+        {
+            if ((long)_read.Length * Members(0) * Domain.Count > ValuesKept)
+            {
+                Array.Clear(_read, 0, lead * Variables);
+                Array.Clear(_read, (lead + 1) * Variables, _read.Length - (lead + 1) * Variables);
+            }
+
+            return _read[lead * Variables + variable] ??= source.Read(Cycles[0], leads[lead], variable);
+        }
+    }
+}

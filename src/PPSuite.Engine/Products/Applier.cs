@@ -1,0 +1,177 @@
+namespace PPSuite.Engine;
+
+/// <summary>The variable, predictors and sampling of <c>Forecasts</c> are replaced by the model's. With no target, the model's stations serve.</summary>
+internal sealed record ApplyRequest(ModelFile Model, ForecastRequest Forecasts, IReadOnlyList<ProductRequest> Products)
+{
+    /// <summary>Applies a model of stations at every point of the input's grid.</summary>
+    public bool OnGrid { get; init; }
+
+    public string Device { get; init; } = "auto";
+
+    public ClimateRequest? Climate { get; init; }
+
+    /// <summary>Further global attributes of NetCDF products.</summary>
+    public IReadOnlyList<(string Name, string Value)> Attributes { get; init; } = [];
+
+    public ForecastRequest Reading => Forecasts with
+    {
+        Variable = Model.Manifest.Variable.Selector,
+        Predictors = [.. Model.Manifest.Predictors.Select(predictor => predictor.Selector)],
+        Sampling = Model.Manifest.Sampling,
+        Target = OnGrid ? null : Forecasts.Target ?? Model.Stations,
+    };
+}
+
+/// <summary>From a model and forecast files to products. Either all products appear, or none.</summary>
+internal sealed class Applier(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
+{
+    public static ProductLayout Layout(ForecastSource source, IReadOnlyList<TimeSpan> leads, IReadOnlyList<ProductPart> parts) => new()
+    {
+        Name = source.Main.Quantity.Name,
+        Units = source.Main.Quantity.Units,
+        Type = source.Main.Fields[0].Type with { Variable = source.Main.Name?.Variable },
+        Geometry = source.Target is not StationSet set ? source.Target : new StationSet([.. set.Stations.Select((station, point) => station with
+        {
+            Latitude = double.IsNaN(station.Latitude) ? source.Domain.Latitudes.Span[point] : station.Latitude,
+            Longitude = double.IsNaN(station.Longitude) ? source.Domain.Longitudes.Span[point] : station.Longitude,
+            Elevation = source.Domain.Elevations.Span[point],
+            Orography = source.Domain.Orography.Span[point],
+        })]),
+        Cycles = source.Cycles,
+        Leads = leads,
+        Windows = [.. leads.Select(lead => source.Windows[lead])],
+        Parts = parts,
+        Attributes = [("source", $"PPSuite {Manifest.Version}"), ("inputs", Text.Some(source.Paths.Select(Path.GetFileName), 20))],
+    };
+
+    /// <summary>Opens the forecasts that a model needs, and refuses those that are not what it was trained on.</summary>
+    public static ForecastSource Open(ApplyRequest request)
+    {
+        (ForecastSource source, Manifest manifest) = (null!, request.Model.Manifest);
+        string Inputs(IEnumerable<Quantity> quantities) => string.Join(", ", quantities.Select(quantity => $"{quantity.Name} [{quantity.Units}]"));
+        string needs = $"{request.Model.Name} needs {Inputs(manifest.Predictors.Prepend(manifest.Variable).Select(input => input.Quantity))}.";
+        try
+        {
+            source = ForecastSource.Open(request.Reading);
+        }
+        catch (InputException error) when (error.Message.Contains("there is no variable", StringComparison.Ordinal))
+        {
+            throw new InputException($"{needs} {error.Message}", error);
+        }
+
+        if (!source.Series.Select(series => series.Quantity.Units).SequenceEqual(manifest.Predictors.Prepend(manifest.Variable).Select(input => input.Quantity.Units)) || (request.OnGrid && !source.IsGridded))
+        {
+            source.Dispose();
+            throw new InputException(request.OnGrid && !source.IsGridded ? $"{source.Files}: these forecasts are at stations, so --grid has no grid to use. Leave it out, or give gridded files."
+                : $"{needs} {source.Files} has {Inputs(source.Series.Select(series => series.Quantity))}. State the true units with --forecast-units, or train again.");
+        }
+
+        return source;
+    }
+
+    public void Apply(ApplyRequest request)
+    {
+        IMethod method = plugins.Find(request.Model.Manifest.Method);
+        using ForecastSource source = Open(request);
+        Trainer.CheckEnsemble(method.Description, source);
+        using var predictor = new Predictor(request.Model, method, source.Target, reporter, request.Device);
+        using ModelClimate? climate = request.Climate is null ? null : new(request.Reading, source.Target, request.Climate);
+        TimeSpan[] leads = UsableLeads(request.Model, source, predictor);
+        var outputs = new List<Output>();
+        try
+        {
+            outputs.AddRange(request.Products.Select(product => Start(request, product, source, leads, method.Description)));
+            Write(request, source, predictor, climate, leads, outputs);
+            outputs.ForEach(output => output.File.Writer.Finish());
+            outputs.ForEach(output => output.File.Commit());
+        }
+        finally
+        {
+            outputs.ForEach(output => output.File.Dispose());
+        }
+    }
+
+    private static Output Start(ApplyRequest request, ProductRequest product, ForecastSource source, TimeSpan[] leads, MethodDescription method)
+    {
+        ProductPart[] parts = product.Parts(source.Main.Labels, keepsOneMember: method.Kind == MethodKind.Point || method.MinimumCycles == 0);
+        (Conversion conversion, ProductLayout layout) = (product.ConversionFrom(source.Main.Quantity), Layout(source, leads, parts));
+        ProductPart[] held = [.. parts.Select(part => part.Role != Role.ProbabilityAbove ? part
+            : part with { Labels = [.. part.Labels.Select(threshold => (threshold - conversion.Offset) / conversion.Factor)] })];
+        if (source.Main.Name?.Variable is { } variable && held.FirstOrDefault(part => part.Role == Role.ProbabilityAbove)?.Labels.Any(threshold => !variable.IsPlausible(threshold)) == true)
+        {
+            throw new InputException($"A threshold among {Text.Some(product.Thresholds)} {product.Units ?? layout.Units} is no possible {variable.Title}. Thresholds are in the product's units, which --units sets.");
+        }
+
+        Manifest manifest = request.Model.Manifest;
+        return new(product, held, conversion, new(product.Path, layout with
+        {
+            Units = Units.Spelling(product.Units ?? layout.Units),
+            Attributes = [.. layout.Attributes, ("method", manifest.Method), ("model_sha256", request.Model.Checksum), ("model_software", manifest.Software),
+                ("training_period", manifest.Training.Cases == 0 ? "none" : Text.Period([manifest.Training.From, manifest.Training.To])), .. request.Attributes],
+        }));
+    }
+
+    private void Write(ApplyRequest request, ForecastSource source, Predictor predictor, ModelClimate? climate, TimeSpan[] leads, List<Output> outputs)
+    {
+        int drawn = outputs.SelectMany(output => output.Parts).Where(part => part.Role == Role.Member).Select(part => part.Labels.Length).DefaultIfEmpty(200).Max();
+        (long gaps, var lacking) = (0, new SortedSet<string>(StringComparer.Ordinal));
+        foreach ((int index, DateTime cycle) in source.Cycles.Index())
+        {
+            var data = new CycleData(source, cycle, leads);
+            PredictionInput input = predictor.InputFor(data, 0, drawn);
+            ProductMaker[] makers = [.. outputs.Select(output => new ProductMaker(output.Parts, source.Main.Quantity, output.Request.Coupling, request.Model.Manifest.Copula, source.Domain, input.Seed))];
+            foreach ((int lead, Forecast forecast) in predictor.Predict(input).Index())
+            {
+                cancellation.ThrowIfCancellationRequested();
+                float[] raw = data.Values(lead, 0);
+                lacking.UnionWith(source.Series.Skip(1).Where(series => source.Has(cycle, leads[lead]) && series.At(cycle, leads[lead]).Count == 0).Select(series => series.Quantity.Name));
+                foreach ((Output output, ProductMaker maker) in outputs.Zip(makers))
+                {
+                    float[][] values = MethodException.Guard(predictor.Description.Name, () => maker.Make(forecast, raw, leads[lead], () => climate!.Index(cycle, leads[lead], raw)));
+                    int missing = ProductCheck.Require(predictor.Description.Name, source, new(cycle, leads[lead]), raw, output.Parts, values);
+                    gaps += output == outputs[0] ? missing : 0;
+                    foreach ((ProductPart part, float[] layers) in output.Parts.Zip(values).Where(pair => !pair.First.IsDimensionless))
+                    {
+                        (part.Role == Role.Spread ? output.Conversion with { Offset = 0 } : output.Conversion).Apply(layers);
+                    }
+
+                    output.File.Writer.Write(index, lead, values);
+                }
+
+                reporter.Progress("Applying", (index + (lead + 1.0) / leads.Length) / source.Cycles.Length);
+            }
+        }
+
+        long all = (long)source.Cycles.Length * leads.Length * source.Target.Count;
+        if (gaps == all)
+        {
+            throw new InputException($"{source.Files}: {source.Main.Quantity.Name} is missing at every point and lead, so there is nothing to calibrate. Check the files.");
+        }
+
+        (gaps > 0 ? reporter : null)?.Warn($"{gaps:N0} of {all:N0} forecasts have no raw value, and are missing in the product.");
+        (lacking.Count > 0 ? reporter : null)?.Warn($"Some leads lack the predictors {Text.Some(lacking)}. Their means from training stand in.");
+    }
+
+    /// <summary>Says where the input is unlike the training data. Leads beyond those of training are left out, because their errors are unknown.</summary>
+    private TimeSpan[] UsableLeads(ModelFile model, ForecastSource source, Predictor predictor)
+    {
+        void WarnOf<T>(IEnumerable<T> items, Func<string, string> message) => (items.Any() && predictor.Description.MinimumCycles > 0 ? reporter : null)?.Warn(message(Text.Some(items)));
+        (TimeSpan[] leads, string trained) = ([.. source.Leads.Where(predictor.Reaches)], $"{model.Manifest.LeadHours[0]} to {model.Manifest.LeadHours[^1]} h");
+        if (leads.Length == 0)
+        {
+            throw new InputException($"{model.Name} was trained on leads of {trained}, and {source.Files} has {Text.Some(source.Leads.Select(Text.Hours))} h. Train a model for these leads.");
+        }
+
+        WarnOf(source.Leads.Except(leads).Select(Text.Hours), list => $"The model was trained on {trained}, so these leads are left out: {list} h.");
+        WarnOf(leads.Where(lead => !predictor.Knows(lead)).Select(Text.Hours), list => $"These leads were not trained on, and are corrected as the nearest that was: {list} h.");
+        WarnOf(source.Cycles.Select(cycle => cycle.TimeOfDay.TotalHours).Distinct().Except(model.Manifest.Training.CycleHours),
+            list => $"The model saw no cycles of {list} UTC, so its daily pattern of errors may not fit them.");
+        WarnOf(source.Target is StationSet set ? predictor.UnknownPoints.Select(point => set.Stations[point].Id) : [], list => $"These stations were not trained on, and get the pooled correction: {list}.");
+        WarnOf((source.Members(0) == 1) != (model.Manifest.Members == 1) ? [source.Members(0)] : Array.Empty<int>(),
+            count => $"The model was trained on {Text.Count(model.Manifest.Members, "member")} and is given {count}, so its spread may be wrong.");
+        return leads;
+    }
+
+    /// <summary><c>Parts</c> have their thresholds in the units in which values are held.</summary>
+    private sealed record Output(ProductRequest Request, ProductPart[] Parts, Conversion Conversion, ProductFile File);
+}

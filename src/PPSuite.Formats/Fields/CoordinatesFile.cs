@@ -1,0 +1,48 @@
+namespace PPSuite.Formats;
+
+/// <summary>The positions of a grid's points from a file of their own: NetCDF or GRIB with latitude and longitude fields, or a table with a row a point.</summary>
+internal static class CoordinatesFile
+{
+    private static readonly string[] Latitudes = ["clat", "tlat", "lat", "latitude", "nlat", "rlat", "xlat", "latCell", "geolat"];
+    private static readonly string[] Longitudes = ["clon", "tlon", "lon", "longitude", "elon", "rlon", "xlong", "lonCell", "geolon"];
+
+    public static PointGrid Read(string path, Geometry unknown, ReadOptions options)
+    {
+        using InputFile file = InputFile.Open(path);
+        (double[]? latitudes, double[]? longitudes) = file.Format switch
+        {
+            FileFormat.NetCdf => FromNetCdf(file),
+            FileFormat.Grib => FromGrib(file, options),
+            _ => StationTable.ReadPositions(new TextFile(file, options), options),
+        };
+        if (latitudes is null || longitudes is null || latitudes.Length != unknown.Count || longitudes.Length != unknown.Count)
+        {
+            throw new InputException($"{path}: it has {latitudes?.Length ?? 0} latitudes and {longitudes?.Length ?? 0} longitudes, "
+                + $"but the grid has {unknown.Count} points. Give --coordinates the file of this very grid.");
+        }
+
+        int rows = unknown.Grib is { Order.Rows: > 1 } grib && unknown.Count % grib.Order.Rows == 0 ? grib.Order.Rows : 1;
+        return new(latitudes, longitudes, rows) { Grib = unknown.Grib };
+    }
+
+    private static (double[]?, double[]?) FromNetCdf(InputFile file)
+    {
+        using var source = new NcFile(file);
+        double[]? Find(string[] names) => names.Select(source.Find).OfType<NcVariable>().Select(NcGeometry.Degrees).FirstOrDefault();
+        return (Find(Latitudes), Find(Longitudes));
+    }
+
+    private static (double[]?, double[]?) FromGrib(InputFile file, ReadOptions options)
+    {
+        IReadOnlyList<Field> fields = new GribReader(options).Read(file);
+        double[]? Find(string[] names, int number)
+        {
+            Field? field = fields.FirstOrDefault(f => names.Contains(f.Type.OwnName, StringComparer.OrdinalIgnoreCase) || (f.Type.Grib2 is (0, 191, var n, _, _, _) && n == number));
+            var values = new float[field?.Geometry.Count ?? 0];
+            field?.Read(0, null, values);
+            return field is null ? null : [.. values.Select(value => (double)value)];
+        }
+
+        return (Find(Latitudes, 1), Find(Longitudes, 2));
+    }
+}

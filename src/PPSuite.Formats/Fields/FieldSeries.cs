@@ -1,0 +1,26 @@
+namespace PPSuite.Formats;
+
+/// <summary>One variable through time, in the units in which it is held. A time has one field for each geometry.</summary>
+internal sealed class FieldSeries(Quantity quantity, VariableName? name, Role role, IReadOnlyList<Field> fields)
+{
+    private readonly ILookup<(DateTime?, TimeSpan), Field> _byTime = fields.ToLookup(field => (field.Time.Cycle, field.Time.Lead));
+    private readonly Field[] _constant = [.. fields.Where(field => field.Time.Cycle is null || name is { Variable.IsStatic: true })
+        .GroupBy(field => field.Geometry).Select(group => group.Last())];
+
+    public Quantity Quantity => quantity;
+
+    /// <summary>Null for a variable that is not in the table.</summary>
+    public VariableName? Name => name;
+
+    public Role Role => role;
+
+    public IReadOnlyList<Field> Fields => fields;
+
+    public double[] Labels { get; } = [.. fields.Select(field => field.Labels).Distinct().SelectMany(labels => labels).Distinct().Order()];
+
+    public IReadOnlyList<Geometry> Geometries { get; } = [.. fields.Select(field => field.Geometry).Distinct()];
+
+    public DateTime[] Cycles { get; } = [.. fields.Select(field => field.Time.Cycle).OfType<DateTime>().Distinct().Order()];
+
+    public IReadOnlyList<Field> At(DateTime cycle, TimeSpan lead) => _byTime.Contains((cycle, lead)) ? (IReadOnlyList<Field>)[.. _byTime[(cycle, lead)]] : _constant;
+}

@@ -1,0 +1,133 @@
+using System.Runtime.CompilerServices;
+
+namespace PPSuite.Formats;
+
+/// <summary>
+/// Reads a variable's fields through blocks that hold many of them, whatever the order of its dimensions.
+/// Reading station series a field at a time would cost a call into the library for every few values.
+/// </summary>
+internal sealed class NcBlocks : IDisposable
+{
+    private const long ValuesInBlock = 4_000_000, ValuesKept = 48_000_000;
+    private static readonly LinkedList<Block> Kept = new();
+
+    private readonly int[] _space;
+    private readonly long[] _extents;
+    private readonly int _layerAxis, _versionAxis;
+    private Block? _last;
+
+    public NcBlocks(NcVariable variable, NcDimension[] space, NcDimension? layers, NcDimension? versions)
+    {
+        NcDimension[] all = variable.Dimensions;
+        (Variable, _space, _layerAxis, _versionAxis) = (variable, [.. space.Select(dimension => Array.IndexOf(all, dimension)).Where(axis => axis >= 0)], Array.IndexOf(all, layers), Array.IndexOf(all, versions));
+        _extents = [.. all.Select((dimension, axis) => _space.Contains(axis) || axis == _versionAxis ? dimension.Length : 1L)];
+        foreach (int axis in Enumerable.Range(0, all.Length).Where(axis => _extents[axis] == 1).OrderByDescending(axis => axis == _layerAxis ? int.MaxValue : axis))
+        {
+            _extents[axis] = Math.Clamp(ValuesInBlock / _extents.Aggregate(1L, (size, extent) => size * extent), 1, all[axis].Length);
+        }
+    }
+
+    public NcVariable Variable { get; }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Read(int[] indices, int layer, int[]? points, Span<float> into)
+    {
+        Span<int> at = stackalloc int[indices.Length];
+        indices.CopyTo(at);
+        if (_layerAxis >= 0)
+        {
+            at[_layerAxis] = layer;
+        }
+
+        Block block = _last is { } last && last.Holds(at) ? last : Load(at);
+        int origin = 0;
+        for (int axis = 0; axis < at.Length; axis++)
+        {
+            origin += (at[axis] - (int)block.Start[axis]) * block.Strides[axis];
+        }
+
+        (int columns, int across, int down) = _space.Length == 0 ? (1, 0, 0) : ((int)_extents[_space[^1]], block.Strides[_space[^1]], block.Strides[_space[0]]);
+        bool isFlat = _space.Length < 2 || down == columns * across;
+        float[] values = block.Values;
+        if (points is null && isFlat && across == 1 && _versionAxis < 0)
+        {
+            values.AsSpan(origin, into.Length).CopyTo(into);
+            return;
+        }
+
+        for (int i = 0; i < into.Length; i++)
+        {
+            int point = points is null ? i : points[i], offset = origin + (isFlat ? point * across : point / columns * down + point % columns * across);
+            into[i] = values[offset];
+
+            // ERA5 splits one series between its final and its preliminary version.
+            for (int version = 1; _versionAxis >= 0 && float.IsNaN(into[i]) && version < _extents[_versionAxis]; version++)
+            {
+                into[i] = values[offset + version * block.Strides[_versionAxis]];
+            }
+        }
+    }
+
+    public void Dispose()
+    {
+        lock (Kept)
+        {
+            foreach (Block block in Kept.Where(block => block.Owner == this).ToArray())
+            {
+                Kept.Remove(block);
+            }
+
+            _last = null;
+        }
+    }
+
+    private Block Load(ReadOnlySpan<int> at)
+    {
+        lock (Kept)
+        {
+            foreach (Block kept in Kept)
+            {
+                if (kept.Owner == this && kept.Holds(at))
+                {
+                    Kept.Remove(kept);
+                    Kept.AddFirst(kept);
+                    return _last = kept;
+                }
+            }
+
+            (long[] start, long[] count, int[] strides, int size) = (new long[at.Length], new long[at.Length], new int[at.Length], 1);
+            for (int axis = at.Length - 1; axis >= 0; size *= (int)count[axis--])
+            {
+                start[axis] = at[axis] / _extents[axis] * _extents[axis];
+                (count[axis], strides[axis]) = (Math.Min(_extents[axis], Variable.Dimensions[axis].Length - start[axis]), size);
+            }
+
+            while (Kept.Count > 0 && (Kept.Count >= 64 || Kept.Sum(kept => (long)kept.Values.Length) + size > ValuesKept))
+            {
+                Kept.Last!.Value.Owner._last = null;
+                Kept.RemoveLast();
+            }
+
+            var block = new Block(this, start, count, strides, GC.AllocateUninitializedArray<float>(size));
+            Variable.Read(start, count, block.Values);
+            Kept.AddFirst(block);
+            return _last = block;
+        }
+    }
+
+    private sealed record Block(NcBlocks Owner, long[] Start, long[] Count, int[] Strides, float[] Values)
+    {
+        public bool Holds(ReadOnlySpan<int> at)
+        {
+            for (int axis = 0; axis < at.Length; axis++)
+            {
+                if (at[axis] < Start[axis] || at[axis] >= Start[axis] + Count[axis])
+                {
+                    return false;
+                }
+            }
+
+            return true;
+        }
+    }
+}

@@ -1,0 +1,32 @@
+using System.Text.RegularExpressions;
+
+namespace PPSuite.Formats;
+
+/// <summary>A header, taken apart. <c>Key</c> is its name in lower case with only letters and digits.</summary>
+internal sealed partial record Column(int Index, string Header, string Name, string Key, string? Units)
+{
+    public static Column Of(int index, string header)
+    {
+        Match match = Bracketed().Match(header);
+        string name = (match.Success ? match.Groups[1].Value : header).TrimStart('#', ' ');
+        return new(index, header, name, KeyOf(name), match.Success ? match.Groups[2].Value.Trim() : null);
+    }
+
+    public static string KeyOf(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
+
+    /// <summary>The ways to read it as a name and units, as in temp_c or "wind speed in km/h". The header as it stands comes first.</summary>
+    public IEnumerable<(string Name, string? Units)> Readings()
+    {
+        yield return (Name, Units);
+        for (int at = 1; at < Name.Length - 1 && Units is null; at++)
+        {
+            if (Name[at] is '_' or ' ' or '/' or ',' or '-' && Formats.Units.IsKnown(Name[(at + 1)..]) && Name[(at + 1)..] != "1")
+            {
+                yield return (Name[..at].EndsWith(" in", StringComparison.Ordinal) ? Name[..(at - 3)] : Name[..at], Name[(at + 1)..].Trim());
+            }
+        }
+    }
+
+    [GeneratedRegex(@"^(.+?)\s*[\[(](.+)[\])]$")]
+    private static partial Regex Bracketed();
+}

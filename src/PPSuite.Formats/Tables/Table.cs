@@ -1,0 +1,196 @@
+using nietras.SeparatedValues;
+
+namespace PPSuite.Formats;
+
+/// <summary>A row's trimmed cells. Those that it lacks at the end are empty.</summary>
+internal readonly record struct Row(int Line, string[] Cells)
+{
+    public string this[Column? column] => column is not null && column.Index < Cells.Length ? Cells[column.Index] : "";
+}
+
+/// <summary>A delimited table as people save it: the header may follow titles, and blank rows, comments and repeated headers are passed over.</summary>
+internal sealed class Table
+{
+    private const int LinesBeforeHeader = 200;
+    private const char Blanks = ' ';
+
+    private readonly int _headerLine;
+    private readonly ReadOptions _options;
+    private int _unitsLine;
+
+    private Table(TextFile file, ReadOptions options, char delimiter, int headerLine, string[] headers)
+    {
+        (File, _options, Delimiter, _headerLine) = (file, options, delimiter, headerLine);
+        Columns = [.. headers.Select((header, index) => Column.Of(index, header))];
+    }
+
+    public TextFile File { get; }
+
+    public char Delimiter { get; }
+
+    public Column[] Columns { get; private set; }
+
+    /// <summary>Null where none of the first lines passes for a header.</summary>
+    public static Table? Open(TextFile file, ReadOptions options, Func<Table, bool> isHeader)
+    {
+        foreach ((int index, string line) in file.Lines().Take(LinesBeforeHeader).Index())
+        {
+            Table? table = ",;\t| ".Where(line.Contains).Select(delimiter => new Table(file, options, delimiter, index + 1, Split(line, delimiter)))
+                .Where(isHeader).OrderBy(candidate => candidate.Delimiter == Blanks).ThenByDescending(candidate => candidate.Columns.Length).FirstOrDefault();
+
+            // A title may happen to name a column; the rows below it then do not fit it.
+            if (table is not null && table.FitsNextLines())
+            {
+                table.ReadUnitsRow();
+                return table;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>The column that <c>--column</c> names for a role, or else the first with one of the usual keys.</summary>
+    public Column? Find(string role, params string[] keys) => _options.Columns.TryGetValue(role, out string? header)
+        ? Columns.FirstOrDefault(column => column.Header == header) ?? Columns.FirstOrDefault(column => column.Key == Column.Of(0, header).Key)
+        : keys.Select(key => Columns.FirstOrDefault(column => column.Key == key)).FirstOrDefault(column => column is not null);
+
+    public InputException Fault(Row row, Column? column, string problem) =>
+        new($"{File.Name}, line {row.Line}{(column is null ? "" : $", column {Text.Quote(column.Header)}")}: {problem}");
+
+    public string Id(Row row, Column column)
+    {
+        string id = Csv.Unguard(row[column]);
+        if (File.IsEncodingGuessed && !System.Text.Ascii.IsValid(id))
+        {
+            throw Fault(row, column, $"the file is not Unicode, so {Text.Quote(id)} could be read several ways. Save it as UTF-8, or name its code page, as in --encoding windows-1252.");
+        }
+
+        // Spreadsheets and data frames turn whole numbers into 10361.0.
+        return id is [.. var digits, '.' or ',', '0'] && digits.Length > 0 && digits.All(char.IsAsciiDigit) ? digits : id;
+    }
+
+    public IEnumerable<Row> Rows()
+    {
+        foreach (Row row in RawRows())
+        {
+            string[] cells = row.Cells;
+            int filled = cells.Count(cell => cell.Length > 0);
+            if (filled == 0 || row.Line == _unitsLine || (cells[0].StartsWith('#') && filled < Columns.Length)
+                || (cells.Length > 1 && cells[0] == Columns[0].Header && cells[1] == Columns[1].Header) || cells.All(cell => cell.Length > 0 && cell.Trim('-', '=') == ""))
+            {
+                continue;
+            }
+
+            if (cells.Skip(Columns.Length).Any(cell => cell.Length > 0))
+            {
+                throw Fault(row, null, $"it has {cells.Length} cells under {Columns.Length} headers. Put quotes around cells that hold the separator.");
+            }
+
+            if (Delimiter == Blanks && cells.Length < Columns.Length && filled > 1)
+            {
+                throw Fault(row, null, $"it has {cells.Length} cells under {Columns.Length} headers, and blanks do not show which is missing. Write NA for a gap, or save it as CSV.");
+            }
+
+            // A line of words on its own is a note, not a row.
+            if (filled > 1 || Columns.Length < 3 || cells[0] == "")
+            {
+                yield return row;
+            }
+        }
+    }
+
+    private static string[] Split(string line, char delimiter)
+    {
+        if (delimiter == Blanks)
+        {
+            return line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+        }
+
+        using SepReader reader = Options(delimiter).FromText(line);
+        return reader.MoveNext() ? CellsOf(reader) : [];
+    }
+
+    private static SepReaderOptions Options(char delimiter) => new Sep(delimiter).Reader(options => options with { HasHeader = false, DisableColCountCheck = true });
+
+    private static string[] CellsOf(SepReader reader)
+    {
+        SepReader.Row row = reader.Current;
+        var cells = new string[row.ColCount];
+        for (int i = 0; i < cells.Length; i++)
+        {
+            ReadOnlySpan<char> cell = row[i].Span.Trim().Trim("\ufeff\u200b\u001a\0");
+            cells[i] = cell is ['"', .. var inner, '"'] ? inner.Trim().ToString().Replace("\"\"", "\"") : cell.ToString();
+        }
+
+        return cells;
+    }
+
+    private bool FitsNextLines() =>
+        File.Lines().Skip(_headerLine).Where(line => line.Any(char.IsDigit) && !line.StartsWith('#')).Take(3).ToArray() is var lines
+        && (lines.Length == 0 || lines.Any(line => Split(line, Delimiter).Length is var cells && (Delimiter == Blanks ? cells == Columns.Length : cells > 1)));
+
+    /// <summary>Some services give the units in a row of their own under the header.</summary>
+    private void ReadUnitsRow()
+    {
+        if (RawRows().FirstOrDefault(row => row.Cells.Any(cell => cell.Length > 0)) is { Cells: not null } row)
+        {
+            string?[] units = [.. Columns.Select(column => row[column].Trim('[', ']', '(', ')') is var text && Units.IsKnown(text) && text is not ("1" or "M") ? text : null)];
+            if (units.Any(unit => unit is not null) && row.Cells.Skip(1).All(cell => cell == "" || !char.IsAsciiDigit(cell[0]) || Units.IsKnown(cell)))
+            {
+                (Columns, _unitsLine) = ([.. Columns.Select(column => column with { Units = column.Units ?? units[column.Index] })], row.Line);
+            }
+        }
+    }
+
+    private IEnumerable<Row> RawRows()
+    {
+        using TextReader text = File.Open();
+        int line = 0;
+        while (line < _headerLine || Delimiter == Blanks)
+        {
+            if (text.ReadLine() is not { } read)
+            {
+                yield break;
+            }
+
+            if (++line > _headerLine)
+            {
+                yield return new(line, Split(read, Blanks));
+            }
+        }
+
+        using SepReader reader = Options(Delimiter).From(text);
+        while (Next(reader, ref line) is { } row)
+        {
+            yield return row;
+        }
+    }
+
+    private Row? Next(SepReader reader, ref int lastLine)
+    {
+        const string Unclosed = "a quote is opened and never closed. Remove it, or put quotes around the whole cell.";
+        try
+        {
+            if (!reader.MoveNext())
+            {
+                return null;
+            }
+        }
+        catch (NotSupportedException)
+        {
+            throw Fault(new(lastLine + 1, []), null, Unclosed);
+        }
+
+        var row = new Row(lastLine = _headerLine + reader.Current.LineNumberFrom, CellsOf(reader));
+        for (int i = 0; i < row.Cells.Length; i++)
+        {
+            // Only a quoted cell may span lines. Otherwise a stray quote has swallowed the rows that follow it.
+            if (reader.Current[i].Span.Trim() is var cell && cell.ContainsAny('\n', '\r') && cell is not ['"', .., '"'])
+            {
+                throw Fault(row, null, Unclosed);
+            }
+        }
+
+        return row;
+    }
+}

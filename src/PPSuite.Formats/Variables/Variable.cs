@@ -1,0 +1,87 @@
+using System.Text.Json.Serialization;
+
+namespace PPSuite.Formats;
+
+/// <summary>What was done to values over a time window.</summary>
+internal enum Statistic
+{
+    Instant,
+    Sum,
+    Maximum,
+    Minimum,
+    Average,
+    Other,
+}
+
+/// <summary>A row of the variable table.</summary>
+internal sealed class Variable
+{
+    public required string Name { get; set; }
+
+    public required string Units { get; set; }
+
+    public string Title { get; set; } = "";
+
+    /// <summary>The least and most that is physically plausible.</summary>
+    public double[] Range { get; set; } = [double.MinValue, double.MaxValue];
+
+    public double? Lower { get; set; }
+
+    public double? Upper { get; set; }
+
+    public bool MassAtLower { get; set; }
+
+    public string? StandardName { get; set; }
+
+    /// <summary>The kinds of <see cref="Level"/> on which it is found. Products are written on the first.</summary>
+    public string[] Levels { get; set; } = ["surface"];
+
+    public Statistic Statistic { get; set; }
+
+    public string? ExtremeOf { get; set; }
+
+    public bool IsStatic { get; set; }
+
+    /// <summary>Discipline, category and number. Products are written with the first.</summary>
+    public int[][] Grib2 { get; set; } = [];
+
+    /// <summary>The number in WMO's GRIB1 table 2.</summary>
+    public int? Grib1 { get; set; }
+
+    public string? GribUnits { get; set; }
+
+    /// <summary>Names that mean this variable only on one of its levels.</summary>
+    public string[] Generic { get; set; } = [];
+
+    public string[] Aliases { get; set; } = [];
+
+    /// <summary>Headers in observation tables, as NAME, or as NAME=UNITS where the name implies the units.</summary>
+    public string[] Columns { get; set; } = [];
+
+    /// <summary>The eastward and northward components of the wind that it is part of.</summary>
+    public string[] Components { get; set; } = [];
+
+    public bool IsOnPressure => Levels[0] == Level.Pressure;
+
+    public bool IsCalled(string name) =>
+        Name.Equals(name, StringComparison.OrdinalIgnoreCase) || Aliases.Contains(name, StringComparer.OrdinalIgnoreCase);
+
+    public bool IsPlausible(double value) => value >= Range[0] && value <= Range[1];
+}
+
+/// <summary>A vertical position. <c>Kind</c> is what the variable table calls it, or empty where it has no word for it.</summary>
+internal sealed record Level(string Kind, string Text, double Hectopascals = 0)
+{
+    public const string Pressure = "pressure";
+
+    public static readonly Level Unstated = new("", "");
+    public static readonly Level Surface = new("surface", "surface");
+
+    public static Level AtPressure(double hectopascals) => new(Pressure, $"{hectopascals:0.####} hPa", Math.Round(hectopascals, 4));
+
+    public static Level AtHeight(double metres) => metres == 0 ? Surface : new(metres is >= 1.2 and <= 2 ? "2m" : $"{metres}m", $"{metres:0.###} m");
+}
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, UseStringEnumConverter = true, GenerationMode = JsonSourceGenerationMode.Metadata)]
+[JsonSerializable(typeof(Variable[]))]
+internal sealed partial class VariableJson : JsonSerializerContext;

@@ -1,0 +1,47 @@
+namespace PPSuite.Learning;
+
+/// <summary>Mlakar's flow of rational-quadratic splines, by log loss. Derivatives follow from the knots and values. An observation on the bound is censored.</summary>
+internal sealed class SplineFlowHead : Head
+{
+    private const int Knots = SplineFlowForecast.Knots;
+
+    public override int Outputs => SplineFlowForecast.Size;
+
+    public override bool LossScales => false;
+
+    /// <summary>At zero, knots and values are both -2.5 to 2.5 in even steps, and each spline is the identity.</summary>
+    public override Tensor Parameters(Tensor outputs)
+    {
+        Tensor raw = outputs.unflatten(-1, -1, Knots);
+        return cat([raw.narrow(-1, 0, 1) - 2.5, nn.functional.softplus(raw.narrow(-1, 1, Knots - 1) + 0.9) + 0.01], -1).cumsum(-1).flatten(-2);
+    }
+
+    public override Tensor Loss(Tensor parameters, Tensor observed, Tensor? lower)
+    {
+        // With the spline and the knot as the first axes, every later operation runs along contiguous cases.
+        Tensor both = parameters.reshape(-1, Outputs).t().contiguous().view(SplineFlowForecast.Splines, 2, Knots, -1), knots = both.select(1, 0), values = both.select(1, 1);
+        static Tensor Across(Tensor ends, int gap) => ends.narrow(1, gap, Knots - gap) - ends.narrow(1, 0, Knots - gap);
+        Tensor widths = Across(knots, 1), slopes = Across(values, 1) / widths, wide = Across(values, 2) / Across(knots, 2);
+        Tensor derivatives = cat([slopes.narrow(1, 0, 1).square() / wide.narrow(1, 0, 1), slopes.narrow(1, 0, Knots - 2) * slopes.narrow(1, 1, Knots - 2) / wide,
+            slopes.narrow(1, Knots - 2, 1).square() / wide.narrow(1, Knots - 3, 1)], 1);
+        Tensor bins = stack([knots.narrow(1, 0, Knots - 1), widths, values.narrow(1, 0, Knots - 1), slopes, derivatives.narrow(1, 0, Knots - 1), derivatives.narrow(1, 1, Knots - 1)], 1);
+        (Tensor z, Tensor stretch) = (observed.flatten(), ones_like(observed).flatten());
+        foreach ((Tensor spline, Tensor edges) in bins.unbind(0).Zip(knots.detach().unbind(0)))
+        {
+            Tensor[] bin = spline.gather(1, z.ge(edges.narrow(0, 1, Knots - 2)).sum(0).expand(6, 1, -1)).squeeze(1).unbind(0);
+            (Tensor knot, Tensor width, Tensor value, Tensor slope, Tensor d0, Tensor d1) = (bin[0], bin[1], bin[2], bin[3], bin[4], bin[5]);
+            Tensor along = (z - knot) / width, xi = along.clamp(0, 1), rest = 1 - xi, mixed = xi * rest, below = slope + (d0 + d1 - 2 * slope) * mixed;
+            Tensor derivative = (slope / below).square() * (d1 * xi.square() + 2 * slope * mixed + d0 * rest.square());
+            z = value + width * (slope * (slope * xi.square() + d0 * mixed) / below + derivative * (along - xi));
+            stretch *= derivative;
+        }
+
+        Tensor loss = z.square() / 2 + Math.Log(2 * Math.PI) / 2 - stretch.clamp_min(1e-30).log();
+        return (lower is null ? loss : where(observed.le(lower).flatten(), -ParametricHead.LogNormalCdf(z), loss)).view(observed.shape);
+    }
+
+    /// <summary>Splines of different networks do not line up, so their quantiles are averaged.</summary>
+    public override DistributionForecast Forecast(float[][] parameters, float[] locations, float[] scales, WorkingScale scale) => new QuantileAverage(
+        [.. parameters.Select(network => new SplineFlowForecast(scale, Rescale(network, locations, scales, parameter => parameter < Knots)))],
+        [.. parameters.Select(_ => 1.0 / parameters.Length)]);
+}

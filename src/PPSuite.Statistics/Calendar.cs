@@ -1,0 +1,29 @@
+namespace PPSuite.Statistics;
+
+/// <summary>Time as methods use it: harmonics, and blocks of days for validation.</summary>
+public static class Calendar
+{
+    public const int Folds = 5;
+
+    public static (float Cos, float Sin) Season(DateTime time) => Harmonic((time.DayOfYear - 1 + time.TimeOfDay.TotalDays) / 365.25);
+
+    public static (float Cos, float Sin) Hour(DateTime time) => Harmonic(time.TimeOfDay.TotalDays);
+
+    /// <summary>On a record much shorter than a year, a seasonal term would fit the weather and then extrapolate it.</summary>
+    public static bool SpansSeasons(IReadOnlyList<DateTime> cycles) => (cycles[^1] - cycles[0]).TotalDays >= 300;
+
+    /// <summary>
+    /// The fold of each cycle. The days are cut into ten consecutive blocks, and every fifth block shares a fold,
+    /// so that errors which last for days do not pass from training to validation.
+    /// </summary>
+    public static int[] FoldsOf(IReadOnlyList<DateTime> cycles)
+    {
+        DateTime[] days = [.. cycles.Select(cycle => cycle.Date).Distinct()];
+        int blocks = days.Length < 20 ? Folds : 2 * Folds;
+        return days.Length < Folds
+            ? [.. Enumerable.Range(0, cycles.Count).Select(cycle => cycle * Folds / cycles.Count)]
+            : [.. cycles.Select(cycle => Array.BinarySearch(days, cycle.Date) * blocks / days.Length % Folds)];
+    }
+
+    private static (float Cos, float Sin) Harmonic(double turns) => ((float)double.CosPi(2 * turns), (float)double.SinPi(2 * turns));
+}

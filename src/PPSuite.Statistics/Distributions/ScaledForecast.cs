@@ -1,0 +1,31 @@
+namespace PPSuite.Statistics;
+
+/// <summary>A distribution that is defined on a working scale, and read in the quantity's units and bounds.</summary>
+public abstract class ScaledForecast(WorkingScale scale, int points) : DistributionForecast(points)
+{
+    protected WorkingScale Scale { get; } = scale;
+
+    public sealed override void Quantiles(ReadOnlySpan<double> levels, int firstPoint, Span<float> into)
+    {
+        WorkingQuantiles(levels, firstPoint, into);
+        if (Scale.Quantity is { Lower: null, Upper: null })
+        {
+            return;
+        }
+
+        foreach (ref float value in into)
+        {
+            value = Scale.Back(value);
+        }
+    }
+
+    public sealed override double Cdf(int point, double value)
+    {
+        double probability = WorkingCdf(point, Scale.Forward((float)value));
+        return double.IsNaN(probability) ? probability : value < Scale.Quantity.Lower ? 0 : value >= Scale.Quantity.Upper ? 1 : probability;
+    }
+
+    protected abstract void WorkingQuantiles(ReadOnlySpan<double> levels, int firstPoint, Span<float> into);
+
+    protected abstract double WorkingCdf(int point, double value);
+}
