@@ -57,8 +57,8 @@ internal sealed class Attention(ParameterSet parameters, string name, int width,
 
     public Tensor Forward(Tensor queries, Tensor members, Tensor absent)
     {
-        Tensor query = _query.Forward(queries).unflatten(-1, heads, -1) / Math.Sqrt(width / heads);
-        Tensor[] keyValue = _keyValue.Forward(members).unflatten(-1, 2, heads, -1).unbind(3);
+        Tensor query = _query.Forward(queries).SplitLast(heads, -1) / Math.Sqrt(width / heads);
+        Tensor[] keyValue = _keyValue.Forward(members).SplitLast(2, heads, -1).unbind(3);
         if (queries.shape[2] == 1)
         {
             // One query needs no matrix products, which are slow at this size.

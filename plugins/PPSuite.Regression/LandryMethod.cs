@@ -18,7 +18,7 @@ internal abstract class LandryMethod(string name, string summary, string head, p
     {
         public Tensor Forward(CaseBatch batch)
         {
-            Tensor theta = inner.Forward(batch).unflatten(-1, 2, 2);
+            Tensor theta = inner.Forward(batch).SplitLast(2, 2);
             return theta.select(-1, 0) * batch.Features.narrow(-1, 0, 2) + theta.select(-1, 1);
         }
     }

@@ -27,7 +27,7 @@ internal sealed class LinearMethod(string name, string summary, string head) : L
                 return _shared.Forward(batch.Features) + 0.3 * (_own.Forward(batch.Stations) + _lead!.Forward(batch.Leads));
             }
 
-            Tensor coefficients = _own.Forward(batch.Stations * context.Shape.Leads + batch.Leads).unflatten(-1, -1, outputs);
+            Tensor coefficients = _own.Forward(batch.Stations * context.Shape.Leads + batch.Leads).SplitLast(-1, outputs);
             return (coefficients.narrow(2, 1, context.Shape.Features) * batch.Features.unsqueeze(-1)).sum(2) + coefficients.select(2, 0);
         }
     }

@@ -12,7 +12,7 @@ internal sealed class MethodException(string method, string what, Exception? cau
         }
         catch (Exception error) when (Errors.Unwrap(error) is not (InputException or OperationCanceledException or MethodException or IOException))
         {
-            throw new MethodException(method, $"failed: {Errors.Unwrap(error).Message}", error);
+            throw new MethodException(method, $"failed: {Errors.Unwrap(error).Message.Split('\n')[0]}", error);
         }
     }
 }

@@ -10,6 +10,7 @@ internal sealed record VerifyRequest(ForecastRequest Forecasts, ObservationReque
 internal sealed record Verification(Quantity Quantity, OrderedDictionary<string, double> Scores, (TimeSpan Lead, ScoreSums Sums)[] ByLead, (string Station, ScoreSums Sums)[] ByStation);
 
 /// <summary>Scores forecasts a field at a time. With a reference, only cases that both have count. Grid points weigh by their area.</summary>
+/// <remarks>A case needs half of its members: with fewer, its score would be that of another forecast.</remarks>
 internal sealed class Verifier(IReporter reporter, CancellationToken cancellation)
 {
     private static readonly Role[] Roles = [Role.Member, Role.Percentile, Role.Mean];
@@ -82,7 +83,7 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
             for (int point = block * Block; point < Math.Min((block + 1) * Block, domain.Count); point++)
             {
                 Span<float> members = forecast.Present(point, buffer), otherMembers = other is null ? [] : other.Present(point, otherBuffer);
-                if (float.IsNaN(truth[point]) || members.IsEmpty || (other is not null && otherMembers.IsEmpty))
+                if (float.IsNaN(truth[point]) || 2 * members.Length < buffer.Length || 2 * otherMembers.Length < otherBuffer.Length)
                 {
                     truth[point] = float.NaN;
                     continue;

@@ -54,7 +54,7 @@ internal sealed class MessageScanner(InputFile file, ReadOptions options) : IDis
     private long Next(long from, bool afterDamage)
     {
         const int Overlap = 8;
-        bool passedEnd = false;
+        long orphanEnd = -1;
         for (int step = 256; ; from += step - Overlap, step = 65_536)
         {
             byte[] bytes = Read(new(from, step));
@@ -66,14 +66,12 @@ internal sealed class MessageScanner(InputFile file, ReadOptions options) : IDis
 
             // An end marker among binary data between messages is what is left of one that lost its start.
             ReadOnlySpan<byte> gap = found < 0 ? bytes : bytes.AsSpan(0, found);
-            if (!afterDamage && !passedEnd && gap.IndexOf("7777"u8) >= 0 && gap.ContainsAnyInRange((byte)128, (byte)255))
-            {
-                passedEnd = true;
-                options.Damaged($"{file.Name}: the message that ends at byte {from + gap.IndexOf("7777"u8) + 4} has lost its start.");
-            }
-
+            orphanEnd = !afterDamage && gap.IndexOf("7777"u8) is var end and >= 0 && gap.ContainsAnyInRange((byte)128, (byte)255) ? from + end + 4 : orphanEnd;
             if (bytes.Length < step || (found >= 0 && found + 7 < bytes.Length))
             {
+                // At the very end it is common and harmless: the tail of a longer file that was overwritten.
+                Action<string>? report = orphanEnd < 0 ? null : found < 0 ? options.Reporter.Warn : options.Damaged;
+                report?.Invoke($"{file.Name}: the message that ends at byte {orphanEnd} has lost its start, and cannot be read.");
                 return found < 0 ? -1 : from + found;
             }
         }

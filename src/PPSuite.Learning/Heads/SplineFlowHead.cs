@@ -12,7 +12,7 @@ internal sealed class SplineFlowHead : Head
     /// <summary>At zero, knots and values are both -2.5 to 2.5 in even steps, and each spline is the identity.</summary>
     public override Tensor Parameters(Tensor outputs)
     {
-        Tensor raw = outputs.unflatten(-1, -1, Knots);
+        Tensor raw = outputs.SplitLast(-1, Knots);
         return cat([raw.narrow(-1, 0, 1) - 2.5, nn.functional.softplus(raw.narrow(-1, 1, Knots - 1) + 0.9) + 0.01], -1).cumsum(-1).flatten(-2);
     }
 
@@ -28,7 +28,7 @@ internal sealed class SplineFlowHead : Head
         (Tensor z, Tensor stretch) = (observed.flatten(), ones_like(observed).flatten());
         foreach ((Tensor spline, Tensor edges) in bins.unbind(0).Zip(knots.detach().unbind(0)))
         {
-            Tensor[] bin = spline.gather(1, z.ge(edges.narrow(0, 1, Knots - 2)).sum(0).expand(6, 1, -1)).squeeze(1).unbind(0);
+            Tensor[] bin = spline.gather(1, z.ge(edges.narrow(0, 1, Knots - 2)).sum(dim: 0).expand(6, 1, -1)).squeeze(1).unbind(0);
             (Tensor knot, Tensor width, Tensor value, Tensor slope, Tensor d0, Tensor d1) = (bin[0], bin[1], bin[2], bin[3], bin[4], bin[5]);
             Tensor along = (z - knot) / width, xi = along.clamp(0, 1), rest = 1 - xi, mixed = xi * rest, below = slope + (d0 + d1 - 2 * slope) * mixed;
             Tensor derivative = (slope / below).square() * (d1 * xi.square() + 2 * slope * mixed + d0 * rest.square());

@@ -6,9 +6,10 @@ public sealed class Dense(ParameterSet parameters, string name, int inputs, int 
     private readonly Weight _weight = parameters.Add($"{name}.weight", [inputs, outputs], startsAtZero ? 0 : 1 / Math.Sqrt(inputs));
     private readonly Weight _bias = parameters.Add($"{name}.bias", [1, outputs], startsAtZero ? 0 : 1 / Math.Sqrt(inputs));
 
+    // TorchSharp 0.107 passes baddbmm's arguments in the wrong order, so the bias is added apart.
     public Tensor Forward(Tensor x) => x.Dimensions == 3
-        ? _bias.Value.baddbmm(x, _weight.Value)
-        : _bias.Value.baddbmm(x.reshape(parameters.Networks, -1, inputs), _weight.Value).view([.. x.shape[..^1], outputs]);
+        ? x.bmm(_weight.Value).add_(_bias.Value)
+        : x.reshape(parameters.Networks, -1, inputs).bmm(_weight.Value).add_(_bias.Value).view([.. x.shape[..^1], outputs]);
 }
 
 /// <summary>A learned vector for each index, starting at zero. Indices are on (network, case).</summary>

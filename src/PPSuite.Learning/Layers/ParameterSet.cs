@@ -113,6 +113,9 @@ public sealed class ParameterSet(int networks) : IDisposable
 
 public static class Tensors
 {
+    /// <summary>Splits the last axis into several, one of which may be -1.</summary>
+    public static Tensor SplitLast(this Tensor source, params long[] sizes) => source.unflatten(source.Dimensions - 1, sizes);
+
     /// <summary>The values in row order, from any device.</summary>
     public static float[] ToFloats(this Tensor source)
     {

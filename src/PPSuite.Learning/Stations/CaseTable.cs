@@ -61,7 +61,7 @@ internal sealed record DeviceCases(Tensor Features, Tensor Indices, Tensor Targe
             Stations = indices.select(-1, 0),
             Leads = indices.select(-1, 1),
             Members = values?.nan_to_num(0),
-            Present = values?.unflatten(-1, Targets.shape[1], -1).select(-1, 0).isnan().logical_not().any(-1, keepdim: true).to_type(ScalarType.Float32),
+            Present = values?.SplitLast(Targets.shape[1], -1).select(-1, 0).isnan().logical_not().any(-1, keepdim: true).to_type(ScalarType.Float32),
         };
     }
 
