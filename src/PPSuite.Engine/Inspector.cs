@@ -56,7 +56,7 @@ internal static class Inspector
             notes.AddRange(type.Problem is null ? [] : [$"{first.Source}: {type.Problem}"]);
             if (type is { Problem: null, Variable: { } variable, Role: Role.Member } && first.Geometry.Count <= MostPointsChecked && (budget -= first.Geometry.Count) > 0)
             {
-                notes.AddRange(Implausible(first, variable));
+                notes.AddRange(Implausible(group.Last(), variable));
             }
 
             string windows = type.Statistic == Statistic.Instant ? "" : group.Select(field => field.Time.Window).Distinct().ToArray() switch

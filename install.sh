@@ -1,0 +1,132 @@
+#!/usr/bin/env bash
+# Builds, installs, packages and tests PPSuite.
+set -euo pipefail
+
+usage() {
+  cat <<'TEXT'
+usage: ./install.sh [--prefix DIR] [--cuda] [--demo | --test | --package]
+
+  (nothing)     install DIR/bin/ppsuite with the bundled plugins; DIR is ~/.local by default
+  --demo        install, then run the demo in ./ppsuite-demo
+  --test        check the formatting and the analyzers, and run all tests
+  --package     write a self-contained tarball to artifacts/
+  --cuda        build with TorchSharp-cuda-linux in place of the CPU library
+TEXT
+}
+
+fail() { echo "install.sh: $1" >&2; exit 2; }
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+prefix=${HOME:-/usr}/.local action=install cuda=false
+while [ $# -gt 0 ]; do
+  case $1 in
+    --prefix) [ $# -gt 1 ] || fail "--prefix needs a folder."; prefix=$2; shift ;;
+    --prefix=*) prefix=${1#*=} ;;
+    --demo | --test | --package) action=${1#--} ;;
+    --cuda) cuda=true ;;
+    -h | --help) usage; exit ;;
+    *) usage >&2; fail "'$1' is not an option." ;;
+  esac
+  shift
+done
+
+# Installs those of some Debian packages that are missing, or names the command that would.
+need() {
+  if ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian. Make sure that these, or their equals, are installed: $*" >&2
+    return
+  fi
+  local missing=() package as_root=()
+  for package; do
+    # Later releases rename libraries, as in libnetcdf22 or libnetcdf19t64.
+    dpkg-query -W -f '${Status}\n' "${package/%19/[0-9]*}" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+  if [ "$(id -u)" != 0 ]; then
+    sudo -n true 2>/dev/null || fail "some libraries are missing. Run this, and then try again:
+  sudo apt-get update && sudo apt-get install --no-install-recommends ${missing[*]}"
+    as_root=(sudo -n)
+  fi
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+need_sdk() {
+  command -v dotnet >/dev/null || fail "the .NET 10 SDK is missing. Install dotnet-sdk-10.0, or install from a tarball."
+  export DOTNET_NOLOGO=1 DOTNET_CLI_TELEMETRY_OPTOUT=1 MSBUILDDISABLENODEREUSE=1
+}
+
+# Sets $app to a self-contained build. A tarball has one; a checkout makes one, unless the sources are unchanged.
+build() {
+  app=$root/app
+  [ ! -f "$app/stamp" ] || return 0
+  need_sdk
+  app=$root/artifacts/app
+  local stamp plugin
+  stamp=$(cd "$root" && { echo "$cuda"; find src plugins build Directory.*.props install.sh -type f -print0 | sort -z | xargs -0 sha256sum; } | sha256sum)
+  [ "$(cat "$app/stamp" 2>/dev/null)" != "$stamp" ] || return 0
+  echo "Building. The first time takes a few minutes." >&2
+  rm -rf "$app"
+  local options=(-c Release -v quiet -p:ArtifactsPath="$root/artifacts/publishing" -p:RunAnalyzers=false -p:Cuda="$cuda")
+  (
+    cd "$root"
+    dotnet publish src/PPSuite.Cli "${options[@]}" --self-contained -p:PublishReadyToRun=true -p:DebugType=none -o "$app"
+    for plugin in plugins/*/*.csproj; do
+      dotnet build "$plugin" "${options[@]}" -p:DebugType=none -p:PluginFolder="$app/plugins"
+    done
+  ) >&2
+  rm -f "$app"/libtorch_python.so "$app"/*_test.so
+  echo "$stamp" >"$app/stamp"
+}
+
+install_app() {
+  mkdir -p "$prefix/bin" "$prefix/lib" || fail "$prefix cannot be written. Choose another with --prefix."
+  prefix=$(cd "$prefix" && pwd)
+  local target=$prefix/lib/ppsuite
+  if ! cmp -s "$app/stamp" "$target/stamp"; then
+    [ ! -e "$target" ] || [ -f "$target/stamp" ] || fail "$target is there and is not a PPSuite. Move it, or choose another --prefix."
+    rm -rf "$target.new"
+    cp -r "$app" "$target.new"
+    rm -rf "$target"
+    mv "$target.new" "$target"
+  fi
+  ln -sfn ../lib/ppsuite/ppsuite "$prefix/bin/ppsuite"
+  echo "Installed $prefix/bin/ppsuite."
+  case ":$PATH:" in *":$prefix/bin:"*) ;; *) printf 'To call it by name: export PATH=%q:"$PATH"\n' "$prefix/bin" ;; esac
+}
+
+package() {
+  local name stage=$root/artifacts/package
+  name=ppsuite-$("$app/ppsuite" --version)-linux-x64$([ $cuda = false ] || echo -cuda)
+  rm -rf "$stage"
+  mkdir -p "$stage/$name"
+  cp -rl "$app" "$stage/$name/app"
+  cp -r "$root"/{install.sh,README.md,LICENSE,docs,schemas,etc} "$stage/$name"
+  tar -C "$stage" -I 'gzip -1' -cf "$root/artifacts/$name.tar.gz" "$name"
+  rm -rf "$stage"
+  echo "Wrote $root/artifacts/$name.tar.gz. Unpack it anywhere, and run its install.sh."
+}
+
+run_tests() {
+  cd "$root"
+  [ -f Suite.sln ] || fail "the tests need a checkout, and this is a package."
+  need_sdk
+  need libeccodes-tools netcdf-bin xz-utils bzip2
+  dotnet build Suite.sln -c Release -v quiet -p:Cuda="$cuda"
+  Configuration=Release dotnet format Suite.sln --verify-no-changes --no-restore
+  local status=0 results=artifacts/test-results
+  rm -rf "$results"
+  dotnet test tests/PPSuite.Tests -c Release --no-build --results-directory "$results" --logger 'trx;LogFileName=tests.trx' || status=$?
+  count() { grep -c "<UnitTestResult .*outcome=\"$1\"" "$results/tests.trx" || true; }
+  echo "$(count NotExecuted) skipped"
+  echo "$(count Passed) passed, $(count Failed) failed"
+  return $status
+}
+
+need libeccodes0 libnetcdf19 tzdata
+case $action in
+  test) run_tests ;;
+  package) build; package ;;
+  install) build; install_app ;;
+  demo) build; install_app; "$prefix/bin/ppsuite" demo ;;
+esac

@@ -1,0 +1,67 @@
+namespace PPSuite.EnsembleTransformer;
+
+/// <summary>
+/// Equations 1 to 3 of Finn (2021), on (sample, member, channel, row, column). Each channel of the attentive space is a head.
+/// Missing points add nothing to the sums over space, and missing members get no weight.
+/// </summary>
+internal sealed class AttentionModule
+{
+    private readonly string _name;
+    private readonly Convolution _projections, _output;
+    private readonly Weight _gain, _bias;
+    private readonly double _rootPoints;
+
+    public AttentionModule(GridContext context, string name, int heads)
+    {
+        (ParameterSet parameters, GridShape shape, int width, _name) = (context.Parameters, context.Shape, context.Recipe.Width, name);
+
+        // The paper's norm has a gain and a bias at every point. Stations have no fixed order, and by default a channel has one of each.
+        long[] norm = context.Preset != "default" && shape.Rows > 1 ? [width, shape.Rows, shape.Columns] : [width, 1, 1];
+        (_gain, _bias) = (parameters.Add($"{name}.norm.gain", norm, centre: 1), parameters.Add($"{name}.norm.bias", norm));
+        _projections = new(parameters, $"{name}.query_key_value", width, 3 * heads, gain: context.Preset == "default" ? 0.3 : 1, hasBias: false);
+        _output = new(parameters, $"{name}.output", heads, width, gain: 0, hasBias: false);
+        _rootPoints = Math.Sqrt(shape.PatchPoints);
+    }
+
+    /// <summary>Null while a sum over the domain is not yet known.</summary>
+    public Tensor? Forward(Tensor z, GridBatch batch)
+    {
+        Tensor there = batch.Crop(batch.Fixed.narrow(1, 0, 1)).unsqueeze(1), kept = (z * there).flatten(2);
+        if (batch.Total(stack([kept.sum(2), kept.square().sum(2), there.sum([2, 3, 4]).expand(-1, z.shape[1])])) is not { } moments)
+        {
+            return null;
+        }
+
+        Tensor points = moments[2].clamp_min(1), mean = moments[0] / (points * z.shape[2]), inverse = ((moments[1] / (points * z.shape[2]) - mean.square()).clamp_min(0) + 1e-5).rsqrt();
+        Tensor Member(Tensor value) => value.view(z.shape[0], z.shape[1], 1, 1, 1);
+        Tensor gain = Local(_gain, batch) * Member(inverse), normed = (Local(_bias, batch) - gain * Member(mean)).addcmul(z, gain, 1) * there;
+
+        // Q, K and V on (sample, head, member, point).
+        Tensor[] projected = MemberEmbedding.EachMember(normed, x => _projections.Forward(x)).flatten(3).transpose(1, 2).chunk(3, 1);
+        if (batch.Total(projected[0].matmul(projected[1].transpose(2, 3))) is not { } products)
+        {
+            return null;
+        }
+
+        // The paper divides by √(hw). Taking the mean, times the root of the training size, is the same, and holds for any other size.
+        Tensor present = batch.Present.view(z.shape[0], 1, 1, -1), even = present / present.sum(3, keepdim: true).clamp_min(1);
+        Tensor weights = (products * (_rootPoints / points.view(z.shape[0], 1, -1, 1)) + (present - 1) * 1e9).softmax(3);
+        Record(batch, projected, even, z.shape);
+
+        // tᵢ = vᵢ + Σⱼ wᵢⱼ (vⱼ - v̄). The weights sum to one, so v̄ can be taken out of them.
+        Tensor transformed = (weights - even + eye(z.shape[1], device: z.device)).matmul(projected[2]).transpose(1, 2).SplitLast(z.shape[3..]);
+        return (z + MemberEmbedding.EachMember(transformed, x => _output.Forward(x))).relu_();
+    }
+
+    private static Tensor Local(Weight weight, GridBatch batch) => weight.Value.shape[2] == 1 ? weight.Value.unsqueeze(0)
+        : stack([.. batch.Cores.Select(core => weight.Value.narrow(2, core.Row, core.Rows).narrow(3, core.Column, core.Columns))]);
+
+    /// <summary>An attention map is the product of the mean key and the mean query.</summary>
+    private void Record(GridBatch batch, Tensor[] projected, Tensor even, long[] shape)
+    {
+        for (int head = 0; batch.Maps is not null && head < projected[0].shape[1]; head++)
+        {
+            batch.Maps[$"attention_{_name.Replace(".", "")}_head{head + 1}"] = (even[0, 0].matmul(projected[0][0, head]) * even[0, 0].matmul(projected[1][0, head])).view(shape[3..]);
+        }
+    }
+}

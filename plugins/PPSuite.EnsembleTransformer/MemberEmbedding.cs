@@ -1,0 +1,38 @@
+namespace PPSuite.EnsembleTransformer;
+
+/// <summary>Three convolutions with ReLU, on each member alike. With <c>seesEnsemble</c> a member is also shown the ensemble's mean and spread.</summary>
+internal sealed class MemberEmbedding
+{
+    private readonly Convolution _own, _shared;
+    private readonly Convolution[] _layers;
+    private readonly bool _seesEnsemble;
+
+    public MemberEmbedding(GridContext context, bool seesEnsemble)
+    {
+        (GridShape shape, int width, bool isUsual) = (context.Shape, context.Recipe.Width, context.Preset == "default");
+        int kernel = shape.Kernel(context.Options.Count("kernel", isUsual ? 3 : 5));
+        (_seesEnsemble, Halo) = (seesEnsemble, 3 * (kernel / 2));
+
+        // The first layer is in two parts, so that what all members share is worked out once.
+        _own = new(context.Parameters, "embedding.own", shape.Own + (seesEnsemble ? 1 : 0), width, kernel, gain: 0.7, hasBias: false);
+        _shared = new(context.Parameters, "embedding.shared", shape.Fixed + (seesEnsemble ? shape.Summary : 0), width, kernel);
+        _layers = [.. Enumerable.Range(2, 2).Select(i => new Convolution(context.Parameters, $"embedding.{i}", width, width, kernel, gain: Math.Sqrt(2)))];
+    }
+
+    public int Halo { get; }
+
+    /// <summary>A layer on (sample, channel, row, column), applied to each member of (sample, member, channel, row, column).</summary>
+    public static Tensor EachMember(Tensor x, Func<Tensor, Tensor> layer) => layer(x.flatten(0, 1)).unflatten(0, x.shape[0], x.shape[1]);
+
+    /// <summary>The mean over the members that are there, keeping their axis.</summary>
+    public static Tensor Mean(Tensor x, GridBatch batch) =>
+        (batch.Present / batch.Present.sum(1, keepdim: true).clamp_min(1)).unsqueeze(1).bmm(x.flatten(2)).view([x.shape[0], 1, .. x.shape[2..]]);
+
+    /// <summary>Z₀ on (sample, member, channel, row, column), without the halo.</summary>
+    public Tensor Forward(GridBatch batch)
+    {
+        Tensor own = EachMember(_seesEnsemble ? cat([batch.Own, batch.Departures], 2) : batch.Own, x => _own.Forward(x, batch.Wraps));
+        Tensor first = own + _shared.Forward(_seesEnsemble ? cat([batch.Summary, batch.Fixed], 1) : batch.Fixed, batch.Wraps).unsqueeze(1);
+        return batch.Crop(EachMember(first.relu_(), x => _layers.Aggregate(x, (h, layer) => layer.Forward(h, batch.Wraps).relu_())));
+    }
+}
