@@ -53,7 +53,7 @@ internal sealed class CsvProductWriter : IProductWriter
         }
     }
 
-    public void Finish() => _writer.Flush();
+    public void Finish() => _writer.Close();
 
     public void Dispose() => _writer.Dispose();
 }

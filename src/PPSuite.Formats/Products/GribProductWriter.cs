@@ -46,7 +46,7 @@ internal sealed class GribProductWriter : IProductWriter
         }
     }
 
-    public void Finish() => _stream.Flush();
+    public void Finish() => _stream.Close();
 
     public void Dispose() => _stream.Dispose();
 
