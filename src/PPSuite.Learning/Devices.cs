@@ -42,9 +42,6 @@ public static partial class Devices
         // Idle threads that spin for long slow everything down wherever a core is shared.
         _ = setenv("GOMP_SPINCOUNT", "2000", 0);
 
-        // On two threads, oneDNN's AVX-512 convolutions gave gradients that differed from run to run, and at times NaN. Its AVX2 ones do not.
-        _ = setenv("ONEDNN_MAX_CPU_ISA", "AVX2", 0);
-
         // TorchSharp hides the loader's own message behind advice on package references.
         string bridge = Path.Join(AppContext.BaseDirectory, "libLibTorchSharp.so"), library = Path.Join(AppContext.BaseDirectory, "libtorch.so");
         try

@@ -6,6 +6,8 @@ namespace PPSuite.Learning;
 /// </summary>
 public sealed class Convolution(ParameterSet parameters, string name, int inputs, int outputs, int kernel = 1, double gain = 1, bool hasBias = true)
 {
+    private const int ChannelBlock = 16;
+
     private readonly Weight _weight = parameters.Add($"{name}.weight", [outputs, inputs, kernel, kernel], gain * Math.Sqrt(3.0 / (inputs * kernel * kernel)));
     private readonly Weight? _bias = hasBias ? parameters.Add($"{name}.bias", [outputs]) : null;
 
@@ -15,8 +17,19 @@ public sealed class Convolution(ParameterSet parameters, string name, int inputs
 
     public Tensor Forward(Tensor x, bool wraps = false)
     {
-        int half = kernel / 2;
-        Tensor padded = !wraps || half == 0 ? x : x.shape[^1] < half ? Wrap(x, half) : cat([x.narrow(-1, x.shape[^1] - half, half), x, x.narrow(-1, 0, half)], -1);
-        return nn.functional.conv2d(padded, _weight.Value.squeeze(0), _bias?.Value.squeeze(0), padding: [half, wraps ? 0 : half]);
+        (int half, Tensor weight, Tensor? bias) = (kernel / 2, _weight.Value.squeeze(0), _bias?.Value.squeeze(0));
+        if (kernel == 1)
+        {
+            Tensor mixed = weight.view(1, outputs, inputs).expand(x.shape[0], -1, -1).bmm(x.flatten(2));
+            return (bias is null ? mixed : mixed.add_(bias.unsqueeze(1))).SplitLast(x.shape[2..]);
+        }
+
+        // oneDNN pads channels to whole blocks itself, but at times leaves old memory in the padding, and a NaN there spoils every output.
+        (int moreInputs, int moreOutputs) = (-inputs & (ChannelBlock - 1), -outputs & (ChannelBlock - 1));
+        Tensor padded = !wraps ? x : x.shape[^1] < half ? Wrap(x, half) : cat([x.narrow(-1, x.shape[^1] - half, half), x, x.narrow(-1, 0, half)], -1);
+        Tensor result = nn.functional.conv2d(Widen(padded, 1, moreInputs), Widen(Widen(weight, 1, moreInputs), 0, moreOutputs), bias is null ? null : Widen(bias, 0, moreOutputs), padding: [half, wraps ? 0 : half]);
+        return moreOutputs == 0 ? result : result.narrow(1, 0, outputs).contiguous();
     }
+
+    private static Tensor Widen(Tensor x, int axis, int more) => more == 0 ? x : cat([x, zeros([.. x.shape[..axis], more, .. x.shape[(axis + 1)..]], x.dtype, x.device)], axis);
 }

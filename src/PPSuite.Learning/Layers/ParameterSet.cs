@@ -71,7 +71,9 @@ public sealed class ParameterSet(int networks) : IDisposable
         }
 
         using DisposeScope scope = NewDisposeScope();
-        _flat = tensor(values, [networks, size]).to(device).DetachFromDisposeScope();
+
+        // The copy is in libtorch's own aligned memory. On the managed heap, rounding could depend on where the array happened to lie.
+        _flat = tensor(values, [networks, size]).to(device).clone().DetachFromDisposeScope();
         foreach ((Weight weight, Tensor part) in _weights.Zip(_flat.split([.. _weights.Select(weight => (long)weight.Size)], 1)))
         {
             weight.Value = part.view([networks, .. weight.Shape]).detach().requires_grad_(weight.IsLearned).DetachFromDisposeScope();
