@@ -123,7 +123,7 @@ run_tests() {
   return $status
 }
 
-need libeccodes0 libnetcdf19 tzdata
+need libeccodes0 libnetcdf19 liblzma5 tzdata
 case $action in
   test) run_tests ;;
   package) build; package ;;

@@ -49,7 +49,8 @@ internal static class Program
         using var stopping = new CancellationTokenSource();
         void Stop(PosixSignalContext signal)
         {
-            // The first signal asks for a clean stop; a second one ends the process.
+            // The first signal asks for a clean stop. A second one ends the process, as does work that has not stopped in ten seconds.
+            Task.Delay(TimeSpan.FromSeconds(10)).ContinueWith(_ => Environment.Exit(Interrupted), TaskScheduler.Default);
             signal.Cancel = !stopping.IsCancellationRequested;
             stopping.Cancel();
         }

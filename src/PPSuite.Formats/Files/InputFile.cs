@@ -1,6 +1,5 @@
 using System.IO.Compression;
-using SharpCompress.Compressors.BZip2;
-using SharpCompress.Compressors.Xz;
+using ICSharpCode.SharpZipLib.BZip2;
 
 namespace PPSuite.Formats;
 
@@ -27,8 +26,8 @@ internal sealed record InputFile(string Name, string Path, FileFormat Format) : 
         Func<Stream, Stream>? unpack = head switch
         {
             [0x1f, 0x8b, ..] => packed => new GZipStream(packed, CompressionMode.Decompress),
-            [(byte)'B', (byte)'Z', (byte)'h', _, 0x31 or 0x17, ..] => packed => new BZip2Stream(packed, SharpCompress.Compressors.CompressionMode.Decompress, true),
-            [0xfd, (byte)'7', (byte)'z', (byte)'X', (byte)'Z', ..] => packed => new XZStream(packed),
+            [(byte)'B', (byte)'Z', (byte)'h', _, 0x31 or 0x17, ..] => packed => new BZip2InputStream(packed),
+            [0xfd, (byte)'7', (byte)'z', (byte)'X', (byte)'Z', ..] => packed => new XzStream(packed),
             _ => null,
         };
         if (unpack is null)
@@ -108,15 +107,15 @@ internal sealed record InputFile(string Name, string Path, FileFormat Format) : 
                 source ??= unpack(packed);
                 int count = source.Read(buffer, 0, buffer.Length);
 
-                // XZStream stops after one stream, and joined xz files hold several.
-                while (count == 0 && source is XZStream && packed.Position < packed.Length)
+                // The bzip2 reader stops after one stream, and files from parallel compressors hold several.
+                while (count == 0 && source is BZip2InputStream && packed.Position < packed.Length)
                 {
                     count = (source = unpack(packed)).Read(buffer, 0, buffer.Length);
                 }
 
                 return count;
             }
-            catch (Exception error)
+            catch (Exception error) when (error is not DllNotFoundException)
             {
                 throw new InputException($"{name}: the compressed data is cut short or damaged near byte {packed.Position}. Fetch the file again.", error);
             }

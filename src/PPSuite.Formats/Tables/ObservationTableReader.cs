@@ -3,7 +3,7 @@ namespace PPSuite.Formats;
 /// <summary>Observations in a table with a column for each variable, a row for each variable, or a column for each station.</summary>
 internal sealed class ObservationTableReader
 {
-    public static readonly string[] StationKeys = ["station", "stationid", "stationsid", "stid", "stn", "stationcode", "stationnumber", "icao", "wmo", "wmoid", "siteid", "site", "id", "location", "stationname", "name"];
+    public static readonly string[] StationKeys = ["station", "stationid", "stationsid", "stid", "stn", "stationcode", "stationnumber", "id", "siteid", "icao", "wmo", "wmoid", "site", "location", "stationname", "name"];
     private static readonly string[] PlaceKeys = ["latitude", "lat", "longitude", "lon", "elevation", "elev", "altitude"];
 
     // NOAA's hourly archive packs each value, in tenths, into one cell with its flags: the cell, the part, the divisor and the units.

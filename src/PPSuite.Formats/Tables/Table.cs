@@ -181,7 +181,9 @@ internal sealed class Table
             throw Fault(new(lastLine + 1, []), null, Unclosed);
         }
 
-        var row = new Row(lastLine = _headerLine + reader.Current.LineNumberFrom, CellsOf(reader));
+        // Sep's own line numbers are off for the first row of a table with no header.
+        var row = new Row(lastLine + 1, CellsOf(reader));
+        lastLine += 1 + reader.Current.Span.Count('\n');
         for (int i = 0; i < row.Cells.Length; i++)
         {
             // Only a quoted cell may span lines. Otherwise a stray quote has swallowed the rows that follow it.

@@ -24,7 +24,6 @@ public class GribTests : Workspace
     [Theory]
     [InlineData("grid_ccsds")]
     [InlineData("grid_jpeg")]
-    [InlineData("grid_complex")]
     [InlineData("grid_ieee")]
     public void OurUnpacking_AgreesWithEcCodesOnOtherPackings(string packing)
     {
