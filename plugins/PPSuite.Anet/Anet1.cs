@@ -14,12 +14,12 @@ internal sealed class Anet1() : AnetMethod("anet1", "All leads at once, with att
         // The encoder's first layer is in two parts, so that what all members share is worked out once.
         private readonly Dense _member = new(parameters, "encoder.member", shape.Span * shape.MemberVariables, width), _shared = new(parameters, "encoder.shared", shape.Features, width);
         private readonly Dense[] _encoder = [.. Enumerable.Range(2, depth - 1).Select(i => new Dense(parameters, $"encoder.{i}", width, width))];
-        private readonly Perceptron _attention = new(parameters, "attention", [width, width, 1], x => x.relu());
-        private readonly Perceptron _regression = new(parameters, "regression", [width, width, width, shape.Span * shape.Outputs], x => x.relu(), endsAtZero: true);
+        private readonly Perceptron _attention = new(parameters, "attention", [width, width, 1], x => x.Relu());
+        private readonly Perceptron _regression = new(parameters, "regression", [width, width, width, shape.Span * shape.Outputs], x => x.Relu(), endsAtZero: true);
 
         public Tensor Forward(CaseBatch batch)
         {
-            Tensor encoded = _encoder.Aggregate((_member.Forward(batch.Members!) + _shared.Forward(batch.Features).unsqueeze(2)).relu(), (e, layer) => layer.Forward(e).relu());
+            Tensor encoded = _encoder.Aggregate((_member.Forward(batch.Members!) + _shared.Forward(batch.Features).unsqueeze(2)).Relu(), (e, layer) => layer.Forward(e).Relu());
 
             // The 1 lets every member count from the first step.
             return _regression.Forward(batch.MemberMean((1 + _attention.Forward(encoded)) * encoded));

@@ -32,7 +32,7 @@ internal sealed class AttentionModule
             return null;
         }
 
-        Tensor points = moments[2].clamp_min(1), mean = moments[0] / (points * z.shape[2]), inverse = ((moments[1] / (points * z.shape[2]) - mean.square()).clamp_min(0) + 1e-5).rsqrt();
+        Tensor points = moments[2].AtLeast(1), mean = moments[0] / (points * z.shape[2]), inverse = ((moments[1] / (points * z.shape[2]) - mean.square()).AtLeast(0) + 1e-5).rsqrt();
         Tensor Member(Tensor value) => value.view(z.shape[0], z.shape[1], 1, 1, 1);
         Tensor gain = Local(_gain, batch) * Member(inverse), normed = (Local(_bias, batch) - gain * Member(mean)).addcmul(z, gain, 1) * there;
 
@@ -44,13 +44,13 @@ internal sealed class AttentionModule
         }
 
         // The paper divides by √(hw). Taking the mean, times the root of the training size, is the same, and holds for any other size.
-        Tensor present = batch.Present.view(z.shape[0], 1, 1, -1), even = present / present.sum(3, keepdim: true).clamp_min(1);
+        Tensor present = batch.Present.view(z.shape[0], 1, 1, -1), even = present / present.sum(3, keepdim: true).AtLeast(1);
         Tensor weights = (products * (_rootPoints / points.view(z.shape[0], 1, -1, 1)) + (present - 1) * 1e9).softmax(3);
         Record(batch, projected, even, z.shape);
 
         // tᵢ = vᵢ + Σⱼ wᵢⱼ (vⱼ - v̄). The weights sum to one, so v̄ can be taken out of them.
         Tensor transformed = (weights - even + eye(z.shape[1], device: z.device)).matmul(projected[2]).transpose(1, 2).SplitLast(z.shape[3..]);
-        return (z + MemberEmbedding.EachMember(transformed, x => _output.Forward(x))).relu_();
+        return (z + MemberEmbedding.EachMember(transformed, x => _output.Forward(x))).Relu();
     }
 
     private static Tensor Local(Weight weight, GridBatch batch) => weight.Value.shape[2] == 1 ? weight.Value.unsqueeze(0)

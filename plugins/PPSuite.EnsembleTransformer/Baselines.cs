@@ -10,7 +10,7 @@ internal sealed class FixupBlocks(ParameterSet parameters, int width, int count)
     public Tensor Forward(Tensor x) => _blocks.Aggregate(x, (h, block) =>
     {
         Tensor[] biases = block.Biases.Value.unbind(1);
-        return (h + block.Second.Forward((block.First.Forward(h + biases[0]) + biases[1]).relu_() + biases[2]) * block.Multiplier.Value[0] + biases[3]).relu_();
+        return (h + block.Second.Forward((block.First.Forward(h + biases[0]) + biases[1]).Relu() + biases[2]) * block.Multiplier.Value[0] + biases[3]).Relu();
     });
 }
 

@@ -26,13 +26,13 @@ internal sealed class MemberEmbedding
 
     /// <summary>The mean over the members that are there, keeping their axis.</summary>
     public static Tensor Mean(Tensor x, GridBatch batch) =>
-        (batch.Present / batch.Present.sum(1, keepdim: true).clamp_min(1)).unsqueeze(1).bmm(x.flatten(2)).view([x.shape[0], 1, .. x.shape[2..]]);
+        (batch.Present / batch.Present.sum(1, keepdim: true).AtLeast(1)).unsqueeze(1).bmm(x.flatten(2)).view([x.shape[0], 1, .. x.shape[2..]]);
 
     /// <summary>Z₀ on (sample, member, channel, row, column), without the halo.</summary>
     public Tensor Forward(GridBatch batch)
     {
         Tensor own = EachMember(_seesEnsemble ? cat([batch.Own, batch.Departures], 2) : batch.Own, x => _own.Forward(x, batch.Wraps));
         Tensor first = own + _shared.Forward(_seesEnsemble ? cat([batch.Summary, batch.Fixed], 1) : batch.Fixed, batch.Wraps).unsqueeze(1);
-        return batch.Crop(EachMember(first.relu_(), x => _layers.Aggregate(x, (h, layer) => layer.Forward(h, batch.Wraps).relu_())));
+        return batch.Crop(EachMember(first.Relu(), x => _layers.Aggregate(x, (h, layer) => layer.Forward(h, batch.Wraps).Relu())));
     }
 }

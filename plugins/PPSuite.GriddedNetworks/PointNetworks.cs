@@ -20,7 +20,7 @@ internal sealed class PointNetwork(GridContext context, int? extra = null, int? 
 
     public Tensor Forward(GridBatch batch) => Forward(batch.Summary, batch);
 
-    public Tensor Forward(Tensor features, GridBatch batch) => _output.Forward(_hidden.Forward(batch.Crop(cat([features, batch.Fixed], 1))).relu_());
+    public Tensor Forward(Tensor features, GridBatch batch) => _output.Forward(_hidden.Forward(batch.Crop(cat([features, batch.Fixed], 1))).Relu());
 }
 
 /// <summary>

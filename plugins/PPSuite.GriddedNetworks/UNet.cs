@@ -44,6 +44,6 @@ internal sealed class UNet : IGridBackbone
         private readonly (Convolution Convolution, BatchNorm Norm)[] _layers = [.. Enumerable.Range(1, 2).Select(i =>
             (new Convolution(parameters, $"{name}.convolution.{i}", i == 1 ? inputs : outputs, outputs, 3, hasBias: false), new BatchNorm(parameters, $"{name}.norm.{i}", outputs)))];
 
-        public Tensor Forward(Tensor x, bool wraps) => _layers.Aggregate(x, (h, layer) => layer.Norm.Forward(layer.Convolution.Forward(h, wraps)).relu_());
+        public Tensor Forward(Tensor x, bool wraps) => _layers.Aggregate(x, (h, layer) => layer.Norm.Forward(layer.Convolution.Forward(h, wraps)).Relu());
     }
 }

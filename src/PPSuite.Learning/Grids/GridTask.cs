@@ -26,7 +26,7 @@ internal sealed class GridTask : ITrainingTask
     public Tensor Loss(Random random)
     {
         (Tensor sum, Tensor weight) = Sums([.. Enumerable.Range(0, _model.Recipe.Batch).Select(_ => Sample(_training[random.Next(_training.Length)], random))]);
-        return (sum / weight.clamp_min(1e-6)).view(1);
+        return (sum / weight.AtLeast(1e-6)).view(1);
     }
 
     public Tensor Validate()
@@ -40,14 +40,14 @@ internal sealed class GridTask : ITrainingTask
             weight.add_(weights);
         }
 
-        return sum / weight.clamp_min(1e-6);
+        return sum / weight.AtLeast(1e-6);
     }
 
     /// <summary>The CRPS of a normal with the members' mean and spread, as in Finn's paper. Axis 1 is the member.</summary>
     internal static Tensor GaussianCrps(Tensor members, Tensor present, Tensor observed)
     {
-        Tensor count = present.sum(1), mean = (members * present).sum(1) / count.clamp_min(1);
-        Tensor variance = ((members - mean.unsqueeze(1)).square() * present).sum(1) / (count - 1).clamp_min(1);
+        Tensor count = present.sum(1), mean = (members * present).sum(1) / count.AtLeast(1);
+        Tensor variance = ((members - mean.unsqueeze(1)).square() * present).sum(1) / (count - 1).AtLeast(1);
         return new ParametricHead(Family.Normal, Bounding.Plain).Loss(stack([mean, (variance + 1e-6).sqrt()], -1), observed, null);
     }
 
@@ -56,7 +56,7 @@ internal sealed class GridTask : ITrainingTask
     {
         Tensor count = present.sum(1, keepdim: true), errors = members - observed.unsqueeze(1);
         Tensor ranks = arange(members.shape[1], members.dtype, members.device).view(1, -1, 1, 1), sorted = (errors + (1 - present) * 1e6).sort(1).Values * ranks.lt(count);
-        return (sorted.abs() / count.clamp_min(1) - sorted * (2 * ranks + 1 - count) / (count * (count - 1)).clamp_min(1)).sum(1);
+        return ((2 * sorted.Relu() - sorted) / count.AtLeast(1) - sorted * (2 * ranks + 1 - count) / (count * (count - 1)).AtLeast(1)).sum(1);
     }
 
     /// <summary>Members are drawn afresh for each sample, without replacement.</summary>
@@ -82,8 +82,8 @@ internal sealed class GridTask : ITrainingTask
         else
         {
             (Tensor members, Tensor present) = (outputs.squeeze(2), fields.Batch.Present.unsqueeze(-1).unsqueeze(-1));
-            members = scale.Quantity.HasMassAtLower ? where(Wet(samples), members, lower.unsqueeze(1)) : members;
-            losses = isBounded ? MemberCrps(members.maximum(lower.unsqueeze(1)), present, observed) : GaussianCrps(members, present, observed);
+            members = scale.Quantity.HasMassAtLower ? Tensors.Either(Wet(samples), members, lower.unsqueeze(1)) : members;
+            losses = isBounded ? MemberCrps(members.AtLeast(lower.unsqueeze(1)), present, observed) : GaussianCrps(members, present, observed);
         }
 
         return ((losses * weights).sum(), weights.sum());

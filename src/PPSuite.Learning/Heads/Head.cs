@@ -51,7 +51,7 @@ internal sealed class PointHead : Head
 
     public override Tensor Parameters(Tensor outputs) => outputs;
 
-    public override Tensor Loss(Tensor parameters, Tensor observed, Tensor? lower) => ((lower is null ? parameters.squeeze(-1) : parameters.squeeze(-1).maximum(lower)) - observed).square();
+    public override Tensor Loss(Tensor parameters, Tensor observed, Tensor? lower) => ((lower is null ? parameters.squeeze(-1) : parameters.squeeze(-1).AtLeast(lower)) - observed).square();
 
     public override DistributionForecast Forecast(float[][] parameters, float[] locations, float[] scales, WorkingScale scale) =>
         new LocationScaleForecast(scale, Family.Normal, Bounding.Plain, Rescale(Mean(parameters), locations, scales), new float[locations.Length]);

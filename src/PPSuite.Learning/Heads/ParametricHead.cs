@@ -9,13 +9,13 @@ public sealed class ParametricHead(Family family, Bounding bounding, bool usesLo
 
     public override bool LossScales => !usesLogLoss;
 
-    public override Tensor Parameters(Tensor outputs) => stack([outputs.select(-1, 0), outputs.select(-1, 1).clamp(-7, 5).exp() / family.NormalScale()], -1);
+    public override Tensor Parameters(Tensor outputs) => stack([outputs.select(-1, 0), outputs.select(-1, 1).AtLeast(-7).AtMost(5).exp() / family.NormalScale()], -1);
 
     public override Tensor Loss(Tensor parameters, Tensor observed, Tensor? lower)
     {
         (Tensor location, Tensor scale) = (parameters.select(-1, 0), parameters.select(-1, 1));
         lower = bounding == Bounding.Plain ? null : lower;
-        location = lower is not null && bounding == Bounding.Truncated ? location.maximum(lower - scale * StandardDistribution.DeepestTruncation) : location;
+        location = lower is not null && bounding == Bounding.Truncated ? location.AtLeast(lower - scale * StandardDistribution.DeepestTruncation) : location;
         (Tensor z, Tensor? l) = ((observed - location) / scale, lower is null ? null : (lower - location) / scale);
         return usesLogLoss ? LogLoss(z, l, scale) : scale * Crps(z, l);
     }
@@ -27,7 +27,7 @@ public sealed class ParametricHead(Family family, Bounding bounding, bool usesLo
             [.. locations.Select((location, point) => location + scales[point] * mean[2 * point])], [.. scales.Select((each, point) => each * mean[2 * point + 1])]);
     }
 
-    internal static Tensor LogNormalCdf(Tensor z) => (z.clamp_min(-12) * -RootHalf).erfc().log() - Math.Log(2);
+    internal static Tensor LogNormalCdf(Tensor z) => (z.AtLeast(-12) * -RootHalf).erfc().log() - Math.Log(2);
 
     private static Tensor NormalDensity(Tensor x) => (x.square() * -0.5).exp() * (InverseRootPi * RootHalf);
 
@@ -48,7 +48,7 @@ public sealed class ParametricHead(Family family, Bounding bounding, bool usesLo
     {
         Tensor LogCdf(Tensor x) => family == Family.Normal ? LogNormalCdf(x) : -nn.functional.softplus(-x);
         Tensor loss = scale.log() + (family == Family.Normal ? z.square() / 2 + Math.Log(2 * Math.PI) / 2 : z + 2 * nn.functional.softplus(-z));
-        return l is null ? loss : bounding == Bounding.Truncated ? loss + LogCdf(-l) : where(z.le(l), -LogCdf(l), loss);
+        return l is null ? loss : bounding == Bounding.Truncated ? loss + LogCdf(-l) : Tensors.Either(z.le(l), -LogCdf(l), loss);
     }
 
     private Tensor Survival(Tensor x) => family == Family.Normal ? (x * RootHalf).erfc() / 2 : (-x).sigmoid();

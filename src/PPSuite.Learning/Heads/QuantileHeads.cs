@@ -9,8 +9,8 @@ internal abstract class PinballHead(double[] levels) : Head
 
     public override Tensor Loss(Tensor parameters, Tensor observed, Tensor? lower)
     {
-        Tensor quantiles = Quantiles(parameters), miss = observed.unsqueeze(-1) - (lower is null ? quantiles : quantiles.maximum(lower.unsqueeze(-1)));
-        return (miss.matmul(Constant(_levels, miss)) + nn.functional.relu(-miss).sum(-1)) * (2.0 / levels.Length);
+        Tensor quantiles = Quantiles(parameters), miss = observed.unsqueeze(-1) - (lower is null ? quantiles : quantiles.AtLeast(lower.unsqueeze(-1)));
+        return (miss.matmul(Constant(_levels, miss)) + (-miss).Relu().sum(-1)) * (2.0 / levels.Length);
     }
 
     /// <summary>The levels i / (n + 1), which aim at a flat rank histogram.</summary>
@@ -47,7 +47,7 @@ internal sealed class BernsteinHead(int degree, bool accumulates, int levels, Fa
     public override Tensor Parameters(Tensor outputs)
     {
         Tensor shifted = outputs + Constant(_start, outputs);
-        return accumulates ? cat([shifted.narrow(-1, 0, 1), nn.functional.softplus(shifted.narrow(-1, 1, degree))], -1).cumsum(-1) : shifted.sort(-1).Values;
+        return accumulates ? cat([shifted.narrow(-1, 0, 1), nn.functional.softplus(shifted.narrow(-1, 1, degree))], -1).Accumulate() : shifted.sort(-1).Values;
     }
 
     public override DistributionForecast Forecast(float[][] parameters, float[] locations, float[] scales, WorkingScale scale) =>

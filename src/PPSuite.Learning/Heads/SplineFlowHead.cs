@@ -13,7 +13,7 @@ internal sealed class SplineFlowHead : Head
     public override Tensor Parameters(Tensor outputs)
     {
         Tensor raw = outputs.SplitLast(-1, Knots);
-        return cat([raw.narrow(-1, 0, 1) - 2.5, nn.functional.softplus(raw.narrow(-1, 1, Knots - 1) + 0.9) + 0.01], -1).cumsum(-1).flatten(-2);
+        return cat([raw.narrow(-1, 0, 1) - 2.5, nn.functional.softplus(raw.narrow(-1, 1, Knots - 1) + 0.9) + 0.01], -1).Accumulate().flatten(-2);
     }
 
     public override Tensor Loss(Tensor parameters, Tensor observed, Tensor? lower)
@@ -30,14 +30,14 @@ internal sealed class SplineFlowHead : Head
         {
             Tensor[] bin = spline.gather(1, z.ge(edges.narrow(0, 1, Knots - 2)).sum(dim: 0).expand(6, 1, -1)).squeeze(1).unbind(0);
             (Tensor knot, Tensor width, Tensor value, Tensor slope, Tensor d0, Tensor d1) = (bin[0], bin[1], bin[2], bin[3], bin[4], bin[5]);
-            Tensor along = (z - knot) / width, xi = along.clamp(0, 1), rest = 1 - xi, mixed = xi * rest, below = slope + (d0 + d1 - 2 * slope) * mixed;
+            Tensor along = (z - knot) / width, xi = along.AtLeast(0).AtMost(1), rest = 1 - xi, mixed = xi * rest, below = slope + (d0 + d1 - 2 * slope) * mixed;
             Tensor derivative = (slope / below).square() * (d1 * xi.square() + 2 * slope * mixed + d0 * rest.square());
             z = value + width * (slope * (slope * xi.square() + d0 * mixed) / below + derivative * (along - xi));
             stretch *= derivative;
         }
 
-        Tensor loss = z.square() / 2 + Math.Log(2 * Math.PI) / 2 - stretch.clamp_min(1e-30).log();
-        return (lower is null ? loss : where(observed.le(lower).flatten(), -ParametricHead.LogNormalCdf(z), loss)).view(observed.shape);
+        Tensor loss = z.square() / 2 + Math.Log(2 * Math.PI) / 2 - stretch.AtLeast(1e-30).log();
+        return (lower is null ? loss : Tensors.Either(observed.le(lower).flatten(), -ParametricHead.LogNormalCdf(z), loss)).view(observed.shape);
     }
 
     /// <summary>Splines of different networks do not line up, so their quantiles are averaged.</summary>

@@ -13,16 +13,28 @@ public sealed class Convolution(ParameterSet parameters, string name, int inputs
 
     /// <summary>Adds to each end of the last axis the columns from its other end.</summary>
     public static Tensor Wrap(Tensor x, int columns) =>
-        x.index_select(-1, arange(-columns, x.shape[^1] + columns, ScalarType.Int64, x.device).remainder(x.shape[^1]));
+        x.Along((int)x.Dimensions - 1, tensor([.. Enumerable.Range(-columns, (int)x.shape[^1] + 2 * columns).Select(column => (column + columns * x.shape[^1]) % x.shape[^1])]).to(x.device));
 
-    public Tensor Forward(Tensor x, bool wraps = false)
+    /// <summary>The meta device has no convolution, and so takes the plain way too.</summary>
+    public Tensor Forward(Tensor x, bool wraps = false) => kernel == 1 || x.device_type == DeviceType.META ? Plain(x, wraps) : Fast(x, wraps);
+
+    /// <summary>One matrix product with the shifted copies of the input.</summary>
+    internal Tensor Plain(Tensor x, bool wraps)
+    {
+        (int half, Tensor shifted) = (kernel / 2, x);
+        if (half > 0)
+        {
+            Tensor padded = nn.functional.pad(wraps ? Wrap(x, half) : x, [wraps ? 0 : half, wraps ? 0 : half, half, half]);
+            shifted = stack([.. Enumerable.Range(0, kernel * kernel).Select(at => padded.narrow(2, at / kernel, x.shape[2]).narrow(3, at % kernel, x.shape[3]))], 2).flatten(1, 2);
+        }
+
+        Tensor mixed = _weight.Value.view(1, outputs, -1).expand(x.shape[0], -1, -1).bmm(shifted.flatten(2));
+        return (_bias is null ? mixed : mixed.add_(_bias.Value.unsqueeze(2))).SplitLast(x.shape[2..]);
+    }
+
+    private Tensor Fast(Tensor x, bool wraps)
     {
         (int half, Tensor weight, Tensor? bias) = (kernel / 2, _weight.Value.squeeze(0), _bias?.Value.squeeze(0));
-        if (kernel == 1)
-        {
-            Tensor mixed = weight.view(1, outputs, inputs).expand(x.shape[0], -1, -1).bmm(x.flatten(2));
-            return (bias is null ? mixed : mixed.add_(bias.unsqueeze(1))).SplitLast(x.shape[2..]);
-        }
 
         // oneDNN pads channels to whole blocks itself, but at times leaves old memory in the padding, and a NaN there spoils every output.
         (int moreInputs, int moreOutputs) = (-inputs & (ChannelBlock - 1), -outputs & (ChannelBlock - 1));

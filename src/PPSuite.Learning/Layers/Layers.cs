@@ -28,7 +28,11 @@ public sealed class LayerNorm(ParameterSet parameters, string name, int width)
     public Tensor Forward(Tensor x)
     {
         long[] shape = [parameters.Networks, .. Enumerable.Repeat(1L, (int)x.Dimensions - 2), width];
-        return _bias.Value.view(shape).addcmul(nn.functional.layer_norm(x, [width]), _gain.Value.view(shape), 1);
+
+        // The meta device lacks the fused operation's gradient.
+        Tensor? centred = x.device_type == DeviceType.META ? x - x.mean([-1], keepdim: true) : null;
+        Tensor normed = centred is null ? nn.functional.layer_norm(x, [width]) : centred * (centred.square().mean([-1], keepdim: true) + 1e-5).rsqrt();
+        return _bias.Value.view(shape).addcmul(normed, _gain.Value.view(shape), 1);
     }
 }
 

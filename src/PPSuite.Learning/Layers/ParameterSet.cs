@@ -112,17 +112,3 @@ public sealed class ParameterSet(int networks) : IDisposable
         return weight;
     }
 }
-
-public static class Tensors
-{
-    /// <summary>Splits the last axis into several, one of which may be -1.</summary>
-    public static Tensor SplitLast(this Tensor source, params long[] sizes) => source.unflatten(source.Dimensions - 1, sizes);
-
-    /// <summary>The values in row order, from any device.</summary>
-    public static float[] ToFloats(this Tensor source)
-    {
-        using DisposeScope scope = NewDisposeScope();
-        Tensor local = source.detach().cpu().contiguous();
-        return System.Runtime.InteropServices.MemoryMarshal.Cast<byte, float>(local.bytes).ToArray();
-    }
-}

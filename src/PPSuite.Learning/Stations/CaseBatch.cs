@@ -33,7 +33,7 @@ public sealed class CaseBatch
     public Tensor MemberFeatures(Tensor features) => cat([Members!, features.unsqueeze(2).expand(-1, -1, Members!.shape[2], -1)], -1);
 
     /// <summary>The mean over the members that are there, of values on (network, case, member, feature).</summary>
-    public Tensor MemberMean(Tensor values) => (values * Present!).sum(2) / Present!.sum(2).clamp_min(1);
+    public Tensor MemberMean(Tensor values) => (values * Present!).sum(2) / Present!.sum(2).AtLeast(1);
 }
 
 /// <summary>The part of a network between the inputs and the head.</summary>

@@ -7,6 +7,7 @@ internal sealed class CaseTable(CaseFeatures features, InputShape shape, int mem
 
     private readonly float[] _features = new float[checked(capacity * shape.Features)];
     private readonly float[] _members = new float[checked(capacity * members * shape.Span * shape.MemberVariables)];
+    private readonly float[] _present = new float[shape.MemberVariables > 0 ? capacity * members : 0];
     private readonly float[] _targets = new float[capacity * TargetParts * shape.Span];
     private readonly long[] _indices = new long[2 * capacity];
 
@@ -23,8 +24,11 @@ internal sealed class CaseTable(CaseFeatures features, InputShape shape, int mem
             for (int member = 0; member < members && variables > 0; member++)
             {
                 Span<float> into = _members.AsSpan(((Rows * members + member) * span.Length + slot) * variables, variables);
-                into.Fill(float.NaN);
-                span[slot]?.Members.AsSpan((point * members + member) * variables, variables).CopyTo(into);
+                if (span[slot]?.Members is { } values && !float.IsNaN(values[(point * members + member) * variables]))
+                {
+                    values.AsSpan((point * members + member) * variables, variables).CopyTo(into);
+                    _present[Rows * members + member] = 1;
+                }
             }
 
             // The observation, the bound and the weight. A gap keeps a weight of zero, and so is masked.
@@ -45,25 +49,26 @@ internal sealed class CaseTable(CaseFeatures features, InputShape shape, int mem
     /// <summary>The tensors belong to the caller's dispose scope.</summary>
     public DeviceCases To(Device device) => new(
         tensor(_features, [capacity, shape.Features]).to(device), tensor(_indices, [capacity, 2]).to(device), tensor(_targets, [capacity, shape.Span, TargetParts]).to(device),
-        shape.MemberVariables == 0 ? null : tensor(_members, [capacity, members, shape.Span * shape.MemberVariables]).to(device));
+        shape.MemberVariables == 0 ? null : tensor(_members, [capacity, members, shape.Span * shape.MemberVariables]).to(device),
+        shape.MemberVariables == 0 ? null : tensor(_present, [capacity, members, 1]).to(device));
 }
 
-internal sealed record DeviceCases(Tensor Features, Tensor Indices, Tensor Targets, Tensor? Members)
+internal sealed record DeviceCases(Tensor Features, Tensor Indices, Tensor Targets, Tensor? Members, Tensor? Present)
 {
     /// <summary><paramref name="rows"/> are on (network, case). <paramref name="members"/> picks some of the members.</summary>
     public CaseBatch Batch(Tensor rows, Tensor? members = null)
     {
         Tensor indices = Pick(Indices, rows);
-        Tensor? values = Members is null ? null : members is null ? Pick(Members, rows) : Pick(Members, rows).index_select(2, members);
+        Tensor? Chosen(Tensor? table) => table is null ? null : members is null ? Pick(table, rows) : Pick(table, rows).Along(2, members);
         return new()
         {
             Features = Pick(Features, rows),
             Stations = indices.select(-1, 0),
             Leads = indices.select(-1, 1),
-            Members = values?.nan_to_num(0),
-            Present = values?.SplitLast(Targets.shape[1], -1).select(-1, 0).isnan().logical_not().any(-1, keepdim: true).to_type(ScalarType.Float32),
+            Members = Chosen(Members),
+            Present = Chosen(Present),
         };
     }
 
-    public static Tensor Pick(Tensor table, Tensor rows) => table.index_select(0, rows.flatten()).view([.. rows.shape, .. table.shape[1..]]);
+    public static Tensor Pick(Tensor table, Tensor rows) => table.Along(0, rows.flatten()).view([.. rows.shape, .. table.shape[1..]]);
 }

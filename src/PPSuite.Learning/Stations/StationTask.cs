@@ -35,7 +35,7 @@ internal sealed class StationTask : ITrainingTask
     {
         long[] rows = [.. _training.SelectMany(own => Enumerable.Range(0, _model.Recipe.Batch).Select(_ => own[random.Next(own.Length)]))];
         (Tensor sum, Tensor count) = Sums(rows, random);
-        return sum / count.clamp_min(1);
+        return sum / count.AtLeast(1);
     }
 
     public Tensor Validate()
@@ -49,7 +49,7 @@ internal sealed class StationTask : ITrainingTask
             count.add_(cases);
         }
 
-        return sum / count.clamp_min(1);
+        return sum / count.AtLeast(1);
     }
 
     private (Tensor Sum, Tensor Count) Sums(long[] indices, Random random)
@@ -69,7 +69,7 @@ internal sealed class StationTask : ITrainingTask
     {
         (ITrainingData data, InputShape shape) = (context.Data, _model.Shape);
         (int points, int groups, int[] folds) = (data.Domain.Count, data.Leads.Count / shape.Span, Calendar.FoldsOf(data.Cycles));
-        long all = (long)data.Cycles.Count * groups * points, capacity = Math.Min(all, MostValues / (shape.Features + shape.Span * (3 + _members * shape.MemberVariables) + 4));
+        long all = (long)data.Cycles.Count * groups * points, capacity = Math.Min(all, MostValues / (shape.Features + shape.Span * (3 + _members * shape.MemberVariables) + (shape.MemberVariables > 0 ? _members : 0) + 4));
         (capacity < all ? context.Setup.Reporter : null)?.Info($"To bound memory, the network trains on a random {(double)capacity / all:P0} of the cases. Its linear first guess uses all.");
         (CaseTable table, List<int> cycles, Random random) = (new(_model.Features, shape, _members, (int)capacity), [], new(context.Setup.Seed));
         (float[][] places, float[] observed) = (_model.Features.Places(data.Domain), new float[shape.Span]);

@@ -92,6 +92,19 @@ public class HeadTests
         Assert.Equal([31, 12, 23, 164, 245, 356], convolution.Forward(field, wraps: true).ToFloats());
     }
 
+    [Theory]
+    [InlineData(13, 16, 3, true)]
+    [InlineData(19, 5, 5, false)]
+    public void FastConvolution_AndItsGradient_AgreeWithThePlainOne(int inputs, int outputs, int kernel, bool wraps)
+    {
+        using var parameters = new ParameterSet(1);
+        var convolution = new Convolution(parameters, "c", inputs, outputs, kernel);
+        parameters.Materialise(CPU, 1);
+        Tensor field = rand([2, inputs, 20, 30], generator: new(1));
+        float[] Both(Tensor result) => [.. result.ToFloats(), .. parameters.Gradient(result.square().mean(), 0).ToFloats()];
+        Near.Equal(Both(convolution.Plain(field, wraps)), Both(convolution.Forward(field, wraps)), 1e-4);
+    }
+
     private static (Tensor Parameters, DistributionForecast Forecast) Drawn(Head head)
     {
         var random = new Random(3);
