@@ -36,7 +36,7 @@ internal sealed class Reports
     /// <summary>A trace of precipitation, in mm: above zero, and below what any gauge reports.</summary>
     public const double Trace = 0.01;
 
-    private readonly OrderedDictionary<string, Station> _stations = [];
+    private readonly OrderedDictionary<string, Station> _stations = new(StringComparer.OrdinalIgnoreCase);
     private readonly List<(int Station, DateTime Time, int Revision)> _rows = [];
     private readonly OrderedDictionary<string, (string Units, List<float> Values)> _columns = [];
 

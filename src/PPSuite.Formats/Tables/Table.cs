@@ -75,8 +75,8 @@ internal sealed class Table
         {
             string[] cells = row.Cells;
             int filled = cells.Count(cell => cell.Length > 0);
-            if (filled == 0 || row.Line == _unitsLine || (cells[0].StartsWith('#') && filled < Columns.Length)
-                || (cells.Length > 1 && cells[0] == Columns[0].Header && cells[1] == Columns[1].Header) || cells.All(cell => cell.Length > 0 && cell.Trim('-', '=') == ""))
+            if (cells.All(NumberReader.IsMissing) || row.Line == _unitsLine || (cells[0].StartsWith('#') && filled < Columns.Length)
+                || (cells.Length > 1 && cells[0] == Columns[0].Header && cells[1] == Columns[1].Header) || cells.All(cell => cell.Trim('-', '=') == ""))
             {
                 continue;
             }

@@ -58,7 +58,7 @@ public abstract class GridNetwork(string name, string summary, Domains domains, 
         (Device device, string preset, Window patch) = (Devices.Choose(setup.Device, setup.Reporter), setup.Options.Text("preset", "default"), Patch(setup));
         (Head? chosen, WorkingScale scale) = head?.Settle(setup, preset != "default") is var (settled, start) ? (settled, start.Scale) : (null, WorkingScale.For(setup.Quantity));
         int members = Math.Min(setup.Members, 20), batch = Math.Clamp(ReadsMembers ? 40_000 / members / patch.Points : 8192 / patch.Points, ReadsMembers ? 1 : 2, 128);
-        var usual = new Recipe { Width = 16, Depth = 1, Batch = batch, Members = 20, Epochs = 15, Steps = 200, Patience = 6, LearningRate = 5e-3, WeightDecay = 1e-6, Pace = Pace.OneCycle };
+        var usual = new Recipe { Width = 16, Depth = 1, Batch = batch, Members = 20, Epochs = 15, Steps = 200, LeastSteps = 16, Patience = 6, LearningRate = 5e-3, WeightDecay = 1e-6, Pace = Pace.OneCycle };
         Recipe recipe = RecipeOf(preset, usual).Settle(setup.Options) with { Networks = 1 };
         WorkingScale[] scales = [scale, .. setup.Predictors.Select(WorkingScale.For)];
         (GridInputs inputs, ParameterSet parameters) = (new(setup, scales, scaling(scales, preset == "default"), ScalesBySpread(preset)), new(1));

@@ -45,6 +45,7 @@ public abstract class StationNetwork(string name, string summary, MethodKind kin
         Networks = Calendar.Folds,
         Batch = rows < 20_000 ? 128 : 256,
         Steps = 200,
+        LeastSteps = 16,
         Epochs = 50,
         Members = 10,
         LearningRate = 3e-3,

@@ -26,6 +26,9 @@ public sealed record Recipe
     /// <summary>The most steps in an epoch. A large record is then validated several times in one pass over it.</summary>
     public int Steps { get; init; } = 100_000;
 
+    /// <summary>The fewest steps in an epoch, so that a short record still gets enough of them.</summary>
+    public int LeastSteps { get; init; } = 1;
+
     /// <summary>The most members in a training sample.</summary>
     public int Members { get; init; } = 10_000;
 

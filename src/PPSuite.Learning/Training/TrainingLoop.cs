@@ -37,7 +37,7 @@ public sealed class TrainingLoop
     private TrainingLoop(ParameterSet parameters, ITrainingTask task, Recipe recipe, TrainingContext context)
     {
         (_parameters, _task, _recipe, _context) = (parameters, task, recipe, context);
-        _steps = (int)Math.Min(Math.Max(task.Samples / recipe.Batch, recipe.AveragesWeights ? 16 : 1), recipe.Steps);
+        _steps = (int)Math.Min(Math.Max(task.Samples / recipe.Batch, recipe.LeastSteps), recipe.Steps);
         (_momentum, _energy, _average, _best) = (zeros_like(parameters.Flat), zeros_like(parameters.Flat), parameters.Flat.clone(), parameters.Flat.clone());
     }
 

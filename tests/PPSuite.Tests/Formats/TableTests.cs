@@ -8,7 +8,7 @@ public class TableTests : Workspace
 
     [Theory]
     [InlineData("Station list of 2024\n\nSTATION;Date;Hour;Temperature (°C)\n\n06260;13.01.2024;6;-1,5\n;;;\n06260;14.01.2024;18;10\n", "")]
-    [InlineData("stid\tvalid\t tmpf \n06260\t2024-01-13 06:00\t29.3\n06260\t2024-01-14 18:00\t50\n", "")]
+    [InlineData("stid\tvalid\t tmpf \n\t\t-\n06260\t2024-01-13 06:00\t29.3\n06260\t2024-01-14 18:00\t50\n", "")]
     [InlineData("station,time,variable,value,unit\n06260,1/13/2024 6:00 AM,t2m,−1.5,degC\n06260,1/14/2024 6:00 PM,temperature,283.15,K\n", "")]
     [InlineData("time,06260\n2024-01-13T07:00+01:00,-1.5\n14 Jan 2024 18:00,10\n", " --variable t2m --observation-units degC")]
     [InlineData("STATIONS_ID;MESS_DATUM;QN_9;TT_TU;eor\n 06260;2024011306; 3; -1.5;eor\n 06260;2024011418; 3; 10.0;eor\n", "")]
