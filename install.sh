@@ -67,7 +67,7 @@ build() {
   [ "$(cat "$app/stamp" 2>/dev/null)" != "$stamp" ] || return 0
   echo "Building. The first time takes a few minutes." >&2
   rm -rf "$app"
-  local options=(-c Release -v quiet -p:ArtifactsPath="$root/artifacts/publishing" -p:RunAnalyzers=false -p:Cuda="$cuda")
+  local options=(-c Release -v quiet -clp:NoSummary -p:ArtifactsPath="$root/artifacts/publishing" -p:RunAnalyzers=false -p:Cuda="$cuda")
   (
     cd "$root"
     dotnet publish src/PPSuite.Cli "${options[@]}" --self-contained -p:PublishReadyToRun=true -p:DebugType=none -o "$app"

@@ -13,6 +13,12 @@ internal static class GribGridSection
             message["deleteLocalDefinition"] = 1;
         }
 
+        // GRIB2 has no negative longitudes, and ecCodes does not turn these two.
+        foreach (string key in new[] { "LoV", "orientationOfTheGrid" }.Where(key => message.Long(key) < 0))
+        {
+            message[key] += 360_000;
+        }
+
         foreach ((string key, long value) in new[] { ("centre", 98L), ("table2Version", 128), ("indicatorOfParameter", 167), ("indicatorOfTypeOfLevel", 1), ("timeRangeIndicator", 0), ("edition", 2) })
         {
             message[key] = value;

@@ -94,6 +94,12 @@ internal sealed class GribProductWriter : IProductWriter
         (message["typeOfFirstFixedSurface"], message["scaleFactorOfFirstFixedSurface"], message["scaledValueOfFirstFixedSurface"]) = (_codes.Surface, _codes.SurfaceFactor, _codes.SurfaceValue);
         (message["typeOfGeneratingProcess"], message["generatingProcessIdentifier"]) = (13, 255);
         (message["year"], message["month"], message["day"], message["hour"], message["minute"]) = (cycle.Year, cycle.Month, cycle.Day, cycle.Hour, cycle.Minute);
+        if (_layout.Type.Variable is { } wind && wind.Components.Contains(wind.Name) && message.Long("resolutionAndComponentFlags") is { } flags)
+        {
+            // Components were turned to east and north on reading, and a reader must not turn them again.
+            message["resolutionAndComponentFlags"] = flags & ~0x08;
+        }
+
         TimeSpan start = lead - (window ?? TimeSpan.Zero);
         (int code, TimeSpan unit) = new[] { (1, TimeSpan.FromHours(1)), (0, TimeSpan.FromMinutes(1)), (13, TimeSpan.FromSeconds(1)) }
             .First(each => start.Ticks % each.Item2.Ticks == 0 && lead.Ticks % each.Item2.Ticks == 0);

@@ -88,6 +88,8 @@ public class GribTests : Workspace
             $"parameterCategory=2 parameterNumber={number} typeOfFirstFixedSurface=103 scaleFactorOfFirstFixedSurface=0 scaledValueOfFirstFixedSurface=10", Constant(value), Polar));
         Write("f.grib", Grib2Sections.Join([.. Component(2, 0), .. Component(3, 10)[Grib2Sections.Product..]]));
         Near.Equal([5, 8.660, 10], "u10 v10 si10".Split(' ').SelectMany(name => Extract($"{Read} {name}", (60, 30))), 1e-3);
+        Run($"extract {Read} u10 --out ./u.grib2");
+        Near.Equal([5], Extract("--forecasts ./u.grib2 --variable u10", (60, 30)), 1e-3);
     }
 
     [Fact]
