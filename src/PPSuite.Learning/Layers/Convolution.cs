@@ -6,7 +6,7 @@ namespace PPSuite.Learning;
 /// </summary>
 public sealed class Convolution(ParameterSet parameters, string name, int inputs, int outputs, int kernel = 1, double gain = 1, bool hasBias = true)
 {
-    private const int ChannelBlock = 16;
+    private const int ChannelBlock = 16, SmallSample = 20_480;
 
     private readonly Weight _weight = parameters.Add($"{name}.weight", [outputs, inputs, kernel, kernel], gain * Math.Sqrt(3.0 / (inputs * kernel * kernel)));
     private readonly Weight? _bias = hasBias ? parameters.Add($"{name}.bias", [outputs]) : null;
@@ -15,8 +15,9 @@ public sealed class Convolution(ParameterSet parameters, string name, int inputs
     public static Tensor Wrap(Tensor x, int columns) =>
         x.Along((int)x.Dimensions - 1, tensor([.. Enumerable.Range(-columns, (int)x.shape[^1] + 2 * columns).Select(column => (column + columns * x.shape[^1]) % x.shape[^1])]).to(x.device));
 
-    /// <summary>The meta device has no convolution, and so takes the plain way too.</summary>
-    public Tensor Forward(Tensor x, bool wraps = false) => kernel == 1 || x.device_type == DeviceType.META ? Plain(x, wraps) : Fast(x, wraps);
+    /// <summary>The meta device has no convolution. For one small sample libtorch tries NNPACK, and on some processors complains at every call.</summary>
+    public Tensor Forward(Tensor x, bool wraps = false) =>
+        kernel == 1 || x.device_type == DeviceType.META || (x.shape[0] == 1 && x.NumberOfElements <= SmallSample) ? Plain(x, wraps) : Fast(x, wraps);
 
     /// <summary>One matrix product with the shifted copies of the input.</summary>
     internal Tensor Plain(Tensor x, bool wraps)
