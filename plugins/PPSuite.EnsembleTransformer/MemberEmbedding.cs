@@ -3,6 +3,8 @@ namespace PPSuite.EnsembleTransformer;
 /// <summary>Three convolutions with ReLU, on each member alike. With <c>seesEnsemble</c> a member is also shown the ensemble's mean and spread.</summary>
 internal sealed class MemberEmbedding
 {
+    private const long ValuesAtOnce = 2_000_000;
+
     private readonly Convolution _own, _shared;
     private readonly Convolution[] _layers;
     private readonly bool _seesEnsemble;
@@ -31,8 +33,15 @@ internal sealed class MemberEmbedding
     /// <summary>Z₀ on (sample, member, channel, row, column), without the halo.</summary>
     public Tensor Forward(GridBatch batch)
     {
-        Tensor own = EachMember(_seesEnsemble ? cat([batch.Own, batch.Departures], 2) : batch.Own, x => _own.Forward(x, batch.Wraps));
-        Tensor first = own + _shared.Forward(_seesEnsemble ? cat([batch.Summary, batch.Fixed], 1) : batch.Fixed, batch.Wraps).unsqueeze(1);
-        return batch.Crop(EachMember(first.Relu(), x => _layers.Aggregate(x, (h, layer) => layer.Forward(h, batch.Wraps).Relu())));
+        Tensor shared = _shared.Forward(_seesEnsemble ? cat([batch.Summary, batch.Fixed], 1) : batch.Fixed, batch.Wraps).unsqueeze(1);
+
+        // A large band goes a few members at a time, which frees each layer early and keeps it small enough for the allocator to reuse.
+        Tensor[] groups = [.. (_seesEnsemble ? cat([batch.Own, batch.Departures], 2) : batch.Own).split(Math.Max(ValuesAtOnce / shared.NumberOfElements, 1), 1).Select(members =>
+        {
+            using DisposeScope scope = NewDisposeScope();
+            Tensor first = (EachMember(members, x => _own.Forward(x, batch.Wraps)) + shared).Relu();
+            return batch.Crop(EachMember(first, x => _layers.Aggregate(x, (h, layer) => layer.Forward(h, batch.Wraps).Relu()))).contiguous().alias().MoveToOuterDisposeScope();
+        })];
+        return groups.Length == 1 ? groups[0] : cat(groups, 1);
     }
 }

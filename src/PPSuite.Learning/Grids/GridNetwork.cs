@@ -9,7 +9,7 @@ public sealed record GridContext(ParameterSet Parameters, GridShape Shape, Recip
 /// </summary>
 public abstract class GridNetwork(string name, string summary, Domains domains, HeadChoice? head, string[] presets, params MethodOption[] options) : IMethod
 {
-    private const int UsualPatch = 64, UsualTile = 24_000_000;
+    private const int UsualPatch = 64, UsualTile = 5_000_000;
 
     public MethodDescription Description { get; } = new(name, summary, head is null ? MethodKind.MemberByMember : MethodKind.Ensemble, domains)
     {
