@@ -59,6 +59,10 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
         }
 
         using TrainingCache data = Gather(source, observed, method.Description);
+
+        // What reading left behind would otherwise stay beside the method's own memory for the whole run.
+        NcBlocks.ReleaseAll();
+        GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         if (request.Observations?.Control is { } control && !source.IsGridded)
         {
             DepartureCheck.Apply(data, source.Main.Quantity, control, reporter);

@@ -68,6 +68,15 @@ internal sealed class NcBlocks : IDisposable
         }
     }
 
+    /// <summary>Lets go of every variable's blocks, once reading is over for a while.</summary>
+    public static void ReleaseAll()
+    {
+        lock (Kept)
+        {
+            Kept.Select(block => block.Owner).Distinct().ToList().ForEach(owner => owner.Dispose());
+        }
+    }
+
     public void Dispose()
     {
         lock (Kept)
@@ -100,6 +109,12 @@ internal sealed class NcBlocks : IDisposable
             {
                 start[axis] = at[axis] / _extents[axis] * _extents[axis];
                 (count[axis], strides[axis]) = (Math.Min(_extents[axis], Variable.Dimensions[axis].Length - start[axis]), size);
+            }
+
+            // A variable is read in order, so it needs no more blocks than there are readers.
+            if (Kept.Count(kept => kept.Owner == this) >= Math.Max(Environment.ProcessorCount, 2))
+            {
+                Kept.Remove(Kept.Last(kept => kept.Owner == this));
             }
 
             while (Kept.Count > 0 && (Kept.Count >= 64 || Kept.Sum(kept => (long)kept.Values.Length) + size > ValuesKept))
