@@ -31,10 +31,10 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
     {
         Assert.Equal(["2t 1 13", "2t 6 13", "2t 5 13", "2t 2 13"], demo.Tool("grib_get", "-p shortName,productDefinitionTemplateNumber,typeOfGeneratingProcess ./d/products/emos-grid.grib2").Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Distinct());
         Assert.Contains("threshold:spp__relative_to_threshold", demo.Tool("ncdump", "-h ./d/products/emos-grid.nc"));
-        foreach ((string variable, string where, int layers, double factor) in new[] { ("t2m", "perturbationNumber=0", 11, 1), ("t2m_percentile", "percentileValue=10", 3, 1), ("t2m_probability_above", "probabilityType=3", 1, 100), ("t2m_sd", "derivedForecast=4", 1, 1.0) })
+        foreach ((string variable, int template, int layers, double factor) in new[] { ("t2m", 1, 11, 1), ("t2m_percentile", 6, 3, 1), ("t2m_probability_above", 5, 1, 100), ("t2m_mean", 2, 1, 1.0) })
         {
             double[] netCdf = [.. demo.Tool("ncdump", $"-v {variable} ./d/products/emos-grid.nc").Split($" {variable} =")[1].Split(';')[0].Split(',').Select(double.Parse)];
-            double[] grib = [.. demo.Tool("grib_get_data", $"-w {where},step=6 ./d/products/emos-grid.grib2").Split('\n', StringSplitOptions.RemoveEmptyEntries).Skip(1).TakeWhile(line => !line.Contains("Value")).Select(line => double.Parse(line.Split(' ')[^1]))];
+            double[] grib = [.. demo.Tool("grib_get_data", $"-w productDefinitionTemplateNumber={template},step=6 ./d/products/emos-grid.grib2").Split('\n', StringSplitOptions.RemoveEmptyEntries).Skip(1).TakeWhile(line => !line.Contains("Value")).Select(line => double.Parse(line.Split(' ')[^1]))];
             Near.Equal(netCdf.Take(netCdf.Length / 4 / layers).Select(value => value * factor), grib, 0.005);
         }
     }
