@@ -9,7 +9,7 @@ usage: ./install.sh [--prefix DIR] [--cuda] [--demo | --test | --package]
   (nothing)     install DIR/bin/ppsuite with the bundled plugins; DIR is ~/.local by default
   --demo        install, then run the demo in ./ppsuite-demo
   --test        check the formatting and the analyzers, and run all tests
-  --package     write a self-contained tarball to artifacts/
+  --package     write a self-contained tarball and the NuGet packages to artifacts/
   --cuda        build with TorchSharp-cuda-linux in place of the CPU library
 TEXT
 }
@@ -72,7 +72,7 @@ build() {
     cd "$root"
     dotnet publish src/PPSuite.Cli "${options[@]}" --self-contained -p:PublishReadyToRun=true -p:DebugType=none -o "$app"
     for plugin in plugins/*/*.csproj; do
-      dotnet build "$plugin" "${options[@]}" -p:DebugType=none -p:PluginFolder="$app/plugins"
+      dotnet msbuild "$plugin" -restore -v:quiet -p:Configuration=Release "${options[@]:5}" -p:DebugType=none -p:PluginFolder="$app/plugins"
     done
   ) >&2
   rm -f "$app"/libtorch_python.so "$app"/*_test.so
@@ -96,7 +96,7 @@ install_app() {
 }
 
 package() {
-  local name stage=$root/artifacts/package
+  local name library stage=$root/artifacts/package
   name=ppsuite-$("$app/ppsuite" --version)-linux-x64$([ $cuda = false ] || echo -cuda)
   rm -rf "$stage"
   mkdir -p "$stage/$name"
@@ -104,6 +104,10 @@ package() {
   cp -r "$root"/{install.sh,README.md,LICENSE,docs,schemas,etc} "$stage/$name"
   tar -C "$stage" -I 'gzip -1' -cf "$root/artifacts/$name.tar.gz" "$name"
   rm -rf "$stage"
+  for library in Contracts Statistics Learning; do
+    dotnet pack "$root/src/PPSuite.$library" -c Release -v quiet -o "$root/artifacts/nuget" >&2
+  done
+  echo "Wrote NuGet packages for plugin authors to $root/artifacts/nuget."
   echo "Wrote $root/artifacts/$name.tar.gz. Unpack it anywhere, and run its install.sh."
 }
 
@@ -111,7 +115,7 @@ run_tests() {
   cd "$root"
   [ -f Suite.sln ] || fail "the tests need a checkout, and this is a package."
   need_sdk
-  need libeccodes-tools netcdf-bin xz-utils bzip2
+  need libeccodes-tools netcdf-bin xz-utils bzip2 postgresql chromium fonts-dejavu-core
   dotnet build Suite.sln -c Release -v quiet -p:Cuda="$cuda"
   Configuration=Release dotnet format Suite.sln --verify-no-changes --no-restore
   local status=0 results=artifacts/test-results

@@ -12,11 +12,15 @@ internal static class Program
         Verb[] verbs =
         [
             new DemoVerb(), new DoctorVerb(), new InspectVerb(), new ExtractVerb(), new ObservationsVerb(), new TrainVerb(), new ApplyVerb(), new VerifyVerb(),
-            new RunVerb(), new DaemonVerb(),
+            new InitVerb(), new CheckVerb(), new RunVerb(), new ReprocessVerb(), new DaemonVerb(), new StatusVerb(),
         ];
         var root = new RootCommand("Turns raw weather-model output into calibrated forecasts. Start with `ppsuite demo`.")
         {
-            new Command("plugins", "Show the plugins and their methods.\n\nExample:\n  ppsuite plugins list") { new PluginsListVerb().Bind(session) },
+            new Command("models", "See and change a suite's models.\n\nExample:\n  ppsuite models list --config suite.yaml")
+            {
+                new ModelsListVerb().Bind(session), new ModelsTrainVerb().Bind(session), new ModelsPromoteVerb().Bind(session), new ModelsRollbackVerb().Bind(session),
+            },
+            new Command("plugins", "List, start and check plugins.\n\nExample:\n  ppsuite plugins list") { new PluginsListVerb().Bind(session), new PluginsNewVerb().Bind(session), new PluginsCheckVerb().Bind(session) },
         };
         foreach ((int index, Verb verb) in verbs.Index())
         {
@@ -39,13 +43,19 @@ internal static class Program
         catch (Exception caught)
         {
             Exception error = Errors.Unwrap(caught);
-            session.Reporter.Error(Environment.GetEnvironmentVariable("PPSUITE_DEBUG") == "1" ? caught.ToString() : error is OperationCanceledException ? "Interrupted. No output was changed." : error.Message);
+            session.Reporter.Error(Environment.GetEnvironmentVariable("PPSUITE_DEBUG") == "1" ? caught.ToString() : error is OperationCanceledException ? "Interrupted. No file is left half written." : error.Message);
             return error switch { InputException => WrongInput, InputNotReadyException => TryAgain, OperationCanceledException => Interrupted, _ => Failed };
         }
     }
 
     private static int Main(string[] words)
     {
+        if (words is [JobProcess.Verb, var scratch])
+        {
+            JobHost.Serve(scratch, new ConsoleReporter(Console.Error, showsProgress: false));
+            return Done;
+        }
+
         using var stopping = new CancellationTokenSource();
         void Stop(PosixSignalContext signal)
         {

@@ -38,14 +38,18 @@ internal static class DemoFiles
         AtomicFile.WriteText(Path.Join(folder, "suite.yaml"), """
             # Runs each cycle that appears in incoming/. All weather here is simulated.
             state: state
+            plugins: [plugins]
             pipelines:
               demo:
                 variable: t2m
                 cycles: ["00:00"]
                 forecasts: { path: "incoming/{cycle:yyyyMMddHH}/*.grib2", members: 11, leads: 6h..24h/6h, settle: 2s }
+                observations: { path: "metar/{time:yyyyMMdd}/*.txt" }
                 stations: stations.csv
-                model: models/emos.ppm
+                method: emos
+                fallback: [raw]
                 schedule: "*/5 * * * * ?"   # every five seconds
+                deadline: 2d
                 catch_up: 7d
                 products:
                   - { path: "products/{cycle:yyyyMMddHH}/t2m.nc", percentiles: [10, 50, 90], thresholds: [273.15] }
@@ -68,7 +72,7 @@ internal static class DemoFiles
         }
     }
 
-    private static ProductFile Open(string path, SimulatedWeather weather, DateTime[] cycles, TimeSpan[] leads, int members) => new(path, new()
+    public static ProductFile Open(string path, SimulatedWeather weather, DateTime[] cycles, TimeSpan[] leads, int members) => new(path, new()
     {
         Name = "t2m",
         Units = "K",

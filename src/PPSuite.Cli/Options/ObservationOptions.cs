@@ -54,13 +54,13 @@ internal sealed class MethodOptions(Verb verb)
     private readonly Option<string?> _device = verb.Add<string?>("--device", "Where networks run. Default: auto.", "auto|cpu|cuda[:N]");
     private readonly Option<string[]> _plugins = AddPlugins(verb);
 
-    public PluginCatalog Plugins => Catalog(verb.Get(_plugins));
+    public PluginCatalog Plugins => PluginCatalog.Standard(Folders(verb.Get(_plugins)));
 
     public static Option<string[]> AddPlugins(Verb verb) => verb.Add<string[]>("--plugins", "A folder of plugins, beside the bundled ones.", "DIR");
 
-    public static PluginCatalog Catalog(string[]? folders) => folders?.FirstOrDefault(folder => !Directory.Exists(folder)) is { } missing
+    public static string[] Folders(string[]? folders) => folders?.FirstOrDefault(folder => !Directory.Exists(folder)) is { } missing
         ? throw new InputException($"--plugins {missing}: no such folder. Check the path.")
-        : PluginCatalog.Standard(folders ?? []);
+        : folders ?? [];
 
     public string Device(IReporter reporter) => Values.Device(verb.Get(_device), reporter);
 }

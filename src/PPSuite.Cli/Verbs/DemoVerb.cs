@@ -14,7 +14,7 @@ internal sealed class DemoVerb : Verb
 
     protected override int Run(Session session)
     {
-        (string folder, DateTime last) = (Get(_folder) ?? "ppsuite-demo", DateTime.UtcNow.Date.AddDays(-1));
+        (string folder, DateTime last) = (Get(_folder) ?? "ppsuite-demo", Clock.Now.Date);
         session.Output.WriteLine($"Writing {DemoFiles.Days} days of SIMULATED forecasts and METARs to {folder}.\n");
         DemoFiles.Write(folder, last);
         var steps = new Steps(folder, session);
@@ -36,6 +36,8 @@ internal sealed class DemoVerb : Verb
         steps.Run($"apply --model ./models/transformer.ppm --forecasts ./incoming --from {testedFrom} --members --out ./products/transformer-members.grib2");
         scores.Add(steps.Score("raw, on the grid", $"./incoming --from {testedFrom} --observations ./analyses.nc"));
         scores.Add(steps.Score("transformer, on the grid", "./products/transformer-members.grib2 --observations ./analyses.nc"));
+        steps.Run("models promote ./models/emos.ppm --config ./suite.yaml");
+        steps.Run($"reprocess --config ./suite.yaml --from {last.AddDays(-7):yyyy-MM-dd} --to {last.AddDays(-1):yyyy-MM-dd}");
         session.Output.WriteLine($"\nOn {TestDays} simulated days that were not trained on (lower CRPS is better; spread / error should be 1):\n");
         session.Output.Table(scores, "  ");
         session.Output.WriteLine($"""
@@ -44,6 +46,7 @@ internal sealed class DemoVerb : Verb
 
               {steps.Shown("ppsuite inspect ./products/emos-grid.grib2")}
               {steps.Shown($"ppsuite apply --model ./models/drn.ppm --forecasts {today} --units degC --out ./products/today.csv")}
+              {steps.Shown("ppsuite status --config ./suite.yaml")}
               {steps.Shown("ppsuite daemon --config ./suite.yaml")}
               {steps.Shown($"cp -r ./spare/{last:yyyyMMddHH} ./incoming/")}    # in another terminal: the daemon makes its products
             """);

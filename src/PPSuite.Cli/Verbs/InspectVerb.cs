@@ -18,7 +18,7 @@ internal sealed class InspectVerb : Verb
         FileSummary[] files = [.. InputPaths.Expand(Get(_inputs)!).Select(path => Inspector.Inspect(path, options))];
         if (Get(_json))
         {
-            session.Output.Write(Printing.Json(new JsonObject { ["files"] = files.ToJson(Json) }));
+            session.Output.Write(new JsonObject { ["files"] = files.ToJson(Json) }.Indented());
             return Program.Done;
         }
 

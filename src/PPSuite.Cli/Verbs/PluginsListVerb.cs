@@ -4,14 +4,18 @@ internal sealed class PluginsListVerb : Verb
 {
     private readonly Argument<string?> _method;
     private readonly Option<string[]> _plugins;
+    private readonly Option<string?> _config;
 
     public PluginsListVerb()
         : base("list", "List the methods, or the options of one.", "plugins list drn") =>
-        (_method, _plugins) = (AddArgument<string?>("METHOD", "The method whose options to show.", ArgumentArity.ZeroOrOne), MethodOptions.AddPlugins(this));
+        (_method, _plugins, _config) = (AddArgument<string?>("METHOD", "The method whose options to show.", ArgumentArity.ZeroOrOne), MethodOptions.AddPlugins(this),
+            Add<string?>("--config", "Also the plugins of this suite.", "suite.yaml"));
 
     protected override int Run(Session session)
     {
-        PluginCatalog catalog = MethodOptions.Catalog(Get(_plugins));
+        string[] folders = [.. MethodOptions.Folders(Get(_plugins)), .. Get(_config) is { } config ? SuiteReader.Read(config).Plugins : []];
+        SurveyedPlugin[] surveyed = PluginSurvey.Of(folders, null, session.Cancellation);
+        PluginCatalog catalog = PluginCatalog.Beside(surveyed.Usable());
         if (Get(_method) is { } name)
         {
             MethodDescription method = catalog.Find(name).Description;
@@ -25,7 +29,7 @@ internal sealed class PluginsListVerb : Verb
             method.Name, entry.Name, method.Kind is MethodKind.Ensemble or MethodKind.MemberByMember ? "ensemble" : "any run",
             method.Domains == Domains.All ? "both" : $"{method.Domains}".ToLowerInvariant(), method.Summary,
         }))]);
-        foreach (PluginEntry entry in catalog.Entries.Where(entry => entry.Problem is not null))
+        foreach (SurveyedPlugin entry in PluginSurvey.Bundled.Concat(surveyed).Where(entry => entry.Problem is not null))
         {
             session.Reporter.Warn($"{entry.Path}: {entry.Problem}");
         }

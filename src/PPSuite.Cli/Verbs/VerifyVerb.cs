@@ -30,7 +30,7 @@ internal sealed class VerifyVerb : Verb
         Verification result = new Verifier(session.Reporter, session.Cancellation).Verify(request);
         if (path is not null)
         {
-            AtomicFile.WriteText(path, Printing.Json(Object(result.Scores, [("variable", result.Quantity.Name), ("units", result.Quantity.Units)],
+            AtomicFile.WriteText(path, Json.Indented(Object(result.Scores, [("variable", result.Quantity.Name), ("units", result.Quantity.Units)],
                 ("by_lead", result.ByLead.ToJson(each => Object(each.Sums.Means(), [("lead_hours", each.Lead.TotalHours)]))),
                 ("by_station", result.ByStation.ToJson(each => Object(each.Sums.Means(), [("station", each.Station)]))))));
         }

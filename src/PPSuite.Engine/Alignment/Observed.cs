@@ -111,7 +111,7 @@ internal sealed class Observed : IDisposable
 
     public void Dispose() => _files.Dispose();
 
-    private static IEnumerable<IGrouping<DateTime, Field>> ByValidTime(FieldSeries fields) =>
+    public static IEnumerable<IGrouping<DateTime, Field>> ByValidTime(FieldSeries fields) =>
         fields.Fields.Where(field => field.Time.Valid is not null).OrderBy(field => field.Time.Valid).ThenBy(field => field.Time.Lead).GroupBy(field => field.Time.Valid!.Value);
 
     /// <summary>The variable's name, and its name with the forecast's own window where that is always the same.</summary>

@@ -16,7 +16,8 @@ internal static class StationReports
         return request.Control is { } control ? Checked(files.Reports, control, request.Options.Variables) : files.Reports;
     }
 
-    private static void AddFields(ObservationFiles files)
+    /// <summary>Adds the station series of NetCDF files to the reports.</summary>
+    public static void AddFields(ObservationFiles files)
     {
         var selector = new FieldSelector(files.Fields, asObservations: true);
         IEnumerable<string> names = files.Fields.Fields.Where(field => field is { Geometry: StationSet, Type: { Role: Role.Member, OwnName: not ("fcst" or "ensemble") }, Time.Cycle: not null })

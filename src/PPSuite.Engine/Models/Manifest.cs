@@ -47,7 +47,10 @@ internal sealed record ModelInput(string Selector, Quantity Quantity);
 /// <summary><c>Stations</c> is null on a grid. Each is its id and then its aliases.</summary>
 internal sealed record ModelDomain(string Description, int Rows, bool WrapsInLongitude, IReadOnlyList<IReadOnlyList<string>>? Stations = null);
 
-internal sealed record TrainingPeriod(DateTime From, DateTime To, int Cycles, long Cases, IReadOnlyList<double> CycleHours);
+internal sealed record TrainingPeriod(DateTime From, DateTime To, int Cycles, long Cases, IReadOnlyList<double> CycleHours)
+{
+    public bool Covers(DateTime cycle) => Cases > 0 && cycle >= From && cycle <= To;
+}
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, UseStringEnumConverter = true, WriteIndented = true, GenerationMode = JsonSourceGenerationMode.Metadata,
     DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull, RespectNullableAnnotations = true)]

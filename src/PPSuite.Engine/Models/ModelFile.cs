@@ -81,7 +81,7 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
         Quantity = Manifest.Variable.Quantity,
         Predictors = [.. Manifest.Predictors.Select(predictor => predictor.Quantity)],
         Domain = Domain,
-        Leads = [.. Manifest.LeadHours.Select(hours => TimeSpan.FromSeconds(Math.Round(hours * 3600)))],
+        Leads = [.. Manifest.LeadHours.Select(Durations.OfHours)],
         Members = Manifest.Members,
         Options = new(Manifest.Options),
         Reporter = reporter,

@@ -14,9 +14,9 @@ internal sealed record PluginEntry(string Path, IReadOnlyList<IMethod> Methods, 
 /// The methods in some folders of plugins. The first to offer a name has it. Files load one at a time, and only until the wanted
 /// method is found, so a broken plugin cannot harm those before it.
 /// </summary>
-internal sealed class PluginCatalog(IEnumerable<string> folders)
+internal sealed class PluginCatalog(IEnumerable<string> files)
 {
-    private readonly Lazy<PluginEntry?>[] _files = [.. folders.Select(Path.GetFullPath).Distinct().SelectMany(Candidates).Select(path => new Lazy<PluginEntry?>(() => Load(path)))];
+    private readonly Lazy<PluginEntry?>[] _files = [.. files.Distinct().Select(path => new Lazy<PluginEntry?>(() => Load(path)))];
 
     public static string BundledFolder => Path.Join(AppContext.BaseDirectory, "plugins");
 
@@ -30,14 +30,34 @@ internal sealed class PluginCatalog(IEnumerable<string> folders)
             {
                 ILookup<bool, IMethod> isFree = entry.Methods.ToLookup(method => owners.TryAdd(method.Description.Name, entry.Path));
                 yield return isFree[false].FirstOrDefault()?.Description.Name is not { } taken ? entry
-                    : new(entry.Path, [.. isFree[true]], $"the name '{taken}' already belongs to {owners[taken]}. Rename the method, or remove one file.");
+                    : new(entry.Path, [.. isFree[true]], Clash(taken, owners[taken]));
             }
         }
     }
 
     /// <summary>The bundled plugins, then those in <paramref name="folders"/>, then those in PPSUITE_PLUGINS.</summary>
-    public static PluginCatalog Standard(params IEnumerable<string> folders) =>
-        new([BundledFolder, .. folders, .. (Environment.GetEnvironmentVariable("PPSUITE_PLUGINS") ?? "").Split(':', StringSplitOptions.RemoveEmptyEntries)]);
+    public static PluginCatalog Standard(params IEnumerable<string> folders) => Beside(DropInFolders(folders).SelectMany(Candidates));
+
+    /// <summary>The bundled plugins, and then some files.</summary>
+    public static PluginCatalog Beside(IEnumerable<string> files) => new([.. Candidates(BundledFolder), .. files]);
+
+    public static IEnumerable<string> DropInFolders(IEnumerable<string> folders) => folders.Concat((Environment.GetEnvironmentVariable("PPSUITE_PLUGINS") ?? "").Split(':', StringSplitOptions.RemoveEmptyEntries))
+        .Select(folder => Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))).Where(folder => folder != BundledFolder);
+
+    public static string Clash(string name, string owner) => $"the name '{name}' already belongs to {owner}. Rename the method, or remove one file.";
+
+    /// <summary>True for a whole library that does not claim to be a plugin, such as a plugin's dependency.</summary>
+    public static bool IsPlainLibrary(string path)
+    {
+        try
+        {
+            return ContractVersion(path) is null;
+        }
+        catch (Exception error) when (error is BadImageFormatException or IOException or UnauthorizedAccessException or InvalidOperationException)
+        {
+            return false;
+        }
+    }
 
     /// <summary>Null for a library that is not a plugin.</summary>
     public static PluginEntry? Load(string path)
@@ -84,7 +104,7 @@ internal sealed class PluginCatalog(IEnumerable<string> folders)
         throw new InputException($"No plugin offers the method {Text.Quote(name)}.{Text.Suggest(name, names)} There are: {Text.Some(names, 50)}.{problems}");
     }
 
-    private static IEnumerable<string> Candidates(string folder) => !Directory.Exists(folder) ? []
+    public static IEnumerable<string> Candidates(string folder) => !Directory.Exists(folder) ? []
         : Directory.GetFiles(folder, "*.dll", new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 1 }).Order(StringComparer.Ordinal);
 
     /// <summary>Read from the file's metadata, so that none of its code runs.</summary>

@@ -10,6 +10,8 @@ internal sealed record ApplyRequest(ModelFile Model, ForecastRequest Forecasts, 
 
     public ClimateRequest? Climate { get; init; }
 
+    public Marks Marks { get; init; }
+
     /// <summary>Further global attributes of NetCDF products.</summary>
     public IReadOnlyList<(string Name, string Value)> Attributes { get; init; } = [];
 
@@ -25,11 +27,13 @@ internal sealed record ApplyRequest(ModelFile Model, ForecastRequest Forecasts, 
 /// <summary>From a model and forecast files to products. Either all products appear, or none.</summary>
 internal sealed class Applier(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
-    public static ProductLayout Layout(ForecastSource source, IReadOnlyList<TimeSpan> leads, IReadOnlyList<ProductPart> parts) => new()
+    public const string InSampleNote = "The model was trained on a period that includes cycles of this product, so their scores would flatter it.";
+
+    public static ProductLayout Layout(ForecastSource source, IReadOnlyList<TimeSpan> leads, IReadOnlyList<ProductPart> parts, int variable = 0) => new()
     {
-        Name = source.Main.Quantity.Name,
-        Units = source.Main.Quantity.Units,
-        Type = source.Main.Fields[0].Type with { Variable = source.Main.Name?.Variable },
+        Name = source.Series[variable].Quantity.Name,
+        Units = source.Series[variable].Quantity.Units,
+        Type = source.Series[variable].Fields[0].Type with { Variable = source.Series[variable].Name?.Variable },
         Geometry = source.Target is not StationSet set ? source.Target : new StationSet([.. set.Stations.Select((station, point) => station with
         {
             Latitude = double.IsNaN(station.Latitude) ? source.Domain.Latitudes.Span[point] : station.Latitude,
@@ -39,7 +43,7 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
         })]),
         Cycles = source.Cycles,
         Leads = leads,
-        Windows = [.. leads.Select(lead => source.Windows[lead])],
+        Windows = [.. leads.Select(lead => variable == 0 ? source.Windows[lead] : source.Series[variable].At(source.Cycles[0], lead) is [var field, ..] ? field.Time.Window : source.Series[variable].Name?.Window)],
         Parts = parts,
         Attributes = [("source", $"PPSuite {Manifest.Version}"), ("inputs", Text.Some(source.Paths.Select(Path.GetFileName), 20))],
     };
@@ -69,6 +73,24 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
         return source;
     }
 
+    /// <summary>The parts with their thresholds converted, and checked.</summary>
+    public static ProductPart[] InHeldUnits(ProductRequest product, ProductPart[] parts, Quantity quantity, Variable? variable)
+    {
+        Conversion conversion = product.ConversionFrom(quantity);
+        ProductPart[] held = [.. parts.Select(part => part.Role != Role.ProbabilityAbove ? part : part with { Labels = [.. part.Labels.Select(threshold => (threshold - conversion.Offset) / conversion.Factor)] })];
+        return held.FirstOrDefault(part => part.Role == Role.ProbabilityAbove)?.Labels.Any(threshold => variable?.IsPlausible(threshold) == false) != true ? held
+            : throw new InputException($"A threshold among {Text.Some(product.Thresholds)} {product.Units ?? quantity.Units} is no possible {variable!.Title}. Thresholds are in the product's units, which --units sets.");
+    }
+
+    /// <summary>Writes a model's forecasts to a scratch file, in the form that scores them best, and returns its path.</summary>
+    public string ToScratch(ModelFile model, ForecastRequest forecasts, string device)
+    {
+        var product = new ProductRequest(Scratch.NewPath() + ".nc");
+        bool hasMembers = plugins.Find(model.Manifest.Method).Description.Kind is MethodKind.MemberByMember or MethodKind.Point or MethodKind.Scenarios;
+        Apply(new(model, forecasts, [hasMembers ? product with { Members = ProductRequest.AsInput } : product with { Percentiles = [.. Enumerable.Range(0, 50).Select(i => 2.0 * i + 1)] }]) { Device = device });
+        return product.Path;
+    }
+
     public void Apply(ApplyRequest request)
     {
         IMethod method = plugins.Find(request.Model.Manifest.Method);
@@ -95,20 +117,17 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
     {
         ProductPart[] parts = product.Parts(source.Main.Labels, keepsOneMember: method.Kind == MethodKind.Point || method.MinimumCycles == 0);
         (Conversion conversion, ProductLayout layout) = (product.ConversionFrom(source.Main.Quantity), Layout(source, leads, parts));
-        ProductPart[] held = [.. parts.Select(part => part.Role != Role.ProbabilityAbove ? part
-            : part with { Labels = [.. part.Labels.Select(threshold => (threshold - conversion.Offset) / conversion.Factor)] })];
-        if (source.Main.Name?.Variable is { } variable && held.FirstOrDefault(part => part.Role == Role.ProbabilityAbove)?.Labels.Any(threshold => !variable.IsPlausible(threshold)) == true)
-        {
-            throw new InputException($"A threshold among {Text.Some(product.Thresholds)} {product.Units ?? layout.Units} is no possible {variable.Title}. Thresholds are in the product's units, which --units sets.");
-        }
+        ProductPart[] held = InHeldUnits(product, parts, source.Main.Quantity, source.Main.Name?.Variable);
 
         Manifest manifest = request.Model.Manifest;
+        (string, string)[] inSample = source.Cycles.Any(manifest.Training.Covers) ? [("in_sample", InSampleNote)] : [];
         return new(product, held, conversion, new(product.Path, layout with
         {
             Units = Units.Spelling(product.Units ?? layout.Units),
             Attributes = [.. layout.Attributes, ("method", manifest.Method), ("model_sha256", request.Model.Checksum), ("model_software", manifest.Software),
-                ("training_period", manifest.Training.Cases == 0 ? "none" : Text.Period([manifest.Training.From, manifest.Training.To])), .. request.Attributes],
-        }));
+                ("training_period", manifest.Training.Cases == 0 ? "none" : Text.Period([manifest.Training.From, manifest.Training.To])), .. inSample, .. request.Attributes],
+            Marks = request.Marks | (inSample.Length > 0 ? Marks.InSample : 0),
+        }, product.WrittenAs));
     }
 
     private void Write(ApplyRequest request, ForecastSource source, Predictor predictor, ModelClimate? climate, TimeSpan[] leads, List<Output> outputs)

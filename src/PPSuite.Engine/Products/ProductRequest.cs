@@ -30,6 +30,9 @@ internal sealed record ProductRequest(string Path)
 
     public Coupling Coupling { get; init; }
 
+    /// <summary>Where it is set, the file gets this name, and <see cref="Path"/> only chooses the format.</summary>
+    public string? WrittenAs { get; init; }
+
     public Conversion ConversionFrom(Quantity quantity) => Units is null ? Conversion.None : Formats.Units.Between(quantity.Units, Units)
         ?? throw new InputException($"{quantity.Name} cannot be given in {Text.Quote(Units)}. Choose one of {Text.Some(Formats.Units.Like(quantity.Units), 12)}.");
 

@@ -14,6 +14,9 @@ internal sealed record TrainRequest(string Method, ForecastRequest Forecasts, Ob
     public string? CheckpointPath { get; init; }
 }
 
+/// <summary>The cause of an <see cref="InputException"/> that a longer record would cure.</summary>
+internal sealed class TooLittleDataException : Exception;
+
 /// <summary>From files to a model.</summary>
 internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
@@ -85,7 +88,7 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
                 .Where(each => each.MinimumCycles <= data.CyclesWithCases).OrderByDescending(each => each.MinimumCycles).Select(each => each.Name)];
             throw data.Cases == 0 ? observed.NoOverlap(source) : new InputException(
                 $"{method.Name} needs at least {method.MinimumCycles} cycles with observations, and there are {data.CyclesWithCases} ({Text.Period(cycles)}, {Text.Count(data.Cases, "case")}). "
-                + $"Give a longer period, or use one of: {Text.Some(serving, 6)}.");
+                + $"Give a longer period, or use one of: {Text.Some(serving, 6)}.", new TooLittleDataException());
         }
 
         return data;
@@ -148,17 +151,4 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
         Seed = request.Seed,
         Validation = context.ValidationScores.Where(score => double.IsFinite(score.Value)).ToDictionary(),
     };
-
-    private sealed class WarningsOnly(IReporter reporter) : IReporter
-    {
-        public void Info(string message)
-        {
-        }
-
-        public void Warn(string message) => reporter.Warn(message);
-
-        public void Progress(string task, double fraction)
-        {
-        }
-    }
 }

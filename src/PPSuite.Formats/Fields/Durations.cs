@@ -14,6 +14,8 @@ internal static partial class Durations
         ? double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture) * unit
         : null;
 
+    public static TimeSpan OfHours(double hours) => TimeSpan.FromSeconds(Math.Round(hours * 3600));
+
     public static TimeSpan? Unit(string name) => name.ToLowerInvariant() switch
     {
         "s" or "sec" or "secs" or "second" or "seconds" => TimeSpan.FromSeconds(1),

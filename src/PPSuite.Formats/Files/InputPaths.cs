@@ -4,8 +4,8 @@ namespace PPSuite.Formats;
 
 internal static class InputPaths
 {
-    // Indexes, checksums and unfinished downloads lie beside data without being data.
-    private static readonly string[] Companions = [".idx", ".index", ".md5", ".sha256", ".tmp", ".part", ".partial"];
+    // Indexes, checksums, notes and unfinished downloads lie beside data without being data.
+    private static readonly string[] Companions = [".idx", ".index", ".md5", ".sha256", ".tmp", ".part", ".partial", ".notes"];
 
     /// <summary>The files that files, folders and globs stand for, each once. Each must stand for at least one.</summary>
     public static IReadOnlyList<string> Expand(IEnumerable<string> patterns) =>

@@ -130,6 +130,10 @@ internal sealed class Reports
         }
     }
 
+    /// <summary>The highest revision of each station and time that was corrected.</summary>
+    public Dictionary<(int Station, DateTime Time), int> Revisions() =>
+        _rows.Where(row => row.Revision > 0).GroupBy(row => (row.Station, row.Time)).ToDictionary(same => same.Key, same => same.Max(row => row.Revision));
+
     /// <summary>One series for each of <see cref="Stations"/>.</summary>
     public StationSeries[] Series(string name)
     {

@@ -92,7 +92,7 @@ internal sealed class GribProductWriter : IProductWriter
         message["productDefinitionTemplateNumber"] = window is null ? instant : interval;
         (message["discipline"], message["parameterCategory"], message["parameterNumber"]) = (_codes.Discipline, _codes.Category, _codes.Number);
         (message["typeOfFirstFixedSurface"], message["scaleFactorOfFirstFixedSurface"], message["scaledValueOfFirstFixedSurface"]) = (_codes.Surface, _codes.SurfaceFactor, _codes.SurfaceValue);
-        (message["typeOfGeneratingProcess"], message["generatingProcessIdentifier"]) = (13, 255);
+        (message["typeOfGeneratingProcess"], message["generatingProcessIdentifier"], message["backgroundProcess"]) = (13, 255, (long)_layout.Marks);
         (message["year"], message["month"], message["day"], message["hour"], message["minute"]) = (cycle.Year, cycle.Month, cycle.Day, cycle.Hour, cycle.Minute);
         if (_layout.Type.Variable is { } wind && wind.Components.Contains(wind.Name) && message.Long("resolutionAndComponentFlags") is { } flags)
         {

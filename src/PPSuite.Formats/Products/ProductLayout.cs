@@ -18,6 +18,16 @@ internal sealed record ProductPart(Role Role, double[] Labels)
     public bool HasAxis => Role is Role.Member or Role.Percentile or Role.ProbabilityAbove;
 }
 
+/// <summary>What a user should know before trusting a product. GRIB2 carries the sum as its backgroundProcess.</summary>
+[Flags]
+internal enum Marks
+{
+    Degraded = 1,
+    Fallback = 2,
+    Uncalibrated = 4,
+    InSample = 8,
+}
+
 /// <summary>All that a writer needs to know before the first value. Values and thresholds are in <c>Units</c>.</summary>
 internal sealed record ProductLayout
 {
@@ -39,6 +49,8 @@ internal sealed record ProductLayout
 
     public required IReadOnlyList<ProductPart> Parts { get; init; }
 
+    public Marks Marks { get; init; }
+
     public IReadOnlyList<(string Name, string Value)> Attributes { get; init; } = [];
 }
 
@@ -56,10 +68,10 @@ internal sealed class ProductFile : IDisposable
 {
     private readonly AtomicFile _file;
 
-    public ProductFile(string path, ProductLayout layout)
+    public ProductFile(string path, ProductLayout layout, string? writtenAs = null)
     {
         Func<string, ProductLayout, IProductWriter> open = WriterFor(path);
-        _file = new(path);
+        _file = new(writtenAs ?? path);
         try
         {
             Writer = open(_file.Temporary, layout);

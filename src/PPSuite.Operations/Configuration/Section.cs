@@ -71,6 +71,10 @@ internal sealed class Section(YamlNode node, List<(long Line, string Text)> mist
     public T? Child<T>(string key, Func<Section, T> read)
         where T : class => Find(key) is { } found ? Read(found, mistakes, read) : null;
 
+    public T ChildOrDefaults<T>(string key, Func<Section, T> read) => Read(Find(key) ?? new YamlMappingNode(), mistakes, read);
+
+    public bool IsList(string key) => Find(key) is YamlSequenceNode;
+
     public T[] Children<T>(string key, Func<Section, T> read) => [.. Items(key).Select(item => Read(item, mistakes, read))];
 
     /// <summary>A mapping whose keys are the user's own names.</summary>

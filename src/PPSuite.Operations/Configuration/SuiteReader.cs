@@ -1,33 +1,38 @@
-using System.Globalization;
-using System.Text.RegularExpressions;
-using Quartz;
+using System.Net;
 using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
 
 namespace PPSuite.Operations;
 
 /// <summary>Reads suite.yaml, and reports all its mistakes in one message.</summary>
-internal sealed partial class SuiteReader(string folder)
+internal sealed class SuiteReader(string folder, Action<IReadOnlyList<string>, Pipeline, Section>? audit)
 {
     private const int MostBytes = 1 << 20, MostDepth = 32;
 
-    public static Suite Read(string path)
-    {
-        List<(long Line, string Text)> mistakes = [];
-        string full = Path.GetFullPath(path);
-        Suite suite = Section.Read(Load(path), mistakes, root => new SuiteReader(Path.GetDirectoryName(full)!).ReadSuite(full, root));
-        return mistakes.Count == 0 ? suite : throw new InputException(string.Join('\n', mistakes.Distinct().OrderBy(each => each.Line).Select(each => $"{path}, line {each.Line}: {each.Text}")));
-    }
+    /// <summary><paramref name="audit"/> is given the plugin folders and each pipeline, and may note further mistakes.</summary>
+    public static Suite Read(string path, Action<IReadOnlyList<string>, Pipeline, Section>? audit = null) => Parse(path, ReadText(path), audit);
 
-    private static YamlNode Load(string path)
+    public static string ReadText(string path)
     {
         if (!File.Exists(path) || new FileInfo(path).Length > MostBytes)
         {
-            throw new InputException(File.Exists(path) ? $"{path}: it is over the limit of 1 MB for a configuration. Check the path." : $"{path}: no such file. `ppsuite demo` leaves an example.");
+            throw new InputException(File.Exists(path) ? $"{path}: it is over the limit of 1 MB for a configuration. Check the path." : $"{path}: no such file. `ppsuite init DIR` writes one.");
         }
 
         using InputFile file = InputFile.Open(path);
-        string text = string.Join('\n', new TextFile(file, new(null!)).Lines());
+        return string.Join('\n', new TextFile(file, new(WarningsOnly.Silent)).Lines());
+    }
+
+    public static Suite Parse(string path, string text, Action<IReadOnlyList<string>, Pipeline, Section>? audit = null)
+    {
+        List<(long Line, string Text)> mistakes = [];
+        string full = Path.GetFullPath(path);
+        Suite suite = Section.Read(Load(path, text), mistakes, root => new SuiteReader(Path.GetDirectoryName(full)!, audit).ReadSuite(full, text, root));
+        return mistakes.Count == 0 ? suite : throw new InputException(string.Join('\n', mistakes.Distinct().OrderBy(each => each.Line).Select(each => $"{path}, line {each.Line}: {each.Text}")));
+    }
+
+    private static YamlNode Load(string path, string text)
+    {
         try
         {
             // The library builds nodes by recursion, so the depth is checked on the flat events first.
@@ -47,29 +52,26 @@ internal sealed partial class SuiteReader(string folder)
         }
     }
 
-    private static CronExpression Cron(string text)
+    /// <summary>A message never repeats the text, in case a password is in it.</summary>
+    private static string Connection(string text)
     {
         try
         {
-            return CronExpression.Parse(text, text.Split(' ', StringSplitOptions.RemoveEmptyEntries).Length <= 5 ? CronFormat.Unix : CronFormat.Quartz).WithTimeZone(TimeZoneInfo.Utc);
+            return new Npgsql.NpgsqlConnectionStringBuilder(text) is { Password: null, SslPassword: null, Host: not null } ? text
+                : throw new InputException($"it needs a Host, and may not have a password. Put that in the environment, as {Database.PasswordVariable}.");
         }
-        catch (FormatException error)
+        catch (Exception error) when (error is ArgumentException or FormatException or KeyNotFoundException)
         {
-            throw new InputException($"{Text.Quote(text)} is not a crontab or Quartz schedule such as \"*/5 * * * *\" ({error.Message.TrimEnd('.')}).", error);
+            throw new InputException("it is not a PostgreSQL connection such as \"Host=db;Database=ppsuite;Username=ppsuite\".");
         }
     }
 
-    private static TimeSpan Hour(string text) => TimeSpan.TryParseExact(text, [@"h\:mm", "%h"], CultureInfo.InvariantCulture, out TimeSpan hour)
-        ? hour
-        : throw new InputException($"{Text.Quote(text)} is not a time of day such as \"00:00\".");
+    private static IPEndPoint? Address(string text) => text is "off" or "false" ? null
+        : IPEndPoint.TryParse(ushort.TryParse(text, out _) ? $"127.0.0.1:{text}" : text.Replace("localhost", "127.0.0.1"), out IPEndPoint? address) && text.Contains(':') != ushort.TryParse(text, out _) ? address
+        : throw new InputException($"{Text.Quote(text)} is not off, a port, or an address such as 127.0.0.1:8642.");
 
-    /// <summary>One lead, or a range such as 0h..120h/6h.</summary>
-    private static TimeSpan[] Leads(string text) => Array.ConvertAll(text.Split(["..", "/"], StringSplitOptions.None), Durations.TryParse) switch
-    {
-        [{ } one] => [one],
-        [{ } first, { } last, { } step] when step > TimeSpan.Zero && (last - first) / step is >= 0 and < 10_000 => [.. Enumerable.Range(0, (int)((last - first) / step) + 1).Select(i => first + i * step)],
-        _ => throw new InputException($"{Text.Quote(text)} is not a lead such as 24h, or a range such as 0h..120h/6h."),
-    };
+    private static string Device(string text) => text is "auto" or "cpu" or "cuda" || (text.StartsWith("cuda:", StringComparison.Ordinal) && uint.TryParse(text.AsSpan(5), out _)) ? text
+        : throw new InputException($"{Text.Quote(text)} is not auto, cpu, cuda or cuda:N.");
 
     private static Variable ReadVariable(string name, Section section) => new()
     {
@@ -87,14 +89,25 @@ internal sealed partial class SuiteReader(string folder)
         Aliases = section.List("aliases", text => text),
     };
 
-    [GeneratedRegex("^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$")]
-    private static partial Regex PlainName();
-
     private string Local(string path) => Path.GetFullPath(path, folder);
 
-    private Suite ReadSuite(string path, Section root)
+    private Suite ReadSuite(string path, string text, Section root)
     {
-        var suite = new Suite(path, root.Value("state", Local, Local("state")), root.List("plugins", Local), VariableTable.BuiltIn.With(root.Named("variables", ReadVariable)), root.Named("pipelines", ReadPipeline));
+        VariableTable variables = VariableTable.BuiltIn.With(root.Named("variables", ReadVariable));
+        string[] plugins = root.List("plugins", Local);
+        Pipeline ReadPipeline(string name, Section section)
+        {
+            Pipeline pipeline = new PipelineReader(folder, variables).Read(name, section);
+            audit?.Invoke(plugins, pipeline, section);
+            return pipeline;
+        }
+
+        var suite = new Suite(path, text, root.Value("state", Local, Local("state")), plugins, variables, root.Named("pipelines", ReadPipeline))
+        {
+            Database = root.Value<string?>("database", Connection, null),
+            Listen = root.Value("listen", Address, Address("8642")),
+            Device = root.Value("device", Device, "auto"),
+        };
         if (suite.Pipelines.Count == 0)
         {
             root.Note("there are no pipelines. Add one under the key 'pipelines'.");
@@ -108,45 +121,4 @@ internal sealed partial class SuiteReader(string folder)
 
         return suite;
     }
-
-    private Pipeline ReadPipeline(string name, Section section)
-    {
-        if (!PlainName().IsMatch(name))
-        {
-            section.Note($"the name {Text.Quote(name)} goes into file names, so it may have only letters, digits, '-', '_' and '.'.");
-        }
-
-        Array.ForEach(["cycles", "forecasts", "products"], section.Require);
-        return new()
-        {
-            Name = name,
-            Variable = section.Required("variable", text => text, ""),
-            Cycles = [.. section.List("cycles", Hour).Distinct()],
-            Forecasts = section.Child("forecasts", ReadForecasts) ?? new([], null, null, default),
-            Stations = section.Value<string?>("stations", Local, null),
-            Model = section.Required("model", Local, ""),
-            Schedule = section.Value("schedule", Cron, Cron("*/5 * * * *")),
-            CatchUp = section.Value("catch_up", Durations.Parse, TimeSpan.FromDays(3)),
-            Products = section.Children("products", ReadProduct),
-        };
-    }
-
-    private ForecastInput ReadForecasts(Section section)
-    {
-        section.Require("path");
-        return new(section.List("path", text => PathTemplate.Parse(folder, text, "cycle")), section.Value<int?>("members", text => Section.Count(1, Limits.Members)(text), null),
-            section.List("leads", Leads) is { Length: > 0 } leads ? [.. leads.SelectMany(each => each).Distinct().Order()] : null, section.Value("settle", Durations.Parse, TimeSpan.FromSeconds(10)));
-    }
-
-    private Product ReadProduct(Section section) => new(
-        section.Required("path", text => ProductFile.WriterFor(text) is not null ? PathTemplate.Parse(folder, text, "cycle") : null!, new(folder, "")),
-        new("")
-        {
-            Members = section.Value<int?>("members", text => text == "true" ? ProductRequest.AsInput : text == "false" ? null : Section.Count(1, Limits.Members)(text), null),
-            Percentiles = section.List("percentiles", text => Section.Number(text) is var value and > 0 and < 100 ? value : throw new InputException($"{text} is not between 0 and 100.")),
-            Thresholds = section.List("thresholds", Section.Number),
-            Moments = section.Value("moments", Section.Flag, false),
-            Units = section.Optional("units"),
-        },
-        section.Value("grid", Section.Flag, false));
 }

@@ -1,69 +1,160 @@
+using System.Diagnostics;
+
 namespace PPSuite.Operations;
 
-/// <summary>A cycle's input is not all there yet. Trying again later may succeed.</summary>
-internal sealed class InputNotReadyException(string message) : Exception(message);
-
-/// <summary>Makes one cycle's products with the pipeline's model, once its input is complete.</summary>
-internal sealed class CycleRunner(Suite suite, Pipeline pipeline, IReporter reporter, CancellationToken cancellation)
+/// <summary>Sees one cycle through: its jobs down the fallback chain, the publishing, and the ledger's record. It runs no plugin's code itself.</summary>
+internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger, CancellationToken cancellation)
 {
-    public static bool IsDone(Pipeline pipeline, DateTime cycle) => pipeline.Products.All(product => File.Exists(product.Path.At(cycle)));
+    private readonly Registry _registry = new(suite, pipeline, ledger);
+    private readonly ForecastArchive _archive = new(suite, pipeline);
 
-    public static string[] Inputs(Pipeline pipeline, DateTime cycle) => [.. pipeline.Forecasts.Paths.SelectMany(path => InputPaths.Match(path.At(cycle)))];
+    /// <summary>A reprocessed cycle runs no command, and leaves no record of input that is missing.</summary>
+    public bool IsReprocessing { get; init; }
 
-    public IReadOnlyList<string> Run(DateTime cycle)
+    public bool UsesModelOfTheTime { get; init; }
+
+    public Action<string>? OnLog { get; init; }
+
+    public static string Circumstances(Suite suite, Pipeline pipeline, SurveyedPlugin[] plugins) =>
+        FileStamp.Digest([suite.Source, .. FileStamp.Of(pipeline.Stations is null ? [] : [pipeline.Stations]), .. plugins.Select(plugin => plugin.Stamp)]);
+
+    public SurveyedPlugin[] Plugins() => PluginSurvey.Of(suite.Plugins, ledger, cancellation);
+
+    public StoredModel? ModelFor(DateTime cycle) => UsesModelOfTheTime ? _registry.AsOf(cycle) : _registry.InForce();
+
+    /// <summary>All but the forecasts that decides a cycle's products.</summary>
+    public string Recipe(DateTime cycle, StoredModel? model, SurveyedPlugin[] plugins) => FileStamp.Digest(
+    [
+        Manifest.Version, pipeline.Variable, pipeline.Forecasts.Sampling, pipeline.Forecasts.Members, string.Join(' ', pipeline.Forecasts.Leads ?? []), string.Concat(pipeline.Forecasts.Options.Units),
+        pipeline.Forecasts.Options.SumWindow, pipeline.Forecasts.Options.GridNumber, pipeline.Stations is { } path && File.Exists(path) ? Published.Checksum(path) : null,
+        model?.Sha256 ?? $"{pipeline.Method} {string.Concat(pipeline.Options)}",
+        .. plugins.Where(plugin => (model?.Method ?? pipeline.Method) is var name && (name == "auto" || plugin.Methods.Any(method => method.Name == name))).Select(plugin => plugin.Stamp),
+        .. pipeline.Products.Select(product => $"{product.Path.At(cycle)} {product.OnGrid} {product.Request} {string.Join(' ', product.Request.Percentiles)} / {string.Join(' ', product.Request.Thresholds)}"),
+    ]);
+
+    /// <summary>The caller holds the cycle's claim.</summary>
+    public Run Run(DateTime cycle, Claim claim)
     {
-        var options = new ReadOptions(reporter) { Variables = suite.Variables };
-        ModelFile model = ModelFile.Load(pipeline.Model);
-        if ((suite.Variables.Parse(pipeline.Variable)?.ToString() ?? pipeline.Variable) != model.Manifest.Variable.Quantity.Name && pipeline.Variable != model.Manifest.Variable.Selector)
+        (Run? last, SurveyedPlugin[] plugins, StoredModel? model, long began) = (ledger.Latest(pipeline.Name, cycle), Plugins(), ModelFor(cycle), Stopwatch.GetTimestamp());
+        // Waiting, and an attempt that was killed, are not worth a record each.
+        var run = new Run(pipeline.Name, cycle, last is null ? 1 : last.Attempt + (last.State is RunState.Waiting or RunState.Late or RunState.Running ? 0 : 1), RunState.Running, Clock.Now)
         {
-            throw new InputException($"{pipeline.Model} is a model of {model.Manifest.Variable.Quantity.Name}, and {pipeline.Name} is for {pipeline.Variable}. Name the right model in {suite.Path}.");
-        }
-
-        var forecasts = new ForecastRequest(Settled(cycle), pipeline.Variable, options)
-        {
-            From = cycle,
-            To = cycle,
-            Leads = pipeline.Forecasts.Leads,
-            Target = pipeline.Stations is null ? null : StationTable.Read(pipeline.Stations, options),
+            InForce = model?.Id,
+            IsReprocessed = IsReprocessing,
+            Circumstances = Circumstances(suite, pipeline, plugins),
+            WasComplete = last?.WasComplete ?? false,
+            Failures = last?.Failures ?? 0,
         };
-        RequireComplete(new(model, forecasts, []), cycle);
-        var applier = new Applier(PluginCatalog.Standard(suite.Plugins), reporter, cancellation);
-        foreach (IGrouping<bool, Product> products in pipeline.Products.GroupBy(product => product.OnGrid))
+        (Product[] outputs, List<string> log) = (Publisher.Outputs(_archive, pipeline, cycle), []);
+        try
         {
-            applier.Apply(new(model, forecasts, [.. products.Select(product => product.Request with { Path = product.Path.At(cycle) })]) { OnGrid = products.Key });
-        }
-
-        return [.. pipeline.Products.Select(product => product.Path.At(cycle))];
-    }
-
-    private string[] Settled(DateTime cycle)
-    {
-        string[] files = Inputs(pipeline, cycle);
-        if (files.Length == 0)
-        {
-            throw new InputNotReadyException($"No file matches {Text.Some(pipeline.Forecasts.Paths.Select(path => path.At(cycle)))} yet.");
-        }
-
-        return files.FirstOrDefault(file => (DateTime.UtcNow - File.GetLastWriteTimeUtc(file)).Duration() < pipeline.Forecasts.Settle) is { } growing
-            ? throw new InputNotReadyException($"{growing} changed within the last {pipeline.Forecasts.Settle.TotalSeconds} s, and may still be growing.")
-            : files;
-    }
-
-    /// <summary>Where suite.yaml does not say which members and leads to expect, those of the model's training are.</summary>
-    private void RequireComplete(ApplyRequest request, DateTime cycle)
-    {
-        using ForecastSource source = Applier.Open(request);
-        int members = pipeline.Forecasts.Members ?? request.Model.Manifest.Members;
-        foreach (TimeSpan lead in pipeline.Forecasts.Leads ?? request.Model.Setup(reporter, "cpu").Leads)
-        {
-            foreach ((int index, FieldSeries series) in source.Series.Index())
+            run.Inputs = pipeline.Inputs(cycle);
+            if (_archive.Replacing(cycle, run.Inputs) is null)
             {
-                (int found, int due) = (series.At(cycle, lead).Select(field => field.Labels.Length).DefaultIfEmpty(0).Max(), index == 0 || source.Members(index) > 1 ? members : 1);
-                if (found < due)
+                ReadyInput.RequireSettled(pipeline, cycle, run.Inputs);
+            }
+
+            Attempt(run, last, model, plugins, outputs, claim, log);
+            run.Recipe = Recipe(cycle, model, plugins);
+        }
+        catch (InputNotReadyException error)
+        {
+            (run.State, run.Message) = (pipeline.IsOverdue(cycle, Clock.Now) ? RunState.Late : RunState.Waiting, error.Message);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or InputException)
+        {
+            (run.State, run.Message) = (RunState.Failed, error.Message);
+        }
+
+        (run.Ended, run.Seconds, run.Failures) = (Clock.Now, Stopwatch.GetElapsedTime(began).TotalSeconds, run.State == RunState.Failed ? run.Failures + 1 : 0);
+        run.IsAnnounced = IsReprocessing || run.State == RunState.Waiting || (!run.HasProducts && last is { IsAnnounced: true } && last.State == run.State);
+        // Products that stand are not struck from the record because their input has since gone.
+        if (!(run.State is RunState.Waiting or RunState.Late && (IsReprocessing || (last is { HasProducts: true } && !run.Inputs.Except(last.Inputs).Any()))))
+        {
+            ledger.Save(run, string.Concat(log));
+            Announce(run);
+        }
+
+        return run;
+    }
+
+    /// <summary>Runs the command for a run's outcome. It is marked only afterwards, so a kill repeats a command and never loses one.</summary>
+    public void Announce(Run run)
+    {
+        if (run.IsAnnounced)
+        {
+            return;
+        }
+
+        (string key, IReadOnlyList<string> command) = run.HasProducts ? ("on_success", pipeline.OnSuccess) : ("on_failure", pipeline.OnFailure);
+        if (command.Count > 0)
+        {
+            (JobResult result, string log) = JobProcess.Run(Hook.Order(suite, command, run), pipeline.TimeLimit, cancellation, OnLog);
+            ledger.SetProblem(pipeline.Name, key, result.State == JobState.Done ? null : $"{key} failed for {Text.Time(run.Cycle)}: {result.Message} {log[Math.Max(log.Length - 300, 0)..]}".Trim());
+        }
+
+        run.IsAnnounced = true;
+        ledger.Save(run);
+    }
+
+    /// <summary>The pipeline's own model, then the fallbacks. A pipeline with no model yet starts with the raw forecast, which is no failure.</summary>
+    private IEnumerable<(string Method, int? Model)> Chain(DateTime cycle, StoredModel? model, Func<bool> isStarting)
+    {
+        yield return (model?.Method ?? pipeline.Method, model?.Id);
+        foreach (string method in isStarting() ? ["raw"] : model is null ? pipeline.Fallback.Append("raw").Distinct() : pipeline.Fallback)
+        {
+            yield return (method, _registry.Fallback(method, UsesModelOfTheTime ? cycle : null)?.Id);
+        }
+    }
+
+    private void Attempt(Run run, Run? last, StoredModel? model, SurveyedPlugin[] plugins, Product[] outputs, Claim claim, List<string> log)
+    {
+        JobOrder order = JobOrder.For(JobKind.Cycle, suite, pipeline) with
+        {
+            Cycle = run.Cycle,
+            Plugins = plugins.Usable(),
+            MayDegrade = !run.WasComplete && Clock.Now >= run.Cycle + pipeline.Deadline,
+            Expected = model?.Shape ?? ledger.LastDone(pipeline.Name, run.Cycle)?.Shape,
+        };
+        if (last is null && !IsReprocessing)
+        {
+            ledger.Save(run);
+        }
+
+        List<string> failures = [];
+        try
+        {
+            foreach ((int step, (string method, int? id)) in Chain(run.Cycle, model, () => failures.Count == 0).Index())
+            {
+                Publisher.Clear(outputs);
+                Marks marks = (failures.Count > 0 ? Marks.Fallback : 0) | (method == "raw" ? Marks.Uncalibrated : 0);
+                (JobResult result, string text) = JobProcess.Run(order with { Method = method, Model = id, Marks = marks }, pipeline.TimeLimit, cancellation, OnLog);
+                log.Add($"--- {method}{(id is null ? "" : $", model {id}")}\n{text}{(result.State == JobState.Failed ? $"error: {result.Message}\n" : "")}");
+                (run.Inputs, run.Shape) = (result.Inputs, result.Shape);
+                switch (result.State)
                 {
-                    throw new InputNotReadyException($"{series.Quantity.Name} has {found} of {Text.Count(due, "member")} at {new FieldTime(cycle, lead)} so far.");
+                    case JobState.Done:
+                        ledger.Confirm(claim);
+                        (run.Products, run.Method, run.Model, run.Marks) = (Publisher.Publish(outputs, result.Notes), method, id, result.Marks);
+                        run.State = failures.Count > 0 ? RunState.Fallback : result.Marks.HasFlag(Marks.Degraded) ? RunState.Degraded : RunState.Done;
+                        (run.Message, run.WasComplete) = (string.Join(' ', failures.Concat(result.Notes)), run.WasComplete || !result.Marks.HasFlag(Marks.Degraded));
+                        return;
+                    case JobState.NotReady:
+                        throw new InputNotReadyException(result.Message);
+                    case JobState.TooEarly:
+                        failures.AddRange(step == 0 && !UsesModelOfTheTime && _registry.LastTraining is { State: TrainingState.Failed } training ? [$"{method}: training failed: {training.Message}"] : []);
+                        break;
+                    default:
+                        failures.Add(result.Shape is null ? throw new IOException(result.Message) : failures.Any(earlier => earlier.EndsWith(result.Message, StringComparison.Ordinal)) ? "" : $"{method}: {result.Message}");
+                        break;
                 }
             }
+
+            throw new IOException(string.Join(' ', failures).Trim());
+        }
+        finally
+        {
+            Publisher.Clear(outputs);
         }
     }
 }

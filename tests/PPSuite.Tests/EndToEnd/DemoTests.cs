@@ -123,11 +123,12 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
     public void Daemon_TurnsANewlyCopiedCycleIntoAProduct_AndStopsOnSigterm()
     {
         string cycle = Path.GetFileName(Directory.GetDirectories(demo.At("d/spare")).Single()), product = demo.At($"d/products/{cycle}/t2m.grib2");
+        Assert.Equal(7, JsonDocument.Parse(demo.Run("status --config ./d/suite.yaml --json").Output).RootElement.GetProperty("runs").EnumerateArray().Count(run => run.GetProperty("state").GetString() == "done"));
         Assert.Equal(75, demo.Try($"run --config ./d/suite.yaml --cycle {cycle}").Code);
         using Process daemon = demo.Start(Workspace.Executable, "daemon --config ./d/suite.yaml");
         try
         {
-            Assert.Contains("Watching", daemon.StandardError.ReadLine());
+            daemon.BeginErrorReadLine();
             demo.Tool("cp", $"-r ./d/spare/{cycle} ./d/incoming/");
             Assert.True(SpinWait.SpinUntil(() => { Thread.Sleep(200); return File.Exists(product); }, TimeSpan.FromMinutes(3)));
             demo.Tool("bash", $"-c kill\t{daemon.Id}");
@@ -144,6 +145,6 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
     public void Suite_ReportsEveryMistakeWithItsLine()
     {
         demo.Write("wrong.yaml", File.ReadAllText(demo.At("d/suite.yaml")).Replace("stations:", "staions:").Replace("7d", "a week"));
-        demo.Refuses("run --config ./wrong.yaml --cycle 2024-01-01", "line 8: 'staions' is not a key here. Did you mean 'stations'?", "line 11: catch_up");
+        demo.Refuses("run --config ./wrong.yaml --cycle 2024-01-01", "line 10: 'staions' is not a key here. Did you mean 'stations'?", "line 15: catch_up");
     }
 }

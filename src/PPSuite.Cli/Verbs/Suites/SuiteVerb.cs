@@ -1,0 +1,25 @@
+namespace PPSuite.Cli;
+
+/// <summary>A command that works on a suite.yaml.</summary>
+internal abstract class SuiteVerb : Verb
+{
+    private readonly Option<string> _config;
+    private readonly Option<string?>? _pipeline;
+
+    protected SuiteVerb(string name, string summary, string example, bool choosesPipeline = true)
+        : base(name, summary, example) =>
+        (_config, _pipeline) = (Add<string>("--config", "The suite.", "suite.yaml", isRequired: true), choosesPipeline ? Add<string?>("--pipeline", "Only this pipeline.", "P") : null);
+
+    protected sealed override int Run(Session session)
+    {
+        Suite suite = Read(Get(_config)!, session);
+        return Run(session, suite, suite.Choose(_pipeline is null ? null : Get(_pipeline)));
+    }
+
+    protected virtual Suite Read(string path, Session session) => SuiteReader.Read(path);
+
+    protected abstract int Run(Session session, Suite suite, IReadOnlyList<Pipeline> pipelines);
+
+    protected static Pipeline Only(IReadOnlyList<Pipeline> pipelines) => pipelines is [var only] ? only
+        : throw new InputException($"Say which pipeline, with --pipeline. There are: {Text.Some(pipelines.Select(pipeline => pipeline.Name))}.");
+}

@@ -1,0 +1,56 @@
+using System.Data.Common;
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+
+namespace PPSuite.Operations;
+
+/// <summary>The sole right to a piece of work, across processes and machines. It ends with its holder, however that dies.</summary>
+internal sealed partial class Claim(IDisposable holder) : IDisposable
+{
+    /// <summary>Null where another holds it.</summary>
+    public static Claim? Try(Suite suite, string name)
+    {
+        long key = Convert.ToInt64(FileStamp.Digest(name)[..15], 16);
+        IDisposable holder = suite.Database is { } server ? Database.Postgres(server, isPooled: false)
+            : File.OpenHandle(Path.Join(suite.State, "ledger.locks"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.ReadWrite);
+        bool isHeld = false;
+        try
+        {
+            isHeld = holder is DbConnection connection ? LockOnServer(connection, key) : LockByte((SafeFileHandle)holder, key);
+            return isHeld ? new(holder) : null;
+        }
+        finally
+        {
+            (isHeld ? null : holder)?.Dispose();
+        }
+    }
+
+    /// <summary>Throws where the server has lost sight of this holder, and so may have given the claim to another.</summary>
+    public bool Confirm()
+    {
+        using DbCommand? command = holder is DbConnection connection ? Database.Command(connection, "select 1") : null;
+        command?.ExecuteScalar();
+        return true;
+    }
+
+    public void Dispose() => holder.Dispose();
+
+    private static bool LockOnServer(DbConnection connection, long key)
+    {
+        connection.Open();
+        using DbCommand command = Database.Command(connection, "select pg_try_advisory_lock(@p0)", key);
+        return command.ExecuteScalar() is true;
+    }
+
+    /// <summary>An open-file-description lock. Unlike .NET's own ranges, it also keeps out other threads of this process.</summary>
+    private static bool LockByte(SafeFileHandle file, long offset)
+    {
+        const int SetLock = 37, TryAgain = 11, Denied = 13;
+        const long WriteLock = 1;
+        return fcntl(file, SetLock, [WriteLock, offset, 1, 0]) == 0
+            || (Marshal.GetLastPInvokeError() is TryAgain or Denied ? false : throw new IOException($"its file system has no locks: {Marshal.GetLastPInvokeErrorMessage()}"));
+    }
+
+    [LibraryImport("libc", SetLastError = true)]
+    private static partial int fcntl(SafeFileHandle file, int command, ReadOnlySpan<long> range);
+}

@@ -1,0 +1,81 @@
+namespace PPSuite.Operations;
+
+/// <summary>What has run, and the facts that a suite keeps between runs. Thread-safe.</summary>
+internal sealed class Ledger(Suite suite)
+{
+    private const string IsLatest = "attempt = (select max(attempt) from runs other where other.pipeline = runs.pipeline and other.cycle = runs.cycle)";
+    private const int MostLog = 40_000;
+    private readonly Database _database = new(suite);
+
+    public void Save(Run run, string log = "") => _database.Query(
+        "insert into runs values (@p0, @p1, @p2, @p3, @p4, @p5, @p6) on conflict (pipeline, cycle, attempt) do update set state = @p3, touched = @p4, record = @p5, log = case when @p6 = '' then runs.log else @p6 end",
+        run.Pipeline, Text.Time(run.Cycle), run.Attempt, run.StateName, Text.Time(run.Ended ?? run.Started), StateJson.Write(run), log.Length > MostLog ? log[^MostLog..] : log);
+
+    public Run? Latest(string pipeline, DateTime cycle) => Attempts(pipeline, cycle).Select(each => each.Run).FirstOrDefault();
+
+    /// <summary>Newest first.</summary>
+    public IEnumerable<(Run Run, string Log)> Attempts(string pipeline, DateTime cycle) => _database
+        .Query("select record, log from runs where pipeline = @p0 and cycle = @p1 order by attempt desc limit 50", pipeline, Text.Time(cycle)).Select(row => (StateJson.Read<Run>(row[0]), row[1]));
+
+    /// <summary>The first attempt that made products as the cycle came in.</summary>
+    public Run? Original(string pipeline, DateTime cycle) =>
+        Runs("cycle = @p1 and state in ('done', 'degraded', 'fallback') order by attempt", pipeline, Text.Time(cycle)).FirstOrDefault(run => !run.IsReprocessed);
+
+    /// <summary>The latest attempt of each cycle in a period, newest cycle first.</summary>
+    public Run[] Between(string pipeline, DateTime from, DateTime to, int most = int.MaxValue) =>
+        Runs($"cycle >= @p1 and cycle <= @p2 and {IsLatest} order by cycle desc limit @p3", pipeline, Text.Time(from), Text.Time(to), most);
+
+    public Run[] Newest(string pipeline, int most) => Between(pipeline, DateTime.MinValue, DateTime.MaxValue.Date, most);
+
+    /// <summary>Cycles whose latest attempt, made since some time, did not simply succeed.</summary>
+    public Run[] Troubled(string pipeline, DateTime since) =>
+        Runs($"state in ('late', 'degraded', 'fallback', 'failed') and touched >= @p1 and {IsLatest} order by touched desc limit 1000", pipeline, Text.Time(since));
+
+    public Run? LastDone(string pipeline, DateTime before) => Runs("cycle < @p1 and state not in ('waiting', 'late', 'running', 'degraded', 'failed') order by cycle desc limit 1", pipeline, Text.Time(before)).FirstOrDefault();
+
+    public DateTime? FirstCycle(string pipeline) => Runs("1 = 1 order by cycle limit 1", pipeline).FirstOrDefault()?.Cycle;
+
+    /// <summary>How many attempts ended in each state.</summary>
+    public IEnumerable<(string State, long Count)> Counts(string pipeline) =>
+        _database.Query("select state, count(*) from runs where pipeline = @p0 group by state", pipeline).Select(row => (row[0], long.Parse(row[1], System.Globalization.CultureInfo.InvariantCulture)));
+
+    public Dictionary<string, string> Facts(string pipeline, string kind) =>
+        _database.Query("select name, value from facts where pipeline = @p0 and kind = @p1", pipeline, kind).ToDictionary(row => row[0], row => row[1]);
+
+    public string? Fact(string pipeline, string kind, string name = "") =>
+        _database.Query("select value from facts where pipeline = @p0 and kind = @p1 and name = @p2", pipeline, kind, name).FirstOrDefault()?[0];
+
+    /// <summary>Null removes the fact.</summary>
+    public void Set(string pipeline, string kind, string name, string? value) => _ = value is null
+        ? _database.Query("delete from facts where pipeline = @p0 and kind = @p1 and name = @p2", pipeline, kind, name)
+        : _database.Query("insert into facts values (@p0, @p1, @p2, @p3) on conflict (pipeline, kind, name) do update set value = @p3", pipeline, kind, name, value);
+
+    /// <summary>A standing problem, which <c>status</c> shows until it is set to null.</summary>
+    public void SetProblem(string pipeline, string subject, string? text)
+    {
+        if (Fact(pipeline, "problem", subject) != text)
+        {
+            Set(pipeline, "problem", subject, text);
+        }
+    }
+
+    public IEnumerable<string> Problems(string pipeline) => Facts(pipeline, "problem").Values.Order(StringComparer.Ordinal);
+
+    public Claim? TryClaim(string pipeline, string work) => _database.Guarded(() => Claim.Try(suite, $"{pipeline} {work}"));
+
+    public Claim AwaitClaim(string pipeline, string work, CancellationToken cancellation)
+    {
+        Claim? claim;
+        while ((claim = TryClaim(pipeline, work)) is null)
+        {
+            cancellation.WaitHandle.WaitOne(50);
+            cancellation.ThrowIfCancellationRequested();
+        }
+
+        return claim;
+    }
+
+    public void Confirm(Claim claim) => _database.Guarded(claim.Confirm);
+
+    private Run[] Runs(string condition, params object[] values) => [.. _database.Query($"select record from runs where pipeline = @p0 and {condition}", values).Select(row => StateJson.Read<Run>(row[0]))];
+}
