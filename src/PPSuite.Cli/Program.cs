@@ -11,7 +11,7 @@ internal static class Program
     {
         Verb[] verbs =
         [
-            new DemoVerb(), new DoctorVerb(), new InspectVerb(), new ExtractVerb(), new ObservationsVerb(), new TrainVerb(), new ApplyVerb(), new VerifyVerb(),
+            new DemoVerb(), new DoctorVerb(), new InspectVerb(), new ExtractVerb(), new ObservationsVerb(), new TrainVerb(), new ApplyVerb(), new VerifyVerb(), new CompareVerb(), new ExplainVerb(),
             new InitVerb(), new CheckVerb(), new RunVerb(), new ReprocessVerb(), new DaemonVerb(), new StatusVerb(),
         ];
         var root = new RootCommand("Turns raw weather-model output into calibrated forecasts. Start with `ppsuite demo`.")

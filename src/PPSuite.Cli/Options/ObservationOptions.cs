@@ -1,16 +1,16 @@
 namespace PPSuite.Cli;
 
 /// <summary>The options for the units and the quality control of observations.</summary>
-internal sealed class ObservationOptions(Verb verb, bool checksByDefault)
+internal sealed class ObservationOptions(Verb verb, bool? checksByDefault)
 {
     private readonly Option<string[]> _units = verb.Add<string[]>("--observation-units", "The true units, where the file's are missing or wrong.", "[V=]UNITS");
-    private readonly Option<bool> _switch = checksByDefault ? verb.Add<bool>("--no-qc", "Train on every observation.") : verb.Add<bool>("--qc", "Drop what quality control rejects.");
-    private readonly Option<string?> _rejected = verb.Add<string?>("--rejected", "List what quality control rejects.", "X.csv");
+    private readonly Option<bool>? _switch = checksByDefault switch { true => verb.Add<bool>("--no-qc", "Train on every observation."), false => verb.Add<bool>("--qc", "Drop what quality control rejects."), _ => null };
+    private readonly Option<string?>? _rejected = checksByDefault is null ? null : verb.Add<string?>("--rejected", "List what quality control rejects.", "X.csv");
 
     public ObservationRequest Read(string[] files, ReadOptions options, string? tolerance = null)
     {
-        bool checks = verb.Get(_switch) != checksByDefault;
-        return !checks && verb.Has(_rejected) ? throw new InputException($"--rejected lists what quality control drops, and that is off. {(checksByDefault ? "Leave out --no-qc" : "Add --qc")}.")
+        bool checks = _switch is not null && verb.Get(_switch) != checksByDefault;
+        return !checks && _rejected is not null && verb.Has(_rejected) ? throw new InputException($"--rejected lists what quality control drops, and that is off. {(checksByDefault == true ? "Leave out --no-qc" : "Add --qc")}.")
             : new(files, options with { Units = Values.Pairs(_units.Name, verb.Get(_units), bareKey: "") })
             {
                 Control = checks ? new() : null,
@@ -20,8 +20,8 @@ internal sealed class ObservationOptions(Verb verb, bool checksByDefault)
 
     public void Report(ObservationRequest? request, IReporter reporter)
     {
-        (checksByDefault || request?.Control is null ? null : reporter)?.Info(request!.Control!.Summary);
-        if (verb.Get(_rejected) is { } path)
+        (checksByDefault == true || request?.Control is null ? null : reporter)?.Info(request!.Control!.Summary);
+        if (_rejected is not null && verb.Get(_rejected) is { } path)
         {
             request?.Control?.Write(path);
         }
@@ -29,14 +29,25 @@ internal sealed class ObservationOptions(Verb verb, bool checksByDefault)
 }
 
 /// <summary>The options that match observations to forecasts.</summary>
-internal sealed class TruthOptions(Verb verb, bool isTraining)
+internal sealed class TruthOptions
 {
-    private readonly Option<string[]> _files = verb.Add<string[]>("--observations", "Tables, METAR, BUFR, or analyses in GRIB or NetCDF.", "F...", isRequired: !isTraining);
-    private readonly Option<string?> _tolerance = verb.Add<string?>("--tolerance", "How far from the valid time a report may be. Default: 30min, or 15min for sums.", "TIME");
+    private readonly Verb _verb;
+    private readonly Option<string[]> _files;
+    private readonly Option<string?> _tolerance;
 
-    public ObservationOptions Checks { get; } = new(verb, isTraining);
+    public TruthOptions(Verb verb, bool isTraining)
+        : this(verb, "Tables, METAR, BUFR, or analyses in GRIB or NetCDF.", isRequired: !isTraining, checksByDefault: isTraining)
+    {
+    }
 
-    public ObservationRequest? Read(ReadOptions options) => verb.Get(_files) is { Length: > 0 } files ? Checks.Read(files, options, verb.Get(_tolerance)) : null;
+    /// <summary>By default it has no quality control, whose checks look at later reports.</summary>
+    public TruthOptions(Verb verb, string help, bool isRequired = false, bool? checksByDefault = null) =>
+        (_verb, _files, _tolerance, Checks) = (verb, verb.Add<string[]>("--observations", help, "F...", isRequired),
+            verb.Add<string?>("--tolerance", "How far from the valid time a report may be. Default: 30min, or 15min for sums.", "TIME"), new(verb, checksByDefault));
+
+    public ObservationOptions Checks { get; }
+
+    public ObservationRequest? Read(ReadOptions options) => _verb.Get(_files) is { Length: > 0 } files ? Checks.Read(files, options, _verb.Get(_tolerance)) : null;
 }
 
 /// <summary>The options of the Extreme Forecast Index.</summary>

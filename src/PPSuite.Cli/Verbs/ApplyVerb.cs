@@ -7,6 +7,8 @@ internal sealed class ApplyVerb : Verb
     private readonly Option<int?> _members;
     private readonly Option<bool> _grid, _moments;
     private readonly ForecastOptions _forecasts;
+    private readonly Option<string?> _cutOff;
+    private readonly TruthOptions _truth;
     private readonly ClimateOptions _climate;
     private readonly MethodOptions _methods;
     private readonly FileOptions _files;
@@ -24,6 +26,8 @@ internal sealed class ApplyVerb : Verb
         (_moments, _units) = (Add<bool>("--moments", "Write the mean and the spread."), Add<string?>("--units", "Of the values and thresholds. GRIB2 keeps its own.", "U"));
         _coupling = AddChoice("--coupling", "What orders members. Default: auto, which follows the raw ensemble.", "auto", "gaussian", "independent");
         (_climate, _out) = (new(this, "to write the Extreme Forecast Index"), Add<string>("--out", "The product to write.", "X.nc|X.grib2|X.csv", isRequired: true));
+        _truth = new(this, "Correct the forecast from its recent errors. Give the earlier cycles too, and choose with --from.");
+        _cutOff = Add<string?>("--cut-off", "Observations count up to this long after each reference time. Default: 0h.", "TIME");
         _maps = Add<string?>("--maps", "Also write a transformer's attention and sensitivity maps, for the first cycle.", "X.nc");
         (_mapsAt, _methods, _files) = (Add<string?>("--maps-at", "The place whose sensitivity is mapped.", "LAT,LON"), new(this), new(this));
     }
@@ -42,7 +46,7 @@ internal sealed class ApplyVerb : Verb
             throw new InputException("--grid and --stations both say where to forecast. Pass one of them.");
         }
 
-        var product = new ProductRequest(Outputs.Checked(Get(_out)!, [.. forecasts.Files, Get(_model)!]))
+        var product = new ProductRequest(Outputs.Checked(Get(_out)!, [.. forecasts.Files, .. _truth.Read(options)?.Files ?? [], Get(_model)!]))
         {
             Members = !Has(_members) ? null : Get(_members) is not { } count ? ProductRequest.AsInput
                 : count is >= 1 and <= Limits.Members ? count : throw new InputException($"--members {count} is not from 1 to {Limits.Members:N0}."),
@@ -53,7 +57,14 @@ internal sealed class ApplyVerb : Verb
             Units = Get(_units),
             Coupling = Enum.Parse<Coupling>(Get(_coupling) ?? "auto", ignoreCase: true),
         };
-        var request = new ApplyRequest(model, forecasts, [product]) { OnGrid = Get(_grid), Device = _methods.Device(session.Reporter), Climate = _climate.Read() };
+        var request = new ApplyRequest(model, forecasts, [product])
+        {
+            OnGrid = Get(_grid),
+            Device = _methods.Device(session.Reporter),
+            Climate = _climate.Read(),
+            Recent = _truth.Read(options) is { } observations ? new(observations, null, Durations.Parse(Get(_cutOff) ?? "0h"))
+                : Has(_cutOff) ? throw new InputException("--cut-off is for observations. Pass --observations too.") : null,
+        };
         PluginCatalog plugins = _methods.Plugins;
         if (Get(_maps) is { } maps)
         {

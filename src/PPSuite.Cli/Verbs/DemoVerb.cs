@@ -36,13 +36,14 @@ internal sealed class DemoVerb : Verb
         steps.Run($"apply --model ./models/transformer.ppm --forecasts ./incoming --from {testedFrom} --members --out ./products/transformer-members.grib2");
         scores.Add(steps.Score("raw, on the grid", $"./incoming --from {testedFrom} --observations ./analyses.nc"));
         scores.Add(steps.Score("transformer, on the grid", "./products/transformer-members.grib2 --observations ./analyses.nc"));
+        steps.Run($"compare --methods naive,emos --variable t2m --forecasts ./incoming --observations ./metar --stations ./stations.csv --test-from {testedFrom} --title SIMULATED --report ./report.html");
         steps.Run("models promote ./models/emos.ppm --config ./suite.yaml");
         steps.Run($"reprocess --config ./suite.yaml --from {last.AddDays(-7):yyyy-MM-dd} --to {last.AddDays(-1):yyyy-MM-dd}");
         session.Output.WriteLine($"\nOn {TestDays} simulated days that were not trained on (lower CRPS is better; spread / error should be 1):\n");
         session.Output.Table(scores, "  ");
         session.Output.WriteLine($"""
 
-            The products are in {Path.Join(folder, "products")}. Try next:
+            The products are in {Path.Join(folder, "products")}, and {Path.Join(folder, "report.html")} shows the evidence. Try next:
 
               {steps.Shown("ppsuite inspect ./products/emos-grid.grib2")}
               {steps.Shown($"ppsuite apply --model ./models/drn.ppm --forecasts {today} --units degC --out ./products/today.csv")}

@@ -70,6 +70,11 @@ internal sealed class ForecastSource : IDisposable
         }
     }
 
+    /// <summary>Another form of the variable in the same files, or null where they have none. It lives as long as this does.</summary>
+    public ForecastSource? Beside(Role[] roles) => roles.Any(_catalog.Roles.Contains) && _selector.TrySelect(_request.Variable, roles) is { } found && roles.Contains(found.Role)
+        ? new(_request with { Roles = roles, Target = Target, From = null, To = null }, _catalog)
+        : null;
+
     /// <summary>A predictor with a single member is shared by all members.</summary>
     public int Members(int variable) => Series[variable].Labels.Length > 1 || variable == 0 ? Main.Labels.Length : 1;
 

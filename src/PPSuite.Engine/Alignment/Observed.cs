@@ -8,7 +8,13 @@ internal sealed record ObservationRequest(IReadOnlyList<string> Files, ReadOptio
 
     /// <summary>Null where nothing is to be dropped.</summary>
     public QualityControl? Control { get; init; }
+
+    /// <summary>Where it is set, only the stations whose ids pass are observed.</summary>
+    public Func<string, bool>? Keeps { get; init; }
 }
+
+/// <summary>The cause of an <see cref="InputException"/> that says no forecast has an observation.</summary>
+internal sealed class NoOverlapException : Exception;
 
 /// <summary>The observations of a forecast's variable on its points: station series, or analyses on a grid.</summary>
 internal sealed class Observed : IDisposable
@@ -49,10 +55,12 @@ internal sealed class Observed : IDisposable
         var all = new StationSet([.. sources.SelectMany(source => source.Stations.Stations)]);
         StationSeries[] series = [.. sources.SelectMany(source => source.Series)];
         (_where, Times) = (all.Description, [.. series.Where(each => each.Times.Length > 0).SelectMany(each => new[] { each.Times[0], each.Times[^1] })]);
-        _byPoint = Match(all, series, forecasts, request.Control);
+        _byPoint = [.. Match(all, series, forecasts, request.Control).Zip(((StationSet)forecasts.Target).Stations, (own, station) => request.Keeps?.Invoke(station.Id) == false ? null : own)];
     }
 
     public string Files => Text.Some(_files.Files, 3);
+
+    public TimeSpan Tolerance => _tolerance;
 
     public IReadOnlyList<string> Paths => _files.Files;
 
@@ -96,18 +104,24 @@ internal sealed class Observed : IDisposable
     /// <summary>True where anything was observed at that time.</summary>
     public bool Has(DateTime valid) => _sampler is not null ? _analyses.ContainsKey(valid) : _byPoint.Any(series => series is not null && !float.IsNaN(series.Nearest(valid, _tolerance)));
 
-    public void Read(DateTime valid, Span<float> into)
+    public bool Covers(int point) => _sampler is not null || _byPoint[point] is { Times.Length: > 0 };
+
+    /// <summary>The cycles of which anything was observed.</summary>
+    public DateTime[] CyclesOf(ForecastSource forecasts) => [.. forecasts.Cycles.Where(cycle => forecasts.Leads.Any(lead => forecasts.Has(cycle, lead) && Has(cycle + lead)))];
+
+    /// <summary>With <paramref name="notAfter"/>, later reports are not known yet.</summary>
+    public void Read(DateTime valid, Span<float> into, DateTime? notAfter = null)
     {
         _sampler?.Read(_analyses.GetValueOrDefault(valid, []), null, into);
         for (int point = 0; point < _byPoint.Length; point++)
         {
-            into[point] = _byPoint[point]?.Nearest(valid, _tolerance) ?? float.NaN;
+            into[point] = _byPoint[point]?.Nearest(valid, _tolerance, notAfter) ?? float.NaN;
         }
     }
 
     public InputException NoOverlap(ForecastSource forecasts) => new(
         $"No forecast has an observation. The forecasts ({forecasts.Files}) are valid {Text.Period([forecasts.Cycles[0] + forecasts.Leads[0], forecasts.Cycles[^1] + forecasts.Leads[^1]])} "
-        + $"at [{forecasts.Target.Description}]. The observations ({Files}) are of {Text.Period(Times)} at [{_where}]. Check the periods, the station ids and the time zone.");
+        + $"at [{forecasts.Target.Description}]. The observations ({Files}) are of {Text.Period(Times)} at [{_where}]. Check the periods, the station ids and the time zone.", new NoOverlapException());
 
     public void Dispose() => _files.Dispose();
 

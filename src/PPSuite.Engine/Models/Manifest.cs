@@ -35,6 +35,9 @@ internal sealed record Manifest
 
     public Copula? Copula { get; init; }
 
+    /// <summary>One for each lead. Null where training could not learn how far to trust recent errors.</summary>
+    public IReadOnlyList<RecentTrust>? Recent { get; init; }
+
     /// <summary>SHA-256 of the other files in the zip, by name.</summary>
     public IReadOnlyDictionary<string, string>? Checksums { get; init; }
 

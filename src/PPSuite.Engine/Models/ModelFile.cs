@@ -76,6 +76,13 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
         });
     }
 
+    /// <summary>The model, asking for its inputs by the names that PPSuite's own files have them under.</summary>
+    public ModelFile ByOwnNames()
+    {
+        static ModelInput Named(ModelInput input) => input with { Selector = input.Quantity.Name };
+        return this with { Manifest = Manifest with { Variable = Named(Manifest.Variable), Predictors = [.. Manifest.Predictors.Select(Named)] } };
+    }
+
     public ModelSetup Setup(IReporter reporter, string device) => new()
     {
         Quantity = Manifest.Variable.Quantity,

@@ -8,6 +8,8 @@ namespace PPSuite.Engine;
 internal sealed record PluginEntry(string Path, IReadOnlyList<IMethod> Methods, string? Problem = null)
 {
     public string Name => System.IO.Path.GetFileNameWithoutExtension(Path);
+
+    public bool IsBundled => Path.StartsWith(PluginCatalog.BundledFolder + "/", StringComparison.Ordinal) || Path == PluginCatalog.Host;
 }
 
 /// <summary>
@@ -20,13 +22,15 @@ internal sealed class PluginCatalog(IEnumerable<string> files)
 
     public static string BundledFolder => Path.Join(AppContext.BaseDirectory, "plugins");
 
-    /// <summary>Every plugin. A method whose name is taken is left out, and reported as a problem.</summary>
+    public static string Host => Path.Join(AppContext.BaseDirectory, "ppsuite");
+
+    /// <summary>Every plugin, after the host's own method. A method whose name is taken is left out, and reported as a problem.</summary>
     public IEnumerable<PluginEntry> Entries
     {
         get
         {
             var owners = new Dictionary<string, string>();
-            foreach (PluginEntry entry in _files.Select(file => file.Value).OfType<PluginEntry>())
+            foreach (PluginEntry entry in _files.Select(file => file.Value).OfType<PluginEntry>().Prepend(new(Host, [new AutoMethod(this)])))
             {
                 ILookup<bool, IMethod> isFree = entry.Methods.ToLookup(method => owners.TryAdd(method.Description.Name, entry.Path));
                 yield return isFree[false].FirstOrDefault()?.Description.Name is not { } taken ? entry
@@ -104,8 +108,9 @@ internal sealed class PluginCatalog(IEnumerable<string> files)
         throw new InputException($"No plugin offers the method {Text.Quote(name)}.{Text.Suggest(name, names)} There are: {Text.Some(names, 50)}.{problems}");
     }
 
-    public static IEnumerable<string> Candidates(string folder) => !Directory.Exists(folder) ? []
-        : Directory.GetFiles(folder, "*.dll", new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 1 }).Order(StringComparer.Ordinal);
+    /// <summary>The baselines come first, being the most used and the quickest to load.</summary>
+    public static IEnumerable<string> Candidates(string folder) => !Directory.Exists(folder) ? [] : Directory.GetFiles(folder, "*.dll", new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 1 })
+        .OrderBy(path => path.EndsWith("/PPSuite.Baselines.dll", StringComparison.Ordinal) ? "" : path, StringComparer.Ordinal);
 
     /// <summary>Read from the file's metadata, so that none of its code runs.</summary>
     private static int? ContractVersion(string path)

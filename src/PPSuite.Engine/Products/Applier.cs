@@ -10,6 +10,8 @@ internal sealed record ApplyRequest(ModelFile Model, ForecastRequest Forecasts, 
 
     public ClimateRequest? Climate { get; init; }
 
+    public RecentRequest? Recent { get; init; }
+
     public Marks Marks { get; init; }
 
     /// <summary>Further global attributes of NetCDF products.</summary>
@@ -99,11 +101,16 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
         using var predictor = new Predictor(request.Model, method, source.Target, reporter, request.Device);
         using ModelClimate? climate = request.Climate is null ? null : new(request.Reading, source.Target, request.Climate);
         TimeSpan[] leads = UsableLeads(request.Model, source, predictor);
+        string? unlearned = request.Model.Manifest.Recent is null ? $"{request.Model.Name} did not learn how far to trust recent errors" : request.OnGrid ? "A model of stations has no recent errors on the grid" : null;
+        (request.Recent is null || unlearned is null ? null : reporter)?.Warn($"{unlearned}, so the observations are not used.");
+        using RecentErrors? recent = request.Recent is null || unlearned is not null ? null : new(request, source, predictor, leads);
+        request = recent is null ? request : request with { Attributes = [.. request.Attributes, ("recent_errors", $"from observations up to {Text.Hours(request.Recent!.CutOff)} h after the reference time")] };
         var outputs = new List<Output>();
         try
         {
             outputs.AddRange(request.Products.Select(product => Start(request, product, source, leads, method.Description)));
-            Write(request, source, predictor, climate, leads, outputs);
+            Write(request, source, predictor, climate, recent, leads, outputs);
+            (recent?.Informed == 0 ? reporter : null)?.Warn($"No earlier forecast has an observation, so nothing was corrected. Give the cycles of up to {ErrorHistory.Window.Days} days before too, and choose with --from.");
             outputs.ForEach(output => output.File.Writer.Finish());
             outputs.ForEach(output => output.File.Commit());
         }
@@ -130,7 +137,7 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
         }, product.WrittenAs));
     }
 
-    private void Write(ApplyRequest request, ForecastSource source, Predictor predictor, ModelClimate? climate, TimeSpan[] leads, List<Output> outputs)
+    private void Write(ApplyRequest request, ForecastSource source, Predictor predictor, ModelClimate? climate, RecentErrors? recent, TimeSpan[] leads, List<Output> outputs)
     {
         int drawn = outputs.SelectMany(output => output.Parts).Where(part => part.Role == Role.Member).Select(part => part.Labels.Length).DefaultIfEmpty(200).Max();
         (long gaps, var lacking) = (0, new SortedSet<string>(StringComparer.Ordinal));
@@ -139,7 +146,7 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
             var data = new CycleData(source, cycle, leads);
             PredictionInput input = predictor.InputFor(data, 0, drawn);
             ProductMaker[] makers = [.. outputs.Select(output => new ProductMaker(output.Parts, source.Main.Quantity, output.Request.Coupling, request.Model.Manifest.Copula, source.Domain, input.Seed))];
-            foreach ((int lead, Forecast forecast) in predictor.Predict(input).Index())
+            foreach ((int lead, Forecast forecast) in (recent?.Correct(cycle, predictor.Predict(input)) ?? predictor.Predict(input)).Index())
             {
                 cancellation.ThrowIfCancellationRequested();
                 float[] raw = data.Values(lead, 0);

@@ -11,7 +11,7 @@ internal sealed class ProductMaker(IReadOnlyList<ProductPart> parts, Quantity qu
     public float[][] Make(Forecast forecast, float[] raw, TimeSpan lead, Func<float[]>? extremeIndex = null)
     {
         int points = forecast.Points;
-        DistributionForecast distribution = forecast as DistributionForecast ?? new EmpiricalForecast((MemberForecast)forecast);
+        DistributionForecast distribution = forecast.AsDistribution();
         (float[] means, float[] deviations) = parts.Any(part => part.Role == Role.Mean) ? (new float[points], new float[points]) : ([], []);
         InBlocks(means.Length, (first, count) => distribution.Moments(first, means.AsSpan(first, count), deviations.AsSpan(first, count)));
         return [.. parts.Select(part => part.Role switch

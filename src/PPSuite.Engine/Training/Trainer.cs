@@ -78,7 +78,7 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
     private TrainingCache Gather(ForecastSource source, Observed? observed, MethodDescription method)
     {
         bool IsObserved(DateTime cycle, TimeSpan lead) => observed!.Has(cycle + lead) && source.Has(cycle, lead);
-        DateTime[] cycles = observed is null ? [source.Cycles[0]] : [.. source.Cycles.Where(cycle => source.Leads.Any(lead => IsObserved(cycle, lead)))];
+        DateTime[] cycles = observed is null ? [source.Cycles[0]] : observed.CyclesOf(source);
         TimeSpan[] leads = observed is null ? source.Leads : [.. source.Leads.Where(lead => cycles.Any(cycle => IsObserved(cycle, lead)))];
         TrainingCache data = cycles.Length > 0 ? new(source, observed, cycles, leads, reporter, cancellation) : throw observed!.NoOverlap(source);
         if (observed is not null && data.CyclesWithCases < Math.Max(method.MinimumCycles, 1))
@@ -125,13 +125,20 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
 
         reporter.Info($"Fitted in {Stopwatch.GetElapsedTime(began).TotalSeconds:0.0} s.");
         var file = new ModelFile(Describe(request, source, data, context), data.Domain, weights);
-        if (data.Members(0) == 1 && data.Cases > 0)
+        if (method.Description.MinimumCycles == 0)
         {
-            using var predictor = new Predictor(file, method, source.Target, new WarningsOnly(reporter), request.Device);
-            file = file with { Manifest = file.Manifest with { Copula = CopulaFit.Fit(predictor, data, cancellation) } };
+            return file;
         }
 
-        return file;
+        using var predictor = new Predictor(file, method, source.Target, new WarningsOnly(reporter), request.Device);
+        return file with
+        {
+            Manifest = file.Manifest with
+            {
+                Copula = data.Members(0) == 1 ? CopulaFit.Fit(predictor, data, cancellation) : null,
+                Recent = RecentFit.Fit(predictor, data, source.Main.Quantity, cancellation),
+            },
+        };
     }
 
     private static Manifest Describe(TrainRequest request, ForecastSource source, TrainingCache data, TrainingContext context) => new()

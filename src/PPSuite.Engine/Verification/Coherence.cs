@@ -5,7 +5,7 @@ internal sealed class Coherence(Domain domain, int members, int leads)
 {
     private const int NearestStations = 4, MostPointsOverLeads = 500;
 
-    private readonly (int First, int Second)[] _neighbours = Neighbours(domain);
+    private readonly (int First, int Second)[] _neighbours = Pairs(domain);
     private readonly (int First, int Second)[] _leadPairs = [.. Enumerable.Range(1, leads - 1).Select(lead => (lead - 1, lead))];
     private readonly PointRange _sample = PointRange.Sample(domain, MostPointsOverLeads);
     private readonly OrderedDictionary<string, (double Sum, double Weight)> _sums = new() { ["energy_space"] = default, ["variogram_space"] = default, ["energy_leads"] = default, ["variogram_leads"] = default };
@@ -15,11 +15,10 @@ internal sealed class Coherence(Domain domain, int members, int leads)
 
     public IEnumerable<(string Name, double Value)> Means => _sums.Where(pair => pair.Value.Weight > 0).Select(pair => (pair.Key, pair.Value.Sum / pair.Value.Weight));
 
-    public void StartCycle() => _series = [.. Enumerable.Range(0, leads > 1 ? _sample.Count : 0).Select(_ => Enumerable.Repeat(float.NaN, (members + 1) * leads).ToArray())];
-
-    /// <summary><paramref name="values"/> is on (member, point).</summary>
-    public void AddField(int lead, float[] values, float[] observed)
+    /// <summary><paramref name="values"/> is on (member, point). The leads of a cycle come in order.</summary>
+    public void AddField(int lead, float[] values, float[] observed, bool endsCycle)
     {
+        _series = _series.Length > 0 ? _series : [.. Enumerable.Range(0, leads > 1 ? _sample.Count : 0).Select(_ => Enumerable.Repeat(float.NaN, (members + 1) * leads).ToArray())];
         Add("space", domain.Count > 1 ? Score(values, observed, _neighbours, domain.Areas.Span) : default, 1);
         for (int i = 0; i < _series.Length; i++)
         {
@@ -28,19 +27,26 @@ internal sealed class Coherence(Domain domain, int members, int leads)
                 _series[i][member * leads + lead] = member < members ? values[member * domain.Count + _sample[i]] : observed[_sample[i]];
             }
         }
+
+        if (endsCycle)
+        {
+            EndCycle();
+        }
     }
 
-    public void EndCycle()
+    private void EndCycle()
     {
         float[] even = [.. Enumerable.Repeat(1f, leads)];
         foreach ((int i, var scores) in _series.AsParallel().AsOrdered().Select(series => Score(series.AsSpan(0, members * leads), series.AsSpan(members * leads), _leadPairs, even)).Index())
         {
             Add("leads", scores, domain.Areas.Span[_sample[i]]);
         }
+
+        _series = [];
     }
 
     /// <summary>On a grid, points 1, 2 and 4 steps apart along a row or a column. Otherwise each point and its nearest.</summary>
-    private static (int, int)[] Neighbours(Domain domain)
+    private static (int, int)[] Pairs(Domain domain)
     {
         if (domain.Rows > 1)
         {
@@ -49,10 +55,8 @@ internal sealed class Coherence(Domain domain, int members, int leads)
                 .Select(way => (point, point + way.step * (way.isDown ? domain.Columns : 1))))];
         }
 
-        Position[] positions = [.. Enumerable.Range(0, domain.Count).Select(point => new Position(domain.Latitudes.Span[point], domain.Longitudes.Span[point]))];
         PointRange sample = PointRange.Sample(domain, Math.Max(20_000_000 / domain.Count, 10));
-        return [.. Enumerable.Range(0, sample.Count).Select(i => sample[i]).SelectMany(point => Enumerable.Range(0, domain.Count).Where(other => other != point)
-            .OrderBy(other => positions[point].ChordTo(positions[other])).Take(NearestStations).Select(other => (Math.Min(point, other), Math.Max(point, other)))).Distinct()];
+        return [.. Neighbours.Nearest(domain, NearestStations, sample).SelectMany((others, i) => others.Select(other => (Math.Min(sample[i], other), Math.Max(sample[i], other)))).Distinct()];
     }
 
     /// <summary>Components where the observation or any member is missing are left out.</summary>

@@ -2,105 +2,120 @@ namespace PPSuite.Engine;
 
 internal sealed record VerifyRequest(ForecastRequest Forecasts, ObservationRequest Observations)
 {
+    public string Name { get; init; } = "forecast";
+
+    /// <summary>Further forecasts, to be scored on the same cases.</summary>
+    public IReadOnlyList<(string Name, string Path)> Others { get; init; } = [];
+
     public IReadOnlyList<string> Reference { get; init; } = [];
 
+    public string ReferenceName { get; init; } = "reference";
+
     public ClimateRequest? Climate { get; init; }
+
+    /// <summary>In the units in which values are held. With none, those of the files' probabilities serve, or else usual values of the observations.</summary>
+    public double[] Thresholds { get; init; } = [];
+
+    public double Interval { get; init; } = 0.8;
+
+    /// <summary>A station's id, or LAT,LON on a grid. By default the best observed.</summary>
+    public string? FanAt { get; init; }
+
+    public bool ScoresCoherence { get; init; } = true;
 }
 
-internal sealed record Verification(Quantity Quantity, OrderedDictionary<string, double> Scores, (TimeSpan Lead, ScoreSums Sums)[] ByLead, (string Station, ScoreSums Sums)[] ByStation);
+/// <summary><c>Cards</c> and <c>Fans</c> are in the order of the request, with the reference last.</summary>
+internal sealed record Verification(Quantity Quantity, bool IsGrid, DateTime[] Period, Scorecard[] Cards, bool HasReference, Fan[] Fans)
+{
+    public OrderedDictionary<string, double> Scores => Cards[0].Overall.Scores;
 
-/// <summary>Scores forecasts a field at a time. With a reference, only cases that both have count. Grid points weigh by their area.</summary>
-/// <remarks>A case needs half of its members: with fewer, its score would be that of another forecast.</remarks>
+    public Scorecard? Reference => HasReference ? Cards[^1] : null;
+}
+
+/// <summary>Scores forecasts a field at a time, on the cases that all of them have. Grid points weigh by their area.</summary>
 internal sealed class Verifier(IReporter reporter, CancellationToken cancellation)
 {
-    private static readonly Role[] Roles = [Role.Member, Role.Percentile, Role.Mean];
-    private static readonly double[] Levels = Scores.EvenLevels(99);
+    private const int MostSlots = 400;
 
     public Verification Verify(VerifyRequest request)
     {
-        using ForecastSource source = ForecastSource.Open(request.Forecasts with { Roles = Roles });
-        using Observed observed = Observed.Open(request.Observations, source);
-        using ForecastSource? reference = request.Reference.Count == 0 ? null
-            : ForecastSource.Open(request.Forecasts with { Files = request.Reference, Target = source.Target, Roles = Roles, From = null, To = null });
-        using ModelClimate? climate = request.Climate is null ? null : new(request.Forecasts, source.Target, request.Climate);
-        Domain domain = source.Domain;
-        (ScoreSums[] byLead, ScoreSums[] byPoint) = (new ScoreSums[source.Leads.Length], new ScoreSums[domain.IsGrid ? 0 : domain.Count]);
-        Coherence? coherence = source.Main.Role == Role.Member && source.Members(0) > 1 ? new(domain, source.Members(0), source.Leads.Length) : null;
-        var truth = new float[domain.Count];
-        foreach ((int index, DateTime cycle) in source.Cycles.Index())
+        List<Contender> contenders = [new(request.Name, request.Forecasts)];
+        try
         {
-            (int Index, TimeSpan Lead)[] leads = [.. source.Leads.Index().Where(lead => source.Has(cycle, lead.Item) && reference?.Has(cycle, lead.Item) != false && observed.Has(cycle + lead.Item))];
-            coherence?.StartCycle();
-            foreach ((int leadIndex, TimeSpan lead) in leads)
+            using Observed observed = Observed.Open(request.Observations, contenders[0].Source);
+            ForecastRequest others = request.Forecasts with { Target = contenders[0].Source.Target, From = null, To = null };
+            contenders.AddRange(request.Others.Select(other => new Contender(other.Name, others with { Files = [other.Path] })));
+            contenders.AddRange(request.Reference.Count == 0 ? [] : [new(request.ReferenceName, others with { Files = request.Reference })]);
+            return contenders.Find(each => each.Source.Main.Quantity.Units != contenders[0].Source.Main.Quantity.Units) is not { } odd ? Score(request, [.. contenders], observed)
+                : throw new InputException($"{odd.Source.Files} is in {odd.Source.Main.Quantity.Units}, and the forecast in {contenders[0].Source.Main.Quantity.Units}. Give both in the same units.");
+        }
+        finally
+        {
+            contenders.ForEach(each => each.Dispose());
+        }
+    }
+
+    private static InputException NoCases(Contender[] contenders, Observed observed)
+    {
+        static string Cover(ForecastSource source) => $"{source.Files}: cycles of {Text.Period(source.Cycles)}, leads of {Text.Some(source.Leads.Select(Text.Hours), 4)} h, at [{source.Main.Geometries[0].Description}]";
+        ForecastSource first = contenders[0].Source;
+        return contenders.Length > 1 && first.Cycles.Any(cycle => first.Leads.Any(lead => observed.Has(cycle + lead)))
+            ? new($"The forecasts share no case that has an observation. {string.Join(". ", contenders.Select(each => Cover(each.Source)))}. Give them for the same cycles, leads and places.", new NoOverlapException())
+            : observed.NoOverlap(first);
+    }
+
+    private static int FanPointOf(string? asked, Geometry target, int usual) => asked is null ? usual
+        : target is StationSet set ? set.IndexOf(new(asked)) is var index and >= 0 ? index : throw new InputException($"There is no station {Text.Quote(asked)} among {set.Description}. Name one of them.")
+        : asked.Split(',') is [var north, var east] && double.TryParse(north, out double latitude) && double.TryParse(east, out double longitude)
+            ? Enumerable.Range(0, target.Count).MinBy(point => new Position(latitude, longitude).ChordTo(target[point]))
+            : throw new InputException($"On a grid, name the place of the fan chart as LAT,LON, and not as {Text.Quote(asked)}.");
+
+    private Verification Score(VerifyRequest request, Contender[] contenders, Observed observed)
+    {
+        (ForecastSource source, bool hasReference) = (contenders[0].Source, request.Reference.Count > 0);
+        (DateTime Cycle, TimeSpan Lead)[] times = [.. source.Cycles.SelectMany(cycle => source.Leads.Select(lead => (cycle, lead)))
+            .Where(time => contenders.All(each => each.Source.Has(time.cycle, time.lead)) && observed.Has(time.cycle + time.lead))];
+        IGrouping<DateTime, TimeSpan>[] cycles = times.Length > 0 ? [.. times.GroupBy(time => time.Cycle, time => time.Lead)] : throw NoCases(contenders, observed);
+        (Strata strata, Domain domain) = (new(contenders[^1], observed, times), source.Domain);
+        double[] thresholds = request.Thresholds.Length > 0 ? [.. request.Thresholds.Distinct().Order()]
+            : contenders.OrderBy(each => each.HasValues).FirstOrDefault(each => each.Thresholds.Length > 0)?.Thresholds ?? strata.UsualThresholds;
+        if (request.Thresholds.Any(threshold => source.Main.Name?.Variable.IsPlausible(threshold) == false))
+        {
+            throw new InputException($"A threshold among {Text.Some(thresholds)} is no possible {source.Main.Name!.Variable.Title}. Give thresholds in {source.Main.Quantity.Units}.");
+        }
+
+        (int slots, int blocks, int fanAt) = (Math.Min(cycles.Length, MostSlots), Significance.Blocks(cycles.DistinctBy(cycle => cycle.Key.Date).Count()), FanPointOf(request.FanAt, source.Target, strata.BestObserved));
+        var scorer = new CaseScorer(contenders, hasReference, strata, thresholds, request.Interval, slots, Math.Max(blocks, 1));
+        Coherence?[] coherences = [.. contenders.Select((each, index) => request.ScoresCoherence && each.Form == "members" && !(hasReference && index == contenders.Length - 1) ? new Coherence(domain, each.Size, source.Leads.Length) : null)];
+        Fan[] fans = [.. contenders.Select(_ => new Fan(domain.StationIds?[fanAt] ?? $"{domain.Latitudes.Span[fanAt]:0.##}, {domain.Longitudes.Span[fanAt]:0.##}", source.Leads.Length))];
+        using ModelClimate? climate = request.Climate is null ? null : new(request.Forecasts, source.Target, request.Climate);
+        Task coherent = Task.CompletedTask;
+        foreach ((int index, IGrouping<DateTime, TimeSpan> cycle) in cycles.Index())
+        {
+            List<FanPoint>[] fanned = [.. contenders.Select(_ => new List<FanPoint>())];
+            foreach (TimeSpan lead in cycle)
             {
                 cancellation.ThrowIfCancellationRequested();
-                observed.Read(cycle + lead, truth);
-                (float[] values, float[]? other) = (Members(source, cycle, lead), reference is null ? null : Members(reference, cycle, lead));
-                byLead[leadIndex].Add(Score(domain, values, other, truth, climate?.Index(cycle, lead, other ?? values), source.Main.Role == Role.Member, byPoint));
-                coherence?.AddField(leadIndex, values, truth);
+                (var truth, int leadIndex, bool isLast) = (new float[domain.Count], Array.IndexOf(source.Leads, lead), lead == cycle.Last());
+                observed.Read(cycle.Key + lead, truth);
+                float[][] filed = [.. contenders.Select(each => each.HasValues ? each.Source.Read(cycle.Key, lead) : [])];
+                FieldForecast[] forecasts = [.. contenders.Zip(filed, (each, values) => new FieldForecast(each.HasValues ? each.Sorted(values) : [], each.Probabilities(cycle.Key, lead, thresholds)))];
+                scorer.Add(new(leadIndex, index * slots / cycles.Length, index * blocks / cycles.Length, Strata.SeasonOf(cycle.Key + lead)), forecasts, truth, climate?.Index(cycle.Key, lead, filed[^1]));
+                float[][] quantiles = [.. contenders.Zip(forecasts, (each, forecast) => Fan.Of(MemberSort.Present(forecast.Sorted, fanAt, each.Size)))];
+                fanned.Zip(quantiles).ToList().ForEach(pair => pair.First.Add(new(cycle.Key, lead, pair.Second, truth[fanAt], hasReference ? quantiles[^1][2] : float.NaN)));
+
+                // The scores of coherence are worked out beside the next field's reading, one field behind.
+                coherent.Wait(cancellation);
+                coherent = coherences.All(each => each is null) ? coherent : Task.Run(() => coherences.Zip(filed).ToList().ForEach(pair => pair.First?.AddField(leadIndex, pair.Second, truth, isLast)), cancellation);
             }
 
-            (leads.Length > 0 ? coherence : null)?.EndCycle();
-            reporter.Progress("Verifying", (index + 1.0) / source.Cycles.Length);
+            fans.Zip(fanned).ToList().ForEach(pair => pair.First.AddCycle([.. pair.Second]));
+            reporter.Progress("Verifying", (index + 1.0) / cycles.Length);
         }
 
-        ScoreSums total = byLead.Aggregate(default(ScoreSums), (sum, lead) => { sum.Add(lead); return sum; });
-        if (total.Cases == 0)
-        {
-            throw reference is null || source.Cycles.Intersect(reference.Cycles).Any() ? observed.NoOverlap(source)
-                : new InputException($"The forecasts are of {Text.Period(source.Cycles)} and the reference of {Text.Period(reference.Cycles)}, so they share no case. Give both for the same cycles.");
-        }
-
-        return new(source.Main.Quantity, new([.. total.Means(), .. (coherence?.Means ?? []).Select(score => KeyValuePair.Create(score.Name, score.Value))]),
-            [.. source.Leads.Zip(byLead).Where(pair => pair.Second.Cases > 0)], [.. (domain.StationIds ?? []).Zip(byPoint).Where(pair => pair.Second.Cases > 0)]);
-    }
-
-    /// <summary>Values on (member, point). Percentiles are read as a quantile function, and taken at evenly spaced levels.</summary>
-    private static float[] Members(ForecastSource source, DateTime cycle, TimeSpan lead)
-    {
-        (float[] values, int points, double[] labels) = (source.Read(cycle, lead), source.Target.Count, source.Main.Labels);
-        if (source.Main.Role != Role.Percentile || labels.Length < 2)
-        {
-            return values;
-        }
-
-        static float[] Transpose(float[] matrix, int rows) => [.. Enumerable.Range(0, matrix.Length).Select(at => matrix[at % rows * (matrix.Length / rows) + at / rows])];
-        var quantiles = new float[points * Levels.Length];
-        new QuantileForecast(new(source.Main.Quantity, false), [.. labels.Select(label => Math.Clamp(label / 100, 1e-3, 1 - 1e-3))], Transpose(values, labels.Length)).Quantiles(Levels, 0, quantiles);
-        return Transpose(quantiles, points);
-    }
-
-    /// <summary>Points that the reference lacks are made missing in <paramref name="truth"/>.</summary>
-    private static ScoreSums Score(Domain domain, float[] values, float[]? reference, float[] truth, float[]? extremes, bool isSample, ScoreSums[] byPoint)
-    {
-        const int Block = 128;
-        var blocks = new ScoreSums[(domain.Count + Block - 1) / Block];
-        EmpiricalForecast Read(float[] members) => new(new(members, members.Length / domain.Count));
-        (EmpiricalForecast forecast, EmpiricalForecast? other) = (Read(values), reference is null ? null : Read(reference));
-        Parallel.For(0, blocks.Length, block =>
-        {
-            (float[] buffer, float[] otherBuffer) = (new float[values.Length / domain.Count], new float[(reference?.Length ?? 0) / domain.Count]);
-            for (int point = block * Block; point < Math.Min((block + 1) * Block, domain.Count); point++)
-            {
-                Span<float> members = forecast.Present(point, buffer), otherMembers = other is null ? [] : other.Present(point, otherBuffer);
-                if (float.IsNaN(truth[point]) || 2 * members.Length < buffer.Length || 2 * otherMembers.Length < otherBuffer.Length)
-                {
-                    truth[point] = float.NaN;
-                    continue;
-                }
-
-                members.Sort();
-                otherMembers.Sort();
-                ScoreSums sums = ScoreSums.Of(members, truth[point], domain.Areas.Span[point], isSample);
-                sums.ReferenceCrps = other is null ? 0 : sums.Weight * Scores.EnsembleCrps(otherMembers, truth[point]).Plain;
-                (sums.ExtremeCrps, sums.ExtremeWeight) = extremes is null || float.IsNaN(extremes[point]) ? (0, 0) : (sums.Crps * Math.Abs(extremes[point]), sums.Weight);
-                blocks[block].Add(sums);
-                if (byPoint.Length > 0)
-                {
-                    byPoint[point].Add(sums);
-                }
-            }
-        });
-        return blocks.Aggregate((sum, block) => { sum.Add(block); return sum; });
+        coherent.Wait(cancellation);
+        var maker = new ScorecardMaker(strata, thresholds, [.. cycles.Index().DistinctBy(cycle => cycle.Index * slots / cycles.Length).Select(cycle => cycle.Item.Key)], blocks);
+        Scorecard[] cards = [.. contenders.Select((each, index) => maker.Make(each, source.Leads, scorer.Sums[index], hasReference ? scorer.Sums[^1].Tally : null, coherences[index]?.Means ?? []))];
+        return cards[0].Overall["cases"] > 0 ? new(source.Main.Quantity, domain.IsGrid, [cards[0].ByTime[0].Cycle, cycles[^1].Key], cards, hasReference, fans) : throw NoCases(contenders, observed);
     }
 }

@@ -20,6 +20,8 @@ internal sealed class FieldCatalog : IDisposable
 
     public IReadOnlyList<string> Files => _files;
 
+    public HashSet<Role> Roles { get; } = [];
+
     public static FieldCatalog Open(IEnumerable<string> patterns, ReadOptions options)
     {
         var catalog = new FieldCatalog(options);
@@ -54,6 +56,7 @@ internal sealed class FieldCatalog : IDisposable
             }
 
             _fields.Add(field);
+            Roles.Add(field.Type.Role);
         }
     }
 

@@ -22,10 +22,10 @@ internal sealed record StationSeries(DateTime[] Times, float[] Values)
     }
 
     /// <summary>The value nearest to a time, within a tolerance; the earlier of two that are equally near.</summary>
-    public float Nearest(DateTime time, TimeSpan tolerance)
+    public float Nearest(DateTime time, TimeSpan tolerance, DateTime? notAfter = null)
     {
         int found = Array.BinarySearch(Times, time), after = found < 0 ? ~found : found;
-        int best = after == Times.Length || (after > 0 && time - Times[after - 1] <= Times[after] - time) ? after - 1 : after;
+        int best = after == Times.Length || Times[after] > notAfter || (after > 0 && time - Times[after - 1] <= Times[after] - time) ? after - 1 : after;
         return best >= 0 && (Times[best] - time).Duration() <= tolerance ? Values[best] : float.NaN;
     }
 }

@@ -142,7 +142,7 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             DayFirst = section.Value<bool?>("date_order", text => Section.Choice("dmy", "mdy")(text) == "dmy", null),
             DecimalMark = section.Value<char?>("decimal", text => Section.Choice("point", "comma")(text) == "point" ? '.' : ',', null),
             Encoding = section.Optional("encoding"),
-        }, section.Value<TimeSpan?>("tolerance", text => Durations.Parse(text), null));
+        }, section.Value<TimeSpan?>("tolerance", text => Durations.Parse(text), null), section.Value("cut_off", Durations.Parse, TimeSpan.Zero));
     }
 
     private ReadOptions ReadUnits(Section section) => new(null!) { Variables = variables, Units = section.Pairs("units") };

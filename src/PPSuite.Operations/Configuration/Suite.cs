@@ -30,7 +30,7 @@ internal sealed record ForecastInput(IReadOnlyList<PathTemplate> Paths, int? Mem
     public ReadOptions Options { get; init; } = new(null!);
 }
 
-internal sealed record ObservationInput(IReadOnlyList<PathTemplate> Paths, ReadOptions Options, TimeSpan? Tolerance);
+internal sealed record ObservationInput(IReadOnlyList<PathTemplate> Paths, ReadOptions Options, TimeSpan? Tolerance, TimeSpan CutOff);
 
 internal sealed record TrainingPlan(CronExpression Schedule, TimeSpan Window, TimeSpan Holdout, TimeSpan TimeLimit, int Seed);
 

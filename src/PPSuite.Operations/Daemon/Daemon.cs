@@ -18,19 +18,20 @@ internal static class Daemon
         (Ledger ledger, SuiteWatcher watcher) = (new(suite), new(suite));
         using Serilog.Core.Logger log = new LoggerConfiguration()
             .MinimumLevel.Override("Quartz", LogEventLevel.Warning).MinimumLevel.Override("Microsoft", LogEventLevel.Warning)
-            .WriteTo.Console(outputTemplate: "{UtcTimestamp:yyyy-MM-dd HH:mm:ss}Z {Level:u3} {Message:j}{NewLine}", standardErrorFromLevel: LogEventLevel.Verbose, formatProvider: CultureInfo.InvariantCulture)
+            .WriteTo.Console(outputTemplate: "{UtcTimestamp:yyyy-MM-dd HH:mm:ss}Z {Level:u3} {Message:lj}{NewLine}", standardErrorFromLevel: LogEventLevel.Verbose, formatProvider: CultureInfo.InvariantCulture)
             .WriteTo.File(new CompactJsonFormatter(), Path.Join(suite.State, "logs", $"{Environment.MachineName}-.json"), rollingInterval: RollingInterval.Day, retainedFileCountLimit: 31, shared: true)
             .CreateLogger();
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new());
         builder.Services.AddSerilog(log).AddSingleton(new Duties(watcher, ledger, log, stopping)).AddQuartz(quartz => Configure(quartz, suite)).AddQuartzHostedService(options => options.WaitForJobsToComplete = true);
         using IHost host = builder.Build();
         await host.StartAsync(CancellationToken.None);
+        await using Microsoft.AspNetCore.Builder.WebApplication? page = await new StatusServer(watcher, ledger).Start(log);
         IScheduler scheduler = await host.Services.GetRequiredService<ISchedulerFactory>().GetScheduler(CancellationToken.None);
         for (Suite? scheduled = null; !stopping.IsCancellationRequested; await Task.Delay(TimeSpan.FromSeconds(1), stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing))
         {
             if (watcher.Refresh() && watcher.Problem is { } problem)
             {
-                log.Error("The edit is not used, and the last good suite stays in force. {Detail:l}", Text.Printable(problem));
+                log.Error("The edit is not used, and the last good suite stays in force. {Detail}", Text.Printable(problem));
             }
 
             try
@@ -43,7 +44,7 @@ internal static class Daemon
             }
             catch (SchedulerException error)
             {
-                log.Error("The schedule could not be stored, and will be tried again: {Detail:l}", error.Message);
+                log.Error("The schedule could not be stored, and will be tried again: {Detail}", error.Message);
             }
         }
 

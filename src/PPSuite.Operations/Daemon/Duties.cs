@@ -34,7 +34,7 @@ internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, C
             LogEventLevel level = run.State switch { RunState.Done or RunState.Waiting => LogEventLevel.Information, RunState.Failed => LogEventLevel.Error, _ => LogEventLevel.Warning };
             if (IsNews($"{name} {cycle:O}", $"{run.Attempt} {run.State} {run.Message}"))
             {
-                log.Write(level, "{Pipeline:l} {Cycle:l} {State:l}: {Method:l} {Detail:l}", name, Text.Time(cycle), run.StateName, run.Method ?? "", Text.Printable(run.Message));
+                log.Write(level, "{Pipeline} {Cycle} {State}: {Method} {Detail}", name, Text.Time(cycle), run.StateName, run.Method ?? "", Text.Printable(run.Message));
             }
         }
     });
@@ -52,7 +52,7 @@ internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, C
         if (learner.IsDue(now, plugins))
         {
             TrainingAttempt attempt = learner.Train(plugins);
-            log.Write(attempt.State == TrainingState.Failed ? LogEventLevel.Error : LogEventLevel.Information, "{Pipeline:l} training: {Detail:l}", name, Text.Printable(attempt.Message));
+            log.Write(attempt.State == TrainingState.Failed ? LogEventLevel.Error : LogEventLevel.Information, "{Pipeline} training: {Detail}", name, Text.Printable(attempt.Message));
         }
 
         learner.Monitor(now);
@@ -67,7 +67,7 @@ internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, C
         SurveyedPlugin[] plugins = runner.Plugins();
         foreach (SurveyedPlugin plugin in plugins.Where(plugin => IsNews(plugin.Path, $"{plugin.Stamp} {plugin.Problem}")))
         {
-            log.Write(plugin.Problem is null ? LogEventLevel.Information : LogEventLevel.Warning, "Plugin {Path}: {Detail:l}", plugin.Path, Text.Printable(plugin.Problem ?? $"offers {Text.Some(plugin.Methods.Select(method => method.Name))}"));
+            log.Write(plugin.Problem is null ? LogEventLevel.Information : LogEventLevel.Warning, "Plugin {Path}: {Detail}", plugin.Path, Text.Printable(plugin.Problem ?? $"offers {Text.Some(plugin.Methods.Select(method => method.Name))}"));
         }
 
         return plugins;
@@ -98,7 +98,7 @@ internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, C
         {
             if (!stopping.IsCancellationRequested && IsNews($"{name} {duty}", error.Message))
             {
-                log.Error("{Pipeline:l} {Duty:l}: {Detail:l}", name, duty, Text.Printable(Errors.Unwrap(error).Message));
+                log.Error("{Pipeline} {Duty}: {Detail}", name, duty, Text.Printable(Errors.Unwrap(error).Message));
             }
         }
     }

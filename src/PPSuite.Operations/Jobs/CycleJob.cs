@@ -24,12 +24,14 @@ internal sealed class CycleJob(JobSite site)
             (Marks.InSample, "in_sample", Applier.InSampleNote),
         ];
         (string Name, string Text)[] notes = [.. all.Where(each => marks.HasFlag(each.Mark)).Select(each => (each.Name, each.Text))];
-        foreach (IGrouping<bool, Product> products in Publisher.Outputs(site.Forecasts, _pipeline, order.Cycle).GroupBy(product => product.OnGrid))
+        RecentRequest? recent = model.Manifest.Recent is null ? null : Recent(order, model);
+        foreach (IGrouping<bool, Product> products in Publisher.Outputs(site.Forecasts, _pipeline, order.Cycle).GroupBy(product => product.OnGrid && (_pipeline.Stations is not null || model.Stations is not null)))
         {
             new Applier(site.Plugins, site.Reporter, default).Apply(new(model, forecasts, [.. products.Select(product => product.Request with { WrittenAs = Publisher.Staged(product.Request.Path) })])
             {
-                OnGrid = products.Key && (_pipeline.Stations is not null || model.Stations is not null),
+                OnGrid = products.Key,
                 Device = site.Suite.Device,
+                Recent = products.Key ? null : recent,
                 Marks = marks,
                 Attributes = [.. notes.Where(note => note.Name != "in_sample")],
             });
@@ -55,6 +57,34 @@ internal sealed class CycleJob(JobSite site)
         Archive(cycle, files, ready);
         TakeObservations(cycle, ready.Shape);
         return (ready.Request, Sound(files, ready.Shape, ready.Shortfall), false);
+    }
+
+    /// <summary>Earlier cycles that have files are archived first, so that a product does not depend on the order in which cycles ran.</summary>
+    private RecentRequest? Recent(JobOrder order, ModelFile model)
+    {
+        (DateTime from, TimeSpan cutOff) = (order.Cycle - ErrorHistory.Window, _pipeline.Observations?.CutOff ?? default);
+        site.Observations.Update(from, order.Cycle + cutOff, site.Reporter, default);
+        if (site.Observations.Request(from, order.Cycle + cutOff, site.Reporter) is not { } observations)
+        {
+            return null;
+        }
+
+        DateTime[] cycles = [.. _pipeline.Between(from, order.Cycle)];
+        foreach ((DateTime cycle, FileStamp[] files) in cycles.Where(cycle => site.Forecasts.Find(cycle) is null).Select(cycle => (cycle, files: _pipeline.Inputs(cycle))).Where(each => each.files.Length > 0))
+        {
+            try
+            {
+                using ReadyInput ready = ReadyInput.Open(_pipeline, cycle, files, order.Expected, mayDegrade: false, site.Reporter);
+                Archive(cycle, files, ready);
+            }
+            catch (Exception error) when (Errors.Unwrap(error) is InputNotReadyException or InputException)
+            {
+                site.Reporter.Info($"The errors of {Text.Time(cycle)} are not used. {Errors.Unwrap(error).Message}");
+            }
+        }
+
+        ForecastRequest history = site.Forecasts.Request(cycles, site.Reporter);
+        return model.Manifest.Predictors.All(predictor => _pipeline.Predictors.Contains(predictor.Quantity.Name)) ? new(observations, history, cutOff) : null;
     }
 
     private void Archive(DateTime cycle, FileStamp[] files, ReadyInput ready)

@@ -108,11 +108,5 @@ internal sealed record JobSite(Suite Suite, Pipeline Pipeline, Ledger Ledger, Pl
     public ModelFile Untrained(string method, ForecastRequest forecasts) =>
         new Trainer(Plugins, new WarningsOnly(Reporter), default).Train(new(method, forecasts, null) { Settings = method == Pipeline.Method ? Pipeline.Options : new Dictionary<string, string>(), Device = Suite.Device });
 
-    /// <summary>With <paramref name="forArchive"/>, it asks for its inputs by the names that the archive has them under.</summary>
-    public ModelFile Load(int id, bool forArchive)
-    {
-        ModelFile model = ModelFile.Load(Registry.PathOf(id));
-        static ModelInput Named(ModelInput input) => input with { Selector = input.Quantity.Name };
-        return !forArchive ? model : model with { Manifest = model.Manifest with { Variable = Named(model.Manifest.Variable), Predictors = [.. model.Manifest.Predictors.Select(Named)] } };
-    }
+    public ModelFile Load(int id, bool forArchive) => ModelFile.Load(Registry.PathOf(id)) is var model && forArchive ? model.ByOwnNames() : model;
 }

@@ -53,7 +53,7 @@ internal sealed class TrainingJob(JobSite site)
         ObservationRequest observations = site.Observations.Request(from, all[^1].AddHours(leads[^1]), site.Reporter) ?? throw TooEarly("The archive has no observations yet.");
         using ForecastSource source = ForecastSource.Open(site.Forecasts.Request(all.Where(cycle => cycle >= from), site.Reporter));
         using Observed observed = Observed.Open(observations, source);
-        DateTime[] cycles = [.. source.Cycles.Where(cycle => source.Leads.Any(lead => observed.Has(cycle + lead)))];
+        DateTime[] cycles = observed.CyclesOf(source);
         return cycles.Length > 0 ? (cycles, observations, TimeSpan.FromHours(leads[^1] - leads[0]))
             : throw (all.Length > 10 ? observed.NoOverlap(source) : TooEarly("No archived forecast has an observation yet."));
     }
@@ -81,7 +81,7 @@ internal sealed class TrainingJob(JobSite site)
             site.Reporter.Warn($"The model in force cannot run, so the candidate need only beat the raw forecast. {Errors.Unwrap(error).Message}");
         }
 
-        Verification scores = new Verifier(quiet, default).Verify(new(raw with { Files = [ours] }, observations with { Control = new() }) { Reference = theirs });
+        Verification scores = new Verifier(quiet, default).Verify(new(raw with { Files = [ours] }, observations with { Control = new() }) { Reference = theirs, ScoresCoherence = false });
         return (scores.Scores["crps"], scores.Scores.GetValueOrDefault("reference_crps"), name);
     }
 }

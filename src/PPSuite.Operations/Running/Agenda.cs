@@ -11,7 +11,7 @@ internal sealed class Agenda(Suite suite, Pipeline pipeline, Ledger ledger)
     /// <summary>Newest first.</summary>
     public IEnumerable<DateTime> Due(DateTime now, SurveyedPlugin[] plugins)
     {
-        (Dictionary<DateTime, Run> runs, HashSet<DateTime> overdue) = (ledger.Between(pipeline.Name, now - pipeline.CatchUp, now).ToDictionary(run => run.Cycle), [.. Overdue(now)]);
+        (Dictionary<DateTime, Run> runs, HashSet<DateTime> overdue) = (ledger.Between(pipeline.Name, now - pipeline.CatchUp, now).ToDictionary(run => run.Cycle), ledger.FirstCycle(pipeline.Name) is null ? [] : [.. Overdue(now)]);
         (string circumstances, int? model) = (CycleRunner.Circumstances(suite, pipeline, plugins), new Registry(suite, pipeline, ledger).InForce()?.Id);
         return pipeline.Between(now - pipeline.CatchUp, now).Where(cycle => runs.GetValueOrDefault(cycle) is { } run
             ? !run.IsAnnounced || IsWorthRepeating(run, now, run.Circumstances != circumstances || run.InForce != model)

@@ -27,7 +27,8 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
     [
         Manifest.Version, pipeline.Variable, pipeline.Forecasts.Sampling, pipeline.Forecasts.Members, string.Join(' ', pipeline.Forecasts.Leads ?? []), string.Concat(pipeline.Forecasts.Options.Units),
         pipeline.Forecasts.Options.SumWindow, pipeline.Forecasts.Options.GridNumber, pipeline.Stations is { } path && File.Exists(path) ? Published.Checksum(path) : null,
-        model?.Sha256 ?? $"{pipeline.Method} {string.Concat(pipeline.Options)}",
+        model?.Sha256 ?? $"{pipeline.Method} {string.Concat(pipeline.Options)}", pipeline.Observations?.CutOff, pipeline.Observations?.Tolerance,
+        model is null ? null : new ObservationArchive(suite, pipeline, ledger).Digest(cycle - ErrorHistory.Window, cycle + (pipeline.Observations?.CutOff ?? default)),
         .. plugins.Where(plugin => (model?.Method ?? pipeline.Method) is var name && (name == "auto" || plugin.Methods.Any(method => method.Name == name))).Select(plugin => plugin.Stamp),
         .. pipeline.Products.Select(product => $"{product.Path.At(cycle)} {product.OnGrid} {product.Request} {string.Join(' ', product.Request.Percentiles)} / {string.Join(' ', product.Request.Thresholds)}"),
     ]);

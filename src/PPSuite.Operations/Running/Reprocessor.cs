@@ -14,13 +14,19 @@ internal sealed record ReprocessRequest(DateTime From, DateTime To, bool Forces,
 internal sealed record Reprocessed(string Pipeline, DateTime Cycle, Fate Fate, string Message);
 
 /// <summary>Brings a range of cycles up to date. The ledger is its only memory, so it resumes by being run again.</summary>
-internal sealed class Reprocessor(Suite suite, Ledger ledger, CancellationToken cancellation)
+internal sealed class Reprocessor(Suite suite, Ledger ledger, IReporter reporter, CancellationToken cancellation)
 {
     /// <summary><paramref name="onEach"/> is told of each cycle, and of the share that is through.</summary>
     public void Run(IReadOnlyList<Pipeline> pipelines, ReprocessRequest request, Action<Reprocessed, double> onEach)
     {
         (Pipeline Pipeline, DateTime Cycle)[] work = [.. pipelines.SelectMany(pipeline => pipeline.Between(request.From, request.To).Reverse().Select(cycle => (pipeline, cycle)))
             .Where((_, index) => index % request.Shard.Count == request.Shard.Index - 1)];
+        // Observations that came late or were corrected must be known before anything is judged up to date.
+        foreach (Pipeline pipeline in pipelines.Where(_ => !request.IsDryRun))
+        {
+            new ObservationArchive(suite, pipeline, ledger).Update(request.From - ErrorHistory.Window, request.To + (pipeline.Observations?.CutOff ?? default), reporter, cancellation);
+        }
+
         (int through, SurveyedPlugin[] plugins) = (0, PluginSurvey.Of(suite.Plugins, ledger, cancellation));
         var options = new ParallelOptions { MaxDegreeOfParallelism = request.Jobs, CancellationToken = cancellation };
         Parallel.ForEach(System.Collections.Concurrent.Partitioner.Create(work, System.Collections.Concurrent.EnumerablePartitionerOptions.NoBuffering), options, each =>

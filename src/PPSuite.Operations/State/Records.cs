@@ -118,6 +118,7 @@ internal sealed record TrainingAttempt(DateTime At, TrainingState State, string 
 [JsonSerializable(typeof(TrainingAttempt))]
 [JsonSerializable(typeof(SurveyedPlugin))]
 [JsonSerializable(typeof(ArchivedCycle))]
+[JsonSerializable(typeof(RollingSkill))]
 [JsonSerializable(typeof(JobOrder))]
 [JsonSerializable(typeof(JobResult))]
 internal sealed partial class StateJson : JsonSerializerContext

@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 namespace PPSuite.Operations;
 
 /// <summary><c>Runs</c> are the latest attempts, newest cycle first, and include overdue cycles that nothing has tried.</summary>
-internal sealed record PipelineStatus(Pipeline Pipeline, StoredModel? Model, TrainingAttempt? Training, Run[] Runs, string[] Problems);
+internal sealed record PipelineStatus(Pipeline Pipeline, StoredModel? Model, TrainingAttempt? Training, RollingSkill? Skill, Run[] Runs, string[] Problems);
 
 /// <summary>The state of a suite at one moment. <c>Problems</c> are those of the whole suite.</summary>
 internal sealed record SuiteStatus(DateTime Time, PipelineStatus[] Pipelines, SurveyedPlugin[] Plugins, string[] Problems)
@@ -36,7 +36,15 @@ internal sealed record SuiteStatus(DateTime Time, PipelineStatus[] Pipelines, Su
         ["time"] = Text.Time(Time),
         ["needs_attention"] = Attention.Length > 0,
         ["problems"] = Attention.ToJson(problem => problem),
-        ["pipelines"] = Pipelines.ToJson(each => new JsonObject { ["name"] = each.Pipeline.Name, ["model"] = each.Model?.Id, ["method"] = each.Model?.Method, ["training"] = each.Training?.Message }),
+        ["pipelines"] = Pipelines.ToJson(each => new JsonObject
+        {
+            ["name"] = each.Pipeline.Name,
+            ["model"] = each.Model?.Id,
+            ["method"] = each.Model?.Method,
+            ["training"] = each.Training?.Message,
+            ["crps"] = each.Skill?.Crps,
+            ["raw_crps"] = each.Skill?.RawCrps,
+        }),
         ["runs"] = Pipelines.SelectMany(each => each.Runs).OrderByDescending(run => run.Cycle).ToJson(run => new JsonObject
         {
             ["pipeline"] = run.Pipeline,
@@ -67,7 +75,7 @@ internal sealed record SuiteStatus(DateTime Time, PipelineStatus[] Pipelines, Su
         IEnumerable<Run> troubled = recent.Select(Current).Concat(untried).Concat(ledger.Troubled(pipeline.Name, now - pipeline.CatchUp)).DistinctBy(run => run.Cycle)
             .Where(run => run.State is not (RunState.Done or RunState.Waiting or RunState.Running)).OrderByDescending(run => run.Cycle);
         var registry = new Registry(suite, pipeline, ledger);
-        return new(pipeline, registry.InForce(), registry.LastTraining, [.. ledger.Newest(pipeline.Name, most).Select(Current).Concat(untried).OrderByDescending(run => run.Cycle).Take(most)],
+        return new(pipeline, registry.InForce(), registry.LastTraining, RollingSkill.Of(ledger, pipeline), [.. ledger.Newest(pipeline.Name, most).Select(Current).Concat(untried).OrderByDescending(run => run.Cycle).Take(most)],
             [.. troubled.Select(run => $"{Text.Time(run.Cycle)} {run.StateName}. {run.Message}"), .. ledger.Problems(pipeline.Name)]);
     }
 }

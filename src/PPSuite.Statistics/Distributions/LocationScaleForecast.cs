@@ -6,6 +6,11 @@ namespace PPSuite.Statistics;
 public sealed class LocationScaleForecast(WorkingScale scale, Family family, Bounding bounding, float[] locations, float[] scales)
     : ScaledForecast(scale, locations.Length)
 {
+    /// <summary>On the working scale, before any bound.</summary>
+    public ReadOnlySpan<float> Locations => locations;
+
+    public ReadOnlySpan<float> Scales => scales;
+
     public override void Moments(int firstPoint, Span<float> means, Span<float> deviations)
     {
         if (family != Family.Normal || Scale.Quantity is not { Lower: null, Upper: null })

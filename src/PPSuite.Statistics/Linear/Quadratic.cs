@@ -11,6 +11,16 @@ internal static class Quadratic
 {
     public static int Size(int k) => k * k + k;
 
+    /// <summary>Adds half the weighted squared error of one case.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddCase(Span<double> quadratic, ReadOnlySpan<double> inputs, double target, double weight)
+    {
+        for (int i = 0, k = inputs.Length; i <= k; i++)
+        {
+            TensorPrimitives.MultiplyAdd(inputs, weight * (i < k ? inputs[i] : target), quadratic.Slice(i * k, k), quadratic.Slice(i * k, k));
+        }
+    }
+
     /// <summary>Rewrites it as a function of the departure from <paramref name="origin"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Shift(Span<double> quadratic, ReadOnlySpan<double> origin)

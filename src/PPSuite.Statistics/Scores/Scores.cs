@@ -21,6 +21,19 @@ public static class Scores
         return (distance / n - pairs / n / n, distance / n - (n > 1 ? pairs / n / (n - 1) : 0));
     }
 
+    /// <summary>The threshold-weighted CRPS: the part of its integral that lies above a threshold. It is the CRPS of values held at or above it.</summary>
+    internal static double CrpsAbove(ReadOnlySpan<float> sortedMembers, float observed, float threshold)
+    {
+        (int n, float y, double sum) = (sortedMembers.Length, MathF.Max(observed, threshold), 0);
+        for (int i = 0; i < n; i++)
+        {
+            float error = float.MaxNative(sortedMembers[i], threshold) - y;
+            sum += n * MathF.Abs(error) - (2 * i + 1 - n) * error;
+        }
+
+        return sum / n / n;
+    }
+
     /// <summary>The pinball loss. Twice its mean over all levels is the CRPS.</summary>
     public static double Quantile(double quantile, double level, double observed) =>
         (quantile - observed) * ((quantile > observed ? 1 : 0) - level);

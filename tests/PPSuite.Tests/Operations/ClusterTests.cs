@@ -50,7 +50,7 @@ public class ClusterTests : Site
 
         // A job that has netCDF loaded is at work on a cycle, and not running a command.
         string parent = null;
-        Await(() => Jobs().Any(job => Peek($"/proc/{job}/maps").Contains("libnetcdf") && !File.Exists(Product(0)) && (parent = Peek($"/proc/{job}/stat").Split(' ').ElementAtOrDefault(3)) is not null));
+        Await(() => Jobs().Any(job => Peek($"/proc/{job}/maps").Contains("libnetcdf") && !File.Exists(Product(1)) && (parent = Peek($"/proc/{job}/stat").Split(' ').ElementAtOrDefault(3)) is not null));
         daemons.Single(daemon => $"{daemon.Id}" == parent).Kill();
         Await(() => File.ReadLines(At("notes.txt")).Count() >= Days);
         Terminate(daemons.Single(daemon => $"{daemon.Id}" != parent));

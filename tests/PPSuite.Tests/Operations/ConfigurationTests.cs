@@ -28,7 +28,7 @@ public class ConfigurationTests : Site
             .Replace("273.15", "0").Replace("*/5 * * * *", "often").Replace("# on_success: [./send.sh, \"{products}\"]", "on_success: cp a b"));
         int Line(string words) => Array.FindIndex(File.ReadAllLines(At("suite.yaml")), line => line.Contains(words)) + 1;
         Refuses($"check {Config}", "PGPASSWORD", $"line {Line("emoss")}: method: No plugin offers the method 'emoss'. Did you mean 'emos'?",
-            $"line {Line("dedline")}: 'dedline' is not a key here. Did you mean 'deadline'?", "no possible", $"line {Line("often")}: schedule", "no shell runs this");
+            $"line {Line("dedline:")}: 'dedline' is not a key here. Did you mean 'deadline'?", "no possible", $"line {Line("often")}: schedule", "no shell runs this");
         Assert.DoesNotContain("hunter2", Try($"check {Config}").Errors);
     }
 

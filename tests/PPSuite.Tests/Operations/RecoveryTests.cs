@@ -13,7 +13,7 @@ public class RecoveryTests : Site
         SetClock(Days - 0.9);
         string reprocess = $"reprocess {Config} --from 2024-03-01 --to 2024-03-06";
         Run(reprocess);
-        Dictionary<string, byte[]> Products() => Directory.GetFiles(At("products/p")).ToDictionary(path => path, File.ReadAllBytes);
+        Dictionary<string, byte[]> Products() => Directory.GetFiles(At("products/p"), "2*").ToDictionary(path => path, File.ReadAllBytes);
         (Dictionary<string, byte[]> undisturbed, Random random) = (Products(), new(1));
         foreach (string command in new[] { reprocess, $"daemon {Config}" })
         {
@@ -27,17 +27,18 @@ public class RecoveryTests : Site
 
                 Process process = Launch(command);
                 Await(() => process.HasExited || Jobs().Length > 0 || Products().Count >= undisturbed.Count);
-                Thread.Sleep(random.Next(1100));
+                Thread.Sleep(random.Next(2200));
                 process.Kill();
                 process.WaitForExit();
                 Await(() => Jobs().Length == 0);
-                Assert.All(Products().Where(file => !Path.GetFileName(file.Key).StartsWith('.')), file => Assert.Equal(undisturbed[file.Key], file.Value));
+                Assert.All(Products(), file => Assert.Equal(undisturbed[file.Key], file.Value));
             }
 
             Process last = Launch(command);
             Await(() => Status["runs"].AsArray().Count(run => (string)run["state"] == "done") == Days);
             last.Kill();
             Assert.Equal(undisturbed, Products());
+            Assert.Empty(Directory.GetFiles(At("products/p"), ".*"));
         }
     }
 

@@ -29,7 +29,7 @@ internal sealed class ReprocessVerb : SuiteVerb
             : throw new InputException($"--shard {Text.Quote(Get(_shard)!)} is not I/N with I from 1 to N, as in 3/10.");
         int jobs = (Get(_jobs) ?? Math.Min(Environment.ProcessorCount, 4)) is var wanted and >= 1 and <= 256 ? wanted : throw new InputException("--jobs is from 1 to 256.");
         var counts = new int[Enum.GetValues<Fate>().Length];
-        new Reprocessor(suite, new(suite), session.Cancellation).Run(pipelines, new(from, to, Get(_force), Get(_dryRun), Get(_asOf), shard, jobs), (each, share) =>
+        new Reprocessor(suite, new(suite), session.Reporter, session.Cancellation).Run(pipelines, new(from, to, Get(_force), Get(_dryRun), Get(_asOf), shard, jobs), (each, share) =>
         {
             counts[(int)each.Fate]++;
             string line = $"{each.Pipeline} {Text.Time(each.Cycle)} {(Get(_dryRun) && each.Fate == Fate.Done ? "" : $"{Name(each.Fate)}: ")}{each.Message}";
