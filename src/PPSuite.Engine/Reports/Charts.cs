@@ -25,7 +25,7 @@ internal static partial class Charts
         plot.Series.Add(Line(ideal ?? [], OxyColors.Black, MarkerType.None, LineStyle.Dot, 1));
         foreach (Curve curve in drawn.Reverse())
         {
-            plot.Series.Add(Line(curve.Points, ColourOf(curve.Style), curve.Points.Count() > 60 ? MarkerType.None : MarkerOf(curve.Style).Type, curve.Style < 0 ? LineStyle.Dash : LineStyle.Solid, 2));
+            plot.Series.Add(Line(curve.Points, ColourOf(curve.Style), curve.Points.Count() > 60 ? MarkerType.None : MarkerOf(curve.Style).Type, LineStyle.Solid, 2));
         }
 
         return drawn.Length == 0 ? Html.None : Render(plot, up, [.. drawn.Select(curve => (MarkerOf(curve.Style).Sign, ColourOf(curve.Style), curve.Name))]);
@@ -49,6 +49,7 @@ internal static partial class Charts
     {
         var plot = new PlotModel { Axes = { Axis(new LinearAxis(), AxisPosition.Bottom, across), new CategoryAxis { Position = AxisPosition.Left, ItemsSource = bars.Reverse().Select(bar => Plain(bar.Name)).ToArray() } } };
         plot.Series.Add(new BarSeries { FillColor = Colours[0], ItemsSource = bars.Reverse().Select(bar => new BarItem(bar.Value)).ToArray() });
+        plot.PlotMargins = new(Math.Min(20 + 8 * bars.Max(bar => bar.Name.Length), 220), 4, 8, 48);
         return Render(plot, across, [], 80 + 24 * bars.Length);
     }
 
@@ -122,7 +123,7 @@ internal static partial class Charts
     {
         double reach = Math.Max(values.Select(Math.Abs).Order().ElementAt((int)(0.97 * (values.Length - 1) + 0.5)), 1e-6);
         OxyPalette palette = diverges ? OxyPalette.Interpolate(40, OxyColor.Parse("#B34700"), OxyColor.Parse("#F2F2F2"), OxyColor.Parse("#005A8D")) : OxyPalettes.Viridis(40);
-        return new() { Position = AxisPosition.Right, Title = Plain(title), Palette = palette, Minimum = diverges ? -reach : double.NaN, Maximum = diverges ? reach : double.NaN, LowColor = palette.Colors[0], HighColor = palette.Colors[^1], AxisTitleDistance = 12 };
+        return new() { Position = AxisPosition.Right, Title = Plain(title), Palette = palette, Minimum = diverges ? -reach : double.NaN, Maximum = diverges ? reach : double.NaN, LowColor = palette.Colors[0], HighColor = palette.Colors[^1], MinorTickSize = 0, MajorTickSize = 12, IntervalLength = 40 };
     }
 
     private static OxyPlot.Axes.Axis Axis(OxyPlot.Axes.Axis axis, AxisPosition position, string title)
@@ -144,6 +145,9 @@ internal static partial class Charts
     private static Html Render(PlotModel plot, string label, (string Sign, OxyColor Colour, string Name)[] legend, double height = Height)
     {
         (plot.DefaultFont, plot.DefaultFontSize, plot.PlotAreaBorderColor, plot.Padding) = ("Helvetica, Arial, sans-serif", 13, Grey, new(10, 8, 16, 8));
+        // The library measures text in a narrower font than browsers may draw it in, so the margins are fixed.
+        plot.PlotMargins = double.IsNaN(plot.PlotMargins.Left) ? new(66, 4, plot.Axes.Count > 2 ? 78 : 12, 48) : plot.PlotMargins;
+        plot.Axes.Where(axis => axis.IsVertical()).ToList().ForEach(axis => axis.AxisTitleDistance = axis is LinearColorAxis ? 26 : 24);
         string svg = SvgExporter.ExportToString(plot, Width, height, isDocument: false);
         svg = plot.GetLastPlotException() is { } error ? throw error : svg;
 

@@ -15,6 +15,7 @@ internal sealed class GribProductWriter : IProductWriter
     private readonly ScanOrder _order;
     private readonly byte[] _blank;
     private readonly FileStream _stream;
+    private Task _writing = Task.CompletedTask;
 
     public GribProductWriter(string path, ProductLayout layout)
     {
@@ -37,18 +38,31 @@ internal sealed class GribProductWriter : IProductWriter
         foreach ((ProductPart part, float[] values) in _layout.Parts.Zip(parts))
         {
             byte[] template = Template(part, _layout.Cycles[cycle], _layout.Leads[lead], _layout.Windows[lead]);
+            byte[][] head = Grib2Sections.Split(template)[..Grib2Sections.Data];
             foreach (int[] layers in Enumerable.Range(0, part.Labels.Length).Chunk(2 * Environment.ProcessorCount))
             {
-                var messages = new byte[layers.Length][];
-                Parallel.For(0, layers.Length, i => messages[i] = Encode(template, part, part.Labels[layers[i]], values.AsSpan(layers[i] * points, points)));
-                Array.ForEach(messages, message => _stream.Write(message));
+                var messages = new (byte[] Bytes, int? Pooled)[layers.Length];
+                Parallel.For(0, layers.Length, i => messages[i] = PackMember(head, part, part.Labels[layers[i]], values.AsSpan(layers[i] * points, points))
+                    ?? (Encode(template, part, part.Labels[layers[i]], values.AsSpan(layers[i] * points, points)), null));
+
+                // The disk takes these while the next are encoded.
+                _writing.GetAwaiter().GetResult();
+                _writing = Task.Run(() => Array.ForEach(messages, Store));
             }
         }
     }
 
-    public void Finish() => _stream.Close();
+    public void Finish()
+    {
+        _writing.GetAwaiter().GetResult();
+        _stream.Close();
+    }
 
-    public void Dispose() => _stream.Dispose();
+    public void Dispose()
+    {
+        _writing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+        _stream.Dispose();
+    }
 
     private static (long, long, long, long, long, long) CodesOf(Variable variable, int[] codes, FieldType type)
     {
@@ -126,6 +140,31 @@ internal sealed class GribProductWriter : IProductWriter
         }
 
         return message.Message.ToArray();
+    }
+
+    private void Store((byte[] Bytes, int? Pooled) message)
+    {
+        _stream.Write(message.Bytes, 0, message.Pooled ?? message.Bytes.Length);
+        (message.Pooled is null ? null : ArrayPool<byte>.Shared)?.Return(message.Bytes);
+    }
+
+    /// <summary>The bulk of a product is plain members, which are packed here several times faster than by ecCodes. Null for any other field.</summary>
+    private (byte[] Bytes, int? Pooled)? PackMember(byte[][] head, ProductPart part, double label, ReadOnlySpan<float> values)
+    {
+        const int EnsembleType = 34, MemberNumber = 35;
+        if (part.Role != Role.Member || !_order.IsPlain || _toGrib != Conversion.None)
+        {
+            return null;
+        }
+
+        int Start(int section) => head[..section].Sum(each => each.Length);
+        (int data, int length) = (Start(Grib2Sections.Data), Start(Grib2Sections.Data) + 5 + 2 * values.Length + 4);
+        byte[] bytes = ArrayPool<byte>.Shared.Rent(length);
+        head.SelectMany(section => section).ToArray().CopyTo(bytes, 0);
+        (bytes[Start(Grib2Sections.Product) + EnsembleType], bytes[Start(Grib2Sections.Product) + MemberNumber], bytes[data + 4]) = (255, (byte)label, Grib2Sections.Data);
+        BinaryPrimitives.WriteInt32BigEndian(bytes.AsSpan(data), 5 + 2 * values.Length);
+        Grib2Sections.Close(bytes.AsSpan(0, length));
+        return Packing.TryPack(values, bytes.AsSpan(Start(Grib2Sections.Packing)), bytes.AsSpan(data + 5)) ? (bytes, length) : null;
     }
 
     private byte[] Encode(byte[] template, ProductPart part, double label, ReadOnlySpan<float> values)

@@ -20,6 +20,9 @@ public abstract class Head
     /// <summary>The forecast of several networks, from parameters on (network, point, parameter) and the first guess on the working scale.</summary>
     public abstract DistributionForecast Forecast(float[][] parameters, float[] locations, float[] scales, WorkingScale scale);
 
+    /// <summary>Null where the head has no fused form.</summary>
+    internal virtual ILossKernel? Kernel(bool isBounded) => null;
+
     /// <summary>The networks' mean parameters. For quantiles and Bernstein coefficients this is the mean of the quantile functions.</summary>
     protected static float[] Mean(float[][] parameters)
     {

@@ -27,6 +27,8 @@ public sealed class ParametricHead(Family family, Bounding bounding, bool usesLo
             [.. locations.Select((location, point) => location + scales[point] * mean[2 * point])], [.. scales.Select((each, point) => each * mean[2 * point + 1])]);
     }
 
+    internal override ILossKernel? Kernel(bool isBounded) => usesLogLoss ? null : new ParametricKernel(family, isBounded ? bounding : Bounding.Plain);
+
     internal static Tensor LogNormalCdf(Tensor z) => (z.AtLeast(-12) * -RootHalf).erfc().log() - Math.Log(2);
 
     private static Tensor NormalDensity(Tensor x) => (x.square() * -0.5).exp() * (InverseRootPi * RootHalf);

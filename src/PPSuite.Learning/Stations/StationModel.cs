@@ -28,7 +28,9 @@ internal sealed class StationModel : IModel, IDisposable
     public InputShape Shape { get; }
 
     /// <summary>The head's parameters on (network, case, lead, parameter).</summary>
-    public Tensor Forward(CaseBatch batch) => Head.Parameters(_backbone.Forward(batch).SplitLast(Shape.Span, Shape.Outputs));
+    public Tensor Forward(CaseBatch batch) => Head.Parameters(Outputs(batch));
+
+    public Tensor Outputs(CaseBatch batch) => _backbone.Forward(batch).SplitLast(Shape.Span, Shape.Outputs);
 
     public IEnumerable<Forecast> Predict(PredictionInput input)
     {

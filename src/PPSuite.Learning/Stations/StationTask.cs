@@ -57,11 +57,11 @@ internal sealed class StationTask : ITrainingTask
         long[] members = [.. Enumerable.Range(0, _cases.Members is null ? 0 : _members).Select(member => (long)member)];
         random.Shuffle(members);
         Tensor rows = tensor(indices, [_training.Length, indices.Length / _training.Length]).to(_model.Parameters.Device);
-        Tensor parameters = _model.Forward(_cases.Batch(rows, members.Length > _model.Recipe.Members ? tensor(members[.._model.Recipe.Members]).to(rows.device) : null));
-        Tensor[] targets = DeviceCases.Pick(_cases.Targets, rows).unbind(-1);
-        Tensor losses = _model.Head.Loss(parameters, targets[0], _model.Features.Scale.Quantity.Lower is null ? null : targets[1]), present = targets[2].sign();
-        Tensor weights = _model.Head is PointHead ? targets[2].square() : _model.Head.LossScales ? targets[2] : present;
-        return ((losses * weights).sum([1, 2]), present.sum([1, 2]));
+        Tensor outputs = _model.Outputs(_cases.Batch(rows, members.Length > _model.Recipe.Members ? tensor(members[.._model.Recipe.Members]).to(rows.device) : null));
+        (Tensor picked, Head head, bool isBounded) = (DeviceCases.Pick(_cases.Targets, rows), _model.Head, _model.Features.Scale.Quantity.Lower is not null);
+        (Tensor scales, Tensor present) = (picked.select(-1, 2), picked.select(-1, 2).sign());
+        return (rows.device_type == DeviceType.CPU && head.Kernel(isBounded) is { } kernel ? FusedLoss.Sum(kernel, outputs, picked, head.LossScales)
+            : (head.Loss(head.Parameters(outputs), picked.select(-1, 0), isBounded ? picked.select(-1, 1) : null) * (head is PointHead ? scales.square() : head.LossScales ? scales : present)).sum([1, 2]), present.sum([1, 2]));
     }
 
     /// <returns>The rows that have an observation, and the cycle of each.</returns>

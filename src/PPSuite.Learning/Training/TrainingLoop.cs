@@ -64,7 +64,8 @@ public sealed class TrainingLoop
         (_bestLosses, _stale) = (Validate(), new float[_parameters.Networks]);
         double start = _context.ValidationScores["loss_at_start"] = _bestLosses.Average();
         Resume();
-        for (long saved = Stopwatch.GetTimestamp(); _epoch < _recipe.Epochs && _stale.Min() < _recipe.Patience;)
+        (long began, int first) = (Stopwatch.GetTimestamp(), _epoch);
+        for (long saved = began; _epoch < _recipe.Epochs && _stale.Min() < _recipe.Patience;)
         {
             TrainEpoch();
             Judge(Validate());
@@ -78,7 +79,8 @@ public sealed class TrainingLoop
 
         _parameters.Flat.copy_(_best);
         _context.Setup.Reporter.Progress("Training", 1);
-        _context.Setup.Reporter.Info($"Validation loss went from {start:0.0000} to {_context.ValidationScores["loss"] = _bestLosses.Average():0.0000} in {_epoch} epochs of {_steps} steps.");
+        _context.Setup.Reporter.Info($"Validation loss went from {start:0.0000} to {_context.ValidationScores["loss"] = _bestLosses.Average():0.0000} in {_epoch} epochs of {_steps} steps, "
+            + $"at {(_epoch - first) * (double)_steps * _recipe.Batch * _parameters.Networks / Stopwatch.GetElapsedTime(began).TotalSeconds:0.#} samples a second.");
     }
 
     private void TrainEpoch()

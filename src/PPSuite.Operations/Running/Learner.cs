@@ -43,7 +43,7 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
 
         TrainingState state = result.State switch { JobState.TooEarly => TrainingState.TooEarly, JobState.Done => result.IsPromoted ? TrainingState.Promoted : TrainingState.Kept, _ => TrainingState.Failed };
         ledger.SetProblem(pipeline.Name, "training", state == TrainingState.Failed ? $"Training {pipeline.Method} failed: {result.Message}" : null);
-        TrainingAttempt attempt = _registry.LastTraining = new(began, state, result.Message, CycleRunner.Circumstances(suite, pipeline, plugins), newest);
+        TrainingAttempt attempt = _registry.LastTraining = new(began, state, state == TrainingState.TooEarly ? $"It is too early: {result.Message.Split(" Give a longer")[0]}" : result.Message, CycleRunner.Circumstances(suite, pipeline, plugins), newest);
         new Retention(suite, pipeline, ledger).Apply(Clock.Now);
         return attempt;
     }

@@ -36,7 +36,7 @@ internal static class StatusPages
         <h2>{each.Pipeline.Name}</h2>
         <p>{(each.Model is { } model ? $"Model {model.Id} ({model.Method}) is in force. It was trained on {model.Training.From:yyyy-MM-dd} to {model.Training.To:yyyy-MM-dd}." : "No model is in force.")}
         {(each.Training is { } training ? $"Last training, {Text.Time(training.At)}: {training.Message}" : "")}</p>
-        {Html.Figures(each.Skill is not { } skill ? Html.None : Html.Figure($"Skill against the raw forecast: {ScoreTables.Percent(1 - skill.Crps / skill.RawCrps)}", new(skill.Chart),
+        {Html.Figures(each.Skill is not { } skill ? Html.None : Html.Figure($"Against the raw forecast: {ScoreTables.Percent(Math.Abs(1 - skill.Crps / skill.RawCrps))} {(skill.Crps <= skill.RawCrps ? "better" : "WORSE")}", new(skill.Chart),
             $"CRPS {skill.Crps:G3} against {skill.RawCrps:G3} {skill.Units}, over {Text.Count(skill.Cycles, "calibrated cycle")} of the last {MonitorJob.Period.Days} days. Lower is better."), new(ledger.Fact(each.Pipeline.Name, "picture") ?? ""))}
         """);
 }

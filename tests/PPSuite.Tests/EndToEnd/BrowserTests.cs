@@ -20,9 +20,9 @@ public class BrowserTests : Site
         Run($"compare --methods naive,emos --variable t2m {Inputs} --hold-out 20% --fan-at {Hostile} --report ./compare.html");
         Run($"verify --variable t2m {Inputs} --report ./verify.html");
 
-        // A model of other weather, whose corrections do harm here.
+        // A model of other weather, whose corrections do harm here. Its record is too short to learn from recent errors, which would mend that.
         Write("wrong.csv", "station,time,t2m [K]\n" + string.Concat(Rows("obs.csv").Select(row => $"{row[0]},{row[1]},{double.Parse(row[2]) - 9}\n")));
-        Run($"train --method emos --variable t2m {Inputs.Replace("obs.csv", "wrong.csv")} --to 2024-03-30 --out ./m.ppm");
+        Run($"train --method emos --variable t2m {Inputs.Replace("obs.csv", "wrong.csv")} --to 2024-03-10 --out ./m.ppm");
         Run($"explain --model ./m.ppm {Inputs} --report ./explain.html");
         Run($"models promote ./m.ppm {Config} --pipeline p");
         SetClock(49.9);

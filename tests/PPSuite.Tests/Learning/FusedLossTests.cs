@@ -1,0 +1,28 @@
+using PPSuite.Learning;
+using TorchSharp;
+using static TorchSharp.torch;
+
+namespace PPSuite.Tests;
+
+public class FusedLossTests
+{
+    [Theory]
+    [InlineData("flow", Family.Normal, Bounding.Plain)]
+    [InlineData("flow", Family.Normal, Bounding.Censored)]
+    [InlineData("parametric", Family.Normal, Bounding.Plain)]
+    [InlineData("parametric", Family.Normal, Bounding.Truncated)]
+    [InlineData("parametric", Family.Logistic, Bounding.Truncated)]
+    [InlineData("parametric", Family.Logistic, Bounding.Censored)]
+    public void Kernel_AgreesWithAutograd(string name, Family family, Bounding bounding)
+    {
+        using DisposeScope scope = NewDisposeScope();
+        manual_seed(1);
+        (Head head, bool isBounded) = (name == "flow" ? new SplineFlowHead() : new ParametricHead(family, bounding), bounding != Bounding.Plain);
+        Tensor outputs = (randn(2, 37, 3, head.Outputs) * 0.7).requires_grad_(), lower = randn(2, 37, 3) - 0.5, weights = (rand(2, 37, 3) - 0.2).Relu();
+        Tensor observed = isBounded ? (2 * randn(2, 37, 3)).maximum(lower) : 2.5 * randn(2, 37, 3), wide = outputs.detach().@double().requires_grad_();
+        Tensor fused = FusedLoss.Sum(head.Kernel(isBounded), outputs, stack([observed, lower, weights], -1), head.LossScales);
+        Tensor plain = (head.Loss(head.Parameters(wide), observed.@double(), isBounded ? lower.@double() : null) * (head.LossScales ? weights : weights.sign())).sum([1, 2]);
+        Assert.True(fused.@double().allclose(plain, rtol: 1e-3));
+        Assert.True(autograd.grad([fused.sum()], [outputs])[0].@double().allclose(autograd.grad([plain.sum()], [wide])[0], rtol: 1e-2, atol: 1e-2));
+    }
+}
