@@ -11,16 +11,15 @@ internal sealed class ForecastContext
     private const int Near = 5, Far = 30, MostStations = 5000, MostMembers = 200, SmallCycle = 200_000;
     private readonly ModelSetup _setup;
     private readonly WorkingScale _scale;
-    private readonly float[] _usual, _memberWeights, _years;
+    private readonly float[] _usual, _memberWeights;
     private readonly Feature[] _features;
     private readonly Lazy<int[][]> _neighbours;
 
-    private ForecastContext(ModelSetup setup, float[] usual, float[] memberWeights, float[] years)
+    private ForecastContext(ModelSetup setup, float[] usual, float[] memberWeights)
     {
-        (_setup, _scale, _usual, _memberWeights, _years) = (setup, WorkingScale.For(setup.Quantity), usual, memberWeights, years);
+        (_setup, _scale, _usual, _memberWeights) = (setup, WorkingScale.For(setup.Quantity), usual, memberWeights);
         (bool hasLeads, int stations) = (setup.Leads.Count > 1, setup.Domain.Count <= MostStations && !setup.Domain.IsGrid ? setup.Domain.Count : 0);
-        string off = Environment.GetEnvironmentVariable("OFF") ?? "";
-        _features = [.. Enum.GetValues<Feature>().Where(feature => !off.Split(',').Contains($"{feature}") && feature switch
+        _features = [.. Enum.GetValues<Feature>().Where(feature => feature switch
         {
             Feature.Earlier or Feature.Later => hasLeads,
             Feature.DayMean or Feature.DayRange => setup.Leads.Zip(setup.Leads.Skip(2)).Any(pair => (pair.Second - pair.First).TotalHours <= 24),
@@ -29,8 +28,7 @@ internal sealed class ForecastContext
             Feature.Northward or Feature.Eastward => stations > 3,
             Feature.Members => memberWeights.Length > 1,
             Feature.Skew => setup.Members > 4,
-            Feature.Wet => setup.Members > 4 && setup.Quantity.HasMassAtLower,
-            _ => years[1] - years[0] > 2.5,
+            _ => setup.Members > 4 && setup.Quantity.HasMassAtLower,
         })];
         _neighbours = new(() => Neighbours.Nearest(setup.Domain, Far));
     }
@@ -48,12 +46,11 @@ internal sealed class ForecastContext
         Members,
         Skew,
         Wet,
-        Year,
     }
 
     public IEnumerable<Quantity> Quantities => _features.Select(feature => new Quantity($"context {feature}", "1"));
 
-    public static ForecastContext Load(ModelSetup setup, Weights weights) => new(setup, weights["context.usual"], weights["context.members"], weights["context.years"]);
+    public static ForecastContext Load(ModelSetup setup, Weights weights) => new(setup, weights["context.usual"], weights["context.members"]);
 
     public static ForecastContext Fit(ModelSetup setup, ITrainingData data)
     {
@@ -82,20 +79,17 @@ internal sealed class ForecastContext
         // The penalty counts in days, because the errors of one day are much alike.
         double variance = Enumerable.Range(0, members).Average(member => quadratic[member * members + member]);
         Quadratic.Minimise(quadratic, [.. Enumerable.Repeat(variance * 4 * members / data.Cycles.Count + 1e-9, members)], away);
-        return new(setup, [.. usual.Select(each => each.Count > 0 ? (float)each.Mean : float.NaN)], [.. away.Select(weight => (float)weight)], [YearOf(data.Cycles[0]), YearOf(data.Cycles[^1])]);
+        return new(setup, [.. usual.Select(each => each.Count > 0 ? (float)each.Mean : float.NaN)], [.. away.Select(weight => (float)weight)]);
     }
 
     public void Save(Weights weights)
     {
         weights.Add("context.usual", _usual);
         weights.Add("context.members", _memberWeights);
-        weights.Add("context.years", _years);
     }
 
     /// <summary>The data with the further variables. <paramref name="trainedPoints"/> is null where its points are those of training.</summary>
     public ITrainingData Over(IForecastData data, ReadOnlyMemory<int>? trainedPoints) => new Extended(this, data, trainedPoints?.ToArray() ?? [.. Enumerable.Range(0, data.Domain.Count)]);
-
-    private static float YearOf(DateTime time) => (float)((time - DateTime.UnixEpoch).TotalDays / 365.25);
 
     private static float Departure(float member, float mean) => float.IsNaN(member) ? 0 : member - mean;
 
@@ -137,7 +131,6 @@ internal sealed class ForecastContext
                     Feature.Members => weighted,
                     Feature.Skew => cubes / (squares + 1e-6f),
                     Feature.Wet => wet / members.Length,
-                    Feature.Year => Math.Clamp(YearOf(data.Cycles[cycle]), _years[0], _years[1]),
                     _ => trained[point] < 0 ? float.NaN : Around(feature, trained[point], anomalies),
                 };
             }

@@ -16,7 +16,7 @@ internal sealed record RecentInputs(float[][] Inputs, float[] Level, float[] Lev
 /// <param name="points">How many points there are.</param>
 internal sealed class ErrorHistory(IReadOnlyList<TimeSpan> leads, int[][] neighbours, double[] deviations, int points)
 {
-    public const int Inputs = 9, Monthly = 2, Latest = 8, LevelSpan = 10;
+    public const int Inputs = 9, LevelSpan = 10;
     public static readonly TimeSpan Window = TimeSpan.FromDays(40);
     private const long ValuesKept = 100_000_000;
     private const float Wild = 4.5f, Large = 2.5f;

@@ -60,9 +60,8 @@ internal static class RecentFit
 
     private static IEnumerable<(double[] Weights, double Narrowing)> Solve(Evidence[] evidence, int days, bool isAmount)
     {
-        // A model's errors on its own training days have no lasting bias, and in use they will. So a short record leans on this guess.
-        var prior = new double[K];
-        prior[ErrorHistory.Monthly] = isAmount ? 0 : double.Parse(Environment.GetEnvironmentVariable("PRIOR") ?? "0.3", System.Globalization.CultureInfo.InvariantCulture);
+        // A model's errors on its own training days have no lasting bias, and in use they will. So a short record leans on this guess for the decaying means.
+        double[] prior = isAmount ? new double[K] : [0, 0.1, 0.75, .. new double[K - 3]];
         double[][] Fit(int leftOut, double penaltyInDays, double decay)
         {
             double[] all = [.. evidence.SelectMany(each => each.Without(leftOut))], cases = [.. evidence.Select(each => each.Cases)];
