@@ -16,7 +16,7 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
     public Action<string>? OnLog { get; init; }
 
     public static string Circumstances(Suite suite, Pipeline pipeline, SurveyedPlugin[] plugins) =>
-        FileStamp.Digest([suite.Source, .. FileStamp.Of(pipeline.Stations is null ? [] : [pipeline.Stations]), .. plugins.Select(plugin => plugin.Stamp)]);
+        FileStamp.Digest([suite.Source, .. FileStamp.Of(pipeline.Stations is null ? [] : [pipeline.Stations]), .. plugins.Select(plugin => $"{plugin.Stamp} {plugin.Methods.Length}")]);
 
     public SurveyedPlugin[] Plugins() => PluginSurvey.Of(suite.Plugins, ledger, cancellation);
 

@@ -3,7 +3,11 @@ namespace PPSuite.Operations;
 internal sealed record SurveyedMethod(string Name, string Summary, MethodKind Kind, Domains Domains);
 
 /// <summary><c>Stamp</c> changes with the file and with the dependencies in its own folder.</summary>
-internal sealed record SurveyedPlugin(string Path, string Stamp, SurveyedMethod[] Methods, string? Problem);
+internal sealed record SurveyedPlugin(string Path, string Stamp, SurveyedMethod[] Methods, string? Problem)
+{
+    /// <summary>Set where its process did not finish, which a machine under strain can cause too.</summary>
+    public DateTime? TryAgainAt { get; set; }
+}
 
 /// <summary>Tries each dropped-in plugin in a process of its own, so that one that crashes or hangs as it loads is kept out of every job.</summary>
 internal static class PluginSurvey
@@ -21,7 +25,7 @@ internal static class PluginSurvey
         foreach ((string folder, string path) in PluginCatalog.DropInFolders(folders).SelectMany(folder => PluginCatalog.Candidates(folder).Select(path => (folder, path))).DistinctBy(each => each.path))
         {
             string own = Path.GetDirectoryName(path)!, stamp = FileStamp.Digest([Manifest.Version, .. FileStamp.Of(own == folder ? [path] : Directory.GetFiles(own).Order(StringComparer.Ordinal))]);
-            if ((ledger?.Fact("", "plugin", path) is { } json ? StateJson.Read<SurveyedPlugin>(json) : null) is not { } plugin || plugin.Stamp != stamp)
+            if ((ledger?.Fact("", "plugin", path) is { } json ? StateJson.Read<SurveyedPlugin>(json) : null) is not { } plugin || plugin.Stamp != stamp || plugin.TryAgainAt < Clock.Now)
             {
                 plugin = Try(path, cancellation) with { Stamp = stamp };
                 ledger?.Set("", "plugin", path, StateJson.Write(plugin));
@@ -36,7 +40,10 @@ internal static class PluginSurvey
     public static SurveyedPlugin Try(string path, CancellationToken cancellation)
     {
         JobResult result = PluginCatalog.IsPlainLibrary(path) ? new(JobState.Done) : JobProcess.Run(new(JobKind.SurveyPlugin) { Words = [path] }, Limit, cancellation).Result;
-        return new(path, "", result.Methods, result.State != JobState.Done ? $"it failed to load: {result.Message} Mend it, and copy it again." : result.Message == "" ? null : result.Message);
+        return new(path, "", result.Methods, result.State != JobState.Done ? $"it failed to load: {result.Message} Mend it, and copy it again." : result.Message == "" ? null : result.Message)
+        {
+            TryAgainAt = result.State == JobState.Done ? null : Clock.Now.AddMinutes(30),
+        };
     }
 
     public static string[] Usable(this SurveyedPlugin[] plugins) => [.. plugins.Where(plugin => plugin.Methods.Length > 0).Select(plugin => plugin.Path)];
