@@ -4,7 +4,7 @@ namespace PPSuite.Learning;
 /// Turns a network's outputs into a distribution and a loss. It works in standard units, (value - location) / scale of a first guess,
 /// and outputs of zero give that guess: roughly a standard normal.
 /// </summary>
-public abstract class Head
+internal abstract class Head
 {
     public abstract int Outputs { get; }
 
@@ -21,7 +21,7 @@ public abstract class Head
     public abstract DistributionForecast Forecast(float[][] parameters, float[] locations, float[] scales, WorkingScale scale);
 
     /// <summary>Null where the head has no fused form.</summary>
-    internal virtual ILossKernel? Kernel(bool isBounded) => null;
+    public virtual ILossKernel? Kernel(bool isBounded) => null;
 
     /// <summary>The networks' mean parameters. For quantiles and Bernstein coefficients this is the mean of the quantile functions.</summary>
     protected static float[] Mean(float[][] parameters)

@@ -1,7 +1,7 @@
 namespace PPSuite.Learning;
 
 /// <summary>A normal or logistic distribution, plain, truncated or censored, by its closed-form CRPS or its log loss. Parameters are location and scale.</summary>
-public sealed class ParametricHead(Family family, Bounding bounding, bool usesLogLoss = false) : Head
+internal sealed class ParametricHead(Family family, Bounding bounding, bool usesLogLoss = false) : Head
 {
     private const double InverseRootPi = 0.5641895835477563, RootHalf = 0.7071067811865476;
 
@@ -27,7 +27,7 @@ public sealed class ParametricHead(Family family, Bounding bounding, bool usesLo
             [.. locations.Select((location, point) => location + scales[point] * mean[2 * point])], [.. scales.Select((each, point) => each * mean[2 * point + 1])]);
     }
 
-    internal override ILossKernel? Kernel(bool isBounded) => usesLogLoss ? null : new ParametricKernel(family, isBounded ? bounding : Bounding.Plain);
+    public override ILossKernel? Kernel(bool isBounded) => usesLogLoss ? null : new ParametricKernel(family, isBounded ? bounding : Bounding.Plain);
 
     internal static Tensor LogNormalCdf(Tensor z) => (z.AtLeast(-12) * -RootHalf).erfc().log() - Math.Log(2);
 

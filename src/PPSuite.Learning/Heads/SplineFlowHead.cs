@@ -40,7 +40,7 @@ internal sealed class SplineFlowHead : Head
         return (lower is null ? loss : Tensors.Either(observed.le(lower).flatten(), -ParametricHead.LogNormalCdf(z), loss)).view(observed.shape);
     }
 
-    internal override ILossKernel Kernel(bool isBounded) => new SplineFlowKernel(isBounded);
+    public override ILossKernel Kernel(bool isBounded) => new SplineFlowKernel(isBounded);
 
     /// <summary>Splines of different networks do not line up, so their quantiles are averaged.</summary>
     public override DistributionForecast Forecast(float[][] parameters, float[] locations, float[] scales, WorkingScale scale) => new QuantileAverage(

@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 namespace PPSuite.Statistics;
 
 /// <summary>The weighted mean of several quantile functions (Vincentization). Weights are positive and sum to one.</summary>
-public sealed class QuantileAverage(IReadOnlyList<DistributionForecast> parts, IReadOnlyList<double> weights) : DistributionForecast(parts[0].Points)
+internal sealed class QuantileAverage(IReadOnlyList<DistributionForecast> parts, IReadOnlyList<double> weights) : DistributionForecast(parts[0].Points)
 {
     public override void Quantiles(ReadOnlySpan<double> levels, int firstPoint, Span<float> into)
     {

@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 namespace PPSuite.Statistics;
 
 /// <summary>Scores of whole scenarios. Members are on (member, component), with no gaps.</summary>
-public static class MultivariateScores
+internal static class MultivariateScores
 {
     /// <summary>E‖X - y‖ - E‖X - X'‖ / 2, with the root mean square as the norm, so that one component gives the CRPS.</summary>
     public static double Energy(ReadOnlySpan<float> members, ReadOnlySpan<float> observed)
