@@ -13,6 +13,6 @@ internal sealed class Anet2(string name, string summary, HeadChoice head)
         private readonly Dense _output = new(parameters, "output", recipe.Width, shape.Span * shape.Outputs, startsAtZero: true);
 
         public Tensor Forward(CaseBatch batch) => _output.Forward(_blocks.Aggregate(nn.functional.silu(_input.Forward(batch.Features)),
-            (h, block) => h + nn.functional.silu(block.Forward(nn.functional.dropout(h, dropout, parameters.IsTraining)))));
+            (h, block) => h + nn.functional.silu(block.Forward(h.Dropout(dropout, parameters.IsTraining)))));
     }
 }

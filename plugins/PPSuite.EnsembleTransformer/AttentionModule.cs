@@ -26,15 +26,13 @@ internal sealed class AttentionModule
     /// <summary>Null while a sum over the domain is not yet known.</summary>
     public Tensor? Forward(Tensor z, GridBatch batch)
     {
-        Tensor there = batch.Crop(batch.Fixed.narrow(1, 0, 1)).unsqueeze(1), kept = (z * there).flatten(2);
-        if (batch.Total(stack([kept.sum(2), kept.square().sum(2), there.sum([2, 3, 4]).expand(-1, z.shape[1])])) is not { } moments)
+        // A module's temporaries go as soon as it ends, so that the next one finds their memory in the cache. Maps must outlive it.
+        using DisposeScope? scope = batch.Maps is null ? NewDisposeScope() : null;
+        Tensor there = batch.Crop(batch.Fixed.narrow(1, 0, 1)).unsqueeze(1), points = there.sum([2, 3, 4]);
+        if ((batch.IsWhole && z.device_type != DeviceType.META && batch.Cores.All(core => core == batch.Cores[0]) ? NormaliseWhole(z, batch) : Normalise(z, there, batch, ref points)) is not { } normed)
         {
             return null;
         }
-
-        Tensor points = moments[2].AtLeast(1), mean = moments[0] / (points * z.shape[2]), inverse = ((moments[1] / (points * z.shape[2]) - mean.square()).AtLeast(0) + 1e-5).rsqrt();
-        Tensor Member(Tensor value) => value.view(z.shape[0], z.shape[1], 1, 1, 1);
-        Tensor gain = Local(_gain, batch) * Member(inverse), normed = (Local(_bias, batch) - gain * Member(mean)).addcmul(z, gain, 1) * there;
 
         // Q, K and V on (sample, head, member, point).
         Tensor[] projected = MemberEmbedding.EachMember(normed, x => _projections.Forward(x)).flatten(3).transpose(1, 2).chunk(3, 1);
@@ -50,11 +48,30 @@ internal sealed class AttentionModule
 
         // tᵢ = vᵢ + Σⱼ wᵢⱼ (vⱼ - v̄). The weights sum to one, so v̄ can be taken out of them.
         Tensor transformed = (weights - even + eye(z.shape[1], device: z.device)).matmul(projected[2]).transpose(1, 2).SplitLast(z.shape[3..]);
-        return (z + MemberEmbedding.EachMember(transformed, x => _output.Forward(x))).Relu();
+        Tensor result = MemberEmbedding.EachMember(transformed, x => _output.Forward(x)).add_(z).ReluInPlace();
+        return scope is null ? result : result.alias().MoveToOuterDisposeScope();
     }
 
-    private static Tensor Local(Weight weight, GridBatch batch) => weight.Value.shape[2] == 1 ? weight.Value.unsqueeze(0)
-        : stack([.. batch.Cores.Select(core => weight.Value.narrow(2, core.Row, core.Rows).narrow(3, core.Column, core.Columns))]);
+    private Tensor NormaliseWhole(Tensor z, GridBatch batch) => nn.functional.layer_norm(z, z.shape[2..], Local(_gain, batch)[0].expand(z.shape[2..]), Local(_bias, batch)[0].expand(z.shape[2..]));
+
+    /// <summary>The same with gaps, or in tiles. It leaves in <paramref name="points"/> how many the whole domain has.</summary>
+    private Tensor? Normalise(Tensor z, Tensor there, GridBatch batch, ref Tensor points)
+    {
+        Tensor kept = (z * there).flatten(2);
+        if (batch.Total(stack([kept.sum(2), kept.square().sum(2), points.expand(-1, z.shape[1])])) is not { } moments)
+        {
+            return null;
+        }
+
+        points = moments[2].AtLeast(1);
+        Tensor mean = moments[0] / (points * z.shape[2]), inverse = ((moments[1] / (points * z.shape[2]) - mean.square()).AtLeast(0) + 1e-5).rsqrt();
+        Tensor Member(Tensor value) => value.view(z.shape[0], z.shape[1], 1, 1, 1);
+        Tensor gain = Local(_gain, batch).unsqueeze(1) * Member(inverse);
+        return (Local(_bias, batch).unsqueeze(1) - gain * Member(mean)).addcmul(z, gain, 1).mul_(there);
+    }
+
+    private static Tensor Local(Weight weight, GridBatch batch) => weight.Value.shape[2] == 1 ? weight.Value
+        : cat([.. batch.Cores.Select(core => weight.Value.narrow(2, core.Row, core.Rows).narrow(3, core.Column, core.Columns))]);
 
     /// <summary>An attention map is the product of the mean key and the mean query.</summary>
     private void Record(GridBatch batch, Tensor[] projected, Tensor even, long[] shape)

@@ -39,8 +39,8 @@ internal sealed class MemberEmbedding
         Tensor[] groups = [.. (_seesEnsemble ? cat([batch.Own, batch.Departures], 2) : batch.Own).split(Math.Max(ValuesAtOnce / shared.NumberOfElements, 1), 1).Select(members =>
         {
             using DisposeScope scope = NewDisposeScope();
-            Tensor first = (EachMember(members, x => _own.Forward(x, batch.Wraps)) + shared).Relu();
-            return batch.Crop(EachMember(first, x => _layers.Aggregate(x, (h, layer) => layer.Forward(h, batch.Wraps).Relu()))).contiguous().alias().MoveToOuterDisposeScope();
+            Tensor first = (EachMember(members, x => _own.Forward(x, batch.Wraps)) + shared).ReluInPlace();
+            return batch.Crop(EachMember(first, x => _layers.Aggregate(x, (h, layer) => layer.Forward(h, batch.Wraps).ReluInPlace()))).contiguous().alias().MoveToOuterDisposeScope();
         })];
         return groups.Length == 1 ? groups[0] : cat(groups, 1);
     }

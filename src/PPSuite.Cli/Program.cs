@@ -50,6 +50,7 @@ internal static class Program
 
     private static int Main(string[] words)
     {
+        Thread? warmup = Warmup.Start(words);
         if (words is [JobProcess.Verb, var scratch])
         {
             JobHost.Serve(scratch, new ConsoleReporter(Console.Error, showsProgress: false));
@@ -66,6 +67,10 @@ internal static class Program
         }
 
         using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
-        return Run(words, new(Console.Out, new(Console.Error, showsProgress: !Console.IsErrorRedirected), stopping.Token));
+        int code = Run(words, new(Console.Out, new(Console.Error, showsProgress: !Console.IsErrorRedirected), stopping.Token));
+
+        // A native library that is still starting does not survive the process's exit.
+        warmup?.Join();
+        return code;
     }
 }

@@ -28,7 +28,7 @@ public interface IMethod
 /// <summary>What training leaves. The host calls it from one thread at a time, and disposes it if it is disposable.</summary>
 public interface IModel
 {
-    /// <summary>One forecast for each lead of the input, in order. Yield them lazily, so that one lead is in memory at a time.</summary>
+    /// <summary>One forecast for each lead of the input, in order. Yield them lazily, so that one lead is in memory at a time. The host may keep them, so share no buffer between them.</summary>
     IEnumerable<Forecast> Predict(PredictionInput input);
 
     void Save(Weights weights);

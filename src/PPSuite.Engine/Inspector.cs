@@ -24,7 +24,7 @@ internal static class Inspector
         TextFile? text = file.Format == FileFormat.Text ? new(file, options) : null;
         if (file.Format is FileFormat.Grib or FileFormat.NetCdf || (text is not null && ForecastTable.Find(text, options) is not null))
         {
-            using var catalog = new FieldCatalog(options);
+            using var catalog = new FieldCatalog(options with { WantsTitles = true });
             catalog.Add(file);
             return Fields(path, file.Format switch { FileFormat.Grib => "GRIB", FileFormat.NetCdf => "NetCDF", _ => "forecast table" }, catalog);
         }

@@ -59,9 +59,9 @@ internal static class Yardsticks
         using var predictor = new Predictor(model, new Anet.AnetPlugin().Methods.First(method => method.Description.Name == model.Manifest.Method), source.Target, WarningsOnly.Silent, "cpu");
         var maker = new ProductMaker([new(Role.Percentile, [.. Enumerable.Range(0, 51).Select(i => (i + 0.5) / 0.51)])], source.Main.Quantity, Coupling.Auto, null, source.Domain, 0);
         long began = Stopwatch.GetTimestamp();
-        for (int cycle = 0; cycle < data.Cycles.Count; cycle++)
+        foreach (Forecast[] leads in data.Cycles.Select((_, cycle) => predictor.Predict(predictor.InputFor(data, cycle, 51)).ToArray()).OneAhead())
         {
-            Parallel.ForEach(predictor.Predict(predictor.InputFor(data, cycle, 51)).ToArray(), forecast => maker.Make(forecast, [], default));
+            Array.ForEach(leads, forecast => maker.Make(forecast, [], default));
         }
 
         return Stopwatch.GetElapsedTime(began).TotalSeconds;

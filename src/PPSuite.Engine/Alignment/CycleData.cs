@@ -5,7 +5,9 @@ internal sealed class CycleData(ForecastSource source, DateTime cycle, IReadOnly
 {
     private const long ValuesKept = 32_000_000;
 
-    private readonly float[]?[] _read = new float[leads.Count * source.Series.Count][];
+    private readonly float[]?[] _read = new float[leads.Count * source.Series.Count][], _spare = new float[source.Series.Count][];
+
+    public bool IsLarge => (long)_read.Length * Members(0) * Domain.Count > ValuesKept;
 
     public Domain Domain => source.Domain;
 
@@ -29,13 +31,29 @@ internal sealed class CycleData(ForecastSource source, DateTime cycle, IReadOnly
 
         lock (_read)
         {
-            if ((long)_read.Length * Members(0) * Domain.Count > ValuesKept)
+            if (IsLarge)
             {
                 Array.Clear(_read, 0, lead * Variables);
                 Array.Clear(_read, (lead + 1) * Variables, _read.Length - (lead + 1) * Variables);
             }
 
-            return _read[lead * Variables + variable] ??= source.Read(Cycles[0], leads[lead], variable);
+            if (_read[lead * Variables + variable] is null)
+            {
+                (float[] fresh, _spare[variable]) = (_spare[variable] ?? LargeArrays.Uncleared(checked(Members(variable) * Domain.Count)), null);
+                source.Read(Cycles[0], leads[lead], variable, fresh);
+                _read[lead * Variables + variable] = fresh;
+            }
+
+            return _read[lead * Variables + variable]!;
+        }
+    }
+
+    /// <summary>Says that a lead has been written, so that its memory can serve for the next.</summary>
+    public void Release(int lead)
+    {
+        for (int variable = 0; variable < Variables && IsLarge; variable++)
+        {
+            (_spare[variable], _read[lead * Variables + variable]) = (_read[lead * Variables + variable], null);
         }
     }
 }

@@ -100,7 +100,7 @@ internal sealed class ForecastSource : IDisposable
 
     public float[] Read(DateTime cycle, TimeSpan lead, int variable = 0)
     {
-        float[] values = GC.AllocateUninitializedArray<float>(checked(Members(variable) * Target.Count));
+        float[] values = LargeArrays.Uncleared(checked(Members(variable) * Target.Count));
         Read(cycle, lead, variable, values);
         return values;
     }

@@ -45,7 +45,10 @@ internal sealed class Sampler(Geometry target, Sampling sampling, FieldSelector 
     /// <summary>Fills <paramref name="into"/> from the fields of one time. Points that none covers, and a member that none has, are missing.</summary>
     public void Read(IReadOnlyList<Field> fields, double? label, Span<float> into)
     {
-        into.Fill(float.NaN);
+        if (fields is not [var only] || PlanFor(only.Geometry).Points is not null || (label is not null && Array.BinarySearch(only.Labels, label.Value) < 0))
+        {
+            into.Fill(float.NaN);
+        }
         for (int index = 0; index < fields.Count; index++)
         {
             (Field field, Plan plan) = (fields[index], PlanFor(fields[index].Geometry));

@@ -59,7 +59,7 @@ internal static class Conformance
         }
     }
 
-    private static float[] Values(IModel model, PredictionInput input) => [.. model.Predict(input).SelectMany(forecast => forecast.QuantilesAt(Levels))];
+    private static float[] Values(IModel model, PredictionInput input) => [.. model.Predict(input).ToArray().SelectMany(forecast => forecast.QuantilesAt(Levels))];
 
     private static string? Fault(IModel model, PredictionInput input) => Values(model, input) is var values && values.Length != input.Data.Leads.Count * input.Data.Domain.Count * Levels.Length
         ? "the number of leads or points is not the input's"

@@ -29,6 +29,7 @@ internal sealed record ApplyRequest(ModelFile Model, ForecastRequest Forecasts, 
 /// <summary>From a model and forecast files to products. Either all products appear, or none.</summary>
 internal sealed class Applier(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
+    private const long SmallCycle = 8_000_000;
     public const string InSampleNote = "The model was trained on a period that includes cycles of this product, so their scores would flatter it.";
 
     public static ProductLayout Layout(ForecastSource source, IReadOnlyList<TimeSpan> leads, IReadOnlyList<ProductPart> parts, int variable = 0) => new()
@@ -140,13 +141,22 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
     private void Write(ApplyRequest request, ForecastSource source, Predictor predictor, ModelClimate? climate, RecentErrors? recent, TimeSpan[] leads, List<Output> outputs)
     {
         int drawn = outputs.SelectMany(output => output.Parts).Where(part => part.Role == Role.Member).Select(part => part.Labels.Length).DefaultIfEmpty(200).Max();
+        // A small cycle is predicted whole, while the one before is written. A large one goes a lead at a time.
+        bool isSmall = (long)leads.Length * source.Target.Count * source.Series.Count * Math.Max(source.Members(0), 20) <= SmallCycle;
         (long gaps, var lacking) = (0, new SortedSet<string>(StringComparer.Ordinal));
-        foreach ((int index, DateTime cycle) in source.Cycles.Index())
+        (CycleData Data, PredictionInput Input, IEnumerable<Forecast> Forecasts) Begin(DateTime cycle)
         {
             var data = new CycleData(source, cycle, leads);
             PredictionInput input = predictor.InputFor(data, 0, drawn);
+            IEnumerable<Forecast> forecasts = recent?.Correct(cycle, predictor.Predict(input)) ?? predictor.Predict(input);
+            return (data, input, isSmall ? [.. forecasts] : forecasts);
+        }
+
+        foreach ((int index, (CycleData data, PredictionInput input, IEnumerable<Forecast> forecasts)) in (isSmall ? source.Cycles.Select(Begin).OneAhead() : source.Cycles.Select(Begin)).Index())
+        {
+            DateTime cycle = data.Cycles[0];
             ProductMaker[] makers = [.. outputs.Select(output => new ProductMaker(output.Parts, source.Main.Quantity, output.Request.Coupling, request.Model.Manifest.Copula, source.Domain, input.Seed))];
-            foreach ((int lead, Forecast forecast) in (recent?.Correct(cycle, predictor.Predict(input)) ?? predictor.Predict(input)).Index())
+            foreach ((int lead, Forecast forecast) in forecasts.Index())
             {
                 cancellation.ThrowIfCancellationRequested();
                 float[] raw = data.Values(lead, 0);
@@ -164,6 +174,7 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
                     output.File.Writer.Write(index, lead, values);
                 }
 
+                data.Release(lead);
                 reporter.Progress("Applying", (index + (lead + 1.0) / leads.Length) / source.Cycles.Length);
             }
         }

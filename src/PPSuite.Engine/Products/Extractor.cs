@@ -8,15 +8,13 @@ internal static class Extractor
         FieldSeries series = source.Series[variable];
         leads = [.. (leads ?? source.Leads).Where(lead => variable == 0 || !(lead < series.Name?.Window))];
         using var file = new ProductFile(path, Applier.Layout(source, leads, [new(series.Role, source.Members(variable) == source.Members(0) ? source.Main.Labels : [0])], variable));
-        foreach ((int index, DateTime cycle) in source.Cycles.Index())
+        // A table has no rows for a lead that a cycle lacks; NetCDF fills it with missing values.
+        foreach ((int cycle, int lead, float[] values) in Enumerable.Range(0, source.Cycles.Length * leads.Length).Select(at => Math.DivRem(at, leads.Length)).Where(at => source.Has(source.Cycles[at.Quotient], leads[at.Remainder]))
+            .Select(at => (at.Quotient, at.Remainder, source.Read(source.Cycles[at.Quotient], leads[at.Remainder], variable))).OneAhead())
         {
-            // A table has no rows for a lead that a cycle lacks; NetCDF fills it with missing values.
-            foreach ((int lead, TimeSpan time) in leads.Index().Where(lead => source.Has(cycle, lead.Item)))
-            {
-                cancellation.ThrowIfCancellationRequested();
-                file.Writer.Write(index, lead, [source.Read(cycle, time, variable)]);
-                reporter.Progress("Extracting", (index + (lead + 1.0) / leads.Length) / source.Cycles.Length);
-            }
+            cancellation.ThrowIfCancellationRequested();
+            file.Writer.Write(cycle, lead, [values]);
+            reporter.Progress("Extracting", (cycle + (lead + 1.0) / leads.Length) / source.Cycles.Length);
         }
 
         file.Writer.Finish();

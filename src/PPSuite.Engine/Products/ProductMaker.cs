@@ -6,8 +6,9 @@ internal sealed class ProductMaker(IReadOnlyList<ProductPart> parts, Quantity qu
     private const int Block = 2048;
 
     private GaussianFields? _fields;
+    private float[]? _members;
 
-    /// <summary><paramref name="raw"/> is on (member, point), and so is each part of the result.</summary>
+    /// <summary><paramref name="raw"/> is on (member, point), and so is each part of the result, which the next call may overwrite.</summary>
     public float[][] Make(Forecast forecast, float[] raw, TimeSpan lead, Func<float[]>? extremeIndex = null)
     {
         int points = forecast.Points;
@@ -51,10 +52,10 @@ internal sealed class ProductMaker(IReadOnlyList<ProductPart> parts, Quantity qu
     private static float[] Percentiles(DistributionForecast distribution, double[] percentiles)
     {
         (double[] levels, int points) = ([.. percentiles.Select(percentile => percentile / 100)], distribution.Points);
-        var values = new float[levels.Length * points];
-        InBlocks(points, (first, count) =>
+        float[] values = LargeArrays.Uncleared(levels.Length * points);
+        InBlocks(points, [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)] (int first, int count) =>
         {
-            var quantiles = new float[count * levels.Length];
+            float[] quantiles = GC.AllocateUninitializedArray<float>(count * levels.Length);
             distribution.Quantiles(levels, first, quantiles);
             for (int point = 0; point < count; point++)
             {
@@ -62,7 +63,8 @@ internal sealed class ProductMaker(IReadOnlyList<ProductPart> parts, Quantity qu
                 float least = float.NegativeInfinity;
                 for (int level = 0; level < levels.Length; level++)
                 {
-                    values[level * points + first + point] = least = MathF.Max(least, quantiles[point * levels.Length + level]);
+                    float quantile = quantiles[point * levels.Length + level];
+                    values[level * points + first + point] = least = quantile < least ? least : quantile;
                 }
             }
         });
@@ -106,7 +108,7 @@ internal sealed class ProductMaker(IReadOnlyList<ProductPart> parts, Quantity qu
             template = _fields.Next(lead);
         }
 
-        (RankOrder order, double[] levels, float[] values) = (new(members, seed), Scores.EvenLevels(members), GC.AllocateUninitializedArray<float>(members * forecast.Points));
+        (RankOrder order, double[] levels, float[] values) = (new(members, seed), Scores.EvenLevels(members), _members ??= LargeArrays.Uncleared(members * forecast.Points));
         InBlocks(forecast.Points, (first, count) =>
         {
             float[] quantiles = System.Buffers.ArrayPool<float>.Shared.Rent(count * members);

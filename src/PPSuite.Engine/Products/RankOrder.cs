@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace PPSuite.Engine;
 
@@ -9,6 +10,7 @@ namespace PPSuite.Engine;
 /// </summary>
 internal sealed class RankOrder
 {
+    private const int IndexBits = 7, Tile = 128;
     private readonly int[] _order;
 
     public RankOrder(int members, int seed)
@@ -22,46 +24,83 @@ internal sealed class RankOrder
     public void Arrange(float[] template, int points, int first, ReadOnlySpan<float> quantiles, float[] into)
     {
         (int members, int width, int templates) = (_order.Length, Vector<float>.Count, template.Length / points);
-        Span<Vector<float>> keys = new Vector<float>[members];
-        Span<float> lanes = stackalloc float[width];
-        Span<int> ranks = stackalloc int[width];
-        for (int start = 0, count = quantiles.Length / members; start < count; start += width)
+        if (members > 1 << IndexBits)
         {
-            (int used, Vector<float> sum, Vector<float> present) = (Math.Min(width, count - start), Vector<float>.Zero, Vector<float>.Zero);
+            ArrangePlainly(template, points, first, quantiles, into);
+            return;
+        }
+
+        // Members lie megabytes apart, so a tile of points is copied in, worked on in the cache, and copied out.
+        Span<float> tile = new float[members * Tile];
+        Span<Vector<int>> keys = new Vector<int>[members];
+        Span<int> lanes = MemoryMarshal.Cast<Vector<int>, int>(keys);
+        for (int start = 0, count = quantiles.Length / members; start < count; start += Tile)
+        {
+            int used = Math.Min(Tile, count - start);
             for (int i = 0; i < members; i++)
             {
-                template.AsSpan(_order[i] % templates * points + first + start, used).CopyTo(lanes);
-                Vector<int> isThere = Vector.Equals(keys[i] = new(lanes), keys[i]);
-                (sum, present) = (sum + Vector.ConditionalSelect(isThere, keys[i], Vector<float>.Zero), present + Vector.ConditionalSelect(isThere, Vector<float>.One, Vector<float>.Zero));
+                template.AsSpan(_order[i] % templates * points + first + start, used).CopyTo(tile[(i * Tile)..]);
             }
 
-            // A missing member ranks as the mean of the others.
-            foreach (ref Vector<float> key in keys)
+            for (int column = 0; column < used; column += width)
             {
-                key = Vector.ConditionalSelect(Vector.Equals(key, key), key, sum / Vector.Max(present, Vector<float>.One));
+                FillKeys(tile[column..], keys);
+                MemberSort.Sort(keys);
+                for (int lane = 0; lane < Math.Min(width, used - column); lane++)
+                {
+                    ReadOnlySpan<float> own = quantiles.Slice((start + column + lane) * members, members);
+                    for (int rank = 0; rank < own.Length; rank++)
+                    {
+                        tile[(lanes[rank * width + lane] & ((1 << IndexBits) - 1)) * Tile + column + lane] = own[rank];
+                    }
+                }
             }
 
-            // Counting the smaller members, for a vector of points at once, is quicker than sorting at each point.
             for (int i = 0; i < members; i++)
             {
-                (Vector<int> rank, Vector<float> key) = (Vector<int>.Zero, keys[i]);
-                foreach (Vector<float> earlier in keys[..i])
-                {
-                    rank -= Vector.LessThanOrEqual(earlier, key);
-                }
-
-                foreach (Vector<float> later in keys[(i + 1)..])
-                {
-                    rank -= Vector.LessThan(later, key);
-                }
-
-                rank.CopyTo(ranks);
-                Span<float> target = into.AsSpan(_order[i] * points + first + start, used);
-                for (int lane = 0; lane < used; lane++)
-                {
-                    target[lane] = quantiles[(start + lane) * members + ranks[lane]];
-                }
+                tile.Slice(i * Tile, used).CopyTo(into.AsSpan(_order[i] * points + first + start));
             }
+        }
+    }
+
+    /// <summary>The same, a point at a time. A missing member ranks as the mean of the others.</summary>
+    public void ArrangePlainly(float[] template, int points, int first, ReadOnlySpan<float> quantiles, float[] into)
+    {
+        (int members, int templates, var keys) = (_order.Length, template.Length / points, new (float Value, int Index)[_order.Length]);
+        for (int point = first; point < first + quantiles.Length / members; point++)
+        {
+            float[] values = Array.ConvertAll(_order, member => template[member % templates * points + point]);
+            float mean = values.Where(float.IsFinite).DefaultIfEmpty().Average();
+            for (int i = 0; i < members; i++)
+            {
+                keys[i] = (float.IsFinite(values[i]) ? values[i] : mean, i);
+            }
+
+            Array.Sort(keys);
+            for (int rank = 0; rank < members; rank++)
+            {
+                into[_order[keys[rank].Index] * points + point] = quantiles[(point - first) * members + rank];
+            }
+        }
+    }
+
+    /// <summary>A key is a member's place within the ensemble's range, in 23 bits, and then its index. One sort of whole numbers then gives the order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void FillKeys(ReadOnlySpan<float> tile, Span<Vector<int>> keys)
+    {
+        (Vector<float> sum, Vector<float> present, Vector<float> least, Vector<float> most) = (default, default, new(float.MaxValue), new(float.MinValue));
+        for (int i = 0; i < keys.Length; i++)
+        {
+            Vector<float> value = new(tile[(i * Tile)..]), isThere = Vector.IsFinite(value);
+            (sum, present) = (sum + (isThere & value), present + (isThere & Vector<float>.One));
+            (least, most) = (Vector.MinNative(least, Vector.ConditionalSelect(isThere, value, least)), Vector.MaxNative(most, Vector.ConditionalSelect(isThere, value, most)));
+        }
+
+        Vector<float> mean = sum / Vector.MaxNative(present, Vector<float>.One), scale = new Vector<float>(1 << 23) / Vector.MaxNative(most - least, new(1e-30f));
+        for (int i = 0; i < keys.Length; i++)
+        {
+            Vector<float> value = new(tile[(i * Tile)..]);
+            keys[i] = Vector.ConvertToInt32Native((Vector.ConditionalSelect(Vector.IsFinite(value), value, mean) - least) * scale) << IndexBits | new Vector<int>(i);
         }
     }
 }

@@ -115,7 +115,7 @@ internal sealed class ErrorHistory(IReadOnlyList<TimeSpan> leads, int[][] neighb
             }
 
             // The mean of the middle half, which two wild reports cannot move.
-            MemberSort.Sort(ranked);
+            MemberSort.Sort<float>(ranked);
             (V trim, V sum) = (Vector.Floor((count + V.One) * 0.25f), V.Zero);
             for (int i = 0; i < ranked.Length; i++)
             {

@@ -7,6 +7,9 @@ internal sealed record ReadOptions(IReporter Reporter)
 
     public bool SkipDamaged { get; init; }
 
+    /// <summary>ecCodes takes a tenth of a second to load its long names, which only a description needs.</summary>
+    public bool WantsTitles { get; init; }
+
     /// <summary>A file with the positions of a grid's points.</summary>
     public string? Coordinates { get; init; }
 

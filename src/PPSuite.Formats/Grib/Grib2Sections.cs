@@ -6,6 +6,9 @@ namespace PPSuite.Formats;
 internal static class Grib2Sections
 {
     public const int Grid = 3, Product = 4, Packing = 5, Bitmap = 6, Data = 7;
+    /// <summary>Where the product section of templates 4.1 and 4.11 has it.</summary>
+    public const int MemberNumber = 35;
+
     public const byte NoBitmap = 255;
     private const byte EarlierBitmap = 254;
 

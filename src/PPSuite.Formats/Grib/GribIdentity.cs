@@ -5,11 +5,11 @@ internal static class GribIdentity
 {
     private const long Missing = int.MaxValue;
 
-    public static FieldType TypeOf(CodesHandle message, Statistic statistic, VariableTable table)
+    public static FieldType TypeOf(CodesHandle message, Statistic statistic, VariableTable table, bool wantsTitle)
     {
         bool isSecond = message["edition"] == 2;
         Level level = isSecond ? SecondLevel(message) : FirstLevel(message);
-        (string name, string units, string title) = (message.String("shortName") ?? "unknown", message.String("units") ?? "", message.String("name") ?? "");
+        (string name, string title) = (message.String("shortName") ?? "unknown", (wantsTitle ? message.String("name") : null) ?? "");
         int[] codes = isSecond
             ? [(int)message["discipline"], (int)message["parameterCategory"], (int)message["parameterNumber"]]
             : [(int)message["table2Version"], (int)message["indicatorOfParameter"]];
@@ -18,10 +18,7 @@ internal static class GribIdentity
         Variable? variable = table.Find(level, statistic, v => isSecond
             ? v.Grib2.Any(known => known.SequenceEqual(codes)) && (codes is not [0, 1, 52] || statistic == Statistic.Sum)
             : codes[0] <= 3 && v.Grib1 == codes[1]);
-        if (variable is not null)
-        {
-            units = variable.GribUnits ?? variable.Units;
-        }
+        string units = variable?.GribUnits ?? variable?.Units ?? message.String("units") ?? "";
 
         variable ??= table.Find(level, statistic, v => v.IsCalled(name) || v.Generic.Contains(name));
         if (variable is null && level == Level.Surface)

@@ -7,12 +7,14 @@ internal sealed class GribReader(ReadOptions options)
 {
     private readonly Dictionary<string, (Geometry Geometry, ScanOrder Order)> _grids = [];
     private readonly Dictionary<FieldType, FieldType> _types = [];
+    private readonly Dictionary<string, (FieldType Type, FieldTime Time, Geometry Geometry, ScanOrder Order)> _kin = [];
 
     public IReadOnlyList<Field> Read(InputFile file)
     {
         using var scanner = new MessageScanner(file, options);
         var fields = new List<Field>();
         bool hasWarned = false;
+        _kin.Clear();
         foreach ((Extent message, int edition) in scanner.Messages())
         {
             void Warn(string text)
@@ -38,6 +40,15 @@ internal sealed class GribReader(ReadOptions options)
     private GribField Index(GribMessage stored, MessageScanner scanner, Action<string> warn)
     {
         byte[][] head = stored.IsSecond ? [.. stored.Sections[..Grib2Sections.Bitmap].Select(scanner.Read)] : [];
+        // The members of an ensemble differ in one byte of their headers, so ecCodes need read only the first.
+        string? kin = head.Length > 0 && head[Grib2Sections.Product] is [_, _, _, _, _, _, _, 0, 1 or 11, ..] and { Length: > Grib2Sections.MemberNumber } product && Packing.IsUsual(head[Grib2Sections.Packing])
+            ? Convert.ToBase64String([head[0][6], .. head[1], .. head[2], .. head[3], .. product[..Grib2Sections.MemberNumber], .. product[(Grib2Sections.MemberNumber + 1)..], .. head[Grib2Sections.Packing][9..11]])
+            : null;
+        if (kin is not null && _kin.TryGetValue(kin, out var first))
+        {
+            return new(first.Type, first.Time, first.Geometry, head[Grib2Sections.Product][Grib2Sections.MemberNumber], stored, first.Order, Packing.Of(head[Grib2Sections.Packing], stored, first.Geometry.Count, scanner), options);
+        }
+
         using CodesHandle message = CodesHandle.Of(stored.IsSecond ? Grib2Sections.Join([.. head, .. Grib2Sections.NoData]) : stored.Read());
         string? problem = stored.IsSecond ? UnknownTemplate(message, head) : null;
         if (problem is not null && message.Long("parameterNumber") is null)
@@ -46,7 +57,7 @@ internal sealed class GribReader(ReadOptions options)
         }
 
         (FieldTime time, Statistic statistic) = GribTimes.Read(message, warn);
-        FieldType type = Shared(GribIdentity.TypeOf(message, statistic, options.Variables) with { Problem = problem });
+        FieldType type = Shared(GribIdentity.TypeOf(message, statistic, options.Variables, options.WantsTitles) with { Problem = problem });
         if (time.Window is null && type.Variable is { Statistic: not Statistic.Instant })
         {
             // Labelled as an instant: a sum is a run total, and a name such as mx2t6 gives the window.
@@ -55,6 +66,11 @@ internal sealed class GribReader(ReadOptions options)
 
         (Geometry geometry, ScanOrder order) = Grid(message, stored, head);
         Packing packing = problem is null ? Packing.Of(message, stored, geometry.Count, scanner) : default;
+        if (kin is not null && type is { Problem: null, Role: Role.Member })
+        {
+            _kin[kin] = (type, time, geometry, order);
+        }
+
         return new(type, time, geometry, GribIdentity.LabelOf(message, type.Role), stored, order, packing, options);
     }
 

@@ -18,21 +18,33 @@ internal readonly record struct Packing(double Reference, double Step, int Bits,
         int bits = (int)(message.Long("bitsPerValue") ?? 0);
         var packing = new Packing((message.OptionalNumber("referenceValue") ?? 0) * tens,
             bits > 0 && message.Long("binaryScaleFactor") is { } twos ? Math.ScaleB(tens, (int)twos) : 0, bits, IsSimple: false);
-        if (!stored.IsSecond)
-        {
-            return packing;
-        }
+        return stored.IsSecond ? packing.Checked(message["numberOfValues"], message["dataRepresentationTemplateNumber"] == 0, message.String("gridType") == "sh", stored, points, scanner) : packing;
+    }
 
-        (long coded, Extent bitmap) = (message["numberOfValues"], stored.Sections[Grib2Sections.Bitmap]);
-        bool hasBitmap = scanner.Read(bitmap with { Length = 6 })[5] != Grib2Sections.NoBitmap, isSimple = message["dataRepresentationTemplateNumber"] == 0;
-        if (hasBitmap ? coded > points || 8L * (bitmap.Length - 6) < points : coded != points && message.String("gridType") != "sh")
+    /// <summary>True for section 5 of the templates that start with the reference value, the two scales and the width.</summary>
+    public static bool IsUsual(byte[] section) => section is [_, _, _, _, _, _, _, _, _, 0, 0 or 2 or 3 or 40 or 41 or 42, ..] and { Length: > 20 };
+
+    /// <summary>The same from the bytes of a usual section 5.</summary>
+    public static Packing Of(byte[] section, GribMessage stored, int points, MessageScanner scanner)
+    {
+        int Signed(int at) => (section[at] < 128 ? 1 : -1) * ((section[at] & 127) << 8 | section[at + 1]);
+        double tens = Math.Pow(10, -Signed(17));
+        return new Packing(BinaryPrimitives.ReadSingleBigEndian(section.AsSpan(11)) * tens, section[19] > 0 ? Math.ScaleB(tens, Signed(15)) : 0, section[19], IsSimple: false)
+        .Checked(BinaryPrimitives.ReadUInt32BigEndian(section.AsSpan(5)), section[10] == 0, isSpectral: false, stored, points, scanner);
+    }
+
+    private Packing Checked(long coded, bool isSimple, bool isSpectral, GribMessage stored, int points, MessageScanner scanner)
+    {
+        Extent bitmap = stored.Sections[Grib2Sections.Bitmap];
+        bool hasBitmap = scanner.Read(bitmap with { Length = 6 })[5] != Grib2Sections.NoBitmap;
+        if (hasBitmap ? coded > points || 8L * (bitmap.Length - 6) < points : coded != points && !isSpectral)
         {
             throw new InvalidDataException($"it has {coded} values for {points} points");
         }
 
-        return isSimple && coded * bits > 8L * (stored.Sections[Grib2Sections.Data].Length - 5)
+        return isSimple && coded * Bits > 8L * (stored.Sections[Grib2Sections.Data].Length - 5)
             ? throw new InvalidDataException("its data section is too short for its values")
-            : packing with { IsSimple = isSimple && !hasBitmap && bits is > 0 and <= 32 };
+            : this with { IsSimple = isSimple && !hasBitmap && Bits is > 0 and <= 32 };
     }
 
     /// <summary>Packs values into 16 bits each, and fills in section 5. It declines a field that has gaps or is constant, which is ecCodes' to encode.</summary>

@@ -8,7 +8,7 @@ namespace PPSuite.Formats;
 /// </summary>
 internal sealed class NcBlocks : IDisposable
 {
-    private const long ValuesInBlock = 4_000_000, ValuesKept = 48_000_000;
+    private const long ValuesInBlock = 4_000_000, ValuesKept = 48_000_000, ValuesWorthTurning = 100_000;
     private static readonly LinkedList<Block> Kept = new();
 
     private readonly int[] _space;
@@ -90,6 +90,28 @@ internal sealed class NcBlocks : IDisposable
         }
     }
 
+    /// <summary>Station series lie station by station, and are read a field at a time.</summary>
+    private static float[] Transposed(float[] values, int rows)
+    {
+        const int Side = 16;
+        (float[] turned, int columns) = (LargeArrays.Uncleared(values.Length), values.Length / rows);
+        Parallel.For(0, (columns + 4 * Side - 1) / (4 * Side), [MethodImpl(MethodImplOptions.AggressiveOptimization)] (int band) =>
+        {
+            for (int top = 0; top < rows; top += Side)
+            {
+                for (int column = band * 4 * Side; column < Math.Min((band + 1) * 4 * Side, columns); column++)
+                {
+                    Span<float> target = turned.AsSpan(column * rows + top, Math.Min(Side, rows - top));
+                    for (int row = 0, at = top * columns + column; row < target.Length; row++, at += columns)
+                    {
+                        target[row] = values[at];
+                    }
+                }
+            }
+        });
+        return turned;
+    }
+
     private Block Load(ReadOnlySpan<int> at)
     {
         lock (Kept)
@@ -123,8 +145,11 @@ internal sealed class NcBlocks : IDisposable
                 Kept.RemoveLast();
             }
 
-            var block = new Block(this, start, count, strides, GC.AllocateUninitializedArray<float>(size));
-            Variable.Read(start, count, block.Values);
+            float[] values = LargeArrays.Uncleared(size);
+            Variable.Read(start, count, values);
+            var block = _space is [0] && strides[0] > 1 && size >= ValuesWorthTurning
+                ? new Block(this, start, count, [1, .. strides[1..].Select(stride => stride * (int)count[0])], Transposed(values, (int)count[0]))
+                : new Block(this, start, count, strides, values);
             Kept.AddFirst(block);
             return _last = block;
         }

@@ -9,11 +9,52 @@ internal static partial class NetCdf
     public const int LongestName = 257;
     private const string Library = NativeLibraries.NetCdf;
 
-    public static readonly Lock Gate = new();
+    private static readonly Lock OneAtATime = new();
+
+    [ThreadStatic]
+    private static bool _isQuiet;
 
     static NetCdf() => NativeLibraries.Register();
 
     public static string Version => Marshal.PtrToStringUTF8(nc_inq_libvers())!.Split(' ')[0];
+
+    /// <summary>netCDF stops HDF5 from printing harmless errors only on the thread that first calls it, so every other does that here.</summary>
+    public static Lock Gate
+    {
+        get
+        {
+            if (!_isQuiet)
+            {
+                Start();
+            }
+
+            return OneAtATime;
+        }
+    }
+
+    /// <summary>Loads the library and HDF5, which the first open file would otherwise wait for.</summary>
+    public static int Start()
+    {
+        lock (OneAtATime)
+        {
+            _isQuiet = true;
+            try
+            {
+                return nc_initialize() | H5Eset_auto2(0, 0, 0);
+            }
+            catch (EntryPointNotFoundException)
+            {
+                // A build with no HDF5 has nothing to silence.
+                return 0;
+            }
+        }
+    }
+
+    [LibraryImport(Library)]
+    private static partial int H5Eset_auto2(long stack, nint print, nint data);
+
+    [LibraryImport(Library)]
+    private static partial int nc_initialize();
 
     public static string Explain(int code) => Marshal.PtrToStringUTF8(nc_strerror(code))!;
 

@@ -3,6 +3,8 @@ namespace PPSuite.Formats;
 /// <summary>One station's values of one variable, in order of time. A time repeats only where reports disagree.</summary>
 internal sealed record StationSeries(DateTime[] Times, float[] Values)
 {
+    private int _last;
+
     public static StationSeries WithoutGaps(DateTime[] times, ReadOnlySpan<float> values)
     {
         (DateTime[] keptTimes, float[] kept, int count) = (new DateTime[times.Length], new float[times.Length], 0);
@@ -24,7 +26,13 @@ internal sealed record StationSeries(DateTime[] Times, float[] Values)
     /// <summary>The value nearest to a time, within a tolerance; the earlier of two that are equally near.</summary>
     public float Nearest(DateTime time, TimeSpan tolerance, DateTime? notAfter = null)
     {
-        int found = Array.BinarySearch(Times, time), after = found < 0 ? ~found : found;
+        // Times are mostly asked for in order, so the one after the last is tried first.
+        int next = _last + 1, found = next < Times.Length && Times[next] == time && (next == 0 || Times[next - 1] != time) ? next : Array.BinarySearch(Times, time), after = found < 0 ? ~found : found;
+        for (; after > 0 && after < Times.Length && Times[after - 1] == Times[after]; after--)
+        {
+        }
+
+        _last = after;
         int best = after == Times.Length || Times[after] > notAfter || (after > 0 && time - Times[after - 1] <= Times[after] - time) ? after - 1 : after;
         return best >= 0 && (Times[best] - time).Duration() <= tolerance ? Values[best] : float.NaN;
     }

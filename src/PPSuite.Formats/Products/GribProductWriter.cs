@@ -151,7 +151,7 @@ internal sealed class GribProductWriter : IProductWriter
     /// <summary>The bulk of a product is plain members, which are packed here several times faster than by ecCodes. Null for any other field.</summary>
     private (byte[] Bytes, int? Pooled)? PackMember(byte[][] head, ProductPart part, double label, ReadOnlySpan<float> values)
     {
-        const int EnsembleType = 34, MemberNumber = 35;
+        const int MemberNumber = Grib2Sections.MemberNumber, EnsembleType = MemberNumber - 1;
         if (part.Role != Role.Member || !_order.IsPlain || _toGrib != Conversion.None)
         {
             return null;

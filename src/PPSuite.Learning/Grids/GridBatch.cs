@@ -39,6 +39,9 @@ public sealed class GridBatch
     /// <summary>Set where the model's maps are wanted. A backbone adds them on (row, column).</summary>
     public IDictionary<string, Tensor>? Maps { get; internal set; }
 
+    /// <summary>True where no point is missing, and each sample is all that sums over space are taken over.</summary>
+    public bool IsWhole { get; internal set; }
+
     internal int HaloAbove { get; init; }
 
     internal Func<Tensor, Tensor?> Totals { get; set; } = partial => partial;

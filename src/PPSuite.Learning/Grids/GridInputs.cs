@@ -45,6 +45,7 @@ internal sealed class GridInputs(ModelSetup setup, WorkingScale[] scales, FieldS
             Fixed = Field(arrays.Fixed, FixedChannels),
             Cores = [.. samples.Select(sample => core ?? sample.Window)],
             Wraps = domain.WrapsInLongitude && window.Columns == domain.Columns,
+            IsWhole = !arrays.Locations.AsSpan().Contains(float.NaN),
             HaloAbove = core?.Row - window.Row ?? 0,
         }, arrays.Locations, arrays.Scales);
     }

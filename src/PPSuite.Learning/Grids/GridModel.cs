@@ -86,7 +86,7 @@ internal sealed class GridModel(GridInputs inputs, ParameterSet parameters, IGri
                     return asked < totals.Count ? totals[asked++] : null;
                 }
 
-                fields.Batch.Totals = tiles.Length > 1 ? Total : fields.Batch.Totals;
+                (fields.Batch.Totals, fields.Batch.IsWhole) = tiles.Length > 1 ? (Total, false) : (fields.Batch.Totals, fields.Batch.IsWhole);
                 if (backbone.Forward(fields.Batch) is { } outputs)
                 {
                     Place((head?.Parameters(outputs.permute(0, 2, 3, 1)) ?? outputs).ToFloats(), core, domain, head?.Outputs ?? 1, values);

@@ -26,15 +26,13 @@ internal static class FusedLoss
         (int networks, int cases, Tensor gradient) = ((int)outputs.shape[0], (int)(known.NumberOfElements / 3), empty_like(flat));
         var losses = new float[cases];
         int parts = flat.NumberOfElements >= ValuesForThreads ? Environment.ProcessorCount : 1, each = (cases / parts / V.Count + 1) * V.Count;
-        Parallel.For(0, parts, part => Run(kernel, Floats(flat), Floats(known), Floats(gradient), losses, part * each, Math.Min((part + 1) * each, cases), scalesByWeight));
+        Parallel.For(0, parts, part => Run(kernel, flat.Floats(), known.Floats(), gradient.Floats(), losses, part * each, Math.Min((part + 1) * each, cases), scalesByWeight));
         Tensor sums = tensor([.. Enumerable.Range(0, networks).Select(network => System.Numerics.Tensors.TensorPrimitives.Sum<float>(losses.AsSpan(network * cases / networks, cases / networks)))]);
 
         // Its value is taken away again, which leaves only its gradient.
         Tensor? carrier = outputs.requires_grad ? (flat * gradient).view(networks, -1).sum(dim: 1) : null;
         return carrier is null ? sums : carrier - carrier.detach() + sums;
     }
-
-    private static Span<float> Floats(Tensor tensor) => MemoryMarshal.Cast<byte, float>(tensor.bytes);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Run(ILossKernel kernel, ReadOnlySpan<float> outputs, ReadOnlySpan<float> targets, Span<float> gradient, float[] losses, int from, int to, bool scalesByWeight)

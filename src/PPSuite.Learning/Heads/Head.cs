@@ -38,9 +38,14 @@ internal abstract class Head
     /// <summary>Takes values on (point, value) from standard units to the working scale, in place.</summary>
     protected static float[] Rescale(float[] values, float[] locations, float[] scales, Func<int, bool>? applies = null)
     {
-        for (int at = 0, size = values.Length / locations.Length; at < values.Length; at++)
+        int size = values.Length / locations.Length;
+        int[] chosen = [.. Enumerable.Range(0, size).Where(each => applies?.Invoke(each) != false)];
+        for (int point = 0; point < locations.Length; point++)
         {
-            values[at] = applies?.Invoke(at % size) == false ? values[at] : locations[at / size] + scales[at / size] * values[at];
+            foreach (int each in chosen)
+            {
+                values[point * size + each] = locations[point] + scales[point] * values[point * size + each];
+            }
         }
 
         return values;

@@ -12,8 +12,10 @@ internal sealed class SplineFlowHead : Head
     /// <summary>At zero, knots and values are both -2.5 to 2.5 in even steps, and each spline is the identity.</summary>
     public override Tensor Parameters(Tensor outputs)
     {
-        Tensor raw = outputs.SplitLast(-1, Knots);
-        return cat([raw.narrow(-1, 0, 1) - 2.5, nn.functional.softplus(raw.narrow(-1, 1, Knots - 1) + 0.9) + 0.01], -1).Accumulate().flatten(-2);
+        // Whole rows are quicker than slices of four, so the softplus is taken of all, and a matrix then picks and sums.
+        float[] sums = [.. Enumerable.Range(0, Outputs * Outputs).Select(at => (From: at / Outputs, To: at % Outputs)).Select(each => each.From / Knots == each.To / Knots && each.From <= each.To ? 1f : 0)];
+        Tensor isFirst = tensor([.. Enumerable.Range(0, Outputs).Select(at => at % Knots == 0 ? 1f : 0)]).to(outputs.dtype, outputs.device);
+        return (nn.functional.softplus(outputs + 0.9) * (1 - isFirst)).addcmul(outputs, isFirst, 1).add(0.01 - 2.51 * isFirst).matmul(tensor(sums, [Outputs, Outputs]).to(outputs.dtype, outputs.device));
     }
 
     public override Tensor Loss(Tensor parameters, Tensor observed, Tensor? lower)

@@ -103,7 +103,7 @@ public sealed class ParameterSet(int networks) : IDisposable
 
         // A state's entry cancels its penalty, so that the optimiser leaves it alone.
         Tensor Of(Weight weight) => !weight.IsLearned ? weight.Value * -weightDecay : gradients.Dequeue() is { IsInvalid: false } gradient ? gradient : zeros_like(weight.Value);
-        return cat([.. _weights.Select(weight => Of(weight).reshape(networks, -1))], 1).add_(Flat * weightDecay);
+        return cat([.. _weights.Select(weight => Of(weight).reshape(networks, -1))], 1).add_(Flat, weightDecay);
     }
 
     private Weight Register(Weight weight)

@@ -8,6 +8,9 @@ public static class Tensors
 {
     public static Tensor Relu(this Tensor source) => source.AtLeast(0);
 
+    /// <summary>For a result that nothing else reads.</summary>
+    public static Tensor ReluInPlace(this Tensor source) => source.device_type == DeviceType.META ? source.Relu() : source.relu_();
+
     public static Tensor AtLeast(this Tensor source, double least) => nn.functional.threshold(source, least, least);
 
     public static Tensor AtMost(this Tensor source, double most) => -(-source).AtLeast(-most);
@@ -33,11 +36,38 @@ public static class Tensors
     public static Tensor Along(this Tensor source, int axis, Tensor indices) => source.device_type != DeviceType.META ? source.index_select(axis, indices)
         : source.gather(axis, indices.view([.. source.shape.Select((_, each) => each == axis ? -1L : 1)]).expand([.. source.shape.Select((size, each) => each == axis ? -1 : size)]));
 
+    /// <summary>While training, zeroes a share of the values and scales up the rest. libtorch draws its mask slowly in main memory, so there it is drawn here.</summary>
+    public static Tensor Dropout(this Tensor source, double share, bool isTraining)
+    {
+        if (!isTraining || share == 0 || source.device_type != DeviceType.CPU)
+        {
+            return nn.functional.dropout(source, share, isTraining);
+        }
+
+        Tensor mask = empty(source.shape);
+        FillMask(mask.Floats(), (uint)randint(int.MaxValue, [1]).item<long>(), share);
+        return source * mask;
+    }
+
+    /// <summary>The memory of a contiguous tensor on the processor.</summary>
+    internal static Span<float> Floats(this Tensor source) => System.Runtime.InteropServices.MemoryMarshal.Cast<byte, float>(source.bytes);
+
+    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
+    private static void FillMask(Span<float> mask, uint seed, double share)
+    {
+        (ulong state, uint cut, int kept) = (seed, (uint)(share * uint.MaxValue), BitConverter.SingleToInt32Bits((float)(1 / (1 - share))));
+        foreach (ref float value in mask)
+        {
+            state = state * 6364136223846793005 + 1442695040888963407;
+            value = BitConverter.Int32BitsToSingle(kept & (int)((cut - (long)(state >> 32)) >> 63));
+        }
+    }
+
     /// <summary>The values in row order, from any device.</summary>
     public static float[] ToFloats(this Tensor source)
     {
         using DisposeScope scope = NewDisposeScope();
         Tensor local = source.detach().cpu().contiguous();
-        return System.Runtime.InteropServices.MemoryMarshal.Cast<byte, float>(local.bytes).ToArray();
+        return local.Floats().ToArray();
     }
 }

@@ -31,7 +31,7 @@ public abstract class StationNetwork(string name, string summary, MethodKind kin
         StationModel model = Assemble(context.Setup, JoinsLeads ? cases / data.Leads.Count : cases, specification => new LinearFitter(context, specification, keepFolds: true).Fit(), null);
         using DisposeScope scope = NewDisposeScope();
         var task = new StationTask(model, context, IsPaper(context.Setup) && PaperValidatesOnMonthEnds);
-        Devices.UseThreads((double)model.Parameters.Flat.NumberOfElements * model.Recipe.Batch * (model.Shape.MemberVariables > 0 ? Math.Min(model.Recipe.Members, data.Members(0)) : 1) > 6e7);
+        Devices.UseThreads((double)model.Parameters.Flat.NumberOfElements * model.Recipe.Batch * (model.Shape.MemberVariables > 0 ? Math.Min(model.Recipe.Members, data.Members(0)) : 1) > 3e7);
         TrainingLoop.Run(model.Parameters, task, model.Recipe, context);
         return model;
     }

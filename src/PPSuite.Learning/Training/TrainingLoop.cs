@@ -28,7 +28,6 @@ public sealed class TrainingLoop
     private readonly TrainingContext _context;
     private readonly int _steps;
 
-    // Adam is written out because its state must go into checkpoints, and one flat buffer makes it five operations.
     private readonly Tensor _momentum, _energy, _average, _best;
     private float[] _bestLosses = [], _stale = [];
     private int _epoch;
@@ -97,11 +96,9 @@ public sealed class TrainingLoop
             Tensor losses = _task.Loss(random), gradient = _parameters.Gradient(losses, _recipe.WeightDecay);
             long taken = (long)_epoch * _steps + step + 1;
             total.add_(losses.detach());
-            _momentum.mul_(0.9).add_(gradient, 0.1);
-            _energy.mul_(0.999).addcmul_(gradient, gradient, 0.001);
-            _parameters.Flat.addcdiv_(_momentum, _energy.sqrt().add_(1e-8), -Rate(taken) * Math.Sqrt(1 - Math.Pow(0.999, taken)) / (1 - Math.Pow(0.9, taken)));
-            double share = _recipe.AveragesWeights ? Math.Min(2.0 / _steps, 1) : 1;
-            _average.mul_(1 - share).add_(_parameters.Flat, share);
+            var adam = new AdamStep(_parameters.Flat, _momentum, _energy, _average);
+            (gradient.device_type == DeviceType.CPU ? adam.Fused : (Action<Tensor, double, double>)adam.Plain)(
+                gradient, Rate(taken) * Math.Sqrt(1 - Math.Pow(0.999, taken)) / (1 - Math.Pow(0.9, taken)), _recipe.AveragesWeights ? Math.Min(2.0 / _steps, 1) : 1);
             _context.Setup.Reporter.Progress("Training", (taken - 1.0) / _recipe.Epochs / _steps);
         }
 

@@ -6,6 +6,8 @@ namespace PPSuite.Statistics;
 /// <summary>Sorts the members of many points at once, a vector of points through one sorting network.</summary>
 internal static class MemberSort
 {
+    private static readonly System.Collections.Concurrent.ConcurrentDictionary<int, (int Low, int High)[]> Networks = new();
+
     /// <summary>From (member, point) to (point, member). Sorted, each point's gaps come last.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static float[] ByPoint(ReadOnlySpan<float> values, int members, bool sorts = true)
@@ -36,25 +38,15 @@ internal static class MemberSort
         return result;
     }
 
-    /// <summary>Batcher's odd-even merge sort. No value may be NaN.</summary>
+    /// <summary>No value may be NaN.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Sort(Span<Vector<float>> rows)
+    public static void Sort<T>(Span<Vector<T>> rows)
     {
-        for (int run = 1; run < rows.Length; run *= 2)
+        foreach ((int low, int high) in Networks.GetOrAdd(rows.Length, Network))
         {
-            for (int gap = run; gap > 0; gap /= 2)
-            {
-                for (int start = gap % run; start + gap < rows.Length; start += 2 * gap)
-                {
-                    for (int i = start; i < start + gap && i + gap < rows.Length; i++)
-                    {
-                        if ((i ^ (i + gap)) < 2 * run)
-                        {
-                            (rows[i], rows[i + gap]) = (Vector.MinNative(rows[i], rows[i + gap]), Vector.MaxNative(rows[i], rows[i + gap]));
-                        }
-                    }
-                }
-            }
+            (Vector<T> first, Vector<T> second) = (rows[low], rows[high]);
+            rows[low] = Vector.MinNative(first, second);
+            rows[high] = Vector.MaxNative(first, second);
         }
     }
 
@@ -68,5 +60,23 @@ internal static class MemberSort
         }
 
         return byPoint.AsSpan(point * members, count);
+    }
+
+    /// <summary>The comparisons of Batcher's odd-even merge sort.</summary>
+    private static (int, int)[] Network(int count)
+    {
+        List<(int, int)> pairs = [];
+        for (int run = 1; run < count; run *= 2)
+        {
+            for (int gap = run; gap > 0; gap /= 2)
+            {
+                for (int i = gap % run; i + gap < count; i++)
+                {
+                    pairs.AddRange((i - gap % run) / gap % 2 == 0 && (i ^ (i + gap)) < 2 * run ? [(i, i + gap)] : []);
+                }
+            }
+        }
+
+        return [.. pairs];
     }
 }

@@ -6,6 +6,31 @@ namespace PPSuite.Tests;
 
 public class FusedLossTests
 {
+    [Fact]
+    public void FusedAdam_AgreesWithThePlainOne()
+    {
+        using DisposeScope scope = NewDisposeScope();
+        manual_seed(1);
+        Tensor start = randn(3, 37);
+        (AdamStep fused, AdamStep plain) = (new(start.clone(), zeros(3, 37), zeros(3, 37), start.clone()), new(start.clone(), zeros(3, 37), zeros(3, 37), start.clone()));
+        foreach (Tensor gradient in randn(20, 3, 37).unbind(0))
+        {
+            fused.Fused(gradient, 0.01, 0.2);
+            plain.Plain(gradient, 0.01, 0.2);
+        }
+
+        Assert.True(fused.Average.allclose(plain.Average, atol: 1e-5) && !fused.Average.allclose(start, atol: 1e-2));
+    }
+
+    [Fact]
+    public void Dropout_ZeroesItsShare_AndKeepsTheMean()
+    {
+        using DisposeScope scope = NewDisposeScope();
+        manual_seed(1);
+        float[] values = ones(100_000).Dropout(0.2, isTraining: true).ToFloats();
+        Near.Equal([0.2, 1], [values.Count(value => value == 0) / 1e5, (double)values.Average()], 0.01);
+    }
+
     [Theory]
     [InlineData("flow", Family.Normal, Bounding.Plain)]
     [InlineData("flow", Family.Normal, Bounding.Censored)]

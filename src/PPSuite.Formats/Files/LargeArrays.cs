@@ -1,0 +1,23 @@
+using System.Runtime.InteropServices;
+
+namespace PPSuite.Formats;
+
+internal static unsafe partial class LargeArrays
+{
+    /// <summary>An array that is not cleared. A large one asks for huge pages, because touching its memory for the first time can cost more than filling it.</summary>
+    public static float[] Uncleared(int length)
+    {
+        const int HugePage = 2 << 20, AdviseHuge = 14;
+        float[] values = GC.AllocateUninitializedArray<float>(length);
+        fixed (float* first = values)
+        {
+            nint start = ((nint)first + HugePage - 1) & -HugePage, end = (nint)(first + length) & -HugePage;
+            _ = end > start ? madvise(start, end - start, AdviseHuge) : 0;
+        }
+
+        return values;
+    }
+
+    [LibraryImport("libc")]
+    private static partial int madvise(nint start, nint length, int advice);
+}
