@@ -21,7 +21,13 @@ internal sealed class GenerativeMethod : IMethod
         int steps = setup.Options.Count("steps", 60);
         using DisposeScope scope = NewDisposeScope();
         set_num_threads(1);
-        TrainingLoop.Run(model.Parameters, new ScenarioTask(model, context), new() { Epochs = setup.Options.Count("epochs", 25), Steps = steps, LeastSteps = steps, LearningRate = 5e-3, WeightDecay = 1e-4, Patience = 5, AveragesWeights = true }, context);
+        (var task, var recipe) = (new ScenarioTask(model, context), new Recipe { Epochs = setup.Options.Count("epochs", 25), Steps = steps, LeastSteps = steps, LearningRate = 5e-3, Patience = 5, AveragesWeights = true });
+
+        // The mix of noise that all cases share is learned first and alone. Otherwise the stop that keeps the rest from overfitting would cut it short.
+        model.IsConditioned = false;
+        TrainingLoop.Run(model.Parameters, task, recipe with { Epochs = Math.Min(recipe.Epochs, 6), LearningRate = 1e-2 }, new() { Setup = setup, Data = context.Data, Cancellation = context.Cancellation });
+        model.IsConditioned = true;
+        TrainingLoop.Run(model.Parameters, task, recipe with { WeightDecay = 1e-4 }, context);
         return model;
     }
 

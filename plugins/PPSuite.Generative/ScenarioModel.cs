@@ -8,6 +8,7 @@ internal sealed class ScenarioModel : IModel, IDisposable
     private readonly Dense _input, _bend, _output;
     private readonly Embedding _station;
     private readonly Perceptron _condition;
+    private readonly Weight _mix;
 
     public ScenarioModel(ModelSetup setup, ScenarioInputs inputs, Weights? stored)
     {
@@ -15,6 +16,7 @@ internal sealed class ScenarioModel : IModel, IDisposable
         (Inputs, _input, _station) = (inputs, new(Parameters, "input", inputs.Count, width), new(Parameters, "station", setup.Domain.Count + 1, width));
         _condition = new(Parameters, "condition", [width, width, 2 + NoiseFields.Channels + Inner], x => nn.functional.silu(x), endsAtZero: true);
         (_bend, _output) = (new(Parameters, "bend", 1, Inner), new(Parameters, "output", Inner, 1, startsAtZero: true));
+        _mix = Parameters.Add("mix", [NoiseFields.Channels]);
         Parameters.Materialise(device, setup.Seed, stored);
     }
 
@@ -22,18 +24,28 @@ internal sealed class ScenarioModel : IModel, IDisposable
 
     public ScenarioInputs Inputs { get; }
 
+    /// <summary>While false, members are the first guess plus the shared mix of noise.</summary>
+    public bool IsConditioned { get; set; } = true;
+
     /// <summary>
     /// Members in units of the first guess, on (cycle, member, station, lead). Features are on (cycle, station, lead, feature), stations on (station),
     /// and noise on (cycle, member, station, lead, channel). With <paramref name="balances"/>, the mixed noise has exactly unit moments over the members.
     /// </summary>
     public Tensor Generate(Tensor features, Tensor stations, Tensor noise, bool balances = false)
     {
+        static Tensor Mixed(Tensor noise, Tensor logShares) => (noise * (logShares.exp() * (2 * logShares).exp().sum(-1, keepdim: true).rsqrt())).sum(-1, keepdim: true);
+        if (!IsConditioned)
+        {
+            return Mixed(noise, 4 * _mix.Value).squeeze(-1);
+        }
+
         Tensor hidden = _input.Forward(features.unsqueeze(0)) + 0.3 * _station.Forward(stations.unsqueeze(0)).view(1, 1, stations.shape[0], 1, -1);
         Tensor[] parts = _condition.Forward(nn.functional.silu(hidden)).transpose(0, 1).split([1, 1, NoiseFields.Channels, Inner], -1);
-        Tensor shares = (2 * parts[2]).exp(), z = (noise * shares * shares.square().sum(-1, keepdim: true).rsqrt()).sum(-1, keepdim: true);
+        // The factors slow down the parts that could fit the weather.
+        Tensor z = Mixed(noise, 0.5 * parts[2] + 4 * _mix.Value);
         z = balances && z - z.mean([1], keepdim: true) is var centred ? centred * (centred.square().mean([1], keepdim: true) + 1e-9).rsqrt() : z;
         Tensor bent = _output.Forward((_bend.Forward(z.unsqueeze(0)) + parts[3]).tanh()).squeeze(0);
-        return (0.3 * parts[0] + (0.3 * parts[1]).exp() * (z + 0.3 * bent)).squeeze(-1);
+        return (0.15 * parts[0] + (0.3 * parts[1]).exp() * (z + 0.3 * bent)).squeeze(-1);
     }
 
     public IEnumerable<Forecast> Predict(PredictionInput input)

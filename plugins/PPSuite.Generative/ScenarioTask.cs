@@ -1,8 +1,8 @@
 namespace PPSuite.Generative;
 
 /// <summary>
-/// Batches of cycles at a patch of neighbouring stations. The loss is the mean of three energy scores: of the whole scenario, of each
-/// station's leads, and of single values. The first alone says little about any one of many values.
+/// Batches of cycles at a patch of neighbouring stations. The loss sums energy scores: of the whole scenario, of single values, and of the
+/// differences between neighbouring leads and stations. The first alone says little about any one of many values, or about their correlation.
 /// </summary>
 internal sealed class ScenarioTask : ITrainingTask
 {
@@ -80,6 +80,14 @@ internal sealed class ScenarioTask : ITrainingTask
         Tensor[] targets = Pick(_targets).unsqueeze(1).unbind(-1);
         Tensor members = _model.Generate(Pick(_features), stations.to(device) + 1, noise).AtLeast(targets[1]), present = targets[2].sign();
         Tensor misses = (members - targets[0]) * targets[2], gaps = (members - cat([members.narrow(1, 1, Members - 1), members.narrow(1, 0, 1)], 1)) * targets[2];
-        return ((Energy(misses, gaps, present, [2, 3]) + Energy(misses, gaps, present, [3]) + Energy(misses.unsqueeze(-1), gaps.unsqueeze(-1), present.unsqueeze(-1), [4])) / (3 * present.sum().AtLeast(1))).view(1);
+        static Tensor OfEach(Tensor misses, Tensor gaps, Tensor present) => ((2 * misses.Relu() - misses - gaps.Relu() + gaps / 2) * present).mean([1]).sum();
+        Tensor total = Energy(misses, gaps, present, [2, 3]) + OfEach(misses, gaps, present);
+        foreach (int axis in Enumerable.Range(2, 2).Where(axis => members.shape[axis] > 1))
+        {
+            Tensor Side(Tensor values, int first) => values.narrow(axis, first, values.shape[axis] - 1);
+            total += OfEach(Side(misses, 1) - Side(misses, 0), Side(gaps, 1) - Side(gaps, 0), Side(present, 1) * Side(present, 0));
+        }
+
+        return (total / (4 * present.sum().AtLeast(1))).view(1);
     }
 }

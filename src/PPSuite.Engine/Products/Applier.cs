@@ -102,9 +102,7 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
         using var predictor = new Predictor(request.Model, method, source.Target, reporter, request.Device);
         using ModelClimate? climate = request.Climate is null ? null : new(request.Reading, source.Target, request.Climate);
         TimeSpan[] leads = UsableLeads(request.Model, source, predictor);
-        string? unlearned = request.Model.Manifest.Recent is null ? $"{request.Model.Name} did not learn how far to trust recent errors" : request.OnGrid ? "A model of stations has no recent errors on the grid" : null;
-        (request.Recent is null || unlearned is null ? null : reporter)?.Warn($"{unlearned}, so the observations are not used.");
-        using RecentErrors? recent = request.Recent is null || unlearned is not null ? null : new(request, source, predictor, leads);
+        using RecentErrors? recent = request.Recent is null ? null : OpenRecent(request, source, predictor, leads);
         request = recent is null ? request : request with { Attributes = [.. request.Attributes, ("recent_errors", $"from observations up to {Text.Hours(request.Recent!.CutOff)} h after the reference time")] };
         var outputs = new List<Output>();
         try
@@ -136,6 +134,26 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
                 ("training_period", manifest.Training.Cases == 0 ? "none" : Text.Period([manifest.Training.From, manifest.Training.To])), .. inSample, .. request.Attributes],
             Marks = request.Marks | (inSample.Length > 0 ? Marks.InSample : 0),
         }, product.WrittenAs));
+    }
+
+    private RecentErrors? OpenRecent(ApplyRequest request, ForecastSource source, Predictor predictor, TimeSpan[] leads)
+    {
+        string why = request.OnGrid ? "A model of stations has no recent errors on the grid." : $"{request.Model.Name} did not learn how far to trust recent errors.";
+        try
+        {
+            if (!request.OnGrid && request.Model.Manifest.Recent is not null)
+            {
+                return new(request, source, predictor, leads);
+            }
+        }
+        catch (InputException error) when (request.Recent!.History is not null)
+        {
+            // A fault in the archive must not cost today's product.
+            why = error.Message;
+        }
+
+        reporter.Warn($"The observations are not used. {why}");
+        return null;
     }
 
     private void Write(ApplyRequest request, ForecastSource source, Predictor predictor, ModelClimate? climate, RecentErrors? recent, TimeSpan[] leads, List<Output> outputs)

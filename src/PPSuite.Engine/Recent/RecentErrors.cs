@@ -23,8 +23,8 @@ internal sealed class RecentErrors : IDisposable
         RecentTrust TrustAt(TimeSpan lead) => manifest.Recent![manifest.LeadHours.Index().MinBy(trained => Math.Abs(trained.Item - lead.TotalHours)).Index];
         (_trust, _trustFromCutOff) = ([.. leads.Select(TrustAt)], [.. leads.Select(lead => TrustAt(lead - _request.CutOff))]);
         _history = new(leads, NeighboursOf(source.Domain), [.. _trust.Select(each => each.Deviation)], source.Target.Count);
-        _past = _request.History is { } history ? Applier.Open(apply with { Model = apply.Model.ByOwnNames(), Forecasts = history with { Target = source.Target } }) : source;
         _observed = Observed.Open(_request.Observations, source);
+        _past = _request.History is { } history ? Applier.Open(apply with { Model = apply.Model.ByOwnNames(), Forecasts = history with { Target = source.Target } }) : source;
     }
 
     /// <summary>How many cycles had a recent error to go by.</summary>

@@ -91,10 +91,10 @@ internal sealed class NcBlocks : IDisposable
     }
 
     /// <summary>Station series lie station by station, and are read a field at a time.</summary>
-    private static float[] Transposed(float[] values, int rows)
+    private static float[] Transposed(float[] values, int size, int rows)
     {
         const int Side = 16;
-        (float[] turned, int columns) = (LargeArrays.Uncleared(values.Length), values.Length / rows);
+        (float[] turned, int columns) = (LargeArrays.Uncleared(size), size / rows);
         Parallel.For(0, (columns + 4 * Side - 1) / (4 * Side), [MethodImpl(MethodImplOptions.AggressiveOptimization)] (int band) =>
         {
             for (int top = 0; top < rows; top += Side)
@@ -145,11 +145,11 @@ internal sealed class NcBlocks : IDisposable
                 Kept.RemoveLast();
             }
 
-            float[] values = LargeArrays.Uncleared(size);
-            Variable.Read(start, count, values);
-            var block = _space is [0] && strides[0] > 1 && size >= ValuesWorthTurning
-                ? new Block(this, start, count, [1, .. strides[1..].Select(stride => stride * (int)count[0])], Transposed(values, (int)count[0]))
-                : new Block(this, start, count, strides, values);
+            bool turns = _space is [0] && strides[0] > 1 && size >= ValuesWorthTurning;
+            float[] values = turns ? System.Buffers.ArrayPool<float>.Shared.Rent(size) : LargeArrays.Uncleared(size);
+            Variable.Read(start, count, values.AsSpan(0, size));
+            var block = turns ? new Block(this, start, count, [1, .. strides[1..].Select(stride => stride * (int)count[0])], Transposed(values, size, (int)count[0])) : new Block(this, start, count, strides, values);
+            (turns ? System.Buffers.ArrayPool<float>.Shared : null)?.Return(values);
             Kept.AddFirst(block);
             return _last = block;
         }

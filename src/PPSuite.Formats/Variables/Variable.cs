@@ -1,4 +1,4 @@
-using System.Text.Json.Serialization;
+using System.Text.Json;
 
 namespace PPSuite.Formats;
 
@@ -63,6 +63,46 @@ internal sealed class Variable
 
     public bool IsOnPressure => Levels[0] == Level.Pressure;
 
+    /// <summary>A row of variables.json. The serializer would add a twentieth of a second to every start.</summary>
+    public static Variable From(JsonElement row)
+    {
+        JsonElement? Part(string name) => row.TryGetProperty(name, out JsonElement part) ? part : null;
+        static T[]? Items<T>(JsonElement? list, Func<JsonElement, T> read)
+        {
+            T[]? items = list is null ? null : new T[list.Value.GetArrayLength()];
+            for (int i = 0; i < items?.Length; i++)
+            {
+                items[i] = read(list!.Value[i]);
+            }
+
+            return items;
+        }
+
+        string[]? Texts(string name) => Items(Part(name), item => item.GetString()!);
+        return new()
+        {
+            Name = Part("name")?.GetString()!,
+            Units = Part("units")?.GetString()!,
+            Title = Part("title")?.GetString() ?? "",
+            Range = Items(Part("range"), item => item.GetDouble()) ?? [double.MinValue, double.MaxValue],
+            Lower = Part("lower")?.GetDouble(),
+            Upper = Part("upper")?.GetDouble(),
+            MassAtLower = Part("massAtLower")?.GetBoolean() ?? false,
+            StandardName = Part("standardName")?.GetString(),
+            Levels = Texts("levels") ?? ["surface"],
+            Statistic = Enum.Parse<Statistic>(Part("statistic")?.GetString() ?? "instant", ignoreCase: true),
+            ExtremeOf = Part("extremeOf")?.GetString(),
+            IsStatic = Part("isStatic")?.GetBoolean() ?? false,
+            Grib2 = Items(Part("grib2"), codes => Items(codes, code => code.GetInt32())!) ?? [],
+            Grib1 = Part("grib1")?.GetInt32(),
+            GribUnits = Part("gribUnits")?.GetString(),
+            Generic = Texts("generic") ?? [],
+            Aliases = Texts("aliases") ?? [],
+            Columns = Texts("columns") ?? [],
+            Components = Texts("components") ?? [],
+        };
+    }
+
     public bool IsCalled(string name) =>
         Name.Equals(name, StringComparison.OrdinalIgnoreCase) || Aliases.Contains(name, StringComparer.OrdinalIgnoreCase);
 
@@ -82,6 +122,3 @@ internal sealed record Level(string Kind, string Text, double Hectopascals = 0)
     public static Level AtHeight(double metres) => metres == 0 ? Surface : new(metres is >= 1.2 and <= 2 ? "2m" : $"{metres}m", $"{metres:0.###} m");
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, UseStringEnumConverter = true, GenerationMode = JsonSourceGenerationMode.Metadata)]
-[JsonSerializable(typeof(Variable[]))]
-internal sealed partial class VariableJson : JsonSerializerContext;

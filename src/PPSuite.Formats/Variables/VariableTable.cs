@@ -26,10 +26,21 @@ internal sealed record VariableName(Variable Variable, double Hectopascals = 0, 
 /// <summary>The variables that are known by name. Added ones come first, so they can replace a built-in one.</summary>
 internal sealed partial class VariableTable(IReadOnlyList<Variable> variables)
 {
-    public static VariableTable BuiltIn { get; } = new(
-        JsonSerializer.Deserialize(typeof(VariableTable).Assembly.GetManifestResourceStream("variables.json")!, VariableJson.Default.VariableArray)!);
+    public static VariableTable BuiltIn { get; } = new(ReadBuiltIn());
 
     public IReadOnlyList<Variable> All => variables;
+
+    private static List<Variable> ReadBuiltIn()
+    {
+        using JsonDocument table = JsonDocument.Parse(typeof(VariableTable).Assembly.GetManifestResourceStream("variables.json")!);
+        List<Variable> rows = [];
+        foreach (JsonElement row in table.RootElement.EnumerateArray())
+        {
+            rows.Add(Variable.From(row));
+        }
+
+        return rows;
+    }
 
     public Variable this[string name] => variables.First(variable => variable.Name == name);
 

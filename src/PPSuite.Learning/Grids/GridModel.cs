@@ -82,7 +82,7 @@ internal sealed class GridModel(GridInputs inputs, ParameterSet parameters, IGri
                 (GridFields fields, int asked) = (inputs.Read([new(input, lead, whole, members)], parameters.Device, core), 0);
                 Tensor? Total(Tensor partial)
                 {
-                    pending = asked < totals.Count ? pending : pending?.add_(partial) ?? partial.clone().MoveToOuterDisposeScope();
+                    pending = asked < totals.Count ? pending : pending?.add_(partial) ?? partial.clone().MoveToOtherDisposeScope(scope);
                     return asked < totals.Count ? totals[asked++] : null;
                 }
 

@@ -20,6 +20,9 @@ internal abstract class Head
     /// <summary>The forecast of several networks, from parameters on (network, point, parameter) and the first guess on the working scale.</summary>
     public abstract DistributionForecast Forecast(float[][] parameters, float[] locations, float[] scales, WorkingScale scale);
 
+    /// <summary>The values of <see cref="Parameters"/>, for forecasting.</summary>
+    public virtual float[] ParameterValues(Tensor outputs) => Parameters(outputs).ToFloats();
+
     /// <summary>Null where the head has no fused form.</summary>
     public virtual ILossKernel? Kernel(bool isBounded) => null;
 

@@ -12,10 +12,37 @@ internal sealed class SplineFlowHead : Head
     /// <summary>At zero, knots and values are both -2.5 to 2.5 in even steps, and each spline is the identity.</summary>
     public override Tensor Parameters(Tensor outputs)
     {
-        // Whole rows are quicker than slices of four, so the softplus is taken of all, and a matrix then picks and sums.
-        float[] sums = [.. Enumerable.Range(0, Outputs * Outputs).Select(at => (From: at / Outputs, To: at % Outputs)).Select(each => each.From / Knots == each.To / Knots && each.From <= each.To ? 1f : 0)];
-        Tensor isFirst = tensor([.. Enumerable.Range(0, Outputs).Select(at => at % Knots == 0 ? 1f : 0)]).to(outputs.dtype, outputs.device);
-        return (nn.functional.softplus(outputs + 0.9) * (1 - isFirst)).addcmul(outputs, isFirst, 1).add(0.01 - 2.51 * isFirst).matmul(tensor(sums, [Outputs, Outputs]).to(outputs.dtype, outputs.device));
+        Tensor raw = outputs.SplitLast(-1, Knots);
+        return cat([raw.narrow(-1, 0, 1) - 2.5, nn.functional.softplus(raw.narrow(-1, 1, Knots - 1) + 0.9) + 0.01], -1).Accumulate().flatten(-2);
+    }
+
+    /// <summary>libtorch is slow on rows of five.</summary>
+    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
+    public override float[] ParameterValues(Tensor outputs)
+    {
+        float[] values = outputs.ToFloats();
+        Span<float> gaps = stackalloc float[Outputs];
+        for (int first = 0; first < values.Length; first += Outputs)
+        {
+            Span<float> own = values.AsSpan(first, Outputs);
+            for (int at = 0; at < own.Length; at += System.Numerics.Vector<float>.Count)
+            {
+                int from = Math.Min(at, own.Length - System.Numerics.Vector<float>.Count);
+                var raw = new System.Numerics.Vector<float>(own[from..]);
+                SplineFlowKernel.Softplus(ref raw).CopyTo(gaps[from..]);
+            }
+
+            for (int at = 0; at < own.Length; at += Knots)
+            {
+                float sum = own[at] -= 2.5f;
+                for (int knot = 1; knot < Knots; knot++)
+                {
+                    own[at + knot] = sum += gaps[at + knot];
+                }
+            }
+        }
+
+        return values;
     }
 
     public override Tensor Loss(Tensor parameters, Tensor observed, Tensor? lower)

@@ -106,8 +106,9 @@ internal sealed class SplineFlowKernel(bool isBounded) : ILossKernel
         return byArgument;
     }
 
+    /// <summary>The gap between two knots. It leaves its derivative in <paramref name="raw"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static V Softplus(ref V raw)
+    public static V Softplus(ref V raw)
     {
         V x = raw + new V(0.9f), small = Vector.Exp(-Vector.MinNative(Vector.Abs(x), new(30)));
         raw = Vector.ConditionalSelect(Vector.GreaterThan<float>(x, V.Zero), V.One, small) / (V.One + small);

@@ -27,16 +27,14 @@ internal sealed class StationModel : IModel, IDisposable
 
     public InputShape Shape { get; }
 
-    /// <summary>The head's parameters on (network, case, lead, parameter).</summary>
-    public Tensor Forward(CaseBatch batch) => Head.Parameters(Outputs(batch));
-
+    /// <summary>On (network, case, lead, output).</summary>
     public Tensor Outputs(CaseBatch batch) => _backbone.Forward(batch).SplitLast(Shape.Span, Shape.Outputs);
 
     public IEnumerable<Forecast> Predict(PredictionInput input)
     {
         (IForecastData data, int[] all) = (input.Data, [.. Enumerable.Range(0, input.Data.Leads.Count)]);
         _located = ReferenceEquals(_located.Domain, data.Domain) ? _located : (data.Domain, Features.Places(data.Domain));
-        LeadCases[]? whole = Shape.Span > 1 ? [.. all.Select(lead => Features.Read(input, lead, null))] : null;
+        LeadCases[]? whole = Shape.Span > 1 ? [.. all.AsParallel().AsOrdered().WithDegreeOfParallelism(data.Domain.Count is >= 100 and <= 10_000 ? 2 : 1).Select(lead => Features.Read(input, lead, null))] : null;
 
         // Each slot of a joint model takes the lead of the input that is nearest to it.
         LeadCases?[] slots = [.. Enumerable.Range(0, whole is null ? 0 : Shape.Span).Select(slot =>
@@ -78,7 +76,7 @@ internal sealed class StationModel : IModel, IDisposable
 
             using DisposeScope scope = NewDisposeScope();
             using IDisposable quiet = no_grad();
-            float[] parameters = Forward(table.To(Parameters.Device).Batch(arange(count, ScalarType.Int64, Parameters.Device).expand(Recipe.Networks, count))).ToFloats();
+            float[] parameters = Head.ParameterValues(Outputs(table.To(Parameters.Device).Batch(arange(count, ScalarType.Int64, Parameters.Device).expand(Recipe.Networks, count))));
             for (int at = 0; at < Recipe.Networks * count; at++)
             {
                 (int network, int row) = (at / count, first + at % count);

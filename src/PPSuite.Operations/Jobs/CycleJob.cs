@@ -11,7 +11,12 @@ internal sealed class CycleJob(JobSite site)
         report(result);
         if (order.Model is null && site.Plugins.Find(order.Method).Description.MinimumCycles > 0)
         {
-            return result with { State = JobState.TooEarly };
+            if (!order.MayStartRaw)
+            {
+                return result with { State = JobState.TooEarly };
+            }
+
+            order = order with { Method = "raw", Marks = Marks.Uncalibrated };
         }
 
         ModelFile model = order.Model is { } id ? site.Load(id, isArchived) : site.Untrained(order.Method, forecasts with { Predictors = order.Method == _pipeline.Method ? forecasts.Predictors : [] });
@@ -37,7 +42,7 @@ internal sealed class CycleJob(JobSite site)
             });
         }
 
-        return isArchived || _pipeline.Inputs(order.Cycle).SequenceEqual(result.Inputs) ? result with { State = JobState.Done, Marks = marks, Notes = [.. notes.Select(note => $"{note.Name}: {note.Text}")] }
+        return isArchived || _pipeline.Inputs(order.Cycle).SequenceEqual(result.Inputs) ? result with { State = JobState.Done, Method = order.Method, Marks = marks, Notes = [.. notes.Select(note => $"{note.Name}: {note.Text}")] }
             : throw new InputNotReadyException("The input changed while it was read.");
     }
 

@@ -29,6 +29,9 @@ internal sealed record JobOrder(JobKind Kind)
 
     public bool MayDegrade { get; set; }
 
+    /// <summary>True where the raw forecast is to serve if the method has yet to be trained.</summary>
+    public bool MayStartRaw { get; set; }
+
     /// <summary>What a complete cycle has, where suite.yaml does not say.</summary>
     public CycleShape? Expected { get; set; }
 
@@ -67,6 +70,8 @@ internal sealed record JobResult(JobState State, string Message = "")
 
     /// <summary>What the products say of themselves.</summary>
     public string[] Notes { get; set; } = [];
+
+    public string? Method { get; set; }
 
     public bool IsPromoted { get; set; }
 

@@ -98,11 +98,11 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
         ledger.Save(run);
     }
 
-    /// <summary>The pipeline's own model, then the fallbacks. A pipeline with no model yet starts with the raw forecast, which is no failure.</summary>
-    private IEnumerable<(string Method, int? Model)> Chain(DateTime cycle, StoredModel? model, Func<bool> isStarting)
+    /// <summary>The pipeline's own model, then the fallbacks. With no model yet, the raw forecast is always the last resort.</summary>
+    private IEnumerable<(string Method, int? Model)> Chain(DateTime cycle, StoredModel? model)
     {
         yield return (model?.Method ?? pipeline.Method, model?.Id);
-        foreach (string method in isStarting() ? ["raw"] : model is null ? pipeline.Fallback.Append("raw").Distinct() : pipeline.Fallback)
+        foreach (string method in model is null ? pipeline.Fallback.Append("raw").Distinct() : pipeline.Fallback)
         {
             yield return (method, _registry.Fallback(method, UsesModelOfTheTime ? cycle : null)?.Id);
         }
@@ -122,28 +122,29 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
             ledger.Save(run);
         }
 
-        List<string> failures = [];
+        // Starting with the raw forecast is no failure, unless training has failed.
+        (List<string> failures, TrainingAttempt? failedTraining) = ([], !UsesModelOfTheTime && _registry.LastTraining is { State: TrainingState.Failed } training ? training : null);
         try
         {
-            foreach ((int step, (string method, int? id)) in Chain(run.Cycle, model, () => failures.Count == 0).Index())
+            foreach ((int step, (string method, int? id)) in Chain(run.Cycle, model).Index())
             {
                 Publisher.Clear(outputs);
                 Marks marks = (failures.Count > 0 ? Marks.Fallback : 0) | (method == "raw" ? Marks.Uncalibrated : 0);
-                (JobResult result, string text) = JobProcess.Run(order with { Method = method, Model = id, Marks = marks }, pipeline.TimeLimit, cancellation, OnLog);
-                log.Add($"--- {method}{(id is null ? "" : $", model {id}")}\n{text}{(result.State == JobState.Failed ? $"error: {result.Message}\n" : "")}");
+                (JobResult result, string text) = JobProcess.Run(order with { Method = method, Model = id, Marks = marks, MayStartRaw = step == 0 && failedTraining is null }, pipeline.TimeLimit, cancellation, OnLog);
+                log.Add($"--- {result.Method ?? method}{(id is null ? "" : $", model {id}")}\n{text}{(result.State == JobState.Failed ? $"error: {result.Message}\n" : "")}");
                 (run.Inputs, run.Shape) = (result.Inputs, result.Shape);
                 switch (result.State)
                 {
                     case JobState.Done:
                         ledger.Confirm(claim);
-                        (run.Products, run.Method, run.Model, run.Marks) = (Publisher.Publish(outputs, result.Notes), method, id, result.Marks);
+                        (run.Products, run.Method, run.Model, run.Marks) = (Publisher.Publish(outputs, result.Notes), result.Method, id, result.Marks);
                         run.State = failures.Count > 0 ? RunState.Fallback : result.Marks.HasFlag(Marks.Degraded) ? RunState.Degraded : RunState.Done;
                         (run.Message, run.WasComplete) = (string.Join(' ', failures.Concat(result.Notes)), run.WasComplete || !result.Marks.HasFlag(Marks.Degraded));
                         return;
                     case JobState.NotReady:
                         throw new InputNotReadyException(result.Message);
                     case JobState.TooEarly:
-                        failures.AddRange(step == 0 && !UsesModelOfTheTime && _registry.LastTraining is { State: TrainingState.Failed } training ? [$"{method}: training failed: {training.Message}"] : []);
+                        failures.AddRange(step == 0 ? [$"{method}: training failed: {failedTraining?.Message}"] : []);
                         break;
                     default:
                         failures.Add(result.Shape is null ? throw new IOException(result.Message) : failures.Any(earlier => earlier.EndsWith(result.Message, StringComparison.Ordinal)) ? "" : $"{method}: {result.Message}");

@@ -36,7 +36,7 @@ public class BrowserTests : Site
         await using IBrowser browser = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = "/usr/bin/chromium" });
         await Visit(browser, $"file://{At("compare.html")}", "compare", 9, "emos does best", $"at {Hostile}", "Rank histogram: raw", "CRPS [K]");
         await Visit(browser, $"file://{At("verify.html")}", "verify", 8, "has a CRPS of", Hostile);
-        await Visit(browser, $"file://{At("explain.html")}", "explain", 3, "relies most on t2m");
+        await Visit(browser, $"file://{At("explain.html")}", "explain", 2, "relies most on t2m");
         await Visit(browser, address, "status", 3, $"Latest forecast at {Hostile}", "Calibration has stopped helping", "Model 1 (emos) is in force", "PPSuite.Baselines.dll");
         await Visit(browser, $"{address}run?pipeline=broken&cycle=202404190000", "run", 0, "No plugin offers the method '<i>'", "t2m.grib2");
 

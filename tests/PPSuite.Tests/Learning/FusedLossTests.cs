@@ -47,6 +47,7 @@ public class FusedLossTests
         Tensor observed = isBounded ? (2 * randn(2, 37, 3)).maximum(lower) : 2.5 * randn(2, 37, 3), wide = outputs.detach().@double().requires_grad_();
         Tensor fused = FusedLoss.Sum(head.Kernel(isBounded), outputs, stack([observed, lower, weights], -1), head.LossScales);
         Tensor plain = (head.Loss(head.Parameters(wide), observed.@double(), isBounded ? lower.@double() : null) * (head.LossScales ? weights : weights.sign())).sum([1, 2]);
+        Near.Equal(head.Parameters(outputs).ToFloats(), head.ParameterValues(outputs), 1e-5);
         Assert.True(fused.@double().allclose(plain, rtol: 1e-3));
         Assert.True(autograd.grad([fused.sum()], [outputs])[0].@double().allclose(autograd.grad([plain.sum()], [wide])[0], rtol: 1e-2, atol: 1e-2));
     }

@@ -21,7 +21,7 @@ public class GenerativeTests
 
         MemberForecast[] forecasts = [.. data.Train("generative", "epochs=10").Predict(new() { Data = data, Cycle = 0, TrainedPoints = new[] { 0, 1, 2, 3, 4 }, TrainedLeads = [0, 1], Members = 501 }).Cast<MemberForecast>()];
         double[] Series(int lead, int point) => [.. Enumerable.Range(0, 501).Select(member => (double)forecasts[lead].Member(member)[point])];
-        Assert.Equal(correlation, Enumerable.Range(0, 5).Average(point => Correlation.Pearson(Series(0, point), Series(1, point))), 0.27);
+        Assert.Equal(correlation, Enumerable.Range(0, 5).Average(point => Correlation.Pearson(Series(0, point), Series(1, point))), 0.2);
         Assert.InRange(Enumerable.Range(0, 5).Average(point => Series(0, point).StandardDeviation()), 0.8, 1.25);
     }
 
@@ -36,5 +36,5 @@ public class GenerativeTests
 
     [Fact]
     public void Network_RunsForwardAndBackward_OnTheMetaDevice() =>
-        Assert.Equal(TorchSharp.DeviceType.META, ((Generative.ScenarioModel)new SimulatedData().Train("generative", device: "meta")).Parameters.Device.type);
+        Assert.Equal(TorchSharp.DeviceType.META, ((Generative.ScenarioModel)new Generative.GenerativeMethod().Train(new() { Setup = new SimulatedData().Setup(device: "meta"), Data = new SimulatedData() })).Parameters.Device.type);
 }
