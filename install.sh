@@ -70,7 +70,7 @@ build() {
   local options=(-c Release -v quiet -clp:NoSummary -p:ArtifactsPath="$root/artifacts/publishing" -p:RunAnalyzers=false -p:Cuda="$cuda")
   (
     cd "$root"
-    dotnet publish src/PPSuite.Cli "${options[@]}" --self-contained -p:PublishReadyToRun=true -p:DebugType=none -o "$app"
+    dotnet publish src/PPSuite.Cli "${options[@]}" --self-contained -p:PublishReadyToRun=true -p:PublishReadyToRunComposite=true -p:DebugType=none -o "$app"
     for plugin in plugins/*/*.csproj; do
       dotnet msbuild "$plugin" -restore -v:quiet -p:Configuration=Release "${options[@]:5}" -p:DebugType=none -p:PluginFolder="$app/plugins"
     done
