@@ -20,6 +20,11 @@ internal sealed class CycleJob(JobSite site)
         }
 
         ModelFile model = order.Model is { } id ? site.Load(id, isArchived) : site.Untrained(order.Method, forecasts with { Predictors = order.Method == _pipeline.Method ? forecasts.Predictors : [] });
+        if (model.Manifest is { Training.Cases: > 0, LeadHours: var trained } && result.Shape!.LeadHours.Where(hours => hours < trained[0] || hours > trained[^1]).ToArray() is [_, ..] beyond)
+        {
+            result = result with { Marks = Marks.Degraded, Message = $"{result.Message} The model was not trained on the leads of {Text.Some(beyond)} h, so they are left out.".Trim() };
+        }
+
         Marks marks = result.Marks | order.Marks | (model.Manifest.Training.Covers(order.Cycle) ? Marks.InSample : 0);
         (Marks Mark, string Name, string Text)[] all =
         [

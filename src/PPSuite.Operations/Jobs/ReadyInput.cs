@@ -87,7 +87,11 @@ internal sealed record ReadyInput(ForecastRequest Request, ForecastSource Source
         TimeSpan[] leads = [.. (input.Leads ?? source.Leads.Union(expected?.LeadHours.Select(Durations.OfHours) ?? [])).Order()];
         // A sum over six hours has no value at the start of the run.
         leads = [.. leads.Where(lead => !(lead < source.Main.Name?.Window))];
-        static int Found(FieldSeries series, DateTime cycle, TimeSpan lead) => series.At(cycle, lead).Select(field => field.Labels.Length).DefaultIfEmpty(0).Max();
+        // NetCDF has room for a member before it has its values, so there the values are looked at.
+        Dictionary<TimeSpan, int> filled = leads.Where(lead => source.Main.Geometries[0].Grib is null && source.Has(cycle, lead))
+            .ToDictionary(lead => lead, lead => source.Read(cycle, lead).Chunk(source.Target.Count).Count(member => member.AsSpan().ContainsAnyExcept(float.NaN)));
+        int Found(FieldSeries series, DateTime cycle, TimeSpan lead) =>
+            series == source.Main && filled.TryGetValue(lead, out int count) ? count : series.At(cycle, lead).Select(field => field.Labels.Length).DefaultIfEmpty(0).Max();
         string? gap = leads.SelectMany(lead => source.Series.Index().Where(each => !(lead < each.Item.Name?.Window)).Select(each =>
                 (each.Item.Quantity.Name, lead, Found: Found(each.Item, cycle, lead), Due: each.Index == 0 || (source.Members(each.Index) > 1 && each.Item.Name is not { Variable.IsStatic: true }) ? members : 1)))
             .Where(each => each.Found < each.Due).Select(each => $"{each.Name} has {each.Found} of {Text.Count(each.Due, "member")} at {new FieldTime(cycle, each.lead)}.").FirstOrDefault();
