@@ -48,7 +48,7 @@ internal sealed class SuiteReader(string folder, Action<IReadOnlyList<string>, P
         }
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
         {
-            throw new InputException($"{path}, line {(error as YamlException)?.Start.Line}: this is not YAML ({error.Message.TrimEnd('.')}). Check the indentation, and put quotes around text with *, {{ or :.", error);
+            throw new InputException($"{path}, line {(error as YamlException)?.End.Line}: this is not YAML ({error.Message.TrimEnd('.')}). Indent with plain spaces, not tabs or no-break spaces, and put quotes around text with *, {{ or :.", error);
         }
     }
 
