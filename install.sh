@@ -116,8 +116,11 @@ run_tests() {
   [ -f Suite.sln ] || fail "the tests need a checkout, and this is a package."
   need_sdk
   need libeccodes-tools netcdf-bin xz-utils bzip2 postgresql chromium fonts-dejavu-core
+  dotnet tool restore
+  dotnet csharpier check .
   dotnet build Suite.sln -c Release -v quiet -p:Cuda="$cuda"
-  Configuration=Release dotnet format Suite.sln --verify-no-changes --no-restore
+  Configuration=Release dotnet format style Suite.sln --verify-no-changes --no-restore
+  Configuration=Release dotnet format analyzers Suite.sln --verify-no-changes --no-restore
   local status=0 results=artifacts/test-results
   rm -rf "$results"
   dotnet test tests/PPSuite.Tests -c Release --no-build --results-directory "$results" --logger 'trx;LogFileName=tests.trx' || status=$?

@@ -2,5 +2,6 @@ namespace PPSuite.Baselines;
 
 public sealed class BaselinesPlugin : IPlugin
 {
-    public IEnumerable<IMethod> Methods => [new Raw(), new Climatology(), new Naive(), new Emos(), new MemberByMember()];
+    public IEnumerable<IMethod> Methods =>
+        [new Raw(), new Climatology(), new Naive(), new Emos(), new MemberByMember()];
 }

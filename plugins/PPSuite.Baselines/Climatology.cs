@@ -1,35 +1,53 @@
 namespace PPSuite.Baselines;
 
-/// <summary>What is usual for the place, the season and the hour: the fit of <c>emos</c> to a forecast that never changes.</summary>
+/// <summary>
+/// What is usual for the place, the season and the hour: the fit of <c>emos</c> to a forecast that never changes.
+/// </summary>
 internal sealed class Climatology : IMethod
 {
-    public MethodDescription Description { get; } = new("climatology", "The observations' own distribution by season and hour. It ignores the forecast.", MethodKind.DeterministicToProbabilistic, Domains.All)
-    {
-        Options = Emos.Options,
-    };
+    public MethodDescription Description { get; } =
+        new(
+            "climatology",
+            "The observations' own distribution by season and hour. It ignores the forecast.",
+            MethodKind.DeterministicToProbabilistic,
+            Domains.All
+        )
+        {
+            Options = Emos.Options,
+        };
 
     public IModel Train(TrainingContext context)
     {
+        float mean = MeanObservation(context.Data);
+        TrainingContext constant = context with { Data = new Constant(context.Data, mean) };
+        return new Model(LinearCalibration.Fit(constant, Emos.Specify(context.Setup)), mean);
+    }
+
+    public IModel Load(ModelSetup setup, Weights weights) =>
+        new Model(LinearCalibration.Load(setup, Emos.Specify(setup), weights), weights["mean"][0]);
+
+    private static float MeanObservation(ITrainingData data)
+    {
         RunningMoments observed = default;
-        for (int at = 0; at < context.Data.Cycles.Count * context.Data.Leads.Count; at++)
+        for (int cycle = 0; cycle < data.Cycles.Count; cycle++)
         {
-            foreach (float value in context.Data.Truth(at / context.Data.Leads.Count, at % context.Data.Leads.Count))
+            for (int lead = 0; lead < data.Leads.Count; lead++)
             {
-                observed.Add(value);
+                foreach (float value in data.Truth(cycle, lead))
+                {
+                    observed.Add(value);
+                }
             }
         }
 
-        var constant = new TrainingContext { Setup = context.Setup, Data = new Constant(context.Data, (float)observed.Mean), Cancellation = context.Cancellation };
-        return new Model(LinearCalibration.Fit(constant, Emos.Specify(context.Setup)), (float)observed.Mean);
+        return (float)observed.Mean;
     }
-
-    public IModel Load(ModelSetup setup, Weights weights) => new Model(LinearCalibration.Load(setup, Emos.Specify(setup), weights), weights["mean"][0]);
 
     private sealed class Model(LinearCalibration calibration, float mean) : IModel
     {
         public IEnumerable<Forecast> Predict(PredictionInput input)
         {
-            var constant = new PredictionInput { Data = new Constant(input.Data, mean), Cycle = input.Cycle, TrainedPoints = input.TrainedPoints, TrainedLeads = input.TrainedLeads };
+            PredictionInput constant = input with { Data = new Constant(input.Data, mean) };
             return Enumerable.Range(0, input.Data.Leads.Count).Select(lead => calibration.Predict(constant, lead));
         }
 
@@ -40,22 +58,14 @@ internal sealed class Climatology : IMethod
         }
     }
 
-    private sealed class Constant(IForecastData data, float value) : ITrainingData
+    private sealed class Constant(IForecastData data, float value) : DataView(data)
     {
         private readonly float[] _field = [.. Enumerable.Repeat(value, data.Domain.Count)];
 
-        public Domain Domain => data.Domain;
+        public override int Variables => 1;
 
-        public IReadOnlyList<DateTime> Cycles => data.Cycles;
+        public override int Members(int variable) => 1;
 
-        public IReadOnlyList<TimeSpan> Leads => data.Leads;
-
-        public int Variables => 1;
-
-        public int Members(int variable) => 1;
-
-        public ReadOnlySpan<float> Field(int cycle, int lead, int variable, int member) => _field;
-
-        public ReadOnlySpan<float> Truth(int cycle, int lead) => ((ITrainingData)data).Truth(cycle, lead);
+        public override ReadOnlySpan<float> Field(int cycle, int lead, int variable, int member) => _field;
     }
 }

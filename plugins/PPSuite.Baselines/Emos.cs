@@ -3,34 +3,52 @@ namespace PPSuite.Baselines;
 /// <summary>Ensemble model output statistics (Gneiting et al. 2005), at every point and lead.</summary>
 internal sealed class Emos : IMethod
 {
-    public static readonly MethodOption[] Options = [MethodOption.Choice("family", "by quantity", "The form of the distribution.", "normal", "logistic"), .. DistributionOptions.Bounds];
+    public static readonly MethodOption[] Options =
+    [
+        MethodOption.Choice("family", "by quantity", "The form of the distribution.", "normal", "logistic"),
+        .. DistributionOptions.Bounds,
+    ];
 
-    public MethodDescription Description { get; } = new("emos", "Location and scale linear in the ensemble's mean and spread, by minimum CRPS.", MethodKind.DeterministicToProbabilistic, Domains.All)
-    {
-        Options = Options,
-    };
+    public MethodDescription Description { get; } =
+        new(
+            "emos",
+            "Location and scale linear in the ensemble's mean and spread, by minimum CRPS.",
+            MethodKind.DeterministicToProbabilistic,
+            Domains.All
+        )
+        {
+            Options = Options,
+        };
 
     public static LinearSpecification Specify(ModelSetup setup)
     {
         WorkingScale scale = DistributionOptions.Scale(setup);
-        Family family = Enum.Parse<Family>(setup.Options.Text("family", $"{scale.UsualFamily}".ToLowerInvariant()), ignoreCase: true);
+        string name = setup.Options.Text("family", scale.UsualFamily.ToString().ToLowerInvariant());
+        Family family = Enum.Parse<Family>(name, ignoreCase: true);
         return new(scale, family, DistributionOptions.BoundingOf(setup, scale.UsualBounding), UsesPredictors: false);
     }
 
     public IModel Train(TrainingContext context)
     {
-        (context.Setup.Predictors.Count > 0 ? context.Setup.Reporter : null)?.Info("emos does not use predictors; linear-emos and the networks do.");
+        if (context.Setup.Predictors.Count > 0)
+        {
+            context.Setup.Reporter.Info("emos does not use predictors; linear-emos and the networks do.");
+        }
+
         LinearSpecification specification = Specify(context.Setup);
         LinearCalibration calibration = LinearCalibration.Fit(context, specification);
-        context.ValidationScores[specification.Scale.SquareRoot ? "crps_of_square_root" : "crps"] = calibration.HeldOutCrps;
+        context.ValidationScores[specification.Scale.SquareRoot ? "crps_of_square_root" : "crps"] =
+            calibration.HeldOutCrps;
         return new Model(calibration);
     }
 
-    public IModel Load(ModelSetup setup, Weights weights) => new Model(LinearCalibration.Load(setup, Specify(setup), weights));
+    public IModel Load(ModelSetup setup, Weights weights) =>
+        new Model(LinearCalibration.Load(setup, Specify(setup), weights));
 
     private sealed class Model(LinearCalibration calibration) : IModel
     {
-        public IEnumerable<Forecast> Predict(PredictionInput input) => Enumerable.Range(0, input.Data.Leads.Count).Select(lead => calibration.Predict(input, lead));
+        public IEnumerable<Forecast> Predict(PredictionInput input) =>
+            Enumerable.Range(0, input.Data.Leads.Count).Select(lead => calibration.Predict(input, lead));
 
         public void Save(Weights weights) => calibration.Save(weights);
     }

@@ -2,7 +2,8 @@ namespace PPSuite.Baselines;
 
 internal sealed class Raw : IMethod, IModel
 {
-    public MethodDescription Description { get; } = new("raw", "The members as they are.", MethodKind.Scenarios, Domains.All) { MinimumCycles = 0 };
+    public MethodDescription Description { get; } =
+        new("raw", "The members as they are.", MethodKind.Scenarios, Domains.All) { MinimumCycles = 0 };
 
     public IModel Train(TrainingContext context) => this;
 
@@ -10,7 +11,8 @@ internal sealed class Raw : IMethod, IModel
 
     public IEnumerable<Forecast> Predict(PredictionInput input)
     {
-        (IForecastData data, int points) = (input.Data, input.Data.Domain.Count);
+        IForecastData data = input.Data;
+        int points = input.Data.Domain.Count;
         for (int lead = 0; lead < data.Leads.Count; lead++)
         {
             var values = new float[data.Members(0) * points];
@@ -23,7 +25,5 @@ internal sealed class Raw : IMethod, IModel
         }
     }
 
-    public void Save(Weights weights)
-    {
-    }
+    public void Save(Weights weights) { }
 }

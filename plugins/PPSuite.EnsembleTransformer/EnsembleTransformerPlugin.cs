@@ -4,25 +4,20 @@ namespace PPSuite.EnsembleTransformer;
 public sealed class EnsembleTransformerPlugin : IPlugin
 {
     public IEnumerable<IMethod> Methods =>
-    [
-        new FinnMethod("transformer", "Self-attention across members: members in, members out.", null, context => new Transformer(context),
-            MethodOption.Count("heads", "by preset", "Channels in the attentive space.", 1, 1024)),
-        new FinnMethod("direct", "Corrects each member on its own.", null, context => new Direct(context)),
-        new FinnMethod("ppnn", "A parametric distribution from the members' mean embedding.", new("parametric"), context => new Ppnn(context)),
-    ];
-}
-
-internal sealed class FinnMethod(string name, string summary, HeadChoice? head, Func<GridContext, IGridBackbone> build, params MethodOption[] options)
-    : GridNetwork(name, summary, Domains.All, head, ["paper", "ens10"], [MethodOption.Choice("kernel", "by preset", "The side of the embedding's convolutions.", "1", "3", "5", "7"), .. options])
-{
-    private static readonly Recipe Paper = new() { Width = 64, Depth = 5, Batch = 8, Members = 20, Epochs = 200, Patience = 20, Plateau = (5, 0.3) };
-
-    protected override Recipe RecipeOf(string preset, Recipe usual) => preset switch
-    {
-        "paper" => Paper,
-        "ens10" => Paper with { Width = 8, Depth = 1 },
-        _ => usual,
-    };
-
-    protected override IGridBackbone Build(GridContext context) => build(context);
+        [
+            new FinnMethod(
+                "transformer",
+                "Self-attention across members: members in, members out.",
+                null,
+                context => new Transformer(context),
+                MethodOption.Count("heads", "by preset", "Channels in the attentive space.", 1, 1024)
+            ),
+            new FinnMethod("direct", "Corrects each member on its own.", null, context => new Direct(context)),
+            new FinnMethod(
+                "ppnn",
+                "A parametric distribution from the members' mean embedding.",
+                new("parametric"),
+                context => new Ppnn(context)
+            ),
+        ];
 }

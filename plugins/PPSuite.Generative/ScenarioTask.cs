@@ -1,51 +1,83 @@
 namespace PPSuite.Generative;
 
-/// <summary>
-/// Batches of cycles at a patch of neighbouring stations. The loss sums energy scores: of the whole scenario, of single values, and of the
-/// differences between neighbouring leads and stations. The first alone says little about any one of many values, or about their correlation.
-/// </summary>
+/// <summary>Batches of cycles at a patch of neighbouring stations.</summary>
 internal sealed class ScenarioTask : ITrainingTask
 {
-    private const int Members = 6, Patch = 16, CasesInBatch = 768, ValidationBatches = 30;
+    private const int Members = 6;
+    private const int Patch = 16;
+    private const int CasesInBatch = 768;
+    private const int SmallestBatch = 2;
+    private const int LargestBatch = 256;
+    private const int ValidationBatches = 30;
+    private const int FewestCycles = 15;
     private const long MostValues = 60_000_000;
+
+    // A target is the observation and the bound in units of the first guess, and its scale, which is 0 for a gap.
+    private const int Observed = 0;
+    private const int Lower = 1;
+    private const int Scale = 2;
+    private const int TargetParts = 3;
+    private const float FarthestBound = -100;
     private readonly ScenarioModel _model;
     private readonly Domain _domain;
-    private readonly long[] _training, _validation;
+    private readonly long[] _training;
+    private readonly long[] _validation;
 
-    // On (cycle, station, lead, ...). Targets are the observation and the bound in units of the first guess, and its scale, which is 0 for a gap.
-    private readonly Tensor _features, _targets, _basis, _memory;
+    // On (cycle, station, lead, ...).
+    private readonly Tensor _features;
+    private readonly Tensor _targets;
+
+    private readonly Tensor _basis;
+    private readonly Tensor _memory;
 
     public ScenarioTask(ScenarioModel model, TrainingContext context)
     {
-        (_model, _domain, ITrainingData data) = (model, context.Data.Domain, context.Data);
-        (int stations, int leads, int[] folds) = (_domain.Count, data.Leads.Count, Calendar.FoldsOf(data.Cycles));
-        int count = (int)Math.Min(Math.Max(MostValues / ((long)stations * leads * (model.Inputs.Count + 3)), 15), data.Cycles.Count);
-        (int[] cycles, List<float> features, List<float> targets) = ([.. Enumerable.Range(0, count).Select(i => (int)((long)i * data.Cycles.Count / count))], [], []);
+        ITrainingData data = context.Data;
+        _model = model;
+        _domain = data.Domain;
+        int stations = _domain.Count;
+        int leads = data.Leads.Count;
+        int[] cycles = CyclesThatFit(data, model.Inputs.Count + TargetParts);
+        int[] samePoints = [.. Enumerable.Range(0, stations)];
+        int[] sameLeads = [.. Enumerable.Range(0, leads)];
+        List<float> features = [];
+        List<float> targets = [];
         foreach (int cycle in cycles)
         {
-            ScenarioCases cases = model.Inputs.Read(new() { Data = data, Cycle = cycle, TrainedPoints = Enumerable.Range(0, stations).ToArray(), TrainedLeads = [.. Enumerable.Range(0, leads)] });
-            features.AddRange(cases.Features);
-            for (int at = 0; at < stations * leads; at++)
+            var input = new PredictionInput
             {
-                float Standard(float value) => (value - cases.Locations[at]) / cases.Scales[at];
-                targets.AddRange(Standard(model.Inputs.Scale.Forward(data.Truth(cycle, at % leads)[at / leads])) is var observed && float.IsNaN(observed) ? [0, -100, 0]
-                    : [observed, MathF.Max(Standard(model.Inputs.Scale.Lower), -100), cases.Scales[at] / model.Inputs.Unit]);
-            }
+                Data = data,
+                Cycle = cycle,
+                TrainedPoints = samePoints,
+                TrainedLeads = sameLeads,
+            };
+            ScenarioCases cases = model.Inputs.Read(input);
+            features.AddRange(cases.Features);
+            AddTargets(data, cycle, cases, targets);
         }
 
-        ILookup<bool, long> isHeldOut = cycles.Index().ToLookup(each => folds[each.Item] == Calendar.Folds - 1, each => (long)each.Index);
-        (_training, _validation) = ([.. isHeldOut[false]], [.. isHeldOut[true]]);
-        (_features, _targets) = (tensor(features.ToArray(), [count, stations, leads, model.Inputs.Count]).to(model.Parameters.Device), tensor(targets.ToArray(), [count, stations, leads, 3]).to(model.Parameters.Device));
-        (_basis, _memory) = (NoiseFields.Basis(_domain), NoiseFields.Memory(data.Leads));
+        int[] folds = Calendar.FoldsOf(data.Cycles);
+        ILookup<bool, long> isHeldOut = cycles
+            .Index()
+            .ToLookup(each => folds[each.Item] == Calendar.Folds - 1, each => (long)each.Index);
+        _training = [.. isHeldOut[false]];
+        _validation = [.. isHeldOut[true]];
+        _features = tensor(features.ToArray(), [cycles.Length, stations, leads, model.Inputs.Count]).to(Device);
+        _targets = tensor(targets.ToArray(), [cycles.Length, stations, leads, TargetParts]).to(Device);
+        _basis = NoiseFields.Basis(_domain);
+        _memory = NoiseFields.Memory(data.Leads);
     }
 
     public long Samples => _training.Length;
+
+    private Device Device => _model.Parameters.Device;
 
     public Tensor Loss(Random random) => Loss(_training, random);
 
     public Tensor Validate()
     {
-        (Tensor total, Random random) = (zeros(1, device: _model.Parameters.Device), new(0));
+        Tensor total = zeros(1, device: Device);
+        var random = new Random(0);
         for (int batch = 0; batch < ValidationBatches; batch++)
         {
             using DisposeScope scope = NewDisposeScope();
@@ -55,39 +87,81 @@ internal sealed class ScenarioTask : ITrainingTask
         return total / ValidationBatches;
     }
 
-    /// <summary>E‖X - y‖ - E‖X - X′‖ / 2 over some axes, with the root mean square of what is observed as the norm.</summary>
-    private static Tensor Energy(Tensor misses, Tensor gaps, Tensor present, long[] axes)
+    /// <summary>As many cycles as memory allows, spread evenly over the record.</summary>
+    private static int[] CyclesThatFit(ITrainingData data, int valuesInCase)
     {
-        Tensor count = present.sum(axes);
-        Tensor Norm(Tensor differences) => (differences.square().sum(axes) / count.AtLeast(1) + 1e-8).sqrt().mean([1], keepdim: true);
-        return ((Norm(misses) - Norm(gaps) / 2) * count).sum();
+        long valuesInCycle = (long)data.Domain.Count * data.Leads.Count * valuesInCase;
+        int count = (int)Math.Min(Math.Max(MostValues / valuesInCycle, FewestCycles), data.Cycles.Count);
+        return [.. Enumerable.Range(0, count).Select(i => (int)((long)i * data.Cycles.Count / count))];
+    }
+
+    private void AddTargets(ITrainingData data, int cycle, ScenarioCases cases, List<float> targets)
+    {
+        WorkingScale scale = _model.Inputs.Scale;
+        for (int at = 0; at < cases.Locations.Length; at++)
+        {
+            (int station, int lead) = Math.DivRem(at, data.Leads.Count);
+            float Standard(float value) => (value - cases.Locations[at]) / cases.Scales[at];
+            float observed = Standard(scale.Forward(data.Truth(cycle, lead)[station]));
+            if (float.IsNaN(observed))
+            {
+                targets.AddRange([0, FarthestBound, 0]);
+            }
+            else
+            {
+                float lower = MathF.Max(Standard(scale.Lower), FarthestBound);
+                targets.AddRange([observed, lower, cases.Scales[at] / _model.Inputs.Unit]);
+            }
+        }
     }
 
     private Tensor Loss(long[] cycles, Random random)
     {
-        (int centre, Device device) = (random.Next(_domain.Count), _model.Parameters.Device);
-        double Distance(int other) => Math.Pow(_domain.Latitudes.Span[other] - _domain.Latitudes.Span[centre], 2)
-            + Math.Pow(Math.IEEERemainder(_domain.Longitudes.Span[other] - _domain.Longitudes.Span[centre], 360) * double.CosPi(_domain.Latitudes.Span[centre] / 180), 2);
-
-        // Half are the nearest, and half lie anywhere, so that every distance is seen.
-        Tensor stations = tensor([.. Enumerable.Range(0, _domain.Count).OrderBy(other => other == centre ? -1 : Distance(other)).Select((other, rank) => (other, Order: rank < Patch / 2 ? -1 : random.Next()))
-            .OrderBy(each => each.Order).Take(Patch).Select(each => (long)each.other)]);
-        int batch = (int)Math.Clamp(CasesInBatch / (stations.shape[0] * _memory.shape[1]), 2, 256);
-        Tensor rows = tensor([.. Enumerable.Range(0, batch).Select(_ => cycles[random.Next(cycles.Length)])]).to(device);
-        Tensor Pick(Tensor table) => table.Along(0, rows).Along(1, stations.to(device));
-        using var generator = new Generator((ulong)random.Next());
-        Tensor noise = NoiseFields.At(NoiseFields.Amplitudes(batch * Members, _memory, generator), _basis.Along(1, stations), _memory, generator).unflatten(0, batch, Members).to(device);
-        Tensor[] targets = Pick(_targets).unsqueeze(1).unbind(-1);
-        Tensor members = _model.Generate(Pick(_features), stations.to(device) + 1, noise).AtLeast(targets[1]), present = targets[2].sign();
-        Tensor misses = (members - targets[0]) * targets[2], gaps = (members - cat([members.narrow(1, 1, Members - 1), members.narrow(1, 0, 1)], 1)) * targets[2];
-        static Tensor OfEach(Tensor misses, Tensor gaps, Tensor present) => ((2 * misses.Relu() - misses - gaps.Relu() + gaps / 2) * present).mean([1]).sum();
-        Tensor total = Energy(misses, gaps, present, [2, 3]) + OfEach(misses, gaps, present);
-        foreach (int axis in Enumerable.Range(2, 2).Where(axis => members.shape[axis] > 1))
+        Tensor stations = tensor(DrawStations(random));
+        int batch = (int)Math.Clamp(CasesInBatch / (stations.shape[0] * _memory.shape[1]), SmallestBatch, LargestBatch);
+        var drawn = new long[batch];
+        for (int i = 0; i < batch; i++)
         {
-            Tensor Side(Tensor values, int first) => values.narrow(axis, first, values.shape[axis] - 1);
-            total += OfEach(Side(misses, 1) - Side(misses, 0), Side(gaps, 1) - Side(gaps, 0), Side(present, 1) * Side(present, 0));
+            drawn[i] = cycles[random.Next(cycles.Length)];
         }
 
-        return (total / (4 * present.sum().AtLeast(1))).view(1);
+        Tensor rows = tensor(drawn).to(Device);
+        Tensor Pick(Tensor table) => table.Along(0, rows).Along(1, stations.to(Device));
+
+        using var generator = new Generator((ulong)random.Next());
+        Tensor amplitudes = NoiseFields.Amplitudes(batch * Members, _memory, generator);
+        Tensor noise = NoiseFields
+            .At(amplitudes, _basis.Along(1, stations), _memory, generator)
+            .unflatten(0, batch, Members)
+            .to(Device);
+        Tensor[] targets = Pick(_targets).unsqueeze(1).unbind(-1);
+        Tensor members = _model.Generate(Pick(_features), stations.to(Device) + 1, noise).AtLeast(targets[Lower]);
+        return ScenarioLoss.Of(members, targets[Observed], targets[Scale]);
+    }
+
+    /// <summary>Half are the nearest to one station, and half lie anywhere, so that every distance is seen.</summary>
+    private long[] DrawStations(Random random)
+    {
+        int centre = random.Next(_domain.Count);
+        int[] byDistance =
+        [
+            .. Enumerable
+                .Range(0, _domain.Count)
+                .OrderBy(other => other == centre ? -1 : SquaredDistance(centre, other)),
+        ];
+        IEnumerable<int> nearest = byDistance.Take(Patch / 2);
+        IEnumerable<int> shuffled = byDistance.Skip(Patch / 2).OrderBy(_ => random.Next());
+        return [.. nearest.Concat(shuffled).Take(Patch).Select(station => (long)station)];
+    }
+
+    /// <summary>In square degrees of latitude.</summary>
+    private double SquaredDistance(int centre, int other)
+    {
+        ReadOnlySpan<float> latitudes = _domain.Latitudes.Span;
+        ReadOnlySpan<float> longitudes = _domain.Longitudes.Span;
+        double north = latitudes[other] - latitudes[centre];
+        double east =
+            Math.IEEERemainder(longitudes[other] - longitudes[centre], 360) * double.CosPi(latitudes[centre] / 180);
+        return Math.Pow(north, 2) + Math.Pow(east, 2);
     }
 }

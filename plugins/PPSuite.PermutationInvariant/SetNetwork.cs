@@ -1,31 +1,55 @@
 namespace PPSuite.PermutationInvariant;
 
-/// <summary>Encoder, pooling and decoder. The encoder is a perceptron on each member, or blocks of attention between the members.</summary>
+/// <summary>
+/// Encoder, pooling and decoder. The encoder is a perceptron on each member, or blocks of attention between the
+/// members.
+/// </summary>
 internal sealed class SetNetwork : IBackbone
 {
     private const int StationWidth = 10;
 
+    // Far beyond any encoding or score, so that a missing member never counts.
+    private const double Absent = 1e4;
+
     private readonly Embedding _station;
-    private readonly Dense _member, _shared;
+    private readonly Dense _member;
+    private readonly Dense _shared;
     private readonly Perceptron? _encoder;
     private readonly Perceptron _decoder;
     private readonly SetBlock[] _blocks;
-    private readonly (Weight Query, Attention Attention, LayerNorm Norm)? _attentive;
+    private readonly AttentionPooling? _attentive;
     private readonly string _pooling;
     private readonly double _leadStep;
 
     public SetNetwork(BackboneContext context, bool attends, int heads, string pooling)
     {
-        (ParameterSet parameters, InputShape shape, int width, int depth) = (context.Parameters, context.Shape, context.Recipe.Width, context.Recipe.Depth);
-        (_pooling, _leadStep, _station) = (pooling, 1.0 / Math.Max(shape.Leads - 1, 1), new(parameters, "station", shape.Stations, StationWidth));
+        ParameterSet parameters = context.Parameters;
+        InputShape shape = context.Shape;
+        int width = context.Recipe.Width;
+        int depth = context.Recipe.Depth;
+        _pooling = pooling;
+        _leadStep = 1.0 / Math.Max(shape.Leads - 1, 1);
+        _station = new(parameters, "station", shape.Stations, StationWidth);
 
         // The first layer is in two parts, so that what all members share is worked out once.
-        (_member, _shared) = (new(parameters, "input.member", shape.MemberVariables, width), new(parameters, "input.shared", shape.Features + StationWidth + 1, width));
-        _encoder = attends || depth == 1 ? null : new(parameters, "encoder", [.. Enumerable.Repeat(width, depth)], Softplus);
-        _blocks = [.. Enumerable.Range(1, attends ? depth : 0).Select(i => new SetBlock(parameters, $"block.{i}", width, heads))];
-        _attentive = pooling != "attention" ? null
-            : (parameters.Add("pooling.query", [1, 1, width], 1 / Math.Sqrt(width)), new(parameters, "pooling", width, heads), new(parameters, "pooling.norm", width));
-        _decoder = new(parameters, "decoder", [pooling == "extremum" ? 2 * width : width, width, width, shape.Outputs], Softplus, endsAtZero: true);
+        _member = new(parameters, "input.member", shape.MemberVariables, width);
+        _shared = new(parameters, "input.shared", shape.Features + StationWidth + 1, width);
+        _encoder =
+            attends || depth == 1 ? null : new(parameters, "encoder", [.. Enumerable.Repeat(width, depth)], Softplus);
+        _blocks =
+        [
+            .. Enumerable
+                .Range(1, attends ? depth : 0)
+                .Select(i => new SetBlock(parameters, $"block.{i}", width, heads)),
+        ];
+        _attentive = pooling == "attention" ? new(parameters, width, heads) : null;
+        _decoder = new(
+            parameters,
+            "decoder",
+            [pooling == "extremum" ? 2 * width : width, width, width, shape.Outputs],
+            Softplus,
+            endsAtZero: true
+        );
     }
 
     /// <summary>Less its value at zero, which the next layer's bias would only have to unlearn.</summary>
@@ -33,53 +57,50 @@ internal sealed class SetNetwork : IBackbone
 
     public Tensor Forward(CaseBatch batch)
     {
-        Tensor shared = cat([batch.Features, _station.Forward(batch.Stations), batch.Leads.unsqueeze(-1).to_type(ScalarType.Float32) * _leadStep], -1);
-        Tensor x = _member.Forward(batch.Members!) + _shared.Forward(shared).unsqueeze(2), absent = (batch.Present! - 1) * 1e4;
-        x = _blocks.Aggregate(_encoder?.Forward(Softplus(x)) ?? x, (members, block) => block.Forward(members, absent));
-        return _decoder.Forward(_pooling switch
+        Tensor station = _station.Forward(batch.Stations);
+        Tensor lead = batch.Leads.unsqueeze(-1).to_type(ScalarType.Float32) * _leadStep;
+        Tensor shared = cat([batch.Features, station, lead], -1);
+        Tensor x = _member.Forward(batch.Members!) + _shared.Forward(shared).unsqueeze(2);
+        Tensor absent = (batch.Present! - 1) * Absent;
+        if (_encoder is not null)
         {
-            "mean" => batch.MemberMean(x),
-            "extremum" => cat([(x + absent).amax([2]), (x - absent).amin([2])], -1) * batch.Present!.amax([2]),
-            _ => Pool(_attentive!.Value, x, absent),
-        });
+            x = _encoder.Forward(Softplus(x));
+        }
+
+        foreach (SetBlock block in _blocks)
+        {
+            x = block.Forward(x, absent);
+        }
+
+        return _decoder.Forward(Pool(x, absent, batch));
+    }
+
+    private Tensor Pool(Tensor x, Tensor absent, CaseBatch batch)
+    {
+        if (_attentive is not null)
+        {
+            return _attentive.Forward(x, absent);
+        }
+
+        if (_pooling == "mean")
+        {
+            return batch.MemberMean(x);
+        }
+
+        Tensor greatest = (x + absent).amax([2]);
+        Tensor least = (x - absent).amin([2]);
+        Tensor hasMembers = batch.Present!.amax([2]);
+        return cat([greatest, least], -1) * hasMembers;
     }
 
     /// <summary>LN(q + MHA(q, X, X)), with one learned query.</summary>
-    private static Tensor Pool((Weight Query, Attention Attention, LayerNorm Norm) pooling, Tensor x, Tensor absent) =>
-        pooling.Norm.Forward(pooling.Query.Value + pooling.Attention.Forward(pooling.Query.Value, x, absent)).squeeze(2);
-}
-
-/// <summary>Multi-head attention on (network, case, member, feature). <c>absent</c> is very negative for a missing member, and else zero.</summary>
-internal sealed class Attention(ParameterSet parameters, string name, int width, int heads)
-{
-    private readonly Dense _query = new(parameters, $"{name}.query_projection", width, width), _keyValue = new(parameters, $"{name}.key_value", width, 2 * width);
-    private readonly Dense _output = new(parameters, $"{name}.output", width, width);
-
-    public Tensor Forward(Tensor queries, Tensor members, Tensor absent)
+    private sealed class AttentionPooling(ParameterSet parameters, int width, int heads)
     {
-        Tensor query = _query.Forward(queries).SplitLast(heads, -1) / Math.Sqrt(width / heads);
-        Tensor[] keyValue = _keyValue.Forward(members).SplitLast(2, heads, -1).unbind(3);
-        if (queries.shape[2] == 1)
-        {
-            // One query needs no matrix products, which are slow at this size.
-            return _output.Forward((((query * keyValue[0]).sum(-1) + absent).softmax(2).unsqueeze(-1) * keyValue[1]).sum(2, keepdim: true).flatten(-2));
-        }
+        private readonly Weight _query = parameters.Add("pooling.query", [1, 1, width], 1 / Math.Sqrt(width));
+        private readonly Attention _attention = new(parameters, "pooling", width, heads);
+        private readonly LayerNorm _norm = new(parameters, "pooling.norm", width);
 
-        Tensor weights = (query.transpose(2, 3).matmul(keyValue[0].permute(0, 1, 3, 4, 2)) + absent.transpose(2, 3).unsqueeze(2)).softmax(-1);
-        return _output.Forward(weights.matmul(keyValue[1].transpose(2, 3)).transpose(2, 3).flatten(-2));
-    }
-}
-
-/// <summary>A post-norm set-attention block.</summary>
-internal sealed class SetBlock(ParameterSet parameters, string name, int width, int heads)
-{
-    private readonly Attention _attention = new(parameters, name, width, heads);
-    private readonly Perceptron _feedForward = new(parameters, $"{name}.feed_forward", [width, 2 * width, width], SetNetwork.Softplus);
-    private readonly LayerNorm _first = new(parameters, $"{name}.first_norm", width), _second = new(parameters, $"{name}.second_norm", width);
-
-    public Tensor Forward(Tensor x, Tensor absent)
-    {
-        Tensor mixed = _first.Forward(x + _attention.Forward(x, x, absent));
-        return _second.Forward(mixed + _feedForward.Forward(mixed));
+        public Tensor Forward(Tensor x, Tensor absent) =>
+            _norm.Forward(_query.Value + _attention.Forward(_query.Value, x, absent)).squeeze(2);
     }
 }

@@ -1,21 +1,53 @@
 namespace PPSuite.Regression;
 
-/// <summary>What the linear and the network models share: the paper's schedule, and its four outputs for a normal distribution.</summary>
+/// <summary>
+/// What the linear and the network models share: the paper's schedule, and its four outputs for a normal distribution.
+/// </summary>
 internal abstract class LandryMethod(string name, string summary, string head, params MethodOption[] options)
-    : StationNetwork(name, summary, head == "point" ? MethodKind.Point : MethodKind.DeterministicToProbabilistic, new(head), options)
+    : StationNetwork(
+        name,
+        summary,
+        head == "point" ? MethodKind.Point : MethodKind.DeterministicToProbabilistic,
+        new(head),
+        options
+    )
 {
     protected override bool PaperValidatesOnMonthEnds => true;
 
-    protected override Recipe Paper => new() { Width = 256, Depth = 4, Networks = 5, Epochs = 100, Patience = 100, LearningRate = 5e-4, WeightDecay = 1e-5, Pace = Pace.OneCycle };
+    protected override Recipe Paper =>
+        new()
+        {
+            Width = 256,
+            Depth = 4,
+            Networks = 5,
+            Epochs = 100,
+            Patience = 100,
+            LearningRate = 5e-4,
+            WeightDecay = 1e-5,
+            Pace = Pace.OneCycle,
+        };
 
-    protected sealed override IBackbone Build(BackboneContext context) =>
-        context.IsPaper && context.Options.Text("head", "") is "normal" or "logistic" or "truncated" or "censored" ? new Affine(Build(context, 4)) : Build(context, context.Shape.Outputs);
+    protected sealed override IBackbone Build(BackboneContext context)
+    {
+        bool isParametric = context.Options.Text("head", "") is "normal" or "logistic" or "truncated" or "censored";
+        if (context.IsPaper && isParametric)
+        {
+            return new Affine(Build(context, Affine.Coefficients));
+        }
+
+        return Build(context, context.Shape.Outputs);
+    }
 
     protected abstract IBackbone Build(BackboneContext context, int outputs);
 
-    /// <summary>μ = (1 + θ₁) x + θ₂ and ln σ = (1 + θ₃) ln σ̂ + θ₄. The first two features are x and ln σ̂, and the head adds the ones.</summary>
+    /// <summary>
+    /// μ = (1 + θ₁) x + θ₂ and ln σ = (1 + θ₃) ln σ̂ + θ₄. The first two features are x and ln σ̂, and the head adds
+    /// the ones.
+    /// </summary>
     private sealed class Affine(IBackbone inner) : IBackbone
     {
+        public const int Coefficients = 4;
+
         public Tensor Forward(CaseBatch batch)
         {
             Tensor theta = inner.Forward(batch).SplitLast(2, 2);

@@ -3,22 +3,48 @@ namespace PPSuite.Regression;
 /// <summary>A model of its own for each lead. Their weights are stored under the lead's index.</summary>
 internal sealed class ModelPerLead(IModel[] models) : IModel, IDisposable
 {
-    public static ModelPerLead Train(TrainingContext context, Func<TrainingContext, IModel> train) => new([.. context.Setup.Leads.Select((_, lead) =>
-        train(new() { Setup = Narrow(context.Setup, lead), Data = new OneLead(context.Data, lead), Cancellation = context.Cancellation }))]);
-
-    public static ModelPerLead Load(ModelSetup setup, Weights weights, Func<ModelSetup, Weights, IModel> load) => new([.. setup.Leads.Select((_, lead) =>
+    public static ModelPerLead Train(TrainingContext context, Func<TrainingContext, IModel> train)
     {
-        var own = new Weights();
-        foreach (string name in weights.Names.Where(name => name.StartsWith(Prefix(lead), StringComparison.Ordinal)))
+        var models = new IModel[context.Setup.Leads.Count];
+        for (int lead = 0; lead < models.Length; lead++)
         {
-            own.Add(name[Prefix(lead).Length..], weights[name]);
+            TrainingContext part = context.ForPart() with
+            {
+                Setup = Narrow(context.Setup, lead),
+                Data = new OneLead(context.Data, lead),
+            };
+            models[lead] = train(part);
         }
 
-        return load(Narrow(setup, lead), own);
-    })]);
+        return new(models);
+    }
 
-    public IEnumerable<Forecast> Predict(PredictionInput input) => input.TrainedLeads.Select((trained, lead) =>
-        models[trained].Predict(new() { Data = new OneLead(input.Data, lead), Cycle = input.Cycle, TrainedPoints = input.TrainedPoints, TrainedLeads = [0] }).Single());
+    public static ModelPerLead Load(ModelSetup setup, Weights weights, Func<ModelSetup, Weights, IModel> load)
+    {
+        var models = new IModel[setup.Leads.Count];
+        for (int lead = 0; lead < models.Length; lead++)
+        {
+            string prefix = Prefix(lead);
+            var own = new Weights();
+            foreach (string name in weights.Names.Where(name => name.StartsWith(prefix, StringComparison.Ordinal)))
+            {
+                own.Add(name[prefix.Length..], weights[name]);
+            }
+
+            models[lead] = load(Narrow(setup, lead), own);
+        }
+
+        return new(models);
+    }
+
+    public IEnumerable<Forecast> Predict(PredictionInput input)
+    {
+        foreach ((int lead, int trained) in input.TrainedLeads.Index())
+        {
+            PredictionInput part = input with { Data = new OneLead(input.Data, lead), TrainedLeads = [0] };
+            yield return models[trained].Predict(part).Single();
+        }
+    }
 
     public void Save(Weights weights)
     {
@@ -26,30 +52,32 @@ internal sealed class ModelPerLead(IModel[] models) : IModel, IDisposable
         {
             var own = new Weights();
             model.Save(own);
-            own.Names.ToList().ForEach(name => weights.Add(Prefix(lead) + name, own[name], [.. own.ShapeOf(name)]));
+            foreach (string name in own.Names)
+            {
+                weights.Add(Prefix(lead) + name, own[name], [.. own.ShapeOf(name)]);
+            }
         }
     }
 
-    public void Dispose() => Array.ForEach(models, model => (model as IDisposable)?.Dispose());
+    public void Dispose()
+    {
+        foreach (IDisposable model in models.OfType<IDisposable>())
+        {
+            model.Dispose();
+        }
+    }
 
     private static string Prefix(int lead) => $"lead{lead}.";
 
     private static ModelSetup Narrow(ModelSetup setup, int lead) => setup with { Leads = [setup.Leads[lead]] };
 
-    private sealed class OneLead(IForecastData data, int chosen) : ITrainingData
+    private sealed class OneLead(IForecastData data, int chosen) : DataView(data)
     {
-        public Domain Domain => data.Domain;
+        public override IReadOnlyList<TimeSpan> Leads { get; } = [data.Leads[chosen]];
 
-        public IReadOnlyList<DateTime> Cycles => data.Cycles;
+        public override ReadOnlySpan<float> Field(int cycle, int lead, int variable, int member) =>
+            base.Field(cycle, chosen, variable, member);
 
-        public IReadOnlyList<TimeSpan> Leads { get; } = [data.Leads[chosen]];
-
-        public int Variables => data.Variables;
-
-        public int Members(int variable) => data.Members(variable);
-
-        public ReadOnlySpan<float> Field(int cycle, int lead, int variable, int member) => data.Field(cycle, chosen, variable, member);
-
-        public ReadOnlySpan<float> Truth(int cycle, int lead) => ((ITrainingData)data).Truth(cycle, chosen);
+        public override ReadOnlySpan<float> Truth(int cycle, int lead) => base.Truth(cycle, chosen);
     }
 }

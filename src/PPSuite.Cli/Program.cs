@@ -1,51 +1,118 @@
 using System.Runtime.InteropServices;
+using PPSuite.Cli.Terminal;
+using PPSuite.Cli.Verbs;
+using PPSuite.Cli.Verbs.Suites;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Files;
+using PPSuite.Operations.Jobs;
 
 namespace PPSuite.Cli;
 
 internal static class Program
 {
-    public const int Done = 0, Failed = 1, WrongInput = 2, TryAgain = 75, Interrupted = 130;
+    private static readonly TimeSpan TimeToStop = TimeSpan.FromSeconds(10);
 
     /// <summary>Runs a command line, and turns every failure into one message and an exit code.</summary>
     public static int Run(string[] words, Session session)
     {
-        Verb[] verbs =
-        [
-            new DemoVerb(), new DoctorVerb(), new InspectVerb(), new ExtractVerb(), new ObservationsVerb(), new TrainVerb(), new ApplyVerb(), new VerifyVerb(), new CompareVerb(), new ExplainVerb(),
-            new InitVerb(), new CheckVerb(), new RunVerb(), new ReprocessVerb(), new DaemonVerb(), new StatusVerb(),
-        ];
-        var root = new RootCommand("Turns raw weather-model output into calibrated forecasts. Start with `ppsuite demo`.")
-        {
-            new Command("models", "See and change a suite's models.\n\nExample:\n  ppsuite models list --config suite.yaml")
-            {
-                new ModelsListVerb().Bind(session), new ModelsTrainVerb().Bind(session), new ModelsPromoteVerb().Bind(session), new ModelsRollbackVerb().Bind(session),
-            },
-            new Command("plugins", "List, start and check plugins.\n\nExample:\n  ppsuite plugins list") { new PluginsListVerb().Bind(session), new PluginsNewVerb().Bind(session), new PluginsCheckVerb().Bind(session) },
-        };
-        foreach ((int index, Verb verb) in verbs.Index())
-        {
-            root.Subcommands.Insert(index, verb.Bind(session));
-        }
-
         try
         {
             // With response files on, a station or a path that starts with @ would be read as one.
-            ParseResult parsed = root.Parse(words.Length == 0 ? ["--help"] : words, new() { ResponseFileTokenReplacer = null });
+            ParseResult parsed = Commands(session)
+                .Parse(words.Length == 0 ? ["--help"] : words, new() { ResponseFileTokenReplacer = null });
             if (parsed.Errors.Count > 0)
             {
-                string[] known = [.. parsed.CommandResult.Command.Options.Select(option => option.Name), .. parsed.CommandResult.Command.Subcommands.Select(command => command.Name)];
-                throw new InputException(parsed.UnmatchedTokens is [var stray, ..] ? $"{Text.Quote(stray)} is not known here.{Text.Suggest(stray, known)} See --help."
-                    : $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See --help.");
+                throw new InputException($"{MistakeIn(parsed)} See --help.");
             }
 
-            return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null, Output = session.Output });
+            return parsed.Invoke(
+                new()
+                {
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = null,
+                    Output = session.Output,
+                }
+            );
         }
         catch (Exception caught)
         {
             Exception error = Errors.Unwrap(caught);
-            session.Reporter.Error(Environment.GetEnvironmentVariable("PPSUITE_DEBUG") == "1" ? caught.ToString() : error is OperationCanceledException ? "Interrupted. No file is left half written." : error.Message);
-            return error switch { InputException => WrongInput, InputNotReadyException => TryAgain, OperationCanceledException => Interrupted, _ => Failed };
+            string message =
+                error is OperationCanceledException ? "Interrupted. No file is left half written." : error.Message;
+            session.Reporter.Error(Errors.ShowsTraces ? caught.ToString() : message);
+            return ExitCode.Of(error);
         }
+    }
+
+    /// <summary>Every verb, in the order of --help.</summary>
+    public static RootCommand Commands(Session session)
+    {
+        Verb[] verbs =
+        [
+            new DemoVerb(Run),
+            new DoctorVerb(),
+            new InspectVerb(),
+            new ExtractVerb(),
+            new ObservationsVerb(),
+            new TrainVerb(),
+            new ApplyVerb(),
+            new VerifyVerb(),
+            new CompareVerb(),
+            new ExplainVerb(),
+            new InitVerb(),
+            new CheckVerb(),
+            new RunVerb(),
+            new ReprocessVerb(),
+            new DaemonVerb(),
+            new StatusVerb(),
+        ];
+        Verb[] modelVerbs =
+        [
+            new ModelsListVerb(),
+            new ModelsTrainVerb(),
+            new ModelsPromoteVerb(),
+            new ModelsRollbackVerb(),
+        ];
+        Verb[] pluginVerbs = [new PluginsListVerb(), new PluginsNewVerb(), new PluginsCheckVerb()];
+
+        var root = new RootCommand(
+            "Turns raw weather-model output into calibrated forecasts. Start with `ppsuite demo`."
+        );
+        var models = new Command(
+            "models",
+            "See and change a suite's models.\n\nExample:\n  ppsuite models list --config suite.yaml"
+        );
+        var plugins = new Command("plugins", "List, start and check plugins.\n\nExample:\n  ppsuite plugins list");
+        AddVerbs(root, verbs, session);
+        AddVerbs(models, modelVerbs, session);
+        AddVerbs(plugins, pluginVerbs, session);
+        root.Subcommands.Add(models);
+        root.Subcommands.Add(plugins);
+        return root;
+    }
+
+    private static void AddVerbs(Command parent, Verb[] verbs, Session session)
+    {
+        foreach (Verb verb in verbs)
+        {
+            parent.Subcommands.Add(verb.Bind(session));
+        }
+    }
+
+    private static string MistakeIn(ParseResult parsed)
+    {
+        if (parsed.UnmatchedTokens is not [var stray, ..])
+        {
+            return string.Join(' ', parsed.Errors.Select(error => error.Message));
+        }
+
+        Command command = parsed.CommandResult.Command;
+        string[] known =
+        [
+            .. command.Options.Select(option => option.Name),
+            .. command.Subcommands.Select(each => each.Name),
+        ];
+        return $"{Text.Quote(stray)} is not known here.{Text.Suggest(stray, known)}";
     }
 
     private static int Main(string[] words)
@@ -54,23 +121,27 @@ internal static class Program
         if (words is [JobProcess.Verb, var scratch])
         {
             JobHost.Serve(scratch, new ConsoleReporter(Console.Error, showsProgress: false));
-            return Done;
+            return ExitCode.Done;
         }
 
         using var stopping = new CancellationTokenSource();
-        void Stop(PosixSignalContext signal)
-        {
-            // The first signal asks for a clean stop. A second one ends the process, as does work that has not stopped in ten seconds.
-            Task.Delay(TimeSpan.FromSeconds(10)).ContinueWith(_ => Environment.Exit(Interrupted), TaskScheduler.Default);
-            signal.Cancel = !stopping.IsCancellationRequested;
-            stopping.Cancel();
-        }
-
-        using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
-        int code = Run(words, new(Console.Out, new(Console.Error, showsProgress: !Console.IsErrorRedirected), stopping.Token));
+        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal => Stop(signal, stopping));
+        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, signal => Stop(signal, stopping));
+        var reporter = new ConsoleReporter(Console.Error, showsProgress: !Console.IsErrorRedirected);
+        int code = Run(words, new(Console.Out, reporter, stopping.Token));
 
         // A native library that is still starting does not survive the process's exit.
         warmup?.Join();
         return code;
+    }
+
+    /// <summary>
+    /// The first signal asks for a clean stop. A second one ends the process, as does work that does not stop in time.
+    /// </summary>
+    private static void Stop(PosixSignalContext signal, CancellationTokenSource stopping)
+    {
+        Task.Delay(TimeToStop).ContinueWith(_ => Environment.Exit(ExitCode.Interrupted), TaskScheduler.Default);
+        signal.Cancel = !stopping.IsCancellationRequested;
+        stopping.Cancel();
     }
 }

@@ -1,11 +1,21 @@
+using PPSuite.Engine.Models.Auto;
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Messages;
+using PPSuite.Formats.NetCdf;
+using PPSuite.Formats.Variables;
+using PPSuite.Operations.Jobs;
+
 namespace PPSuite.Cli;
 
-/// <summary>Loads on another core what a command line is likely to need, while the first is still parsing it. It only guesses.</summary>
+/// <summary>
+/// Loads on another core what a command line is likely to need, while the first is still parsing it. It only guesses.
+/// </summary>
 internal static class Warmup
 {
     public static Thread? Start(string[] words)
     {
-        if (words is not ["extract" or "apply" or "train" or "verify" or JobProcess.Verb, _, ..] || Array.IndexOf(words, "--help") >= 0 || Environment.ProcessorCount < 2)
+        bool readsFiles = words is ["extract" or "apply" or "train" or "verify" or JobProcess.Verb, _, ..];
+        if (!readsFiles || Array.IndexOf(words, "--help") >= 0 || Environment.ProcessorCount < 2)
         {
             return null;
         }
@@ -26,8 +36,18 @@ internal static class Warmup
             }
 
             _ = VariableTable.BuiltIn;
-            _ = words[0] == JobProcess.Verb || Array.Exists(words, word => word.EndsWith(".nc", StringComparison.Ordinal)) ? NetCdf.Start() : 0;
-            _ = words[0] is "apply" or "train" ? PluginCatalog.Beside([]).OwnerOf("raw") : null;
+            if (
+                words[0] == JobProcess.Verb
+                || Array.Exists(words, word => word.EndsWith(".nc", StringComparison.Ordinal))
+            )
+            {
+                NcLibrary.Start();
+            }
+
+            if (words[0] is "apply" or "train")
+            {
+                Catalogs.Bundled().TryFind("raw");
+            }
         }
         catch (Exception)
         {

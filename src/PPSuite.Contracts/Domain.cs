@@ -1,6 +1,8 @@
 namespace PPSuite.Contracts;
 
-/// <summary>The points of a forecast. Grids run row by row; stations and unstructured grids are one row. Unknown values are NaN.</summary>
+/// <summary>
+/// The points of a forecast. Grids run row by row; stations and unstructured grids are one row. Unknown values are NaN.
+/// </summary>
 public sealed record Domain
 {
     public required ReadOnlyMemory<float> Latitudes { get; init; }

@@ -1,6 +1,9 @@
 namespace PPSuite.Contracts;
 
-/// <summary>A forecast for one lead: a <see cref="MemberForecast"/> or a <see cref="DistributionForecast"/>. Points with none are NaN.</summary>
+/// <summary>
+/// A forecast for one lead: a <see cref="MemberForecast"/> or a <see cref="DistributionForecast"/>. Points with none
+/// are NaN.
+/// </summary>
 public abstract class Forecast
 {
     private protected Forecast(int points) => Points = points;
@@ -20,19 +23,31 @@ public sealed class MemberForecast(float[] values, int members) : Forecast(value
 /// <summary>A distribution at each point. Implementations must be thread-safe.</summary>
 public abstract class DistributionForecast(int points) : Forecast(points)
 {
+    private const int Slices = 128;
+    private const int Bisections = 22;
+
     // Levels crowd into the tails, which carry much of a skewed distribution's variance.
-    private static readonly double[] Edges = [.. Enumerable.Range(0, 129).Select(i => (1 - Math.Cos(Math.PI * i / 128)) / 2)];
+    private static readonly double[] Edges =
+    [
+        .. Enumerable.Range(0, Slices + 1).Select(i => (1 - Math.Cos(Math.PI * i / Slices)) / 2),
+    ];
     private static readonly double[] Middles = [.. Edges.Zip(Edges.Skip(1), (low, high) => (low + high) / 2)];
 
-    /// <summary>Fills <paramref name="into"/> on (point, level), from <paramref name="firstPoint"/> on. Levels lie strictly between 0 and 1.</summary>
+    /// <summary>
+    /// Fills <paramref name="into"/> on (point, level), from <paramref name="firstPoint"/> on. Levels lie strictly
+    /// between 0 and 1.
+    /// </summary>
     public abstract void Quantiles(ReadOnlySpan<double> levels, int firstPoint, Span<float> into);
 
-    /// <summary>The probability of a value at or below <paramref name="value"/>. By default the quantile function is inverted.</summary>
+    /// <summary>
+    /// The probability of a value at or below <paramref name="value"/>. By default the quantile function is inverted.
+    /// </summary>
     public virtual double Cdf(int point, double value)
     {
-        (double low, double high) = (0, 1);
+        double low = 0;
+        double high = 1;
         Span<float> quantile = stackalloc float[1];
-        for (int step = 0; step < 22; step++)
+        for (int step = 0; step < Bisections; step++)
         {
             double middle = (low + high) / 2;
             Quantiles([middle], point, quantile);
@@ -41,13 +56,23 @@ public abstract class DistributionForecast(int points) : Forecast(points)
                 return double.NaN;
             }
 
-            (low, high) = quantile[0] <= (float)value ? (middle, high) : (low, middle);
+            if (quantile[0] <= (float)value)
+            {
+                low = middle;
+            }
+            else
+            {
+                high = middle;
+            }
         }
 
         return low == 0 ? 0 : high;
     }
 
-    /// <summary>Means and standard deviations from <paramref name="firstPoint"/> on. By default the quantile function is integrated.</summary>
+    /// <summary>
+    /// Means and standard deviations from <paramref name="firstPoint"/> on. By default the quantile function is
+    /// integrated.
+    /// </summary>
     public virtual void Moments(int firstPoint, Span<float> means, Span<float> deviations)
     {
         var quantiles = new float[means.Length * Middles.Length];
@@ -55,10 +80,13 @@ public abstract class DistributionForecast(int points) : Forecast(points)
         for (int point = 0; point < means.Length; point++)
         {
             ReadOnlySpan<float> values = quantiles.AsSpan(point * Middles.Length, Middles.Length);
-            (double centre, double first, double second) = (values[values.Length / 2], 0, 0);
+            double centre = values[values.Length / 2];
+            double first = 0;
+            double second = 0;
             for (int i = 0; i < values.Length; i++)
             {
-                (double away, double weight) = (values[i] - centre, Edges[i + 1] - Edges[i]);
+                double away = values[i] - centre;
+                double weight = Edges[i + 1] - Edges[i];
                 first += weight * away;
                 second += weight * away * away;
             }

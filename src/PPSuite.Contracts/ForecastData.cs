@@ -27,23 +27,3 @@ public interface ITrainingData : IForecastData
     /// <summary>What was observed at the valid time: one value for each point.</summary>
     ReadOnlySpan<float> Truth(int cycle, int lead);
 }
-
-/// <summary>One cycle to predict, and how its points and leads relate to those of training.</summary>
-public sealed class PredictionInput
-{
-    public required IForecastData Data { get; init; }
-
-    public required int Cycle { get; init; }
-
-    /// <summary>For each point, its index in the training domain, or -1 where the model never saw it.</summary>
-    public required ReadOnlyMemory<int> TrainedPoints { get; init; }
-
-    /// <summary>For each lead, the index of the nearest lead of training.</summary>
-    public required IReadOnlyList<int> TrainedLeads { get; init; }
-
-    /// <summary>How many members are wanted of a method that draws its own.</summary>
-    public int Members { get; init; } = 50;
-
-    /// <summary>Fixed by the model and the reference time.</summary>
-    public int Seed { get; init; }
-}

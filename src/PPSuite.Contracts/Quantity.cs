@@ -11,5 +11,13 @@ public sealed record Quantity(string Name, string Units)
     public bool HasMassAtLower { get; init; }
 
     /// <summary>Holds a value within the bounds. NaN stays NaN.</summary>
-    public float Clip(float value) => value < Lower ? (float)Lower : value > Upper ? (float)Upper : value;
+    public float Clip(float value)
+    {
+        if (value < Lower)
+        {
+            return (float)Lower;
+        }
+
+        return value > Upper ? (float)Upper : value;
+    }
 }

@@ -12,9 +12,13 @@ public sealed class Weights
     /// <summary>Adds an array without copying it. With no shape it has one axis.</summary>
     public void Add(string name, float[] values, params int[] shape)
     {
-        if (shape.Length > 0 && shape.Aggregate(1L, (size, axis) => size * axis) != values.Length)
+        long implied = shape.Aggregate(1L, (size, axis) => size * axis);
+        if (shape.Length > 0 && implied != values.Length)
         {
-            throw new ArgumentException($"'{name}' has {values.Length} values, but the shape [{string.Join(", ", shape)}].", nameof(shape));
+            throw new ArgumentException(
+                $"'{name}' has {values.Length} values, but the shape [{string.Join(", ", shape)}].",
+                nameof(shape)
+            );
         }
 
         _arrays.Add(name, (values, shape.Length > 0 ? shape : [values.Length]));
@@ -24,7 +28,15 @@ public sealed class Weights
 
     public IReadOnlyList<int> ShapeOf(string name) => Find(name).Shape;
 
-    private (float[] Values, int[] Shape) Find(string name) => _arrays.TryGetValue(name, out var array)
-        ? array
-        : throw new InputException($"The model has no weights named '{name}'. Use the plugin that trained it, or train it again.");
+    private (float[] Values, int[] Shape) Find(string name)
+    {
+        if (!_arrays.TryGetValue(name, out var array))
+        {
+            throw new InputException(
+                $"The model has no weights named '{name}'. Use the plugin that trained it, or train it again."
+            );
+        }
+
+        return array;
+    }
 }

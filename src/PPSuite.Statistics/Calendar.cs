@@ -3,14 +3,22 @@ namespace PPSuite.Statistics;
 /// <summary>Time as methods use it: harmonics, and blocks of days for validation.</summary>
 public static class Calendar
 {
+    private const double DaysInYear = 365.25;
+    private const int FewestDaysForSeasons = 300;
+    private const int FewestDaysForTwoRounds = 20;
+
     public const int Folds = 5;
 
-    public static (float Cos, float Sin) Season(DateTime time) => Harmonic((time.DayOfYear - 1 + time.TimeOfDay.TotalDays) / 365.25);
+    public static (float Cos, float Sin) Season(DateTime time) =>
+        Harmonic((time.DayOfYear - 1 + time.TimeOfDay.TotalDays) / DaysInYear);
 
     public static (float Cos, float Sin) Hour(DateTime time) => Harmonic(time.TimeOfDay.TotalDays);
 
-    /// <summary>On a record much shorter than a year, a seasonal term would fit the weather and then extrapolate it.</summary>
-    public static bool SpansSeasons(IReadOnlyList<DateTime> cycles) => (cycles[^1] - cycles[0]).TotalDays >= 300;
+    /// <summary>
+    /// On a record much shorter than a year, a seasonal term would fit the weather and then extrapolate it.
+    /// </summary>
+    public static bool SpansSeasons(IReadOnlyList<DateTime> cycles) =>
+        (cycles[^1] - cycles[0]).TotalDays >= FewestDaysForSeasons;
 
     /// <summary>
     /// The fold of each cycle. The days are cut into ten consecutive blocks, and every fifth block shares a fold,
@@ -19,11 +27,16 @@ public static class Calendar
     public static int[] FoldsOf(IReadOnlyList<DateTime> cycles)
     {
         DateTime[] days = [.. cycles.Select(cycle => cycle.Date).Distinct()];
-        int blocks = days.Length < 20 ? Folds : 2 * Folds;
-        return days.Length < Folds
-            ? [.. Enumerable.Range(0, cycles.Count).Select(cycle => cycle * Folds / cycles.Count)]
-            : [.. cycles.Select(cycle => Array.BinarySearch(days, cycle.Date) * blocks / days.Length % Folds)];
+        if (days.Length < Folds)
+        {
+            return [.. Enumerable.Range(0, cycles.Count).Select(cycle => cycle * Folds / cycles.Count)];
+        }
+
+        int blocks = days.Length < FewestDaysForTwoRounds ? Folds : 2 * Folds;
+        int BlockOf(DateTime cycle) => Array.BinarySearch(days, cycle.Date) * blocks / days.Length;
+        return [.. cycles.Select(cycle => BlockOf(cycle) % Folds)];
     }
 
-    private static (float Cos, float Sin) Harmonic(double turns) => ((float)double.CosPi(2 * turns), (float)double.SinPi(2 * turns));
+    private static (float Cos, float Sin) Harmonic(double turns) =>
+        ((float)double.CosPi(2 * turns), (float)double.SinPi(2 * turns));
 }

@@ -2,44 +2,43 @@ using System.Numerics;
 
 namespace PPSuite.Statistics;
 
-/// <summary>Evenly spaced points of a domain.</summary>
-public readonly record struct PointRange(int First, int Count, int Stride = 1)
-{
-    public int this[int index] => First + index * Stride;
-
-    /// <summary>At most <paramref name="most"/> of a domain's points, spread over all of it.</summary>
-    public static PointRange Sample(Domain domain, int most)
-    {
-        int stride = (domain.Count + most - 1) / most;
-
-        // A stride that shares a factor with the row length would visit only some columns.
-        while (domain.Rows > 1 && BigInteger.GreatestCommonDivisor(stride, domain.Columns) > 1)
-        {
-            stride++;
-        }
-
-        return new(0, (domain.Count + stride - 1) / stride, stride);
-    }
-}
-
-/// <summary>The mean and standard deviation of the members that are present. The deviation is NaN with fewer than two.</summary>
+/// <summary>
+/// The mean and standard deviation of the members that are present. The deviation is NaN with fewer than two.
+/// </summary>
 public sealed record EnsembleSummary(float[] Means, float[] Deviations)
 {
-    public static EnsembleSummary Of(IForecastData data, int cycle, int lead, int variable, WorkingScale scale, PointRange points)
+    private const int MostPointsOnStack = 1024;
+
+    public static EnsembleSummary Of(
+        IForecastData data,
+        int cycle,
+        int lead,
+        int variable,
+        WorkingScale scale,
+        PointRange points
+    )
     {
-        int width = Vector<float>.Count, padded = (points.Count + width - 1) / width * width;
-        Span<float> all = padded <= 1024 ? stackalloc float[4 * padded] : new float[4 * padded];
-        Span<float> values = all[..padded], counts = all.Slice(padded, padded), means = all.Slice(2 * padded, padded), squares = all[(3 * padded)..];
+        int width = Vector<float>.Count;
+        int padded = (points.Count + width - 1) / width * width;
+        Span<float> all = padded <= MostPointsOnStack ? stackalloc float[4 * padded] : new float[4 * padded];
+        Span<float> values = all[..padded];
+        Span<float> counts = all.Slice(padded, padded);
+        Span<float> means = all.Slice(2 * padded, padded);
+        Span<float> squares = all[(3 * padded)..];
         for (int member = 0; member < data.Members(variable); member++)
         {
             Gather(data.Field(cycle, lead, variable, member), scale, points, values);
             for (int i = 0; i < padded; i += width)
             {
                 // Welford's update, which stays accurate in single precision.
-                Vector<float> x = new(values[i..]), mean = new(means[i..]);
+                Vector<float> x = new(values[i..]);
+                Vector<float> mean = new(means[i..]);
                 Vector<int> present = Vector.Equals(x, x);
-                Vector<float> count = new Vector<float>(counts[i..]) + Vector.ConditionalSelect(present, Vector<float>.One, Vector<float>.Zero);
-                Vector<float> away = Vector.ConditionalSelect(present, x - mean, Vector<float>.Zero), step = away / Vector.Max(count, Vector<float>.One);
+                Vector<float> count =
+                    new Vector<float>(counts[i..])
+                    + Vector.ConditionalSelect(present, Vector<float>.One, Vector<float>.Zero);
+                Vector<float> away = Vector.ConditionalSelect(present, x - mean, Vector<float>.Zero);
+                Vector<float> step = away / Vector.Max(count, Vector<float>.One);
                 count.CopyTo(counts[i..]);
                 (mean + step).CopyTo(means[i..]);
                 (new Vector<float>(squares[i..]) + away * (away - step)).CopyTo(squares[i..]);

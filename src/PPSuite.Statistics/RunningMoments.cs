@@ -3,6 +3,9 @@ namespace PPSuite.Statistics;
 /// <summary>Count, mean, deviation and range of a stream of values. NaN is passed over.</summary>
 public record struct RunningMoments
 {
+    private const double RelativeNoise = 1e-6;
+    private const double AbsoluteNoise = 1e-30;
+
     private double _squares;
 
     public long Count { get; private set; }
@@ -17,7 +20,7 @@ public record struct RunningMoments
     public readonly double Deviation => Count > 1 ? Math.Sqrt(_squares / (Count - 1)) : 0;
 
     /// <summary>The deviation, or one where the values hardly vary, so that it can divide.</summary>
-    public readonly double Divisor => Deviation > 1e-6 * Math.Abs(Mean) + 1e-30 ? Deviation : 1;
+    public readonly double Divisor => Deviation > RelativeNoise * Math.Abs(Mean) + AbsoluteNoise ? Deviation : 1;
 
     public void Add(double value)
     {
@@ -26,7 +29,9 @@ public record struct RunningMoments
             return;
         }
 
-        (Least, Most) = Count++ == 0 ? (value, value) : (Math.Min(Least, value), Math.Max(Most, value));
+        Least = Count == 0 ? value : Math.Min(Least, value);
+        Most = Count == 0 ? value : Math.Max(Most, value);
+        Count++;
         double away = value - Mean;
         Mean += away / Count;
         _squares += away * (value - Mean);

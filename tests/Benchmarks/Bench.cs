@@ -8,26 +8,47 @@ namespace PPSuite.Benchmarks;
 internal sealed record Timing(double Seconds, double Megabytes, string Said)
 {
     /// <summary>The number that follows some words.</summary>
-    public double After(string words) => double.Parse(Regex.Match(Said, Regex.Escape(words) + @"\W*?([0-9.]+[0-9]|[0-9])").Groups[1].Value, CultureInfo.InvariantCulture);
+    public double After(string words) =>
+        double.Parse(
+            Regex.Match(Said, Regex.Escape(words) + @"\W*?([0-9.]+[0-9]|[0-9])").Groups[1].Value,
+            CultureInfo.InvariantCulture
+        );
 }
 
-/// <summary>Runs and times commands. In a command line, ./ stands for the work folder, ~/ for the peers' and ^/ for the cases'.</summary>
+/// <summary>
+/// Runs and times commands. In a command line, ./ stands for the work folder, ~/ for the peers' and ^/ for the cases'.
+/// </summary>
 internal sealed class Bench(string peers, string cases, string work, string[] rows)
 {
     private const double LongSeconds = 20;
-    private static readonly int Repeats = int.Parse(Environment.GetEnvironmentVariable("REPEATS") ?? "5", CultureInfo.InvariantCulture);
+    private static readonly int Repeats = int.Parse(
+        Environment.GetEnvironmentVariable("REPEATS") ?? "5",
+        CultureInfo.InvariantCulture
+    );
 
     public string At(string name) => Path.Join(work, name);
 
     public bool Wants(string row) => rows.Length == 0 || rows.Any(row.Contains);
 
-    public Timing Ours(string line, bool once = false) => Median(Environment.GetEnvironmentVariable("PPSUITE") ?? "ppsuite", Words(line), null, once);
+    public Timing Ours(string line, bool once = false) =>
+        Median(Environment.GetEnvironmentVariable("PPSUITE") ?? "ppsuite", Words(line), null, once);
 
-    public Timing Yardstick(string line) => Median(Environment.ProcessPath!, ["--yardstick", .. Words(line)], null, once: false);
+    public Timing Yardstick(string line) =>
+        Median(Environment.ProcessPath!, ["--yardstick", .. Words(line)], null, once: false);
 
     /// <summary>The peer with one thread and with two, whichever has the lower <paramref name="cost"/>.</summary>
     public Timing Peer(string line, Func<Timing, double> cost, string? script = null) =>
-        Enumerable.Range(1, 2).Select(threads => Median("/usr/bin/python3", ["-B", .. script is null ? [] : new[] { "-c", script }, .. Words(line)], threads, once: false)).MinBy(cost)!;
+        Enumerable
+            .Range(1, 2)
+            .Select(threads =>
+                Median(
+                    "/usr/bin/python3",
+                    ["-B", .. script is null ? [] : new[] { "-c", script }, .. Words(line)],
+                    threads,
+                    once: false
+                )
+            )
+            .MinBy(cost)!;
 
     /// <summary>Makes a workload unless it is there.</summary>
     public string Workload(string name, string arguments)
@@ -43,7 +64,11 @@ internal sealed class Bench(string peers, string cases, string work, string[] ro
 
     private static Timing Time(string program, string[] words, int? threads)
     {
-        var start = new ProcessStartInfo("/usr/bin/time", ["-f", "peak %M", "taskset", "-c", "0,1", program, .. words]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo("/usr/bin/time", ["-f", "peak %M", "taskset", "-c", "0,1", program, .. words])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         start.Environment.Remove("OPENBLAS_CORETYPE");
         start.Environment.Remove("OPENBLAS_L2_SIZE");
         if (threads is not null)
@@ -57,21 +82,42 @@ internal sealed class Bench(string peers, string cases, string work, string[] ro
         string errors = process.StandardError.ReadToEnd();
         process.WaitForExit();
         var timing = new Timing(Stopwatch.GetElapsedTime(began).TotalSeconds, 0, output.Result + errors);
-        return process.ExitCode == 0 ? timing with { Megabytes = timing.After("peak") / 1024 } : throw new InvalidOperationException($"{program} {string.Join(' ', words)}\n{errors}");
+        if (process.ExitCode != 0)
+        {
+            throw new InvalidOperationException($"{program} {string.Join(' ', words)}\n{errors}");
+        }
+
+        return timing with
+        {
+            Megabytes = timing.After("peak") / 1024,
+        };
     }
 
     private static Timing Median(string program, string[] words, int? threads, bool once)
     {
         Timing first = Time(program, words, threads);
-        Timing[] all = [.. Enumerable.Range(1, once || first.Seconds > LongSeconds ? 0 : Repeats - 1).Select(_ => Time(program, words, threads)).Append(first).OrderBy(each => each.Seconds)];
+        Timing[] all =
+        [
+            .. Enumerable
+                .Range(1, once || first.Seconds > LongSeconds ? 0 : Repeats - 1)
+                .Select(_ => Time(program, words, threads))
+                .Append(first)
+                .OrderBy(each => each.Seconds),
+        ];
         return all[all.Length / 2];
     }
 
-    private string[] Words(string line) => [.. line.Split(' ').Select(word => word switch
-    {
-        ['.', '/', .. var rest] => At(rest),
-        ['~', '/', .. var rest] => Path.Join(peers, rest),
-        ['^', '/', .. var rest] => Path.Join(cases, rest),
-        _ => word,
-    })];
+    private string[] Words(string line) =>
+        [
+            .. line.Split(' ')
+                .Select(word =>
+                    word switch
+                    {
+                        ['.', '/', .. var rest] => At(rest),
+                        ['~', '/', .. var rest] => Path.Join(peers, rest),
+                        ['^', '/', .. var rest] => Path.Join(cases, rest),
+                        _ => word,
+                    }
+                ),
+        ];
 }

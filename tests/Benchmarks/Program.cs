@@ -11,10 +11,12 @@ switch (args)
         new Growth(bench).Run();
         return 0;
     default:
-        Console.Error.WriteLine("""
+        Console.Error.WriteLine(
+            """
             usage: dotnet run -c Release --project tests/Benchmarks -- PEERS CASES WORK [ROW...]
             PEERS has the Python peers and workloads.py, and CASES the real cases. WORK gets about 8 GB of simulated data, which is kept.
             A ROW is part of a row's name. The command is $PPSUITE or ppsuite. REPEATS sets the runs of a short job (5), and a long one runs once.
-            """);
+            """
+        );
         return 2;
 }

@@ -1,87 +1,131 @@
-namespace PPSuite.Cli;
+using System.Text;
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Variables;
 
-/// <summary>Writes the demo's simulated input: a GRIB2 ensemble, analyses, METARs, a station list and a suite.</summary>
+namespace PPSuite.Cli.Demo;
+
+/// <summary>
+/// Writes the demo's simulated input: a GRIB2 ensemble, analyses, METARs, a station list and a suite.
+/// </summary>
 internal static class DemoFiles
 {
     public const int Days = 100;
     private const string Marker = "SIMULATED.txt";
+    private const string SuiteText = """
+# Runs each cycle that appears in incoming/. All weather here is simulated.
+state: state
+plugins: [plugins]
+pipelines:
+  demo:
+    variable: t2m
+    cycles: ["00:00"]
+    forecasts: { path: "incoming/{cycle:yyyyMMddHH}/*.grib2", members: 11, leads: 6h..24h/6h, settle: 2s }
+    observations: { path: "metar/{time:yyyyMMdd}/*.txt" }
+    stations: stations.csv
+    method: emos
+    fallback: [raw]
+    schedule: "*/5 * * * * ?"   # every five seconds
+    deadline: 2d
+    catch_up: 7d
+    products:
+      - { path: "products/{cycle:yyyyMMddHH}/t2m.nc", percentiles: [10, 50, 90], thresholds: [273.15] }
+      - { path: "products/{cycle:yyyyMMddHH}/t2m.grib2", grid: true, members: true }
+
+""";
+    private static readonly string[] SimulatedFolders = ["incoming", "spare", "metar", "products", "state"];
 
     /// <summary>The last cycle is put aside in spare/, for the user to hand to the daemon.</summary>
     public static void Write(string folder, DateTime last)
     {
         Clear(folder);
-        AtomicFile.WriteText(Path.Join(folder, Marker), "`ppsuite demo` made this folder. All weather in it is simulated, and the stations do not exist.\n");
         var weather = new SimulatedWeather();
-        AtomicFile.WriteText(Path.Join(folder, "stations.csv"),
-            string.Concat(weather.Stations.Select(station => $"{station.Id},{station.Latitude},{station.Longitude},{station.Elevation}\n").Prepend("station,latitude,longitude,elevation\n")));
+        AtomicFile.WriteText(
+            Path.Join(folder, Marker),
+            "`ppsuite demo` made this folder. All weather in it is simulated, and the stations do not exist.\n"
+        );
+        AtomicFile.WriteText(Path.Join(folder, "stations.csv"), weather.StationList());
+
         DateTime[] cycles = [.. Enumerable.Range(0, Days + 1).Select(day => last.AddDays(day - Days))];
-        using ProductFile analyses = Open(Path.Join(folder, "analyses.nc"), weather, [.. cycles.SelectMany(cycle => SimulatedWeather.Leads.Select(lead => cycle + lead))], [TimeSpan.Zero], 1);
+        DateTime[] validTimes = [.. cycles.SelectMany(cycle => SimulatedWeather.Leads.Select(lead => cycle + lead))];
+        using ProductFile analyses = Open(
+            Path.Join(folder, "analyses.nc"),
+            weather,
+            validTimes,
+            [TimeSpan.Zero],
+            members: 1
+        );
         foreach ((int day, DateTime cycle) in cycles.Index())
         {
-            using ProductFile forecast = Open(Path.Join(folder, cycle == last ? "spare" : "incoming", $"{cycle:yyyyMMddHH}", "t2m.grib2"), weather, [cycle], SimulatedWeather.Leads, SimulatedWeather.Members);
-            string reports = "";
-            foreach ((int index, TimeSpan lead) in SimulatedWeather.Leads.Index())
-            {
-                (float[] members, Func<Position, double> truth) = weather.Next(cycle + lead, lead);
-                forecast.Writer.Write(0, index, [members]);
-                analyses.Writer.Write(day * SimulatedWeather.Leads.Length + index, 0, [[.. Enumerable.Range(0, weather.Grid.Count).Select(point => (float)truth(weather.Grid[point]))]]);
-                reports += string.Concat(weather.Stations.Select(station => weather.Metar(station, (cycle + lead).AddMinutes(-10), truth(station.Position))));
-            }
-
-            forecast.Writer.Finish();
-            forecast.Commit();
-            AtomicFile.WriteText(Path.Join(folder, "metar", $"{cycle:yyyyMMdd}", "reports.txt"), reports);
+            WriteDay(folder, weather, day, cycle, analyses);
         }
 
         analyses.Writer.Finish();
         analyses.Commit();
-        AtomicFile.WriteText(Path.Join(folder, "suite.yaml"), """
-            # Runs each cycle that appears in incoming/. All weather here is simulated.
-            state: state
-            plugins: [plugins]
-            pipelines:
-              demo:
-                variable: t2m
-                cycles: ["00:00"]
-                forecasts: { path: "incoming/{cycle:yyyyMMddHH}/*.grib2", members: 11, leads: 6h..24h/6h, settle: 2s }
-                observations: { path: "metar/{time:yyyyMMdd}/*.txt" }
-                stations: stations.csv
-                method: emos
-                fallback: [raw]
-                schedule: "*/5 * * * * ?"   # every five seconds
-                deadline: 2d
-                catch_up: 7d
-                products:
-                  - { path: "products/{cycle:yyyyMMddHH}/t2m.nc", percentiles: [10, 50, 90], thresholds: [273.15] }
-                  - { path: "products/{cycle:yyyyMMddHH}/t2m.grib2", grid: true, members: true }
-
-            """);
+        AtomicFile.WriteText(Path.Join(folder, "suite.yaml"), SuiteText);
     }
 
-    /// <summary>An earlier demo's simulated input goes, because its dates would mix with the new ones. Anyone else's folder is refused.</summary>
+    private static void WriteDay(string folder, SimulatedWeather weather, int day, DateTime cycle, ProductFile analyses)
+    {
+        string path = Path.Join(folder, day == Days ? "spare" : "incoming", $"{cycle:yyyyMMddHH}", "t2m.grib2");
+        using ProductFile forecast = Open(path, weather, [cycle], SimulatedWeather.Leads, SimulatedWeather.Members);
+        var reports = new StringBuilder();
+        foreach ((int index, TimeSpan lead) in SimulatedWeather.Leads.Index())
+        {
+            (float[] members, Func<Position, double> truth) = weather.Next(cycle + lead, lead);
+            forecast.Writer.Write(0, index, [members]);
+            analyses.Writer.Write(day * SimulatedWeather.Leads.Length + index, 0, [weather.OnGrid(truth)]);
+            reports.Append(weather.Metars(cycle + lead, truth));
+        }
+
+        forecast.Writer.Finish();
+        forecast.Commit();
+        AtomicFile.WriteText(Path.Join(folder, "metar", $"{cycle:yyyyMMdd}", "reports.txt"), reports.ToString());
+    }
+
+    /// <summary>
+    /// An earlier demo's simulated input goes, because its dates would mix with the new ones. Anyone else's folder is
+    /// refused.
+    /// </summary>
     private static void Clear(string folder)
     {
-        if (Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any() && !File.Exists(Path.Join(folder, Marker)))
+        if (
+            Directory.Exists(folder)
+            && Directory.EnumerateFileSystemEntries(folder).Any()
+            && !File.Exists(Path.Join(folder, Marker))
+        )
         {
             throw new InputException($"{folder} has files that are not a demo's. Name a new or empty folder.");
         }
 
-        foreach (string made in "incoming spare metar products state".Split(' ').Select(name => Path.Join(folder, name)).Where(Directory.Exists))
+        foreach (string made in SimulatedFolders.Select(name => Path.Join(folder, name)).Where(Directory.Exists))
         {
             Directory.Delete(made, recursive: true);
         }
     }
 
-    public static ProductFile Open(string path, SimulatedWeather weather, DateTime[] cycles, TimeSpan[] leads, int members) => new(path, new()
-    {
-        Name = "t2m",
-        Units = "K",
-        Type = new("t2m", "", Level.AtHeight(2), Statistic.Instant, "K", VariableTable.BuiltIn["t2m"]),
-        Geometry = weather.Grid,
-        Cycles = cycles,
-        Leads = leads,
-        Windows = new TimeSpan?[leads.Length],
-        Parts = [new(Role.Member, [.. Enumerable.Range(0, members).Select(member => (double)member)])],
-        Attributes = [("comment", "Simulated")],
-    });
+    public static ProductFile Open(
+        string path,
+        SimulatedWeather weather,
+        DateTime[] cycles,
+        TimeSpan[] leads,
+        int members
+    ) =>
+        new(
+            path,
+            new()
+            {
+                Name = "t2m",
+                Units = "K",
+                Type = new("t2m", "", Level.AtHeight(2), Statistic.Instant, "K", VariableTable.BuiltIn["t2m"]),
+                Geometry = weather.Grid,
+                Cycles = cycles,
+                Leads = leads,
+                Windows = new TimeSpan?[leads.Length],
+                Parts = [new(Role.Member, [.. Enumerable.Range(0, members).Select(member => (double)member)])],
+                Attributes = [("comment", "Simulated")],
+            }
+        );
 }

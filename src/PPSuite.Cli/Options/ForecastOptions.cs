@@ -1,38 +1,106 @@
-namespace PPSuite.Cli;
+using PPSuite.Cli.Terminal;
+using PPSuite.Engine.Sources;
+using PPSuite.Formats.Delimited;
+using PPSuite.Formats.Settings;
 
-/// <summary>The options that choose forecasts. With <c>choosesVariable</c> they also name the variable and its sampling, which a model otherwise fixes.</summary>
+namespace PPSuite.Cli.Options;
+
+/// <summary>
+/// The options that choose forecasts. With <c>choosesVariable</c> they also name the variable and its sampling, which a
+/// model otherwise fixes.
+/// </summary>
 internal sealed class ForecastOptions(Verb verb, bool choosesVariable)
 {
-    private readonly Option<string[]> _files = verb.Add<string[]>("--forecasts", "GRIB, NetCDF or CSV files, folders or globs.", "F...", isRequired: true);
-    private readonly Option<string>? _variable = choosesVariable ? verb.Add<string>("--variable", "Such as t2m, tp24 or t850. `ppsuite inspect` shows the names in a file.", "V", isRequired: true) : null;
+    private readonly Option<string[]> _files = verb.Add<string[]>(
+        "--forecasts",
+        "GRIB, NetCDF or CSV files, folders or globs.",
+        "F...",
+        isRequired: true
+    );
+    private readonly Option<string>? _variable = choosesVariable
+        ? verb.Add<string>(
+            "--variable",
+            "Such as t2m, tp24 or t850. `ppsuite inspect` shows the names in a file.",
+            "V",
+            isRequired: true
+        )
+        : null;
     private readonly Option<string?> _stations = verb.Add<string?>("--stations", "A station list.", "TABLE");
-    private readonly Option<string?> _from = verb.Add<string?>("--from", "The first reference time.", "T"), _to = verb.Add<string?>("--to", "The last reference time. A date means that whole day.", "T");
+    private readonly Option<string?> _from = verb.Add<string?>("--from", "The first reference time.", "T");
+    private readonly Option<string?> _to = verb.Add<string?>(
+        "--to",
+        "The last reference time. A date means that whole day.",
+        "T"
+    );
     private readonly SamplingOptions? _sampling = choosesVariable ? new(verb) : null;
-    private readonly Option<int?> _gridNumber = verb.Add<int?>("--grid-number", "Which grid to use where the files have several.", "N");
-    private readonly Option<string[]> _units = verb.Add<string[]>("--forecast-units", "The true units, where the file's are missing or wrong.", "[V=]UNITS");
+    private readonly Option<int?> _gridNumber = verb.Add<int?>(
+        "--grid-number",
+        "Which grid to use where the files have several.",
+        "N"
+    );
+    private readonly Option<string[]> _units = verb.Add<string[]>(
+        "--forecast-units",
+        "The true units, where the file's are missing or wrong.",
+        "[V=]UNITS"
+    );
 
-    public ForecastRequest Read(ReadOptions options) => new(verb.Get(_files)!, _variable is null ? "" : verb.Get(_variable)!,
-        options with { GridNumber = verb.Get(_gridNumber), Units = Values.Pairs(_units.Name, verb.Get(_units), bareKey: ""), TimeZone = null })
+    public ForecastRequest Read(ReadOptions options)
     {
-        Target = verb.Get(_stations) is { } path ? StationTable.Read(path, options) : null,
-        From = Values.Time(_from.Name, verb.Get(_from)),
-        To = Values.Time(_to.Name, verb.Get(_to), isEnd: true),
-        Sampling = _sampling?.Read() ?? new(),
-    };
+        // --time-zone is for tables of observations. Reference times are UTC.
+        ReadOptions own = options with
+        {
+            GridNumber = verb.Get(_gridNumber),
+            Units = Values.Pairs(_units.Name, verb.Get(_units), bareKey: ""),
+            TimeZone = null,
+        };
+        return new(verb.Get(_files)!, _variable is null ? "" : verb.Get(_variable)!, own)
+        {
+            Target = verb.Get(_stations) is { } path ? StationTable.Read(path, options) : null,
+            From = Values.Time(_from.Name, verb.Get(_from)),
+            To = Values.Time(_to.Name, verb.Get(_to), isEnd: true),
+            Sampling = _sampling?.Read() ?? new(),
+        };
+    }
 
     private sealed class SamplingOptions(Verb verb)
     {
-        private readonly Option<string?> _interpolation = verb.AddChoice("--interpolation", "From a grid to stations. Default: nearest.", "nearest", "bilinear");
-        private readonly Option<bool> _prefersLand = verb.Add<bool>("--prefer-land", "Pass over sea points around a station. Needs lsm among the forecasts.");
-        private readonly Option<bool> _matchesHeight = verb.Add<bool>("--match-height", "Take the neighbour closest in height. Needs orog among the forecasts.");
-        private readonly Option<double> _lapseRate = verb.Add<double>("--lapse-rate", "Correct temperatures for height, such as 6.5. Needs orog among the forecasts.", "K_PER_KM");
+        private readonly Option<string?> _interpolation = verb.AddChoice(
+            "--interpolation",
+            "From a grid to stations. Default: nearest.",
+            "nearest",
+            "bilinear"
+        );
+        private readonly Option<bool> _prefersLand = verb.Add<bool>(
+            "--prefer-land",
+            "Pass over sea points around a station. Needs lsm among the forecasts."
+        );
+        private readonly Option<bool> _matchesHeight = verb.Add<bool>(
+            "--match-height",
+            "Take the neighbour closest in height. Needs orog among the forecasts."
+        );
+        private readonly Option<double> _lapseRate = verb.Add<double>(
+            "--lapse-rate",
+            "Correct temperatures for height, such as 6.5. Needs orog among the forecasts.",
+            "K_PER_KM"
+        );
 
-        public Sampling Read() => new()
+        public Sampling Read()
         {
-            Interpolation = verb.Get(_interpolation) == "bilinear" ? Interpolation.Bilinear : Interpolation.Nearest,
-            PrefersLand = verb.Get(_prefersLand),
-            MatchesHeight = verb.Get(_matchesHeight),
-            LapseRate = verb.Get(_lapseRate) is var rate && rate is 0 or (>= 1 and <= 15) ? rate : throw new InputException($"--lapse-rate {rate} is not a fall of 1 to 15 K per km. The standard one is 6.5."),
-        };
+            double rate = verb.Get(_lapseRate);
+            if (!Sampling.IsLapseRate(rate))
+            {
+                throw new InputException(
+                    $"--lapse-rate {rate} is not a fall of 1 to 15 K per km. The standard one is 6.5."
+                );
+            }
+
+            return new()
+            {
+                Interpolation = verb.Get(_interpolation) == "bilinear" ? Interpolation.Bilinear : Interpolation.Nearest,
+                PrefersLand = verb.Get(_prefersLand),
+                MatchesHeight = verb.Get(_matchesHeight),
+                LapseRate = rate,
+            };
+        }
     }
 }

@@ -1,27 +1,51 @@
 using System.Text.Json.Nodes;
+using PPSuite.Cli.Terminal;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Files;
 
-namespace PPSuite.Cli;
+namespace PPSuite.Cli.Options;
 
 /// <summary>The options by which scores go to files.</summary>
 internal sealed class ReportOptions(Verb verb, bool hasFan)
 {
-    private readonly Option<string?> _json = verb.Add<string?>("--json", "Write all results.", "X.json"), _report = verb.Add<string?>("--report", "Write a page with charts that works offline.", "X.html");
+    private readonly Option<string?> _json = verb.Add<string?>("--json", "Write all results.", "X.json");
+    private readonly Option<string?> _report = verb.Add<string?>(
+        "--report",
+        "Write a page with charts that works offline.",
+        "X.html"
+    );
     private readonly Option<string?> _title = verb.Add<string?>("--title", "Of the report.", "TEXT");
-    private readonly Option<string?>? _fanAt = hasFan ? verb.Add<string?>("--fan-at", "The station of the report's fan chart, or LAT,LON on a grid.", "ID") : null;
+    private readonly Option<string?>? _fanAt = hasFan
+        ? verb.Add<string?>("--fan-at", "The station of the report's fan chart, or LAT,LON on a grid.", "ID")
+        : null;
 
     public string? FanAt => verb.Get(_fanAt!);
 
-    public void Check(params IEnumerable<string> inputs) => new[] { verb.Get(_json), verb.Get(_report) }.OfType<string>().ToList().ForEach(path => Outputs.Checked(path, inputs));
+    public void Check(params IEnumerable<string> inputs)
+    {
+        foreach (string path in new[] { verb.Get(_json), verb.Get(_report) }.OfType<string>())
+        {
+            Outputs.Checked(path, inputs);
+        }
+    }
 
+    /// <summary>Each file is made only if it was asked for. <paramref name="page"/> is given the title.</summary>
     public void Write(Func<JsonObject> json, string usualTitle, Func<string, string> page, IReporter reporter)
     {
-        foreach ((string? path, Func<string> text) in new (string?, Func<string>)[] { (verb.Get(_json), () => json().Indented()), (verb.Get(_report), () => page(verb.Get(_title) ?? usualTitle)) })
+        if (verb.Get(_json) is { } jsonPath)
         {
-            if (path is not null)
-            {
-                AtomicFile.WriteText(path, text());
-                reporter.Info($"Wrote {path}.");
-            }
+            Write(jsonPath, json().Indented(), reporter);
         }
+
+        if (verb.Get(_report) is { } pagePath)
+        {
+            Write(pagePath, page(verb.Get(_title) ?? usualTitle), reporter);
+        }
+    }
+
+    private static void Write(string path, string text, IReporter reporter)
+    {
+        AtomicFile.WriteText(path, text);
+        reporter.Info($"Wrote {path}.");
     }
 }

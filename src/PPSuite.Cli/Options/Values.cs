@@ -1,20 +1,51 @@
 using System.Globalization;
+using PPSuite.Engine.Models;
+using PPSuite.Formats.Files;
 
-namespace PPSuite.Cli;
+namespace PPSuite.Cli.Options;
 
 /// <summary>The values of options, from their text.</summary>
 internal static class Values
 {
-    public static string[] List(string? text) => (text ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+    public static string[] List(string? text) =>
+        (text ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
-    public static double[] Numbers(string option, string? text) => [.. List(text).Select(item => double.TryParse(item, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
-        ? value
-        : throw new InputException($"{option}: {Text.Quote(item)} is not a number. Give numbers with commas between them, as in 10,50,90."))];
+    public static double[] Numbers(string option, string? text)
+    {
+        List<double> numbers = [];
+        foreach (string item in List(text))
+        {
+            if (
+                !double.TryParse(item, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                || !double.IsFinite(value)
+            )
+            {
+                throw new InputException(
+                    $"{option}: {Text.Quote(item)} is not a number. "
+                        + "Give numbers with commas between them, as in 10,50,90."
+                );
+            }
+
+            numbers.Add(value);
+        }
+
+        return [.. numbers];
+    }
 
     /// <summary>With <paramref name="isEnd"/>, a bare date means the end of that day.</summary>
-    public static DateTime? Time(string option, string? text, bool isEnd = false) => text is null ? null : Instants.Parse(text) is var (time, isDay)
-        ? isDay && isEnd ? time.AddDays(1).AddTicks(-1) : time
-        : throw new InputException($"{option}: {Text.Quote(text)} is not a time. Write it as 2024-01-31 or 2024-01-31T06:00Z.");
+    public static DateTime? Time(string option, string? text, bool isEnd = false)
+    {
+        if (text is null)
+        {
+            return null;
+        }
+
+        (DateTime time, bool isDay) = Instants.Parse(text)
+            ?? throw new InputException(
+                $"{option}: {Text.Quote(text)} is not a time. Write it as 2024-01-31 or 2024-01-31T06:00Z."
+            );
+        return isDay && isEnd ? time.AddDays(1).AddTicks(-1) : time;
+    }
 
     /// <summary>With <paramref name="bareKey"/>, a value may stand alone.</summary>
     public static Dictionary<string, string> Pairs(string option, string[]? pairs, string? bareKey = null)
@@ -23,7 +54,13 @@ internal static class Values
         foreach (string pair in pairs ?? [])
         {
             string[] parts = pair.Split('=', 2, StringSplitOptions.TrimEntries);
-            values[parts.Length == 2 ? parts[0] : bareKey ?? throw new InputException($"{option}: write {Text.Quote(pair)} as KEY=VALUE.")] = parts[^1];
+            string? key = parts.Length == 2 ? parts[0] : bareKey;
+            if (key is null)
+            {
+                throw new InputException($"{option}: write {Text.Quote(pair)} as KEY=VALUE.");
+            }
+
+            values[key] = parts[^1];
         }
 
         return values;
@@ -36,7 +73,7 @@ internal static class Values
             return text ?? "auto";
         }
 
-        if (text != "cuda" && !(text.StartsWith("cuda:", StringComparison.Ordinal) && uint.TryParse(text.AsSpan(5), out _)))
+        if (!DeviceNames.IsKnown(text))
         {
             throw new InputException($"--device {Text.Quote(text)} is not known. Use auto, cpu, cuda or cuda:N.");
         }
@@ -46,5 +83,6 @@ internal static class Values
         return text;
     }
 
+    /// <summary>A method of its own, so that libtorch's bindings load only when it is called.</summary>
     private static void RequireDevice(string device, IReporter reporter) => Learning.Devices.Choose(device, reporter);
 }

@@ -1,55 +1,144 @@
-namespace PPSuite.Cli;
+using PPSuite.Cli.Options;
+using PPSuite.Cli.Terminal;
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Corrections;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Models.Plugins;
+using PPSuite.Engine.Products;
+using PPSuite.Engine.Scenarios;
+using PPSuite.Engine.Sources;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Settings;
+using PPSuite.Formats.Variables;
+
+namespace PPSuite.Cli.Verbs;
 
 internal sealed class ApplyVerb : Verb
 {
-    private readonly Option<string> _model, _out;
-    private readonly Option<string?> _percentiles, _thresholds, _units, _coupling, _maps, _mapsAt, _variable;
+    private readonly Option<string> _model;
+    private readonly Option<string> _out;
+    private readonly Option<string?> _percentiles;
+    private readonly Option<string?> _thresholds;
+    private readonly Option<string?> _units;
+    private readonly Option<string?> _coupling;
+    private readonly Option<string?> _maps;
+    private readonly Option<string?> _mapsAt;
+    private readonly Option<string?> _variable;
     private readonly Option<int?> _members;
-    private readonly Option<bool> _grid, _moments;
+    private readonly Option<bool> _grid;
+    private readonly Option<bool> _moments;
     private readonly ForecastOptions _forecasts;
     private readonly Option<string?> _cutOff;
     private readonly TruthOptions _truth;
     private readonly ClimateOptions _climate;
     private readonly MethodOptions _methods;
-    private readonly FileOptions _files;
+    private readonly ReadingOptions _files;
 
     public ApplyVerb()
-        : base("apply", "Calibrate forecasts with a model. With no product option it writes the mean, the spread and the percentiles 10, 50 and 90.",
-            "apply --model t2m.ppm --forecasts today/ --percentiles 10,50,90 --thresholds 273.15 --out t2m.nc")
+        : base(
+            "apply",
+            "Calibrate forecasts with a model. "
+                + "With no product option it writes the mean, the spread and the percentiles 10, 50 and 90.",
+            "apply --model t2m.ppm --forecasts today/ --percentiles 10,50,90 --thresholds 273.15 --out t2m.nc"
+        )
     {
-        (_model, _forecasts) = (Add<string>("--model", "A model from `ppsuite train`.", "MODEL.ppm", isRequired: true), new(this, choosesVariable: false));
+        _model = Add<string>("--model", "A model from `ppsuite train`.", "MODEL.ppm", isRequired: true);
+        _forecasts = new(this, choosesVariable: false);
         _variable = Add<string?>("--variable", "Refuse a model of any other variable.", "V");
         _grid = Add<bool>("--grid", "Apply a model of stations at every point of the input's grid.");
-        _members = Add<int?>("--members", "Write members: by default as many as the input has, or 50 from a deterministic run.", "N");
+        _members = Add<int?>(
+            "--members",
+            "Write members: by default as many as the input has, or 50 from a deterministic run.",
+            "N"
+        );
         _members.Arity = ArgumentArity.ZeroOrOne;
-        (_percentiles, _thresholds) = (Add<string?>("--percentiles", "Write these percentiles.", "10,50,90"), Add<string?>("--thresholds", "Write the probabilities of exceeding these.", "A,B"));
-        (_moments, _units) = (Add<bool>("--moments", "Write the mean and the spread."), Add<string?>("--units", "Of the values and thresholds. GRIB2 keeps its own.", "U"));
-        _coupling = AddChoice("--coupling", "What orders members. Default: auto, which follows the raw ensemble.", "auto", "gaussian", "independent");
-        (_climate, _out) = (new(this, "to write the Extreme Forecast Index"), Add<string>("--out", "The product to write.", "X.nc|X.grib2|X.csv", isRequired: true));
-        _truth = new(this, "Correct the forecast from its recent errors. Give the earlier cycles too, and choose with --from.");
-        _cutOff = Add<string?>("--cut-off", "Observations count up to this long after each reference time. Default: 0h.", "TIME");
-        _maps = Add<string?>("--maps", "Also write a transformer's attention and sensitivity maps, for the first cycle.", "X.nc");
-        (_mapsAt, _methods, _files) = (Add<string?>("--maps-at", "The place whose sensitivity is mapped.", "LAT,LON"), new(this), new(this));
+        _percentiles = Add<string?>("--percentiles", "Write these percentiles.", "10,50,90");
+        _thresholds = Add<string?>("--thresholds", "Write the probabilities of exceeding these.", "A,B");
+        _moments = Add<bool>("--moments", "Write the mean and the spread.");
+        _units = Add<string?>("--units", "Of the values and thresholds. GRIB2 keeps its own.", "U");
+        _coupling = AddChoice(
+            "--coupling",
+            "What orders members. Default: auto, which follows the raw ensemble.",
+            "auto",
+            "gaussian",
+            "independent"
+        );
+        _climate = new(this, "to write the Extreme Forecast Index");
+        _out = Add<string>("--out", "The product to write.", "X.nc|X.grib2|X.csv", isRequired: true);
+        _truth = new(
+            this,
+            "Correct the forecast from its recent errors. Give the earlier cycles too, and choose with --from."
+        );
+        _cutOff = Add<string?>(
+            "--cut-off",
+            "Observations count up to this long after each reference time. Default: 0h.",
+            "TIME"
+        );
+        _maps = Add<string?>(
+            "--maps",
+            "Also write a transformer's attention and sensitivity maps, for the first cycle.",
+            "X.nc"
+        );
+        _mapsAt = Add<string?>("--maps-at", "The place whose sensitivity is mapped.", "LAT,LON");
+        _methods = new(this);
+        _files = new(this);
     }
 
     protected override int Run(Session session)
     {
         ReadOptions options = _files.Read(session.Reporter);
-        (ModelFile model, ForecastRequest forecasts) = (ModelFile.Load(Get(_model)!), _forecasts.Read(options));
-        if (Get(_variable) is { } variable && (options.Variables.Parse(variable)?.ToString() ?? variable) != model.Manifest.Variable.Quantity.Name && variable != model.Manifest.Variable.Selector)
-        {
-            throw new InputException($"{model.Name} is a model of {model.Manifest.Variable.Quantity.Name}, not of {variable}. Give the right model, or train one.");
-        }
-
+        ModelFile model = ModelFile.Load(Get(_model)!);
+        ForecastRequest forecasts = _forecasts.Read(options);
+        RequireVariable(model, options.Variables);
         if (Get(_grid) && forecasts.Target is not null)
         {
             throw new InputException("--grid and --stations both say where to forecast. Pass one of them.");
         }
 
-        var product = new ProductRequest(Outputs.Checked(Get(_out)!, [.. forecasts.Files, .. _truth.Read(options)?.Files ?? [], Get(_model)!]))
+        ObservationRequest? observations = _truth.Read(options);
+        string path = Outputs.Checked(Get(_out)!, [.. forecasts.Files, .. observations?.Files ?? [], Get(_model)!]);
+        var request = new ApplyRequest(model, forecasts, [ReadProduct(path)])
         {
-            Members = !Has(_members) ? null : Get(_members) is not { } count ? ProductRequest.AsInput
-                : count is >= 1 and <= Limits.Members ? count : throw new InputException($"--members {count} is not from 1 to {Limits.Members:N0}."),
+            OnGrid = Get(_grid),
+            Device = _methods.Device(session.Reporter),
+            Climate = _climate.Read(),
+            Recent = ReadRecent(observations),
+        };
+
+        PluginCatalog plugins = _methods.Plugins;
+        if (Get(_maps) is { } maps)
+        {
+            MapWriter.Write(request, plugins, session.Reporter, ReadMapPlace(), Outputs.Checked(maps, forecasts.Files));
+        }
+
+        new Applier(plugins, session.Reporter, session.Cancellation).Apply(request);
+        session.Reporter.Info($"Wrote {path}.");
+        return ExitCode.Done;
+    }
+
+    private void RequireVariable(ModelFile model, VariableTable table)
+    {
+        if (Get(_variable) is not { } asked)
+        {
+            return;
+        }
+
+        ModelInput trained = model.Manifest.Variable;
+        string name = table.Parse(asked)?.ToString() ?? asked;
+        if (name != trained.Quantity.Name && asked != trained.Selector)
+        {
+            throw new InputException(
+                $"{model.Name} is a model of {trained.Quantity.Name}, not of {asked}. "
+                    + "Give the right model, or train one."
+            );
+        }
+    }
+
+    private ProductRequest ReadProduct(string path) =>
+        new(path)
+        {
+            Members = ReadMembers(),
             Percentiles = Values.Numbers(_percentiles.Name, Get(_percentiles)),
             Thresholds = Values.Numbers(_thresholds.Name, Get(_thresholds)),
             Moments = Get(_moments),
@@ -57,23 +146,38 @@ internal sealed class ApplyVerb : Verb
             Units = Get(_units),
             Coupling = Enum.Parse<Coupling>(Get(_coupling) ?? "auto", ignoreCase: true),
         };
-        var request = new ApplyRequest(model, forecasts, [product])
+
+    private int? ReadMembers()
+    {
+        if (!Has(_members))
         {
-            OnGrid = Get(_grid),
-            Device = _methods.Device(session.Reporter),
-            Climate = _climate.Read(),
-            Recent = _truth.Read(options) is { } observations ? new(observations, null, Durations.Parse(Get(_cutOff) ?? "0h"))
-                : Has(_cutOff) ? throw new InputException("--cut-off is for observations. Pass --observations too.") : null,
-        };
-        PluginCatalog plugins = _methods.Plugins;
-        if (Get(_maps) is { } maps)
-        {
-            Position? place = Values.Numbers(_mapsAt.Name, Get(_mapsAt)) switch { [] => null, [var north, var east] => new(north, east), _ => throw new InputException("--maps-at takes a latitude and a longitude, as in 53.5,10.") };
-            MapWriter.Write(request, plugins, session.Reporter, place, Outputs.Checked(maps, forecasts.Files));
+            return null;
         }
 
-        new Applier(plugins, session.Reporter, session.Cancellation).Apply(request);
-        session.Reporter.Info($"Wrote {product.Path}.");
-        return Program.Done;
+        int? count = Get(_members);
+        if (count is < 1 or > Limits.Members)
+        {
+            throw new InputException($"--members {count} is not from 1 to {Limits.Members:N0}.");
+        }
+
+        return count ?? ProductRequest.AsInput;
     }
+
+    private RecentRequest? ReadRecent(ObservationRequest? observations)
+    {
+        if (observations is null && Has(_cutOff))
+        {
+            throw new InputException("--cut-off is for observations. Pass --observations too.");
+        }
+
+        return observations is null ? null : new(observations, History: null, Durations.Parse(Get(_cutOff) ?? "0h"));
+    }
+
+    private Position? ReadMapPlace() =>
+        Values.Numbers(_mapsAt.Name, Get(_mapsAt)) switch
+        {
+            [] => null,
+            [var north, var east] => new(north, east),
+            _ => throw new InputException("--maps-at takes a latitude and a longitude, as in 53.5,10."),
+        };
 }

@@ -1,42 +1,83 @@
-namespace PPSuite.Cli;
+using PPSuite.Cli.Options;
+using PPSuite.Cli.Terminal;
+using PPSuite.Engine.Reports;
+using PPSuite.Engine.Training;
+using PPSuite.Engine.Verification;
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Cli.Verbs;
 
 internal sealed class CompareVerb : Verb
 {
     private readonly Option<string> _methods;
-    private readonly Option<string?> _testFrom, _holdOut;
+    private readonly Option<string?> _testFrom;
+    private readonly Option<string?> _holdOut;
     private readonly ReportOptions _report;
     private readonly TrainingOptions _training;
 
     public CompareVerb()
-        : base("compare", "Train several methods on the same days, and rank them on later days that none saw.",
-            "compare --methods naive,emos,drn --variable t2m --forecasts archive/ --observations obs.csv --stations stations.csv --report methods.html")
+        : base(
+            "compare",
+            "Train several methods on the same days, and rank them on later days that none saw.",
+            "compare --methods naive,emos,drn --variable t2m --forecasts archive/ --observations obs.csv "
+                + "--stations stations.csv --report methods.html"
+        )
     {
-        (_methods, _testFrom) = (Add<string>("--methods", "The raw forecast is always among them.", "A,B,C", isRequired: true), Add<string?>("--test-from", "The first cycle of the test. Default: the last quarter.", "T"));
-        _holdOut = Add<string?>("--hold-out", "Stations to keep out of training and score apart: a share, or their ids.", "20%|A,B");
-        (_report, _training) = (new(this, hasFan: true), new(this, "An option of each method that has it, or of one as METHOD:KEY=VALUE."));
+        _methods = Add<string>("--methods", "The raw forecast is always among them.", "A,B,C", isRequired: true);
+        _testFrom = Add<string?>("--test-from", "The first cycle of the test. Default: the last quarter.", "T");
+        _holdOut = Add<string?>(
+            "--hold-out",
+            "Stations to keep out of training and score apart: a share, or their ids.",
+            "20%|A,B"
+        );
+        _report = new(this, hasFan: true);
+        _training = new(this, "An option of each method that has it, or of one as METHOD:KEY=VALUE.");
     }
 
     protected override int Run(Session session)
     {
-        TrainRequest training = _training.Read("", session.Reporter);
-        _report.Check([.. training.Forecasts.Files, .. training.Observations?.Files ?? throw new InputException("Methods are compared against observations. Pass --observations.")]);
-        Comparison result = new MethodComparer(_training.Methods.Plugins, session.Reporter, session.Cancellation).Compare(new(Values.List(Get(_methods)), training)
+        TrainRequest training = _training.Read(method: "", session.Reporter);
+        if (training.Observations is null)
         {
-            TestFrom = Values.Time(_testFrom.Name, Get(_testFrom)),
-            HeldOut = Values.List(Get(_holdOut)),
-            FanAt = _report.FanAt,
-        });
-        _training.Truth.Checks.Report(training.Observations, session.Reporter);
-        _report.Write(() => ScoreJson.Of(result), $"Methods compared for {result.Seen.Quantity.Name}", title => ReportPages.Of(result, title), session.Reporter);
-        session.Output.WriteLine(Text.Printable($"{ScoreTables.Answer(result.Seen)}\n{ScoreTables.Basis(result.Seen)} Trained on {Text.Period(result.Trained)}.\n"));
-        session.Output.Table(ScoreTables.Ranking(result.Seen, result.Entrants));
-        if (result.Unseen is { } unseen)
-        {
-            session.Output.WriteLine($"\nAt the {Text.Count(result.HeldOut.Length, "station")} held out of training:");
-            session.Output.Table(ScoreTables.Ranking(unseen, []));
+            throw new InputException("Methods are compared against observations. Pass --observations.");
         }
 
-        session.Output.Write(string.Concat(result.Entrants.Where(each => each.Failure is not null).Select(each => Text.Printable($"\n{each.Method} failed: {each.Failure}\n"))));
-        return Program.Done;
+        _report.Check([.. training.Forecasts.Files, .. training.Observations.Files]);
+        var comparer = new MethodComparer(_training.Methods.Plugins, session.Reporter, session.Cancellation);
+        Comparison result = comparer.Compare(
+            new(Values.List(Get(_methods)), training)
+            {
+                TestFrom = Values.Time(_testFrom.Name, Get(_testFrom)),
+                HeldOut = Values.List(Get(_holdOut)),
+                FanAt = _report.FanAt,
+            }
+        );
+
+        _training.Truth.Checks.Report(training.Observations, session.Reporter);
+        _report.Write(
+            () => ScoreJson.Of(result),
+            $"Methods compared for {result.Seen.Quantity.Name}",
+            title => ReportPages.Of(result, title),
+            session.Reporter
+        );
+        Print(session.Output, result);
+        return ExitCode.Done;
+    }
+
+    private static void Print(TextWriter output, Comparison result)
+    {
+        output.Line(Sentences.Answer(result.Seen));
+        output.Line($"{Sentences.Basis(result.Seen)} Trained on {Text.Period(result.Trained)}.\n");
+        output.Table(ScoreTables.Ranking(result.Seen, result.Entrants));
+        if (result.Unseen is { } unseen)
+        {
+            output.Line($"\nAt the {Text.Count(result.HeldOut.Length, "station")} held out of training:");
+            output.Table(ScoreTables.Ranking(unseen, []));
+        }
+
+        foreach (Entrant entrant in result.Failed)
+        {
+            output.Line($"\n{entrant.Method} failed: {entrant.Failure}");
+        }
     }
 }

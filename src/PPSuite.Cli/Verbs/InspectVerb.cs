@@ -1,16 +1,30 @@
 using System.Text.Json.Nodes;
+using PPSuite.Cli.Options;
+using PPSuite.Cli.Terminal;
+using PPSuite.Engine.Inspection;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Settings;
 
-namespace PPSuite.Cli;
+namespace PPSuite.Cli.Verbs;
 
 internal sealed class InspectVerb : Verb
 {
     private readonly Argument<string[]> _inputs;
     private readonly Option<bool> _json;
-    private readonly FileOptions _files;
+    private readonly ReadingOptions _files;
 
     public InspectVerb()
-        : base("inspect", "Say what is in some files, and the --variable name of each field.", "inspect forecast.grib2 stations.csv") =>
-        (_inputs, _json, _files) = (AddArgument<string[]>("F", "Files, folders or globs.", ArgumentArity.OneOrMore), Add<bool>("--json", "Print JSON."), new(this));
+        : base(
+            "inspect",
+            "Say what is in some files, and the --variable name of each field.",
+            "inspect forecast.grib2 stations.csv"
+        )
+    {
+        _inputs = AddArgument<string[]>("F", "Files, folders or globs.", ArgumentArity.OneOrMore);
+        _json = Add<bool>("--json", "Print JSON.");
+        _files = new(this);
+    }
 
     protected override int Run(Session session)
     {
@@ -19,47 +33,80 @@ internal sealed class InspectVerb : Verb
         if (Get(_json))
         {
             session.Output.Write(new JsonObject { ["files"] = files.ToJson(Json) }.Indented());
-            return Program.Done;
+            return ExitCode.Done;
         }
 
         foreach (FileSummary file in files)
         {
-            session.Output.WriteLine(Text.Printable($"{file.Path}: {file.Format}, {file.Contents}"));
-            session.Output.Write(string.Concat(file.Places.Select((place, index) => Text.Printable($"  {(file.Places.Count > 1 ? $"grid {index + 1}" : "points")}: {place}\n"))));
-            if (file.Variables.Count > 0)
-            {
-                session.Output.Table([["--variable", "what", "units", "times", "leads [h]", "members", "grid"], .. file.Variables.Select(each => new[]
-                {
-                    each.Name ?? "-", each.Description, each.Units, Text.Period(each.Times), Range(each.LeadHours), Range(each.Members), Text.Some(each.Grids),
-                })], "  ");
-            }
-
-            session.Output.Write(string.Concat(file.Notes.Select(note => Text.Printable($"  note: {note}\n"))));
+            Print(session.Output, file);
         }
 
-        return Program.Done;
+        return ExitCode.Done;
     }
 
-    private static string Range(double[] values) => values.Length > 3 ? $"{values[0]:0.##} to {values[^1]:0.##} ({values.Length})" : string.Join(", ", values.Select(value => $"{value:0.##}"));
-
-    private static JsonObject Json(FileSummary file) => new()
+    private static void Print(TextWriter output, FileSummary file)
     {
-        ["path"] = file.Path,
-        ["format"] = file.Format,
-        ["contents"] = file.Contents,
-        ["grids"] = file.Places.ToJson(place => place),
-        ["variables"] = file.Variables.ToJson(each => new JsonObject
+        output.Line($"{file.Path}: {file.Format}, {file.Contents}");
+        foreach ((int index, string place) in file.Places.Index())
         {
-            ["variable"] = each.Name,
-            ["description"] = each.Description,
-            ["units"] = each.Units,
-            ["count"] = each.Count,
-            ["first_time"] = each.Times.Length > 0 ? Text.Time(each.Times.Min()) : null,
-            ["last_time"] = each.Times.Length > 0 ? Text.Time(each.Times.Max()) : null,
-            ["lead_hours"] = each.LeadHours.ToJson(lead => lead),
-            ["members"] = each.Members.ToJson(member => member),
-            ["grids"] = each.Grids.ToJson(grid => grid),
-        }),
-        ["notes"] = file.Notes.ToJson(note => note),
-    };
+            output.Line($"  {(file.Places.Count > 1 ? $"grid {index + 1}" : "points")}: {place}");
+        }
+
+        if (file.Variables.Count > 0)
+        {
+            output.Table(
+                [
+                    ["--variable", "what", "units", "times", "leads [h]", "members", "grid"],
+                    .. file.Variables.Select(RowOf),
+                ],
+                "  "
+            );
+        }
+
+        foreach (string note in file.Notes)
+        {
+            output.Line($"  note: {note}");
+        }
+    }
+
+    private static string[] RowOf(VariableSummary variable) =>
+        [
+            variable.Name ?? "-",
+            variable.Description,
+            variable.Units,
+            Text.Period(variable.Times),
+            Range(variable.LeadHours),
+            Range(variable.Members),
+            Text.Some(variable.Grids),
+        ];
+
+    private static string Range(double[] values) =>
+        values.Length > 3
+            ? $"{values[0]:0.##} to {values[^1]:0.##} ({values.Length})"
+            : string.Join(", ", values.Select(value => $"{value:0.##}"));
+
+    private static JsonObject Json(FileSummary file) =>
+        new()
+        {
+            ["path"] = file.Path,
+            ["format"] = file.Format,
+            ["contents"] = file.Contents,
+            ["grids"] = file.Places.ToJson(place => place),
+            ["variables"] = file.Variables.ToJson(Json),
+            ["notes"] = file.Notes.ToJson(note => note),
+        };
+
+    private static JsonObject Json(VariableSummary variable) =>
+        new()
+        {
+            ["variable"] = variable.Name,
+            ["description"] = variable.Description,
+            ["units"] = variable.Units,
+            ["count"] = variable.Count,
+            ["first_time"] = variable.Times.Length > 0 ? Text.Time(variable.Times.Min()) : null,
+            ["last_time"] = variable.Times.Length > 0 ? Text.Time(variable.Times.Max()) : null,
+            ["lead_hours"] = variable.LeadHours.ToJson(lead => lead),
+            ["members"] = variable.Members.ToJson(member => member),
+            ["grids"] = variable.Grids.ToJson(grid => grid),
+        };
 }

@@ -1,4 +1,11 @@
-namespace PPSuite.Cli;
+using PPSuite.Cli.Terminal;
+using PPSuite.Formats.Files;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.Jobs;
+using PPSuite.Operations.Running;
+using PPSuite.Operations.State;
+
+namespace PPSuite.Cli.Verbs;
 
 internal sealed class PluginsCheckVerb : Verb
 {
@@ -6,23 +13,65 @@ internal sealed class PluginsCheckVerb : Verb
     private readonly Option<string?> _limit;
 
     public PluginsCheckVerb()
-        : base("check", "Hold a plugin's methods to the contract, on simulated data. This runs its code.", "plugins check out/my-method.dll") =>
-        (_file, _limit) = (AddArgument<string>("DLL", "The plugin.", ArgumentArity.ExactlyOne), Add<string?>("--time-limit", "For each method. Default: 5min.", "TIME"));
+        : base(
+            "check",
+            "Hold a plugin's methods to the contract, on simulated data. This runs its code.",
+            "plugins check out/my-method.dll"
+        )
+    {
+        _file = AddArgument<string>("DLL", "The plugin.", ArgumentArity.ExactlyOne);
+        _limit = Add<string?>("--time-limit", "For each method. Default: 5min.", "TIME");
+    }
 
     protected override int Run(Session session)
     {
-        string path = File.Exists(Get(_file)) ? Path.GetFullPath(Get(_file)!) : throw new InputException($"{Get(_file)}: no such file. Build the plugin, and name its DLL.");
-        TimeSpan limit = Durations.Parse(Get(_limit) ?? "5min") is { TotalDays: <= 20 } length ? length : throw new InputException("--time-limit may be 20 days at most.");
-        SurveyedPlugin plugin = PluginSurvey.WithoutClashes(PluginSurvey.Try(path, session.Cancellation), [.. PluginSurvey.Bundled.Where(other => Path.GetFileName(other.Path) != Path.GetFileName(path))]);
-        List<string> faults = plugin.Problem is { } problem ? [$"{path}: {problem}"]
-            : plugin.Methods.Length == 0 ? [$"{path}: it is not a plugin. Add [assembly: PluginContract(PluginContractAttribute.Current)]."] : [];
-        foreach (SurveyedMethod method in plugin.Methods)
+        string given = Get(_file)!;
+        if (!File.Exists(given))
         {
-            JobResult result = JobProcess.Run(new(JobKind.CheckPlugin) { Words = [path], Method = method.Name }, limit, session.Cancellation, line => session.Output.WriteLine(Text.Printable(line))).Result;
-            faults.AddRange(result.State == JobState.Done ? [] : [$"{method.Name} does not conform{(result.Message == "" ? "." : $": {result.Message}")}"]);
+            throw new InputException($"{given}: no such file. Build the plugin, and name its DLL.");
         }
 
-        session.Output.WriteLine(faults.Count == 0 ? $"{Path.GetFileName(path)} conforms." : Text.Printable(string.Join('\n', faults)));
-        return faults.Count == 0 ? Program.Done : Program.Failed;
+        TimeSpan limit = Durations.Parse(Get(_limit) ?? "5min");
+        if (limit.TotalDays > Scalars.LongestLimitDays)
+        {
+            throw new InputException($"--time-limit may be {Scalars.LongestLimitDays} days at most.");
+        }
+
+        string path = Path.GetFullPath(given);
+        List<string> faults = FindFaults(path, limit, session);
+        session.Output.Line(faults.Count == 0 ? $"{Path.GetFileName(path)} conforms." : string.Join('\n', faults));
+        return faults.Count == 0 ? ExitCode.Done : ExitCode.Failed;
+    }
+
+    private static List<string> FindFaults(string path, TimeSpan limit, Session session)
+    {
+        // A bundled plugin does not clash with itself.
+        SurveyedPlugin[] others =
+        [
+            .. PluginSurvey.Bundled.Where(other => Path.GetFileName(other.Path) != Path.GetFileName(path)),
+        ];
+        SurveyedPlugin plugin = PluginSurvey.WithoutClashes(PluginSurvey.Try(path, session.Cancellation), others);
+
+        List<string> faults = [];
+        if (plugin.Problem is { } problem)
+        {
+            faults.Add($"{path}: {problem}");
+        }
+        else if (plugin.Methods.Length == 0)
+        {
+            faults.Add($"{path}: it is not a plugin. Add [assembly: PluginContract(PluginContractAttribute.Current)].");
+        }
+
+        foreach (SurveyedMethod method in plugin.Methods)
+        {
+            var order = new JobOrder(JobKind.CheckPlugin) { Words = [path], Method = method.Name };
+            JobResult result = JobProcess.Run(order, limit, session.Cancellation, session.Output.Line).Result;
+            if (result.State != JobState.Done)
+            {
+                faults.Add($"{method.Name} does not conform{(result.Message == "" ? "." : $": {result.Message}")}");
+            }
+        }
+
+        return faults;
     }
 }

@@ -1,36 +1,77 @@
-namespace PPSuite.Cli;
+using PPSuite.Cli.Terminal;
+using PPSuite.Engine.Models.Auto;
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Cli.Verbs;
 
 internal sealed class PluginsNewVerb : Verb
 {
+    private const int LongestName = 40;
+    private const string SpecialInMsBuild = "%$@';?*&<>\"";
+
     private readonly Argument<string> _name;
 
     public PluginsNewVerb()
         : base("new", "Write a plugin project that builds against this installation.", "plugins new my-method") =>
-        _name = AddArgument<string>("NAME", "The folder to make. Its last part, in lower case, names the method.", ArgumentArity.ExactlyOne);
+        _name = AddArgument<string>(
+            "NAME",
+            "The folder to make. Its last part, in lower case, names the method.",
+            ArgumentArity.ExactlyOne
+        );
 
     protected override int Run(Session session)
     {
-        string folder = Path.TrimEndingDirectorySeparator(Get(_name)!), name = Path.GetFileName(folder);
-        if (name is not [>= 'a' and <= 'z' or >= 'A' and <= 'Z', ..] || name.Length > 40 || !name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_'))
+        string folder = Path.TrimEndingDirectorySeparator(Get(_name)!);
+        string name = Path.GetFileName(folder);
+        if (!CanNameMethod(name))
         {
-            throw new InputException($"{Text.Quote(name)} cannot name a method. Use up to 40 letters, digits and dashes, with a letter first.");
+            throw new InputException(
+                $"{Text.Quote(name)} cannot name a method. "
+                    + $"Use up to {LongestName} letters, digits and dashes, with a letter first."
+            );
         }
 
-        if (PluginCatalog.Beside([]).OwnerOf(name.ToLowerInvariant()) is not null || (Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any()))
+        bool isBundled = Catalogs.Bundled().TryFind(name.ToLowerInvariant()) is not null;
+        if (isBundled || (Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any()))
         {
-            throw new InputException($"{Text.Quote(folder)} is taken, by a bundled method or by a folder that is not empty. Choose another name.");
+            throw new InputException(
+                $"{Text.Quote(folder)} is taken, by a bundled method or by a folder that is not empty. "
+                    + "Choose another name."
+            );
         }
 
-        string type = string.Concat(name.Split(['-', '_'], StringSplitOptions.RemoveEmptyEntries).Select(word => char.ToUpperInvariant(word[0]) + word[1..]));
-        string home = string.Concat(Path.TrimEndingDirectorySeparator(AppContext.BaseDirectory).Select(c => "%$@';?*&<>\"".Contains(c) ? $"%{(int)c:X2}" : $"{c}"));
-        AtomicFile.WriteText(Path.Join(folder, $"{name}.csproj"), Templates.Read("Plugin.csproj").Replace("__HOME__", home));
-        AtomicFile.WriteText(Path.Join(folder, "Plugin.cs"), Templates.Read("Plugin.cs").Replace("__TYPE__", type).Replace("__NAME__", name.ToLowerInvariant()));
-        session.Output.WriteLine($"""
+        string type = InPascalCase(name);
+        string home = EscapedForMsBuild(Path.TrimEndingDirectorySeparator(AppContext.BaseDirectory));
+        AtomicFile.WriteText(
+            Path.Join(folder, $"{name}.csproj"),
+            Templates.Read("Plugin.csproj").Replace("__HOME__", home)
+        );
+        AtomicFile.WriteText(
+            Path.Join(folder, "Plugin.cs"),
+            Templates.Read("Plugin.cs").Replace("__TYPE__", type).Replace("__NAME__", name.ToLowerInvariant())
+        );
+        session.Output.WriteLine(
+            $"""
             Wrote {folder}. In that folder:
               dotnet build -c Release -o out
               ppsuite plugins check out/{name}.dll
             Then copy out/{name}.dll into a suite's plugin folder, or pass --plugins out.
-            """);
-        return Program.Done;
+            """
+        );
+        return ExitCode.Done;
     }
+
+    private static bool CanNameMethod(string name) =>
+        name.Length is > 0 and <= LongestName
+        && char.IsAsciiLetter(name[0])
+        && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_');
+
+    private static string InPascalCase(string name)
+    {
+        string[] words = name.Split(['-', '_'], StringSplitOptions.RemoveEmptyEntries);
+        return string.Concat(words.Select(word => char.ToUpperInvariant(word[0]) + word[1..]));
+    }
+
+    private static string EscapedForMsBuild(string text) =>
+        string.Concat(text.Select(c => SpecialInMsBuild.Contains(c) ? $"%{(int)c:X2}" : $"{c}"));
 }

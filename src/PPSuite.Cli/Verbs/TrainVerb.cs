@@ -1,4 +1,8 @@
-namespace PPSuite.Cli;
+using PPSuite.Cli.Options;
+using PPSuite.Cli.Terminal;
+using PPSuite.Engine.Training;
+
+namespace PPSuite.Cli.Verbs;
 
 internal sealed class TrainVerb : Verb
 {
@@ -7,18 +11,27 @@ internal sealed class TrainVerb : Verb
     private readonly TrainingOptions _training;
 
     public TrainVerb()
-        : base("train", "Learn a model from past forecasts and observations.", "train --variable t2m --forecasts archive/ --observations obs.csv --stations stations.csv --out t2m.ppm") =>
-        (_method, _out, _training) = (Add<string?>("--method", "Default: auto. `ppsuite plugins list` shows the others.", "M"),
-            Add<string>("--out", "The model file to write.", "MODEL.ppm", isRequired: true), new(this, "An option of the method."));
+        : base(
+            "train",
+            "Learn a model from past forecasts and observations.",
+            "train --variable t2m --forecasts archive/ --observations obs.csv --stations stations.csv --out t2m.ppm"
+        )
+    {
+        _method = Add<string?>("--method", "Default: auto. `ppsuite plugins list` shows the others.", "M");
+        _out = Add<string>("--out", "The model file to write.", "MODEL.ppm", isRequired: true);
+        _training = new(this, "An option of the method.");
+    }
 
     protected override int Run(Session session)
     {
         TrainRequest request = _training.Read(Get(_method) ?? "auto", session.Reporter);
-        string path = Outputs.Checked(Get(_out)!, [.. request.Forecasts.Files, .. request.Observations?.Files ?? []]), checkpoint = path + ".checkpoint";
-        new Trainer(_training.Methods.Plugins, session.Reporter, session.Cancellation).Train(request with { CheckpointPath = checkpoint }).Save(path);
+        string path = Outputs.Checked(Get(_out)!, [.. request.Forecasts.Files, .. request.Observations?.Files ?? []]);
+        string checkpoint = path + ".checkpoint";
+        var trainer = new Trainer(_training.Methods.Plugins, session.Reporter, session.Cancellation);
+        trainer.Train(request with { CheckpointPath = checkpoint }).Save(path);
         File.Delete(checkpoint);
         _training.Truth.Checks.Report(request.Observations, session.Reporter);
         session.Reporter.Info($"Wrote {path}.");
-        return Program.Done;
+        return ExitCode.Done;
     }
 }

@@ -1,11 +1,21 @@
-namespace PPSuite.Engine;
+using PPSuite.Engine.Sources;
+using PPSuite.Formats.Files;
 
-/// <summary>One cycle, read a lead at a time as a model asks for it. Small leads all stay in memory; of large ones, only the latest.</summary>
+namespace PPSuite.Engine.Alignment;
+
+/// <summary>
+/// One cycle, read a lead at a time as a model asks for it. Small leads all stay in memory; of large ones, only the
+/// latest.
+/// </summary>
 internal sealed class CycleData(ForecastSource source, DateTime cycle, IReadOnlyList<TimeSpan> leads) : IForecastData
 {
     private const long ValuesKept = 32_000_000;
 
-    private readonly float[]?[] _read = new float[leads.Count * source.Series.Count][], _spare = new float[source.Series.Count][];
+    // On (lead, variable).
+    private readonly float[]?[] _read = new float[leads.Count * source.Series.Count][];
+
+    // For each variable, the memory of a lead that has been written.
+    private readonly float[]?[] _spare = new float[source.Series.Count][];
 
     public bool IsLarge => (long)_read.Length * Members(0) * Domain.Count > ValuesKept;
 
@@ -19,12 +29,14 @@ internal sealed class CycleData(ForecastSource source, DateTime cycle, IReadOnly
 
     public int Members(int variable) => source.Members(variable);
 
-    public ReadOnlySpan<float> Field(int cycle, int lead, int variable, int member) => Values(lead, variable).AsSpan(member * Domain.Count, Domain.Count);
+    public ReadOnlySpan<float> Field(int cycle, int lead, int variable, int member) =>
+        Values(lead, variable).AsSpan(member * Domain.Count, Domain.Count);
 
     /// <summary>On (member, point).</summary>
     public float[] Values(int lead, int variable)
     {
-        if (_read[lead * Variables + variable] is { } values)
+        int slot = lead * Variables + variable;
+        if (_read[slot] is { } values)
         {
             return values;
         }
@@ -33,27 +45,39 @@ internal sealed class CycleData(ForecastSource source, DateTime cycle, IReadOnly
         {
             if (IsLarge)
             {
-                Array.Clear(_read, 0, lead * Variables);
-                Array.Clear(_read, (lead + 1) * Variables, _read.Length - (lead + 1) * Variables);
+                ForgetAllBut(lead);
             }
 
-            if (_read[lead * Variables + variable] is null)
-            {
-                (float[] fresh, _spare[variable]) = (_spare[variable] ?? LargeArrays.Uncleared(checked(Members(variable) * Domain.Count)), null);
-                source.Read(Cycles[0], leads[lead], variable, fresh);
-                _read[lead * Variables + variable] = fresh;
-            }
-
-            return _read[lead * Variables + variable]!;
+            return _read[slot] ??= Read(lead, variable);
         }
     }
 
     /// <summary>Says that a lead has been written, so that its memory can serve for the next.</summary>
     public void Release(int lead)
     {
-        for (int variable = 0; variable < Variables && IsLarge; variable++)
+        if (!IsLarge)
         {
-            (_spare[variable], _read[lead * Variables + variable]) = (_read[lead * Variables + variable], null);
+            return;
         }
+
+        for (int variable = 0; variable < Variables; variable++)
+        {
+            _spare[variable] = _read[lead * Variables + variable];
+            _read[lead * Variables + variable] = null;
+        }
+    }
+
+    private void ForgetAllBut(int lead)
+    {
+        _read.AsSpan(..(lead * Variables)).Clear();
+        _read.AsSpan(((lead + 1) * Variables)..).Clear();
+    }
+
+    private float[] Read(int lead, int variable)
+    {
+        float[] values = _spare[variable] ?? LargeArrays.Uncleared(checked(Members(variable) * Domain.Count));
+        _spare[variable] = null;
+        source.Read(Cycles[0], leads[lead], variable, values);
+        return values;
     }
 }

@@ -1,9 +1,44 @@
-namespace PPSuite.Engine;
+using System.Collections.Concurrent;
+using System.Numerics.Tensors;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Files;
 
-/// <summary>Rejects station observations that are grossly far from the forecast, unless others at that time or place bear them out.</summary>
-internal static class DepartureCheck
+namespace PPSuite.Engine.Alignment;
+
+/// <summary>
+/// Rejects station observations that are grossly far from the forecast, unless others at that time or place bear them
+/// out.
+/// </summary>
+internal sealed class DepartureCheck
 {
-    private const double Gross = 8, Supporting = 3;
+    // Both in robust deviations of the error.
+    private const double Gross = 8;
+    private const double Supporting = 3;
+
+    // The deviation of a normal distribution over its median absolute departure.
+    private const double DeviationsPerMedian = 1.48;
+    private const double NearbyMetres = 300_000;
+    private const int MostSampledFields = 1000;
+    private const int FewestErrorsForBias = 5;
+
+    private readonly TrainingCache _data;
+    private readonly WorkingScale _scale;
+    private readonly float[] _biases;
+    private readonly double _deviation;
+    private readonly double _limit;
+
+    private DepartureCheck(TrainingCache data, Quantity quantity)
+    {
+        _data = data;
+        _scale = new(quantity, SquareRoot: false);
+        float[][] sample = SampleErrors();
+        _biases = [.. Enumerable.Range(0, data.Domain.Count).Select(point => BiasAt(sample, point))];
+        IEnumerable<float> departures = sample.SelectMany(errors =>
+            errors.Zip(_biases, (error, bias) => Math.Abs(error - bias))
+        );
+        _deviation = DeviationsPerMedian * Median(departures);
+        _limit = Math.Max(Gross * _deviation, LeastLimit(quantity));
+    }
 
     public static void Apply(TrainingCache data, Quantity quantity, QualityControl control, IReporter reporter)
     {
@@ -13,48 +48,108 @@ internal static class DepartureCheck
             return;
         }
 
-        double floor = quantity.Units switch { "K" => 15, "m s-1" => 25, "Pa" => 2500, _ => 0 };
-        (int cycles, int leads, WorkingScale scale) = (data.Cycles.Count, data.Leads.Count, new(quantity, false));
-        float[] Errors(int cycle, int lead)
+        var check = new DepartureCheck(data, quantity);
+        double least = LeastLimit(quantity);
+        string[] far = [.. stations.Where((_, point) => least > 0 && Math.Abs(check._biases[point]) > least)];
+        if (far.Length > 0)
         {
-            float[] errors = EnsembleSummary.Of(data, cycle, lead, 0, scale, new(0, stations.Count)).Means;
-            System.Numerics.Tensors.TensorPrimitives.Subtract(data.Truth(cycle, lead), errors, errors);
-            return errors;
+            reporter.Warn(
+                $"Usually more than {least} {quantity.Units} from the forecast, so check the id, "
+                    + $"position and units of: {Text.Some(far)}."
+            );
         }
 
-        float[][] sample = [.. Enumerable.Range(0, Math.Min(cycles * leads, 1000)).Select(i => (int)((long)i * cycles * leads / Math.Min(cycles * leads, 1000))).Select(at => Errors(at / leads, at % leads))];
-        float[] biases = [.. Enumerable.Range(0, stations.Count).Select(point => sample.Count(errors => !float.IsNaN(errors[point])) < 5 ? 0 : Median(sample.Select(errors => errors[point])))];
-        double deviation = 1.48 * Median(sample.SelectMany(errors => errors.Zip(biases, (error, bias) => Math.Abs(error - bias)))), limit = Math.Max(Gross * deviation, floor);
-        string[] far = [.. stations.Where((_, point) => floor > 0 && Math.Abs(biases[point]) > floor)];
-        (far.Length > 0 ? reporter : null)?.Warn($"Usually more than {floor} {quantity.Units} from the forecast, so check the id, position and units of: {Text.Some(far)}.");
-        var gross = new System.Collections.Concurrent.ConcurrentBag<(int Cycle, int Lead, int Point)>();
-        Parallel.For(0, limit > 0 ? cycles : 0, cycle =>
+        foreach ((int cycle, int lead, int point) in check.FindGross())
         {
-            float[][] errors = [.. Enumerable.Range(0, leads).Select(lead => Errors(cycle, lead))];
-            for (int at = 0; at < leads * stations.Count; at++)
-            {
-                (int lead, int point) = Math.DivRem(at, stations.Count);
-                if (Math.Abs(errors[lead][point] - biases[point]) > limit && !IsBorneOut(data, errors, biases, lead, point, Math.Max(Supporting * deviation, limit / 2)))
-                {
-                    gross.Add((cycle, lead, point));
-                }
-            }
-        });
-        foreach ((int cycle, int lead, int point) in gross)
-        {
-            control.Reject(new(stations[point], data.Cycles[cycle] + data.Leads[lead], quantity.Name, data.Truth(cycle, lead)[point], "departure"));
+            DateTime valid = data.Cycles[cycle] + data.Leads[lead];
+            control.Reject(new(stations[point], valid, quantity.Name, data.Truth(cycle, lead)[point], "departure"));
             data.Forget(cycle, lead, point);
         }
     }
 
-    /// <summary>True where a station within 300 km, or the same station at the next lead, departs the same way.</summary>
-    private static bool IsBorneOut(TrainingCache data, float[][] errors, float[] biases, int lead, int point, double enough)
+    /// <summary>A departure below this can be real weather, however good the forecast usually is.</summary>
+    private static double LeastLimit(Quantity quantity) =>
+        quantity.Units switch
+        {
+            "K" => 15,
+            "m s-1" => 25,
+            "Pa" => 2500,
+            _ => 0,
+        };
+
+    private static float BiasAt(float[][] sample, int point)
     {
-        Position At(int index) => new(data.Domain.Latitudes.Span[index], data.Domain.Longitudes.Span[index]);
-        bool Departs(int otherLead, int other) => (errors[otherLead][other] - biases[other]) * Math.Sign(errors[lead][point] - biases[point]) > enough;
-        return Enumerable.Range(0, biases.Length).Any(other => other != point && Departs(lead, other) && !(At(point).ChordTo(At(other)) * Earth.MeanRadius > 300_000))
-            || new[] { lead - 1, lead + 1 }.Any(other => other >= 0 && other < errors.Length && Departs(other, point));
+        float[] errors = [.. sample.Select(field => field[point]).Where(error => !float.IsNaN(error))];
+        return errors.Length < FewestErrorsForBias ? 0 : Median(errors);
     }
 
-    private static float Median(IEnumerable<float> values) => values.Where(float.IsFinite).Order().ToArray() is { Length: > 0 } sorted ? sorted[sorted.Length / 2] : 0;
+    private static float Median(IEnumerable<float> values)
+    {
+        float[] sorted = [.. values.Where(float.IsFinite).Order()];
+        return sorted.Length > 0 ? sorted[sorted.Length / 2] : 0;
+    }
+
+    private float[][] SampleErrors()
+    {
+        int leads = _data.Leads.Count;
+        int fields = _data.Cycles.Count * leads;
+        return
+        [
+            .. Samples
+                .EvenIndices(fields, Math.Min(fields, MostSampledFields))
+                .Select(at => ErrorsOf(at / leads, at % leads)),
+        ];
+    }
+
+    private float[] ErrorsOf(int cycle, int lead)
+    {
+        float[] errors = EnsembleSummary.Of(_data, cycle, lead, 0, _scale, new(0, _data.Domain.Count)).Means;
+        TensorPrimitives.Subtract(_data.Truth(cycle, lead), errors, errors);
+        return errors;
+    }
+
+    private ConcurrentBag<(int Cycle, int Lead, int Point)> FindGross()
+    {
+        ConcurrentBag<(int Cycle, int Lead, int Point)> gross = [];
+        if (_limit == 0)
+        {
+            return gross;
+        }
+
+        Parallel.For(0, _data.Cycles.Count, cycle =>
+        {
+            float[][] errors = [.. _data.Leads.Select((_, lead) => ErrorsOf(cycle, lead))];
+            for (int lead = 0; lead < errors.Length; lead++)
+            {
+                for (int point = 0; point < _biases.Length; point++)
+                {
+                    if (Math.Abs(errors[lead][point] - _biases[point]) > _limit && !IsBorneOut(errors, lead, point))
+                    {
+                        gross.Add((cycle, lead, point));
+                    }
+                }
+            }
+        });
+        return gross;
+    }
+
+    /// <summary>
+    /// True where a station nearby, or the same station at a neighbouring lead, departs the same way.
+    /// </summary>
+    private bool IsBorneOut(float[][] errors, int lead, int point)
+    {
+        double enough = Math.Max(Supporting * _deviation, _limit / 2);
+        int direction = Math.Sign(errors[lead][point] - _biases[point]);
+        bool Departs(int atLead, int atPoint) => (errors[atLead][atPoint] - _biases[atPoint]) * direction > enough;
+        for (int other = 0; other < _biases.Length; other++)
+        {
+            // A station with no position may be nearby.
+            if (other != point && Departs(lead, other) && !(_data.Domain.MetresBetween(point, other) > NearbyMetres))
+            {
+                return true;
+            }
+        }
+
+        return (lead > 0 && Departs(lead - 1, point)) || (lead + 1 < errors.Length && Departs(lead + 1, point));
+    }
 }

@@ -1,37 +1,84 @@
 using System.IO.MemoryMappedFiles;
 using System.Runtime.InteropServices;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Files;
 
-namespace PPSuite.Engine;
+namespace PPSuite.Engine.Alignment;
 
-/// <summary>Training data, decoded once into a memory-mapped file on (cycle, lead, field, point). The system keeps in memory what fits.</summary>
+/// <summary>
+/// Training data, decoded once into a memory-mapped file on (cycle, lead, field, point). The system keeps in memory
+/// what fits.
+/// </summary>
 internal sealed unsafe class TrainingCache : ITrainingData, IDisposable
 {
+    // For each variable, the field of its first member. The last entry is the field of the observations.
     private readonly int[] _firstField;
     private readonly MemoryMappedFile _file;
     private readonly MemoryMappedViewAccessor _view;
     private readonly float* _values;
-    private readonly int _points, _leads, _fields;
+    private readonly int _points;
+    private readonly int _leads;
+    private readonly int _fields;
 
-    public TrainingCache(ForecastSource source, Observed? observed, DateTime[] cycles, TimeSpan[] leads, IReporter reporter, CancellationToken cancellation)
+    public TrainingCache(
+        ForecastSource source,
+        Observed? observed,
+        DateTime[] cycles,
+        TimeSpan[] leads,
+        IReporter reporter,
+        CancellationToken cancellation
+    )
     {
-        (Domain, Cycles, Leads, _points, _leads) = (source.Domain, cycles, leads, source.Domain.Count, leads.Length);
-        _firstField = [.. Enumerable.Range(0, source.Series.Count + 1).Select(variable => Enumerable.Range(0, variable).Sum(source.Members))];
+        Domain = source.Domain;
+        Cycles = cycles;
+        Leads = leads;
+        _points = source.Domain.Count;
+        _leads = leads.Length;
+        _firstField = new int[source.Series.Count + 1];
+        for (int variable = 0; variable < source.Series.Count; variable++)
+        {
+            _firstField[variable + 1] = _firstField[variable] + source.Members(variable);
+        }
+
         _fields = _firstField[^1] + 1;
         string path = Scratch.NewPath();
-        var stream = new FileStream(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete, bufferSize: 1 << 20);
+        var stream = new FileStream(
+            path,
+            FileMode.CreateNew,
+            FileAccess.ReadWrite,
+            FileShare.Delete,
+            bufferSize: 1 << 20
+        );
 
         // With no name left, the space comes back however the process ends.
         File.Delete(path);
         try
         {
             Fill(stream, source, observed, reporter, cancellation);
-            _file = MemoryMappedFile.CreateFromFile(stream, null, 0, MemoryMappedFileAccess.ReadWrite, HandleInheritability.None, leaveOpen: false);
+            _file = MemoryMappedFile.CreateFromFile(
+                stream,
+                null,
+                0,
+                MemoryMappedFileAccess.ReadWrite,
+                HandleInheritability.None,
+                leaveOpen: false
+            );
         }
         catch (Exception error)
         {
             stream.SafeFileHandle.Dispose();
-            double gigabytes = 4e-9 * cycles.Length * _leads * _fields * _points;
-            throw error is IOException ? new IOException($"The training cache needs {gigabytes:0.0} GB in {Path.GetTempPath()} ({error.Message}). Set TMPDIR to a larger disk.", error) : Errors.Unwrap(error);
+            if (error is not IOException)
+            {
+                throw Errors.Unwrap(error);
+            }
+
+            double gigabytes = 1e-9 * sizeof(float) * cycles.Length * _leads * _fields * _points;
+            throw new IOException(
+                $"The training cache needs {gigabytes:0.0} GB in {Path.GetTempPath()} ({error.Message}). "
+                    + "Set TMPDIR to a larger disk.",
+                error
+            );
         }
 
         _view = _file.CreateViewAccessor();
@@ -77,7 +124,13 @@ internal sealed unsafe class TrainingCache : ITrainingData, IDisposable
         return new(_values + (((long)cycle * _leads + lead) * _fields + field) * _points, _points);
     }
 
-    private void Fill(FileStream stream, ForecastSource source, Observed? observed, IReporter reporter, CancellationToken cancellation)
+    private void Fill(
+        FileStream stream,
+        ForecastSource source,
+        Observed? observed,
+        IReporter reporter,
+        CancellationToken cancellation
+    )
     {
         var values = new float[checked(_fields * _points)];
         foreach ((int index, DateTime cycle) in Cycles.Index())
@@ -88,7 +141,12 @@ internal sealed unsafe class TrainingCache : ITrainingData, IDisposable
                 cancellation.ThrowIfCancellationRequested();
                 for (int variable = 0; variable < Variables; variable++)
                 {
-                    source.Read(cycle, lead, variable, values.AsMemory(_firstField[variable] * _points, Members(variable) * _points));
+                    source.Read(
+                        cycle,
+                        lead,
+                        variable,
+                        values.AsMemory(_firstField[variable] * _points, Members(variable) * _points)
+                    );
                 }
 
                 Span<float> truth = values.AsSpan(^_points);
@@ -98,7 +156,11 @@ internal sealed unsafe class TrainingCache : ITrainingData, IDisposable
                 stream.Write(MemoryMarshal.AsBytes(values.AsSpan()));
             }
 
-            CyclesWithCases += Cases > before ? 1 : 0;
+            if (Cases > before)
+            {
+                CyclesWithCases++;
+            }
+
             reporter.Progress("Reading", (index + 1.0) / Cycles.Count);
         }
 
@@ -110,15 +172,25 @@ internal sealed unsafe class TrainingCache : ITrainingData, IDisposable
         int cases = 0;
         for (int point = 0; point < _points; point++)
         {
-            int member = 0;
-            while (member < _firstField[1] && float.IsNaN(values[member * _points + point]))
+            if (!float.IsNaN(truth[point]) && HasMember(values, point))
             {
-                member++;
+                cases++;
             }
-
-            cases += member < _firstField[1] && !float.IsNaN(truth[point]) ? 1 : 0;
         }
 
         return cases;
+    }
+
+    private bool HasMember(float[] values, int point)
+    {
+        for (int member = 0; member < Members(0); member++)
+        {
+            if (!float.IsNaN(values[member * _points + point]))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 }

@@ -1,8 +1,9 @@
-namespace PPSuite.Engine;
+namespace PPSuite.Engine.Models;
 
 internal static class Forecasts
 {
-    public static DistributionForecast AsDistribution(this Forecast forecast) => forecast as DistributionForecast ?? new EmpiricalForecast((MemberForecast)forecast);
+    public static DistributionForecast AsDistribution(this Forecast forecast) =>
+        forecast as DistributionForecast ?? new EmpiricalForecast((MemberForecast)forecast);
 
     /// <summary>On (point, level).</summary>
     public static float[] QuantilesAt(this Forecast forecast, double[] levels)

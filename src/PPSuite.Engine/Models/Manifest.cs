@@ -1,6 +1,8 @@
+using System.Text.Json;
 using System.Text.Json.Serialization;
+using PPSuite.Engine.Sources;
 
-namespace PPSuite.Engine;
+namespace PPSuite.Engine.Models;
 
 /// <summary>manifest.json of a model file. schemas/model-manifest.schema.json describes it.</summary>
 internal sealed record Manifest
@@ -33,29 +35,49 @@ internal sealed record Manifest
 
     public required IReadOnlyDictionary<string, double> Validation { get; init; }
 
-    public Copula? Copula { get; init; }
-
-    /// <summary>One for each lead. Null where training could not learn how far to trust recent errors.</summary>
-    public IReadOnlyList<RecentTrust>? Recent { get; init; }
-
-    /// <summary>SHA-256 of the other files in the zip, by name.</summary>
-    public IReadOnlyDictionary<string, string>? Checksums { get; init; }
+    /// <summary>
+    /// What is stored beside the method's own, by name: what each correction and the scenarios learned, and last the
+    /// checksums of the other files in the zip. <see cref="ModelFile.Section"/> reads one.
+    /// </summary>
+    [JsonExtensionData]
+    public Dictionary<string, JsonElement> Sections { get; set; } = [];
 
     public static string Version => typeof(Manifest).Assembly.GetName().Version!.ToString(3);
+
+    /// <summary>The variable, and then its predictors.</summary>
+    public ModelInput[] Inputs() => [Variable, .. Predictors];
 }
 
 /// <summary><c>Selector</c> is what the user typed to name it.</summary>
 internal sealed record ModelInput(string Selector, Quantity Quantity);
 
 /// <summary><c>Stations</c> is null on a grid. Each is its id and then its aliases.</summary>
-internal sealed record ModelDomain(string Description, int Rows, bool WrapsInLongitude, IReadOnlyList<IReadOnlyList<string>>? Stations = null);
+internal sealed record ModelDomain(
+    string Description,
+    int Rows,
+    bool WrapsInLongitude,
+    IReadOnlyList<IReadOnlyList<string>>? Stations = null
+);
 
-internal sealed record TrainingPeriod(DateTime From, DateTime To, int Cycles, long Cases, IReadOnlyList<double> CycleHours)
+internal sealed record TrainingPeriod(
+    DateTime From,
+    DateTime To,
+    int Cycles,
+    long Cases,
+    IReadOnlyList<double> CycleHours
+)
 {
     public bool Covers(DateTime cycle) => Cases > 0 && cycle >= From && cycle <= To;
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, UseStringEnumConverter = true, WriteIndented = true, GenerationMode = JsonSourceGenerationMode.Metadata,
-    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull, RespectNullableAnnotations = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    UseStringEnumConverter = true,
+    WriteIndented = true,
+    GenerationMode = JsonSourceGenerationMode.Metadata,
+    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    RespectNullableAnnotations = true
+)]
 [JsonSerializable(typeof(Manifest))]
+[JsonSerializable(typeof(Dictionary<string, string>), TypeInfoPropertyName = "Checksums")]
 internal sealed partial class ManifestJson : JsonSerializerContext;

@@ -1,13 +1,24 @@
 using System.IO.Compression;
 using System.Security.Cryptography;
 using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
 
-namespace PPSuite.Engine;
+namespace PPSuite.Engine.Models;
 
-/// <summary>A model as it is stored: a zip of a manifest, the method's weights and the domain's coordinates. It holds no code.</summary>
+/// <summary>
+/// A model as it is stored: a zip of a manifest, the method's weights and the domain's coordinates. It holds no code.
+/// </summary>
 internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weights)
 {
-    private const string ManifestName = "manifest.json", WeightsName = "weights.safetensors", DomainName = "domain.safetensors";
+    private const string ManifestName = "manifest.json";
+    private const string WeightsName = "weights.safetensors";
+    private const string DomainName = "domain.safetensors";
+    private const string ChecksumsSection = "checksums";
+
+    // A fixed date, so that the same model gives the same bytes.
+    private static readonly DateTimeOffset EntryDate = new(2000, 1, 1, 0, 0, 0, TimeSpan.Zero);
 
     /// <summary>What the user called the file.</summary>
     public string Name { get; init; } = "the model";
@@ -16,8 +27,7 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
     public string Checksum { get; init; } = "";
 
     /// <summary>Null for a model of a grid.</summary>
-    public StationSet? Stations => Manifest.Domain.Stations is not { } names ? null : new([.. names.Select((ids, i) =>
-        new Station(ids[0], Tidy(Domain.Latitudes.Span[i]), Tidy(Domain.Longitudes.Span[i]), Tidy(Domain.Elevations.Span[i]), Tidy(Domain.Orography.Span[i])) { Aliases = [.. ids.Skip(1)] })]);
+    public StationSet? Stations => Manifest.Domain.Stations is { } names ? new([.. names.Select(StationAt)]) : null;
 
     public static ModelFile Load(string path)
     {
@@ -25,54 +35,70 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
         {
             byte[] bytes = File.ReadAllBytes(path);
             using var zip = new ZipArchive(new MemoryStream(bytes));
-            byte[] text = Entry(zip, ManifestName);
-            using (JsonDocument json = JsonDocument.Parse(text))
-            {
-                if (json.RootElement.TryGetProperty("format_version", out JsonElement format) && format.GetInt32() > Manifest.CurrentFormat)
-                {
-                    throw new InputException($"{path}: it has model format {format}, and this PPSuite reads up to {Manifest.CurrentFormat}. Install a newer PPSuite.");
-                }
-            }
-
-            Manifest manifest = JsonSerializer.Deserialize(text, ManifestJson.Default.Manifest) ?? throw new InvalidDataException("its manifest is empty");
-            Weights Arrays(string name) => Entry(zip, name) is var stored && Hash(stored) == manifest.Checksums?.GetValueOrDefault(name)
-                ? SafeTensors.Read(stored)
-                : throw new InvalidDataException($"{name} does not match its checksum");
-            return new(manifest, DomainOf(manifest.Domain, Arrays(DomainName)), Arrays(WeightsName)) { Name = path, Checksum = Hash(bytes) };
+            Manifest manifest = ReadManifest(zip, path);
+            Weights place = ReadArrays(zip, DomainName, manifest);
+            Weights weights = ReadArrays(zip, WeightsName, manifest);
+            return new(manifest, DomainOf(manifest.Domain, place), weights) { Name = path, Checksum = Hash(bytes) };
         }
-        catch (Exception error) when (error is InvalidDataException or JsonException or InvalidOperationException or FormatException)
+        catch (Exception error)
+            when (error is InvalidDataException or JsonException or InvalidOperationException or FormatException)
         {
-            throw new InputException($"{path}: this is not a whole PPSuite model ({error.Message.TrimEnd('.')}). Copy it again, or make one with `ppsuite train`.", error);
+            throw NotWhole(path, error);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"{path}: the model cannot be opened ({error.Message.TrimEnd('.')}). Check the path, or make one with `ppsuite train`.", error);
+            throw new InputException(
+                $"{path}: the model cannot be opened ({error.Message.TrimEnd('.')}). "
+                    + "Check the path, or make one with `ppsuite train`.",
+                error
+            );
         }
     }
 
     public static string Hash(byte[] bytes) => Convert.ToHexStringLower(SHA256.HashData(bytes));
 
+    /// <summary>What a later stage stored under its name, or null where it stored nothing.</summary>
+    public T? Section<T>(string name, JsonTypeInfo<T> type)
+        where T : class
+    {
+        try
+        {
+            return Manifest.Sections.TryGetValue(name, out JsonElement section) ? section.Deserialize(type) : null;
+        }
+        catch (JsonException error)
+        {
+            throw NotWhole(Name, error);
+        }
+    }
+
+    /// <summary>The model with one more section, or as it is for null.</summary>
+    public ModelFile WithSection<T>(string name, T? value, JsonTypeInfo<T> type)
+        where T : class
+    {
+        if (value is null)
+        {
+            return this;
+        }
+
+        var sections = new Dictionary<string, JsonElement>(Manifest.Sections)
+        {
+            [name] = JsonSerializer.SerializeToElement(value, type),
+        };
+        return this with { Manifest = Manifest with { Sections = sections } };
+    }
+
     public void Save(string path)
     {
-        var place = new Weights();
-        place.Add("latitude", Domain.Latitudes.ToArray());
-        place.Add("longitude", Domain.Longitudes.ToArray());
-        place.Add("elevation", Domain.Elevations.ToArray());
-        place.Add("orography", Domain.Orography.ToArray());
-        place.Add("area", Domain.Areas.ToArray());
-        (string Name, byte[] Bytes)[] arrays = [(WeightsName, SafeTensors.Write(Weights)), (DomainName, SafeTensors.Write(place))];
-        byte[] manifest = JsonSerializer.SerializeToUtf8Bytes(Manifest with { Checksums = arrays.ToDictionary(each => each.Name, each => Hash(each.Bytes)) }, ManifestJson.Default.Manifest);
+        byte[] weights = SafeTensors.Write(Weights);
+        byte[] place = SafeTensors.Write(ArraysOf(Domain));
+        var checksums = new Dictionary<string, string> { [WeightsName] = Hash(weights), [DomainName] = Hash(place) };
+        Manifest manifest = WithSection(ChecksumsSection, checksums, ManifestJson.Default.Checksums).Manifest;
         AtomicFile.Write(path, stream =>
         {
             using var zip = new ZipArchive(stream, ZipArchiveMode.Create, leaveOpen: true);
-            foreach ((string name, byte[] bytes) in arrays.Prepend((ManifestName, manifest)))
-            {
-                // A fixed date, so that the same model gives the same bytes.
-                ZipArchiveEntry entry = zip.CreateEntry(name, CompressionLevel.Fastest);
-                entry.LastWriteTime = new(2000, 1, 1, 0, 0, 0, TimeSpan.Zero);
-                using Stream target = entry.Open();
-                target.Write(bytes);
-            }
+            AddEntry(zip, ManifestName, JsonSerializer.SerializeToUtf8Bytes(manifest, ManifestJson.Default.Manifest));
+            AddEntry(zip, WeightsName, weights);
+            AddEntry(zip, DomainName, place);
         });
     }
 
@@ -80,43 +106,131 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
     public ModelFile ByOwnNames()
     {
         static ModelInput Named(ModelInput input) => input with { Selector = input.Quantity.Name };
-        return this with { Manifest = Manifest with { Variable = Named(Manifest.Variable), Predictors = [.. Manifest.Predictors.Select(Named)] } };
+        return this with
+        {
+            Manifest = Manifest with
+            {
+                Variable = Named(Manifest.Variable),
+                Predictors = [.. Manifest.Predictors.Select(Named)],
+            },
+        };
     }
 
-    public ModelSetup Setup(IReporter reporter, string device) => new()
-    {
-        Quantity = Manifest.Variable.Quantity,
-        Predictors = [.. Manifest.Predictors.Select(predictor => predictor.Quantity)],
-        Domain = Domain,
-        Leads = [.. Manifest.LeadHours.Select(Durations.OfHours)],
-        Members = Manifest.Members,
-        Options = new(Manifest.Options),
-        Reporter = reporter,
-        Seed = Manifest.Seed,
-        Device = device,
-    };
+    public ModelSetup Setup(IReporter reporter, string device) =>
+        new()
+        {
+            Quantity = Manifest.Variable.Quantity,
+            Predictors = [.. Manifest.Predictors.Select(predictor => predictor.Quantity)],
+            Domain = Domain,
+            Leads = [.. Manifest.LeadHours.Select(Durations.OfHours)],
+            Members = Manifest.Members,
+            Options = new(Manifest.Options),
+            Reporter = reporter,
+            Seed = Manifest.Seed,
+            Device = device,
+        };
 
     /// <summary>The short decimal that a float stands for, so that 52.1 is not written as 52.09999847.</summary>
     private static double Tidy(float value) => float.IsFinite(value) ? (double)(decimal)value : double.NaN;
 
-    private static Domain DomainOf(ModelDomain described, Weights place) => new()
-    {
-        Latitudes = place["latitude"],
-        Longitudes = place["longitude"],
-        Elevations = place["elevation"],
-        Orography = place["orography"],
-        Areas = place["area"],
-        StationIds = described.Stations?.Select(ids => ids[0]).ToArray(),
-        Rows = described.Rows,
-        WrapsInLongitude = described.WrapsInLongitude,
-    };
+    private static Domain DomainOf(ModelDomain described, Weights place) =>
+        new()
+        {
+            Latitudes = place["latitude"],
+            Longitudes = place["longitude"],
+            Elevations = place["elevation"],
+            Orography = place["orography"],
+            Areas = place["area"],
+            StationIds = described.Stations?.Select(ids => ids[0]).ToArray(),
+            Rows = described.Rows,
+            WrapsInLongitude = described.WrapsInLongitude,
+        };
 
-    private static byte[] Entry(ZipArchive zip, string name)
+    private static Weights ArraysOf(Domain domain)
+    {
+        var place = new Weights();
+        place.Add("latitude", domain.Latitudes.ToArray());
+        place.Add("longitude", domain.Longitudes.ToArray());
+        place.Add("elevation", domain.Elevations.ToArray());
+        place.Add("orography", domain.Orography.ToArray());
+        place.Add("area", domain.Areas.ToArray());
+        return place;
+    }
+
+    private static InputException NotWhole(string path, Exception error) =>
+        new(
+            $"{path}: this is not a whole PPSuite model ({error.Message.TrimEnd('.')}). "
+                + "Copy it again, or make one with `ppsuite train`.",
+            error
+        );
+
+    private static Manifest ReadManifest(ZipArchive zip, string path)
+    {
+        byte[] text = ReadEntry(zip, ManifestName);
+
+        // The version is read alone and first, because a newer manifest may not parse.
+        using JsonDocument json = JsonDocument.Parse(text);
+        if (
+            json.RootElement.TryGetProperty("format_version", out JsonElement format)
+            && format.GetInt32() > Manifest.CurrentFormat
+        )
+        {
+            throw new InputException(
+                $"{path}: it has model format {format}, and this PPSuite reads up to {Manifest.CurrentFormat}. "
+                    + "Install a newer PPSuite."
+            );
+        }
+
+        return JsonSerializer.Deserialize(text, ManifestJson.Default.Manifest)
+            ?? throw new InvalidDataException("its manifest is empty");
+    }
+
+    private static Weights ReadArrays(ZipArchive zip, string name, Manifest manifest)
+    {
+        byte[] stored = ReadEntry(zip, name);
+        bool isSound =
+            manifest.Sections.TryGetValue(ChecksumsSection, out JsonElement checksums)
+            && checksums.TryGetProperty(name, out JsonElement checksum)
+            && checksum.ValueEquals(Hash(stored));
+        if (!isSound)
+        {
+            throw new InvalidDataException($"{name} does not match its checksum");
+        }
+
+        return SafeTensors.Read(stored);
+    }
+
+    private static byte[] ReadEntry(ZipArchive zip, string name)
     {
         ZipArchiveEntry entry = zip.GetEntry(name) ?? throw new InvalidDataException($"it has no {name}");
-        var bytes = new byte[entry.Length <= Array.MaxLength ? entry.Length : throw new InvalidDataException($"{name} is over 2 GB")];
+        if (entry.Length > Array.MaxLength)
+        {
+            throw new InvalidDataException($"{name} is over 2 GB");
+        }
+
+        var bytes = new byte[entry.Length];
         using Stream stream = entry.Open();
         stream.ReadExactly(bytes);
         return bytes;
     }
+
+    private static void AddEntry(ZipArchive zip, string name, byte[] bytes)
+    {
+        ZipArchiveEntry entry = zip.CreateEntry(name, CompressionLevel.Fastest);
+        entry.LastWriteTime = EntryDate;
+        using Stream target = entry.Open();
+        target.Write(bytes);
+    }
+
+    private Station StationAt(IReadOnlyList<string> ids, int point) =>
+        new(
+            ids[0],
+            Tidy(Domain.Latitudes.Span[point]),
+            Tidy(Domain.Longitudes.Span[point]),
+            Tidy(Domain.Elevations.Span[point]),
+            Tidy(Domain.Orography.Span[point])
+        )
+        {
+            Aliases = [.. ids.Skip(1)],
+        };
 }

@@ -1,6 +1,14 @@
-namespace PPSuite.Engine;
+using PPSuite.Engine.Corrections;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Sources;
+using PPSuite.Formats.Products;
 
-/// <summary>The variable, predictors and sampling of <c>Forecasts</c> are replaced by the model's. With no target, the model's stations serve.</summary>
+namespace PPSuite.Engine.Products;
+
+/// <summary>
+/// The variable, predictors and sampling of <c>Forecasts</c> are replaced by the model's. With no target, the model's
+/// stations serve.
+/// </summary>
 internal sealed record ApplyRequest(ModelFile Model, ForecastRequest Forecasts, IReadOnlyList<ProductRequest> Products)
 {
     /// <summary>Applies a model of stations at every point of the input's grid.</summary>
@@ -16,12 +24,4 @@ internal sealed record ApplyRequest(ModelFile Model, ForecastRequest Forecasts, 
 
     /// <summary>Further global attributes of NetCDF products.</summary>
     public IReadOnlyList<(string Name, string Value)> Attributes { get; init; } = [];
-
-    public ForecastRequest Reading => Forecasts with
-    {
-        Variable = Model.Manifest.Variable.Selector,
-        Predictors = [.. Model.Manifest.Predictors.Select(predictor => predictor.Selector)],
-        Sampling = Model.Manifest.Sampling,
-        Target = OnGrid ? null : Forecasts.Target ?? Model.Stations,
-    };
 }

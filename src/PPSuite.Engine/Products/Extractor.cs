@@ -1,23 +1,56 @@
-namespace PPSuite.Engine;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Fields;
+
+namespace PPSuite.Engine.Products;
 
 /// <summary>Writes forecasts on their points as they are.</summary>
 internal static class Extractor
 {
-    public static void Extract(ForecastSource source, string path, IReporter reporter, CancellationToken cancellation, int variable = 0, TimeSpan[]? leads = null)
+    public static void Extract(
+        ForecastSource source,
+        string path,
+        IReporter reporter,
+        CancellationToken cancellation,
+        int variable = 0,
+        TimeSpan[]? leads = null
+    )
     {
         FieldSeries series = source.Series[variable];
-        leads = [.. (leads ?? source.Leads).Where(lead => variable == 0 || !(lead < series.Name?.Window))];
-        using var file = new ProductFile(path, Applier.Layout(source, leads, [new(series.Role, source.Members(variable) == source.Members(0) ? source.Main.Labels : [0])], variable));
-        // A table has no rows for a lead that a cycle lacks; NetCDF fills it with missing values.
-        foreach ((int cycle, int lead, float[] values) in Enumerable.Range(0, source.Cycles.Length * leads.Length).Select(at => Math.DivRem(at, leads.Length)).Where(at => source.Has(source.Cycles[at.Quotient], leads[at.Remainder]))
-            .Select(at => (at.Quotient, at.Remainder, source.Read(source.Cycles[at.Quotient], leads[at.Remainder], variable))).OneAhead())
+        TimeSpan[] written = [.. (leads ?? source.Leads).Where(lead => variable == 0 || series.CanExistAt(lead))];
+        double[] labels = source.Members(variable) == source.Members(0) ? source.Main.Labels : [0];
+
+        using var file = new ProductFile(path, Layouts.Of(source, written, [new(series.Role, labels)], variable));
+        foreach ((int cycle, int lead, float[] values) in Read(source, written, variable).OneAhead())
         {
             cancellation.ThrowIfCancellationRequested();
             file.Writer.Write(cycle, lead, [values]);
-            reporter.Progress("Extracting", (cycle + (lead + 1.0) / leads.Length) / source.Cycles.Length);
+            reporter.Progress("Extracting", (cycle + (lead + 1.0) / written.Length) / source.Cycles.Length);
         }
 
         file.Writer.Finish();
         file.Commit();
+    }
+
+    /// <summary>
+    /// A lead that a cycle lacks is passed over. A table then has no rows for it, and NetCDF has missing values.
+    /// </summary>
+    private static IEnumerable<(int Cycle, int Lead, float[] Values)> Read(
+        ForecastSource source,
+        TimeSpan[] leads,
+        int variable
+    )
+    {
+        for (int cycle = 0; cycle < source.Cycles.Length; cycle++)
+        {
+            for (int lead = 0; lead < leads.Length; lead++)
+            {
+                if (source.Has(source.Cycles[cycle], leads[lead]))
+                {
+                    yield return (cycle, lead, source.Read(source.Cycles[cycle], leads[lead], variable));
+                }
+            }
+        }
     }
 }

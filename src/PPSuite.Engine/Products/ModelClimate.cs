@@ -1,4 +1,10 @@
-namespace PPSuite.Engine;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
+
+namespace PPSuite.Engine.Products;
 
 internal enum EfiForm
 {
@@ -8,37 +14,66 @@ internal enum EfiForm
 
 internal sealed record ClimateRequest(IReadOnlyList<string> Files, EfiForm Form);
 
-/// <summary>The weather model's own climate: its members at the same lead, from cycles of the same hour and season.</summary>
+/// <summary>
+/// The weather model's own climate: its members at the same lead, from cycles of the same hour and season.
+/// </summary>
 internal sealed class ModelClimate(ForecastRequest forecasts, Geometry target, ClimateRequest request) : IDisposable
 {
-    private const int DaysAround = 16, FewestValues = 20, MostValues = 2000;
+    private const int DaysAround = 16;
+    private const int FewestValues = 20;
+    private const int MostValues = 2000;
+    private const double DaysInYear = 365.2425;
     private const long ValuesInMemory = 400_000_000;
 
-    private readonly ForecastSource _source = ForecastSource.Open(forecasts with { Files = request.Files, Target = target, Predictors = [], From = null, To = null, Roles = [Role.Member] });
+    private readonly ForecastSource _source = ForecastSource.Open(
+        forecasts with
+        {
+            Files = request.Files,
+            Target = target,
+            Predictors = [],
+            From = null,
+            To = null,
+            Roles = [Role.Member],
+        }
+    );
 
     /// <summary>The Extreme Forecast Index of <paramref name="members"/>, which are on (member, point).</summary>
     public float[] Index(DateTime cycle, TimeSpan lead, float[] members)
     {
-        DateTime[] season = [.. _source.Cycles.Where(other => other != cycle && other.TimeOfDay == cycle.TimeOfDay && _source.Has(other, lead)
-            && Math.Abs(Math.IEEERemainder((other - cycle).TotalDays, 365.2425)) <= DaysAround)];
+        DateTime[] season = [.. _source.Cycles.Where(other => IsAlike(other, cycle) && _source.Has(other, lead))];
         if (season.Length * _source.Members(0) < FewestValues)
         {
-            throw new InputException($"{_source.Files}: the model climate has {Text.Count(season.Length, "cycle")} within {DaysAround} days of the season and at the hour of {new FieldTime(cycle, lead)}. "
-                + $"It needs {FewestValues} values a point. Add reforecasts of that season to --climate.");
+            throw new InputException(
+                $"{_source.Files}: the model climate has {Text.Count(season.Length, "cycle")} within "
+                    + $"{DaysAround} days of the season and at the hour of {new FieldTime(cycle, lead)}. "
+                    + $"It needs {FewestValues} values a point. Add reforecasts of that season to --climate."
+            );
         }
 
-        int used = (int)Math.Clamp(Math.Min(MostValues, ValuesInMemory / target.Count) / _source.Members(0), 1, season.Length);
-        float[][] fields = [.. Enumerable.Range(0, used).Select(i => _source.Read(season[i * season.Length / used], lead))];
+        long valuesAtPoint = Math.Min(MostValues, ValuesInMemory / target.Count);
+        int mostCycles = (int)Math.Max(valuesAtPoint / _source.Members(0), 1);
+        float[][] fields = [.. Samples.AtMost(season, mostCycles).Select(other => _source.Read(other, lead))];
         var index = new float[target.Count];
         Parallel.For(0, target.Count, point =>
         {
-            (float[] now, float[] climate) = (Sorted([members], point), Sorted(fields, point));
-            index[point] = (float)(request.Form == EfiForm.Exact ? ExtremeForecastIndex.Exact(now, climate) : ExtremeForecastIndex.Ens10(now, climate));
+            float[] now = Sorted([members], point);
+            float[] climate = Sorted(fields, point);
+            index[point] = (float)(
+                request.Form == EfiForm.Exact
+                    ? ExtremeForecastIndex.Exact(now, climate)
+                    : ExtremeForecastIndex.Ens10(now, climate)
+            );
         });
         return index;
     }
 
     public void Dispose() => _source.Dispose();
+
+    private static bool IsAlike(DateTime other, DateTime cycle)
+    {
+        double daysApartInSeason = Math.Abs(Math.IEEERemainder((other - cycle).TotalDays, DaysInYear));
+        return other != cycle && other.TimeOfDay == cycle.TimeOfDay && daysApartInSeason <= DaysAround;
+    }
 
     private float[] Sorted(float[][] fields, int point)
     {

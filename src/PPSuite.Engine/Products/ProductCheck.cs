@@ -1,39 +1,78 @@
 using System.Numerics.Tensors;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Sources;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Products;
 
-namespace PPSuite.Engine;
+namespace PPSuite.Engine.Products;
 
-/// <summary>The last look before values are written: a method must give a possible value wherever the raw forecast has one.</summary>
-internal static class ProductCheck
+/// <summary>
+/// The last look before a lead is written: a method must give a possible value wherever the raw forecast has one.
+/// </summary>
+internal sealed class ProductCheck(string method, ForecastSource source, FieldTime time, float[] raw)
 {
-    /// <returns>How many points have no raw forecast, and so no product.</returns>
-    public static int Require(string method, ForecastSource source, FieldTime time, float[] raw, IReadOnlyList<ProductPart> parts, float[][] values)
-    {
-        (int points, Variable? variable) = (source.Target.Count, source.Main.Name?.Variable);
-        bool rawHasGaps = float.IsNaN(TensorPrimitives.Sum<float>(raw));
-        bool IsGap(int point) => rawHasGaps && Enumerable.Range(0, raw.Length / points).All(member => float.IsNaN(raw[member * points + point]));
-        foreach ((ProductPart part, float[] layers) in parts.Zip(values).Where(pair => pair.First.Role != Role.Other))
-        {
-            (double least, double most) = part.Role == Role.ProbabilityAbove ? (0, 1) : part.Role == Role.Spread ? (0, float.MaxValue)
-                : variable is null ? (float.MinValue, float.MaxValue) : (variable.Range[0], variable.Range[1]);
-            if (TensorPrimitives.Min<float>(layers) >= least && TensorPrimitives.Max<float>(layers) <= most)
-            {
-                continue;
-            }
+    // A far percentile may pass the plausible range at a few points.
+    private const double MostShareBeyond = 0.02;
 
-            // A far percentile may pass the range at a few points; a member may be missing where its raw member is.
-            int beyond = 0;
-            for (int at = 0; at < layers.Length; at++)
-            {
-                bool isFault = float.IsNaN(layers[at]) ? !(part.Role == Role.Member && layers.Length == raw.Length ? float.IsNaN(raw[at]) : IsGap(at % points))
-                    : float.IsInfinity(layers[at]) || ((layers[at] < least || layers[at] > most) && ++beyond > 0.02 * layers.Length);
-                if (isFault)
-                {
-                    string place = source.Target is StationSet set ? $"station {set.Stations[at % points].Id}" : $"{source.Target[at % points].Latitude:0.##}, {source.Target[at % points].Longitude:0.##}";
-                    throw new MethodException(method, $"gave {layers[at]} for {source.Main.Quantity.Name}{part.Suffix} at {place}, {time}, which is not plausible. No product was written. Check the input, or use another method.");
-                }
-            }
+    private readonly int _points = source.Target.Count;
+
+    /// <summary><paramref name="layers"/> are on (label, point).</summary>
+    public void Require(ProductPart part, float[] layers)
+    {
+        if (part.Role == Role.Other)
+        {
+            return;
         }
 
-        return rawHasGaps ? Enumerable.Range(0, points).Count(IsGap) : 0;
+        (double least, double most) = RangeOf(part.Role);
+
+        // A NaN fails both comparisons.
+        if (TensorPrimitives.Min<float>(layers) >= least && TensorPrimitives.Max<float>(layers) <= most)
+        {
+            return;
+        }
+
+        int beyond = 0;
+        for (int at = 0; at < layers.Length; at++)
+        {
+            float value = layers[at];
+            if (value < least || value > most)
+            {
+                beyond++;
+            }
+
+            bool isWronglyMissing = float.IsNaN(value) && !MayBeMissing(part, layers, at);
+            if (isWronglyMissing || float.IsInfinity(value) || beyond > MostShareBeyond * layers.Length)
+            {
+                throw new MethodException(
+                    method,
+                    $"gave {value} for {source.Main.Quantity.Name}{part.Suffix} at {PlaceOf(at % _points)}, "
+                        + $"{time}, which is not plausible. No product was written. "
+                        + "Check the input, or use another method."
+                );
+            }
+        }
     }
+
+    private (double Least, double Most) RangeOf(Role role) =>
+        role switch
+        {
+            Role.ProbabilityAbove => (0, 1),
+            Role.Spread => (0, float.MaxValue),
+            _ when source.Main.Name?.Variable is { } variable => (variable.Range[0], variable.Range[1]),
+            _ => (float.MinValue, float.MaxValue),
+        };
+
+    /// <summary>A member may be missing where its raw member is, and anything else only where they all are.</summary>
+    private bool MayBeMissing(ProductPart part, float[] layers, int at)
+    {
+        bool followsRawMembers = part.Role == Role.Member && layers.Length == raw.Length;
+        return followsRawMembers ? float.IsNaN(raw[at]) : InputGaps.IsGap(raw, _points, at % _points);
+    }
+
+    private string PlaceOf(int point) =>
+        source.Target is StationSet set
+            ? $"station {set.Stations[point].Id}"
+            : $"{source.Target[point].Latitude:0.##}, {source.Target[point].Longitude:0.##}";
 }

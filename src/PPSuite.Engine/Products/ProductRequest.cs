@@ -1,18 +1,20 @@
-namespace PPSuite.Engine;
+using PPSuite.Engine.Scenarios;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Products;
+using PPSuite.Formats.Variables;
 
-/// <summary>What decides the order of members drawn from a distribution.</summary>
-internal enum Coupling
-{
-    /// <summary>The raw ensemble's ranks, or the Gaussian copula where there is one member.</summary>
-    Auto,
-    Gaussian,
-    Independent,
-}
+namespace PPSuite.Engine.Products;
 
-/// <summary>One output file, and what it is to hold. With nothing chosen it holds mean, spread and three percentiles.</summary>
+/// <summary>
+/// One output file, and what it is to hold. With nothing chosen it holds mean, spread and three percentiles.
+/// </summary>
 internal sealed record ProductRequest(string Path)
 {
-    public const int AsInput = 0, FromDeterministic = 50;
+    /// <summary>As many members as the input has.</summary>
+    public const int AsInput = 0;
+    private const int MembersFromSingleRun = 50;
+    private static readonly double[] UsualPercentiles = [10, 50, 90];
 
     /// <summary>Null for none.</summary>
     public int? Members { get; init; }
@@ -33,28 +35,73 @@ internal sealed record ProductRequest(string Path)
     /// <summary>Where it is set, the file gets this name, and <see cref="Path"/> only chooses the format.</summary>
     public string? WrittenAs { get; init; }
 
-    public Conversion ConversionFrom(Quantity quantity) => Units is null ? Conversion.None : Formats.Units.Between(quantity.Units, Units)
-        ?? throw new InputException($"{quantity.Name} cannot be given in {Text.Quote(Units)}. Choose one of {Text.Some(Formats.Units.Like(quantity.Units), 12)}.");
+    public Conversion ConversionFrom(Quantity quantity)
+    {
+        if (Units is null)
+        {
+            return Conversion.None;
+        }
+
+        return Formats.Variables.Units.Between(quantity.Units, Units)
+            ?? throw new InputException(
+                $"{quantity.Name} cannot be given in {Text.Quote(Units)}. "
+                    + $"Choose one of {Text.Some(Formats.Variables.Units.Like(quantity.Units), 12)}."
+            );
+    }
 
     /// <summary><paramref name="numbers"/> are those of the members that the forecast has by itself.</summary>
     public ProductPart[] Parts(double[] numbers, bool keepsOneMember)
     {
-        if (Percentiles.FirstOrDefault(percentile => percentile is not (> 0 and < 100), 50) is var wrong and not 50)
+        foreach (double percentile in Percentiles)
         {
-            throw new InputException($"There is no percentile {wrong}. Percentiles lie between 0 and 100, as in 10,50,90.");
+            if (percentile is not (> 0 and < 100))
+            {
+                throw new InputException(
+                    $"There is no percentile {percentile}. Percentiles lie between 0 and 100, as in 10,50,90."
+                );
+            }
         }
 
         bool isUsual = Members is null && Percentiles.Count + Thresholds.Count == 0 && !Moments && !ExtremeIndex;
-        int members = Members is AsInput ? numbers.Length > 1 || keepsOneMember ? numbers.Length : FromDeterministic : Members ?? 0;
         ProductPart[] parts =
         [
-            new(Role.Member, members == numbers.Length ? numbers : [.. Enumerable.Range(0, members).Select(number => (double)number)]),
-            new(Role.Percentile, isUsual ? [10, 50, 90] : [.. Percentiles.Distinct().Order()]),
+            new(Role.Member, MemberNumbers(numbers, keepsOneMember)),
+            new(Role.Percentile, isUsual ? UsualPercentiles : [.. Percentiles.Distinct().Order()]),
             new(Role.ProbabilityAbove, [.. Thresholds.Distinct().Order()]),
             new(Role.Mean, isUsual || Moments ? [0] : []),
             new(Role.Spread, isUsual || Moments ? [0] : []),
             new(Role.Other, ExtremeIndex ? [0] : []),
         ];
         return [.. parts.Where(part => part.Labels.Length > 0)];
+    }
+
+    /// <summary>The parts with their thresholds converted to the units in which values are held, and checked.</summary>
+    public ProductPart[] InHeldUnits(ProductPart[] parts, Quantity quantity, Variable? variable)
+    {
+        Conversion conversion = ConversionFrom(quantity);
+        double[] held =
+        [
+            .. Thresholds.Distinct().Order().Select(threshold => (threshold - conversion.Offset) / conversion.Factor),
+        ];
+        if (variable is not null && !held.All(variable.IsPlausible))
+        {
+            throw new InputException(
+                $"A threshold among {Text.Some(Thresholds)} {Units ?? quantity.Units} is no possible "
+                    + $"{variable.Title}. Thresholds are in the product's units, which --units sets."
+            );
+        }
+
+        return [.. parts.Select(part => part.Role == Role.ProbabilityAbove ? part with { Labels = held } : part)];
+    }
+
+    private double[] MemberNumbers(double[] own, bool keepsOneMember)
+    {
+        int count = Members switch
+        {
+            null => 0,
+            AsInput => own.Length > 1 || keepsOneMember ? own.Length : MembersFromSingleRun,
+            int asked => asked,
+        };
+        return count == own.Length ? own : [.. Enumerable.Range(0, count).Select(number => (double)number)];
     }
 }

@@ -1,75 +1,153 @@
-using System.Text.RegularExpressions;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Series;
+using PPSuite.Engine.Verification;
+using PPSuite.Formats.Geometries;
+using static PPSuite.Engine.Reports.ChartParts;
 
-namespace PPSuite.Engine;
+namespace PPSuite.Engine.Reports;
 
 /// <summary><c>Style</c> picks the colour and the marker, and is -1 for the reference.</summary>
 internal sealed record Curve(string Name, int Style, IEnumerable<(double X, double Y)> Points);
 
-/// <summary>Charts as inline SVG. The colours are Okabe and Ito's, and markers tell curves apart in print.</summary>
-internal static partial class Charts
+/// <summary>The kinds of chart. One with nothing to show is <see cref="Html.None"/>.</summary>
+internal static class Charts
 {
-    private const double Width = 480, Height = 300;
-    private static readonly OxyColor[] Colours = [.. "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9 #000000".Split(' ').Select(OxyColor.Parse)];
-    private static readonly (MarkerType Type, string Sign)[] Markers = [(MarkerType.Circle, "●"), (MarkerType.Square, "■"), (MarkerType.Triangle, "▲"), (MarkerType.Diamond, "◆")];
-    private static readonly OxyColor Grey = OxyColor.Parse("#777777");
+    private const int MostMarkedPoints = 60;
+    private const double MapWidthOverHeight = 1.4;
 
-    /// <summary><paramref name="ideal"/> is drawn as a thin line. With <paramref name="isOverTime"/>, X is from <see cref="Time"/>.</summary>
-    public static Html Lines(string across, string up, IEnumerable<Curve> curves, (double, double)[]? ideal = null, bool fromZero = true, bool isOverTime = false)
+    // Markers tell curves apart in print.
+    private static readonly (MarkerType Type, string Sign)[] Markers =
+    [
+        (MarkerType.Circle, "●"),
+        (MarkerType.Square, "■"),
+        (MarkerType.Triangle, "▲"),
+        (MarkerType.Diamond, "◆"),
+    ];
+    private static readonly OxyColor OuterBand = OxyColor.Parse("#CFE5F5");
+    private static readonly OxyColor InnerBand = OxyColor.Parse("#8DC1E6");
+
+    /// <summary>
+    /// <paramref name="ideal"/> is drawn as a thin line. With <paramref name="isOverTime"/>, X is from
+    /// <see cref="Time"/>.
+    /// </summary>
+    public static Html Lines(
+        string across,
+        string up,
+        IEnumerable<Curve> curves,
+        (double, double)[]? ideal = null,
+        bool fromZero = true,
+        bool isOverTime = false
+    )
     {
-        Curve[] drawn = [.. curves.Select(curve => curve with { Points = [.. curve.Points.Where(point => double.IsFinite(point.X + point.Y))] }).Where(curve => curve.Points.Any())];
+        Curve[] drawn = [.. curves.Select(WithoutGaps).Where(curve => curve.Points.Any())];
+        if (drawn.Length == 0)
+        {
+            return Html.None;
+        }
+
         PlotModel plot = Frame(across, up, isOverTime);
         plot.Axes[1].Minimum = fromZero ? 0 : double.NaN;
         plot.Series.Add(Line(ideal ?? [], OxyColors.Black, MarkerType.None, LineStyle.Dot, 1));
+
+        // The first curve is drawn last, and so on top.
         foreach (Curve curve in drawn.Reverse())
         {
-            plot.Series.Add(Line(curve.Points, ColourOf(curve.Style), curve.Points.Count() > 60 ? MarkerType.None : MarkerOf(curve.Style).Type, LineStyle.Solid, 2));
+            MarkerType marker = curve.Points.Count() > MostMarkedPoints ? MarkerType.None : MarkerOf(curve.Style).Type;
+            plot.Series.Add(Line(curve.Points, ColourOf(curve.Style), marker, LineStyle.Solid, 2));
         }
 
-        return drawn.Length == 0 ? Html.None : Render(plot, up, [.. drawn.Select(curve => (MarkerOf(curve.Style).Sign, ColourOf(curve.Style), curve.Name))]);
+        return Render(
+            plot,
+            up,
+            drawn.Select(curve => new LegendEntry(MarkerOf(curve.Style).Sign, ColourOf(curve.Style), curve.Name))
+        );
     }
 
     public static double Time(DateTime time) => DateTimeAxis.ToDouble(time);
 
-    /// <summary>Bars from <paramref name="first"/> on, each <paramref name="step"/> wide, with a line at the height of a flat histogram.</summary>
+    /// <summary>
+    /// Bars from <paramref name="first"/> on, each <paramref name="step"/> wide, with a line at the height of a flat
+    /// histogram.
+    /// </summary>
     public static Html Histogram(string across, double[] shares, double first, double step, int style)
     {
+        if (shares.Length == 0)
+        {
+            return Html.None;
+        }
+
+        double flat = 100.0 / shares.Length;
         PlotModel plot = Frame(across, "Share of cases [%]");
-        (plot.Axes[1].Minimum, plot.Axes[1].Maximum, plot.Axes[0].MinimumMajorStep) = (0, Math.Max(110 * shares.DefaultIfEmpty().Max(), 200.0 / Math.Max(shares.Length, 1)), step);
-        var bars = new RectangleBarSeries { FillColor = ColourOf(style), StrokeColor = OxyColors.White, StrokeThickness = 1 };
-        shares.Index().ToList().ForEach(bar => bars.Items.Add(new(first + bar.Index * step, 0, first + (bar.Index + 1) * step, 100 * bar.Item)));
+        plot.Axes[0].MinimumMajorStep = step;
+        plot.Axes[1].Minimum = 0;
+        plot.Axes[1].Maximum = Math.Max(110 * shares.Max(), 2 * flat);
+
+        var bars = new RectangleBarSeries
+        {
+            FillColor = ColourOf(style),
+            StrokeColor = OxyColors.White,
+            StrokeThickness = 1,
+        };
+        foreach ((int index, double share) in shares.Index())
+        {
+            bars.Items.Add(new(first + index * step, 0, first + (index + 1) * step, 100 * share));
+        }
+
         plot.Series.Add(bars);
-        plot.Series.Add(Line([(first, 100.0 / shares.Length), (first + shares.Length * step, 100.0 / shares.Length)], OxyColors.Black, MarkerType.None, LineStyle.Dot, 1.5));
-        return shares.Length == 0 ? Html.None : Render(plot, across, []);
+        plot.Series.Add(
+            Line(
+                [(first, flat), (first + shares.Length * step, flat)],
+                OxyColors.Black,
+                MarkerType.None,
+                LineStyle.Dot,
+                1.5
+            )
+        );
+        return Render(plot, across, []);
     }
 
     public static Html Bars(string across, (string Name, double Value)[] bars)
     {
-        var plot = new PlotModel { Axes = { Axis(new LinearAxis(), AxisPosition.Bottom, across), new CategoryAxis { Position = AxisPosition.Left, ItemsSource = bars.Reverse().Select(bar => Plain(bar.Name)).ToArray() } } };
-        plot.Series.Add(new BarSeries { FillColor = Colours[0], ItemsSource = bars.Reverse().Select(bar => new BarItem(bar.Value)).ToArray() });
-        plot.PlotMargins = new(Math.Min(20 + 8 * bars.Max(bar => bar.Name.Length), 220), 4, 8, 48);
-        return Render(plot, across, [], 80 + 24 * bars.Length);
+        (string Name, double Value)[] upwards = [.. bars.Reverse()];
+        var names = new CategoryAxis
+        {
+            Position = AxisPosition.Left,
+            ItemsSource = upwards.Select(bar => Plain(bar.Name)).ToArray(),
+        };
+        var plot = new PlotModel { Axes = { Styled(new LinearAxis(), AxisPosition.Bottom, across), names } };
+        plot.Series.Add(
+            new BarSeries { FillColor = Blue, ItemsSource = upwards.Select(bar => new BarItem(bar.Value)).ToArray() }
+        );
+        int roomForNames = Math.Min(20 + 8 * bars.Max(bar => bar.Name.Length), 220);
+        plot.PlotMargins = new(roomForNames, 4, 8, 48);
+        return Render(plot, across, [], height: 80 + 24 * bars.Length);
     }
 
     /// <summary>Values that diverge have blue above zero and orange below.</summary>
     public static Html Map(string title, IEnumerable<(Position At, double Value)> values, bool diverges, bool isGrid)
     {
-        (Position At, double Value)[] known = [.. values.Where(each => double.IsFinite(each.At.Latitude + each.At.Longitude + each.Value))];
+        (Position At, double Value)[] known =
+        [
+            .. values.Where(each => double.IsFinite(each.At.Latitude + each.At.Longitude + each.Value)),
+        ];
         if (known.Length < 2)
         {
             return Html.None;
         }
 
-        // Padded to the frame's shape, so that a kilometre is about as long across as up.
-        (double south, double north, double west, double east) = (known.Min(each => each.At.Latitude), known.Max(each => each.At.Latitude), known.Min(each => each.At.Longitude), known.Max(each => each.At.Longitude));
-        double stretch = 1.4 / Math.Max(double.CosPi((south + north) / 360), 0.3), half = 0.56 * Math.Max(Math.Max(north - south, (east - west) / stretch), 0.01);
-        PlotModel plot = Frame("Longitude [degrees east]", "Latitude [degrees north]");
-        (plot.Axes[0].Minimum, plot.Axes[0].Maximum, plot.Axes[1].Minimum, plot.Axes[1].Maximum) = ((west + east) / 2 - half * stretch, (west + east) / 2 + half * stretch, Math.Max((south + north) / 2 - half, -95), Math.Min((south + north) / 2 + half, 95));
-        var dots = new ScatterSeries { MarkerType = isGrid ? MarkerType.Square : MarkerType.Circle, MarkerStroke = Grey, MarkerStrokeThickness = isGrid ? 0 : 0.5, MarkerSize = Math.Clamp((isGrid ? 135 : 55) / Math.Sqrt(known.Length), 2, 7) };
-        dots.Points.AddRange(known.Select(each => new ScatterPoint(each.At.Longitude, each.At.Latitude, value: each.Value)));
-        plot.Axes.Add(Scale(title, [.. known.Select(each => each.Value)], diverges));
+        var dots = new ScatterSeries
+        {
+            MarkerType = isGrid ? MarkerType.Square : MarkerType.Circle,
+            MarkerStroke = Grey,
+            MarkerStrokeThickness = isGrid ? 0 : 0.5,
+            MarkerSize = Math.Clamp((isGrid ? 135 : 55) / Math.Sqrt(known.Length), 2, 7),
+        };
+        dots.Points.AddRange(
+            known.Select(each => new ScatterPoint(each.At.Longitude, each.At.Latitude, value: each.Value))
+        );
+        PlotModel plot = MapFrame([.. known.Select(each => each.At)]);
+        plot.Axes.Add(ColourScale(title, [.. known.Select(each => each.Value)], diverges));
         plot.Series.Add(dots);
         return Render(plot, title, []);
     }
@@ -77,85 +155,113 @@ internal static partial class Charts
     /// <summary><paramref name="values"/> are on (row, column), and both run over <paramref name="labels"/>.</summary>
     public static Html Matrix(string across, string up, string title, double[] labels, double[][] values)
     {
-        (PlotModel plot, var cells) = (Frame(across, up), new RectangleSeries());
-        double Edge(int i) => i == 0 ? 1.5 * labels[0] - labels[1] / 2 : i == labels.Length ? 1.5 * labels[^1] - labels[^2] / 2 : (labels[i - 1] + labels[i]) / 2;
-        cells.Items.AddRange(values.SelectMany((row, y) => row.Select((value, x) => new RectangleItem(Edge(x), Edge(x + 1), Edge(y), Edge(y + 1), value))));
-        plot.Axes.Add(Scale(title, [.. values.SelectMany(row => row)], diverges: true));
+        double[] edges =
+        [
+            1.5 * labels[0] - labels[1] / 2,
+            .. labels.Zip(labels.Skip(1), (before, after) => (before + after) / 2),
+            1.5 * labels[^1] - labels[^2] / 2,
+        ];
+        var cells = new RectangleSeries();
+        for (int row = 0; row < labels.Length; row++)
+        {
+            for (int column = 0; column < labels.Length; column++)
+            {
+                cells.Items.Add(new(edges[column], edges[column + 1], edges[row], edges[row + 1], values[row][column]));
+            }
+        }
+
+        PlotModel plot = Frame(across, up);
+        plot.Axes.Add(ColourScale(title, [.. values.SelectMany(row => row)], diverges: true));
         plot.Series.Add(cells);
-        return Render(plot, title, [], 380);
+        return Render(plot, title, [], height: 380);
     }
 
     public static Html Fan(IReadOnlyList<FanPoint> points, Quantity quantity, string otherName)
     {
-        (FanPoint[] known, PlotModel plot) = ([.. points.Where(point => !float.IsNaN(point.Quantiles[2]))], Frame("Valid time [UTC]", Plain($"{quantity.Name} [{quantity.Units}]"), isOverTime: true));
-        IEnumerable<(double X, double Y)> Along(Func<FanPoint, float> value) => known.Select(point => (Time(point.Cycle + point.Lead), (double)value(point))).Where(each => !double.IsNaN(each.Item2));
-        (OxyColor outer, OxyColor inner) = (OxyColor.Parse("#CFE5F5"), OxyColor.Parse("#8DC1E6"));
-        foreach ((int level, OxyColor fill) in new[] { (0, outer), (1, inner) })
+        FanPoint[] known = [.. points.Where(point => !float.IsNaN(point.Median))];
+        if (known.Length == 0)
         {
-            var band = new AreaSeries { Fill = fill, Color = fill, Color2 = fill, StrokeThickness = 0 };
-            band.Points.AddRange(Along(point => point.Quantiles[level]).Select(each => new DataPoint(each.X, each.Y)));
-            band.Points2.AddRange(Along(point => point.Quantiles[^(level + 1)]).Select(each => new DataPoint(each.X, each.Y)));
-            plot.Series.Add(band);
+            return Html.None;
         }
 
-        plot.Series.Add(Line(Along(point => point.Other), Grey, MarkerType.None, LineStyle.Dash, 1.5));
-        plot.Series.Add(Line(Along(point => point.Quantiles[2]), Colours[0], known.Length == 1 ? MarkerType.Square : MarkerType.None, LineStyle.Solid, 2));
-        plot.Series.Add(Line(Along(point => point.Observed), Colours[1], MarkerType.Circle, LineStyle.None, 0));
-        return known.Length == 0 ? Html.None : Render(plot, "Fan chart", [("━", Colours[0], "median"), ("█", inner, "25 to 75%"), ("█", outer, "5 to 95%"),
-            .. Along(point => point.Observed).Take(1).Select(_ => ("●", Colours[1], "observed")), .. Along(point => point.Other).Take(1).Select(_ => ("╍", Grey, $"{otherName} median"))]);
-    }
+        (double X, double Y)[] other = OverTime(known, point => point.Other);
+        (double X, double Y)[] observed = OverTime(known, point => point.Observed);
+        MarkerType medianMarker = known.Length == 1 ? MarkerType.Square : MarkerType.None;
 
-    /// <summary>OxyPlot reads braces as mathematics, and XML has no control characters.</summary>
-    private static string Plain(string text) => Text.Printable(text).Replace('{', '(').Replace('}', ')');
+        PlotModel plot = Frame("Valid time [UTC]", $"{quantity.Name} [{quantity.Units}]", isOverTime: true);
+        plot.Series.Add(Band(known, level: 0, OuterBand));
+        plot.Series.Add(Band(known, level: 1, InnerBand));
+        plot.Series.Add(Line(other, Grey, MarkerType.None, LineStyle.Dash, 1.5));
+        plot.Series.Add(Line(OverTime(known, point => point.Median), Blue, medianMarker, LineStyle.Solid, 2));
+        plot.Series.Add(Line(observed, Vermilion, MarkerType.Circle, LineStyle.None, 0));
 
-    private static OxyColor ColourOf(int style) => style < 0 ? Grey : Colours[style % Colours.Length];
-
-    private static (MarkerType Type, string Sign) MarkerOf(int style) => style < 0 ? (MarkerType.Diamond, "◆") : Markers[style % Markers.Length];
-
-    private static LineSeries Line(IEnumerable<(double X, double Y)> points, OxyColor colour, MarkerType marker, LineStyle style, double thickness)
-    {
-        var line = new LineSeries { Color = colour, MarkerFill = colour, MarkerType = marker, MarkerSize = 3, LineStyle = style, StrokeThickness = thickness };
-        line.Points.AddRange(points.Select(point => new DataPoint(point.X, point.Y)));
-        return line;
-    }
-
-    private static LinearColorAxis Scale(string title, double[] values, bool diverges)
-    {
-        double reach = Math.Max(values.Select(Math.Abs).Order().ElementAt((int)(0.97 * (values.Length - 1) + 0.5)), 1e-6);
-        OxyPalette palette = diverges ? OxyPalette.Interpolate(40, OxyColor.Parse("#B34700"), OxyColor.Parse("#F2F2F2"), OxyColor.Parse("#005A8D")) : OxyPalettes.Viridis(40);
-        return new() { Position = AxisPosition.Right, Title = Plain(title), Palette = palette, Minimum = diverges ? -reach : double.NaN, Maximum = diverges ? reach : double.NaN, LowColor = palette.Colors[0], HighColor = palette.Colors[^1], MinorTickSize = 0, MajorTickSize = 12, IntervalLength = 40 };
-    }
-
-    private static OxyPlot.Axes.Axis Axis(OxyPlot.Axes.Axis axis, AxisPosition position, string title)
-    {
-        (axis.Position, axis.Title, axis.MajorGridlineStyle, axis.MajorGridlineColor) = (position, Plain(title), LineStyle.Solid, OxyColor.Parse("#ECECEC"));
-        (axis.MinimumPadding, axis.MaximumPadding, axis.AxisTitleDistance, axis.MinorTickSize, axis.IntervalLength) = (0.03, 0.04, 10, 0, position == AxisPosition.Left ? 40 : axis is DateTimeAxis ? 90 : 55);
-        return axis;
-    }
-
-    private static PlotModel Frame(string across, string up, bool isOverTime = false) => new()
-    {
-        Axes =
+        List<LegendEntry> legend =
+        [
+            new("━", Blue, "median"),
+            new("█", InnerBand, "25 to 75%"),
+            new("█", OuterBand, "5 to 95%"),
+        ];
+        if (observed.Length > 0)
         {
-            Axis(isOverTime ? new DateTimeAxis { LabelFormatter = value => DateTimeAxis.ToDateTime(value, TimeSpan.FromMinutes(1)) is var time && time.TimeOfDay == default ? $"{time:d MMM}" : $"{time:d MMM HH:mm}" } : new LinearAxis(), AxisPosition.Bottom, across),
-            Axis(new LinearAxis(), AxisPosition.Left, up),
-        },
-    };
+            legend.Add(new("●", Vermilion, "observed"));
+        }
 
-    private static Html Render(PlotModel plot, string label, (string Sign, OxyColor Colour, string Name)[] legend, double height = Height)
-    {
-        (plot.DefaultFont, plot.DefaultFontSize, plot.PlotAreaBorderColor, plot.Padding) = ("Helvetica, Arial, sans-serif", 13, Grey, new(10, 8, 16, 8));
-        // The library measures text in a narrower font than browsers may draw it in, so the margins are fixed.
-        plot.PlotMargins = double.IsNaN(plot.PlotMargins.Left) ? new(66, 4, plot.Axes.Count > 2 ? 78 : 12, 48) : plot.PlotMargins;
-        plot.Axes.Where(axis => axis.IsVertical()).ToList().ForEach(axis => axis.AxisTitleDistance = axis is LinearColorAxis ? 26 : 24);
-        string svg = SvgExporter.ExportToString(plot, Width, height, isDocument: false);
-        svg = plot.GetLastPlotException() is { } error ? throw error : svg;
+        if (other.Length > 0)
+        {
+            legend.Add(new("╍", Grey, $"{otherName} median"));
+        }
 
-        // The library numbers clip paths from 1 in every chart, and a page needs them unique.
-        svg = ClipName().Replace(svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..], $"$1c{ModelFile.Hash(System.Text.Encoding.UTF8.GetBytes(svg))[..8]}");
-        return Html.Of($"""<div class="legend">{legend.Select(each => Html.Of($"<span><b style=\"color:#{each.Colour.ToString()[3..]}\">{each.Sign}</b> {each.Name}</span>"))}</div><svg role="img" aria-label="{label}" viewBox="0 0 {Width} {height}">{new Html(svg)}""");
+        return Render(plot, "Fan chart", legend);
     }
 
-    [GeneratedRegex("(id=\"|url\\(#)clipPath")]
-    private static partial Regex ClipName();
+    private static Curve WithoutGaps(Curve curve) =>
+        curve with
+        {
+            Points = [.. curve.Points.Where(point => double.IsFinite(point.X + point.Y))],
+        };
+
+    private static (MarkerType Type, string Sign) MarkerOf(int style) =>
+        style < 0 ? Markers[^1] : Markers[style % Markers.Length];
+
+    /// <summary>Padded to the frame's shape, so that a kilometre is about as long across as up.</summary>
+    private static PlotModel MapFrame(Position[] places)
+    {
+        double south = places.Min(place => place.Latitude);
+        double north = places.Max(place => place.Latitude);
+        double west = places.Min(place => place.Longitude);
+        double east = places.Max(place => place.Longitude);
+        double stretch = MapWidthOverHeight / Math.Max(double.CosPi((south + north) / 360), 0.3);
+        double halfHeight = 0.56 * Math.Max(Math.Max(north - south, (east - west) / stretch), 0.01);
+
+        PlotModel plot = Frame("Longitude [degrees east]", "Latitude [degrees north]");
+        plot.Axes[0].Minimum = (west + east) / 2 - halfHeight * stretch;
+        plot.Axes[0].Maximum = (west + east) / 2 + halfHeight * stretch;
+        plot.Axes[1].Minimum = Math.Max((south + north) / 2 - halfHeight, -95);
+        plot.Axes[1].Maximum = Math.Min((south + north) / 2 + halfHeight, 95);
+        return plot;
+    }
+
+    private static (double X, double Y)[] OverTime(FanPoint[] points, Func<FanPoint, float> value) =>
+        [
+            .. points
+                .Where(point => !float.IsNaN(value(point)))
+                .Select(point => (Time(point.Cycle + point.Lead), (double)value(point))),
+        ];
+
+    /// <summary>Between a quantile and its mirror image.</summary>
+    private static AreaSeries Band(FanPoint[] points, int level, OxyColor fill)
+    {
+        IEnumerable<DataPoint> Edge(Index quantile) =>
+            OverTime(points, point => point.Quantiles[quantile]).Select(each => new DataPoint(each.X, each.Y));
+        var band = new AreaSeries
+        {
+            Fill = fill,
+            Color = fill,
+            Color2 = fill,
+            StrokeThickness = 0,
+        };
+        band.Points.AddRange(Edge(level));
+        band.Points2.AddRange(Edge(^(level + 1)));
+        return band;
+    }
 }

@@ -1,9 +1,13 @@
 using System.Globalization;
 using System.Net;
+using PPSuite.Formats.Files;
 
-namespace PPSuite.Engine;
+namespace PPSuite.Engine.Reports;
 
-/// <summary>Markup. Whatever is put into it through <see cref="Of"/> is escaped, unless it is itself markup, so users' text stays text.</summary>
+/// <summary>
+/// Markup. Whatever is put into it through <see cref="Of"/> is escaped, unless it is itself markup, so users' text
+/// stays text.
+/// </summary>
 internal sealed record Html(string Markup)
 {
     /// <summary>Pages have no script and fetch nothing, and this holds them to it.</summary>
@@ -11,34 +15,51 @@ internal sealed record Html(string Markup)
 
     public static readonly Html None = new("");
 
-    public static Html Of(FormattableString markup) => new(string.Format(CultureInfo.InvariantCulture, markup.Format, [.. markup.GetArguments().Select(value => value switch
+    public static Html Of(FormattableString markup) =>
+        new(string.Format(CultureInfo.InvariantCulture, markup.Format, [.. markup.GetArguments().Select(Escaped)]));
+
+    /// <summary>The first row is the header.</summary>
+    public static Html Table(IEnumerable<object?[]> rows, string style = "")
     {
-        Html html => html.Markup,
-        IEnumerable<Html> parts => string.Concat(parts.Select(part => part.Markup)),
-        double or float or int or long or DateTime => value,
-        _ => WebUtility.HtmlEncode(Text.Printable($"{value}")),
-    })]));
+        IEnumerable<Html> lines = rows.Select((row, index) => Row(row, isHeader: index == 0));
+        return Of($"<div class=\"scroll\"><table class=\"{style}\">{lines}</table></div>");
+    }
 
-    public static Html Table(IEnumerable<object?[]> rows, string style = "") =>
-        Of($"<div class=\"scroll\"><table class=\"{style}\">{rows.Select((row, index) => Of($"<tr>{row.Select(cell => index == 0 ? Of($"<th>{cell}</th>") : Of($"<td>{cell}</td>"))}</tr>\n"))}</table></div>");
-
-    public static Html Figure(string title, Html chart, string caption) => chart == None ? None : Of($"<figure><h3>{title}</h3>{chart}<figcaption>{caption}</figcaption></figure>\n");
+    public static Html Figure(string title, Html chart, string caption) =>
+        chart == None ? None : Of($"<figure><h3>{title}</h3>{chart}<figcaption>{caption}</figcaption></figure>\n");
 
     public static Html Figures(params IEnumerable<Html> figures) => Of($"<div class=\"charts\">{figures}</div>");
 
     /// <summary>A whole document that needs no other file.</summary>
     public static string Page(string title, Html body, bool refreshes = false)
     {
+        const string Viewport = "width=device-width, initial-scale=1";
         using var style = new StreamReader(typeof(Html).Assembly.GetManifestResourceStream("page.css")!);
-        return Of($"""
+        Html refresh = refreshes ? Of($"<meta http-equiv=\"refresh\" content=\"30\">") : None;
+        return Of(
+            $"""
             <!DOCTYPE html>
-            <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="{Policy}">{new Html(refreshes ? "<meta http-equiv=\"refresh\" content=\"30\">" : "")}
+            <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="{Viewport}">
+            <meta http-equiv="Content-Security-Policy" content="{Policy}">{refresh}
             <link rel="icon" href="data:,"><title>{title}</title><style>{new Html(style.ReadToEnd())}</style></head>
             <body><h1>{title}</h1>
             {body}
             </body></html>
 
-            """).Markup;
+            """
+        ).Markup;
     }
+
+    /// <summary>Numbers and times pass as they are, so that their formats still apply.</summary>
+    private static object Escaped(object? value) =>
+        value switch
+        {
+            Html html => html.Markup,
+            IEnumerable<Html> parts => string.Concat(parts.Select(part => part.Markup)),
+            double or float or int or long or DateTime => value,
+            _ => WebUtility.HtmlEncode(Text.Printable($"{value}")),
+        };
+
+    private static Html Row(object?[] cells, bool isHeader) =>
+        Of($"<tr>{cells.Select(cell => isHeader ? Of($"<th>{cell}</th>") : Of($"<td>{cell}</td>"))}</tr>\n");
 }

@@ -1,62 +1,118 @@
 using System.Text.Json.Nodes;
+using PPSuite.Engine.Support;
+using PPSuite.Engine.Verification;
+using PPSuite.Formats.Files;
 
-namespace PPSuite.Engine;
+namespace PPSuite.Engine.Reports;
 
 /// <summary>The JSON of verify, compare and explain. schemas/ describes each.</summary>
 internal static class ScoreJson
 {
-    public static JsonObject Of(Verification result) => Of(result, result.Cards[0]);
+    public static JsonObject Of(VerificationResult result) => Of(result, result.Cards[0]);
 
-    public static JsonObject Of(Comparison comparison)
-    {
-        JsonArray Ranked(Verification? result) => (result is null ? [] : ScoreTables.Ranked(result)).ToJson(card => With(Of(result!, card),
-            ("method", card.Name), ("training_seconds", comparison.Entrants.FirstOrDefault(entrant => entrant.Method == card.Name)?.Seconds ?? 0)));
-        return new()
+    public static JsonObject Of(Comparison comparison) =>
+        new()
         {
             ["trained_from"] = Text.Time(comparison.Trained[0]),
             ["trained_to"] = Text.Time(comparison.Trained[^1]),
-            ["methods"] = Ranked(comparison.Seen),
-            ["failed"] = comparison.Entrants.Where(each => each.Failure is not null).ToJson(each => new JsonObject { ["method"] = each.Method, ["message"] = each.Failure }),
+            ["methods"] = Ranked(comparison.Seen, comparison.Entrants),
+            ["failed"] = comparison.Failed.ToJson(each => new JsonObject
+            {
+                ["method"] = each.Method,
+                ["message"] = each.Failure,
+            }),
             ["held_out_stations"] = comparison.HeldOut.ToJson(id => id),
-            ["held_out"] = Ranked(comparison.Unseen),
+            ["held_out"] = comparison.Unseen is { } unseen ? Ranked(unseen, comparison.Entrants) : new JsonArray(),
         };
-    }
 
-    public static JsonObject Of(Explanation explanation) => new()
-    {
-        ["method"] = explanation.Method,
-        ["cases"] = explanation.Cases,
-        ["crps"] = explanation.Crps,
-        ["predictors"] = explanation.Influences.ToJson(each => new JsonObject
+    public static JsonObject Of(Explanation explanation) =>
+        new()
         {
-            ["name"] = each.Variable,
-            ["importance"] = each.Importance,
-            ["importance_low"] = each.Low,
-            ["importance_high"] = each.High,
-            ["restored_by"] = With([], [.. each.Restored.Select(kept => (kept.Summary, (JsonNode?)kept.Share))]),
-        }),
-        ["lead_hours"] = explanation.Leads.ToJson(lead => lead.TotalHours),
-        ["lead_importance"] = explanation.ByLead.ToJson(row => row.ToJson(value => value)),
-    };
+            ["method"] = explanation.Method,
+            ["cases"] = explanation.Cases,
+            ["crps"] = explanation.Crps,
+            ["predictors"] = explanation.Influences.ToJson(Of),
+            ["lead_hours"] = explanation.Leads.ToJson(lead => lead.TotalHours),
+            ["lead_importance"] = explanation.ByLead.ToJson(row => row.ToJson(value => value)),
+        };
 
-    private static JsonObject Of(Verification result, Scorecard card)
+    private static JsonObject Of(Influence influence) =>
+        new()
+        {
+            ["name"] = influence.Variable,
+            ["importance"] = influence.Importance,
+            ["importance_low"] = influence.Low,
+            ["importance_high"] = influence.High,
+            ["restored_by"] = WithScores([], influence.Restored.ToDictionary()),
+        };
+
+    private static JsonArray Ranked(VerificationResult result, Entrant[] entrants)
     {
-        static JsonArray Labelled(IEnumerable<Group> groups, string key, bool isNumber = false) =>
-            groups.ToJson(group => Scores(new() { [key] = isNumber ? double.Parse(group.Label, System.Globalization.CultureInfo.InvariantCulture) : (JsonNode)group.Label }, group.Scores));
-        return With(Scores(new() { ["variable"] = result.Quantity.Name, ["units"] = result.Quantity.Units, ["form"] = card.Form, ["from"] = Text.Time(result.Period[0]), ["to"] = Text.Time(result.Period[^1]) }, card.Overall.Scores),
-            ("by_lead", Labelled(card.ByLead, "lead_hours", isNumber: true)), ("by_station", Labelled(result.IsGrid ? [] : card.ByPlace, "station")), ("by_season", Labelled(card.BySeason, "season")),
-            ("by_height", Labelled(card.ByHeight, "band")), ("by_forecast_percentile", Labelled(card.ByPercentile, "band")), ("quantile_scores", Labelled(card.ByLevel, "level", isNumber: true)),
-            ("rank_histogram", card.Ranks.ToJson(share => share)), ("pit_histogram", card.Pit.ToJson(share => share)),
-            ("thresholds", card.Events.ToJson(each => With(Scores(new() { ["threshold"] = each.Threshold }, each.Scores),
-                ("reliability", each.Reliability.ToJson(bin => new JsonObject { ["probability"] = bin.Probability, ["frequency"] = bin.Frequency, ["share"] = bin.Share })),
-                ("roc", each.Roc.ToJson(point => new JsonObject { ["false_alarm_rate"] = point.FalseAlarms, ["hit_rate"] = point.Hits }))))));
+        var methods = new JsonArray();
+        foreach (Scorecard card in result.Ranked)
+        {
+            JsonObject json = Of(result, card);
+            json["method"] = card.Name;
+            json["training_seconds"] = entrants.FirstOrDefault(entrant => entrant.Method == card.Name)?.Seconds ?? 0;
+            methods.Add((JsonNode)json);
+        }
+
+        return methods;
     }
 
-    private static JsonObject Scores(JsonObject into, OrderedDictionary<string, double> scores) => With(into, [.. scores.Select(score => (score.Key, (JsonNode?)score.Value))]);
-
-    private static JsonObject With(JsonObject into, params (string Name, JsonNode? Value)[] more)
+    private static JsonObject Of(VerificationResult result, Scorecard card)
     {
-        Array.ForEach(more, each => into[each.Name] = each.Value);
-        return into;
+        var json = new JsonObject
+        {
+            ["variable"] = result.Quantity.Name,
+            ["units"] = result.Quantity.Units,
+            ["form"] = card.Form,
+            ["from"] = Text.Time(result.Period[0]),
+            ["to"] = Text.Time(result.Period[^1]),
+        };
+        WithScores(json, card.Overall.Scores);
+        json["by_lead"] = Numbered(card.ByLead, "lead_hours");
+        json["by_station"] = Labelled(result.IsGrid ? [] : card.ByPlace, "station");
+        json["by_season"] = Labelled(card.BySeason, "season");
+        json["by_height"] = Labelled(card.ByHeight, "band");
+        json["by_forecast_percentile"] = Labelled(card.ByPercentile, "band");
+        json["quantile_scores"] = Numbered(card.ByLevel, "level");
+        json["rank_histogram"] = card.Ranks.ToJson(share => share);
+        json["pit_histogram"] = card.Pit.ToJson(share => share);
+        json["thresholds"] = card.Events.ToJson(Of);
+        return json;
+    }
+
+    private static JsonObject Of(EventScores scores)
+    {
+        JsonObject json = WithScores(new() { ["threshold"] = scores.Threshold }, scores.Scores);
+        json["reliability"] = scores.Reliability.ToJson(bin => new JsonObject
+        {
+            ["probability"] = bin.Probability,
+            ["frequency"] = bin.Frequency,
+            ["share"] = bin.Share,
+        });
+        json["roc"] = scores.Roc.ToJson(point => new JsonObject
+        {
+            ["false_alarm_rate"] = point.FalseAlarms,
+            ["hit_rate"] = point.Hits,
+        });
+        return json;
+    }
+
+    private static JsonArray Labelled(Group[] groups, string key) =>
+        groups.ToJson(group => WithScores(new() { [key] = group.Label }, group.Scores));
+
+    private static JsonArray Numbered(Group[] groups, string key) =>
+        groups.ToJson(group => WithScores(new() { [key] = group.LabelAsNumber() }, group.Scores));
+
+    private static JsonObject WithScores(JsonObject json, IEnumerable<KeyValuePair<string, double>> scores)
+    {
+        foreach ((string name, double value) in scores)
+        {
+            json[name] = value;
+        }
+
+        return json;
     }
 }

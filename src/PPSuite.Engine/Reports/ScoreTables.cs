@@ -1,87 +1,159 @@
-namespace PPSuite.Engine;
+using PPSuite.Engine.Verification;
+using PPSuite.Formats.Files;
 
-/// <summary>The sentences and tables that the terminal and the reports share. A table's first row is its header.</summary>
+namespace PPSuite.Engine.Reports;
+
+/// <summary>The tables that the terminal and the reports share. A table's first row is its header.</summary>
 internal static class ScoreTables
 {
-    public static string Number(double value) => double.IsNaN(value) ? "-" : Math.Abs(value) is 0 or >= 0.001 ? $"{value:0.0000}" : $"{value:G3}";
+    private const string Blank = "-";
+    private const double SmallestShown = 0.001;
+    private const int SummariesShown = 4;
 
-    public static string Percent(double share) => double.IsNaN(share) ? "-" : $"{Math.Round(100 * share, 1) + 0:0.0}%";
-
-    /// <summary>The CRPS, unless a forecast has only probabilities.</summary>
-    public static string MainScore(Verification result) => result.Cards.All(card => card.Overall.Scores.ContainsKey("crps")) ? "crps" : "brier";
-
-    public static string ScoreName(Verification result) => MainScore(result) == "crps" ? "CRPS" : "Brier score";
-
-    /// <summary>Best first, with the reference among them.</summary>
-    public static Scorecard[] Ranked(Verification result) => [.. result.Cards.OrderBy(card => card.Overall[MainScore(result)])];
-
-    public static Scorecard Best(Verification result) => Ranked(result).First(card => card != result.Reference);
-
-    public static string Answer(Verification result)
+    public static string Number(double value)
     {
-        (Scorecard best, string score) = (Best(result), MainScore(result));
-        (Group all, string units) = (best.Overall, score == "crps" && result.Quantity.Units != "1" ? $" {result.Quantity.Units}" : "");
-        string subject = best.Name == "forecast" ? "The forecast" : result.Cards.Length > 2 ? $"{best.Name} does best of {result.Cards.Length - 1} methods. It" : best.Name;
-        if (result.Reference is not { } reference || double.IsNaN(all[$"{score}_skill"]))
+        if (double.IsNaN(value))
         {
-            return $"{subject} has a {ScoreName(result)} of {all[score]:G3}{units}" + (all.Scores.ContainsKey("coverage") ? $", and its {100 * all["coverage_nominal"]:0}% interval holds {100 * all["coverage"]:0}% of the observations." : ".");
+            return Blank;
         }
 
-        (double skill, double low, double high) = (all[$"{score}_skill"], all[$"{score}_skill_low"], all[$"{score}_skill_high"]);
-        return $"{subject} is {Percent(Math.Abs(skill))} {(skill >= 0 ? "better" : "worse")} than the {(reference.Name == "raw" ? "raw forecast" : reference.Name)} ({ScoreName(result)} {all[score]:G3} against {reference.Overall[score]:G3}{units}), "
-            + (double.IsNaN(low) ? "but the period is too short to tell that from luck." : low * high > 0 ? "which is more than luck." : "which could be luck.");
+        return Math.Abs(value) is 0 or >= SmallestShown ? $"{value:0.0000}" : $"{value:G3}";
     }
 
-    public static string Basis(Verification result) => $"{result.Quantity.Name} [{result.Quantity.Units}]: {Text.Count((long)result.Cards[0].Overall["cases"], "case")}"
-        + $"{(result.IsGrid ? " on a grid" : $" at {Text.Count(result.Cards[0].ByPlace.Length, "station")}")}, from the cycles of {Text.Period(result.Period)}.";
+    public static string NameOf(string score) => score == "crps" ? "CRPS" : "Brier score";
 
-    public static IEnumerable<string[]> Ranking(Verification result, IReadOnlyList<Entrant> entrants)
+    public static IEnumerable<string[]> Ranking(VerificationResult result, IReadOnlyList<Entrant> entrants) =>
+        Table(
+            [
+                "forecast",
+                NameOf(result.MainScore),
+                "skill",
+                "95% interval",
+                "bias",
+                "RMSE",
+                "spread/error",
+                "coverage (due)",
+                "stations better/worse",
+                "training [s]",
+            ],
+            result.Ranked.Select(card => RankingRow(result, card, entrants))
+        );
+
+    public static IEnumerable<string[]> Groups(string title, IEnumerable<Group> groups, string score) =>
+        Table(
+            [
+                title,
+                "cases",
+                NameOf(score),
+                "skill",
+                "95% interval",
+                "bias",
+                "RMSE",
+                "spread",
+                "coverage",
+                "adjusted p",
+            ],
+            groups.Select(group => GroupRow(group, score))
+        );
+
+    public static IEnumerable<string[]> Events(Scorecard card, Quantity quantity) =>
+        Table(
+            [$"above [{quantity.Units}]", "happens", "Brier score", "skill", "ROC area", "CRPS above", "CRPS below"],
+            card.Events.Select(EventRow)
+        );
+
+    public static IEnumerable<string[]> Influences(Explanation explanation) =>
+        Table(
+            ["input", "rise in CRPS", "95% interval", "share restored by keeping the ensemble's"],
+            explanation.Influences.Select(InfluenceRow)
+        );
+
+    private static string[] RankingRow(VerificationResult result, Scorecard card, IReadOnlyList<Entrant> entrants)
     {
-        string score = MainScore(result);
-        string[][] rows =
+        Group all = card.Overall;
+        string skill = $"{result.MainScore}_skill";
+        bool isRival = result.HasReference && card != result.Reference;
+        Entrant? trained = entrants.FirstOrDefault(entrant => entrant.Method == card.Name);
+        return
         [
-            ["forecast", ScoreName(result), "skill", "95% interval", "bias", "RMSE", "spread/error", "coverage (due)", "stations better/worse", "training [s]"],
-            .. Ranked(result).Select(card => (card.Name, Scores: card.Overall, Rival: result.HasReference && card != result.Reference)).Select(each => new[]
-            {
-                each.Name, Number(each.Scores[score]), each.Rival ? Percent(each.Scores[$"{score}_skill"]) : "-", each.Rival ? Interval(each.Scores, $"{score}_skill") : "-", Number(each.Scores["bias"]), Number(each.Scores["rmse"]),
-                each.Scores["spread_error_ratio"] is > 0 and var ratio ? $"{ratio:0.00}" : "-", each.Scores.Scores.ContainsKey("coverage") ? $"{Percent(each.Scores["coverage"])} ({100 * each.Scores["coverage_nominal"]:0}%)" : "-",
-                each.Rival && each.Scores.Scores.ContainsKey("stations_better") ? $"{each.Scores["stations_better"]}/{each.Scores["stations_worse"]}" : "-",
-                entrants.FirstOrDefault(entrant => entrant.Method == each.Name) is { } trained ? $"{trained.Seconds:0.0}" : "-",
-            }),
+            card.Name,
+            Number(all[result.MainScore]),
+            isRival ? Text.Percent(all[skill]) : Blank,
+            isRival ? Interval(all, skill) : Blank,
+            Number(all["bias"]),
+            Number(all["rmse"]),
+            all["spread_error_ratio"] > 0 ? $"{all["spread_error_ratio"]:0.00}" : Blank,
+            all.Has("coverage") ? $"{Text.Percent(all["coverage"])} ({100 * all["coverage_nominal"]:0}%)" : Blank,
+            isRival && all.Has("stations_better") ? $"{all["stations_better"]}/{all["stations_worse"]}" : Blank,
+            trained is null ? Blank : $"{trained.Seconds:0.0}",
         ];
-        return WithoutEmptyColumns(rows);
     }
 
-    public static IEnumerable<string[]> Groups(string title, IEnumerable<Group> groups, string score) => WithoutEmptyColumns(
-    [
-        [title, "cases", score == "crps" ? "CRPS" : "Brier score", "skill", "95% interval", "bias", "RMSE", "spread", "coverage", "adjusted p"],
-        .. groups.Select(group => new[]
+    private static string[] GroupRow(Group group, string score) =>
+        [
+            group.Label,
+            $"{group["cases"]:0}",
+            Number(group[score]),
+            Text.Percent(group[$"{score}_skill"]),
+            Interval(group, $"{score}_skill"),
+            Number(group["bias"]),
+            Number(group["rmse"]),
+            Number(group["spread"]),
+            Text.Percent(group["coverage"]),
+            PValue(group["p_adjusted"]),
+        ];
+
+    private static string[] EventRow(EventScores scores)
+    {
+        var group = new Group($"{scores.Threshold:0.####}", scores.Scores);
+        return
+        [
+            group.Label,
+            Text.Percent(group["base_rate"]),
+            Number(group["brier"]),
+            Text.Percent(group["brier_skill"]),
+            Number(group["roc_area"]),
+            Number(group["crps_above"]),
+            Number(group["crps_below"]),
+        ];
+    }
+
+    private static string[] InfluenceRow(Influence influence)
+    {
+        string[] restored =
+        [
+            .. influence
+                .Restored.OrderByDescending(kept => kept.Share)
+                .Take(SummariesShown)
+                .Select(kept => $"{kept.Summary.Replace('_', ' ')} {100 * kept.Share:0}%"),
+        ];
+        return
+        [
+            influence.Variable,
+            Text.Percent(influence.Importance),
+            Interval(influence.Low ?? double.NaN, influence.High ?? double.NaN),
+            restored.Length == 0 ? Blank : string.Join(", ", restored),
+        ];
+    }
+
+    private static string PValue(double p) =>
+        p switch
         {
-            group.Label, $"{group["cases"]:0}", Number(group[score]), Percent(group[$"{score}_skill"]), Interval(group, $"{score}_skill"), Number(group["bias"]), Number(group["rmse"]), Number(group["spread"]),
-            Percent(group["coverage"]), double.IsNaN(group["p_adjusted"]) ? "-" : group["p_adjusted"] < 0.001 ? "<0.001" : $"{group["p_adjusted"]:0.000}",
-        }),
-    ]);
+            double.NaN => Blank,
+            < SmallestShown => $"<{SmallestShown}",
+            _ => $"{p:0.000}",
+        };
 
-    public static IEnumerable<string[]> Events(Scorecard card, Quantity quantity) => WithoutEmptyColumns(
-    [
-        [$"above [{quantity.Units}]", "happens", "Brier score", "skill", "ROC area", "CRPS above", "CRPS below"],
-        .. card.Events.Select(each => new Group($"{each.Threshold:0.####}", each.Scores)).Select(group => new[]
-        {
-            group.Label, Percent(group["base_rate"]), Number(group["brier"]), Percent(group["brier_skill"]), Number(group["roc_area"]), Number(group["crps_above"]), Number(group["crps_below"]),
-        }),
-    ]);
+    private static string Interval(Group group, string name) => Interval(group[$"{name}_low"], group[$"{name}_high"]);
 
-    public static IEnumerable<string[]> Influences(Explanation explanation) => WithoutEmptyColumns(
-    [
-        ["input", "rise in CRPS", "95% interval", "share restored by keeping the ensemble's"],
-        .. explanation.Influences.Select(each => new[]
-        {
-            each.Variable, Percent(each.Importance), each.Low is null ? "-" : $"{Percent(each.Low.Value)} to {Percent(each.High!.Value)}",
-            each.Restored.Length == 0 ? "-" : string.Join(", ", each.Restored.OrderByDescending(kept => kept.Share).Take(4).Select(kept => $"{kept.Summary.Replace('_', ' ')} {100 * kept.Share:0}%")),
-        }),
-    ]);
+    private static string Interval(double low, double high) =>
+        double.IsNaN(low) ? Blank : $"{Text.Percent(low)} to {Text.Percent(high)}";
 
-    private static string Interval(Group group, string name) => double.IsNaN(group[$"{name}_low"]) ? "-" : $"{Percent(group[$"{name}_low"])} to {Percent(group[$"{name}_high"])}";
-
-    private static IEnumerable<string[]> WithoutEmptyColumns(string[][] rows) => rows.Select(row => row.Where((_, column) => column == 0 || rows.Skip(1).Any(other => other[column] != "-")).ToArray());
+    /// <summary>A column with nothing in it is left out.</summary>
+    private static IEnumerable<string[]> Table(string[] header, IEnumerable<string[]> rows)
+    {
+        string[][] body = [.. rows];
+        bool IsShown(int column) => column == 0 || body.Any(row => row[column] != Blank);
+        return body.Prepend(header).Select(row => row.Where((_, column) => IsShown(column)).ToArray());
+    }
 }

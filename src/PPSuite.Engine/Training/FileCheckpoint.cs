@@ -1,23 +1,28 @@
 using System.Text;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Sources;
+using PPSuite.Formats.Files;
 
-namespace PPSuite.Engine;
+namespace PPSuite.Engine.Training;
 
-/// <summary>A run's state in a file. It is given back only to a run with the same request on the same, unchanged, files.</summary>
+/// <summary>
+/// A run's state in a file. It is given back only to a run with the same request on the same, unchanged, files.
+/// </summary>
 internal sealed class FileCheckpoint(string path, TrainRequest request, IReadOnlyList<string> inputs) : ICheckpoint
 {
-    private readonly byte[] _fingerprint = Encoding.ASCII.GetBytes(ModelFile.Hash(Encoding.UTF8.GetBytes(string.Join('\n',
-    [
-        $"{Manifest.Version} {request.Method} {request.Seed} {request.Forecasts.Variable} {request.Forecasts.From:O} {request.Forecasts.To:O} {request.Forecasts.Sampling} {request.Forecasts.Target?.Description}",
-        .. request.Forecasts.Predictors,
-        .. request.Settings.Select(setting => $"{setting}").Order(StringComparer.Ordinal),
-        .. inputs.Select(input => new FileInfo(input)).Select(file => $"{file.FullName} {file.Length} {file.LastWriteTimeUtc.Ticks}"),
-    ]))));
+    private readonly byte[] _fingerprint = Fingerprint(request, inputs);
 
     public Weights? Load()
     {
+        if (!File.Exists(path))
+        {
+            return null;
+        }
+
+        byte[] bytes = File.ReadAllBytes(path);
         try
         {
-            return File.Exists(path) && File.ReadAllBytes(path) is var bytes && bytes.AsSpan().StartsWith(_fingerprint) ? SafeTensors.Read(bytes[_fingerprint.Length..]) : null;
+            return bytes.AsSpan().StartsWith(_fingerprint) ? SafeTensors.Read(bytes[_fingerprint.Length..]) : null;
         }
         catch (InvalidDataException)
         {
@@ -25,5 +30,26 @@ internal sealed class FileCheckpoint(string path, TrainRequest request, IReadOnl
         }
     }
 
-    public void Save(Weights state) => AtomicFile.Write(path, stream => stream.Write([.. _fingerprint, .. SafeTensors.Write(state)]));
+    public void Save(Weights state) =>
+        AtomicFile.Write(path, stream => stream.Write([.. _fingerprint, .. SafeTensors.Write(state)]));
+
+    private static byte[] Fingerprint(TrainRequest request, IReadOnlyList<string> inputs)
+    {
+        ForecastRequest forecasts = request.Forecasts;
+        string[] lines =
+        [
+            $"{Manifest.Version} {request.Method} {request.Seed} {forecasts.Variable} {forecasts.From:O} "
+                + $"{forecasts.To:O} {forecasts.Sampling} {forecasts.Target?.Description}",
+            .. forecasts.Predictors,
+            .. request.Settings.Select(setting => $"{setting}").Order(StringComparer.Ordinal),
+            .. inputs.Select(StampOf),
+        ];
+        return Encoding.ASCII.GetBytes(ModelFile.Hash(Encoding.UTF8.GetBytes(string.Join('\n', lines))));
+    }
+
+    private static string StampOf(string input)
+    {
+        var file = new FileInfo(input);
+        return $"{file.FullName} {file.Length} {file.LastWriteTimeUtc.Ticks}";
+    }
 }

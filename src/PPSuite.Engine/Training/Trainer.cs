@@ -1,104 +1,120 @@
 using System.Diagnostics;
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Corrections;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Models.Plugins;
+using PPSuite.Engine.Scenarios;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.NetCdf;
 
-namespace PPSuite.Engine;
-
-internal sealed record TrainRequest(string Method, ForecastRequest Forecasts, ObservationRequest? Observations)
-{
-    public IReadOnlyDictionary<string, string> Settings { get; init; } = new Dictionary<string, string>();
-
-    public int Seed { get; init; }
-
-    public string Device { get; init; } = "auto";
-
-    /// <summary>Where a long run keeps its state, so that the same request resumes it.</summary>
-    public string? CheckpointPath { get; init; }
-}
-
-/// <summary>The cause of an <see cref="InputException"/> that a longer record would cure.</summary>
-internal sealed class TooLittleDataException : Exception;
+namespace PPSuite.Engine.Training;
 
 /// <summary>From files to a model.</summary>
 internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
-    public static void CheckSettings(MethodDescription method, IReadOnlyDictionary<string, string> settings)
-    {
-        foreach ((string name, string value) in settings)
-        {
-            string[] names = [.. method.Options.Select(option => option.Name)];
-            MethodOption option = method.Options.FirstOrDefault(each => each.Name == name)
-                ?? throw new InputException($"{method.Name} has no option {Text.Quote(name)}.{Text.Suggest(name, names)} It has: {Text.Some(names, 30)}.");
-            if (!option.Accepts(value))
-            {
-                throw new InputException($"The option {name} of {method.Name} cannot be {Text.Quote(value)}. It takes {option.Expects}.");
-            }
-        }
-    }
-
-    public static void CheckEnsemble(MethodDescription method, ForecastSource source)
-    {
-        if (method.Kind is MethodKind.Ensemble or MethodKind.MemberByMember && source.Members(0) < 2)
-        {
-            throw new InputException($"{method.Name} needs an ensemble, and {source.Files} has one member. Add the other members' files, or use emos or drn, which take a deterministic run.");
-        }
-    }
+    private const int MostMethodsSuggested = 6;
 
     public ModelFile Train(TrainRequest request)
     {
         IMethod method = plugins.Find(request.Method);
-        CheckSettings(method.Description, request.Settings);
-        if (request.Observations is null && method.Description.MinimumCycles > 0)
+        MethodRules.CheckSettings(method.Description, request.Settings);
+        if (request.Observations is null && method.Description.NeedsTraining())
         {
             throw new InputException($"{request.Method} learns from observations. Pass --observations.");
         }
 
         using ForecastSource source = ForecastSource.Open(request.Forecasts);
         using Observed? observed = request.Observations is null ? null : Observed.Open(request.Observations, source);
-        CheckEnsemble(method.Description, source);
-        if (!method.Description.Domains.HasFlag(source.IsGridded ? Domains.Grids : Domains.Stations))
-        {
-            throw new InputException(source.IsGridded
-                ? $"{request.Method} trains at stations, and this is a grid. Pass --stations, or use a method for grids such as emos or transformer."
-                : $"{request.Method} trains on grids, and these are stations. Give gridded forecasts and analyses, or use a method for stations such as emos or drn.");
-        }
+        MethodRules.CheckEnsemble(method.Description, source);
+        MethodRules.CheckDomain(method.Description, source);
 
-        using TrainingCache data = Gather(source, observed, method.Description);
-
-        // What reading left behind would otherwise stay beside the method's own memory for the whole run.
-        NcBlocks.ReleaseAll();
-        GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        using TrainingCache data = observed is null
+            ? new(source, null, [source.Cycles[0]], source.Leads, reporter, cancellation)
+            : Gather(source, observed, method.Description);
+        ReleaseReadersMemory();
         if (request.Observations?.Control is { } control && !source.IsGridded)
         {
             DepartureCheck.Apply(data, source.Main.Quantity, control, reporter);
             reporter.Info(control.Summary);
         }
 
-        return Fit(request, method, source, data, request.CheckpointPath is { } path ? new FileCheckpoint(path, request, [.. source.Paths, .. observed?.Paths ?? []]) : null);
+        ReportRecord(request.Method, source.Main.Quantity, data);
+        TrainingContext context = ContextFor(request, source, data, [.. source.Paths, .. observed?.Paths ?? []]);
+        Weights weights = FitMethod(method, context);
+        var model = new ModelFile(Describe(request, source, data, context), data.Domain, weights);
+        return method.Description.NeedsTraining()
+            ? FitLaterStages(model, method, source.Target, data, request.Device)
+            : model;
     }
 
-    private TrainingCache Gather(ForecastSource source, Observed? observed, MethodDescription method)
+    /// <summary>
+    /// What reading left behind would otherwise stay beside the method's own memory for the whole run.
+    /// </summary>
+    private static void ReleaseReadersMemory()
     {
-        bool IsObserved(DateTime cycle, TimeSpan lead) => observed!.Has(cycle + lead) && source.Has(cycle, lead);
-        DateTime[] cycles = observed is null ? [source.Cycles[0]] : observed.CyclesOf(source);
-        TimeSpan[] leads = observed is null ? source.Leads : [.. source.Leads.Where(lead => cycles.Any(cycle => IsObserved(cycle, lead)))];
-        TrainingCache data = cycles.Length > 0 ? new(source, observed, cycles, leads, reporter, cancellation) : throw observed!.NoOverlap(source);
-        if (observed is not null && data.CyclesWithCases < Math.Max(method.MinimumCycles, 1))
+        NcBlocks.ReleaseAll();
+        GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+    }
+
+    private TrainingCache Gather(ForecastSource source, Observed observed, MethodDescription method)
+    {
+        DateTime[] cycles = observed.CyclesOf(source);
+        if (cycles.Length == 0)
+        {
+            throw observed.NoOverlap(source);
+        }
+
+        TimeSpan[] leads = [.. source.Leads.Where(lead => cycles.Any(cycle => observed.Verifies(source, cycle, lead)))];
+        var data = new TrainingCache(source, observed, cycles, leads, reporter, cancellation);
+        if (data.CyclesWithCases < Math.Max(method.MinimumCycles, 1))
         {
             data.Dispose();
-            string[] serving = [.. plugins.Entries.SelectMany(entry => entry.Methods).Select(each => each.Description)
-                .Where(each => each.MinimumCycles <= data.CyclesWithCases).OrderByDescending(each => each.MinimumCycles).Select(each => each.Name)];
-            throw data.Cases == 0 ? observed.NoOverlap(source) : new InputException(
-                $"{method.Name} needs at least {method.MinimumCycles} cycles with observations, and there are {data.CyclesWithCases} ({Text.Period(cycles)}, {Text.Count(data.Cases, "case")}). "
-                + $"Give a longer period, or use one of: {Text.Some(serving, 6)}.", new TooLittleDataException());
+            throw data.Cases == 0 ? observed.NoOverlap(source) : TooLittleData(method, data);
         }
 
         return data;
     }
 
-    private ModelFile Fit(TrainRequest request, IMethod method, ForecastSource source, TrainingCache data, FileCheckpoint? checkpoint)
+    private InputException TooLittleData(MethodDescription method, TrainingCache data)
     {
-        reporter.Info($"Training {request.Method} for {source.Main.Quantity.Name} on {Text.Count(data.Cases, "case")}: {Text.Count(data.Cycles.Count, "cycle")} ({Text.Period(data.Cycles)}), "
-            + $"{Text.Count(data.Leads.Count, "lead")}, {Text.Count(data.Members(0), "member")}, {Text.Count(data.Domain.Count, data.Domain.IsGrid ? "grid point" : "station")}.");
-        var context = new TrainingContext
+        IEnumerable<string> serving = plugins
+            .Descriptions.Where(each => each.MinimumCycles <= data.CyclesWithCases)
+            .OrderByDescending(each => each.MinimumCycles)
+            .Select(each => each.Name);
+        string lack =
+            $"{method.Name} needs at least {method.MinimumCycles} cycles with observations, "
+            + $"and there are {data.CyclesWithCases} ({Text.Period(data.Cycles)}, "
+            + $"{Text.Count(data.Cases, "case")}).";
+        return new(
+            $"{lack} Give a longer period, or use one of: {Text.Some(serving, MostMethodsSuggested)}.",
+            new TooLittleDataException(lack)
+        );
+    }
+
+    private void ReportRecord(string method, Quantity quantity, TrainingCache data)
+    {
+        string[] sizes =
+        [
+            $"{Text.Count(data.Cycles.Count, "cycle")} ({Text.Period(data.Cycles)})",
+            Text.Count(data.Leads.Count, "lead"),
+            Text.Count(data.Members(0), "member"),
+            Text.Count(data.Domain.Count, data.Domain.IsGrid ? "grid point" : "station"),
+        ];
+        reporter.Info(
+            $"Training {method} for {quantity.Name} on {Text.Count(data.Cases, "case")}: {string.Join(", ", sizes)}."
+        );
+    }
+
+    private TrainingContext ContextFor(
+        TrainRequest request,
+        ForecastSource source,
+        TrainingCache data,
+        string[] inputs
+    ) =>
+        new()
         {
             Setup = new()
             {
@@ -113,49 +129,85 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
                 Device = request.Device,
             },
             Data = data,
-            Checkpoint = checkpoint,
+            Checkpoint = request.CheckpointPath is { } path ? new FileCheckpoint(path, request, inputs) : null,
             Cancellation = cancellation,
         };
-        (long began, Weights weights) = (Stopwatch.GetTimestamp(), new());
-        IModel model = MethodException.Guard(request.Method, () => method.Train(context));
+
+    private Weights FitMethod(IMethod method, TrainingContext context)
+    {
+        long began = Stopwatch.GetTimestamp();
+        var weights = new Weights();
+        IModel model = MethodException.Guard(method.Description.Name, () => method.Train(context));
         using (model as IDisposable)
         {
-            MethodException.Guard(request.Method, () => { model.Save(weights); return weights; });
+            MethodException.Guard(method.Description.Name, () => model.Save(weights));
         }
 
         reporter.Info($"Fitted in {Stopwatch.GetElapsedTime(began).TotalSeconds:0.0} s.");
-        var file = new ModelFile(Describe(request, source, data, context), data.Domain, weights);
-        if (method.Description.MinimumCycles == 0)
-        {
-            return file;
-        }
-
-        using var predictor = new Predictor(file, method, source.Target, new WarningsOnly(reporter), request.Device);
-        return file with
-        {
-            Manifest = file.Manifest with
-            {
-                Copula = data.Members(0) == 1 ? CopulaFit.Fit(predictor, data, cancellation) : null,
-                Recent = RecentFit.Fit(predictor, data, source.Main.Quantity, cancellation),
-            },
-        };
+        return weights;
     }
 
-    private static Manifest Describe(TrainRequest request, ForecastSource source, TrainingCache data, TrainingContext context) => new()
+    /// <summary>They learn from the model as it will be loaded.</summary>
+    private ModelFile FitLaterStages(
+        ModelFile model,
+        IMethod method,
+        Geometry target,
+        TrainingCache data,
+        string device
+    )
     {
-        FormatVersion = Manifest.CurrentFormat,
-        Software = $"PPSuite {Manifest.Version}",
-        Method = request.Method,
-        Options = context.Setup.Options.Settled,
-        Variable = new(request.Forecasts.Variable, context.Setup.Quantity),
-        Predictors = [.. request.Forecasts.Predictors.Zip(context.Setup.Predictors, (selector, quantity) => new ModelInput(selector, quantity))],
-        LeadHours = [.. data.Leads.Select(lead => lead.TotalHours)],
-        Members = data.Members(0),
-        Domain = new(source.Target.Description, data.Domain.Rows, data.Domain.WrapsInLongitude,
-            (source.Target as StationSet)?.Stations.Select(station => (IReadOnlyList<string>)[station.Id, .. station.Aliases]).ToArray()),
-        Sampling = request.Forecasts.Sampling,
-        Training = new(data.Cycles[0], data.Cycles[^1], data.CyclesWithCases, data.Cases, [.. data.Cycles.Select(cycle => cycle.TimeOfDay.TotalHours).Distinct().Order()]),
-        Seed = request.Seed,
-        Validation = context.ValidationScores.Where(score => double.IsFinite(score.Value)).ToDictionary(),
-    };
+        using var predictor = new Predictor(model, method, target, new WarningsOnly(reporter), device);
+        bool isSingleRun = data.Members(0) == 1;
+        if (isSingleRun && CopulaFit.Fit(predictor, data, cancellation) is { } copula)
+        {
+            model = copula.AddTo(model);
+        }
+
+        return CorrectionList.Standard.Fit(model, predictor, data, cancellation);
+    }
+
+    private static Manifest Describe(
+        TrainRequest request,
+        ForecastSource source,
+        TrainingCache data,
+        TrainingContext context
+    ) =>
+        new()
+        {
+            FormatVersion = Manifest.CurrentFormat,
+            Software = $"PPSuite {Manifest.Version}",
+            Method = request.Method,
+            Options = context.Setup.Options.Settled,
+            Variable = new(request.Forecasts.Variable, context.Setup.Quantity),
+            Predictors =
+            [
+                .. request.Forecasts.Predictors.Zip(context.Setup.Predictors, (selector, quantity) =>
+                    new ModelInput(selector, quantity)
+                ),
+            ],
+            LeadHours = [.. data.Leads.Select(lead => lead.TotalHours)],
+            Members = data.Members(0),
+            Domain = new(
+                source.Target.Description,
+                data.Domain.Rows,
+                data.Domain.WrapsInLongitude,
+                NamesOf(source.Target)
+            ),
+            Sampling = request.Forecasts.Sampling,
+            Training = new(
+                data.Cycles[0],
+                data.Cycles[^1],
+                data.CyclesWithCases,
+                data.Cases,
+                [.. data.Cycles.Select(cycle => cycle.TimeOfDay.TotalHours).Distinct().Order()]
+            ),
+            Seed = request.Seed,
+            Validation = context.ValidationScores.Where(score => double.IsFinite(score.Value)).ToDictionary(),
+        };
+
+    private static string[][]? NamesOf(Geometry target)
+    {
+        static string[] IdAndAliases(Station station) => [station.Id, .. station.Aliases];
+        return target is StationSet set ? [.. set.Stations.Select(IdAndAliases)] : null;
+    }
 }

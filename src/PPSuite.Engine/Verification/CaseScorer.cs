@@ -1,25 +1,52 @@
 using System.Runtime.CompilerServices;
 
-namespace PPSuite.Engine;
+namespace PPSuite.Engine.Verification;
 
-/// <summary>One forecast of one field: sorted values on (point, value), and filed probabilities for each threshold.</summary>
+/// <summary>
+/// One forecast of one field: sorted values on (point, value), and filed probabilities for each threshold.
+/// </summary>
 internal sealed record FieldForecast(float[] Sorted, float[]?[] Probabilities);
 
-/// <summary>Where a field lies among the leads, the slots of the bootstrap, the blocks of the tests and the seasons.</summary>
+/// <summary>
+/// Where a field lies among the leads, the slots of the bootstrap, the blocks of the tests and the seasons.
+/// </summary>
 internal readonly record struct FieldGroups(int Lead, int Slot, int Block, int Season);
 
-/// <summary>One forecast's sums. <c>ByTime</c> is on (lead, slot), and <c>Differences</c> from the reference on (station, block).</summary>
-internal sealed record Sums(Tally Tally, ScoreSums[] ByTime, ScoreSums[] ByPlace, ScoreSums[] BySeason, ScoreSums[] ByBand, ScoreSums[] ByPercentile, (double Difference, double Weight)[] Differences);
+/// <summary>
+/// One forecast's sums. <c>ByTime</c> is on (lead, slot), and <c>Differences</c> from the reference on (station,
+/// block).
+/// </summary>
+internal sealed record Sums(
+    Tally Tally,
+    ScoreSums[] ByTime,
+    ScoreSums[] ByPlace,
+    ScoreSums[] BySeason,
+    ScoreSums[] ByBand,
+    ScoreSums[] ByPercentile,
+    (double Difference, double Weight)[] Differences
+);
 
 /// <summary>Scores the cases that every forecast has.</summary>
 /// <remarks>A case needs half of its members: with fewer, its score would be that of another forecast.</remarks>
-internal sealed class CaseScorer(Contender[] contenders, bool hasReference, Strata strata, double[] thresholds, double interval, int slots, int blocks)
+internal sealed class CaseScorer(
+    Contender[] contenders,
+    bool hasReference,
+    Strata strata,
+    double[] thresholds,
+    double interval,
+    int slots,
+    int blocks
+)
 {
     private readonly Domain _domain = contenders[0].Source.Domain;
     private readonly (int Size, bool IsSample)[] _forms = [.. contenders.Select(each => (each.Size, each.IsSample))];
 
-    public Sums[] Sums { get; } = [.. contenders.Select(each => new Sums(new(each.Size, thresholds), new ScoreSums[contenders[0].Source.Leads.Length * slots], new ScoreSums[strata.Places.Length],
-        new ScoreSums[Strata.Seasons.Length], new ScoreSums[Strata.Bands.Length], new ScoreSums[Strata.Percentiles.Length], new (double, double)[each.Source.IsGridded ? 0 : strata.Places.Length * blocks]))];
+    public Sums[] Sums { get; } =
+    [
+        .. contenders.Select(each =>
+            EmptySums(each, contenders[0].Source.Leads.Length * slots, strata, thresholds, blocks)
+        ),
+    ];
 
     /// <summary>Points that do not count are made missing in <paramref name="truth"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -39,17 +66,39 @@ internal sealed class CaseScorer(Contender[] contenders, bool hasReference, Stra
                 cases[i] = Score(i, forecasts[i], point, truth[point]);
             }
 
+            // The last forecast is the reference, if there is one. Its mean sorts the case for all of them.
             ref ScoreSums last = ref cases[^1];
-            int percentile = strata.PercentileOf(point, truth[point] + last.Error / last.Weight);
+            double mean = truth[point] + last.Error / last.Weight;
+            int percentile = strata.PercentileOf(point, mean);
             for (int i = 0; i < cases.Length; i++)
             {
                 ref ScoreSums one = ref cases[i];
-                (one.ReferenceCrps, one.ReferenceBrier) = hasReference ? (last.Crps, last.Brier) : (double.NaN, double.NaN);
-                (one.ExtremeCrps, one.ExtremeWeight) = extremes is null || float.IsNaN(extremes[point]) ? (0, 0) : (one.Crps * Math.Abs(extremes[point]), one.Weight);
+                one.ReferenceCrps = hasReference ? last.Crps : double.NaN;
+                one.ReferenceBrier = hasReference ? last.Brier : double.NaN;
+                if (extremes is not null && !float.IsNaN(extremes[point]))
+                {
+                    one.ExtremeCrps = one.Crps * Math.Abs(extremes[point]);
+                    one.ExtremeWeight = one.Weight;
+                }
+
                 File(Sums[i], ref one, groups, point, percentile);
             }
         }
     }
+
+    private static Sums EmptySums(Contender contender, int times, Strata strata, double[] thresholds, int blocks) =>
+        new(
+            new(contender.Size, thresholds),
+            ByTime: new ScoreSums[times],
+            ByPlace: new ScoreSums[strata.Places.Length],
+            BySeason: new ScoreSums[Strata.Seasons.Length],
+            ByBand: new ScoreSums[Strata.Bands.Length],
+            ByPercentile: new ScoreSums[Strata.Percentiles.Length],
+            Differences: new (double, double)[contender.Source.IsGridded ? 0 : strata.Places.Length * blocks]
+        );
+
+    private static double ShareAbove(ReadOnlySpan<float> sorted, double threshold) =>
+        1 - (double)Tally.CountUpTo(sorted, (float)threshold) / sorted.Length;
 
     private bool IsCommon(FieldForecast[] forecasts, int point)
     {
@@ -73,7 +122,8 @@ internal sealed class CaseScorer(Contender[] contenders, bool hasReference, Stra
     private ScoreSums Score(int index, FieldForecast forecast, int point, float observed)
     {
         ReadOnlySpan<float> sorted = MemberSort.Present(forecast.Sorted, point, _forms[index].Size);
-        (double weight, Tally tally) = (Math.Max(_domain.Areas.Span[point], 1e-12), Sums[index].Tally);
+        double weight = Math.Max(_domain.Areas.Span[point], 1e-12);
+        Tally tally = Sums[index].Tally;
         ScoreSums sums = ScoreSums.Of(sorted, observed, weight, _forms[index].IsSample, interval);
         if (!sorted.IsEmpty)
         {
@@ -82,7 +132,7 @@ internal sealed class CaseScorer(Contender[] contenders, bool hasReference, Stra
 
         for (int i = 0; i < thresholds.Length; i++)
         {
-            double probability = forecast.Probabilities[i]?[point] ?? 1 - (double)Tally.CountUpTo(sorted, (float)thresholds[i]) / sorted.Length;
+            double probability = forecast.Probabilities[i]?[point] ?? ShareAbove(sorted, thresholds[i]);
             sums.Brier += weight * tally.AddEvent(i, probability, observed, weight) / thresholds.Length;
         }
 
@@ -106,8 +156,10 @@ internal sealed class CaseScorer(Contender[] contenders, bool hasReference, Stra
 
         if (sums.Differences.Length > 0)
         {
-            ref var block = ref sums.Differences[point * blocks + groups.Block];
-            block = (block.Difference + (double.IsNaN(one.Crps - one.ReferenceCrps) ? one.Brier - one.ReferenceBrier : one.Crps - one.ReferenceCrps), block.Weight + one.Weight);
+            double difference = one.Crps - one.ReferenceCrps;
+            ref (double Difference, double Weight) block = ref sums.Differences[point * blocks + groups.Block];
+            block.Difference += double.IsNaN(difference) ? one.Brier - one.ReferenceBrier : difference;
+            block.Weight += one.Weight;
         }
     }
 }

@@ -1,22 +1,57 @@
-namespace PPSuite.Engine;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 
-/// <summary>Weighted sums of the scores of single cases, for one group of cases. A sum is NaN where the forecast's form has no such score.</summary>
+namespace PPSuite.Engine.Verification;
+
+/// <summary>
+/// Weighted sums of the scores of single cases, for one group of cases. A sum is NaN where the forecast's form has no
+/// such score.
+/// </summary>
 internal struct ScoreSums
 {
-    public double Cases, Weight, Crps, FairCrps, Error, AbsoluteError, SquaredError, Variance, InflatedVariance, Covered, Nominal, Width, Brier, ReferenceCrps, ReferenceBrier, ExtremeCrps, ExtremeWeight;
+    public double Cases;
+    public double Weight;
+    public double Crps;
+    public double FairCrps;
+    public double Error;
+    public double AbsoluteError;
+    public double SquaredError;
+    public double Variance;
+    public double InflatedVariance;
+    public double Covered;
+    public double Nominal;
+    public double Width;
+    public double Brier;
+    public double ReferenceCrps;
+    public double ReferenceBrier;
+    public double ExtremeCrps;
+    public double ExtremeWeight;
 
-    private Span<double> All => System.Runtime.InteropServices.MemoryMarshal.CreateSpan(ref Cases, 17);
+    // Every field is a double, so two sums add as vectors.
+    private Span<double> All => MemoryMarshal.Cast<ScoreSums, double>(MemoryMarshal.CreateSpan(ref this, 1));
 
-    /// <summary><paramref name="isSample"/> is false for quantiles, which have no sampling error to allow for. <paramref name="interval"/> is the central share to cover.</summary>
-    public static ScoreSums Of(ReadOnlySpan<float> sorted, double observed, double weight, bool isSample, double interval)
+    /// <summary>
+    /// <paramref name="isSample"/> is false for quantiles, which have no sampling error to allow for.
+    /// <paramref name="interval"/> is the central share to cover.
+    /// </summary>
+    public static ScoreSums Of(
+        ReadOnlySpan<float> sorted,
+        double observed,
+        double weight,
+        bool isSample,
+        double interval
+    )
     {
         (double crps, double fair) = Scores.EnsembleCrps(sorted, observed);
         (double mean, double variance) = Scores.MeanAndVariance(sorted);
-        (double error, int n) = (mean - observed, sorted.Length);
+        double error = mean - observed;
+        int n = sorted.Length;
 
         // The i-th of n members has i / (n + 1) of the mass below it, so few members cannot span a wide interval.
-        double nominal = isSample ? Math.Min(interval, (n - 1.0) / (n + 1)) : interval, tail = isSample ? ((1 - nominal) / 2 * (n + 1) - 0.5) / n : (1 - nominal) / 2;
-        (float low, float high) = (EmpiricalForecast.Quantile(sorted, tail), EmpiricalForecast.Quantile(sorted, 1 - tail));
+        double nominal = isSample ? Math.Min(interval, (n - 1.0) / (n + 1)) : interval;
+        double tail = isSample ? ((1 - nominal) / 2 * (n + 1) - 0.5) / n : (1 - nominal) / 2;
+        float low = EmpiricalForecast.Quantile(sorted, tail);
+        float high = EmpiricalForecast.Quantile(sorted, 1 - tail);
         return new()
         {
             Cases = 1,
@@ -34,26 +69,32 @@ internal struct ScoreSums
         };
     }
 
-    public void Add(ref ScoreSums other) => System.Numerics.Tensors.TensorPrimitives.Add(All, other.All, All);
+    public void Add(ref ScoreSums other) => TensorPrimitives.Add(All, other.All, All);
 
     /// <summary>The scores by their names in <c>verify --json</c>. One that cannot be worked out is left out.</summary>
-    public readonly OrderedDictionary<string, double> Means() => new(new (string Name, double Value)[]
+    public readonly OrderedDictionary<string, double> Means()
     {
-        ("cases", Cases),
-        ("crps", Crps / Weight),
-        ("crps_fair", FairCrps / Weight),
-        ("bias", Error / Weight),
-        ("mae", AbsoluteError / Weight),
-        ("rmse", Math.Sqrt(SquaredError / Weight)),
-        ("spread", Math.Sqrt(Variance / Weight)),
-        ("spread_error_ratio", Math.Sqrt(InflatedVariance / SquaredError)),
-        ("coverage", Nominal > 0 ? Covered / Weight : double.NaN),
-        ("coverage_nominal", Nominal > 0 ? Nominal / Weight : double.NaN),
-        ("interval_width", Nominal > 0 ? Width / Weight : double.NaN),
-        ("brier", Brier / Weight),
-        ("reference_crps", ReferenceCrps / Weight),
-        ("crps_skill", 1 - Crps / ReferenceCrps),
-        ("brier_skill", 1 - Brier / ReferenceBrier),
-        ("eecrps", ExtremeCrps / ExtremeWeight),
-    }.Where(score => double.IsFinite(score.Value)).Select(score => KeyValuePair.Create(score.Name, score.Value)));
+        var scores = new OrderedDictionary<string, double>();
+        scores.Put("cases", Cases);
+        scores.Put("crps", Crps / Weight);
+        scores.Put("crps_fair", FairCrps / Weight);
+        scores.Put("bias", Error / Weight);
+        scores.Put("mae", AbsoluteError / Weight);
+        scores.Put("rmse", Math.Sqrt(SquaredError / Weight));
+        scores.Put("spread", Math.Sqrt(Variance / Weight));
+        scores.Put("spread_error_ratio", Math.Sqrt(InflatedVariance / SquaredError));
+        if (Nominal > 0)
+        {
+            scores.Put("coverage", Covered / Weight);
+            scores.Put("coverage_nominal", Nominal / Weight);
+            scores.Put("interval_width", Width / Weight);
+        }
+
+        scores.Put("brier", Brier / Weight);
+        scores.Put("reference_crps", ReferenceCrps / Weight);
+        scores.Put("crps_skill", 1 - Crps / ReferenceCrps);
+        scores.Put("brier_skill", 1 - Brier / ReferenceBrier);
+        scores.Put("eecrps", ExtremeCrps / ExtremeWeight);
+        return scores;
+    }
 }

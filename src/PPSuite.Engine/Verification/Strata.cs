@@ -1,36 +1,57 @@
-namespace PPSuite.Engine;
+using System.Globalization;
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Sources;
+using PPSuite.Formats.Geometries;
 
-/// <summary>The groups that cases are sorted into, and what else must be settled from a sample before the stream of cases begins.</summary>
+namespace PPSuite.Engine.Verification;
+
+/// <summary>
+/// The groups that cases are sorted into, and what else must be settled from a sample before the stream of cases
+/// begins.
+/// </summary>
 internal sealed class Strata
 {
-    public static readonly string[] Seasons = ["DJF", "MAM", "JJA", "SON"], Bands = ["under 200 m", "200 to 500 m", "500 to 1000 m", "1000 to 2000 m", "over 2000 m"];
+    public static readonly string[] Seasons = ["DJF", "MAM", "JJA", "SON"];
+    public static readonly string[] Bands =
+    [
+        "under 200 m",
+        "200 to 500 m",
+        "500 to 1000 m",
+        "1000 to 2000 m",
+        "over 2000 m",
+    ];
     public static readonly string[] Percentiles = ["0 to 5", "5 to 25", "25 to 75", "75 to 95", "95 to 100"];
-    private const int MapCells = 60, MostSampled = 4_000_000;
+    private const int MostValuesSampled = 4_000_000;
+    private const int FewestFields = 4;
+    private const int MostFields = 400;
+    private const int MostGridPoints = 5000;
+    private const int MostValuesForThresholds = 200_000;
+    private const double GoldenRatio = 0.618034;
     private static readonly float[] BandTops = [200, 500, 1000, 2000];
     private static readonly double[] Cuts = [0.05, 0.25, 0.75, 0.95];
+
+    // The forecast's mean at each of the cuts: for each station, or once for a whole grid.
     private readonly float[][] _cuts;
 
     /// <summary><paramref name="yardstick"/> is the forecast whose size sorts the cases of all.</summary>
     public Strata(Contender yardstick, Observed observed, (DateTime Cycle, TimeSpan Lead)[] times)
     {
         Domain domain = yardstick.Source.Domain;
-        int count = Math.Clamp(MostSampled / domain.Count, Math.Min(4, times.Length), Math.Min(400, times.Length));
-        PointRange points = PointRange.Sample(domain, domain.IsGrid ? 5000 : domain.Count);
-        (List<float[]> means, List<float[]> truths, float[] truth) = ([], [], new float[domain.Count]);
-        foreach ((DateTime cycle, TimeSpan lead) in Spread(times, count))
-        {
-            observed.Read(cycle + lead, truth);
-            truths.Add([.. Enumerable.Range(0, points.Count).Select(i => truth[points[i]])]);
-            means.Add(yardstick.HasValues ? EnsembleSummary.Of(new CycleData(yardstick.Source, cycle, [lead]), 0, 0, 0, new(yardstick.Source.Main.Quantity, false), points).Means : []);
-        }
+        int count = Math.Min(Math.Clamp(MostValuesSampled / domain.Count, FewestFields, MostFields), times.Length);
+        (DateTime Cycle, TimeSpan Lead)[] sample = [.. Spread(times, count)];
+        PointRange points = PointRange.Sample(domain, domain.IsGrid ? MostGridPoints : domain.Count);
+        float[][] truths = [.. sample.Select(time => ObservedAt(observed, time.Cycle + time.Lead, domain, points))];
 
-        static float[] Quantiles(IEnumerable<float> values, double[] levels) => values.Where(float.IsFinite).Order().ToArray() is var sorted ? [.. levels.Select(level => EmpiricalForecast.Quantile(sorted, level))] : [];
-        _cuts = !yardstick.HasValues ? [] : domain.IsGrid ? [Quantiles(means.SelectMany(each => each), Cuts)] : [.. Enumerable.Range(0, domain.Count).Select(point => Quantiles(means.Select(each => each[point]), Cuts))];
-        UsualThresholds = [.. Quantiles(truths.SelectMany(each => each).Where((_, index) => index % (1 + count * points.Count / 200_000) == 0), [0.1, 0.5, 0.9]).Where(float.IsFinite)
-            .Select(value => double.Parse($"{value:G4}", System.Globalization.CultureInfo.InvariantCulture)).Distinct()];
-        BestObserved = points[Enumerable.Range(0, points.Count).MaxBy(i => (truths.Count(each => !float.IsNaN(each[i])), domain.IsGrid ? -Math.Abs(i - points.Count / 2 - domain.Columns / 2) : -i))];
-        BandOf = [.. domain.Elevations.ToArray().Select(height => float.IsNaN(height) ? -1 : BandTops.Count(top => height >= top))];
-        (PlaceOf, Places) = Locate(domain);
+        _cuts = yardstick.HasValues ? CutsOf(yardstick.Source, sample, points) : [];
+        UsualThresholds = ThresholdsOf(truths, points);
+        BestObserved = BestObservedOf(truths, domain, points);
+        BandOf =
+        [
+            .. domain
+                .Elevations.ToArray()
+                .Select(height => float.IsNaN(height) ? -1 : BandTops.Count(top => height >= top)),
+        ];
+        (PlaceOf, Places) = MapCells.Of(domain);
     }
 
     /// <summary>Near the 10th, 50th and 90th percentiles of the observations.</summary>
@@ -51,33 +72,73 @@ internal sealed class Strata
     /// <summary>-1 where the forecast has no values.</summary>
     public int PercentileOf(int point, double mean)
     {
-        int group = -1;
-        foreach (float cut in _cuts.Length == 0 || double.IsNaN(mean) ? [] : _cuts[_cuts.Length == 1 ? 0 : point])
+        if (_cuts.Length == 0 || double.IsNaN(mean))
         {
-            group = Math.Max(group, 0) + (mean > cut ? 1 : 0);
+            return -1;
+        }
+
+        int group = 0;
+        foreach (float cut in _cuts[_cuts.Length == 1 ? 0 : point])
+        {
+            if (mean > cut)
+            {
+                group++;
+            }
         }
 
         return group;
     }
 
-    public static (int[] PlaceOf, Position[] Places) Locate(Domain domain)
+    private static float[] ObservedAt(Observed observed, DateTime valid, Domain domain, PointRange points)
     {
-        (float[] north, float[] east) = (domain.Latitudes.ToArray(), domain.Longitudes.ToArray());
-        // Longitudes are cut at whichever of 0 and 180 degrees leaves the domain narrower.
-        float[][] ways = [[.. east.Select(value => (value % 360 + 360) % 360)], [.. east.Select(value => (value % 360 + 540) % 360 - 180)]];
-        east = ways.MinBy(way => MathF.Round(way.Max() - way.Where(float.IsFinite).DefaultIfEmpty().Min()))!;
-        (float south, float west) = (north.Min(), east.Min());
-        float size = Math.Max(north.Max() - south, east.Max() - west) / MapCells;
-        IGrouping<(int, int), int>[] cells = [.. Enumerable.Range(0, domain.Count).GroupBy(point => domain.IsGrid && domain.Count > MapCells * MapCells ? ((int)((north[point] - south) / size), (int)((east[point] - west) / size)) : (point, 0))];
-        var placeOf = new int[domain.Count];
-        foreach ((int index, IEnumerable<int> cell) in cells.Index())
+        var truth = new float[domain.Count];
+        observed.Read(valid, truth);
+        return [.. Enumerable.Range(0, points.Count).Select(i => truth[points[i]])];
+    }
+
+    private static float[] Quantiles(IEnumerable<float> values, double[] levels)
+    {
+        float[] sorted = [.. values.Where(float.IsFinite).Order()];
+        return [.. levels.Select(level => EmpiricalForecast.Quantile(sorted, level))];
+    }
+
+    private static float[][] CutsOf(ForecastSource source, (DateTime Cycle, TimeSpan Lead)[] sample, PointRange points)
+    {
+        var scale = new WorkingScale(source.Main.Quantity, SquareRoot: false);
+        float[][] means =
+        [
+            .. sample.Select(time =>
+                EnsembleSummary.Of(new CycleData(source, time.Cycle, [time.Lead]), 0, 0, 0, scale, points).Means
+            ),
+        ];
+        if (source.Domain.IsGrid)
         {
-            cell.ToList().ForEach(point => placeOf[point] = index);
+            return [Quantiles(means.SelectMany(field => field), Cuts)];
         }
 
-        return (placeOf, [.. cells.Select(cell => new Position(cell.Average(point => north[point]), cell.Average(point => east[point])))]);
+        return
+        [
+            .. Enumerable.Range(0, points.Count).Select(point => Quantiles(means.Select(field => field[point]), Cuts)),
+        ];
+    }
+
+    private static double[] ThresholdsOf(float[][] truths, PointRange points)
+    {
+        static double ToFourDigits(float value) => double.Parse($"{value:G4}", CultureInfo.InvariantCulture);
+        int stride = 1 + truths.Length * points.Count / MostValuesForThresholds;
+        IEnumerable<float> values = truths.SelectMany(field => field).Where((_, index) => index % stride == 0);
+        return [.. Quantiles(values, [0.1, 0.5, 0.9]).Where(float.IsFinite).Select(ToFourDigits).Distinct()];
+    }
+
+    /// <summary>Among equals it is the first station, or the point nearest the middle of a grid.</summary>
+    private static int BestObservedOf(float[][] truths, Domain domain, PointRange points)
+    {
+        int preferred = domain.IsGrid ? points.Count / 2 + domain.Columns / 2 : 0;
+        int Observations(int i) => truths.Count(field => !float.IsNaN(field[i]));
+        return points[Enumerable.Range(0, points.Count).MaxBy(i => (Observations(i), -Math.Abs(i - preferred)))];
     }
 
     /// <summary>Even steps could always land on one lead, so each is jittered.</summary>
-    private static IEnumerable<T> Spread<T>(T[] items, int count) => Enumerable.Range(0, count).Select(i => items[(int)((i + i * 0.618034 % 1) * items.Length / count)]);
+    private static IEnumerable<T> Spread<T>(T[] items, int count) =>
+        Enumerable.Range(0, count).Select(i => items[(int)((i + i * GoldenRatio % 1) * items.Length / count)]);
 }

@@ -1,56 +1,21 @@
-namespace PPSuite.Formats;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
 
-/// <summary>What a field's values are to the variable whose name they carry.</summary>
-internal enum Role
-{
-    Member,
-    Mean,
-    Spread,
-    Percentile,
-    ProbabilityAbove,
-    ProbabilityBelow,
-    Other,
-}
-
-/// <summary>What many fields have in common. <c>OwnName</c> is the file's name for it; <c>Variable</c> is ours, if we have one.</summary>
-internal sealed record FieldType(string OwnName, string Title, Level Level, Statistic Statistic, string Units, Variable? Variable)
-{
-    public Role Role { get; init; }
-
-    /// <summary>True for a wind component along the grid's axes.</summary>
-    public bool IsGridRelative { get; init; }
-
-    /// <summary>The units of a probability's thresholds.</summary>
-    public string ThresholdUnits { get; init; } = "";
-
-    /// <summary>Discipline, category, number, and the level's type, scale and value, where it came from GRIB2.</summary>
-    public (long, long, long, long, long, long)? Grib2 { get; init; }
-
-    /// <summary>Why its values cannot be read, and the cure.</summary>
-    public string? Problem { get; init; }
-
-    public string Description => string.Join(", ", new[] { OwnName, Level.Text, Statistic == Statistic.Instant ? "" : $"{Statistic}".ToLowerInvariant(), RoleText }.Where(part => part != ""));
-
-    public string RoleText => Role switch
-    {
-        Role.Member => "",
-        Role.Mean => "ensemble mean",
-        Role.Spread => "ensemble spread",
-        Role.Percentile => "percentiles",
-        Role.ProbabilityAbove or Role.ProbabilityBelow => "probabilities",
-        _ => "derived product",
-    };
-}
+namespace PPSuite.Formats.Fields;
 
 /// <summary>A reference time, lead and window. With no reference time, the field holds at all times.</summary>
 internal readonly record struct FieldTime(DateTime? Cycle, TimeSpan Lead = default, TimeSpan? Window = null)
 {
     public DateTime? Valid => Cycle + Lead;
 
-    public override string ToString() => Cycle is { } cycle ? $"{Text.Time(cycle)} + {Text.Hours(Lead)} h" : "all times";
+    public override string ToString() =>
+        Cycle is { } cycle ? $"{Text.Time(cycle)} + {Text.Hours(Lead)} h" : "all times";
 }
 
-/// <summary>One variable at one time on one geometry, read on demand. It has a layer for each label: a member's number, a percentile or a threshold.</summary>
+/// <summary>
+/// One variable at one time on one geometry, read on demand. It has a layer for each label: a member's number, a
+/// percentile or a threshold.
+/// </summary>
 internal abstract class Field(FieldType type, FieldTime time, Geometry geometry, double[] labels)
 {
     public FieldType Type { get; } = type;
@@ -89,9 +54,17 @@ internal abstract class Field(FieldType type, FieldTime time, Geometry geometry,
 }
 
 /// <summary>A field whose values are in memory, on (layer, point).</summary>
-internal sealed class MemoryField(FieldType type, FieldTime time, Geometry geometry, double[] labels, float[] values, string source) : Field(type, time, geometry, labels)
+internal sealed class MemoryField(
+    FieldType type,
+    FieldTime time,
+    Geometry geometry,
+    double[] labels,
+    float[] values,
+    string source
+) : Field(type, time, geometry, labels)
 {
     public override string Source => source;
 
-    public override void Read(int layer, int[]? points, Span<float> into) => Gather(values.AsSpan(layer * Geometry.Count, Geometry.Count), points, into);
+    public override void Read(int layer, int[]? points, Span<float> into) =>
+        Gather(values.AsSpan(layer * Geometry.Count, Geometry.Count), points, into);
 }

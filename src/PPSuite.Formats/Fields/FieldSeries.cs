@@ -1,11 +1,23 @@
-namespace PPSuite.Formats;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Variables;
 
-/// <summary>One variable through time, in the units in which it is held. A time has one field for each geometry.</summary>
+namespace PPSuite.Formats.Fields;
+
+/// <summary>
+/// One variable through time, in the units in which it is held. A time has one field for each geometry.
+/// </summary>
 internal sealed class FieldSeries(Quantity quantity, VariableName? name, Role role, IReadOnlyList<Field> fields)
 {
-    private readonly ILookup<(DateTime?, TimeSpan), Field> _byTime = fields.ToLookup(field => (field.Time.Cycle, field.Time.Lead));
-    private readonly Field[] _constant = [.. fields.Where(field => field.Time.Cycle is null || name is { Variable.IsStatic: true })
-        .GroupBy(field => field.Geometry).Select(group => group.Last())];
+    private readonly ILookup<(DateTime?, TimeSpan), Field> _byTime = fields.ToLookup(field =>
+        (field.Time.Cycle, field.Time.Lead)
+    );
+    private readonly Field[] _constant =
+    [
+        .. fields
+            .Where(field => field.Time.Cycle is null || name is { Variable.IsStatic: true })
+            .GroupBy(field => field.Geometry)
+            .Select(group => group.Last()),
+    ];
 
     public Quantity Quantity => quantity;
 
@@ -16,11 +28,20 @@ internal sealed class FieldSeries(Quantity quantity, VariableName? name, Role ro
 
     public IReadOnlyList<Field> Fields => fields;
 
-    public double[] Labels { get; } = [.. fields.Select(field => field.Labels).Distinct().SelectMany(labels => labels).Distinct().Order()];
+    public double[] Labels { get; } =
+    [.. fields.Select(field => field.Labels).Distinct().SelectMany(labels => labels).Distinct().Order()];
 
     public IReadOnlyList<Geometry> Geometries { get; } = [.. fields.Select(field => field.Geometry).Distinct()];
 
-    public DateTime[] Cycles { get; } = [.. fields.Select(field => field.Time.Cycle).OfType<DateTime>().Distinct().Order()];
+    public DateTime[] Cycles { get; } =
+    [.. fields.Select(field => field.Time.Cycle).OfType<DateTime>().Distinct().Order()];
 
-    public IReadOnlyList<Field> At(DateTime cycle, TimeSpan lead) => _byTime.Contains((cycle, lead)) ? (IReadOnlyList<Field>)[.. _byTime[(cycle, lead)]] : _constant;
+    public IReadOnlyList<Field> At(DateTime cycle, TimeSpan lead)
+    {
+        Field[] found = [.. _byTime[(cycle, lead)]];
+        return found.Length > 0 ? found : _constant;
+    }
+
+    /// <summary>A sum over six hours has no value in the first six hours of a run.</summary>
+    public bool CanExistAt(TimeSpan lead) => name?.Window is not { } window || lead >= window;
 }

@@ -1,82 +1,132 @@
-namespace PPSuite.Formats;
+using System.Numerics.Tensors;
+using PPSuite.Formats.Variables;
 
-/// <summary>Sums, maxima and minima over a wanted window, from fields over other windows: run totals, buckets or hourly values.</summary>
-internal static class Windows
+namespace PPSuite.Formats.Fields;
+
+/// <summary>
+/// Sums, maxima and minima over a wanted window, from fields over other windows: run totals, buckets or hourly values.
+/// </summary>
+internal sealed class Windows
 {
-    /// <summary>One field for each end time that can be reached. With no <paramref name="window"/>, sums run from the reference time.</summary>
-    public static IEnumerable<Field> Derive(IEnumerable<Field> fields, TimeSpan? window, Statistic statistic) => fields
-        .Where(field => field.Time is { Cycle: not null, Window: not null })
+    // NetCDF that was converted from GRIB no longer states its rounding, so a tenth of a millimetre always passes.
+    private const double LeastRounding = 0.1;
 
-        // An analysis is a cycle of its own, so its windows chain across cycles.
-        .GroupBy(field => (field.Geometry, Cycle: field.Time.Window > field.Time.Lead && field.Time.Lead == TimeSpan.Zero ? null : field.Time.Cycle))
-        .SelectMany(run =>
+    private readonly Statistic _statistic;
+    private readonly ILookup<DateTime, Field> _byEnd;
+    private readonly ILookup<DateTime, Field> _byStart;
+
+    private Windows(IEnumerable<Field> run, Statistic statistic)
+    {
+        _statistic = statistic;
+        _byEnd = run.ToLookup(End);
+        _byStart = run.ToLookup(Start);
+    }
+
+    /// <summary>
+    /// One field for each end time that can be reached. With no <paramref name="window"/>, sums run from the reference
+    /// time.
+    /// </summary>
+    public static IEnumerable<Field> Derive(IEnumerable<Field> fields, TimeSpan? window, Statistic statistic)
+    {
+        IEnumerable<Field> timed = fields.Where(field => field.Time is { Cycle: not null, Window: not null });
+        foreach (IEnumerable<Field> run in timed.GroupBy(field => (field.Geometry, RunOf(field.Time))))
         {
-            ILookup<DateTime, Field> byEnd = run.ToLookup(End), byStart = run.ToLookup(Start);
-            return byEnd.Select(ending => Reach(ending, window ?? ending.First().Time.Lead, statistic, byEnd, byStart)).OfType<Field>();
-        });
+            var windows = new Windows(run, statistic);
+            foreach (IGrouping<DateTime, Field> ending in windows._byEnd)
+            {
+                if (windows.Reach(ending, window ?? ending.First().Time.Lead) is { } field)
+                {
+                    yield return field;
+                }
+            }
+        }
+    }
+
+    /// <summary>An analysis is a cycle of its own, so its windows chain across cycles.</summary>
+    private static DateTime? RunOf(FieldTime time) =>
+        time.Lead == TimeSpan.Zero && time.Window > TimeSpan.Zero ? null : time.Cycle;
 
     private static DateTime End(Field field) => field.Time.Valid!.Value;
 
     private static DateTime Start(Field field) => End(field) - field.Time.Window!.Value;
 
-    /// <summary>The shortest chain of windows from the end back to the start. A sum may also step forwards, which subtracts.</summary>
-    private static Field? Reach(IGrouping<DateTime, Field> ending, TimeSpan window, Statistic statistic, ILookup<DateTime, Field> byEnd, ILookup<DateTime, Field> byStart)
+    private static float Sum(Link[] chain, ReadOnlySpan<float> values)
+    {
+        double sum = 0;
+        for (int i = 0; i < values.Length; i++)
+        {
+            sum += chain[i].Sign * values[i];
+        }
+
+        return sum < 0 && chain[0].Field.Type.Variable?.Lower is 0 ? RoundedAway(chain, -sum, values[0]) : (float)sum;
+    }
+
+    /// <summary>A total that falls by no more than rounding gives zero.</summary>
+    private static float RoundedAway(Link[] chain, double fall, float total)
+    {
+        double rounding = 0;
+        foreach (Link link in chain)
+        {
+            rounding += link.Field.Precision;
+        }
+
+        if (fall <= Math.Max(rounding, LeastRounding) + 1e-6 * total)
+        {
+            return 0;
+        }
+
+        throw new InputException(
+            $"{chain[0].Field.Source}: the total at {chain[0].Field.Time} is {fall:G3} below the earlier one "
+                + $"in {chain[^1].Field.Source}, which rounding does not explain. Check that both are of one run. "
+                + "If they are not run totals, say what they cover with --sum-window."
+        );
+    }
+
+    private Field? Reach(IGrouping<DateTime, Field> ending, TimeSpan window)
     {
         if (ending.FirstOrDefault(field => field.Time.Window == window) is { } exact)
         {
             return exact;
         }
 
-        (DateTime end, DateTime start) = (ending.Key, ending.Key - window);
-        var chains = new Dictionary<DateTime, (Field Field, int Sign)[]> { [end] = [] };
-        for (var queue = new Queue<DateTime>([end]); !chains.ContainsKey(start) && queue.TryDequeue(out DateTime at);)
+        if (ShortestChain(ending.Key - window, ending.Key) is not { Length: > 0 } chain)
         {
-            IEnumerable<(Field Field, int Sign)> back = at > start ? byEnd[at].Select(field => (field, 1)) : [];
-            IEnumerable<(Field Field, int Sign)> on = statistic == Statistic.Sum ? byStart[at].Select(field => (field, -1)) : [];
-            foreach ((Field field, int sign) in back.Concat(on))
+            return null;
+        }
+
+        CombinedField.Combine combine = _statistic switch
+        {
+            Statistic.Sum => (values, _) => Sum(chain, values),
+            Statistic.Maximum => (values, _) => TensorPrimitives.Max(values),
+            _ => (values, _) => TensorPrimitives.Min(values),
+        };
+        Field[] parts = [.. chain.Select(link => link.Field)];
+        return new CombinedField(parts[0].Type, parts[0].Time with { Window = window }, parts, combine);
+    }
+
+    /// <summary>
+    /// A breadth-first search from the end back to the start. A sum may also step forwards, which subtracts.
+    /// </summary>
+    private Link[]? ShortestChain(DateTime start, DateTime end)
+    {
+        var chains = new Dictionary<DateTime, Link[]> { [end] = [] };
+        var queue = new Queue<DateTime>([end]);
+        while (!chains.ContainsKey(start) && queue.TryDequeue(out DateTime at))
+        {
+            IEnumerable<Link> back = at > start ? _byEnd[at].Select(field => new Link(field, 1)) : [];
+            IEnumerable<Link> on = _statistic == Statistic.Sum ? _byStart[at].Select(field => new Link(field, -1)) : [];
+            foreach (Link link in back.Concat(on))
             {
-                DateTime next = sign > 0 ? Start(field) : End(field);
-                if (next < end && chains.TryAdd(next, [.. chains[at], (field, sign)]))
+                DateTime next = link.Sign > 0 ? Start(link.Field) : End(link.Field);
+                if (next < end && chains.TryAdd(next, [.. chains[at], link]))
                 {
                     queue.Enqueue(next);
                 }
             }
         }
 
-        if (chains.GetValueOrDefault(start) is not { Length: > 0 } chain)
-        {
-            return null;
-        }
-
-        Field[] parts = [.. chain.Select(link => link.Field)];
-        return new CombinedField(parts[0].Type, parts[0].Time with { Window = window }, parts, statistic switch
-        {
-            Statistic.Sum => Sum(chain),
-            Statistic.Maximum => (values, _) => System.Numerics.Tensors.TensorPrimitives.Max(values),
-            _ => (values, _) => System.Numerics.Tensors.TensorPrimitives.Min(values),
-        });
+        return chains.GetValueOrDefault(start);
     }
 
-    private static CombinedField.Combine Sum((Field Field, int Sign)[] chain)
-    {
-        var tolerance = new Lazy<double>(() => chain.Sum(link => link.Field.Precision));
-        return (values, _) =>
-        {
-            double sum = 0;
-            for (int i = 0; i < values.Length; i++)
-            {
-                sum += chain[i].Sign * values[i];
-            }
-
-            if (!(sum < 0) || chain[0].Field.Type.Variable?.Lower is not 0)
-            {
-                return (float)sum;
-            }
-
-            // NetCDF that was converted from GRIB no longer states its rounding, so a tenth of a millimetre always passes.
-            return -sum <= Math.Max(tolerance.Value, 0.1) + 1e-6 * values[0] ? 0 : throw new InputException(
-                $"{chain[0].Field.Source}: the total at {chain[0].Field.Time} is {-sum:G3} below the earlier one in {chain[^1].Field.Source}, which rounding does not explain. "
-                + "Check that both are of one run. If they are not run totals, say what they cover with --sum-window.");
-        };
-    }
+    private readonly record struct Link(Field Field, int Sign);
 }

@@ -1,8 +1,13 @@
-namespace PPSuite.Formats;
+namespace PPSuite.Formats.Files;
 
-/// <summary>A file that is written under a temporary name, and takes its own only once it is whole and flushed.</summary>
+/// <summary>
+/// A file that is written under a temporary name, and takes its own only once it is whole and flushed.
+/// </summary>
 internal sealed class AtomicFile : IDisposable
 {
+    private const int RandomLetters = 8;
+    private const string Extension = ".tmp";
+
     public AtomicFile(string target)
     {
         Target = Path.GetFullPath(target);
@@ -12,7 +17,8 @@ internal sealed class AtomicFile : IDisposable
         }
 
         string folder = Path.GetDirectoryName(Target)!;
-        Temporary = Path.Join(folder, $".{Path.GetFileName(Target)}.{Guid.NewGuid().ToString("N")[..8]}.tmp");
+        string random = Guid.NewGuid().ToString("N")[..RandomLetters];
+        Temporary = Path.Join(folder, $".{Path.GetFileName(Target)}.{random}{Extension}");
         try
         {
             Directory.CreateDirectory(folder);
@@ -20,7 +26,10 @@ internal sealed class AtomicFile : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new IOException($"{target}: it cannot be written ({error.Message}). Check the folder's permissions and free space.", error);
+            throw new IOException(
+                $"{target}: it cannot be written ({error.Message}). Check the folder's permissions and free space.",
+                error
+            );
         }
     }
 
@@ -39,16 +48,22 @@ internal sealed class AtomicFile : IDisposable
         file.Commit();
     }
 
-    public static void WriteText(string target, string text) => Write(target, stream => stream.Write(System.Text.Encoding.UTF8.GetBytes(text)));
+    public static void WriteText(string target, string text) =>
+        Write(target, stream => stream.Write(System.Text.Encoding.UTF8.GetBytes(text)));
 
-    /// <summary>Removes what killed writers of a file left. Only for a caller that knows that nobody else is writing it.</summary>
+    /// <summary>
+    /// Removes what killed writers of a file left. Only for a caller that knows that nobody else is writing it.
+    /// </summary>
     public static void RemoveLeftovers(string target)
     {
         var folder = new DirectoryInfo(Path.GetDirectoryName(Path.GetFullPath(target))!);
         string prefix = $".{Path.GetFileName(target)}.";
-        foreach (FileInfo file in folder.Exists ? folder.GetFiles(".*.tmp") : [])
+        foreach (FileInfo file in folder.Exists ? folder.GetFiles($".*{Extension}") : [])
         {
-            if (file.Name.StartsWith(prefix, StringComparison.Ordinal) && file.Name.Length == prefix.Length + 12)
+            if (
+                file.Name.StartsWith(prefix, StringComparison.Ordinal)
+                && file.Name.Length == prefix.Length + RandomLetters + Extension.Length
+            )
             {
                 file.Delete();
             }

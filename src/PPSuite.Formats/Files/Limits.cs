@@ -1,4 +1,4 @@
-namespace PPSuite.Formats;
+namespace PPSuite.Formats.Files;
 
 /// <summary>Input beyond these is refused. docs/formats.md states them.</summary>
 internal static class Limits

@@ -1,23 +1,33 @@
 using System.Runtime.InteropServices;
 
-namespace PPSuite.Formats;
+namespace PPSuite.Formats.Files;
 
 /// <summary>Finds ecCodes and netCDF-C under whichever soname the system has.</summary>
 internal static class NativeLibraries
 {
-    public const string EcCodes = "eccodes", NetCdf = "netcdf";
+    public const string EcCodes = "eccodes";
+    public const string NetCdf = "netcdf";
 
-    static NativeLibraries() => NativeLibrary.SetDllImportResolver(typeof(NativeLibraries).Assembly, (name, _, _) => name switch
-    {
-        EcCodes => Load(["libeccodes.so.0", "libeccodes.so", "libeccodes.so.1", "libeccodes.so.0.1"], "libeccodes0"),
-        NetCdf => Load(["libnetcdf.so.19", "libnetcdf.so", .. Enumerable.Range(13, 16).Reverse().Select(version => $"libnetcdf.so.{version}")], "libnetcdf19"),
-        _ => 0,
-    });
+    static NativeLibraries() =>
+        NativeLibrary.SetDllImportResolver(typeof(NativeLibraries).Assembly, (name, _, _) => name switch
+            {
+                EcCodes => Load(
+                    ["libeccodes.so.0", "libeccodes.so", "libeccodes.so.1", "libeccodes.so.0.1"],
+                    "libeccodes0"
+                ),
+                NetCdf => Load(
+                    [
+                        "libnetcdf.so.19",
+                        "libnetcdf.so",
+                        .. Enumerable.Range(13, 16).Reverse().Select(version => $"libnetcdf.so.{version}"),
+                    ],
+                    "libnetcdf19"
+                ),
+                _ => 0,
+            });
 
     /// <summary>Call before the first import; the static constructor does the work.</summary>
-    public static void Register()
-    {
-    }
+    public static void Register() { }
 
     private static nint Load(string[] names, string package)
     {
@@ -36,7 +46,10 @@ internal static class NativeLibraries
         catch (DllNotFoundException error)
         {
             string loader = error.Message.Trim().Split('\n')[^1];
-            throw new DllNotFoundException($"{names[0]} cannot be loaded ({loader}). Install it: apt-get install {package}", error);
+            throw new DllNotFoundException(
+                $"{names[0]} cannot be loaded ({loader}). Install it: apt-get install {package}",
+                error
+            );
         }
     }
 }

@@ -1,4 +1,4 @@
-namespace PPSuite.Formats;
+namespace PPSuite.Formats.Files;
 
 /// <summary>A private folder under TMPDIR that goes when the process ends.</summary>
 internal static class Scratch

@@ -1,18 +1,31 @@
 using System.Runtime.InteropServices;
 
-namespace PPSuite.Formats;
+namespace PPSuite.Formats.Files;
 
-/// <summary>Unpacks xz with the system's liblzma. The managed reader in SharpCompress never returns on some files that are cut short.</summary>
+/// <summary>
+/// Unpacks xz with the system's liblzma. The managed reader in SharpCompress never returns on some files that are cut
+/// short.
+/// </summary>
 internal sealed unsafe partial class XzStream : Stream
 {
     private const string Library = "liblzma.so.5";
-    private const int Ended = 1, Finish = 3, Concatenated = 8, StateBytes = 256, InputBytes = 65_536;
+    private const int Ended = 1;
+    private const int Finish = 3;
+    private const int Concatenated = 8;
+    private const int StateBytes = 256;
+    private const int InputBytes = 65_536;
+
+    private const ulong MostMemory = 2UL << 30;
 
     private readonly Stream _packed;
     private State* _state = (State*)NativeMemory.AllocZeroed(StateBytes + InputBytes);
     private int _status;
 
-    public XzStream(Stream packed) => (_packed, _status) = (packed, lzma_stream_decoder(_state, 2UL << 30, Concatenated));
+    public XzStream(Stream packed)
+    {
+        _packed = packed;
+        _status = lzma_stream_decoder(_state, MostMemory, Concatenated);
+    }
 
     public override bool CanRead => true;
 
@@ -22,14 +35,19 @@ internal sealed unsafe partial class XzStream : Stream
 
     public override long Length => throw new NotSupportedException();
 
-    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => throw new NotSupportedException();
+        set => throw new NotSupportedException();
+    }
 
     public override int Read(byte[] buffer, int offset, int count)
     {
         fixed (byte* output = buffer.AsSpan(offset, count))
         {
             _state->Output = output;
-            for (_state->OutputLeft = (nuint)count; _status == 0 && _state->OutputLeft > 0;)
+            _state->OutputLeft = (nuint)count;
+            while (_status == 0 && _state->OutputLeft > 0)
             {
                 if (_state->InputLeft == 0)
                 {
@@ -41,12 +59,15 @@ internal sealed unsafe partial class XzStream : Stream
             }
         }
 
-        return _status <= Ended ? count - (int)_state->OutputLeft : throw new InvalidDataException($"liblzma gave the code {_status}");
+        if (_status <= Ended)
+        {
+            return count - (int)_state->OutputLeft;
+        }
+
+        throw new InvalidDataException($"liblzma gave the code {_status}");
     }
 
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 
     public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
 

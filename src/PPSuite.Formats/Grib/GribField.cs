@@ -1,50 +1,23 @@
 using System.Buffers;
 using System.Globalization;
 using Microsoft.Win32.SafeHandles;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Messages;
+using PPSuite.Formats.Settings;
 
-namespace PPSuite.Formats;
+namespace PPSuite.Formats.Grib;
 
-/// <summary>Where a field is stored: the eight sections of a GRIB2 field, or one whole GRIB1 message.</summary>
-internal sealed record GribMessage(InputFile File, Extent[] Sections)
-{
-    public bool IsSecond => Sections.Length > 1;
-
-    public int Length => Sections.Sum(section => section.Length) + (IsSecond ? 4 : 0);
-
-    public byte[] Read()
-    {
-        var bytes = new byte[Length];
-        Read(bytes);
-        return bytes;
-    }
-
-    /// <summary>Writes a message that holds this field alone.</summary>
-    public void Read(Span<byte> into)
-    {
-        Read(Sections, into);
-        if (IsSecond)
-        {
-            Grib2Sections.Close(into[..Length]);
-        }
-    }
-
-    public void Read(ReadOnlySpan<Extent> extents, Span<byte> into)
-    {
-        using SafeFileHandle handle = System.IO.File.OpenHandle(File.Path);
-        foreach (Extent extent in extents)
-        {
-            if (RandomAccess.Read(handle, into[..extent.Length], extent.Offset) != extent.Length)
-            {
-                throw new InvalidDataException("the file became shorter while it was read");
-            }
-
-            into = into[extent.Length..];
-        }
-    }
-}
-
-internal sealed class GribField(FieldType type, FieldTime time, Geometry geometry, double label, GribMessage stored, ScanOrder order, Packing packing, ReadOptions options)
-    : Field(type, time, geometry, [label])
+internal sealed class GribField(
+    FieldType type,
+    FieldTime time,
+    Geometry geometry,
+    double label,
+    GribMessage stored,
+    ScanOrder order,
+    Packing packing,
+    ReadOptions options
+) : Field(type, time, geometry, [label])
 {
     // ecCodes' usual 9999 is also a real height.
     private const double Sentinel = 1e38;
@@ -61,7 +34,8 @@ internal sealed class GribField(FieldType type, FieldTime time, Geometry geometr
             if (packing.IsSimple && (points is not null || order.IsPlain))
             {
                 stored.Read([stored.Sections[Grib2Sections.Data]], bytes);
-                packing.Unpack(bytes.AsSpan(5), points is null || order.IsPlain ? points : [.. points.Select(order.Stored)], into);
+                int[]? places = points is null || order.IsPlain ? points : [.. points.Select(order.Stored)];
+                packing.Unpack(bytes.AsSpan(Grib2Sections.HeaderBytes), places, into);
                 return;
             }
 
@@ -70,7 +44,10 @@ internal sealed class GribField(FieldType type, FieldTime time, Geometry geometr
         }
         catch (InvalidDataException error)
         {
-            options.Damaged($"{stored.File.Name}: the message at byte {stored.Sections[0].Offset} cannot be decoded: {error.Message}.");
+            options.Damaged(
+                $"{stored.File.Name}: the message at byte {stored.Sections[0].Offset} cannot be decoded: "
+                    + $"{error.Message}."
+            );
             into.Fill(float.NaN);
         }
         finally
@@ -82,8 +59,18 @@ internal sealed class GribField(FieldType type, FieldTime time, Geometry geometr
     public override bool HasKeys(IReadOnlyList<(string Key, string Value)> keys)
     {
         using CodesHandle message = CodesHandle.Of(stored.Read());
-        return keys.All(pair => message.String(pair.Key) == pair.Value
-            || (double.TryParse(pair.Value, CultureInfo.InvariantCulture, out double number) && (message.OptionalNumber(pair.Key) ?? message.Long(pair.Key)) == number));
+        return keys.All(pair => HasValue(message, pair.Key, pair.Value));
+    }
+
+    private static bool HasValue(CodesHandle message, string key, string value)
+    {
+        if (message.String(key) == value)
+        {
+            return true;
+        }
+
+        return double.TryParse(value, CultureInfo.InvariantCulture, out double number)
+            && (message.OptionalNumber(key) ?? message.Long(key)) == number;
     }
 
     private void Decode(ReadOnlyMemory<byte> bytes, int[]? points, Span<float> into)

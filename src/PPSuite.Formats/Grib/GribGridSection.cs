@@ -1,8 +1,19 @@
-namespace PPSuite.Formats;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Messages;
+
+namespace PPSuite.Formats.Grib;
 
 /// <summary>GRIB2's grid definition section for a grid that did not come from GRIB2.</summary>
 internal static class GribGridSection
 {
+    // Code table 3.2, the shape of the Earth.
+    private const int Grib1Sphere = 0;
+    private const int GivenSphere = 1;
+    private const int Grib1Ellipsoid = 2;
+    private const int UsualSphere = 6;
+    private const int GivenEllipsoid = 7;
+    private const int MillidegreesInTurn = 360_000;
+
     public static byte[] FromGrib1(byte[] original)
     {
         // A local parameter or definition would stop the conversion, and only the grid is wanted.
@@ -16,16 +27,19 @@ internal static class GribGridSection
         // GRIB2 has no negative longitudes, and ecCodes does not turn these two.
         foreach (string key in new[] { "LoV", "orientationOfTheGrid" }.Where(key => message.Long(key) < 0))
         {
-            message[key] += 360_000;
+            message[key] += MillidegreesInTurn;
         }
 
-        foreach ((string key, long value) in new[] { ("centre", 98L), ("table2Version", 128), ("indicatorOfParameter", 167), ("indicatorOfTypeOfLevel", 1), ("timeRangeIndicator", 0), ("edition", 2) })
-        {
-            message[key] = value;
-        }
+        // ECMWF's 2 m temperature is a parameter that always converts.
+        message["centre"] = 98;
+        message["table2Version"] = 128;
+        message["indicatorOfParameter"] = 167;
+        message["indicatorOfTypeOfLevel"] = 1;
+        message["timeRangeIndicator"] = 0;
+        message["edition"] = 2;
 
         // The conversion takes GRIB2's usual radius, which would move the points of a projected grid.
-        message["shapeOfTheEarth"] = source.Long("earthIsOblate") == 1 ? 2 : 0;
+        message["shapeOfTheEarth"] = source.Long("earthIsOblate") == 1 ? Grib1Ellipsoid : Grib1Sphere;
         return Grib2Sections.Split(message.Message.ToArray())[Grib2Sections.Grid];
     }
 
@@ -33,16 +47,15 @@ internal static class GribGridSection
     {
         if (geometry is not RectangularGrid { X.IsEven: true, Y.IsEven: true } grid)
         {
-            throw new InputException(geometry is StationSet
-                ? "Stations have no GRIB form. Write .nc or .csv, or pass --grid."
-                : $"This grid ({geometry.Description}) came from NetCDF and has no GRIB2 definition. Write .nc or .csv.");
+            throw new InputException(
+                geometry is StationSet
+                    ? "Stations have no GRIB form. Write .nc or .csv, or pass --grid."
+                    : $"This grid ({geometry.Description}) came from NetCDF and has no GRIB2 definition. "
+                        + "Write .nc or .csv."
+            );
         }
 
         using CodesHandle message = CodesHandle.FromSample("GRIB2");
-        void Degrees(string key, double value) => message[key] = (long)Math.Round(value * 1e6);
-        void Longitude(string key, double value) => Degrees(key, (Math.Round(value, 6) % 360 + 360) % 360);
-        void Steps(string across, string down, double factor) =>
-            (message[across], message[down]) = ((long)Math.Round(Math.Abs(grid.X.Step) * factor), (long)Math.Round(Math.Abs(grid.Y.Step) * factor));
         (int template, Earth earth) = grid.Projection switch
         {
             RotatedPole => (1, Earth.Sphere),
@@ -54,20 +67,49 @@ internal static class GribGridSection
         };
         message["gridDefinitionTemplateNumber"] = template;
         SetEarth(message, earth);
-        (message["Ni"], message["Nj"], message["numberOfDataPoints"]) = (grid.X.Count, grid.Y.Count, grid.Count);
-        message["scanningMode"] = (grid.X.Step < 0 ? 0x80 : 0) | (grid.Y.Step > 0 ? 0x40 : 0);
-        message["resolutionAndComponentFlags"] = 0x30;
-        (Position first, Position last) = grid.Projection.IsAngular ? (new(grid.Y.Values[0], grid.X.Values[0]), new(grid.Y.Values[^1], grid.X.Values[^1])) : (grid[0], grid[grid.Count - 1]);
-        Degrees("latitudeOfFirstGridPoint", first.Latitude);
-        Longitude("longitudeOfFirstGridPoint", first.Longitude);
-        if (template <= 10)
+        message["Ni"] = grid.X.Count;
+        message["Nj"] = grid.Y.Count;
+        message["numberOfDataPoints"] = grid.Count;
+        Scanning scanning = (grid.X.Step < 0 ? Scanning.Westward : 0) | (grid.Y.Step > 0 ? Scanning.Northward : 0);
+        message["scanningMode"] = (long)scanning;
+        message["resolutionAndComponentFlags"] = GridFlags.StepsAreGiven;
+        SetExtent(message, grid);
+        SetProjection(message, grid.Projection);
+        return Grib2Sections.Split(message.Message.ToArray())[Grib2Sections.Grid];
+    }
+
+    private static void SetDegrees(CodesHandle message, string key, double value) =>
+        message[key] = (long)Math.Round(value * 1e6);
+
+    private static void SetLongitude(CodesHandle message, string key, double value) =>
+        SetDegrees(message, key, (Math.Round(value, 6) % 360 + 360) % 360);
+
+    private static void SetExtent(CodesHandle message, RectangularGrid grid)
+    {
+        bool isAngular = grid.Projection.IsAngular;
+        Position first = isAngular ? new(grid.Y.Values[0], grid.X.Values[0]) : grid[0];
+        Position last = isAngular ? new(grid.Y.Values[^1], grid.X.Values[^1]) : grid[grid.Count - 1];
+        bool hasLastPoint = isAngular || grid.Projection is Mercator;
+        SetDegrees(message, "latitudeOfFirstGridPoint", first.Latitude);
+        SetLongitude(message, "longitudeOfFirstGridPoint", first.Longitude);
+        if (hasLastPoint)
         {
-            Degrees("latitudeOfLastGridPoint", last.Latitude);
-            Longitude("longitudeOfLastGridPoint", last.Longitude);
+            SetDegrees(message, "latitudeOfLastGridPoint", last.Latitude);
+            SetLongitude(message, "longitudeOfLastGridPoint", last.Longitude);
         }
 
-        Steps(template <= 10 ? "Di" : "Dx", template <= 10 ? "Dj" : "Dy", grid.Projection.IsAngular ? 1e6 : 1e3);
-        switch (grid.Projection)
+        // Steps are in millionths of a degree, or in millimetres.
+        double factor = isAngular ? 1e6 : 1e3;
+        message[hasLastPoint ? "Di" : "Dx"] = (long)Math.Round(Math.Abs(grid.X.Step) * factor);
+        message[hasLastPoint ? "Dj" : "Dy"] = (long)Math.Round(Math.Abs(grid.Y.Step) * factor);
+    }
+
+    private static void SetProjection(CodesHandle message, Projection projection)
+    {
+        void Degrees(string key, double value) => SetDegrees(message, key, value);
+        void Longitude(string key, double value) => SetLongitude(message, key, value);
+
+        switch (projection)
         {
             case RotatedPole rotated:
                 Degrees("latitudeOfSouthernPole", rotated.SouthPoleLatitude);
@@ -79,32 +121,44 @@ internal static class GribGridSection
             case PolarStereographic polar:
                 Degrees("LaD", polar.TrueLatitude);
                 Longitude("orientationOfTheGrid", polar.Meridian);
-                message["projectionCentreFlag"] = polar.TrueLatitude < 0 ? 0x80 : 0;
+                message["projectionCentreFlag"] = polar.TrueLatitude < 0 ? GridFlags.SouthPole : 0;
                 break;
             case LambertConformal lambert:
                 Degrees("LaD", lambert.FirstParallel);
                 Degrees("Latin1", lambert.FirstParallel);
                 Degrees("Latin2", lambert.SecondParallel);
                 Longitude("LoV", lambert.Meridian);
-                message["projectionCentreFlag"] = lambert.FirstParallel < 0 ? 0x80 : 0;
+                message["projectionCentreFlag"] = lambert.FirstParallel < 0 ? GridFlags.SouthPole : 0;
                 break;
             case LambertAzimuthal azimuthal:
                 Degrees("standardParallel", azimuthal.Centre.Latitude);
                 Longitude("centralLongitude", azimuthal.Centre.Longitude);
                 break;
         }
-
-        return Grib2Sections.Split(message.Message.ToArray())[Grib2Sections.Grid];
     }
 
     private static void SetEarth(CodesHandle message, Earth earth)
     {
-        message["shapeOfTheEarth"] = earth == Earth.Sphere ? 6 : earth.Eccentricity == 0 ? 1 : 7;
-        (string Key, double Metres)[] axes = earth == Earth.Sphere ? []
-            : earth.Eccentricity == 0 ? [("RadiusOfSphericalEarth", earth.Major)] : [("EarthMajorAxis", earth.Major), ("EarthMinorAxis", earth.Minor)];
-        foreach ((string key, double metres) in axes)
+        void SetCentimetres(string key, double metres)
         {
-            (message["scaleFactorOf" + key], message["scaledValueOf" + key]) = (2, (long)Math.Round(metres * 100));
+            message["scaleFactorOf" + key] = 2;
+            message["scaledValueOf" + key] = (long)Math.Round(metres * 100);
+        }
+
+        if (earth == Earth.Sphere)
+        {
+            message["shapeOfTheEarth"] = UsualSphere;
+        }
+        else if (earth.Eccentricity == 0)
+        {
+            message["shapeOfTheEarth"] = GivenSphere;
+            SetCentimetres("RadiusOfSphericalEarth", earth.Major);
+        }
+        else
+        {
+            message["shapeOfTheEarth"] = GivenEllipsoid;
+            SetCentimetres("EarthMajorAxis", earth.Major);
+            SetCentimetres("EarthMinorAxis", earth.Minor);
         }
     }
 }

@@ -1,70 +1,131 @@
-namespace PPSuite.Formats;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Messages;
+using PPSuite.Formats.Variables;
 
-/// <summary>What a message holds. Numeric codes come first, because names differ by centre and by version of ecCodes.</summary>
+namespace PPSuite.Formats.Grib;
+
+/// <summary>
+/// What a message holds. Numeric codes come first, because names differ by centre and by version of ecCodes.
+/// </summary>
 internal static class GribIdentity
 {
-    private const long Missing = int.MaxValue;
+    private const long Ncep = 7;
+
+    // GRIB1's parameter tables up to this one are WMO's. Later ones are each centre's own.
+    private const int LastStandardTable = 3;
 
     public static FieldType TypeOf(CodesHandle message, Statistic statistic, VariableTable table, bool wantsTitle)
     {
         bool isSecond = message["edition"] == 2;
-        Level level = isSecond ? SecondLevel(message) : FirstLevel(message);
-        (string name, string title) = (message.String("shortName") ?? "unknown", (wantsTitle ? message.String("name") : null) ?? "");
+        Level level = GribLevels.Of(message);
+        string name = message.String("shortName") ?? "unknown";
+        string title = (wantsTitle ? message.String("name") : null) ?? "";
         int[] codes = isSecond
             ? [(int)message["discipline"], (int)message["parameterCategory"], (int)message["parameterNumber"]]
             : [(int)message["table2Version"], (int)message["indicatorOfParameter"]];
 
-        // 0/1/52 is a rate unless it is accumulated.
-        Variable? variable = table.Find(level, statistic, v => isSecond
-            ? v.Grib2.Any(known => known.SequenceEqual(codes)) && (codes is not [0, 1, 52] || statistic == Statistic.Sum)
-            : codes[0] <= 3 && v.Grib1 == codes[1]);
-        string units = variable?.GribUnits ?? variable?.Units ?? message.String("units") ?? "";
-
-        variable ??= table.Find(level, statistic, v => v.IsCalled(name) || v.Generic.Contains(name));
-        if (variable is null && level == Level.Surface)
-        {
-            // ECMWF's GRIB1 puts 2t, 10u and their like on the surface.
-            variable = table.Refine(table.Parse(name) is { Variable.IsOnPressure: false } parsed ? parsed.Variable : null, statistic);
-        }
-
-        if (variable is { Statistic: not Statistic.Instant } && (statistic == Statistic.Other || variable.Statistic == Statistic.Sum))
+        Variable? coded = table.Find(level, statistic, each => HasCodes(each, codes, statistic));
+        Variable? variable = coded ?? ByName(name, level, statistic, table);
+        string units = coded?.GribUnits ?? coded?.Units ?? message.String("units") ?? "";
+        if (
+            variable is { Statistic: not Statistic.Instant }
+            && (statistic == Statistic.Other || variable.Statistic == Statistic.Sum)
+        )
         {
             statistic = variable.Statistic;
         }
 
-        Role role = RoleOf(message, isSecond);
-        bool isProbability = role is Role.ProbabilityAbove or Role.ProbabilityBelow;
-        units = units == "unknown" ? "" : units;
-        return new(name is "unknown" or "~" ? "p" + string.Join('_', codes) : name, title == "unknown" ? variable?.Title ?? "" : title, level, statistic, isProbability ? "%" : units, variable)
+        var type = new FieldType(
+            name is "unknown" or "~" ? "p" + string.Join('_', codes) : name,
+            title == "unknown" ? variable?.Title ?? "" : title,
+            level,
+            statistic,
+            units == "unknown" ? "" : units,
+            variable
+        )
         {
-            Role = role,
-            ThresholdUnits = isProbability ? units : "",
-            IsGridRelative = (message.Long("resolutionAndComponentFlags") & 0x08) > 0 && message.String("gridType") is not ("regular_ll" or "regular_gg" or "reduced_gg")
-                && (variable?.Components.Contains(variable.Name) ?? name is "u" or "v"),
-            Grib2 = isSecond ? (codes[0], codes[1], codes[2], message.Long("typeOfFirstFixedSurface") ?? 1,
-                message.Long("scaleFactorOfFirstFixedSurface") ?? Missing, message.Long("scaledValueOfFirstFixedSurface") ?? Missing) : null,
+            Role = RoleOf(message, isSecond),
+            IsGridRelative = IsGridRelative(message, name, variable),
+            Grib2 = isSecond ? CodesOf(message, codes) : null,
         };
+        return type.IsProbability ? type with { Units = "%", ThresholdUnits = type.Units } : type;
     }
 
     /// <summary>The member's number, the percentile or the threshold.</summary>
-    public static double LabelOf(CodesHandle message, Role role) => role switch
-    {
-        Role.Member => message.Long("perturbationNumber") ?? message.Long("number") ?? 0,
-        Role.Percentile => message.Long("percentileValue") ?? 0,
-        Role.ProbabilityAbove or Role.ProbabilityBelow => Scaled(message, message["probabilityType"] is 0 or 3 ? "LowerLimit" : "UpperLimit"),
-        _ => 0,
-    };
+    public static double LabelOf(CodesHandle message, Role role) =>
+        role switch
+        {
+            Role.Member => message.Long("perturbationNumber") ?? message.Long("number") ?? 0,
+            Role.Percentile => message.Long("percentileValue") ?? 0,
+            Role.ProbabilityAbove or Role.ProbabilityBelow => GribLevels.Scaled(
+                message,
+                message["probabilityType"] is 0 or 3 ? "LowerLimit" : "UpperLimit"
+            ),
+            _ => 0,
+        };
 
+    private static bool HasCodes(Variable variable, int[] codes, Statistic statistic) =>
+        codes switch
+        {
+            [var table, var parameter] => table <= LastStandardTable && variable.Grib1 == parameter,
+            // This is a rate unless it is accumulated.
+            [0, 1, 52] when statistic != Statistic.Sum => false,
+            _ => variable.Grib2.Any(known => known.SequenceEqual(codes)),
+        };
+
+    private static Variable? ByName(string name, Level level, Statistic statistic, VariableTable table)
+    {
+        Variable? onLevel = table.Find(level, statistic, each => each.IsCalled(name) || each.Generic.Contains(name));
+        if (onLevel is not null || level != Level.Surface)
+        {
+            return onLevel;
+        }
+
+        // ECMWF's GRIB1 puts 2t, 10u and their like on the surface.
+        return table.Parse(name) is { Variable.IsOnPressure: false } parsed
+            ? table.Refine(parsed.Variable, statistic)
+            : null;
+    }
+
+    private static bool IsGridRelative(CodesHandle message, string name, Variable? variable)
+    {
+        bool isComponent = variable?.IsWindComponent ?? name is "u" or "v";
+        return isComponent
+            && (message.Long("resolutionAndComponentFlags") & GridFlags.WindsAlongGrid) > 0
+            && message.String("gridType") is not ("regular_ll" or "regular_gg" or "reduced_gg");
+    }
+
+    private static Grib2Codes CodesOf(CodesHandle message, int[] codes) =>
+        new(
+            codes[0],
+            codes[1],
+            codes[2],
+            message.Long("typeOfFirstFixedSurface") ?? 1,
+            message.Long("scaleFactorOfFirstFixedSurface") ?? Grib2Codes.Missing,
+            message.Long("scaledValueOfFirstFixedSurface") ?? Grib2Codes.Missing
+        );
+
+    /// <summary>The numbers are those of code tables 4.7 and 4.9.</summary>
     private static Role RoleOf(CodesHandle message, bool isSecond)
     {
         if (isSecond && message.Long("derivedForecast") is { } derived)
         {
-            return derived switch { 0 or 1 => Role.Mean, 2 or 4 => Role.Spread, _ => Role.Other };
+            return derived switch
+            {
+                0 or 1 => Role.Mean,
+                2 or 4 => Role.Spread,
+                _ => Role.Other,
+            };
         }
 
         if (isSecond && message.Long("probabilityType") is { } probability)
         {
-            return probability switch { 1 or 3 => Role.ProbabilityAbove, 0 or 4 => Role.ProbabilityBelow, _ => Role.Other };
+            return probability switch
+            {
+                1 or 3 => Role.ProbabilityAbove,
+                0 or 4 => Role.ProbabilityBelow,
+                _ => Role.Other,
+            };
         }
 
         if (isSecond && message.Long("percentileValue") is not null)
@@ -72,8 +133,13 @@ internal static class GribIdentity
             return Role.Percentile;
         }
 
-        // Generating processes 5 to 7 are probabilities and errors; NCEP marks its GRIB1 ensemble products in a local section.
-        if (isSecond ? message.Long("quantileValue") is not null || message.Long("typeOfGeneratingProcess") is 5 or 6 or 7 : message.Long("identificationOfOriginatingGeneratingCentre") == 7 && message.Long("productIdentifier") > 2)
+        // Generating processes 5 to 7 are probabilities and errors; NCEP marks its GRIB1 ensemble products in a local
+        // section.
+        bool isDerived = isSecond
+            ? message.Long("quantileValue") is not null || message.Long("typeOfGeneratingProcess") is 5 or 6 or 7
+            : message.Long("identificationOfOriginatingGeneratingCentre") == Ncep
+                && message.Long("productIdentifier") > 2;
+        if (isDerived)
         {
             return Role.Other;
         }
@@ -82,45 +148,9 @@ internal static class GribIdentity
         {
             "em" or "taem" => Role.Mean,
             "es" or "taes" => Role.Spread,
-            "ep" or "fp" or "efi" or "efic" or "sot" or "cm" or "cs" or "pb" or "pd" or "cd" or "ses" or "ea" or "ef" => Role.Other,
+            "ep" or "fp" or "efi" or "efic" or "sot" or "cm" or "cs" or "pb" or "pd" or "cd" or "ses" or "ea" or "ef" =>
+                Role.Other,
             _ => Role.Member,
         };
     }
-
-    private static Level FirstLevel(CodesHandle message) => (message["indicatorOfTypeOfLevel"], message.Long("level") ?? 0) switch
-    {
-        (1, _) => Level.Surface,
-        (100, var hectopascals) => Level.AtPressure(hectopascals),
-        (210, var pascals) when message["centre"] == 98 => Level.AtPressure(pascals / 100.0),
-        (102, _) or (103, 0) => new("sea", "mean sea level"),
-        (105, var metres) => Level.AtHeight(metres),
-        (200, _) => new("column", "whole column"),
-        _ => Unnamed(message),
-    };
-
-    private static Level SecondLevel(CodesHandle message)
-    {
-        (long type, long second, double value) = (message.Long("typeOfFirstFixedSurface") ?? 255, message.Long("typeOfSecondFixedSurface") ?? 255, Scaled(message, "FirstFixedSurface"));
-        return (type, second) switch
-        {
-            (1, 8) or (10 or 200, _) => new("column", "whole column"),
-            (1, 255 or 101) => Level.Surface,
-            (100, 255) => Level.AtPressure(value / 100),
-            (101, 255) => new("sea", "mean sea level"),
-            (102, 255) when value == 0 => new("sea", "mean sea level"),
-            (103, 255) => Level.AtHeight(value),
-            _ => Unnamed(message),
-        };
-    }
-
-    private static Level Unnamed(CodesHandle message)
-    {
-        bool isSecond = message["edition"] == 2;
-        string type = message.String("typeOfLevel") is { } known and not "unknown" ? known : $"type{message.Long(isSecond ? "typeOfFirstFixedSurface" : "indicatorOfTypeOfLevel")}-";
-        (double top, double bottom) = isSecond ? (Scaled(message, "FirstFixedSurface"), Scaled(message, "SecondFixedSurface")) : (message.Long("topLevel") ?? message.Long("level") ?? 0, message.Long("bottomLevel") ?? 0);
-        return new("", $"{type}{(top == 0 && bottom == 0 ? "" : $" {top:G6}")}{(bottom == 0 || bottom == top ? "" : $"-{bottom:G6}")}");
-    }
-
-    private static double Scaled(CodesHandle message, string name) =>
-        message.Long("scaledValueOf" + name) is { } value and not Missing && message.Long("scaleFactorOf" + name) is { } factor ? value / Math.Pow(10, factor == Missing ? 0 : factor) : 0;
 }

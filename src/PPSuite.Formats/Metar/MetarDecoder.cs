@@ -1,150 +1,257 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using PPSuite.Formats.Observations;
+using PPSuite.Formats.Variables;
+using static PPSuite.Formats.Metar.MetarGroups;
 
-namespace PPSuite.Formats;
+namespace PPSuite.Formats.Metar;
 
-/// <summary>The values of one report. Only whole groups match, and what cannot be read is missing.</summary>
-internal static partial class MetarDecoder
+/// <summary>The values of one report. What cannot be read is missing.</summary>
+internal sealed class MetarDecoder
 {
-    public static readonly string[] Columns = ["t2m", "d2m", "si10", "fg10", "wdir10", "msl", "qnh", "vis", "tcc", "ceil", "tp1", "tp3", "tp6", "tp24", "tmax6", "tmin6"];
+    public static readonly string[] Columns =
+    [
+        "t2m",
+        "d2m",
+        "si10",
+        "fg10",
+        "wdir10",
+        "msl",
+        "qnh",
+        "vis",
+        "tcc",
+        "ceil",
+        "tp1",
+        "tp3",
+        "tp6",
+        "tp24",
+        "tmax6",
+        "tmin6",
+    ];
 
     private const double Freezing = 273.15;
+    private const double PascalsInHundredthInch = 33.86389;
+    private const double MillimetresInHundredthInch = 0.254;
+    private const double MetresInMile = 1609.344;
+    private const double MetresInHundredFeet = 30.48;
+    private const double UsualPressure = 100_000;
+    private const double ClearVisibility = 10_000;
+    private const double CeilingAboveOktas = 4;
 
-    public static bool StartsWithGroup(string text) => text.Split(' ')[0] is var group
-        && (group == "RMK" || Trend().IsMatch(group) || Temperatures().IsMatch(group) || Pressure().IsMatch(group) || Cloud().IsMatch(group) || Wind().IsMatch(group));
+    private readonly Dictionary<string, double> _values = [];
+    private readonly string[] _body;
+    private readonly string[] _remarks;
+
+    private MetarDecoder(IReadOnlyList<string> groups)
+    {
+        _body = [.. groups.TakeWhile(group => group != "RMK" && !Trend().IsMatch(group))];
+        _remarks = [.. groups.SkipWhile(group => group != "RMK")];
+    }
+
+    public static bool StartsWithGroup(string text)
+    {
+        string group = text.Split(' ')[0];
+        Regex[] patterns = [Trend(), Temperatures(), Pressure(), Cloud(), Wind()];
+        return group == "RMK" || patterns.Any(pattern => pattern.IsMatch(group));
+    }
 
     /// <summary><paramref name="groups"/> are those after the station and the time.</summary>
     public static Dictionary<string, double> Decode(IReadOnlyList<string> groups, DateTime time, bool isSpecial)
     {
-        var values = new Dictionary<string, double>();
-        string[] body = [.. groups.TakeWhile(group => group != "RMK" && !Trend().IsMatch(group))], remarks = [.. groups.SkipWhile(group => group != "RMK")];
-        if (First(Wind(), body) is { } wind)
-        {
-            Conversion toHeld = Units.Between(wind[4].Value, "m s-1")!.Value;
-            Put(values, "wdir10", Number(wind[1]) is <= 360 and var direction && Number(wind[2]) > 0 ? direction : null);
-            Put(values, "si10", Number(wind[2]) * toHeld.Factor);
-            Put(values, "fg10", Number(wind[3]) * toHeld.Factor);
-        }
-
-        (GroupCollection? whole, GroupCollection? tenths) = (First(Temperatures(), body), First(Tenths(), remarks));
-        foreach ((string name, int at) in new[] { ("t2m", 1), ("d2m", 3) })
-        {
-            // The remark's tenths are sometimes mistyped, so the body must bear them out.
-            (double? coarse, double? fine) = (Signed(whole, at), Signed(tenths, at) / 10);
-            Put(values, name, (Math.Abs((fine - coarse) ?? 9) <= 1 ? fine : coarse) + Freezing);
-        }
-
-        GroupCollection? pressure = First(Pressure(), body.OrderBy(group => group[0] != 'Q'));
-        Put(values, "qnh", pressure is null ? null : Number(pressure[2]) * (pressure[1].Value == "Q" ? 100 : 33.86389));
-        Put(values, "msl", First(SeaLevel(), remarks) is { } slp ? SeaLevelPressure(Number(slp[1])!.Value, values.GetValueOrDefault("qnh", 100_000)) : null);
-        Put(values, "vis", Visibility(body));
-        ReadCloud(body, values);
+        var decoder = new MetarDecoder(groups);
+        decoder.ReadWind();
+        decoder.ReadTemperatures();
+        decoder.ReadPressures();
+        decoder.Put("vis", decoder.Visibility());
+        decoder.ReadCloud();
         if (!isSpecial)
         {
-            ReadPeriods(body, remarks, time, values);
+            decoder.ReadPeriods(time);
         }
 
-        return values;
+        return decoder._values;
     }
 
-    private static GroupCollection? First(Regex pattern, IEnumerable<string> groups) => groups.Where(group => pattern.IsMatch(group)).Select(group => pattern.Match(group).Groups).FirstOrDefault();
+    private static IEnumerable<GroupCollection> All(Regex pattern, IEnumerable<string> groups) =>
+        groups.Where(group => pattern.IsMatch(group)).Select(group => pattern.Match(group).Groups);
 
-    private static double? Number(Group group) => double.TryParse(group.ValueSpan, NumberStyles.None, CultureInfo.InvariantCulture, out double value) ? value : null;
+    private static GroupCollection? First(Regex pattern, IEnumerable<string> groups) =>
+        All(pattern, groups).FirstOrDefault();
 
-    private static double? Signed(GroupCollection? groups, int sign) => groups is null ? null : Number(groups[sign + 1]) * (groups[sign].Value is "M" or "1" or "-" ? -1 : 1);
+    private static double? Number(Group group) =>
+        double.TryParse(group.ValueSpan, NumberStyles.None, CultureInfo.InvariantCulture, out double value)
+            ? value
+            : null;
 
-    private static void Put(Dictionary<string, double> values, string name, double? value)
+    private static double? Signed(GroupCollection? groups, string name)
+    {
+        if (groups is null)
+        {
+            return null;
+        }
+
+        bool isNegative = groups[name + "Sign"].Value is "M" or "1" or "-";
+        return Number(groups[name]) * (isNegative ? -1 : 1);
+    }
+
+    /// <summary>The remark's tenths are sometimes mistyped, so the body must bear them out.</summary>
+    private static double? Temperature(GroupCollection? whole, GroupCollection? tenths, string name)
+    {
+        double? coarse = Signed(whole, name);
+        double? fine = Signed(tenths, name) / 10;
+        bool agrees = fine - coarse is >= -1 and <= 1;
+        return (agrees ? fine : coarse) + Freezing;
+    }
+
+    /// <summary>The middle of its range.</summary>
+    private static double OktasOf(GroupCollection layer) =>
+        layer["cover"].Value switch
+        {
+            "FEW" => 1.5,
+            "SCT" => 3.5,
+            "BKN" => 6,
+            _ => 8,
+        };
+
+    private void Put(string name, double? value)
     {
         if (value is { } known)
         {
-            values[name] = known;
+            _values[name] = known;
         }
     }
 
-    /// <summary>The group drops the leading 9 or 10, so the altimeter setting decides.</summary>
-    private static double SeaLevelPressure(double tenths, double near) => new[] { 90_000, 100_000 }.Select(start => start + 10 * tenths).MinBy(value => Math.Abs(value - near));
-
-    private static double? Visibility(string[] body)
+    private void ReadWind()
     {
-        foreach ((int index, string group) in body.TakeWhile(group => !Temperatures().IsMatch(group)).Index())
+        if (First(Wind(), _body) is not { } wind)
         {
-            if (Miles().Match(group) is { Success: true, Groups: var miles } && Number(miles[2]) is not 0)
+            return;
+        }
+
+        double factor = Units.Between(wind["units"].Value, "m s-1")!.Value.Factor;
+        double? direction = Number(wind["direction"]);
+        double? speed = Number(wind["speed"]);
+        Put("wdir10", direction <= 360 && speed > 0 ? direction : null);
+        Put("si10", speed * factor);
+        Put("fg10", Number(wind["gust"]) * factor);
+    }
+
+    private void ReadTemperatures()
+    {
+        GroupCollection? whole = First(Temperatures(), _body);
+        GroupCollection? tenths = First(Tenths(), _remarks);
+        Put("t2m", Temperature(whole, tenths, "air"));
+        Put("d2m", Temperature(whole, tenths, "dew"));
+    }
+
+    private void ReadPressures()
+    {
+        // Hectopascals are preferred where a report also has inches.
+        if (First(Pressure(), _body.OrderBy(group => group[0] != 'Q')) is { } setting)
+        {
+            Put("qnh", Number(setting["value"]) * (setting["kind"].Value == "Q" ? 100 : PascalsInHundredthInch));
+        }
+
+        if (First(SeaLevel(), _remarks) is { } seaLevel)
+        {
+            // The group drops the leading 9 or 10, so the altimeter setting decides.
+            double lastDigits = 10 * Number(seaLevel["tenths"])!.Value;
+            double near = _values.GetValueOrDefault("qnh", UsualPressure);
+            double[] readings = [90_000 + lastDigits, 100_000 + lastDigits];
+            Put("msl", readings.MinBy(reading => Math.Abs(reading - near)));
+        }
+    }
+
+    private double? Visibility()
+    {
+        string previous = "";
+        foreach (string group in _body.TakeWhile(group => !Temperatures().IsMatch(group)))
+        {
+            if (Miles().Match(group) is { Success: true, Groups: var miles } && Number(miles["below"]) is not 0)
             {
-                double wholeMiles = miles[2].Success && index > 0 && body[index - 1] is [>= '1' and <= '9' and var digit] ? digit - '0' : 0;
-                return (wholeMiles + Number(miles[1]) / (Number(miles[2]) ?? 1)) * 1609.344;
+                // In "1 1/2SM" the whole miles are a group of their own.
+                double wholeMiles = miles["below"].Success && previous is [>= '1' and <= '9'] ? previous[0] - '0' : 0;
+                return (wholeMiles + Number(miles["above"]) / (Number(miles["below"]) ?? 1)) * MetresInMile;
             }
 
-            if (group == "CAVOK" || Metres().IsMatch(group))
+            if (group == "CAVOK")
             {
-                return group == "CAVOK" || group.StartsWith("9999", StringComparison.Ordinal) ? 10_000 : int.Parse(group.AsSpan(0, 4), CultureInfo.InvariantCulture);
+                return ClearVisibility;
             }
+
+            if (Metres().IsMatch(group))
+            {
+                int metres = int.Parse(group.AsSpan(0, 4), CultureInfo.InvariantCulture);
+                return metres == 9999 ? ClearVisibility : metres;
+            }
+
+            previous = group;
         }
 
         return null;
     }
 
-    /// <summary>Cover is the middle of the largest layer's range of oktas. CAVOK and NSC leave high cloud open, so they give none.</summary>
-    private static void ReadCloud(string[] body, Dictionary<string, double> values)
+    /// <summary>Cover is that of the largest layer. CAVOK and NSC leave high cloud open, so they give none.</summary>
+    private void ReadCloud()
     {
-        (double Oktas, double? Base)[] layers = [.. body.Select(group => Cloud().Match(group)).Where(match => match.Success)
-            .Select(match => (match.Groups[1].Value switch { "FEW" => 1.5, "SCT" => 3.5, "BKN" => 6, _ => 8 }, Number(match.Groups[2]) * 30.48))];
-        Put(values, "tcc", layers.Length > 0 ? layers.Max(layer => layer.Oktas) / 8 : body.Any(group => group is "SKC" or "CLR" or "NCD") ? 0 : null);
-        Put(values, "ceil", layers.Where(layer => layer.Oktas > 4).Select(layer => layer.Base).FirstOrDefault());
-    }
-
-    private static void ReadPeriods(string[] body, string[] remarks, DateTime time, Dictionary<string, double> values)
-    {
-        int hour = time.AddMinutes(30).Hour;
-
-        // A working gauge at an AO2 station leaves the group out when nothing fell. Anywhere else, no group means not reported.
-        bool isDry = remarks.Contains("AO2") && !remarks.Contains("PNO") && !remarks.Contains("$") && !body.Any(group => Falling().IsMatch(group));
-        bool isSynoptic = time.Minute is >= 45 or 0, isRoutine = isSynoptic && remarks.Any(group => group.StartsWith("SLP", StringComparison.Ordinal));
-        double? Amount(char lead, bool isDue) => !isDue ? null
-            : remarks.Select(group => Sum().Match(group)).FirstOrDefault(match => match.Success && match.Value[0] == lead) is { } sum
-                ? Number(sum.Groups[1]) is 0 ? Reports.Trace : Number(sum.Groups[1]) * 0.254
-                : isDry && (lead == 'P' || isRoutine) ? 0 : null;
-        Put(values, "tp1", Amount('P', true));
-        Put(values, hour % 6 == 0 ? "tp6" : "tp3", Amount('6', isSynoptic && hour % 3 == 0));
-        Put(values, "tp24", Amount('7', isSynoptic && hour == 12));
-        foreach (GroupCollection extreme in remarks.SkipWhile(group => !Tenths().IsMatch(group)).Select(group => Extreme().Match(group)).Where(match => match.Success && isSynoptic && hour % 6 == 0).Select(match => match.Groups))
+        GroupCollection[] layers = [.. All(Cloud(), _body)];
+        if (layers.Length > 0)
         {
-            Put(values, extreme[1].Value == "1" ? "tmax6" : "tmin6", Signed(extreme, 2) / 10 + Freezing);
+            Put("tcc", layers.Max(OktasOf) / 8);
+        }
+        else if (_body.Any(group => group is "SKC" or "CLR" or "NCD"))
+        {
+            Put("tcc", 0);
+        }
+
+        if (layers.FirstOrDefault(layer => OktasOf(layer) > CeilingAboveOktas) is { } ceiling)
+        {
+            Put("ceil", Number(ceiling["base"]) * MetresInHundredFeet);
         }
     }
 
-    [GeneratedRegex("^(?:TEMPO|BECMG|NOSIG|INTER|PROB[0-9]{2}|FM[0-9]{4,6})$")]
-    private static partial Regex Trend();
+    private void ReadPeriods(DateTime time)
+    {
+        // A working gauge at an AO2 station leaves the group out when nothing fell. Anywhere else, no group means not
+        // reported.
+        bool hasWorkingGauge = _remarks.Contains("AO2") && !_remarks.Contains("PNO") && !_remarks.Contains("$");
+        bool isDry = hasWorkingGauge && !_body.Any(group => Falling().IsMatch(group));
+        Put("tp1", Amount('P', isDry));
+        if (!StationReports.IsOnTheHour(time))
+        {
+            return;
+        }
 
-    [GeneratedRegex("^E?([0-9]{3}|VRB|///)P?([0-9]{2,3}|//)(?:GP?([0-9]{2,3}|//))?(KTS?|MPS|KMH)$")]
-    private static partial Regex Wind();
+        int hour = time.AddMinutes(30).Hour;
+        bool isRoutine = _remarks.Any(group => group.StartsWith("SLP", StringComparison.Ordinal));
+        if (hour % 3 == 0)
+        {
+            Put(hour % 6 == 0 ? "tp6" : "tp3", Amount('6', isDry && isRoutine));
+        }
 
-    [GeneratedRegex("^([M-]?)([0-9]{2}|//)/(?:([M-]?)([0-9]{2}|//|XX|MM?))?$")]
-    private static partial Regex Temperatures();
+        if (hour == 12)
+        {
+            Put("tp24", Amount('7', isDry && isRoutine));
+        }
 
-    [GeneratedRegex("^T([01])([0-9]{3})(?:([01])([0-9]{3})|////)?$")]
-    private static partial Regex Tenths();
+        if (hour % 6 == 0)
+        {
+            foreach (GroupCollection extreme in All(Extreme(), _remarks.SkipWhile(group => !Tenths().IsMatch(group))))
+            {
+                Put(extreme["kind"].Value == "1" ? "tmax6" : "tmin6", Signed(extreme, "air") / 10 + Freezing);
+            }
+        }
+    }
 
-    [GeneratedRegex("^([QA])([0-9]{4})$")]
-    private static partial Regex Pressure();
+    /// <summary>From the group that starts with <paramref name="lead"/>. An amount of zero is a trace.</summary>
+    private double? Amount(char lead, bool isDryIfAbsent)
+    {
+        if (First(Sum(), _remarks.Where(group => group[0] == lead)) is not { } sum)
+        {
+            return isDryIfAbsent ? 0 : null;
+        }
 
-    [GeneratedRegex("^SLP([0-9]{3})$")]
-    private static partial Regex SeaLevel();
-
-    [GeneratedRegex("^[MP]?([0-9]{1,3})(?:/([0-9]{1,2}))?SM$")]
-    private static partial Regex Miles();
-
-    [GeneratedRegex("^[0-9]{4}(?:NDV|[NSEW]{1,2})?$")]
-    private static partial Regex Metres();
-
-    [GeneratedRegex("^(FEW|SCT|BKN|OVC|VV)([0-9]{3}|///)(?:CB|TCU|///)?$")]
-    private static partial Regex Cloud();
-
-    [GeneratedRegex("^[+-]?(?:SH|TS|FZ)?(?:RA|DZ|SN|SG|PL|GR|GS|UP)+$")]
-    private static partial Regex Falling();
-
-    [GeneratedRegex("^[P67]([0-9]{4}|////)$")]
-    private static partial Regex Sum();
-
-    [GeneratedRegex("^([12])([01])([0-9]{3})$")]
-    private static partial Regex Extreme();
+        double? hundredths = Number(sum["amount"]);
+        return hundredths is 0 ? StationReports.Trace : hundredths * MillimetresInHundredthInch;
+    }
 }

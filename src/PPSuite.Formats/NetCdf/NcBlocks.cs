@@ -1,6 +1,8 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
+using PPSuite.Formats.Files;
 
-namespace PPSuite.Formats;
+namespace PPSuite.Formats.NetCdf;
 
 /// <summary>
 /// Reads a variable's fields through blocks that hold many of them, whatever the order of its dimensions.
@@ -8,22 +10,46 @@ namespace PPSuite.Formats;
 /// </summary>
 internal sealed class NcBlocks : IDisposable
 {
-    private const long ValuesInBlock = 4_000_000, ValuesKept = 48_000_000, ValuesWorthTurning = 100_000;
+    private const long ValuesInBlock = 4_000_000;
+    private const long ValuesKept = 48_000_000;
+    private const long ValuesWorthTurning = 100_000;
+    private const int BlocksKept = 64;
+    private const int TileSide = 16;
+    private const int ColumnsInBand = 4 * TileSide;
+
+    // Of all variables, the latest used first.
     private static readonly LinkedList<Block> Kept = new();
 
     private readonly int[] _space;
     private readonly long[] _extents;
-    private readonly int _layerAxis, _versionAxis;
+    private readonly int _layerAxis;
+    private readonly int _versionAxis;
     private Block? _last;
 
     public NcBlocks(NcVariable variable, NcDimension[] space, NcDimension? layers, NcDimension? versions)
     {
         NcDimension[] all = variable.Dimensions;
-        (Variable, _space, _layerAxis, _versionAxis) = (variable, [.. space.Select(dimension => Array.IndexOf(all, dimension)).Where(axis => axis >= 0)], Array.IndexOf(all, layers), Array.IndexOf(all, versions));
-        _extents = [.. all.Select((dimension, axis) => _space.Contains(axis) || axis == _versionAxis ? dimension.Length : 1L)];
-        foreach (int axis in Enumerable.Range(0, all.Length).Where(axis => _extents[axis] == 1).OrderByDescending(axis => axis == _layerAxis ? int.MaxValue : axis))
+        Variable = variable;
+        _space = [.. space.Select(dimension => Array.IndexOf(all, dimension)).Where(axis => axis >= 0)];
+        _layerAxis = Array.IndexOf(all, layers);
+        _versionAxis = Array.IndexOf(all, versions);
+        _extents =
+        [
+            .. all.Select((dimension, axis) => _space.Contains(axis) || axis == _versionAxis ? dimension.Length : 1L),
+        ];
+
+        // A block has all the points. It then grows along the layers, and along the other axes from the fastest.
+        int[] growing =
+        [
+            .. Enumerable
+                .Range(0, all.Length)
+                .Where(axis => _extents[axis] == 1)
+                .OrderByDescending(axis => axis == _layerAxis ? int.MaxValue : axis),
+        ];
+        foreach (int axis in growing)
         {
-            _extents[axis] = Math.Clamp(ValuesInBlock / _extents.Aggregate(1L, (size, extent) => size * extent), 1, all[axis].Length);
+            long size = _extents.Aggregate(1L, (product, extent) => product * extent);
+            _extents[axis] = Math.Clamp(ValuesInBlock / size, 1, all[axis].Length);
         }
     }
 
@@ -46,7 +72,10 @@ internal sealed class NcBlocks : IDisposable
             origin += (at[axis] - (int)block.Start[axis]) * block.Strides[axis];
         }
 
-        (int columns, int across, int down) = _space.Length == 0 ? (1, 0, 0) : ((int)_extents[_space[^1]], block.Strides[_space[^1]], block.Strides[_space[0]]);
+        bool hasSpace = _space.Length > 0;
+        int columns = hasSpace ? (int)_extents[_space[^1]] : 1;
+        int across = hasSpace ? block.Strides[_space[^1]] : 0;
+        int down = hasSpace ? block.Strides[_space[0]] : 0;
         bool isFlat = _space.Length < 2 || down == columns * across;
         float[] values = block.Values;
         if (points is null && isFlat && across == 1 && _versionAxis < 0)
@@ -57,11 +86,16 @@ internal sealed class NcBlocks : IDisposable
 
         for (int i = 0; i < into.Length; i++)
         {
-            int point = points is null ? i : points[i], offset = origin + (isFlat ? point * across : point / columns * down + point % columns * across);
+            int point = points is null ? i : points[i];
+            int offset = origin + (isFlat ? point * across : point / columns * down + point % columns * across);
             into[i] = values[offset];
 
             // ERA5 splits one series between its final and its preliminary version.
-            for (int version = 1; _versionAxis >= 0 && float.IsNaN(into[i]) && version < _extents[_versionAxis]; version++)
+            for (
+                int version = 1;
+                _versionAxis >= 0 && float.IsNaN(into[i]) && version < _extents[_versionAxis];
+                version++
+            )
             {
                 into[i] = values[offset + version * block.Strides[_versionAxis]];
             }
@@ -73,7 +107,10 @@ internal sealed class NcBlocks : IDisposable
     {
         lock (Kept)
         {
-            Kept.Select(block => block.Owner).Distinct().ToList().ForEach(owner => owner.Dispose());
+            while (Kept.First is { } latest)
+            {
+                latest.Value.Owner.Dispose();
+            }
         }
     }
 
@@ -93,65 +130,103 @@ internal sealed class NcBlocks : IDisposable
     /// <summary>Station series lie station by station, and are read a field at a time.</summary>
     private static float[] Transposed(float[] values, int size, int rows)
     {
-        const int Side = 16;
-        (float[] turned, int columns) = (LargeArrays.Uncleared(size), size / rows);
-        Parallel.For(0, (columns + 4 * Side - 1) / (4 * Side), [MethodImpl(MethodImplOptions.AggressiveOptimization)] (int band) =>
+        float[] turned = LargeArrays.Uncleared(size);
+        int columns = size / rows;
+        Parallel.For(0, (columns + ColumnsInBand - 1) / ColumnsInBand, band =>
+            TransposeBand(values, turned, rows, band)
+        );
+        return turned;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void TransposeBand(float[] values, float[] turned, int rows, int band)
+    {
+        int columns = turned.Length / rows;
+        int end = Math.Min((band + 1) * ColumnsInBand, columns);
+        for (int top = 0; top < rows; top += TileSide)
         {
-            for (int top = 0; top < rows; top += Side)
+            for (int column = band * ColumnsInBand; column < end; column++)
             {
-                for (int column = band * 4 * Side; column < Math.Min((band + 1) * 4 * Side, columns); column++)
+                Span<float> target = turned.AsSpan(column * rows + top, Math.Min(TileSide, rows - top));
+                for (int row = 0; row < target.Length; row++)
                 {
-                    Span<float> target = turned.AsSpan(column * rows + top, Math.Min(Side, rows - top));
-                    for (int row = 0, at = top * columns + column; row < target.Length; row++, at += columns)
-                    {
-                        target[row] = values[at];
-                    }
+                    target[row] = values[(top + row) * columns + column];
                 }
             }
-        });
-        return turned;
+        }
     }
 
     private Block Load(ReadOnlySpan<int> at)
     {
         lock (Kept)
         {
-            foreach (Block kept in Kept)
-            {
-                if (kept.Owner == this && kept.Holds(at))
-                {
-                    Kept.Remove(kept);
-                    Kept.AddFirst(kept);
-                    return _last = kept;
-                }
-            }
-
-            (long[] start, long[] count, int[] strides, int size) = (new long[at.Length], new long[at.Length], new int[at.Length], 1);
-            for (int axis = at.Length - 1; axis >= 0; size *= (int)count[axis--])
-            {
-                start[axis] = at[axis] / _extents[axis] * _extents[axis];
-                (count[axis], strides[axis]) = (Math.Min(_extents[axis], Variable.Dimensions[axis].Length - start[axis]), size);
-            }
-
-            // A variable is read in order, so it needs no more blocks than there are readers.
-            if (Kept.Count(kept => kept.Owner == this) >= Math.Max(Environment.ProcessorCount, 2))
-            {
-                Kept.Remove(Kept.Last(kept => kept.Owner == this));
-            }
-
-            while (Kept.Count > 0 && (Kept.Count >= 64 || Kept.Sum(kept => (long)kept.Values.Length) + size > ValuesKept))
-            {
-                Kept.Last!.Value.Owner._last = null;
-                Kept.RemoveLast();
-            }
-
-            bool turns = _space is [0] && strides[0] > 1 && size >= ValuesWorthTurning;
-            float[] values = turns ? System.Buffers.ArrayPool<float>.Shared.Rent(size) : LargeArrays.Uncleared(size);
-            Variable.Read(start, count, values.AsSpan(0, size));
-            var block = turns ? new Block(this, start, count, [1, .. strides[1..].Select(stride => stride * (int)count[0])], Transposed(values, size, (int)count[0])) : new Block(this, start, count, strides, values);
-            (turns ? System.Buffers.ArrayPool<float>.Shared : null)?.Return(values);
+            Block block = TakeKept(at) ?? ReadBlock(at);
             Kept.AddFirst(block);
-            return _last = block;
+            _last = block;
+            return block;
+        }
+    }
+
+    private Block? TakeKept(ReadOnlySpan<int> at)
+    {
+        foreach (Block kept in Kept)
+        {
+            if (kept.Owner == this && kept.Holds(at))
+            {
+                Kept.Remove(kept);
+                return kept;
+            }
+        }
+
+        return null;
+    }
+
+    private Block ReadBlock(ReadOnlySpan<int> at)
+    {
+        var start = new long[at.Length];
+        var count = new long[at.Length];
+        var strides = new int[at.Length];
+        int size = 1;
+        for (int axis = at.Length - 1; axis >= 0; axis--)
+        {
+            start[axis] = at[axis] / _extents[axis] * _extents[axis];
+            count[axis] = Math.Min(_extents[axis], Variable.Dimensions[axis].Length - start[axis]);
+            strides[axis] = size;
+            size *= (int)count[axis];
+        }
+
+        MakeRoom(size);
+        bool isByStation = _space is [0] && strides[0] > 1;
+        if (!isByStation || size < ValuesWorthTurning)
+        {
+            float[] values = LargeArrays.Uncleared(size);
+            Variable.Read(start, count, values);
+            return new(this, start, count, strides, values);
+        }
+
+        int stations = (int)count[0];
+        float[] stored = ArrayPool<float>.Shared.Rent(size);
+        Variable.Read(start, count, stored.AsSpan(0, size));
+        float[] turned = Transposed(stored, size, stations);
+        ArrayPool<float>.Shared.Return(stored);
+        return new(this, start, count, [1, .. strides[1..].Select(stride => stride * stations)], turned);
+    }
+
+    private void MakeRoom(int size)
+    {
+        // A variable is read in order, so it needs no more blocks than there are readers.
+        if (Kept.Count(kept => kept.Owner == this) >= Math.Max(Environment.ProcessorCount, 2))
+        {
+            Kept.Remove(Kept.Last(kept => kept.Owner == this));
+        }
+
+        while (
+            Kept.Last is { } oldest
+            && (Kept.Count >= BlocksKept || Kept.Sum(kept => (long)kept.Values.Length) + size > ValuesKept)
+        )
+        {
+            oldest.Value.Owner._last = null;
+            Kept.RemoveLast();
         }
     }
 

@@ -1,27 +1,22 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using PPSuite.Formats.Files;
 
-namespace PPSuite.Formats;
+namespace PPSuite.Formats.NetCdf;
 
-internal sealed record NcDimension(string Name, int Length);
-
-/// <summary>The attributes of a variable or a file.</summary>
-internal sealed class NcAttributes(Dictionary<string, object> values)
+internal sealed record NcDimension(string Name, int Length)
 {
-    /// <summary>Empty where there is no such text.</summary>
-    public string this[string name] => values.GetValueOrDefault(name) as string ?? "";
-
-    public bool Has(string name) => values.ContainsKey(name);
-
-    public double[] Numbers(string name) => values.GetValueOrDefault(name) as double[] ?? [];
-
-    public double? Number(string name) => Numbers(name) is [var first, ..] ? first : null;
+    /// <summary>As a double, which a damaged file's lengths cannot overflow.</summary>
+    public static double SizeOf(IEnumerable<NcDimension> dimensions) =>
+        dimensions.Aggregate(1.0, (size, dimension) => size * dimension.Length);
 }
 
 /// <summary>A NetCDF file to read. Only a few are open at a time, so a catalog may hold thousands.</summary>
 internal sealed class NcFile : IDisposable
 {
     private const int MostOpen = 16;
+    private const int MostDimensions = 1024;
+    private const int GlobalAttributes = -1;
     private static readonly LinkedList<NcFile> Open = new();
 
     private readonly InputFile _file;
@@ -31,12 +26,12 @@ internal sealed class NcFile : IDisposable
     {
         _file = file;
         ClassicLayout.RequireWhole(file);
-        lock (NetCdf.Gate)
+        lock (NcLibrary.Gate)
         {
-            Check(NetCdf.nc_inq_nvars(Id, out int count));
-            Attributes = ReadAttributes(-1);
+            Check(NcLibrary.nc_inq_nvars(Id, out int count));
+            Attributes = ReadAttributes(GlobalAttributes);
             Variables = [.. Enumerable.Range(0, count).Select(ReadVariable)];
-            HasGroups = NetCdf.nc_inq_grps(Id, out int groups, 0) == 0 && groups > 0;
+            HasGroups = NcLibrary.nc_inq_grps(Id, out int groups, 0) == 0 && groups > 0;
         }
     }
 
@@ -48,7 +43,9 @@ internal sealed class NcFile : IDisposable
 
     public bool HasGroups { get; }
 
-    /// <summary>How many times it was opened. Settings of the library last only as long as this stays the same.</summary>
+    /// <summary>
+    /// How many times it was opened. Settings of the library last only as long as this stays the same.
+    /// </summary>
     public int Openings { get; private set; }
 
     /// <summary>Valid only while the gate is held.</summary>
@@ -60,8 +57,12 @@ internal sealed class NcFile : IDisposable
             {
                 if (!Open.Remove(this))
                 {
-                    (Open.Count >= MostOpen ? Open.Last!.Value : null)?.Dispose();
-                    Check(NetCdf.nc_open(_file.Path, 0, out _id));
+                    if (Open.Count >= MostOpen)
+                    {
+                        Open.Last!.Value.Dispose();
+                    }
+
+                    Check(NcLibrary.nc_open(_file.Path, 0, out _id));
                     Openings++;
                 }
 
@@ -74,14 +75,19 @@ internal sealed class NcFile : IDisposable
 
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
-        bytes = bytes.IndexOf((byte)0) is var end and >= 0 ? bytes[..end] : bytes;
+        int end = bytes.IndexOf((byte)0);
+        if (end >= 0)
+        {
+            bytes = bytes[..end];
+        }
+
         return (System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1).GetString(bytes).Trim();
     }
 
     public static string[] TakeStrings(nint[] pointers)
     {
         string[] texts = [.. pointers.Select(pointer => Marshal.PtrToStringUTF8(pointer)?.Trim() ?? "")];
-        _ = NetCdf.nc_free_string(pointers.Length, pointers);
+        _ = NcLibrary.nc_free_string(pointers.Length, pointers);
         return texts;
     }
 
@@ -91,54 +97,85 @@ internal sealed class NcFile : IDisposable
     {
         if (code != 0)
         {
-            throw new InputException($"{Name}: it cannot be read as NetCDF ({NetCdf.Explain(code)}). It may be cut short or still being written; fetch it again.");
+            throw new InputException(
+                $"{Name}: it cannot be read as NetCDF ({NcLibrary.Explain(code)}). "
+                    + "It may be cut short or still being written; fetch it again."
+            );
         }
     }
 
     public void Dispose()
     {
-        lock (NetCdf.Gate)
+        lock (NcLibrary.Gate)
         {
-            _ = Open.Remove(this) ? NetCdf.nc_close(_id) : 0;
+            if (Open.Remove(this))
+            {
+                _ = NcLibrary.nc_close(_id);
+            }
         }
     }
 
     private NcVariable ReadVariable(int id)
     {
-        (byte[] name, int[] dimensions) = (new byte[NetCdf.LongestName], new int[1024]);
-        Check(NetCdf.nc_inq_var(Id, id, name, out int type, out int rank, dimensions, out _));
+        byte[] name = new byte[NcLibrary.LongestName];
+        int[] dimensions = new int[MostDimensions];
+        Check(NcLibrary.nc_inq_var(Id, id, name, out int type, out int rank, dimensions, out _));
         return new(this, id, Decode(name), type, [.. dimensions.Take(rank).Select(ReadDimension)], ReadAttributes(id));
     }
 
     private NcDimension ReadDimension(int id)
     {
-        var name = new byte[NetCdf.LongestName];
-        Check(NetCdf.nc_inq_dim(Id, id, name, out long length));
-        return length <= Limits.PointsInField
-            ? new(Decode(name), (int)length)
-            : throw new InputException($"{Name}: the dimension {Decode(name)} has the length {length:N0}, and the limit is {Limits.PointsInField:N0}. Split the file.");
+        var name = new byte[NcLibrary.LongestName];
+        Check(NcLibrary.nc_inq_dim(Id, id, name, out long length));
+        if (length > Limits.PointsInField)
+        {
+            throw new InputException(
+                $"{Name}: the dimension {Decode(name)} has the length {length:N0}, "
+                    + $"and the limit is {Limits.PointsInField:N0}. Split the file."
+            );
+        }
+
+        return new(Decode(name), (int)length);
     }
 
     private NcAttributes ReadAttributes(int variable)
     {
         var values = new Dictionary<string, object>();
-        Check(NetCdf.nc_inq_varnatts(Id, variable, out int count));
+        Check(NcLibrary.nc_inq_varnatts(Id, variable, out int count));
         for (int index = 0; index < count; index++)
         {
-            var bytes = new byte[NetCdf.LongestName];
-            Check(NetCdf.nc_inq_attname(Id, variable, index, bytes));
+            var bytes = new byte[NcLibrary.LongestName];
+            Check(NcLibrary.nc_inq_attname(Id, variable, index, bytes));
             string name = Decode(bytes);
-            if (NetCdf.nc_inq_att(Id, variable, name, out int type, out long length) != 0 || type > NetCdf.String)
-            {
-                continue;
-            }
+            bool isKnown = NcLibrary.nc_inq_att(Id, variable, name, out int type, out long length) == 0;
 
-            (byte[] text, nint[] texts, double[] numbers) = (new byte[length], new nint[type == NetCdf.String ? length : 0], new double[length]);
-            Check(type == NetCdf.Char ? NetCdf.nc_get_att_text(Id, variable, name, text)
-                : type == NetCdf.String ? NetCdf.nc_get_att_string(Id, variable, name, texts) : NetCdf.nc_get_att_double(Id, variable, name, numbers));
-            values[name] = type == NetCdf.Char ? Decode(text) : type == NetCdf.String ? string.Join(' ', TakeStrings(texts)) : numbers;
+            // Later types are the file's own, such as compounds.
+            if (isKnown && type <= NcLibrary.String)
+            {
+                values[name] = ReadAttribute(variable, name, type, length);
+            }
         }
 
         return new(values);
+    }
+
+    /// <summary>Text, or an array of numbers.</summary>
+    private object ReadAttribute(int variable, string name, int type, long length)
+    {
+        switch (type)
+        {
+            case NcLibrary.Char:
+                var text = new byte[length];
+                Check(NcLibrary.nc_get_att_text(Id, variable, name, text));
+                return Decode(text);
+            case NcLibrary.String:
+                var texts = new nint[length];
+                Check(NcLibrary.nc_get_att_string(Id, variable, name, texts));
+                return string.Join(' ', TakeStrings(texts));
+            default:
+                var numbers = new double[length];
+                Check(NcLibrary.nc_get_att_double(Id, variable, name, numbers));
+                return numbers;
+        }
     }
 }

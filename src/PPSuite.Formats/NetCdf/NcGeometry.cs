@@ -1,110 +1,198 @@
-namespace PPSuite.Formats;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Variables;
+
+namespace PPSuite.Formats.NetCdf;
 
 /// <summary>A data variable's spatial dimensions, slowest first, and its geometry at an index of the others.</summary>
-internal sealed record NcGeometry(NcDimension[] Dimensions, Func<IReadOnlyDictionary<string, int>, Geometry> At)
+internal sealed record NcSpace(NcDimension[] Dimensions, Func<IReadOnlyDictionary<string, int>, Geometry> At);
+
+/// <summary>Works out where a data variable's points are. <c>built</c> shares geometries within a file.</summary>
+internal sealed class NcGeometry(NcVariable data, NcCoordinates coordinates, Dictionary<string, Geometry> built)
 {
-    /// <summary>Null for a variable that is not on any points. <paramref name="built"/> shares geometries within a file.</summary>
-    public static NcGeometry? Of(NcVariable data, NcCoordinates coordinates, NcDimension[] timeDimensions, Dictionary<string, Geometry> built)
+    private readonly NcVariable? _latitude = coordinates[Coordinate.Latitude];
+    private readonly NcVariable? _longitude = coordinates[Coordinate.Longitude];
+    private readonly NcVariable? _ids = coordinates[Coordinate.Station];
+    private readonly NcVariable? _mapping = data.File.Find(data.Attributes["grid_mapping"].Split(':')[0].Trim());
+
+    public static double[] Degrees(NcVariable angle) => InDegrees(angle, angle.Values);
+
+    /// <summary>Null for a variable that is not on any points.</summary>
+    public NcSpace? Find(NcDimension[] timeDimensions)
     {
-        Geometry Once(string key, Func<Geometry> make) => built.GetValueOrDefault(key) ?? (built[key] = make());
-        (NcVariable? latitude, NcVariable? longitude, NcVariable? ids) = (coordinates[Coordinate.Latitude], coordinates[Coordinate.Longitude], coordinates[Coordinate.Station]);
-        NcVariable? mapping = data.File.Find(data.Attributes["grid_mapping"].Split(':')[0].Trim());
-        if (coordinates[Coordinate.Y] is { Dimensions: [var rows] } y && coordinates[Coordinate.X] is { Dimensions: [var columns] } x && rows != columns
-            && mapping is not null && NcMapping.Read(mapping) is { } projection)
+        if (OnProjection() is { } projected)
         {
-            RequireWithinLimit(data, [rows, columns]);
-            return new([rows, columns], _ => Once($"{mapping.Name} {y.Name} {x.Name}", () =>
-                Projected(projection, mapping, y, x, latitude is { Dimensions.Length: 2 } ? (latitude, longitude) : (null, null))));
+            return projected;
         }
 
-        if (latitude is null || longitude is null)
+        if (_latitude is not null && _longitude is not null)
         {
-            if (ids is not null)
-            {
-                return new(ids.Dimensions, _ => Once(ids.Name, () => Stations(coordinates, ids.Dimensions)));
-            }
-
-            NcDimension[] cells = mapping is not null ? [.. data.Dimensions.TakeLast(2)] : [.. data.Dimensions.Where(dimension => dimension.Name is "ncells" or "cell" or "nCells" or "values")];
-            RequireWithinLimit(data, cells);
-            string kind = mapping?.Attributes["grid_mapping_name"] ?? "unstructured";
-            return cells.Length == 0 ? null : new(cells, _ => Once(kind + cells[0].Name, () => new UnknownGrid(data.File.Name, kind, cells.Aggregate(1, (size, cell) => size * cell.Length))));
+            return ByPositions(_latitude, _longitude, timeDimensions);
         }
 
-        NcDimension[] space = [.. latitude.Dimensions.Union(longitude.Dimensions).Except(timeDimensions).Where(data.Dimensions.Contains)];
-        RequireWithinLimit(data, space);
-        string name = $"{latitude.Name} {longitude.Name}";
-        if (space.Length == 2 && latitude.Dimensions.Length == 1)
-        {
-            return new(space, _ => Once(name, () => new RectangularGrid(new LatitudeLongitude(), Checked(longitude, Degrees(longitude), true), Checked(latitude, Degrees(latitude), false))));
-        }
-
-        bool isMesh = space.Length == 2 || (ids is null && space is [{ Name: "cell" or "ncells" or "nCells" or "values" or "ncol" or "rgrid" }]);
-        if (!isMesh && space.Length < 2)
-        {
-            return new(space, _ => Once(name, () => Stations(coordinates, space)));
-        }
-
-        // A nest that moves has positions for each time.
-        return space.Length > 2 ? null : new(space, indices => Once($"{name} {latitude.Offset(indices)}", () =>
-            new PointGrid(Slice(latitude, space, indices), Slice(longitude, space, indices), space.Length == 2 ? space[0].Length : 1)));
+        return _ids is null
+            ? WithoutPositions()
+            : Fixed(_ids.Dimensions, _ids.Name, () => NcStations.Read(coordinates, _ids.Dimensions));
     }
 
-    public static double[] Degrees(NcVariable angle) => angle.Units.StartsWith("rad", StringComparison.OrdinalIgnoreCase) ? [.. angle.Values.Select(double.RadiansToDegrees)] : angle.Values;
+    private static double[] InDegrees(NcVariable angle, double[] values) =>
+        angle.Units.StartsWith("rad", StringComparison.OrdinalIgnoreCase)
+            ? [.. values.Select(double.RadiansToDegrees)]
+            : values;
 
-    private static void RequireWithinLimit(NcVariable data, NcDimension[] space)
-    {
-        if (space.Aggregate(1.0, (size, dimension) => size * dimension.Length) is var points and > Limits.PointsInField)
-        {
-            throw new InputException($"{data.File.Name}: {data.Name} has {points:N0} points a field, and the limit is {Limits.PointsInField:N0}. Cut out the area that you need.");
-        }
-    }
-
+    /// <summary>The angles over space, at some index of the other dimensions.</summary>
     private static double[] Slice(NcVariable angle, NcDimension[] space, IReadOnlyDictionary<string, int> indices)
     {
-        double[] values = angle.ReadDoubles([.. angle.Dimensions.Select(d => space.Contains(d) ? 0L : indices.GetValueOrDefault(d.Name))], [.. angle.Dimensions.Select(d => space.Contains(d) ? d.Length : 1L)]);
-        return angle.Units.StartsWith("rad", StringComparison.OrdinalIgnoreCase) ? [.. values.Select(double.RadiansToDegrees)] : values;
+        long[] start =
+        [
+            .. angle.Dimensions.Select(each => space.Contains(each) ? 0L : indices.GetValueOrDefault(each.Name)),
+        ];
+        long[] count = [.. angle.Dimensions.Select(each => space.Contains(each) ? each.Length : 1L)];
+        return InDegrees(angle, angle.ReadDoubles(start, count));
     }
 
-    private static Axis Checked(NcVariable variable, double[] values, bool isLongitude) => values.Length > 0 && new Axis(values, isLongitude) is { IsMonotonic: true } axis
-        ? axis
-        : throw new InputException($"{variable.File.Name}: the coordinate {variable.Name} is empty, has gaps, or does not run one way. Sort the file along it.");
-
-    private static Geometry Projected(Projection projection, NcVariable mapping, NcVariable y, NcVariable x, (NcVariable? Latitude, NcVariable? Longitude) stated)
+    private static Axis AxisOf(NcVariable variable, double[] values, bool isLongitude)
     {
-        Axis Along(NcVariable axis, string offset, bool isLongitude)
+        if (values.Length > 0 && new Axis(values, isLongitude) is { IsMonotonic: true } axis)
         {
-            double factor = projection.IsAngular ? 1 : Units.Between(axis.Units == "" ? "m" : axis.Units, "m")?.Factor
-                ?? throw new InputException($"{axis.File.Name}: {axis.Name} has the units {Text.Quote(axis.Units)}. It needs m or km.");
-            return Checked(axis, [.. axis.Values.Select(value => (value - (mapping.Attributes.Number(offset) ?? 0)) * factor)], isLongitude);
+            return axis;
         }
 
-        var grid = new RectangularGrid(projection, Along(x, "false_easting", projection.IsAngular), Along(y, "false_northing", false));
-        if (stated is not ({ } latitude, { } longitude) || latitude.Dimensions[0].Name != y.Dimensions[0].Name)
+        throw new InputException(
+            $"{variable.File.Name}: the coordinate {variable.Name} is empty, has gaps, "
+                + "or does not run one way. Sort the file along it."
+        );
+    }
+
+    private static double MetresIn(NcVariable axis) =>
+        Units.Between(axis.Units == "" ? "m" : axis.Units, "m")?.Factor
+        ?? throw new InputException(
+            $"{axis.File.Name}: {axis.Name} has the units {Text.Quote(axis.Units)}. It needs m or km."
+        );
+
+    private NcSpace? OnProjection()
+    {
+        if (
+            _mapping is null
+            || coordinates[Coordinate.Y] is not { Dimensions: [var rows] } y
+            || coordinates[Coordinate.X] is not { Dimensions: [var columns] } x
+        )
+        {
+            return null;
+        }
+
+        if (rows == columns || NcMapping.Read(_mapping) is not { } projection)
+        {
+            return null;
+        }
+
+        RequireWithinLimit([rows, columns]);
+        return Fixed([rows, columns], $"{_mapping.Name} {y.Name} {x.Name}", () =>
+            Projected(projection, _mapping, y, x)
+        );
+    }
+
+    private Geometry Projected(Projection projection, NcVariable mapping, NcVariable y, NcVariable x)
+    {
+        Axis Along(NcVariable axis, string offsetName, bool isLongitude)
+        {
+            double factor = projection.IsAngular ? 1 : MetresIn(axis);
+            double offset = mapping.Attributes.Number(offsetName) ?? 0;
+            return AxisOf(axis, [.. axis.Values.Select(value => (value - offset) * factor)], isLongitude);
+        }
+
+        var grid = new RectangularGrid(
+            projection,
+            Along(x, "false_easting", projection.IsAngular),
+            Along(y, "false_northing", isLongitude: false)
+        );
+        if (_latitude is not { Dimensions: [var rows, _] } || _longitude is null || rows.Name != y.Dimensions[0].Name)
         {
             return grid;
         }
 
-        // Where a file's own positions disagree with its mapping, the mapping has lost something, such as the Earth's radius.
-        var points = new PointGrid(Degrees(latitude), Degrees(longitude), grid.Rows);
+        // Where a file's own positions disagree with its mapping, the mapping has lost something, such as the Earth's
+        // radius.
+        var points = new PointGrid(Degrees(_latitude), Degrees(_longitude), grid.Rows);
         return grid.Matches(points) ? grid : points;
     }
 
-    private static StationSet Stations(NcCoordinates coordinates, NcDimension[] space)
+    private NcSpace? ByPositions(NcVariable latitude, NcVariable longitude, NcDimension[] timeDimensions)
     {
-        int count = space is [var along] ? along.Length : 1;
-        double[] Column(Coordinate kind) => coordinates[kind] is { } variable && variable.Size == count
-            ? [.. variable.Values.Select(value => kind is Coordinate.Latitude or Coordinate.Longitude ? value : value <= -999 ? double.NaN : Units.Between(variable.Units, "m")?.Apply(value) ?? value)]
-            : [.. Enumerable.Repeat(double.NaN, count)];
-        (double[] latitudes, double[] longitudes, double[] elevations, double[] orography) =
-            (Column(Coordinate.Latitude), Column(Coordinate.Longitude), Column(Coordinate.Elevation), Column(Coordinate.Orography));
-        string[][] names = [.. coordinates.All(Coordinate.Station).Where(ids => ids.Size == count).Select(ids => ids.Texts())];
-        var taken = new HashSet<string>();
-        return new([.. Enumerable.Range(0, count).Select(i =>
+        NcDimension[] space =
+        [
+            .. latitude.Dimensions.Union(longitude.Dimensions).Except(timeDimensions).Where(data.Dimensions.Contains),
+        ];
+        RequireWithinLimit(space);
+        string key = $"{latitude.Name} {longitude.Name}";
+        bool isMesh =
+            _ids is null && space is [{ Name: "cell" or "ncells" or "nCells" or "values" or "ncol" or "rgrid" }];
+        Geometry Regular() =>
+            new RectangularGrid(
+                new LatitudeLongitude(),
+                AxisOf(longitude, Degrees(longitude), isLongitude: true),
+                AxisOf(latitude, Degrees(latitude), isLongitude: false)
+            );
+
+        // A nest that moves has positions for each time.
+        Geometry Irregular(IReadOnlyDictionary<string, int> indices) =>
+            Once($"{key} {latitude.Offset(indices)}", () =>
+                new PointGrid(
+                    Slice(latitude, space, indices),
+                    Slice(longitude, space, indices),
+                    rows: isMesh ? 1 : space[0].Length
+                )
+            );
+        return space.Length switch
         {
-            // A site with no id is named by its position, which cannot match another station by accident.
-            string[] ids = [.. names.Select(column => column[i]).Where(id => id is not ("" or "None" or "nan" or "NaN" or "-99999"))];
-            string id = ids.Length > 0 ? ids[0] : $"{latitudes[i]:0.####}_{longitudes[i]:0.####}";
-            return new Station(taken.Add(id) ? id : $"{id}#{i}", latitudes[i], longitudes[i], elevations[i], orography[i]) { Aliases = [.. ids.Skip(1)] };
-        })]);
+            > 2 => null,
+            2 when latitude.Dimensions.Length == 1 => Fixed(space, key, Regular),
+            2 => new(space, Irregular),
+            _ when isMesh => new(space, Irregular),
+            _ => Fixed(space, key, () => NcStations.Read(coordinates, space)),
+        };
+    }
+
+    private NcSpace? WithoutPositions()
+    {
+        NcDimension[] cells = _mapping is not null
+            ? [.. data.Dimensions.TakeLast(2)]
+            : [.. data.Dimensions.Where(dimension => dimension.Name is "ncells" or "cell" or "nCells" or "values")];
+        if (cells.Length == 0)
+        {
+            return null;
+        }
+
+        RequireWithinLimit(cells);
+        string kind = _mapping?.Attributes["grid_mapping_name"] ?? "unstructured";
+        return Fixed(cells, kind + cells[0].Name, () =>
+            new UnknownGrid(data.File.Name, kind, (int)NcDimension.SizeOf(cells))
+        );
+    }
+
+    private NcSpace Fixed(NcDimension[] dimensions, string key, Func<Geometry> make) =>
+        new(dimensions, _ => Once(key, make));
+
+    private Geometry Once(string key, Func<Geometry> make)
+    {
+        if (!built.TryGetValue(key, out Geometry? geometry))
+        {
+            geometry = make();
+            built[key] = geometry;
+        }
+
+        return geometry;
+    }
+
+    private void RequireWithinLimit(NcDimension[] space)
+    {
+        double points = NcDimension.SizeOf(space);
+        if (points > Limits.PointsInField)
+        {
+            throw new InputException(
+                $"{data.File.Name}: {data.Name} has {points:N0} points a field, "
+                    + $"and the limit is {Limits.PointsInField:N0}. Cut out the area that you need."
+            );
+        }
     }
 }

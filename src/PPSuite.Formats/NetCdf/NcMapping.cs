@@ -1,27 +1,76 @@
-namespace PPSuite.Formats;
+using PPSuite.Formats.Geometries;
+
+namespace PPSuite.Formats.NetCdf;
 
 internal static class NcMapping
 {
-    /// <summary>The projection of a CF grid mapping. Null for one that is not known, or that lacks a parameter.</summary>
+    /// <summary>
+    /// The projection of a CF grid mapping. Null for one that is not known, or that lacks a parameter.
+    /// </summary>
     public static Projection? Read(NcVariable mapping)
     {
-        NcAttributes a = mapping.Attributes;
-        double major = a.Number("semi_major_axis") ?? a.Number("earth_radius") ?? Earth.MeanRadius;
-        var earth = new Earth(major, a.Number("semi_minor_axis") ?? (a.Number("inverse_flattening") is { } inverse and > 0 ? major * (1 - 1 / inverse) : major));
-        (double[] parallels, double? origin, double? meridian) = (a.Numbers("standard_parallel"), a.Number("latitude_of_projection_origin"),
-            a.Number("longitude_of_central_meridian") ?? a.Number("straight_vertical_longitude_from_pole") ?? a.Number("longitude_of_projection_origin"));
-        double scale = a.Number("scale_factor_at_projection_origin") ?? 1;
-        var scaled = new Earth(earth.Major * scale, earth.Minor * scale);
-        return (a["grid_mapping_name"], origin, meridian) switch
+        NcAttributes attributes = mapping.Attributes;
+        string kind = attributes["grid_mapping_name"];
+        if (kind == "rotated_latitude_longitude")
         {
-            ("rotated_latitude_longitude", _, _) when a.Number("grid_north_pole_latitude") is { } latitude && a.Number("grid_north_pole_longitude") is { } longitude
-                && (a.Number("north_pole_grid_longitude") ?? 0) == 0 => new RotatedPole(-latitude, Position.Wrap(longitude + 180)),
-            ("lambert_conformal_conic", { } latitude, { } longitude) when parallels.Length > 0 => new LambertConformal(earth, longitude, latitude, parallels[0], parallels[^1]),
-            ("polar_stereographic", { } pole, { } longitude) =>
-                parallels.Length > 0 ? new PolarStereographic(earth, longitude, Math.CopySign(parallels[0], pole)) : new PolarStereographic(scaled, longitude, pole),
-            ("mercator", _, { } longitude) => parallels.Length > 0 ? new Mercator(earth, longitude, parallels[0]) : new Mercator(scaled, longitude, 0),
-            ("lambert_azimuthal_equal_area", { } latitude, { } longitude) => new LambertAzimuthal(earth, new(latitude, longitude)),
+            return Rotated(attributes);
+        }
+
+        double[] parallels = attributes.Numbers("standard_parallel");
+        double? origin = attributes.Number("latitude_of_projection_origin");
+        double? longitude = attributes.Number("longitude_of_central_meridian")
+            ?? attributes.Number("straight_vertical_longitude_from_pole")
+            ?? attributes.Number("longitude_of_projection_origin");
+        if (longitude is not { } meridian)
+        {
+            return null;
+        }
+
+        // With no standard parallel, a scale factor at the origin says the same as a smaller Earth.
+        Earth earth = EarthOf(attributes);
+        double scale = attributes.Number("scale_factor_at_projection_origin") ?? 1;
+        var scaled = new Earth(earth.Major * scale, earth.Minor * scale);
+        return (kind, origin, parallels) switch
+        {
+            ("lambert_conformal_conic", { } latitude, [var first, ..]) => new LambertConformal(
+                earth,
+                meridian,
+                latitude,
+                first,
+                parallels[^1]
+            ),
+            ("polar_stereographic", { } pole, [var first, ..]) => new PolarStereographic(
+                earth,
+                meridian,
+                Math.CopySign(first, pole)
+            ),
+            ("polar_stereographic", { } pole, []) => new PolarStereographic(scaled, meridian, pole),
+            ("mercator", _, [var first, ..]) => new Mercator(earth, meridian, first),
+            ("mercator", _, []) => new Mercator(scaled, meridian, 0),
+            ("lambert_azimuthal_equal_area", { } latitude, _) => new LambertAzimuthal(earth, new(latitude, meridian)),
             _ => null,
         };
+    }
+
+    private static RotatedPole? Rotated(NcAttributes attributes)
+    {
+        bool isAlsoTurned = (attributes.Number("north_pole_grid_longitude") ?? 0) != 0;
+        if (
+            isAlsoTurned
+            || attributes.Number("grid_north_pole_latitude") is not { } latitude
+            || attributes.Number("grid_north_pole_longitude") is not { } longitude
+        )
+        {
+            return null;
+        }
+
+        return new(-latitude, Position.Wrap(longitude + 180));
+    }
+
+    private static Earth EarthOf(NcAttributes attributes)
+    {
+        double major = attributes.Number("semi_major_axis") ?? attributes.Number("earth_radius") ?? Earth.MeanRadius;
+        double flattening = attributes.Number("inverse_flattening") is { } inverse and > 0 ? 1 / inverse : 0;
+        return new(major, attributes.Number("semi_minor_axis") ?? major * (1 - flattening));
     }
 }

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace PPSuite.Formats;
+namespace PPSuite.Formats.Tables;
 
 /// <summary>A header, taken apart. <c>Key</c> is its name in lower case with only letters and digits.</summary>
 internal sealed partial record Column(int Index, string Header, string Name, string Key, string? Units)
@@ -14,15 +14,28 @@ internal sealed partial record Column(int Index, string Header, string Name, str
 
     public static string KeyOf(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
-    /// <summary>The ways to read it as a name and units, as in temp_c or "wind speed in km/h". The header as it stands comes first.</summary>
+    /// <summary>
+    /// The ways to read it as a name and units, as in temp_c or "wind speed in km/h". The header as it stands comes
+    /// first.
+    /// </summary>
     public IEnumerable<(string Name, string? Units)> Readings()
     {
         yield return (Name, Units);
-        for (int at = 1; at < Name.Length - 1 && Units is null; at++)
+        if (Units is not null)
         {
-            if (Name[at] is '_' or ' ' or '/' or ',' or '-' && Formats.Units.IsKnown(Name[(at + 1)..]) && Name[(at + 1)..] != "1")
+            yield break;
+        }
+
+        for (int at = 1; at < Name.Length - 1; at++)
+        {
+            string after = Name[(at + 1)..];
+            if (Name[at] is '_' or ' ' or '/' or ',' or '-' && after != "1" && Variables.Units.IsKnown(after))
             {
-                yield return (Name[..at].EndsWith(" in", StringComparison.Ordinal) ? Name[..(at - 3)] : Name[..at], Name[(at + 1)..].Trim());
+                string before = Name[..at];
+                yield return (
+                    before.EndsWith(" in", StringComparison.Ordinal) ? before[..^" in".Length] : before,
+                    after.Trim()
+                );
             }
         }
     }

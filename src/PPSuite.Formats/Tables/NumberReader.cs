@@ -1,24 +1,54 @@
 using System.Globalization;
+using System.Text;
 using System.Text.RegularExpressions;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Settings;
 
-namespace PPSuite.Formats;
+namespace PPSuite.Formats.Tables;
 
-/// <summary>Numbers in a table, with either decimal mark. Where 1.234 could be either, the table's other numbers decide.</summary>
+/// <summary>
+/// Numbers in a table, with either decimal mark. Where 1.234 could be either, the table's other numbers decide.
+/// </summary>
 internal sealed partial class NumberReader(Table table, ReadOptions options)
 {
-    private static readonly HashSet<string> Marks = new(["", "na", "nan", "n/a", "n.a.", "#n/a", "#nv", "<na>", "null", "none", "nil", "missing", "m", "mm", "?", "nd", "\\n"], StringComparer.OrdinalIgnoreCase);
+    // Anything larger is a fill value, and would not fit a float.
+    private const double Largest = 1e37;
+
+    private static readonly HashSet<string> Marks = new(
+        [
+            "",
+            "na",
+            "nan",
+            "n/a",
+            "n.a.",
+            "#n/a",
+            "#nv",
+            "<na>",
+            "null",
+            "none",
+            "nil",
+            "missing",
+            "m",
+            "mm",
+            "?",
+            "nd",
+            "\\n",
+        ],
+        StringComparer.OrdinalIgnoreCase
+    );
 
     private readonly Lazy<char?> _decimalMark = new(() => options.DecimalMark ?? Evidence(table));
-
-    /// <summary>True for the numbers that archives write for a gap.</summary>
-    public static bool IsSentinel(double value) => value is -99 or -99.9 or -99.99 or -999 or -999.9 or -999.99 or -9999 or -9999.9 or -99999 or -32767 or -32768
-        or 99.9 or 999 or 999.9 or 9999 or 9999.9 or 99999 or 999999;
 
     public static bool IsMissing(string cell) => Marks.Contains(cell) || cell.AsSpan().Trim("-–—/*. ").IsEmpty;
 
     /// <summary>NaN for a missing-value mark in words.</summary>
-    public double Read(Row row, Column column) => TryRead(row, column, row[column])
-        ?? throw table.Fault(row, column, $"{Text.Quote(row[column])} is not a number. Correct it, or leave the cell empty.");
+    public double Read(Row row, Column column) =>
+        TryRead(row, column, row[column])
+        ?? throw table.Fault(
+            row,
+            column,
+            $"{Text.Quote(row[column])} is not a number. Correct it, or leave the cell empty."
+        );
 
     public double? TryRead(Row row, Column column, string cell)
     {
@@ -27,27 +57,89 @@ internal sealed partial class NumberReader(Table table, ReadOptions options)
             return double.NaN;
         }
 
-        string text = !System.Text.Ascii.IsValid(cell) || cell.AsSpan().ContainsAny(' ', '\'') ? Grouping().Replace(cell.Replace('−', '-').Replace('–', '-'), "").TrimStart('\'') : cell;
-        (int dot, int comma) = (text.LastIndexOf('.'), text.LastIndexOf(','));
-        char mark = dot >= 0 && comma >= 0 ? text[Math.Max(dot, comma)]
-            : Grouped().IsMatch(text) ? text.Count(c => c is '.' or ',') > 1 ? dot >= 0 ? ',' : '.' : Settle(row, column, text)
-            : comma >= 0 ? ',' : '.';
-        if (dot >= 0 && comma >= 0 && !Grouped().IsMatch(text[..Math.Max(dot, comma)]))
+        string text = WithoutTypography(cell);
+        if (DecimalMarkOf(row, column, text) is not { } mark)
         {
             return null;
         }
 
-        text = mark == ',' ? text.Replace(".", "").Replace(',', '.') : comma >= 0 ? text.Replace(",", "") : text;
-        return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && Math.Abs(value) < 1e37 ? value : null;
+        string plain = mark == ',' ? text.Replace(".", "").Replace(',', '.') : text.Replace(",", "");
+        bool isNumber = double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
+        return isNumber && Math.Abs(value) < Largest ? value : null;
     }
 
-    private static char? Evidence(Table table) => table.Rows().SelectMany(row => row.Cells)
-        .Where(cell => Fraction().IsMatch(cell) && !Grouped().IsMatch(cell)).Select(cell => (char?)cell.Last(c => c is '.' or ',')).FirstOrDefault();
+    /// <summary>With a plain minus sign, and no blanks or apostrophes between the thousands.</summary>
+    private static string WithoutTypography(string cell)
+    {
+        if (Ascii.IsValid(cell) && !cell.AsSpan().ContainsAny(' ', '\''))
+        {
+            return cell;
+        }
 
-    private char Settle(Row row, Column column, string text) =>
-        options.DecimalMark is null && text.Contains('.') && table.Delimiter == ',' ? '.'
-        : _decimalMark.Value ?? (text.Contains('.') && table.Delimiter != ';' ? '.' : throw table.Fault(row, column,
-            $"{Text.Quote(text)} could have three decimals or a thousands separator, and no other number shows which. Pass --decimal point or --decimal comma."));
+        return Grouping().Replace(cell.Replace('−', '-').Replace('–', '-'), "").TrimStart('\'');
+    }
+
+    /// <summary>The mark of the first number that can be read only one way.</summary>
+    private static char? Evidence(Table table)
+    {
+        string? clear = table
+            .Rows()
+            .SelectMany(row => row.Cells)
+            .FirstOrDefault(cell => Fraction().IsMatch(cell) && !Grouped().IsMatch(cell));
+        return clear?.Last(c => c is '.' or ',');
+    }
+
+    /// <summary>Null where the marks cannot be those of a number.</summary>
+    private char? DecimalMarkOf(Row row, Column column, string text)
+    {
+        int dot = text.LastIndexOf('.');
+        int comma = text.LastIndexOf(',');
+        if (dot >= 0 && comma >= 0)
+        {
+            int last = Math.Max(dot, comma);
+            return Grouped().IsMatch(text[..last]) ? text[last] : null;
+        }
+
+        if (!Grouped().IsMatch(text))
+        {
+            return comma >= 0 ? ',' : '.';
+        }
+
+        // A mark that stands twice is between thousands, so the other would be the decimal one.
+        if (text.Count(c => c is '.' or ',') > 1)
+        {
+            return dot >= 0 ? ',' : '.';
+        }
+
+        return Settle(row, column, text);
+    }
+
+    /// <summary>For a number such as 1.234.</summary>
+    private char Settle(Row row, Column column, string text)
+    {
+        bool hasDot = text.Contains('.');
+        if (options.DecimalMark is null && hasDot && table.Delimiter == ',')
+        {
+            return '.';
+        }
+
+        if (_decimalMark.Value is { } known)
+        {
+            return known;
+        }
+
+        if (hasDot && table.Delimiter != ';')
+        {
+            return '.';
+        }
+
+        throw table.Fault(
+            row,
+            column,
+            $"{Text.Quote(text)} could have three decimals or a thousands separator, "
+                + "and no other number shows which. Pass --decimal point or --decimal comma."
+        );
+    }
 
     [GeneratedRegex("^[+-]?[1-9][0-9]{0,2}([.,][0-9]{3})+$")]
     private static partial Regex Grouped();

@@ -1,6 +1,10 @@
+using System.Text;
 using nietras.SeparatedValues;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Settings;
+using PPSuite.Formats.Variables;
 
-namespace PPSuite.Formats;
+namespace PPSuite.Formats.Tables;
 
 /// <summary>A row's trimmed cells. Those that it lacks at the end are empty.</summary>
 internal readonly record struct Row(int Line, string[] Cells)
@@ -8,11 +12,16 @@ internal readonly record struct Row(int Line, string[] Cells)
     public string this[Column? column] => column is not null && column.Index < Cells.Length ? Cells[column.Index] : "";
 }
 
-/// <summary>A delimited table as people save it: the header may follow titles, and blank rows, comments and repeated headers are passed over.</summary>
+/// <summary>
+/// A delimited table as people save it: the header may follow titles, and blank rows, comments and repeated headers are
+/// passed over.
+/// </summary>
 internal sealed class Table
 {
     private const int LinesBeforeHeader = 200;
+    private const int LinesJudged = 3;
     private const char Blanks = ' ';
+    private const string Delimiters = ",;\t| ";
 
     private readonly int _headerLine;
     private readonly ReadOptions _options;
@@ -20,7 +29,10 @@ internal sealed class Table
 
     private Table(TextFile file, ReadOptions options, char delimiter, int headerLine, string[] headers)
     {
-        (File, _options, Delimiter, _headerLine) = (file, options, delimiter, headerLine);
+        File = file;
+        _options = options;
+        Delimiter = delimiter;
+        _headerLine = headerLine;
         Columns = [.. headers.Select((header, index) => Column.Of(index, header))];
     }
 
@@ -35,8 +47,14 @@ internal sealed class Table
     {
         foreach ((int index, string line) in file.Lines().Take(LinesBeforeHeader).Index())
         {
-            Table? table = ",;\t| ".Where(line.Contains).Select(delimiter => new Table(file, options, delimiter, index + 1, Split(line, delimiter)))
-                .Where(isHeader).OrderBy(candidate => candidate.Delimiter == Blanks).ThenByDescending(candidate => candidate.Columns.Length).FirstOrDefault();
+            // Blanks are the last resort. Of other delimiters, the one that gives most columns is taken.
+            Table? table = Delimiters
+                .Where(line.Contains)
+                .Select(delimiter => new Table(file, options, delimiter, index + 1, Split(line, delimiter)))
+                .Where(isHeader)
+                .OrderBy(candidate => candidate.Delimiter == Blanks)
+                .ThenByDescending(candidate => candidate.Columns.Length)
+                .FirstOrDefault();
 
             // A title may happen to name a column; the rows below it then do not fit it.
             if (table is not null && table.FitsNextLines())
@@ -49,24 +67,41 @@ internal sealed class Table
         return null;
     }
 
-    /// <summary>The column that <c>--column</c> names for a role, or else the first with one of the usual keys.</summary>
-    public Column? Find(string role, params string[] keys) => _options.Columns.TryGetValue(role, out string? header)
-        ? Columns.FirstOrDefault(column => column.Header == header) ?? Columns.FirstOrDefault(column => column.Key == Column.Of(0, header).Key)
-        : keys.Select(key => Columns.FirstOrDefault(column => column.Key == key)).FirstOrDefault(column => column is not null);
+    /// <summary>
+    /// The column that <c>--column</c> names for a role, or else the first with one of the usual keys.
+    /// </summary>
+    public Column? Find(string role, params string[] keys)
+    {
+        if (_options.Columns.TryGetValue(role, out string? header))
+        {
+            return Columns.FirstOrDefault(column => column.Header == header) ?? WithKey(Column.Of(0, header).Key);
+        }
+
+        return keys.Select(WithKey).FirstOrDefault(column => column is not null);
+    }
 
     public InputException Fault(Row row, Column? column, string problem) =>
-        new($"{File.Name}, line {row.Line}{(column is null ? "" : $", column {Text.Quote(column.Header)}")}: {problem}");
+        new(
+            $"{File.Name}, line {row.Line}{(column is null ? "" : $", column {Text.Quote(column.Header)}")}: {problem}"
+        );
 
     public string Id(Row row, Column column)
     {
         string id = Csv.Unguard(row[column]);
-        if (File.IsEncodingGuessed && !System.Text.Ascii.IsValid(id))
+        if (File.IsEncodingGuessed && !Ascii.IsValid(id))
         {
-            throw Fault(row, column, $"the file is not Unicode, so {Text.Quote(id)} could be read several ways. Save it as UTF-8, or name its code page, as in --encoding windows-1252.");
+            throw Fault(
+                row,
+                column,
+                $"the file is not Unicode, so {Text.Quote(id)} could be read several ways. "
+                    + "Save it as UTF-8, or name its code page, as in --encoding windows-1252."
+            );
         }
 
         // Spreadsheets and data frames turn whole numbers into 10361.0.
-        return id is [.. var digits, '.' or ',', '0'] && digits.Length > 0 && digits.All(char.IsAsciiDigit) ? digits : id;
+        return id is [.. var digits, '.' or ',', '0'] && digits.Length > 0 && digits.All(char.IsAsciiDigit)
+            ? digits
+            : id;
     }
 
     public IEnumerable<Row> Rows()
@@ -75,20 +110,29 @@ internal sealed class Table
         {
             string[] cells = row.Cells;
             int filled = cells.Count(cell => cell.Length > 0);
-            if (cells.All(NumberReader.IsMissing) || row.Line == _unitsLine || (cells[0].StartsWith('#') && filled < Columns.Length)
-                || (cells.Length > 1 && cells[0] == Columns[0].Header && cells[1] == Columns[1].Header) || cells.All(cell => cell.Trim('-', '=') == ""))
+            if (row.Line == _unitsLine || IsPadding(cells, filled))
             {
                 continue;
             }
 
             if (cells.Skip(Columns.Length).Any(cell => cell.Length > 0))
             {
-                throw Fault(row, null, $"it has {cells.Length} cells under {Columns.Length} headers. Put quotes around cells that hold the separator.");
+                throw Fault(
+                    row,
+                    null,
+                    $"it has {cells.Length} cells under {Columns.Length} headers. "
+                        + "Put quotes around cells that hold the separator."
+                );
             }
 
             if (Delimiter == Blanks && cells.Length < Columns.Length && filled > 1)
             {
-                throw Fault(row, null, $"it has {cells.Length} cells under {Columns.Length} headers, and blanks do not show which is missing. Write NA for a gap, or save it as CSV.");
+                throw Fault(
+                    row,
+                    null,
+                    $"it has {cells.Length} cells under {Columns.Length} headers, "
+                        + "and blanks do not show which is missing. Write NA for a gap, or save it as CSV."
+                );
             }
 
             // A line of words on its own is a note, not a row.
@@ -110,7 +154,8 @@ internal sealed class Table
         return reader.MoveNext() ? CellsOf(reader) : [];
     }
 
-    private static SepReaderOptions Options(char delimiter) => new Sep(delimiter).Reader(options => options with { HasHeader = false, DisableColCountCheck = true });
+    private static SepReaderOptions Options(char delimiter) =>
+        new Sep(delimiter).Reader(options => options with { HasHeader = false, DisableColCountCheck = true });
 
     private static string[] CellsOf(SepReader reader)
     {
@@ -119,26 +164,66 @@ internal sealed class Table
         for (int i = 0; i < cells.Length; i++)
         {
             ReadOnlySpan<char> cell = row[i].Span.Trim().Trim("\ufeff\u200b\u001a\0");
-            cells[i] = cell is ['"', .. var inner, '"'] ? inner.Trim().ToString().Replace("\"\"", "\"") : cell.ToString();
+            cells[i] = cell is ['"', .. var inner, '"']
+                ? inner.Trim().ToString().Replace("\"\"", "\"")
+                : cell.ToString();
         }
 
         return cells;
     }
 
-    private bool FitsNextLines() =>
-        File.Lines().Skip(_headerLine).Where(line => line.Any(char.IsDigit) && !line.StartsWith('#')).Take(3).ToArray() is var lines
-        && (lines.Length == 0 || lines.Any(line => Split(line, Delimiter).Length is var cells && (Delimiter == Blanks ? cells == Columns.Length : cells > 1)));
+    private static string? UnitsIn(string cell)
+    {
+        // 1 is a number and M a missing value, more often than they are units.
+        string text = cell.Trim('[', ']', '(', ')');
+        return Units.IsKnown(text) && text is not ("1" or "M") ? text : null;
+    }
+
+    private Column? WithKey(string key) => Columns.FirstOrDefault(column => column.Key == key);
+
+    /// <summary>True for a blank row, a comment, a repeated header or a rule.</summary>
+    private bool IsPadding(string[] cells, int filled)
+    {
+        if (cells.All(NumberReader.IsMissing))
+        {
+            return true;
+        }
+
+        bool isComment = cells[0].StartsWith('#') && filled < Columns.Length;
+        bool isHeader = cells.Length > 1 && cells[0] == Columns[0].Header && cells[1] == Columns[1].Header;
+        return isComment || isHeader || cells.All(cell => cell.Trim('-', '=') == "");
+    }
+
+    private bool FitsNextLines()
+    {
+        int[] cellCounts =
+        [
+            .. File.Lines()
+                .Skip(_headerLine)
+                .Where(line => line.Any(char.IsDigit) && !line.StartsWith('#'))
+                .Take(LinesJudged)
+                .Select(line => Split(line, Delimiter).Length),
+        ];
+        return cellCounts.Length == 0
+            || cellCounts.Any(count => Delimiter == Blanks ? count == Columns.Length : count > 1);
+    }
 
     /// <summary>Some services give the units in a row of their own under the header.</summary>
     private void ReadUnitsRow()
     {
-        if (RawRows().FirstOrDefault(row => row.Cells.Any(cell => cell.Length > 0)) is { Cells: not null } row)
+        if (RawRows().FirstOrDefault(each => each.Cells.Any(cell => cell.Length > 0)) is not { Cells: not null } row)
         {
-            string?[] units = [.. Columns.Select(column => row[column].Trim('[', ']', '(', ')') is var text && Units.IsKnown(text) && text is not ("1" or "M") ? text : null)];
-            if (units.Any(unit => unit is not null) && row.Cells.Skip(1).All(cell => cell == "" || !char.IsAsciiDigit(cell[0]) || Units.IsKnown(cell)))
-            {
-                (Columns, _unitsLine) = ([.. Columns.Select(column => column with { Units = column.Units ?? units[column.Index] })], row.Line);
-            }
+            return;
+        }
+
+        string?[] units = [.. Columns.Select(column => UnitsIn(row[column]))];
+        bool hasNumbers = row
+            .Cells.Skip(1)
+            .Any(cell => cell != "" && char.IsAsciiDigit(cell[0]) && !Units.IsKnown(cell));
+        if (!hasNumbers && units.Any(unit => unit is not null))
+        {
+            Columns = [.. Columns.Select(column => column with { Units = column.Units ?? units[column.Index] })];
+            _unitsLine = row.Line;
         }
     }
 
@@ -153,7 +238,8 @@ internal sealed class Table
                 yield break;
             }
 
-            if (++line > _headerLine)
+            line++;
+            if (line > _headerLine)
             {
                 yield return new(line, Split(read, Blanks));
             }
@@ -187,7 +273,8 @@ internal sealed class Table
         for (int i = 0; i < row.Cells.Length; i++)
         {
             // Only a quoted cell may span lines. Otherwise a stray quote has swallowed the rows that follow it.
-            if (reader.Current[i].Span.Trim() is var cell && cell.ContainsAny('\n', '\r') && cell is not ['"', .., '"'])
+            ReadOnlySpan<char> cell = reader.Current[i].Span.Trim();
+            if (cell.ContainsAny('\n', '\r') && cell is not ['"', .., '"'])
             {
                 throw Fault(row, null, Unclosed);
             }

@@ -1,10 +1,15 @@
 using System.Text;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Settings;
 
-namespace PPSuite.Formats;
+namespace PPSuite.Formats.Tables;
 
 /// <summary>A text file in whichever encoding it was saved, with lines of bounded length.</summary>
 internal sealed class TextFile
 {
+    private const int HeadBytes = 4096;
+    private const int Windows1252 = 1252;
+
     private readonly string _path;
     private readonly Encoding _encoding;
 
@@ -12,31 +17,21 @@ internal sealed class TextFile
 
     public TextFile(InputFile file, ReadOptions options)
     {
-        (Name, _path) = (file.Name, file.Path);
+        Name = file.Name;
+        _path = file.Path;
         using FileStream stream = File.OpenRead(_path);
-        var head = new byte[4096];
+        var head = new byte[HeadBytes];
         head = head[..stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)];
-        int Zeros(int parity) => head.Where((value, index) => value == 0 && index % 2 == parity).Count();
-        Encoding? marked = head switch
-        {
-            [0xff, 0xfe, 0, 0, ..] => Encoding.UTF32,
-            [0, 0, 0xfe, 0xff, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
-            [0xff, 0xfe, ..] => Encoding.Unicode,
-            [0xfe, 0xff, ..] => Encoding.BigEndianUnicode,
-            _ when Zeros(1) > head.Length / 3 && Zeros(0) < head.Length / 20 => Encoding.Unicode,
-            _ when Zeros(0) > head.Length / 3 && Zeros(1) < head.Length / 20 => Encoding.BigEndianUnicode,
-            _ when head.Count(value => value is 0 or (>= 4 and < 9) or (>= 14 and < 26)) > head.Length / 50 + 2 =>
-                throw new InputException($"{Name}: this is not GRIB, NetCDF, BUFR or text. If it should be one of them, it is damaged; fetch it again."),
-            _ => null,
-        };
-        _encoding = marked ?? (options.Encoding is { } named ? Named(named) : new UTF8Encoding(false, throwOnInvalidBytes: true));
+        _encoding = WideEncodingOf(head)
+            ?? (options.Encoding is { } named ? Named(named) : new UTF8Encoding(false, throwOnInvalidBytes: true));
         try
         {
             RequireShortLines();
         }
         catch (DecoderFallbackException)
         {
-            (_encoding, IsEncodingGuessed) = (Encoding.GetEncoding(1252), true);
+            _encoding = Encoding.GetEncoding(Windows1252);
+            IsEncodingGuessed = true;
             RequireShortLines();
         }
 
@@ -50,7 +45,8 @@ internal sealed class TextFile
     /// <summary>True where it is not Unicode, and is read as Windows-1252.</summary>
     public bool IsEncodingGuessed { get; }
 
-    public TextReader Open() => new StreamReader(_path, _encoding, detectEncodingFromByteOrderMarks: !IsEncodingGuessed);
+    public TextReader Open() =>
+        new StreamReader(_path, _encoding, detectEncodingFromByteOrderMarks: !IsEncodingGuessed);
 
     public IEnumerable<string> Lines()
     {
@@ -69,23 +65,60 @@ internal sealed class TextFile
         }
         catch (ArgumentException error)
         {
-            throw new InputException($"--encoding {Text.Quote(name)} is not known. Use a name such as utf-8, windows-1252 or shift_jis.", error);
+            throw new InputException(
+                $"--encoding {Text.Quote(name)} is not known. Use a name such as utf-8, windows-1252 or shift_jis.",
+                error
+            );
         }
+    }
+
+    /// <summary>
+    /// UTF-16 or UTF-32, told by a byte order mark or by where the zeros are. Null for any other text.
+    /// </summary>
+    private Encoding? WideEncodingOf(byte[] head)
+    {
+        int ZerosAt(int parity) => head.Where((value, index) => value == 0 && index % 2 == parity).Count();
+        bool HasZerosOnlyAt(int parity) => ZerosAt(parity) > head.Length / 3 && ZerosAt(1 - parity) < head.Length / 20;
+
+        // Bulletins and old text files have a few control characters, and binary data has many.
+        bool isBinary = head.Count(value => value is 0 or (>= 4 and < 9) or (>= 14 and < 26)) > head.Length / 50 + 2;
+        return head switch
+        {
+            [0xff, 0xfe, 0, 0, ..] => Encoding.UTF32,
+            [0, 0, 0xfe, 0xff, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+            [0xff, 0xfe, ..] => Encoding.Unicode,
+            [0xfe, 0xff, ..] => Encoding.BigEndianUnicode,
+            _ when HasZerosOnlyAt(1) => Encoding.Unicode,
+            _ when HasZerosOnlyAt(0) => Encoding.BigEndianUnicode,
+            _ when isBinary => throw new InputException(
+                $"{Name}: this is not GRIB, NetCDF, BUFR or text. "
+                    + "If it should be one of them, it is damaged; fetch it again."
+            ),
+            _ => null,
+        };
     }
 
     private void RequireShortLines()
     {
         using TextReader reader = Open();
-        (char[] buffer, long length, long line) = (new char[65_536], 0, 1);
-        for (int count; (count = reader.Read(buffer)) > 0;)
+        char[] buffer = new char[65_536];
+        long length = 0;
+        long line = 1;
+        for (int count = reader.Read(buffer); count > 0; count = reader.Read(buffer))
         {
             ReadOnlySpan<char> text = buffer.AsSpan(0, count);
-            if (length + (text.IndexOfAny('\n', '\r') is var end and >= 0 ? end : count) > Limits.CharactersInLine)
+            int firstEnd = text.IndexOfAny('\n', '\r');
+            if (length + (firstEnd < 0 ? count : firstEnd) > Limits.CharactersInLine)
             {
-                throw new InputException($"{Name}, line {line}: it is longer than the limit of {Limits.CharactersInLine:N0} characters. Check that this is a table or METAR text.");
+                throw new InputException(
+                    $"{Name}, line {line}: it is longer than the limit of {Limits.CharactersInLine:N0} "
+                        + "characters. Check that this is a table or METAR text."
+                );
             }
 
-            (length, line) = (text.LastIndexOfAny('\n', '\r') is var last and >= 0 ? count - last - 1 : length + count, line + text.Count('\n'));
+            int lastEnd = text.LastIndexOfAny('\n', '\r');
+            length = lastEnd < 0 ? length + count : count - lastEnd - 1;
+            line += text.Count('\n');
         }
     }
 }

@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace PPSuite.Formats;
+namespace PPSuite.Formats.Variables;
 
 /// <summary>What was done to values over a time window.</summary>
 internal enum Statistic
@@ -63,10 +63,17 @@ internal sealed class Variable
 
     public bool IsOnPressure => Levels[0] == Level.Pressure;
 
+    public bool IsWindComponent => Components.Contains(Name);
+
+    /// <summary>Of a variable that products put at a height above the ground, such as 2m.</summary>
+    public int? HeightInMetres =>
+        Levels[0] is [.. var metres, 'm'] && int.TryParse(metres, out int height) ? height : null;
+
     /// <summary>A row of variables.json. The serializer would add a twentieth of a second to every start.</summary>
     public static Variable From(JsonElement row)
     {
         JsonElement? Part(string name) => row.TryGetProperty(name, out JsonElement part) ? part : null;
+
         static T[]? Items<T>(JsonElement? list, Func<JsonElement, T> read)
         {
             T[]? items = list is null ? null : new T[list.Value.GetArrayLength()];
@@ -104,21 +111,8 @@ internal sealed class Variable
     }
 
     public bool IsCalled(string name) =>
-        Name.Equals(name, StringComparison.OrdinalIgnoreCase) || Aliases.Contains(name, StringComparer.OrdinalIgnoreCase);
+        Name.Equals(name, StringComparison.OrdinalIgnoreCase)
+        || Aliases.Contains(name, StringComparer.OrdinalIgnoreCase);
 
     public bool IsPlausible(double value) => value >= Range[0] && value <= Range[1];
 }
-
-/// <summary>A vertical position. <c>Kind</c> is what the variable table calls it, or empty where it has no word for it.</summary>
-internal sealed record Level(string Kind, string Text, double Hectopascals = 0)
-{
-    public const string Pressure = "pressure";
-
-    public static readonly Level Unstated = new("", "");
-    public static readonly Level Surface = new("surface", "surface");
-
-    public static Level AtPressure(double hectopascals) => new(Pressure, $"{hectopascals:0.####} hPa", Math.Round(hectopascals, 4));
-
-    public static Level AtHeight(double metres) => metres == 0 ? Surface : new(metres is >= 1.2 and <= 2 ? "2m" : $"{metres}m", $"{metres:0.###} m");
-}
-

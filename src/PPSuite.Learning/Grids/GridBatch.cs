@@ -1,33 +1,32 @@
 namespace PPSuite.Learning;
 
-/// <summary>A rectangle of a domain.</summary>
-public readonly record struct Window(int Row, int Rows, int Column, int Columns)
-{
-    public int Points => Rows * Columns;
-}
-
-/// <summary>The sizes that a gridded backbone is built for. Stations and unstructured grids are one row, on which neighbours mean nothing.</summary>
-public sealed record GridShape(int Own, int Summary, int Fixed, int Outputs, int Rows, int Columns, int PatchPoints)
-{
-    public int Kernel(int wanted) => Rows > 1 ? wanted : 1;
-}
-
 /// <summary>Standardised fields of some samples. What is missing is zero, and flagged as missing.</summary>
 public sealed class GridBatch
 {
-    /// <summary>On (sample, member, variable, row, column): each member's anomaly from the point's climate. Empty of members for a method that reads none.</summary>
+    /// <summary>
+    /// On (sample, member, variable, row, column): each member's anomaly from the point's climate. Empty of members for
+    /// a method that reads none.
+    /// </summary>
     public required Tensor Own { get; init; }
 
-    /// <summary>On (sample, member, 1, row, column): each member's departure from the ensemble mean, in units of the typical error.</summary>
+    /// <summary>
+    /// On (sample, member, 1, row, column): each member's departure from the ensemble mean, in units of the typical
+    /// error.
+    /// </summary>
     public required Tensor Departures { get; init; }
 
     /// <summary>On (sample, member): 1 for a member that is there.</summary>
     public required Tensor Present { get; init; }
 
-    /// <summary>On (sample, channel, row, column): for each variable, the anomaly of the ensemble mean and the log spread.</summary>
+    /// <summary>
+    /// On (sample, channel, row, column): for each variable, the anomaly of the ensemble mean and the log spread.
+    /// </summary>
     public required Tensor Summary { get; init; }
 
-    /// <summary>On (sample, channel, row, column): whether the point is there, its past bias, position, season, hour and lead, and each variable's climate.</summary>
+    /// <summary>
+    /// On (sample, channel, row, column): whether the point is there, its past bias, position, season, hour and lead,
+    /// and each variable's climate.
+    /// </summary>
     public required Tensor Fixed { get; init; }
 
     /// <summary>Where in the domain each sample lies, without the halo.</summary>
@@ -50,21 +49,8 @@ public sealed class GridBatch
     public Tensor Crop(Tensor x) => x.narrow(-2, HaloAbove, Cores[0].Rows);
 
     /// <summary>
-    /// The sum over the whole domain of something that was summed over this part of it. In tiles it is not known on the first pass:
-    /// the result is then null, the backbone must return null, and it is called again.
+    /// The sum over the whole domain of something that was summed over this part of it. In tiles it is not known on the
+    /// first pass: the result is then null, the backbone must return null, and it is called again.
     /// </summary>
     public Tensor? Total(Tensor partial) => Totals(partial);
-}
-
-/// <summary>The part of a gridded network between the inputs and the members or the head.</summary>
-public interface IGridBackbone
-{
-    /// <summary>How many rows away an input can still change an output.</summary>
-    int Halo { get; }
-
-    /// <summary>
-    /// Without the halo: corrected departures on (sample, member, 1, row, column), or a head's outputs on (sample, output, row, column).
-    /// Null where <see cref="GridBatch.Total"/> gave null.
-    /// </summary>
-    Tensor? Forward(GridBatch batch);
 }

@@ -1,10 +1,27 @@
 namespace PPSuite.Learning;
 
-/// <summary>A gridded network. It predicts a lead at a time, in bands of rows where the grid is large, with the same values as in one piece.</summary>
-internal sealed class GridModel(GridInputs inputs, ParameterSet parameters, IGridBackbone backbone, Head? head, Recipe recipe, bool readsMembers, int tileValues) : IModel, IMapSource, IDisposable
+/// <summary>
+/// A gridded network. It predicts a lead at a time, in bands of rows where the grid is large, with the same values as
+/// in one piece.
+/// </summary>
+internal sealed class GridModel(
+    GridInputs inputs,
+    ParameterSet parameters,
+    IGridBackbone backbone,
+    Head? head,
+    Recipe recipe,
+    bool readsMembers,
+    int tileValues
+) : IModel, IMapSource, IDisposable
 {
     // Pooling must see the same pairs of rows in a band as in the whole.
-    private const int Alignment = 32, LargestMap = 128;
+    private const int Alignment = 32;
+
+    private const int LargestMap = 128;
+
+    // A network that reads no members costs about as much as one that reads this many.
+    internal const int LeastLayers = 4;
+    internal const long ValuesForThreads = 20_000;
 
     public GridInputs Inputs => inputs;
 
@@ -19,29 +36,29 @@ internal sealed class GridModel(GridInputs inputs, ParameterSet parameters, IGri
 
     public bool ReadsMembers => readsMembers;
 
-    public IEnumerable<Forecast> Predict(PredictionInput input) => input.TrainedLeads.Select((_, lead) => Predict(input, lead));
+    public IEnumerable<Forecast> Predict(PredictionInput input) =>
+        input.TrainedLeads.Select((_, lead) => Predict(input, lead));
 
     /// <summary>On a large grid the maps are of a window about the point.</summary>
     public IEnumerable<(string Name, float[] Values)> Maps(PredictionInput input, int lead, int point)
     {
-        (Domain domain, int row, int column) = (input.Data.Domain, point / input.Data.Domain.Columns, point % input.Data.Domain.Columns);
-        (int rows, int columns) = domain.Count <= LargestMap * LargestMap ? (domain.Rows, domain.Columns) : (Math.Min(domain.Rows, LargestMap), Math.Min(domain.Columns, LargestMap));
-        var window = new Window(Math.Clamp(row - rows / 2, 0, domain.Rows - rows), rows, Math.Clamp(column - columns / 2, 0, domain.Columns - columns), columns);
+        Domain domain = input.Data.Domain;
+        (int row, int column) = Math.DivRem(point, domain.Columns);
+        Window window = WindowAbout(domain, row, column);
         using DisposeScope scope = NewDisposeScope();
         GridBatch batch = inputs.Read([new(input, lead, window, AllMembers(input))], parameters.Device).Batch;
         batch.Maps = new OrderedDictionary<string, Tensor>();
-        Tensor[] varied = [batch.Own.requires_grad_(), batch.Summary.requires_grad_()];
-        Tensor outputs = backbone.Forward(batch)!, here = (head is null ? outputs.mean([1]) : outputs)[0, 0, row - window.Row, column - window.Column];
-
-        // Raising every member alike raises their anomalies and the mean's. The raw mean's own share, 1 at the point, is not included.
-        Tensor[] slopes = [.. autograd.grad([here], varied, allow_unused: true).Zip(varied, (slope, of) => slope is { IsInvalid: false } ? slope : zeros_like(of))];
-        batch.Maps["sensitivity"] = (slopes[0][0].select(1, 0).sum(dim: 0) + slopes[1][0, 0]) * (inputs.Scaling.Unit / inputs.Scaling.AnomalyScale(0));
-        return [.. batch.Maps.Select(map =>
+        batch.Maps["sensitivity"] = Sensitivity(batch, row - window.Row, column - window.Column);
+        List<(string Name, float[] Values)> maps = [];
+        foreach ((string name, Tensor map) in batch.Maps)
         {
-            float[] values = [.. Enumerable.Repeat(float.NaN, domain.Count)];
-            Place(map.Value.ToFloats(), window, domain, 1, values);
-            return (map.Key, values);
-        })];
+            var values = new float[domain.Count];
+            Array.Fill(values, float.NaN);
+            Place(map.ToFloats(), window, domain, 1, values);
+            maps.Add((name, values));
+        }
+
+        return maps;
     }
 
     public void Save(Weights weights)
@@ -52,62 +69,115 @@ internal sealed class GridModel(GridInputs inputs, ParameterSet parameters, IGri
 
     public void Dispose() => parameters.Dispose();
 
-    /// <summary>Copies values on (plane, row, column, value) of a window into those on (plane, point, value) of the domain.</summary>
+    /// <summary>
+    /// Copies values on (plane, row, column, value) of a window into those on (plane, point, value) of the domain.
+    /// </summary>
     private static void Place(ReadOnlySpan<float> values, Window window, Domain domain, int width, float[] into)
     {
-        for (int line = 0, length = window.Columns * width; line * length < values.Length; line++)
+        int length = window.Columns * width;
+        for (int line = 0; line * length < values.Length; line++)
         {
-            values.Slice(line * length, length).CopyTo(into.AsSpan((line / window.Rows * domain.Count + (window.Row + line % window.Rows) * domain.Columns + window.Column) * width));
+            (int plane, int row) = Math.DivRem(line, window.Rows);
+            int point = (window.Row + row) * domain.Columns + window.Column;
+            values.Slice(line * length, length).CopyTo(into.AsSpan((plane * domain.Count + point) * width));
         }
     }
 
-    private int[] AllMembers(PredictionInput input) => [.. Enumerable.Range(0, readsMembers ? input.Data.Members(0) : 0)];
+    private static Window WindowAbout(Domain domain, int row, int column)
+    {
+        if (domain.Count <= LargestMap * LargestMap)
+        {
+            return new(0, domain.Rows, 0, domain.Columns);
+        }
+
+        int rows = Math.Min(domain.Rows, LargestMap);
+        int columns = Math.Min(domain.Columns, LargestMap);
+        int top = Math.Clamp(row - rows / 2, 0, domain.Rows - rows);
+        int left = Math.Clamp(column - columns / 2, 0, domain.Columns - columns);
+        return new(top, rows, left, columns);
+    }
+
+    /// <summary>
+    /// How the correction at one point follows the raw forecast at every point. It runs the backbone.
+    /// </summary>
+    private Tensor Sensitivity(GridBatch batch, int row, int column)
+    {
+        Tensor[] varied = [batch.Own.requires_grad_(), batch.Summary.requires_grad_()];
+        Tensor outputs = backbone.Forward(batch)!;
+        Tensor corrections = head is null ? outputs.mean([1]) : outputs;
+        IList<Tensor> slopes = autograd.grad([corrections[0, 0, row, column]], varied, allow_unused: true);
+        Tensor byOwn = Tensors.GradientOrZeros(slopes[0], batch.Own);
+        Tensor bySummary = Tensors.GradientOrZeros(slopes[1], batch.Summary);
+
+        // Raising every member alike raises their anomalies and the mean's. The raw mean's own share, 1 at the point,
+        // is not included.
+        Tensor byAnomaly = byOwn[0].select(1, 0).sum(dim: 0) + bySummary[0, 0];
+        return byAnomaly * (inputs.Scaling.Unit / inputs.Scaling.AnomalyScale(0));
+    }
+
+    private int[] AllMembers(PredictionInput input) =>
+        [.. Enumerable.Range(0, readsMembers ? input.Data.Members(0) : 0)];
 
     private Forecast Predict(PredictionInput input, int lead)
     {
-        (Domain domain, int[] members) = (input.Data.Domain, AllMembers(input));
-        (float[] locations, float[] scales, float[] values) = (new float[domain.Count], new float[domain.Count], new float[checked(domain.Count * (head?.Outputs ?? members.Length))]);
-        (Window Whole, Window Core)[] tiles = Tiles(domain, Math.Max(members.Length, 4));
-        Devices.UseThreads((long)domain.Count * Math.Max(members.Length, 4) > 20_000);
+        Domain domain = input.Data.Domain;
+        int[] members = AllMembers(input);
+        int layers = Math.Max(members.Length, LeastLayers);
+        List<Tile> tiles = Tiles(domain, layers);
+        var results = new Results(
+            Locations: new float[domain.Count],
+            Scales: new float[domain.Count],
+            Values: new float[checked(domain.Count * (head?.Outputs ?? members.Length))]
+        );
+        Devices.UseThreads((long)domain.Count * layers > ValuesForThreads);
         using DisposeScope scope = NewDisposeScope();
         using IDisposable quiet = no_grad();
-
-        // Each pass over the tiles settles one more sum over the domain, until a pass needs none that is unknown.
-        for (List<Tensor> totals = []; ;)
+        var totals = new DomainTotals(scope);
+        do
         {
-            Tensor? pending = null;
-            foreach ((Window whole, Window core) in tiles)
+            foreach (Tile tile in tiles)
             {
                 using DisposeScope inner = NewDisposeScope();
-                (GridFields fields, int asked) = (inputs.Read([new(input, lead, whole, members)], parameters.Device, core), 0);
-                Tensor? Total(Tensor partial)
+                GridFields fields = inputs.Read([new(input, lead, tile.Whole, members)], parameters.Device, tile.Core);
+                if (tiles.Count > 1)
                 {
-                    pending = asked < totals.Count ? pending : pending?.add_(partial) ?? partial.clone().MoveToOtherDisposeScope(scope);
-                    return asked < totals.Count ? totals[asked++] : null;
+                    totals.BeginTile();
+                    fields.Batch.Totals = totals.Total;
+                    fields.Batch.IsWhole = false;
                 }
 
-                (fields.Batch.Totals, fields.Batch.IsWhole) = tiles.Length > 1 ? (Total, false) : (fields.Batch.Totals, fields.Batch.IsWhole);
-                if (backbone.Forward(fields.Batch) is { } outputs)
-                {
-                    Place((head?.Parameters(outputs.permute(0, 2, 3, 1)) ?? outputs).ToFloats(), core, domain, head?.Outputs ?? 1, values);
-                    Place(fields.Locations.AsSpan((core.Row - whole.Row) * core.Columns, core.Points), core, domain, 1, locations);
-                    Place(fields.Scales.AsSpan((core.Row - whole.Row) * core.Columns, core.Points), core, domain, 1, scales);
-                }
+                RunTile(fields, tile, domain, results);
             }
+        } while (totals.EndPass());
 
-            if (pending is null)
-            {
-                return head?.Forecast([values], locations, scales, inputs.Scale) ?? (Forecast)Members(input, lead, values, locations);
-            }
-
-            totals.Add(pending);
+        if (head is null)
+        {
+            return Members(input, lead, results.Values, results.Locations);
         }
+
+        return head.Forecast([results.Values], results.Locations, results.Scales, inputs.Scale);
+    }
+
+    private void RunTile(GridFields fields, Tile tile, Domain domain, Results into)
+    {
+        if (backbone.Forward(fields.Batch) is not { } outputs)
+        {
+            return;
+        }
+
+        Tensor values = head is null ? outputs : head.Parameters(outputs.permute(0, 2, 3, 1));
+        Window core = tile.Core;
+        int first = (core.Row - tile.Whole.Row) * core.Columns;
+        Place(values.ToFloats(), core, domain, head?.Outputs ?? 1, into.Values);
+        Place(fields.Locations.AsSpan(first, core.Points), core, domain, 1, into.Locations);
+        Place(fields.Scales.AsSpan(first, core.Points), core, domain, 1, into.Scales);
     }
 
     /// <summary>A member is missing where the raw one is, and a raw member with no precipitation stays dry.</summary>
     private MemberForecast Members(PredictionInput input, int lead, float[] departures, float[] locations)
     {
-        (WorkingScale scale, float unit) = (inputs.Scale, inputs.Scaling.Unit);
+        WorkingScale scale = inputs.Scale;
+        float unit = inputs.Scaling.Unit;
         float dry = scale.Quantity.HasMassAtLower ? (float)scale.Quantity.Lower! : float.NegativeInfinity;
         for (int member = 0; member < input.Data.Members(0); member++)
         {
@@ -115,26 +185,36 @@ internal sealed class GridModel(GridInputs inputs, ParameterSet parameters, IGri
             Span<float> values = departures.AsSpan(member * raw.Length, raw.Length);
             for (int point = 0; point < raw.Length; point++)
             {
-                values[point] = float.IsNaN(raw[point]) ? float.NaN : raw[point] <= dry ? dry : scale.Back(locations[point] + unit * values[point]);
+                if (float.IsNaN(raw[point]))
+                {
+                    values[point] = float.NaN;
+                }
+                else if (raw[point] <= dry)
+                {
+                    values[point] = dry;
+                }
+                else
+                {
+                    values[point] = scale.Back(locations[point] + unit * values[point]);
+                }
             }
         }
 
         return new(departures, input.Data.Members(0));
     }
 
-    private (Window Whole, Window Core)[] Tiles(Domain domain, int layers)
+    private List<Tile> Tiles(Domain domain, int layers)
     {
-        int points = Math.Max(tileValues / layers / recipe.Width, 1), step = head is null || readsMembers ? 1 : Alignment, rows = Math.Max(points / domain.Columns / step, 1) * step;
+        int points = Math.Max(tileValues / layers / recipe.Width, 1);
         if (domain.Rows == 1)
         {
-            return [.. Enumerable.Range(0, (domain.Count + points - 1) / points).Select(i => new Window(0, 1, i * points, Math.Min(points, domain.Count - i * points))).Select(window => (window, window))];
+            return Tile.Runs(domain, points);
         }
 
-        return [.. Enumerable.Range(0, (domain.Rows + rows - 1) / rows).Select(band =>
-        {
-            (int first, int last, int halo) = (band * rows, Math.Min((band + 1) * rows, domain.Rows), (backbone.Halo + step - 1) / step * step);
-            (int top, int bottom) = (Math.Max(first - halo, 0), Math.Min(last + halo, domain.Rows));
-            return (new Window(top, bottom - top, 0, domain.Columns), new Window(first, last - first, 0, domain.Columns));
-        })];
+        bool mayPool = head is not null && !readsMembers;
+        return Tile.Bands(domain, points, backbone.Halo, mayPool ? Alignment : 1);
     }
+
+    /// <summary>Over the whole domain. <c>Values</c> are the head's parameters, or the members' departures.</summary>
+    private sealed record Results(float[] Locations, float[] Scales, float[] Values);
 }

@@ -1,37 +1,69 @@
 namespace PPSuite.Learning;
 
-/// <summary>Gridded samples for the training loop, read from the data as they are needed. A large grid is trained on in patches.</summary>
+/// <summary>
+/// Gridded samples for the training loop, read from the data as they are needed. A large grid is trained on in patches.
+/// </summary>
 internal sealed class GridTask : ITrainingTask
 {
+    private const double LeastWeight = 1e-6;
+
+    // Validation takes half as many samples as an epoch of at most this many steps.
+    private const int MostValidatedSteps = 200;
+    private const int FewestValidationSamples = 8;
+
+    // The margin that does not count is at most this fraction of a patch.
+    private const int MarginDivisor = 8;
+
     private readonly GridModel _model;
     private readonly ITrainingData _data;
     private readonly (int Cycle, int Lead)[] _training;
     private readonly GridSample[] _validation;
-    private readonly int[] _samePoints, _sameLeads;
+    private readonly int[] _samePoints;
+    private readonly int[] _sameLeads;
     private readonly Window _patch;
 
     public GridTask(GridModel model, ITrainingData data, ILookup<bool, int> isHeldOut, Window patch)
     {
-        (_model, _data, _patch, _samePoints, _sameLeads) = (model, data, patch, [.. Enumerable.Range(0, data.Domain.Count)], [.. Enumerable.Range(0, data.Leads.Count)]);
-        (int, int)[] Observed(bool held) => [.. isHeldOut[held].SelectMany(cycle => _sameLeads.Where(lead => data.Truth(cycle, lead).ContainsAnyExcept(float.NaN)).Select(lead => (cycle, lead)))];
-        (_training, (int Cycle, int Lead)[] held, Random random) = (Observed(false), Observed(true), new(0));
-        long count = Math.Min((long)held.Length * Patches, Math.Max(model.Recipe.Batch * Math.Min(model.Recipe.Steps, 200) / 2, 8));
-        _validation = [.. Enumerable.Range(0, (int)count).Select(i => Sample(held[(int)(i * (long)held.Length / count)], random))];
+        _model = model;
+        _data = data;
+        _patch = patch;
+        _samePoints = [.. Enumerable.Range(0, data.Domain.Count)];
+        _sameLeads = [.. Enumerable.Range(0, data.Leads.Count)];
+        _training = ObservedTimes(isHeldOut[false]);
+
+        (int Cycle, int Lead)[] held = ObservedTimes(isHeldOut[true]);
+        int wanted = model.Recipe.Batch * Math.Min(model.Recipe.Steps, MostValidatedSteps) / 2;
+        long count = Math.Min((long)held.Length * Patches, Math.Max(wanted, FewestValidationSamples));
+        var random = new Random(0);
+        _validation = new GridSample[count];
+        for (long i = 0; i < count; i++)
+        {
+            _validation[i] = Sample(held[i * held.Length / count], random);
+        }
     }
 
     public long Samples => (long)_training.Length * Patches;
+
+    private Quantity Quantity => _model.Inputs.Scale.Quantity;
 
     private int Patches => _data.Domain.Count / _patch.Points;
 
     public Tensor Loss(Random random)
     {
-        (Tensor sum, Tensor weight) = Sums([.. Enumerable.Range(0, _model.Recipe.Batch).Select(_ => Sample(_training[random.Next(_training.Length)], random))]);
-        return (sum / weight.AtLeast(1e-6)).view(1);
+        var samples = new GridSample[_model.Recipe.Batch];
+        for (int i = 0; i < samples.Length; i++)
+        {
+            samples[i] = Sample(_training[random.Next(_training.Length)], random);
+        }
+
+        (Tensor sum, Tensor weight) = Sums(samples);
+        return (sum / weight.AtLeast(LeastWeight)).view(1);
     }
 
     public Tensor Validate()
     {
-        (Tensor sum, Tensor weight) = (zeros(1, device: _model.Parameters.Device), zeros(1, device: _model.Parameters.Device));
+        Tensor sum = zeros(1, device: _model.Parameters.Device);
+        Tensor weight = zeros(1, device: _model.Parameters.Device);
         foreach (GridSample[] samples in _validation.Chunk(_model.Recipe.Batch))
         {
             using DisposeScope scope = NewDisposeScope();
@@ -40,23 +72,7 @@ internal sealed class GridTask : ITrainingTask
             weight.add_(weights);
         }
 
-        return sum / weight.AtLeast(1e-6);
-    }
-
-    /// <summary>The CRPS of a normal with the members' mean and spread, as in Finn's paper. Axis 1 is the member.</summary>
-    internal static Tensor GaussianCrps(Tensor members, Tensor present, Tensor observed)
-    {
-        Tensor count = present.sum(1), mean = (members * present).sum(1) / count.AtLeast(1);
-        Tensor variance = ((members - mean.unsqueeze(1)).square() * present).sum(1) / (count - 1).AtLeast(1);
-        return new ParametricHead(Family.Normal, Bounding.Plain).Loss(stack([mean, (variance + 1e-6).sqrt()], -1), observed, null);
-    }
-
-    /// <summary>The fair CRPS of the members themselves, for a bounded quantity, which a normal does not describe.</summary>
-    internal static Tensor MemberCrps(Tensor members, Tensor present, Tensor observed)
-    {
-        Tensor count = present.sum(1, keepdim: true), errors = members - observed.unsqueeze(1);
-        Tensor ranks = arange(members.shape[1], members.dtype, members.device).view(1, -1, 1, 1), sorted = (errors + (1 - present) * 1e6).sort(1).Values * ranks.lt(count);
-        return ((2 * sorted.Relu() - sorted) / count.AtLeast(1) - sorted * (2 * ranks + 1 - count) / (count * (count - 1)).AtLeast(1)).sum(1);
+        return sum / weight.AtLeast(LeastWeight);
     }
 
     /// <summary>Members are drawn afresh for each sample, without replacement.</summary>
@@ -64,55 +80,144 @@ internal sealed class GridTask : ITrainingTask
     {
         int[] members = [.. Enumerable.Range(0, _model.ReadsMembers ? _data.Members(0) : 0)];
         random.Shuffle(members);
-        return new(new() { Data = _data, Cycle = time.Cycle, TrainedPoints = _samePoints, TrainedLeads = _sameLeads }, time.Lead,
-            _patch with { Row = random.Next(_data.Domain.Rows - _patch.Rows + 1), Column = random.Next(_data.Domain.Columns - _patch.Columns + 1) }, [.. members.Take(_model.Recipe.Members)]);
+        var input = new PredictionInput
+        {
+            Data = _data,
+            Cycle = time.Cycle,
+            TrainedPoints = _samePoints,
+            TrainedLeads = _sameLeads,
+        };
+        Window window = _patch with
+        {
+            Row = random.Next(_data.Domain.Rows - _patch.Rows + 1),
+            Column = random.Next(_data.Domain.Columns - _patch.Columns + 1),
+        };
+        return new(input, time.Lead, window, [.. members.Take(_model.Recipe.Members)]);
+    }
+
+    private (int Cycle, int Lead)[] ObservedTimes(IEnumerable<int> cycles)
+    {
+        List<(int Cycle, int Lead)> times = [];
+        foreach (int cycle in cycles)
+        {
+            foreach (int lead in _sameLeads)
+            {
+                if (_data.Truth(cycle, lead).ContainsAnyExcept(float.NaN))
+                {
+                    times.Add((cycle, lead));
+                }
+            }
+        }
+
+        return [.. times];
     }
 
     private (Tensor Sum, Tensor Weight) Sums(GridSample[] samples)
     {
-        (GridFields fields, WorkingScale scale) = (_model.Inputs.Read(samples, _model.Parameters.Device), _model.Inputs.Scale);
-        (Tensor observed, Tensor lower, Tensor weights, Tensor spreads) = Targets(samples, fields);
-        (Tensor outputs, bool isBounded) = (_model.Backbone.Forward(fields.Batch)!, scale.Quantity.Lower is not null);
-        Tensor losses;
-        if (_model.Head is { } head)
-        {
-            losses = head.Loss(head.Parameters(outputs.permute(0, 2, 3, 1)), observed, isBounded ? lower : null);
-            losses = head.LossScales ? losses * spreads : losses;
-        }
-        else
-        {
-            (Tensor members, Tensor present) = (outputs.squeeze(2), fields.Batch.Present.unsqueeze(-1).unsqueeze(-1));
-            members = scale.Quantity.HasMassAtLower ? Tensors.Either(Wet(samples), members, lower.unsqueeze(1)) : members;
-            losses = isBounded ? MemberCrps(members.AtLeast(lower.unsqueeze(1)), present, observed) : GaussianCrps(members, present, observed);
-        }
-
-        return ((losses * weights).sum(), weights.sum());
+        GridFields fields = _model.Inputs.Read(samples, _model.Parameters.Device);
+        Targets targets = TargetsOf(samples, fields);
+        Tensor outputs = _model.Backbone.Forward(fields.Batch)!;
+        Tensor losses = _model.Head is { } head
+            ? HeadLoss(head, outputs, targets)
+            : MemberLoss(samples, fields.Batch, outputs, targets);
+        return ((losses * targets.Weights).sum(), targets.Weights.sum());
     }
 
-    private Tensor Wet(GridSample[] samples) => tensor([.. samples.SelectMany(sample => sample.Members.SelectMany(member => Enumerable.Range(0, _patch.Points)
-        .Select(at => _data.Field(sample.Input.Cycle, sample.Lead, 0, member)[PointAt(sample.Window, at)] > _model.Inputs.Scale.Quantity.Lower)))],
-        [samples.Length, samples[0].Members.Length, _patch.Rows, _patch.Columns]).to(_model.Parameters.Device);
-
-    private int PointAt(Window window, int at) => (window.Row + at / window.Columns) * _data.Domain.Columns + window.Column + at % window.Columns;
-
-    /// <summary>A point weighs by its area, and not at all if it has no truth or lies by an edge where the patch cuts off its neighbours.</summary>
-    private (Tensor Observed, Tensor Lower, Tensor Weights, Tensor Scales) Targets(GridSample[] samples, GridFields fields)
+    private Tensor HeadLoss(Head head, Tensor outputs, Targets targets)
     {
-        (int size, Domain domain, WorkingScale scale) = (samples.Length * _patch.Points, _data.Domain, _model.Inputs.Scale);
-        int margin = Math.Min(_model.Backbone.Halo, Math.Min(_patch.Rows, _patch.Columns) / 8);
-        bool IsCut(int index, int first, int length, int whole) => (first > 0 && index < margin) || (first + length < whole && index >= length - margin);
-        var values = new float[4 * size];
+        Tensor parameters = head.Parameters(outputs.permute(0, 2, 3, 1));
+        Tensor losses = head.Loss(parameters, targets.Observed, Quantity.Lower is null ? null : targets.Lower);
+        return head.LossScales ? losses * targets.Scales : losses;
+    }
+
+    private Tensor MemberLoss(GridSample[] samples, GridBatch batch, Tensor outputs, Targets targets)
+    {
+        Tensor members = outputs.squeeze(2);
+        Tensor present = batch.Present.unsqueeze(-1).unsqueeze(-1);
+        if (Quantity.HasMassAtLower)
+        {
+            members = Tensors.Either(Wet(samples), members, targets.Lower.unsqueeze(1));
+        }
+
+        if (Quantity.Lower is null)
+        {
+            return MemberLosses.GaussianCrps(members, present, targets.Observed);
+        }
+
+        return MemberLosses.MemberCrps(members.AtLeast(targets.Lower.unsqueeze(1)), present, targets.Observed);
+    }
+
+    /// <summary>On (sample, member, row, column): whether the raw member is above the bound.</summary>
+    private Tensor Wet(GridSample[] samples)
+    {
+        List<bool> isWet = [];
+        foreach (GridSample sample in samples)
+        {
+            foreach (int member in sample.Members)
+            {
+                ReadOnlySpan<float> field = _data.Field(sample.Input.Cycle, sample.Lead, 0, member);
+                for (int at = 0; at < _patch.Points; at++)
+                {
+                    isWet.Add(field[PointAt(sample.Window, at)] > Quantity.Lower);
+                }
+            }
+        }
+
+        long[] shape = [samples.Length, samples[0].Members.Length, _patch.Rows, _patch.Columns];
+        return tensor(isWet.ToArray(), shape).to(_model.Parameters.Device);
+    }
+
+    private int PointAt(Window window, int at) =>
+        (window.Row + at / window.Columns) * _data.Domain.Columns + window.Column + at % window.Columns;
+
+    /// <summary>
+    /// A point weighs by its area, and not at all if it has no truth or lies by an edge where the patch cuts off its
+    /// neighbours.
+    /// </summary>
+    private Targets TargetsOf(GridSample[] samples, GridFields fields)
+    {
+        const int Planes = 4;
+        int size = samples.Length * _patch.Points;
+        WorkingScale scale = _model.Inputs.Scale;
+        int margin = Math.Min(_model.Backbone.Halo, Math.Min(_patch.Rows, _patch.Columns) / MarginDivisor);
+        var values = new float[Planes * size];
+        Span<float> observations = values.AsSpan(0, size);
+        Span<float> bounds = values.AsSpan(size, size);
+        Span<float> weights = values.AsSpan(2 * size, size);
+        Span<float> scales = values.AsSpan(3 * size, size);
         for (int at = 0; at < size; at++)
         {
-            (GridSample sample, int inside) = (samples[at / _patch.Points], at % _patch.Points);
-            (Window window, int point) = (sample.Window, PointAt(sample.Window, inside));
-            float observed = (scale.Forward(_data.Truth(sample.Input.Cycle, sample.Lead)[point]) - fields.Locations[at]) / fields.Scales[at];
-            bool counts = !float.IsNaN(observed) && !IsCut(inside / window.Columns, window.Row, window.Rows, domain.Rows) && !IsCut(inside % window.Columns, window.Column, window.Columns, domain.Columns);
-            (values[at], values[size + at], values[2 * size + at], values[3 * size + at]) = !counts ? (0, -1, 0, 0)
-                : (observed, MathF.Max((scale.Lower - fields.Locations[at]) / fields.Scales[at], MathF.Min(observed, 0) - 100), domain.Areas.Span[point], fields.Scales[at] / _model.Inputs.Scaling.Unit);
+            GridSample sample = samples[at / _patch.Points];
+            int inside = at % _patch.Points;
+            int point = PointAt(sample.Window, inside);
+            float truth = scale.Forward(_data.Truth(sample.Input.Cycle, sample.Lead)[point]);
+            float observed = (truth - fields.Locations[at]) / fields.Scales[at];
+            if (float.IsNaN(observed) || IsByCutEdge(sample.Window, inside, margin))
+            {
+                bounds[at] = Target.LowerOfGap;
+                continue;
+            }
+
+            observations[at] = observed;
+            bounds[at] = Target.FiniteLower((scale.Lower - fields.Locations[at]) / fields.Scales[at], observed);
+            weights[at] = _data.Domain.Areas.Span[point];
+            scales[at] = fields.Scales[at] / _model.Inputs.Scaling.Unit;
         }
 
-        Tensor[] parts = tensor(values, [4, samples.Length, _patch.Rows, _patch.Columns]).to(_model.Parameters.Device).unbind(0);
-        return (parts[0], parts[1], parts[2], parts[3]);
+        Tensor[] planes = tensor(values, [Planes, samples.Length, _patch.Rows, _patch.Columns])
+            .to(_model.Parameters.Device)
+            .unbind(0);
+        return new(planes[0], planes[1], planes[2], planes[3]);
     }
+
+    private bool IsByCutEdge(Window window, int inside, int margin)
+    {
+        bool IsCut(int index, int first, int length, int whole) =>
+            (first > 0 && index < margin) || (first + length < whole && index >= length - margin);
+        (int row, int column) = Math.DivRem(inside, window.Columns);
+        return IsCut(row, window.Row, window.Rows, _data.Domain.Rows)
+            || IsCut(column, window.Column, window.Columns, _data.Domain.Columns);
+    }
+
+    private sealed record Targets(Tensor Observed, Tensor Lower, Tensor Weights, Tensor Scales);
 }

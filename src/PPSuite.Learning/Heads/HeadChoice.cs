@@ -1,8 +1,13 @@
 namespace PPSuite.Learning;
 
-/// <summary>The head that a method uses unless told otherwise. "parametric" lets the quantity pick the family.</summary>
+/// <summary>
+/// The head that a method uses unless told otherwise. "parametric" lets the quantity pick the family.
+/// </summary>
 public sealed record HeadChoice(string Name)
 {
+    private const int UsualQuantiles = 32;
+    private const int UsualBernsteinLevels = 49;
+
     public string Loss { get; init; } = "crps";
 
     public int Degree { get; init; } = 16;
@@ -14,14 +19,32 @@ public sealed record HeadChoice(string Name)
     public int PaperLevels { get; init; } = 98;
 
     internal MethodOption[] Options =>
-    [
-        MethodOption.Choice("head", Name == "parametric" ? "by quantity" : Name, "The form of the distribution.", "point", "normal", "logistic", "truncated", "censored", "quantile", "bernstein", "flow"),
-        .. DistributionOptions.Bounds,
-        MethodOption.Choice("loss", Loss, "Of a normal or logistic head.", "crps", "log"),
-        MethodOption.Count("quantiles", "32", "Of the quantile head.", 2, 999),
-        MethodOption.Count("degree", $"{Degree}", "Of the Bernstein head.", 2, 50),
-        MethodOption.Choice("ordering", Ordering, "How Bernstein coefficients are made to ascend.", "sort", "accumulate"),
-    ];
+        [
+            MethodOption.Choice(
+                "head",
+                Name == "parametric" ? "by quantity" : Name,
+                "The form of the distribution.",
+                "point",
+                "normal",
+                "logistic",
+                "truncated",
+                "censored",
+                "quantile",
+                "bernstein",
+                "flow"
+            ),
+            .. DistributionOptions.Bounds,
+            MethodOption.Choice("loss", Loss, "Of a normal or logistic head.", "crps", "log"),
+            MethodOption.Count("quantiles", $"{UsualQuantiles}", "Of the quantile head.", 2, 999),
+            MethodOption.Count("degree", $"{Degree}", "Of the Bernstein head.", 2, 50),
+            MethodOption.Choice(
+                "ordering",
+                Ordering,
+                "How Bernstein coefficients are made to ascend.",
+                "sort",
+                "accumulate"
+            ),
+        ];
 
     /// <summary>The head, and the distribution of the linear fit that it starts from.</summary>
     internal (Head Head, LinearSpecification Start) Settle(ModelSetup setup, bool isPaper)
@@ -29,18 +52,35 @@ public sealed record HeadChoice(string Name)
         OptionValues options = setup.Options;
         WorkingScale scale = DistributionOptions.Scale(setup);
         string name = options.Text("head", Name == "parametric" ? $"{scale.UsualFamily}".ToLowerInvariant() : Name);
-        Family family = name switch { "normal" => Family.Normal, "logistic" => Family.Logistic, _ => scale.UsualFamily };
-        Bounding bounding = DistributionOptions.BoundingOf(setup, name switch { "truncated" => Bounding.Truncated, "censored" => Bounding.Censored, _ => scale.UsualBounding });
+        Family family = name switch
+        {
+            "normal" => Family.Normal,
+            "logistic" => Family.Logistic,
+            _ => scale.UsualFamily,
+        };
+        Bounding usual = name switch
+        {
+            "truncated" => Bounding.Truncated,
+            "censored" => Bounding.Censored,
+            _ => scale.UsualBounding,
+        };
+        Bounding bounding = DistributionOptions.BoundingOf(setup, usual);
         Head head = name switch
         {
             "point" => new PointHead(),
-            "quantile" => new QuantileHead(options.Count("quantiles", 32), family),
-            "bernstein" => new BernsteinHead(options.Count("degree", Degree), options.Text("ordering", Ordering) == "accumulate", isPaper ? PaperLevels : 49, family),
+            "quantile" => new QuantileHead(options.Count("quantiles", UsualQuantiles), family),
+            "bernstein" => new BernsteinHead(
+                options.Count("degree", Degree),
+                accumulates: options.Text("ordering", Ordering) == "accumulate",
+                levels: isPaper ? PaperLevels : UsualBernsteinLevels,
+                family
+            ),
             "flow" => new SplineFlowHead(),
             _ => new ParametricHead(family, bounding, options.Text("loss", Loss) == "log"),
         };
 
         // The other heads are clipped at the bound, so they start from a fit that is too.
-        return (head, new(scale, family, head is ParametricHead || bounding == Bounding.Plain ? bounding : Bounding.Censored, UsesPredictors: true));
+        bool isClipped = head is not ParametricHead && bounding != Bounding.Plain;
+        return (head, new(scale, family, isClipped ? Bounding.Censored : bounding, UsesPredictors: true));
     }
 }

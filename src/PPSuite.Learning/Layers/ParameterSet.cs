@@ -1,33 +1,15 @@
 namespace PPSuite.Learning;
 
-/// <summary>One array of a network. Its value is on (network, ...shape), and exists once its set is materialised.</summary>
-public sealed class Weight
-{
-    private Tensor? _value;
-
-    internal Weight(string name, long[] shape, double centre, double range, bool isLearned) => (Name, Shape, Centre, Range, IsLearned) = (name, shape, centre, range, isLearned);
-
-    public string Name { get; }
-
-    public Tensor Value { get => _value ?? throw new InvalidOperationException($"{Name} is used before its set is materialised."); internal set => _value = value; }
-
-    internal long[] Shape { get; }
-
-    internal double Centre { get; }
-
-    internal double Range { get; }
-
-    internal bool IsLearned { get; }
-
-    internal int Size => checked((int)Shape.Aggregate(1L, (size, axis) => size * axis));
-}
-
 /// <summary>
-/// The weights of several networks of one design, as views of one buffer on (network, value). The networks then run as one
-/// batched product, and an optimiser's step or a snapshot is a few operations however many layers there are.
+/// The weights of several networks of one design, as views of one buffer on (network, value). The networks then run as
+/// one batched product, and an optimiser's step or a snapshot is a few operations however many layers there are.
 /// </summary>
 public sealed class ParameterSet(int networks) : IDisposable
 {
+    // What a tracked state keeps of itself at each step, and what it takes of the new value.
+    private const double StateKept = 0.9;
+    private const double StateTaken = 0.1;
+
     private readonly List<Weight> _weights = [];
     private readonly List<(Weight State, Tensor Observed)> _pending = [];
     private Tensor? _flat;
@@ -41,30 +23,35 @@ public sealed class ParameterSet(int networks) : IDisposable
 
     internal Tensor Flat => _flat ?? throw new InvalidOperationException("The set is not materialised.");
 
-    /// <summary>A learned array that starts uniform within <paramref name="range"/> of <paramref name="centre"/>.</summary>
-    public Weight Add(string name, long[] shape, double range = 0, double centre = 0) => Register(new(name, shape, centre, range, isLearned: true));
+    /// <summary>
+    /// A learned array that starts uniform within <paramref name="range"/> of <paramref name="centre"/>.
+    /// </summary>
+    public Weight Add(string name, long[] shape, double range = 0, double centre = 0) =>
+        Register(new(name, shape, centre, range, isLearned: true));
 
-    /// <summary>An array that follows the values given to <see cref="Track"/>, as a batch norm's running statistics do.</summary>
-    public Weight AddState(string name, long[] shape, double start) => Register(new(name, shape, start, 0, isLearned: false));
+    /// <summary>
+    /// An array that follows the values given to <see cref="Track"/>, as a batch norm's running statistics do.
+    /// </summary>
+    public Weight AddState(string name, long[] shape, double start) =>
+        Register(new(name, shape, start, 0, isLearned: false));
 
     public void Track(Weight state, Tensor observed) => _pending.Add((state, observed.detach()));
 
-    /// <summary>Makes the values: those stored, or fresh ones from the seed, which are the same on every device.</summary>
+    /// <summary>
+    /// Makes the values: those stored, or fresh ones from the seed, which are the same on every device.
+    /// </summary>
     public void Materialise(Device device, int seed, Weights? stored = null)
     {
-        (Random random, int size, int offset) = (new(seed), _weights.Sum(weight => weight.Size), 0);
+        int size = _weights.Sum(weight => weight.Size);
         var values = new float[checked(networks * size)];
+        var random = new Random(seed);
+        int offset = 0;
         foreach (Weight weight in _weights)
         {
-            float[]? kept = stored?[weight.Name];
-            if (kept is not null && kept.Length != networks * weight.Size)
+            float[] own = stored is null ? Draw(weight, random) : Read(weight, stored);
+            for (int network = 0; network < networks; network++)
             {
-                throw new InputException($"The model's weights '{weight.Name}' do not fit its own settings. Train it again.");
-            }
-
-            for (int at = 0; at < networks * weight.Size; at++)
-            {
-                values[at / weight.Size * size + offset + at % weight.Size] = kept?[at] ?? (float)(weight.Centre + weight.Range * (2 * random.NextDouble() - 1));
+                Array.Copy(own, network * weight.Size, values, network * size + offset, weight.Size);
             }
 
             offset += weight.Size;
@@ -72,38 +59,99 @@ public sealed class ParameterSet(int networks) : IDisposable
 
         using DisposeScope scope = NewDisposeScope();
 
-        // The copy is in libtorch's own aligned memory. On the managed heap, rounding could depend on where the array happened to lie.
+        // The copy is in libtorch's own aligned memory. On the managed heap, rounding could depend on where the array
+        // happened to lie.
         _flat = tensor(values, [networks, size]).to(device).clone().DetachFromDisposeScope();
-        foreach ((Weight weight, Tensor part) in _weights.Zip(_flat.split([.. _weights.Select(weight => (long)weight.Size)], 1)))
+        Tensor[] parts = _flat.split([.. _weights.Select(weight => (long)weight.Size)], 1);
+        foreach ((Weight weight, Tensor part) in _weights.Zip(parts))
         {
-            weight.Value = part.view([networks, .. weight.Shape]).detach().requires_grad_(weight.IsLearned).DetachFromDisposeScope();
+            weight.Value = part.view([networks, .. weight.Shape])
+                .detach()
+                .requires_grad_(weight.IsLearned)
+                .DetachFromDisposeScope();
         }
     }
 
     public void Save(Weights weights)
     {
         using DisposeScope scope = NewDisposeScope();
-        _weights.ForEach(weight => weights.Add(weight.Name, weight.Value.ToFloats(), [networks, .. weight.Shape.Select(axis => (int)axis)]));
+        foreach (Weight weight in _weights)
+        {
+            weights.Add(weight.Name, weight.Value.ToFloats(), [networks, .. weight.Shape.Select(axis => (int)axis)]);
+        }
     }
 
     public void Dispose()
     {
-        _weights.ForEach(weight => (_flat is null ? null : weight.Value)?.Dispose());
-        _flat?.Dispose();
+        if (_flat is null)
+        {
+            return;
+        }
+
+        foreach (Weight weight in _weights)
+        {
+            weight.Value.Dispose();
+        }
+
+        _flat.Dispose();
     }
 
-    /// <summary>The gradient of the summed losses, with an L2 penalty, laid out as <see cref="Flat"/>. It also moves the tracked states.</summary>
+    /// <summary>
+    /// The gradient of the summed losses, with an L2 penalty, laid out as <see cref="Flat"/>. It also moves the tracked
+    /// states.
+    /// </summary>
     internal Tensor Gradient(Tensor losses, double weightDecay)
     {
-        Weight[] learned = [.. _weights.Where(weight => weight.IsLearned)];
-        var gradients = new Queue<Tensor?>(autograd.grad([losses.sum()], [.. learned.Select(weight => weight.Value)], allow_unused: true));
+        Tensor[] learned = [.. _weights.Where(weight => weight.IsLearned).Select(weight => weight.Value)];
+        var gradients = new Queue<Tensor?>(autograd.grad([losses.sum()], learned, allow_unused: true));
         using IDisposable quiet = no_grad();
-        _pending.ForEach(each => each.State.Value.mul_(0.9).add_(each.Observed.view_as(each.State.Value), 0.1));
-        _pending.Clear();
+        MoveStates();
 
-        // A state's entry cancels its penalty, so that the optimiser leaves it alone.
-        Tensor Of(Weight weight) => !weight.IsLearned ? weight.Value * -weightDecay : gradients.Dequeue() is { IsInvalid: false } gradient ? gradient : zeros_like(weight.Value);
-        return cat([.. _weights.Select(weight => Of(weight).reshape(networks, -1))], 1).add_(Flat, weightDecay);
+        List<Tensor> parts = [];
+        foreach (Weight weight in _weights)
+        {
+            // A state's entry cancels its penalty, so that the optimiser leaves it alone.
+            Tensor part = weight.IsLearned
+                ? Tensors.GradientOrZeros(gradients.Dequeue(), weight.Value)
+                : weight.Value * -weightDecay;
+            parts.Add(part.reshape(networks, -1));
+        }
+
+        return cat(parts, 1).add_(Flat, weightDecay);
+    }
+
+    private void MoveStates()
+    {
+        foreach ((Weight state, Tensor observed) in _pending)
+        {
+            state.Value.mul_(StateKept).add_(observed.view_as(state.Value), StateTaken);
+        }
+
+        _pending.Clear();
+    }
+
+    private float[] Draw(Weight weight, Random random)
+    {
+        var values = new float[networks * weight.Size];
+        for (int at = 0; at < values.Length; at++)
+        {
+            values[at] = (float)(weight.Centre + weight.Range * (2 * random.NextDouble() - 1));
+        }
+
+        return values;
+    }
+
+    private float[] Read(Weight weight, Weights stored)
+    {
+        float[] values = stored[weight.Name];
+        if (values.Length != networks * weight.Size)
+        {
+            throw new InputException(
+                $"The model's weights '{weight.Name}' do not fit its own settings. Train it again."
+            );
+        }
+
+        return values;
     }
 
     private Weight Register(Weight weight)

@@ -1,15 +1,22 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace PPSuite.Learning;
 
 /// <summary>
-/// Small operations on tensors. Several stand in for ones that libtorch's meta device lacks (relu, clamp, maximum, where, cumsum, index_select),
-/// so that every network can be run there.
+/// Small operations on tensors. Several stand in for ones that libtorch's meta device lacks (relu, clamp, maximum,
+/// where, cumsum, index_select), so that every network can be run there.
 /// </summary>
 public static class Tensors
 {
+    /// <summary>Added to a variance before a norm divides by its root, as libtorch does.</summary>
+    internal const double NormEpsilon = 1e-5;
+
     public static Tensor Relu(this Tensor source) => source.AtLeast(0);
 
     /// <summary>For a result that nothing else reads.</summary>
-    public static Tensor ReluInPlace(this Tensor source) => source.device_type == DeviceType.META ? source.Relu() : source.relu_();
+    public static Tensor ReluInPlace(this Tensor source) =>
+        source.device_type == DeviceType.META ? source.Relu() : source.relu_();
 
     public static Tensor AtLeast(this Tensor source, double least) => nn.functional.threshold(source, least, least);
 
@@ -25,18 +32,38 @@ public static class Tensors
     }
 
     /// <summary>The cumulative sums along the last axis.</summary>
-    public static Tensor Accumulate(this Tensor source) => source.device_type != DeviceType.META
-        ? source.cumsum(-1)
-        : source.matmul(ones(source.shape[^1], source.shape[^1], source.dtype, source.device).triu());
+    public static Tensor Accumulate(this Tensor source)
+    {
+        if (source.device_type != DeviceType.META)
+        {
+            return source.cumsum(-1);
+        }
+
+        long length = source.shape[^1];
+        return source.matmul(ones(length, length, source.dtype, source.device).triu());
+    }
 
     /// <summary>Splits the last axis into several, one of which may be -1.</summary>
-    public static Tensor SplitLast(this Tensor source, params long[] sizes) => source.unflatten(source.Dimensions - 1, sizes);
+    public static Tensor SplitLast(this Tensor source, params long[] sizes) =>
+        source.unflatten(source.Dimensions - 1, sizes);
 
     /// <summary>The entries at some indices along an axis.</summary>
-    public static Tensor Along(this Tensor source, int axis, Tensor indices) => source.device_type != DeviceType.META ? source.index_select(axis, indices)
-        : source.gather(axis, indices.view([.. source.shape.Select((_, each) => each == axis ? -1L : 1)]).expand([.. source.shape.Select((size, each) => each == axis ? -1 : size)]));
+    public static Tensor Along(this Tensor source, int axis, Tensor indices)
+    {
+        if (source.device_type != DeviceType.META)
+        {
+            return source.index_select(axis, indices);
+        }
 
-    /// <summary>While training, zeroes a share of the values and scales up the rest. libtorch draws its mask slowly in main memory, so there it is drawn here.</summary>
+        long[] alongAxis = [.. source.shape.Select((_, each) => each == axis ? -1L : 1)];
+        long[] everywhere = [.. source.shape.Select((size, each) => each == axis ? -1 : size)];
+        return source.gather(axis, indices.view(alongAxis).expand(everywhere));
+    }
+
+    /// <summary>
+    /// While training, zeroes a share of the values and scales up the rest. libtorch draws its mask slowly in main
+    /// memory, so there it is drawn here.
+    /// </summary>
     public static Tensor Dropout(this Tensor source, double share, bool isTraining)
     {
         if (!isTraining || share == 0 || source.device_type != DeviceType.CPU)
@@ -50,16 +77,28 @@ public static class Tensors
     }
 
     /// <summary>The memory of a contiguous tensor on the processor.</summary>
-    internal static Span<float> Floats(this Tensor source) => System.Runtime.InteropServices.MemoryMarshal.Cast<byte, float>(source.bytes);
+    internal static Span<float> Floats(this Tensor source) => MemoryMarshal.Cast<byte, float>(source.bytes);
 
-    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
+    /// <summary>libtorch gives no gradient for a tensor that the result does not depend on.</summary>
+    internal static Tensor GradientOrZeros(Tensor? gradient, Tensor of) =>
+        gradient is { IsInvalid: false } ? gradient : zeros_like(of);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void FillMask(Span<float> mask, uint seed, double share)
     {
-        (ulong state, uint cut, int kept) = (seed, (uint)(share * uint.MaxValue), BitConverter.SingleToInt32Bits((float)(1 / (1 - share))));
+        // Knuth's linear congruential generator, whose upper half is used.
+        const ulong Multiplier = 6364136223846793005;
+        const ulong Increment = 1442695040888963407;
+        ulong state = seed;
+        uint cut = (uint)(share * uint.MaxValue);
+        int keptBits = BitConverter.SingleToInt32Bits((float)(1 / (1 - share)));
         foreach (ref float value in mask)
         {
-            state = state * 6364136223846793005 + 1442695040888963407;
-            value = BitConverter.Int32BitsToSingle(kept & (int)((cut - (long)(state >> 32)) >> 63));
+            state = state * Multiplier + Increment;
+
+            // All ones where the draw is above the cut. A branch here would often be mispredicted.
+            int isKept = (int)((cut - (long)(state >> 32)) >> 63);
+            value = BitConverter.Int32BitsToSingle(keptBits & isKept);
         }
     }
 

@@ -1,19 +1,12 @@
 namespace PPSuite.Learning;
 
-/// <summary>The sizes that a backbone is built for. A case spans one lead, or all of them.</summary>
-public sealed record InputShape(int Span, int Dynamic, int Shared, int MemberVariables, int Stations, int Leads, int Outputs)
-{
-    /// <summary>The length of <see cref="CaseBatch.Features"/>.</summary>
-    public int Features => Span * Dynamic + Shared;
-}
-
 /// <summary>Standardised inputs of some cases. What is missing is zero, and flagged as missing.</summary>
 public sealed class CaseBatch
 {
     /// <summary>
-    /// On (network, case, feature). For each lead of the span: the first guess's location and log scale, whether the lead is there, the linear
-    /// correction, the station's past bias, the distance to the bound, the ensemble's mean and log spread, and the predictors' means.
-    /// Then the season, the hour, the position and the heights.
+    /// On (network, case, feature). For each lead of the span: the first guess's location and log scale, whether the
+    /// lead is there, the linear correction, the station's past bias, the distance to the bound, the ensemble's mean
+    /// and log spread, and the predictors' means. Then the season, the hour, the position and the heights.
     /// </summary>
     public required Tensor Features { get; init; }
 
@@ -23,22 +16,19 @@ public sealed class CaseBatch
     /// <summary>On (network, case): the index of the first lead of the span.</summary>
     public required Tensor Leads { get; init; }
 
-    /// <summary>On (network, case, member, lead × variable): each member's departure from the ensemble mean. Null unless the method reads members.</summary>
+    /// <summary>
+    /// On (network, case, member, lead × variable): each member's departure from the ensemble mean. Null unless the
+    /// method reads members.
+    /// </summary>
     public Tensor? Members { get; init; }
 
     /// <summary>On (network, case, member, 1): 1 for a member that is there.</summary>
     public Tensor? Present { get; init; }
 
     /// <summary>On (network, case, member, feature): each member's values beside the case's features.</summary>
-    public Tensor MemberFeatures(Tensor features) => cat([Members!, features.unsqueeze(2).expand(-1, -1, Members!.shape[2], -1)], -1);
+    public Tensor MemberFeatures(Tensor features) =>
+        cat([Members!, features.unsqueeze(2).expand(-1, -1, Members!.shape[2], -1)], -1);
 
     /// <summary>The mean over the members that are there, of values on (network, case, member, feature).</summary>
     public Tensor MemberMean(Tensor values) => (values * Present!).sum(2) / Present!.sum(2).AtLeast(1);
-}
-
-/// <summary>The part of a network between the inputs and the head.</summary>
-public interface IBackbone
-{
-    /// <summary>On (network, case, lead × output). It should start at zero, which is the first guess.</summary>
-    Tensor Forward(CaseBatch batch);
 }

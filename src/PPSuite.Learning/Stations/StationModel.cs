@@ -3,17 +3,46 @@ namespace PPSuite.Learning;
 /// <summary>A linear first guess, and networks that correct it.</summary>
 internal sealed class StationModel : IModel, IDisposable
 {
-    private const int SmallCycle = 100_000, ValuesInChunk = 32_768;
+    // Up to this many cases, all leads of a cycle go through the networks together.
+    private const int SmallCycle = 100_000;
+    private const int RowsInChunk = 4096;
+    private const int RowsForThreads = 1000;
+
+    // Within this range of points, two threads read the leads of a joint model.
+    private const int FewestPointsForTwoReaders = 100;
+    private const int MostPointsForTwoReaders = 10_000;
 
     private readonly ModelSetup _setup;
     private readonly LinearCalibration _linear;
     private readonly IBackbone _backbone;
-    private (Domain? Domain, float[][] Places) _located = (null, []);
+    private Domain? _placedDomain;
+    private float[][] _places = [];
 
-    public StationModel(ModelSetup setup, LinearCalibration linear, CaseFeatures features, Head head, Recipe recipe, int span, Func<ParameterSet, InputShape, IBackbone> build)
+    public StationModel(
+        ModelSetup setup,
+        LinearCalibration linear,
+        CaseFeatures features,
+        Head head,
+        Recipe recipe,
+        int span,
+        Func<ParameterSet, InputShape, IBackbone> build
+    )
     {
-        (_setup, _linear, Features, Head, Recipe, Parameters) = (setup, linear, features, head, recipe, new(recipe.Networks));
-        Shape = new(span, features.DynamicCount, CaseFeatures.SharedCount, features.MemberVariables, setup.Domain.Count + 1, setup.Leads.Count, head.Outputs);
+        _setup = setup;
+        _linear = linear;
+        Features = features;
+        Head = head;
+        Recipe = recipe;
+        Parameters = new(recipe.Networks);
+        Shape = new(
+            Span: span,
+            Dynamic: features.DynamicCount,
+            Shared: CaseFeatures.SharedCount,
+            MemberVariables: features.MemberVariables,
+            Stations: setup.Domain.Count + 1,
+            Leads: setup.Leads.Count,
+            Outputs: head.Outputs
+        );
         _backbone = build(Parameters, Shape);
     }
 
@@ -27,19 +56,25 @@ internal sealed class StationModel : IModel, IDisposable
 
     public InputShape Shape { get; }
 
+    /// <summary>True where one case spans all leads.</summary>
+    private bool IsJoint => Shape.Span > 1;
+
     /// <summary>On (network, case, lead, output).</summary>
     public Tensor Outputs(CaseBatch batch) => _backbone.Forward(batch).SplitLast(Shape.Span, Shape.Outputs);
 
     public IEnumerable<Forecast> Predict(PredictionInput input)
     {
-        (IForecastData data, int[] all) = (input.Data, [.. Enumerable.Range(0, input.Data.Leads.Count)]);
-        _located = ReferenceEquals(_located.Domain, data.Domain) ? _located : (data.Domain, Features.Places(data.Domain));
-        LeadCases[]? whole = Shape.Span > 1 ? [.. all.AsParallel().AsOrdered().WithDegreeOfParallelism(data.Domain.Count is >= 100 and <= 10_000 ? 2 : 1).Select(lead => Features.Read(input, lead, null))] : null;
+        IForecastData data = input.Data;
+        if (!ReferenceEquals(_placedDomain, data.Domain))
+        {
+            _places = Features.Places(data.Domain);
+            _placedDomain = data.Domain;
+        }
 
-        // Each slot of a joint model takes the lead of the input that is nearest to it.
-        LeadCases?[] slots = [.. Enumerable.Range(0, whole is null ? 0 : Shape.Span).Select(slot =>
-            whole!.Where(lead => lead.TrainedLead == slot).MinBy(lead => (lead.Valid - data.Cycles[input.Cycle] - _setup.Leads[slot]).Duration()))];
-        foreach (int[] group in all.Chunk((long)data.Domain.Count * all.Length <= SmallCycle ? all.Length : 1))
+        LeadCases[]? whole = IsJoint ? ReadAllLeads(input) : null;
+        LeadCases?[] slots = whole is null ? [] : Slots(whole, data.Cycles[input.Cycle]);
+        bool isSmall = (long)data.Domain.Count * data.Leads.Count <= SmallCycle;
+        foreach (int[] group in Enumerable.Range(0, data.Leads.Count).Chunk(isSmall ? data.Leads.Count : 1))
         {
             LeadCases[] leads = [.. group.Select(lead => whole?[lead] ?? Features.Read(input, lead, null))];
             foreach ((LeadCases lead, float[][] parameters) in leads.Zip(Run(input, leads, slots)))
@@ -58,35 +93,111 @@ internal sealed class StationModel : IModel, IDisposable
     public void Dispose() => Parameters.Dispose();
 
     /// <returns>For each lead and network, the parameters on (point, parameter).</returns>
+    private LeadCases[] ReadAllLeads(PredictionInput input)
+    {
+        int readers = input.Data.Domain.Count is >= FewestPointsForTwoReaders and <= MostPointsForTwoReaders ? 2 : 1;
+        return
+        [
+            .. Enumerable
+                .Range(0, input.Data.Leads.Count)
+                .AsParallel()
+                .AsOrdered()
+                .WithDegreeOfParallelism(readers)
+                .Select(lead => Features.Read(input, lead, null)),
+        ];
+    }
+
+    /// <summary>Each slot of a joint model takes the lead of the input that is nearest to it.</summary>
+    private LeadCases?[] Slots(LeadCases[] leads, DateTime cycle)
+    {
+        var slots = new LeadCases?[Shape.Span];
+        for (int slot = 0; slot < slots.Length; slot++)
+        {
+            DateTime valid = cycle + _setup.Leads[slot];
+            slots[slot] = leads.Where(lead => lead.TrainedLead == slot).MinBy(lead => (lead.Valid - valid).Duration());
+        }
+
+        return slots;
+    }
+
+    /// <returns>For each lead and network, the parameters on (point, parameter).</returns>
     private float[][][] Run(PredictionInput input, LeadCases[] leads, LeadCases?[] slots)
     {
-        (int points, int members, int size, bool isJoint) = (input.Data.Domain.Count, input.Data.Members(0), Shape.Outputs, Shape.Span > 1);
-        (int rows, int chunk) = (points * (isJoint ? 1 : leads.Length), Math.Max(ValuesInChunk / 8 / Math.Max(Shape.Span / 4, Shape.MemberVariables > 0 ? members / 2 + 1 : 1), 1));
-        float[][][] results = [.. leads.Select(_ => Enumerable.Range(0, Recipe.Networks).Select(_ => new float[points * size]).ToArray())];
-        Devices.UseThreads(rows > 1000);
+        int points = input.Data.Domain.Count;
+
+        // A row is a point of a joint model, and otherwise a point at a lead.
+        int rows = IsJoint ? points : points * leads.Length;
+        int chunk = ChunkSize(input.Data.Members(0));
+        float[][] Empty() => [.. Enumerable.Range(0, Recipe.Networks).Select(_ => new float[points * Shape.Outputs])];
+        float[][][] results = [.. leads.Select(_ => Empty())];
+        Devices.UseThreads(rows > RowsForThreads);
         for (int first = 0; first < rows; first += chunk)
         {
             int count = Math.Min(chunk, rows - first);
-            var table = new CaseTable(Features, Shape, members, count);
-            for (int row = first; row < first + count; row++)
-            {
-                table.Add(isJoint ? slots : [leads[row / points]], isJoint ? input.Data.Cycles[input.Cycle] + _setup.Leads[0] : leads[row / points].Valid,
-                    row % points, input.TrainedPoints.Span[row % points], _located.Places[row % points], []);
-            }
-
-            using DisposeScope scope = NewDisposeScope();
-            using IDisposable quiet = no_grad();
-            float[] parameters = Head.ParameterValues(Outputs(table.To(Parameters.Device).Batch(arange(count, ScalarType.Int64, Parameters.Device).expand(Recipe.Networks, count))));
-            for (int at = 0; at < Recipe.Networks * count; at++)
-            {
-                (int network, int row) = (at / count, first + at % count);
-                for (int lead = isJoint ? 0 : row / points; lead < (isJoint ? leads.Length : row / points + 1); lead++)
-                {
-                    Array.Copy(parameters, (at * Shape.Span + (isJoint ? leads[lead].TrainedLead : 0)) * size, results[lead][network], row % points * size, size);
-                }
-            }
+            float[] parameters = Evaluate(Gather(input, leads, slots, first, count));
+            Scatter(parameters, leads, points, first, count, results);
         }
 
         return results;
+    }
+
+    /// <summary>Fewer rows at a time where a row holds many leads or members.</summary>
+    private int ChunkSize(int members)
+    {
+        int costOfLeads = Shape.Span / 4;
+        int costOfMembers = Shape.MemberVariables > 0 ? members / 2 + 1 : 1;
+        return Math.Max(RowsInChunk / Math.Max(costOfLeads, costOfMembers), 1);
+    }
+
+    private CaseTable Gather(PredictionInput input, LeadCases[] leads, LeadCases?[] slots, int first, int count)
+    {
+        var table = new CaseTable(Features, Shape, input.Data.Members(0), count);
+        DateTime firstValid = input.Data.Cycles[input.Cycle] + _setup.Leads[0];
+        for (int row = first; row < first + count; row++)
+        {
+            (int lead, int point) = Math.DivRem(row, input.Data.Domain.Count);
+            int trained = input.TrainedPoints.Span[point];
+            if (IsJoint)
+            {
+                table.Add(slots, firstValid, point, trained, _places[point], []);
+            }
+            else
+            {
+                table.Add([leads[lead]], leads[lead].Valid, point, trained, _places[point], []);
+            }
+        }
+
+        return table;
+    }
+
+    /// <summary>The parameters on (network, row, slot, parameter).</summary>
+    private float[] Evaluate(CaseTable table)
+    {
+        using DisposeScope scope = NewDisposeScope();
+        using IDisposable quiet = no_grad();
+        DeviceCases cases = table.To(Parameters.Device);
+        Tensor rows = arange(table.Rows, ScalarType.Int64, Parameters.Device).expand(Recipe.Networks, table.Rows);
+        return Head.ParameterValues(Outputs(cases.Batch(rows)));
+    }
+
+    private void Scatter(float[] parameters, LeadCases[] leads, int points, int first, int count, float[][][] into)
+    {
+        int size = Shape.Outputs;
+        for (int at = 0; at < Recipe.Networks * count; at++)
+        {
+            (int network, int row) = Math.DivRem(at, count);
+            (int ownLead, int point) = Math.DivRem(first + row, points);
+            if (!IsJoint)
+            {
+                Array.Copy(parameters, at * size, into[ownLead][network], point * size, size);
+                continue;
+            }
+
+            for (int lead = 0; lead < leads.Length; lead++)
+            {
+                int from = (at * Shape.Span + leads[lead].TrainedLead) * size;
+                Array.Copy(parameters, from, into[lead][network], point * size, size);
+            }
+        }
     }
 }

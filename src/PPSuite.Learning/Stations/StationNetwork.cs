@@ -1,16 +1,32 @@
 namespace PPSuite.Learning;
 
-/// <summary>What a backbone is built from.</summary>
-public sealed record BackboneContext(ParameterSet Parameters, InputShape Shape, Recipe Recipe, OptionValues Options, bool IsPaper);
-
-/// <summary>A neural method at stations: a subclass gives the backbone, and this joins it to the features, any head and the training loop.</summary>
-public abstract class StationNetwork(string name, string summary, MethodKind kind, HeadChoice head, params MethodOption[] options) : IMethod
+/// <summary>
+/// A neural method at stations: a subclass gives the backbone, and this joins it to the features, any head and the
+/// training loop.
+/// </summary>
+public abstract class StationNetwork(
+    string name,
+    string summary,
+    MethodKind kind,
+    HeadChoice head,
+    params MethodOption[] options
+) : IMethod
 {
-    public MethodDescription Description { get; } = new(name, summary, kind, Domains.Stations)
-    {
-        Options = [.. Recipe.Options, MethodOption.Count("networks", "by preset", "Networks that are trained and averaged.", 1, 100), .. head.Options, .. options],
-        MinimumCycles = 15,
-    };
+    private const long RowsOfLargeRecord = 20_000;
+    private const double OperationsForThreads = 3e7;
+
+    public MethodDescription Description { get; } =
+        new(name, summary, kind, Domains.Stations)
+        {
+            Options =
+            [
+                .. Recipe.Options,
+                MethodOption.Count("networks", "by preset", "Networks that are trained and averaged.", 1, 100),
+                .. head.Options,
+                .. options,
+            ],
+            MinimumCycles = 15,
+        };
 
     /// <summary>True where a case spans all leads.</summary>
     protected virtual bool JoinsLeads => false;
@@ -22,54 +38,81 @@ public abstract class StationNetwork(string name, string summary, MethodKind kin
 
     public virtual IModel Train(TrainingContext context)
     {
-        (ITrainingData data, long cases) = (context.Data, 0);
-        for (int at = 0; at < data.Cycles.Count * data.Leads.Count; at++)
-        {
-            cases += data.Domain.Count - data.Truth(at / data.Leads.Count, at % data.Leads.Count).Count(float.NaN);
-        }
+        ITrainingData data = context.Data;
+        long cases = CountObserved(data);
+        long rows = JoinsLeads ? cases / data.Leads.Count : cases;
+        LinearCalibration FirstGuess(LinearSpecification specification) =>
+            new LinearFitter(context, specification, keepFolds: true).Fit();
+        StationModel model = Assemble(context.Setup, rows, FirstGuess, stored: null);
 
-        StationModel model = Assemble(context.Setup, JoinsLeads ? cases / data.Leads.Count : cases, specification => new LinearFitter(context, specification, keepFolds: true).Fit(), null);
         using DisposeScope scope = NewDisposeScope();
         var task = new StationTask(model, context, IsPaper(context.Setup) && PaperValidatesOnMonthEnds);
-        Devices.UseThreads((double)model.Parameters.Flat.NumberOfElements * model.Recipe.Batch * (model.Shape.MemberVariables > 0 ? Math.Min(model.Recipe.Members, data.Members(0)) : 1) > 3e7);
+        int members = model.Shape.MemberVariables > 0 ? Math.Min(model.Recipe.Members, data.Members(0)) : 1;
+        double operations = (double)model.Parameters.Flat.NumberOfElements * model.Recipe.Batch * members;
+        Devices.UseThreads(operations > OperationsForThreads);
         TrainingLoop.Run(model.Parameters, task, model.Recipe, context);
         return model;
     }
 
-    public virtual IModel Load(ModelSetup setup, Weights weights) => Assemble(setup, 0, specification => LinearCalibration.Load(setup, specification, weights), weights);
+    public virtual IModel Load(ModelSetup setup, Weights weights) =>
+        Assemble(setup, 0, specification => LinearCalibration.Load(setup, specification, weights), weights);
 
     /// <summary>The default recipe for a record with so many training rows.</summary>
-    protected virtual Recipe Sized(long rows) => new()
-    {
-        Width = rows < 20_000 ? 32 : 64,
-        Networks = Calendar.Folds,
-        Batch = rows < 20_000 ? 128 : 256,
-        Steps = 200,
-        LeastSteps = 16,
-        Epochs = 50,
-        Members = 10,
-        LearningRate = 3e-3,
-        WeightDecay = Math.Clamp(2.0 / Math.Max(rows, 1), 1e-6, 1e-3),
-        Patience = 5,
-        AveragesWeights = true,
-    };
+    protected virtual Recipe Sized(long rows) =>
+        new()
+        {
+            Width = rows < RowsOfLargeRecord ? 32 : 64,
+            Networks = Calendar.Folds,
+            Batch = rows < RowsOfLargeRecord ? 128 : 256,
+            Steps = 200,
+            LeastSteps = 16,
+            Epochs = 50,
+            Members = 10,
+            LearningRate = 3e-3,
+            WeightDecay = Math.Clamp(2.0 / Math.Max(rows, 1), 1e-6, 1e-3),
+            Patience = 5,
+            AveragesWeights = true,
+        };
 
     /// <summary>True where the backbone needs <see cref="CaseBatch.Members"/>.</summary>
     protected virtual bool ReadsMembers(ModelSetup setup, bool isPaper) => false;
 
     protected abstract IBackbone Build(BackboneContext context);
 
+    private static long CountObserved(ITrainingData data)
+    {
+        long cases = 0;
+        for (int cycle = 0; cycle < data.Cycles.Count; cycle++)
+        {
+            for (int lead = 0; lead < data.Leads.Count; lead++)
+            {
+                cases += data.Domain.Count - data.Truth(cycle, lead).Count(float.NaN);
+            }
+        }
+
+        return cases;
+    }
+
     private static bool IsPaper(ModelSetup setup) => setup.Options.Text("preset", "default") == "paper";
 
-    private StationModel Assemble(ModelSetup setup, long rows, Func<LinearSpecification, LinearCalibration> firstGuess, Weights? stored)
+    private StationModel Assemble(
+        ModelSetup setup,
+        long rows,
+        Func<LinearSpecification, LinearCalibration> firstGuess,
+        Weights? stored
+    )
     {
-        (Device device, bool isPaper) = (Devices.Choose(setup.Device, setup.Reporter), IsPaper(setup));
+        Device device = Devices.Choose(setup.Device, setup.Reporter);
+        bool isPaper = IsPaper(setup);
         (Head chosen, LinearSpecification specification) = head.Settle(setup, isPaper);
         Recipe recipe = (isPaper ? Paper : Sized(rows)).Settle(setup.Options);
         recipe = recipe with { Networks = setup.Options.Count("networks", recipe.Networks) };
         LinearCalibration linear = firstGuess(specification);
-        var model = new StationModel(setup, linear, new(setup, linear, specification, ReadsMembers(setup, isPaper), startsRaw: isPaper), chosen, recipe,
-            JoinsLeads ? setup.Leads.Count : 1, (parameters, shape) => Build(new(parameters, shape, recipe, setup.Options, isPaper)));
+        var features = new CaseFeatures(setup, linear, specification, ReadsMembers(setup, isPaper), startsRaw: isPaper);
+        int span = JoinsLeads ? setup.Leads.Count : 1;
+        IBackbone Backbone(ParameterSet parameters, InputShape shape) =>
+            Build(new(parameters, shape, recipe, setup.Options, isPaper));
+        var model = new StationModel(setup, linear, features, chosen, recipe, span, Backbone);
         model.Parameters.Materialise(device, setup.Seed, stored);
         return model;
     }

@@ -2,24 +2,18 @@ using System.Diagnostics;
 
 namespace PPSuite.Learning;
 
-/// <summary>What the loop trains on. Both methods give a loss for each network.</summary>
-public interface ITrainingTask
-{
-    /// <summary>How many samples each network can draw from.</summary>
-    long Samples { get; }
-
-    /// <summary>The loss on a batch drawn with <paramref name="random"/>.</summary>
-    Tensor Loss(Random random);
-
-    Tensor Validate();
-}
-
 /// <summary>
-/// The one training loop: Adam, with early stopping for each network on its own. The untrained state counts as a candidate,
-/// so a network leaves its starting point only where validation supports that.
+/// The one training loop: Adam, with early stopping for each network on its own. The untrained state counts as a
+/// candidate, so a network leaves its starting point only where validation supports that.
 /// </summary>
 public sealed class TrainingLoop
 {
+    // A smaller relative gain is kept, but does not buy more epochs.
+    private const double LeastProgress = 2e-4;
+
+    // A prime, so that the epochs of neighbouring seeds do not coincide.
+    private const int SeedStride = 7919;
+
     private static readonly TimeSpan BetweenCheckpoints = TimeSpan.FromSeconds(30);
 
     private readonly ParameterSet _parameters;
@@ -28,21 +22,40 @@ public sealed class TrainingLoop
     private readonly TrainingContext _context;
     private readonly int _steps;
 
-    private readonly Tensor _momentum, _energy, _average, _best;
-    private float[] _bestLosses = [], _stale = [];
+    private readonly Tensor _momentum;
+    private readonly Tensor _energy;
+    private readonly Tensor _average;
+    private readonly Tensor _best;
+    private float[] _bestLosses = [];
+    private float[] _stale = [];
     private int _epoch;
     private float _rateFactor = 1;
 
     private TrainingLoop(ParameterSet parameters, ITrainingTask task, Recipe recipe, TrainingContext context)
     {
-        (_parameters, _task, _recipe, _context) = (parameters, task, recipe, context);
+        _parameters = parameters;
+        _task = task;
+        _recipe = recipe;
+        _context = context;
         _steps = (int)Math.Min(Math.Max(task.Samples / recipe.Batch, recipe.LeastSteps), recipe.Steps);
-        (_momentum, _energy, _average, _best) = (zeros_like(parameters.Flat), zeros_like(parameters.Flat), parameters.Flat.clone(), parameters.Flat.clone());
+        _momentum = zeros_like(parameters.Flat);
+        _energy = zeros_like(parameters.Flat);
+        _average = parameters.Flat.clone();
+        _best = parameters.Flat.clone();
     }
 
-    private (string Name, Tensor Buffer)[] Buffers => [("weights", _parameters.Flat), ("momentum", _momentum), ("energy", _energy), ("average", _average), ("best", _best)];
+    private (string Name, Tensor Buffer)[] Buffers =>
+        [
+            ("weights", _parameters.Flat),
+            ("momentum", _momentum),
+            ("energy", _energy),
+            ("average", _average),
+            ("best", _best),
+        ];
 
-    /// <summary>Leaves each network at its best validation loss, and adds the losses before and after to the context's scores.</summary>
+    /// <summary>
+    /// Leaves each network at its best validation loss, and adds the losses before and after to the context's scores.
+    /// </summary>
     public static void Run(ParameterSet parameters, ITrainingTask task, Recipe recipe, TrainingContext context)
     {
         using DisposeScope scope = NewDisposeScope();
@@ -60,11 +73,16 @@ public sealed class TrainingLoop
 
     private void Run()
     {
-        (_bestLosses, _stale) = (Validate(), new float[_parameters.Networks]);
-        double start = _context.ValidationScores["loss_at_start"] = _bestLosses.Average();
+        _bestLosses = Validate();
+        _stale = new float[_parameters.Networks];
+        double start = _bestLosses.Average();
+        _context.ValidationScores["loss_at_start"] = start;
         Resume();
-        (long began, int first) = (Stopwatch.GetTimestamp(), _epoch);
-        for (long saved = began; _epoch < _recipe.Epochs && _stale.Min() < _recipe.Patience;)
+
+        int firstEpoch = _epoch;
+        long began = Stopwatch.GetTimestamp();
+        long saved = began;
+        while (_epoch < _recipe.Epochs && _stale.Min() < _recipe.Patience)
         {
             TrainEpoch();
             Judge(Validate());
@@ -77,28 +95,37 @@ public sealed class TrainingLoop
         }
 
         _parameters.Flat.copy_(_best);
+        double end = _bestLosses.Average();
+        _context.ValidationScores["loss"] = end;
+        double samples = (_epoch - firstEpoch) * (double)_steps * _recipe.Batch * _parameters.Networks;
+        double speed = samples / Stopwatch.GetElapsedTime(began).TotalSeconds;
         _context.Setup.Reporter.Progress("Training", 1);
-        _context.Setup.Reporter.Info($"Validation loss went from {start:0.0000} to {_context.ValidationScores["loss"] = _bestLosses.Average():0.0000} in {_epoch} epochs of {_steps} steps, "
-            + $"at {(_epoch - first) * (double)_steps * _recipe.Batch * _parameters.Networks / Stopwatch.GetElapsedTime(began).TotalSeconds:0.#} samples a second.");
+        _context.Setup.Reporter.Info(
+            $"Validation loss went from {start:0.0000} to {end:0.0000} in {_epoch} epochs of {_steps} steps, "
+                + $"at {speed:0.#} samples a second."
+        );
     }
 
     private void TrainEpoch()
     {
         // Each epoch has a seed of its own, so that a resumed run goes on exactly as an unbroken one.
-        var random = new Random(unchecked(_context.Setup.Seed * 7919 + _epoch));
+        var random = new Random(unchecked(_context.Setup.Seed * SeedStride + _epoch));
         manual_seed(random.Next());
         using Tensor total = zeros(_parameters.Networks, device: _parameters.Device);
+        var adam = new AdamStep(_parameters.Flat, _momentum, _energy, _average);
+
+        // The running mean remembers about half an epoch.
+        double share = _recipe.AveragesWeights ? Math.Min(2.0 / _steps, 1) : 1;
         _parameters.IsTraining = true;
         for (int step = 0; step < _steps; step++)
         {
             _context.Cancellation.ThrowIfCancellationRequested();
             using DisposeScope scope = NewDisposeScope();
-            Tensor losses = _task.Loss(random), gradient = _parameters.Gradient(losses, _recipe.WeightDecay);
+            Tensor losses = _task.Loss(random);
+            Tensor gradient = _parameters.Gradient(losses, _recipe.WeightDecay);
             long taken = (long)_epoch * _steps + step + 1;
             total.add_(losses.detach());
-            var adam = new AdamStep(_parameters.Flat, _momentum, _energy, _average);
-            (gradient.device_type == DeviceType.CPU ? adam.Fused : (Action<Tensor, double, double>)adam.Plain)(
-                gradient, Rate(taken) * Math.Sqrt(1 - Math.Pow(0.999, taken)) / (1 - Math.Pow(0.9, taken)), _recipe.AveragesWeights ? Math.Min(2.0 / _steps, 1) : 1);
+            adam.Take(gradient, AdamStep.Unbiased(Rate(taken), taken), share);
             _context.Setup.Reporter.Progress("Training", (taken - 1.0) / _recipe.Epochs / _steps);
         }
 
@@ -108,12 +135,30 @@ public sealed class TrainingLoop
         RequireFinite(total.ToFloats());
     }
 
-    private double Rate(long taken) => _recipe.LearningRate * _recipe.Pace switch
+    private static double OneCycle(double done)
     {
-        Pace.OneCycle when (double)taken / _recipe.Epochs / _steps is var done => done < 0.05 ? 0.04 + 0.96 * done / 0.05 : (1 + double.CosPi((done - 0.05) / 0.95)) / 2,
-        Pace.Plateau => _rateFactor,
-        _ => 1,
-    };
+        const double WarmUp = 0.05;
+        const double Rest = 0.95;
+        const double FirstRate = 0.04;
+        const double Rise = 0.96;
+        if (done < WarmUp)
+        {
+            return FirstRate + Rise * done / WarmUp;
+        }
+
+        return (1 + double.CosPi((done - WarmUp) / Rest)) / 2;
+    }
+
+    private double Rate(long taken)
+    {
+        double factor = _recipe.Pace switch
+        {
+            Pace.OneCycle => OneCycle((double)taken / _recipe.Epochs / _steps),
+            Pace.Plateau => _rateFactor,
+            _ => 1,
+        };
+        return _recipe.LearningRate * factor;
+    }
 
     private float[] Validate()
     {
@@ -123,19 +168,31 @@ public sealed class TrainingLoop
         _parameters.Flat.copy_(_average);
         float[] losses = _task.Validate().ToFloats();
         _parameters.Flat.copy_(current);
-        return RequireFinite(losses);
+        RequireFinite(losses);
+        return losses;
     }
 
-    private float[] RequireFinite(float[] losses) => losses.All(float.IsFinite) ? losses : throw new ArithmeticException(
-        $"the loss is no longer finite in epoch {_epoch + 1}, so no model is written. Lower the rate, as in --set learning-rate={Math.Min(_recipe.LearningRate / 10, 1e-3):G2}, or check the data.");
+    private void RequireFinite(float[] losses)
+    {
+        if (losses.All(float.IsFinite))
+        {
+            return;
+        }
+
+        double lower = Math.Min(_recipe.LearningRate / 10, 1e-3);
+        throw new ArithmeticException(
+            $"the loss is no longer finite in epoch {_epoch + 1}, so no model is written. "
+                + $"Lower the rate, as in --set learning-rate={lower:G2}, or check the data."
+        );
+    }
 
     private void Judge(float[] losses)
     {
         using DisposeScope scope = NewDisposeScope();
         for (int network = 0; network < losses.Length; network++)
         {
-            // A gain too small to matter is kept, but does not buy more epochs.
-            _stale[network] = losses[network] < _bestLosses[network] - 2e-4 * Math.Abs(_bestLosses[network]) ? 0 : _stale[network] + 1;
+            bool progressed = losses[network] < _bestLosses[network] - LeastProgress * Math.Abs(_bestLosses[network]);
+            _stale[network] = progressed ? 0 : _stale[network] + 1;
             if (losses[network] < _bestLosses[network])
             {
                 _bestLosses[network] = losses[network];
@@ -143,14 +200,21 @@ public sealed class TrainingLoop
             }
         }
 
-        int stalled = (int)_stale.Order().ElementAt((_stale.Length - 1) / 2);
-        _rateFactor *= stalled > 0 && stalled % _recipe.Plateau.Epochs == 0 ? (float)_recipe.Plateau.Factor : 1;
+        int medianStale = (int)_stale.Order().ElementAt((_stale.Length - 1) / 2);
+        if (medianStale > 0 && medianStale % _recipe.Plateau.Epochs == 0)
+        {
+            _rateFactor *= (float)_recipe.Plateau.Factor;
+        }
     }
 
     private void Checkpoint()
     {
         var state = new Weights();
-        Array.ForEach(Buffers, each => state.Add(each.Name, each.Buffer.ToFloats()));
+        foreach ((string name, Tensor buffer) in Buffers)
+        {
+            state.Add(name, buffer.ToFloats());
+        }
+
         state.Add("losses", [.. _bestLosses]);
         state.Add("stale", [.. _stale]);
         state.Add("progress", [_epoch, _rateFactor]);
@@ -161,8 +225,15 @@ public sealed class TrainingLoop
     {
         if (_context.Checkpoint?.Load() is { } state && state["weights"].Length == _parameters.Flat.NumberOfElements)
         {
-            Array.ForEach(Buffers, each => each.Buffer.copy_(tensor(state[each.Name], each.Buffer.shape)));
-            (_bestLosses, _stale, _epoch, _rateFactor) = (state["losses"], state["stale"], (int)state["progress"][0], state["progress"][1]);
+            foreach ((string name, Tensor buffer) in Buffers)
+            {
+                buffer.copy_(tensor(state[name], buffer.shape));
+            }
+
+            _bestLosses = state["losses"];
+            _stale = state["stale"];
+            _epoch = (int)state["progress"][0];
+            _rateFactor = state["progress"][1];
             _context.Setup.Reporter.Info($"Resuming after epoch {_epoch}.");
         }
     }

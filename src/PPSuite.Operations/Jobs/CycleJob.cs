@@ -1,100 +1,231 @@
-namespace PPSuite.Operations;
+using PPSuite.Engine.Corrections;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Products;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Products;
+using PPSuite.Operations.Basics;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.Inputs;
+using PPSuite.Operations.State;
+
+namespace PPSuite.Operations.Jobs;
 
 /// <summary>Archives one cycle, and stages its products with one model.</summary>
-internal sealed class CycleJob(JobSite site)
+internal sealed class CycleJob(JobSite site, JobOrder order)
 {
+    private static readonly TimeSpan ObservedBeforeCycle = TimeSpan.FromDays(2);
+
     private readonly Pipeline _pipeline = site.Pipeline;
+    private readonly DateTime _cycle = order.Cycle;
 
-    public JobResult Run(JobOrder order, Action<JobResult> report)
+    /// <summary><paramref name="report"/> hears how far it has got, in case it should crash.</summary>
+    public JobResult Run(Action<JobResult> report)
     {
-        (ForecastRequest forecasts, JobResult result, bool isArchived) = Prepare(order, report);
-        report(result);
-        if (order.Model is null && site.Plugins.Find(order.Method).Description.MinimumCycles > 0)
-        {
-            if (!order.MayStartRaw)
-            {
-                return result with { State = JobState.TooEarly };
-            }
-
-            order = order with { Method = "raw", Marks = Marks.Uncalibrated };
-        }
-
-        ModelFile model = order.Model is { } id ? site.Load(id, isArchived) : site.Untrained(order.Method, forecasts with { Predictors = order.Method == _pipeline.Method ? forecasts.Predictors : [] });
-        if (model.Manifest is { Training.Cases: > 0, LeadHours: var trained } && result.Shape!.LeadHours.Where(hours => hours < trained[0] || hours > trained[^1]).ToArray() is [_, ..] beyond)
-        {
-            result = result with { Marks = Marks.Degraded, Message = $"{result.Message} The model was not trained on the leads of {Text.Some(beyond)} h, so they are left out.".Trim() };
-        }
-
-        Marks marks = result.Marks | order.Marks | (model.Manifest.Training.Covers(order.Cycle) ? Marks.InSample : 0);
-        (Marks Mark, string Name, string Text)[] all =
-        [
-            (Marks.Degraded, "degraded", result.Message),
-            (Marks.Fallback, "fallback", $"{order.Method} stands in for the pipeline's own method."),
-            (Marks.Uncalibrated, "uncalibrated", "This is the raw forecast."),
-            (Marks.InSample, "in_sample", Applier.InSampleNote),
-        ];
-        (string Name, string Text)[] notes = [.. all.Where(each => marks.HasFlag(each.Mark)).Select(each => (each.Name, each.Text))];
-        RecentRequest? recent = model.Manifest.Recent is null ? null : Recent(order, model);
-        foreach (IGrouping<bool, Product> products in Publisher.Outputs(site.Forecasts, _pipeline, order.Cycle).GroupBy(product => product.OnGrid && (_pipeline.Stations is not null || model.Stations is not null)))
-        {
-            new Applier(site.Plugins, site.Reporter, default).Apply(new(model, forecasts, [.. products.Select(product => product.Request with { WrittenAs = Publisher.Staged(product.Request.Path) })])
-            {
-                OnGrid = products.Key,
-                Device = site.Suite.Device,
-                Recent = products.Key ? null : recent,
-                Marks = marks,
-                Attributes = [.. notes.Where(note => note.Name != "in_sample")],
-            });
-        }
-
-        return isArchived || _pipeline.Inputs(order.Cycle).SequenceEqual(result.Inputs) ? result with { State = JobState.Done, Method = order.Method, Marks = marks, Notes = [.. notes.Select(note => $"{note.Name}: {note.Text}")] }
-            : throw new InputNotReadyException("The input changed while it was read.");
-    }
-
-    /// <summary>Where the raw files have been deleted, the archive serves, unless a product needs the grid that it lacks.</summary>
-    private (ForecastRequest Forecasts, JobResult Result, bool IsArchived) Prepare(JobOrder order, Action<JobResult> report)
-    {
-        (DateTime cycle, FileStamp[] files) = (order.Cycle, _pipeline.Inputs(order.Cycle));
+        FileStamp[] files = _pipeline.Inputs(_cycle);
         report(new(JobState.Unfinished) { Inputs = files });
-        static JobResult Sound(FileStamp[] inputs, CycleShape shape, string? shortfall) => new(JobState.Unfinished, shortfall ?? "") { Inputs = inputs, Shape = shape, Marks = shortfall is null ? 0 : Marks.Degraded };
-        if (site.Forecasts.Replacing(cycle, files) is { } archived)
+        CycleInput input = Prepare(files);
+        var sound = new JobResult(JobState.Unfinished, input.Shortfall ?? "")
         {
-            TakeObservations(cycle, archived.Shape);
-            return (site.Forecasts.Request([cycle], site.Reporter) with { Predictors = archived.Variables[1..] }, Sound(archived.Inputs, archived.Shape, archived.Shortfall), true);
+            Inputs = input.Files,
+            Shape = input.Shape,
+            Marks = input.Shortfall is null ? 0 : Marks.Degraded,
+        };
+        report(sound);
+
+        bool awaitsTraining = order.Model is null && site.Plugins.Find(order.Method).Description.NeedsTraining();
+        if (awaitsTraining && !order.MayStartRaw)
+        {
+            return sound with { State = JobState.TooEarly };
         }
 
-        using ReadyInput ready = ReadyInput.Open(_pipeline, cycle, files, order.Expected, order.MayDegrade, site.Reporter);
-        Archive(cycle, files, ready);
-        TakeObservations(cycle, ready.Shape);
-        return (ready.Request, Sound(files, ready.Shape, ready.Shortfall), false);
+        string method = awaitsTraining ? "raw" : order.Method;
+        ModelFile model = ModelFor(method, input);
+        string shortfall = $"{input.Shortfall} {LeadsLeftOut(model.Manifest, input.Shape)}".Trim();
+        Marks marks =
+            (awaitsTraining ? Marks.Uncalibrated : order.Marks)
+            | (shortfall == "" ? 0 : Marks.Degraded)
+            | (model.Manifest.Training.Covers(_cycle) ? Marks.InSample : 0);
+        (string Name, string Text)[] notes = [.. NotesOf(marks, shortfall, method)];
+        StageProducts(model, input.Forecasts, marks, notes);
+
+        if (!input.IsArchived && !_pipeline.Inputs(_cycle).SequenceEqual(input.Files))
+        {
+            throw new InputNotReadyException("The input changed while it was read.");
+        }
+
+        return sound with
+        {
+            State = JobState.Done,
+            Message = shortfall,
+            Method = method,
+            Marks = marks,
+            Notes = [.. notes.Select(note => $"{note.Name}: {note.Text}")],
+        };
     }
 
-    /// <summary>Earlier cycles that have files are archived first, so that a product does not depend on the order in which cycles ran.</summary>
-    private RecentRequest? Recent(JobOrder order, ModelFile model)
+    /// <summary>Null where the model covers all the leads.</summary>
+    private static string? LeadsLeftOut(Manifest model, CycleShape shape)
     {
-        (DateTime from, TimeSpan cutOff) = (order.Cycle - ErrorHistory.Window, _pipeline.Observations?.CutOff ?? default);
-        site.Observations.Update(from, order.Cycle + cutOff, site.Reporter, default);
-        if (site.Observations.Request(from, order.Cycle + cutOff, site.Reporter) is not { } observations)
+        double[] beyond =
+        [
+            .. shape.LeadHours.Where(hours => hours < model.LeadHours[0] || hours > model.LeadHours[^1]),
+        ];
+        if (model.Training.Cases == 0 || beyond.Length == 0)
         {
             return null;
         }
 
-        DateTime[] cycles = [.. _pipeline.Between(from, order.Cycle)];
-        foreach ((DateTime cycle, FileStamp[] files) in cycles.Where(cycle => site.Forecasts.Find(cycle) is null).Select(cycle => (cycle, files: _pipeline.Inputs(cycle))).Where(each => each.files.Length > 0))
+        return $"The model was not trained on the leads of {Text.Some(beyond)} h, so they are left out.";
+    }
+
+    private static IEnumerable<(string Name, string Text)> NotesOf(Marks marks, string shortfall, string method)
+    {
+        if (marks.HasFlag(Marks.Degraded))
         {
-            try
+            yield return ("degraded", shortfall);
+        }
+
+        if (marks.HasFlag(Marks.Fallback))
+        {
+            yield return ("fallback", $"{method} stands in for the pipeline's own method.");
+        }
+
+        if (marks.HasFlag(Marks.Uncalibrated))
+        {
+            yield return ("uncalibrated", "This is the raw forecast.");
+        }
+
+        if (marks.HasFlag(Marks.InSample))
+        {
+            yield return ("in_sample", Applier.InSampleNote);
+        }
+    }
+
+    /// <summary>
+    /// Where the raw files have been deleted, the archive serves, unless a product needs the grid that it lacks.
+    /// </summary>
+    private CycleInput Prepare(FileStamp[] files)
+    {
+        if (site.Forecasts.Replacing(_cycle, files) is { } archived)
+        {
+            TakeObservations(archived.Shape);
+            ForecastRequest stored = site.Forecasts.Request([_cycle], site.Reporter) with
             {
-                using ReadyInput ready = ReadyInput.Open(_pipeline, cycle, files, order.Expected, mayDegrade: false, site.Reporter);
-                Archive(cycle, files, ready);
-            }
-            catch (Exception error) when (Errors.Unwrap(error) is InputNotReadyException or InputException)
+                Predictors = archived.Variables[1..],
+            };
+            return new(stored, archived.Inputs, archived.Shape, archived.Shortfall, IsArchived: true);
+        }
+
+        using ReadyInput ready = ReadyInput.Open(
+            _pipeline,
+            _cycle,
+            files,
+            order.Expected,
+            order.MayDegrade,
+            site.Reporter
+        );
+        Archive(_cycle, files, ready);
+        TakeObservations(ready.Shape);
+        return new(ready.Request, files, ready.Shape, ready.Shortfall, IsArchived: false);
+    }
+
+    private ModelFile ModelFor(string method, CycleInput input)
+    {
+        if (order.Model is { } id)
+        {
+            return site.Load(id, input.IsArchived);
+        }
+
+        bool isOwnMethod = method == _pipeline.Method;
+        return site.Untrained(method, isOwnMethod ? input.Forecasts : input.Forecasts with { Predictors = [] });
+    }
+
+    private void StageProducts(
+        ModelFile model,
+        ForecastRequest forecasts,
+        Marks marks,
+        (string Name, string Text)[] notes
+    )
+    {
+        RecentRequest? recent = RecentErrors.IsFitted(model) ? RecentFor(model) : null;
+        bool isAtStations = _pipeline.Stations is not null || model.Stations is not null;
+        Product[] outputs = Publisher.Outputs(site.Forecasts, _pipeline, _cycle);
+        foreach (IGrouping<bool, Product> products in outputs.GroupBy(product => product.OnGrid && isAtStations))
+        {
+            bool onGrid = products.Key;
+            ProductRequest[] staged =
+            [
+                .. products.Select(product =>
+                    product.Request with
+                    {
+                        WrittenAs = Publisher.Staged(product.Request.Path),
+                    }
+                ),
+            ];
+            var request = new ApplyRequest(model, forecasts, staged)
             {
-                site.Reporter.Info($"The errors of {Text.Time(cycle)} are not used. {Errors.Unwrap(error).Message}");
-            }
+                OnGrid = onGrid,
+                Device = site.Suite.Device,
+                Recent = onGrid ? null : recent,
+                Marks = marks,
+                // Applying says this one by itself.
+                Attributes = [.. notes.Where(note => note.Name != "in_sample")],
+            };
+            new Applier(site.Plugins, site.Reporter, default).Apply(request);
+        }
+    }
+
+    /// <summary>Null where there are no observations, or the archive lacks a predictor of the model.</summary>
+    private RecentRequest? RecentFor(ModelFile model)
+    {
+        DateTime from = _cycle - ErrorHistory.Window;
+        DateTime to = _cycle + _pipeline.CutOff;
+        site.Observations.Update(from, to, site.Reporter, default);
+        if (site.Observations.Request(from, to, site.Reporter) is not { } observations)
+        {
+            return null;
+        }
+
+        DateTime[] cycles = [.. _pipeline.Between(from, _cycle)];
+        foreach (DateTime earlier in cycles.Where(cycle => site.Forecasts.Find(cycle) is null))
+        {
+            ArchiveEarlier(earlier);
         }
 
         ForecastRequest history = site.Forecasts.Request(cycles, site.Reporter);
-        return model.Manifest.Predictors.All(predictor => _pipeline.Predictors.Contains(predictor.Quantity.Name)) ? new(observations, history, cutOff) : null;
+        bool hasPredictors = model.Manifest.Predictors.All(predictor =>
+            _pipeline.Predictors.Contains(predictor.Quantity.Name)
+        );
+        return hasPredictors ? new(observations, history, _pipeline.CutOff) : null;
+    }
+
+    /// <summary>So that a product does not depend on the order in which cycles ran.</summary>
+    private void ArchiveEarlier(DateTime cycle)
+    {
+        FileStamp[] files = _pipeline.Inputs(cycle);
+        if (files.Length == 0)
+        {
+            return;
+        }
+
+        try
+        {
+            using ReadyInput ready = ReadyInput.Open(
+                _pipeline,
+                cycle,
+                files,
+                order.Expected,
+                mayDegrade: false,
+                site.Reporter
+            );
+            Archive(cycle, files, ready);
+        }
+        catch (Exception error) when (Errors.Unwrap(error) is InputNotReadyException or InputException)
+        {
+            site.Reporter.Info($"The errors of {Text.Time(cycle)} are not used. {Errors.Unwrap(error).Message}");
+        }
     }
 
     private void Archive(DateTime cycle, FileStamp[] files, ReadyInput ready)
@@ -106,5 +237,23 @@ internal sealed class CycleJob(JobSite site)
         }
     }
 
-    private void TakeObservations(DateTime cycle, CycleShape shape) => site.Observations.Update(cycle.AddDays(-2), cycle.AddHours(shape.LeadHours[^1] + 3), site.Reporter, default);
+    private void TakeObservations(CycleShape shape)
+    {
+        DateTime lastValid = _cycle.AddHours(shape.LeadHours[^1]);
+        site.Observations.Update(
+            _cycle - ObservedBeforeCycle,
+            lastValid + ObservationArchive.Margin,
+            site.Reporter,
+            default
+        );
+    }
+
+    /// <summary><c>Shortfall</c> is null for a complete cycle.</summary>
+    private sealed record CycleInput(
+        ForecastRequest Forecasts,
+        FileStamp[] Files,
+        CycleShape Shape,
+        string? Shortfall,
+        bool IsArchived
+    );
 }

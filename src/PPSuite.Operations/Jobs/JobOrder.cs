@@ -1,4 +1,8 @@
-namespace PPSuite.Operations;
+using PPSuite.Formats.Products;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.Inputs;
+
+namespace PPSuite.Operations.Jobs;
 
 internal enum JobKind
 {
@@ -44,39 +48,11 @@ internal sealed record JobOrder(JobKind Kind)
 
     public Dictionary<string, string> Environment { get; set; } = [];
 
-    public static JobOrder For(JobKind kind, Suite suite, Pipeline pipeline) => new(kind) { SuitePath = suite.Path, SuiteSource = suite.Source, Pipeline = pipeline.Name };
+    public static JobOrder For(JobKind kind, Suite suite, Pipeline pipeline) =>
+        new(kind)
+        {
+            SuitePath = suite.Path,
+            SuiteSource = suite.Source,
+            Pipeline = pipeline.Name,
+        };
 }
-
-internal enum JobState
-{
-    /// <summary>It has not got to its end: the last word of a job that crashed or hung.</summary>
-    Unfinished,
-    Done,
-    NotReady,
-
-    /// <summary>The method must first be trained, or there is too little to train it on.</summary>
-    TooEarly,
-    Failed,
-}
-
-/// <summary>A job reports several times. Once there is a <c>Shape</c>, its input was sound, and a failure is the method's.</summary>
-internal sealed record JobResult(JobState State, string Message = "")
-{
-    public FileStamp[] Inputs { get; set; } = [];
-
-    public CycleShape? Shape { get; set; }
-
-    public Marks Marks { get; set; }
-
-    /// <summary>What the products say of themselves.</summary>
-    public string[] Notes { get; set; } = [];
-
-    public string? Method { get; set; }
-
-    public bool IsPromoted { get; set; }
-
-    public SurveyedMethod[] Methods { get; set; } = [];
-}
-
-/// <summary>A cycle's input is not all there yet. Trying again later may succeed.</summary>
-internal sealed class InputNotReadyException(string message) : Exception(message);

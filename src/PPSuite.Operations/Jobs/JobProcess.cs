@@ -1,54 +1,57 @@
 using System.Diagnostics;
 using System.Text;
+using PPSuite.Engine.Models.Plugins;
 
-namespace PPSuite.Operations;
+namespace PPSuite.Operations.Jobs;
 
-/// <summary>Runs a job in a child process, under a time limit. The child's standard input stays open as its lifeline.</summary>
+/// <summary>
+/// Runs a job in a child process, under a time limit. The child's standard input stays open as its lifeline.
+/// </summary>
 internal static class JobProcess
 {
-    public const string Verb = "internal-job", ResultPrefix = "\u001eppsuite ";
+    public const string Verb = "internal-job";
+    public const string ResultPrefix = "\u001eppsuite ";
+    public const string ScratchPrefix = "ppsuite-job-";
+
     private const int MostLog = 20_000;
 
+    // A process that left the job's group could hold its streams open for ever.
+    private static readonly TimeSpan WaitForLastWords = TimeSpan.FromSeconds(5);
+
     /// <summary><paramref name="onLine"/> hears the log as it is written.</summary>
-    public static (JobResult Result, string Log) Run(JobOrder order, TimeSpan limit, CancellationToken cancellation, Action<string>? onLine = null)
+    public static (JobResult Result, string Log) Run(
+        JobOrder order,
+        TimeSpan limit,
+        CancellationToken cancellation,
+        Action<string>? onLine = null
+    )
     {
         cancellation.ThrowIfCancellationRequested();
-        // The child's scratch space is made here, so that it goes even when the child is killed.
-        DirectoryInfo scratch = Directory.CreateTempSubdirectory("ppsuite-job-");
-        var start = new ProcessStartInfo(Path.Join(AppContext.BaseDirectory, "ppsuite"), [Verb, scratch.FullName]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
-        (start.Environment["TMPDIR"], start.Environment["DOTNET_EnableDiagnostics"]) = (scratch.FullName, "0");
-        (JobResult result, StringBuilder log) = (new(JobState.Unfinished), new());
-        void Hear(string line)
-        {
-            lock (log)
-            {
-                if (line.StartsWith(ResultPrefix, StringComparison.Ordinal) && line.EndsWith('}'))
-                {
-                    result = StateJson.Read<JobResult>(line[ResultPrefix.Length..]);
-                }
-                else if (line.Length > 0)
-                {
-                    log.AppendLine(line).Remove(0, Math.Max(log.Length - MostLog, 0));
-                    onLine?.Invoke(line);
-                }
-            }
-        }
 
+        // The child's scratch space is made here, so that it goes even when the child is killed.
+        DirectoryInfo scratch = Directory.CreateTempSubdirectory(ScratchPrefix);
         try
         {
-            using Process child = Process.Start(start)!;
-            Task[] readers = [.. new[] { child.StandardOutput, child.StandardError }.Select(stream => Task.Factory.StartNew(() => ReadLines(stream, Hear), TaskCreationOptions.LongRunning))];
+            using Process child = Start(scratch.FullName);
+            var listener = new Listener(onLine);
+            Task[] readers = [listener.Follow(child.StandardOutput), listener.Follow(child.StandardError)];
             bool isInTime = Await(child, order, limit, cancellation);
-            Task.WaitAll(readers, TimeSpan.FromSeconds(5));
+            Task.WaitAll(readers, WaitForLastWords);
             cancellation.ThrowIfCancellationRequested();
-            lock (log)
+
+            (JobResult result, string log) = listener.Heard();
+            if (result.State == JobState.Unfinished)
             {
-                return (result.State != JobState.Unfinished ? result : result with
+                result = result with
                 {
                     State = JobState.Failed,
-                    Message = isInTime ? $"its process crashed with exit code {child.ExitCode}." : $"it was stopped at the time limit of {limit.TotalSeconds:0} s.",
-                }, log.ToString());
+                    Message = isInTime
+                        ? $"its process crashed with exit code {child.ExitCode}."
+                        : $"it was stopped at the time limit of {limit.TotalSeconds:0} s.",
+                };
             }
+
+            return (result, log);
         }
         finally
         {
@@ -56,12 +59,17 @@ internal static class JobProcess
         }
     }
 
-    private static void ReadLines(StreamReader stream, Action<string> hear)
+    private static Process Start(string scratch)
     {
-        while (stream.ReadLine() is { } line)
+        var start = new ProcessStartInfo(PluginFolders.Host, [Verb, scratch])
         {
-            hear(line);
-        }
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        start.Environment["TMPDIR"] = scratch;
+        start.Environment["DOTNET_EnableDiagnostics"] = "0";
+        return Process.Start(start)!;
     }
 
     private static bool Await(Process child, JobOrder order, TimeSpan limit, CancellationToken cancellation)
@@ -69,7 +77,7 @@ internal static class JobProcess
         using CancellationTokenRegistration stopping = cancellation.Register(() => Posix.KillGroup(child));
         try
         {
-            child.StandardInput.WriteLine(StateJson.Write(order));
+            child.StandardInput.WriteLine(JobJson.Write(order));
         }
         catch (IOException)
         {
@@ -80,5 +88,50 @@ internal static class JobProcess
         Posix.KillGroup(child);
         child.WaitForExit();
         return isInTime;
+    }
+
+    /// <summary>Keeps a child's latest result, and the end of its log.</summary>
+    private sealed class Listener(Action<string>? onLine)
+    {
+        private readonly StringBuilder _log = new();
+        private JobResult _result = new(JobState.Unfinished);
+
+        public Task Follow(StreamReader stream) =>
+            Task.Factory.StartNew(
+                () =>
+                {
+                    while (stream.ReadLine() is { } line)
+                    {
+                        Hear(line);
+                    }
+                },
+                TaskCreationOptions.LongRunning
+            );
+
+        public (JobResult Result, string Log) Heard()
+        {
+            lock (_log)
+            {
+                return (_result, _log.ToString());
+            }
+        }
+
+        private void Hear(string line)
+        {
+            lock (_log)
+            {
+                // A child that is killed may leave half a result.
+                if (line.StartsWith(ResultPrefix, StringComparison.Ordinal) && line.EndsWith('}'))
+                {
+                    _result = JobJson.ReadResult(line[ResultPrefix.Length..]);
+                }
+                else if (line.Length > 0)
+                {
+                    _log.AppendLine(line);
+                    _log.Remove(0, Math.Max(_log.Length - MostLog, 0));
+                    onLine?.Invoke(line);
+                }
+            }
+        }
     }
 }

@@ -1,44 +1,89 @@
-namespace PPSuite.Operations;
+using PPSuite.Engine.Reports;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
+using PPSuite.Engine.Verification;
+using PPSuite.Formats.Products;
+using PPSuite.Operations.Basics;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.State;
 
-/// <summary>The mean CRPS of what was issued and of the raw forecast, over the latest cycles. <c>Chart</c> is markup.</summary>
-internal sealed record RollingSkill(int Cycles, double Crps, double RawCrps, string Units, string Chart)
-{
-    public static RollingSkill? Of(Ledger ledger, Pipeline pipeline) => ledger.Fact(pipeline.Name, "skill") is { } json ? StateJson.Read<RollingSkill>(json) : null;
-}
+namespace PPSuite.Operations.Jobs;
 
-/// <summary>Takes in late observations, scores what was issued against the raw forecast, and draws the latest forecast for the status page.</summary>
+/// <summary>
+/// Takes in late observations, scores what was issued against the raw forecast, and draws the latest forecast for the
+/// status page.
+/// </summary>
 internal sealed class MonitorJob(JobSite site)
 {
-    public static readonly TimeSpan Period = TimeSpan.FromDays(30);
     private const int DaysToJudge = 10;
+
     private readonly Pipeline _pipeline = site.Pipeline;
 
     public JobResult Run()
     {
         DateTime now = Clock.Now;
-        site.Observations.Update(now - Period, now, site.Reporter, default);
-        Run[] issued = [.. site.Ledger.Between(_pipeline.Name, now - Period, now).Where(run => run.HasProducts && File.Exists(site.Forecasts.Issued(run.Cycle)) && site.Forecasts.Find(run.Cycle) is not null)];
-        site.Ledger.Set(_pipeline.Name, "picture", "", issued is [var latest, ..] ? Picture(latest.Cycle).Markup : null);
+        DateTime from = now - RollingSkill.Period;
+        site.Observations.Update(from, now, site.Reporter, default);
+        Run[] issued = [.. site.Ledger.Between(_pipeline.Name, from, now).Where(IsInArchive)];
+        site.Ledger.Set(
+            _pipeline.Name,
+            "picture",
+            "",
+            issued is [var latest, ..] ? Picture(latest.Cycle).Markup : null
+        );
 
         // The raw forecast says nothing of calibration, and a model's own training days would flatter it.
-        DateTime[] cycles = [.. issued.Where(run => (run.Marks & (Marks.Uncalibrated | Marks.InSample)) == 0).Select(run => run.Cycle)];
-        Verification? scores = Score(cycles, now);
-        site.Ledger.Set(_pipeline.Name, "skill", "", scores is null ? null : StateJson.Write(new RollingSkill(scores.Cards[0].ByTime.Length, scores.Scores["crps"], scores.Scores["reference_crps"], scores.Quantity.Units,
-            Charts.Lines("Cycle [UTC]", $"CRPS [{scores.Quantity.Units}]", scores.Cards.Select((card, index) => new Curve(card.Name, -index, card.ByTime.Select(each => (Charts.Time(each.Cycle), each.Scores["crps"])))), isOverTime: true).Markup)));
-        site.Ledger.SetProblem(_pipeline.Name, "skill", Warning(scores));
+        IEnumerable<Run> fair = issued.Where(run => (run.Marks & (Marks.Uncalibrated | Marks.InSample)) == 0);
+        VerificationResult? scores = Score([.. fair.Select(run => run.Cycle)], now);
+        RollingSkill.Store(site.Ledger, _pipeline, scores is null ? null : SkillOf(scores));
+        site.Ledger.SetProblem(_pipeline.Name, "skill", scores is null ? null : Alarm(scores));
         return new(JobState.Done);
     }
 
-    /// <summary>Only the latest days count, so that a good month cannot hide a bad week.</summary>
-    private static string? Warning(Verification? scores)
+    private static RollingSkill SkillOf(VerificationResult scores)
     {
-        Group[][] days = [.. (scores?.Cards[0].ByTime ?? []).GroupBy(each => each.Cycle.Date, each => each.Scores).TakeLast(DaysToJudge).Select(day => day.ToArray())];
-        double Mean(string score) => days.SelectMany(day => day).Sum(each => each["cases"] * each[score]) / days.SelectMany(day => day).Sum(each => each["cases"]);
-        return days.Length < DaysToJudge || Mean("crps") < Mean("reference_crps") ? null
-            : $"Calibration has stopped helping: over the last {DaysToJudge} verified days its CRPS is {Mean("crps"):G3}, and the raw forecast's {Mean("reference_crps"):G3}. Check the observations, then try `ppsuite models train` or `models rollback`.";
+        string units = scores.Quantity.Units;
+        Curve CurveOf(Scorecard card) =>
+            new(
+                card.Name,
+                Style: card == scores.Reference ? -1 : 0,
+                card.ByTime.Select(each => (Charts.Time(each.Cycle), each.Scores["crps"]))
+            );
+        Html chart = Charts.Lines("Cycle [UTC]", $"CRPS [{units}]", scores.Cards.Select(CurveOf), isOverTime: true);
+        return new(
+            scores.Cards[0].ByTime.Length,
+            scores.Scores["crps"],
+            scores.Scores["reference_crps"],
+            units,
+            chart.Markup
+        );
     }
 
-    private Verification? Score(DateTime[] cycles, DateTime now)
+    /// <summary>Only the latest days count, so that a good month cannot hide a bad week.</summary>
+    private static string? Alarm(VerificationResult scores)
+    {
+        IEnumerable<Group>[] days =
+        [
+            .. scores.Cards[0].ByTime.GroupBy(each => each.Cycle.Date, each => each.Scores).TakeLast(DaysToJudge),
+        ];
+        Group[] cycles = [.. days.SelectMany(day => day)];
+        double Mean(string score) =>
+            cycles.Sum(each => each["cases"] * each[score]) / cycles.Sum(each => each["cases"]);
+        if (days.Length < DaysToJudge || Mean("crps") < Mean("reference_crps"))
+        {
+            return null;
+        }
+
+        return $"Calibration has stopped helping: over the last {DaysToJudge} verified days its CRPS is "
+            + $"{Mean("crps"):G3}, and the raw forecast's {Mean("reference_crps"):G3}. "
+            + "Check the observations, then try `ppsuite models train` or `models rollback`.";
+    }
+
+    private bool IsInArchive(Run run) =>
+        run.HasProducts && File.Exists(site.Forecasts.Issued(run.Cycle)) && site.Forecasts.Find(run.Cycle) is not null;
+
+    /// <summary><paramref name="cycles"/> are newest first. Null where none has been observed.</summary>
+    private VerificationResult? Score(DateTime[] cycles, DateTime now)
     {
         if (cycles.Length == 0 || site.Observations.Request(cycles[^1], now, site.Reporter) is not { } observations)
         {
@@ -46,15 +91,17 @@ internal sealed class MonitorJob(JobSite site)
         }
 
         ForecastRequest raw = site.Forecasts.Request(cycles, site.Reporter);
+        ForecastRequest issued = raw with { Files = [.. cycles.Select(site.Forecasts.Issued)] };
+        var request = new VerifyRequest(issued, observations with { Control = new() })
+        {
+            Name = "issued",
+            Reference = raw.Files,
+            ReferenceName = "raw",
+            ScoresCoherence = false,
+        };
         try
         {
-            return new Verifier(site.Reporter, default).Verify(new(raw with { Files = [.. cycles.Select(site.Forecasts.Issued)] }, observations with { Control = new() })
-            {
-                Name = "issued",
-                Reference = raw.Files,
-                ReferenceName = "raw",
-                ScoresCoherence = false,
-            });
+            return new Verifier(site.Reporter, default).Verify(request);
         }
         catch (InputException error) when (error.InnerException is NoOverlapException)
         {
@@ -64,17 +111,11 @@ internal sealed class MonitorJob(JobSite site)
 
     private Html Picture(DateTime cycle)
     {
-        using var issued = new Contender("", site.Forecasts.Request([cycle], site.Reporter) with { Files = [site.Forecasts.Issued(cycle)] });
-        (ForecastSource source, Domain domain) = (issued.Source, issued.Source.Domain);
-        float[] Sorted(TimeSpan lead) => issued.Sorted(source.Read(cycle, lead));
-        float[] last = Sorted(source.Leads[^1]);
-        (int[] placeOf, Position[] places) = Strata.Locate(domain);
-        int station = Enumerable.Range(0, domain.Count).FirstOrDefault(point => !float.IsNaN(last[point * issued.Size]));
-        return Html.Of($"""
-            {(domain.IsGrid || source.Leads.Length < 2 ? Html.None : Html.Figure($"Latest forecast at {domain.StationIds![station]}", Charts.Fan([.. source.Leads.Select(lead =>
-                new FanPoint(cycle, lead, Fan.Of(MemberSort.Present(Sorted(lead), station, issued.Size)), float.NaN, float.NaN))], source.Main.Quantity, ""), $"The cycle of {Text.Time(cycle)}."))}
-            {Html.Figure($"Latest median at {Text.Hours(source.Leads[^1])} h", Charts.Map($"{source.Main.Quantity.Name} [{source.Main.Quantity.Units}]", Enumerable.Range(0, domain.Count).GroupBy(point => placeOf[point])
-                .Select(cell => (places[cell.Key], cell.Average(point => (double)last[point * issued.Size + issued.Size / 2]))), diverges: false, domain.IsGrid), $"Valid at {Text.Time(cycle + source.Leads[^1])}.")}
-            """);
+        ForecastRequest request = site.Forecasts.Request([cycle], site.Reporter) with
+        {
+            Files = [site.Forecasts.Issued(cycle)],
+        };
+        using var issued = new Contender("", request);
+        return new ForecastPicture(issued, cycle).ToHtml();
     }
 }

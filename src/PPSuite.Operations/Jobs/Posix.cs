@@ -1,12 +1,14 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 
-namespace PPSuite.Operations;
+namespace PPSuite.Operations.Jobs;
 
 /// <summary>A job leads a process group, so that whatever it starts ends with it.</summary>
 internal static partial class Posix
 {
-    private const int Kill = 9, Group = 1;
+    private const int Kill = 9;
+    private const int Group = 1;
+    private const int Niceness = 15;
 
     public static void LeadGroup() => _ = setpgid(0, 0);
 
@@ -19,7 +21,7 @@ internal static partial class Posix
     public static void KillOwnGroup() => _ = kill(-Environment.ProcessId, Kill);
 
     /// <summary>Gives way to other work on the machine.</summary>
-    public static void BeNice() => _ = setpriority(Group, Environment.ProcessId, 15);
+    public static void BeNice() => _ = setpriority(Group, Environment.ProcessId, Niceness);
 
     [LibraryImport("libc")]
     private static partial int setpgid(int process, int group);

@@ -1,87 +1,190 @@
-namespace PPSuite.Operations;
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Products;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
+using PPSuite.Engine.Training;
+using PPSuite.Engine.Verification;
+using PPSuite.Formats.Files;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.State;
 
-/// <summary>Trains on the archive's rolling window. A candidate is promoted only where it beats the model in force on later days that neither saw.</summary>
+namespace PPSuite.Operations.Jobs;
+
+/// <summary>
+/// Trains on the archive's rolling window. A candidate is promoted only where it beats the model in force on later days
+/// that neither saw.
+/// </summary>
 internal sealed class TrainingJob(JobSite site)
 {
     private const int FewestTrialCycles = 3;
+
+    // With more cycles than this and no observation of any, something is wrong that waiting will not cure.
+    private const int MostCyclesUnobserved = 10;
+
     private readonly Pipeline _pipeline = site.Pipeline;
 
     public JobResult Run(string method, bool isFallback)
     {
-        if (site.Plugins.Find(method).Description.MinimumCycles == 0)
+        if (!site.Plugins.Find(method).Description.NeedsTraining())
         {
             return new(JobState.Done, $"{method} needs no training.");
         }
 
-        (DateTime[] cycles, ObservationRequest observations, TimeSpan span) = Record();
-        if (isFallback)
-        {
-            return new(JobState.Done, $"Model {site.Registry.Add(Train(method, cycles, observations, isFallback), isFallback, "for fallback").Id} ({method}) is ready as a fallback.");
-        }
+        ObservedRecord record = ReadRecord();
+        return isFallback ? TrainFallback(method, record) : TrainCandidate(method, record);
+    }
 
+    private static InputException TooEarly(string why) => new(why, new TooLittleDataException(why));
+
+    private JobResult TrainFallback(string method, ObservedRecord record)
+    {
+        ModelFile model = Train(RequestFor(method, record.Cycles, record.Observations));
+        StoredModel stored = site.Registry.Add(model, isFallback: true, "for fallback");
+        return new(JobState.Done, $"Model {stored.Id} ({method}) is ready as a fallback.");
+    }
+
+    private JobResult TrainCandidate(string method, ObservedRecord record)
+    {
         StoredModel? rival = site.Registry.InForce();
-        DateTime start = cycles[^1] - TimeSpan.FromTicks(Math.Min(_pipeline.Training.Holdout.Ticks, (cycles[^1] - cycles[0]).Ticks / 4));
-        DateTime[] trial = [.. cycles.Where(cycle => cycle > start && !(cycle <= rival?.Training.To))];
+        DateTime[] trial = TrialCycles(record.Cycles, rival);
+
         // The last forecasts of training must be verified before the first of the trial is.
-        DateTime[] training = [.. cycles.Where(cycle => trial.Length > 0 && cycle + span < trial[0])];
+        DateTime[] training =
+            trial.Length == 0 ? [] : [.. record.Cycles.Where(cycle => cycle + record.LeadSpan < trial[0])];
         if (trial.Length < FewestTrialCycles || training.Length == 0)
         {
-            return new(JobState.TooEarly, $"The archive has {Text.Count(cycles.Length, "cycle")} with observations, of which {trial.Length} can be held out to try a model. It takes {FewestTrialCycles}, and earlier ones to train on.");
+            return new(
+                JobState.TooEarly,
+                $"The archive has {Text.Count(record.Cycles.Length, "cycle")} with observations, "
+                    + $"of which {trial.Length} can be held out to try a model. "
+                    + $"It takes {FewestTrialCycles}, and earlier ones to train on."
+            );
         }
 
-        ModelFile candidate = Train(method, training, observations, isFallback);
-        (double crps, double rivalCrps, string rivalName) = Try(candidate, rival, trial, observations);
-        string verdict = $"CRPS {crps:0.0000} against {rivalCrps:0.0000} of {rivalName}, on {Text.Count(trial.Length, "cycle")} ({Text.Period(trial)})";
-        StoredModel stored = site.Registry.Add(candidate, isFallback, verdict, crps, rivalCrps);
+        TrainRequest plain = RequestFor(method, training, record.Observations);
+        ModelFile candidate = Train(
+            plain with
+            {
+                Forecasts = plain.Forecasts with { Predictors = _pipeline.Predictors },
+                Settings = _pipeline.Options,
+            }
+        );
+        (double crps, double rivalCrps, string rivalName) = Try(candidate, rival, trial, record.Observations);
+        string verdict =
+            $"CRPS {crps:0.0000} against {rivalCrps:0.0000} of {rivalName}, "
+            + $"on {Text.Count(trial.Length, "cycle")} ({Text.Period(trial)})";
+        StoredModel stored = site.Registry.Add(candidate, isFallback: false, verdict, crps, rivalCrps);
+
         // Someone may have chosen another model by hand meanwhile.
-        bool isBetter = crps < rivalCrps && site.Registry.InForce()?.Id == rival?.Id;
-        if (isBetter)
+        bool wins = crps < rivalCrps && site.Registry.InForce()?.Id == rival?.Id;
+        if (wins)
         {
             site.Registry.Promote(stored.Id);
         }
 
-        return new(JobState.Done, $"Model {stored.Id} ({method}) was {(isBetter ? "" : "not ")}promoted: {verdict}.") { IsPromoted = isBetter };
+        return new(JobState.Done, $"Model {stored.Id} ({method}) was {(wins ? "" : "not ")}promoted: {verdict}.")
+        {
+            IsPromoted = wins,
+        };
     }
 
-    /// <returns>The window's cycles that have observations, and the time from their first lead to their last.</returns>
-    private (DateTime[] Cycles, ObservationRequest Observations, TimeSpan Span) Record()
+    /// <summary>The latest cycles, up to a quarter of the record, that the rival was not trained on.</summary>
+    private DateTime[] TrialCycles(DateTime[] cycles, StoredModel? rival)
     {
-        static InputException TooEarly(string why) => new(why, new TooLittleDataException());
-        DateTime[] all = site.Forecasts.Cycles is { Length: > 0 } some ? some : throw TooEarly("The archive is empty. `ppsuite reprocess` fills it from past files.");
-        (double[] leads, DateTime from) = (site.Forecasts.Find(all[^1])!.Shape.LeadHours, all[^1] - _pipeline.Training.Window > all[0] ? all[^1] - _pipeline.Training.Window : all[0]);
-        site.Observations.Update(from, all[^1].AddHours(leads[^1] + 3), site.Reporter, default);
-        ObservationRequest observations = site.Observations.Request(from, all[^1].AddHours(leads[^1]), site.Reporter) ?? throw TooEarly("The archive has no observations yet.");
-        using ForecastSource source = ForecastSource.Open(site.Forecasts.Request(all.Where(cycle => cycle >= from), site.Reporter));
+        long ticks = Math.Min(_pipeline.Training.Holdout.Ticks, (cycles[^1] - cycles[0]).Ticks / 4);
+        DateTime start = cycles[^1].AddTicks(-ticks);
+        return [.. cycles.Where(cycle => cycle > start && (rival is null || cycle > rival.Training.To))];
+    }
+
+    private ObservedRecord ReadRecord()
+    {
+        DateTime[] all = site.Forecasts.Cycles;
+        if (all.Length == 0)
+        {
+            throw TooEarly("The archive is empty. `ppsuite reprocess` fills it from past files.");
+        }
+
+        DateTime newest = all[^1];
+        double[] leads = site.Forecasts.Find(newest)!.Shape.LeadHours;
+        DateTime from = newest - all[0] > _pipeline.Training.Window ? newest - _pipeline.Training.Window : all[0];
+        DateTime lastValid = newest.AddHours(leads[^1]);
+        site.Observations.Update(from, lastValid + ObservationArchive.Margin, site.Reporter, default);
+        ObservationRequest observations = site.Observations.Request(from, lastValid, site.Reporter)
+            ?? throw TooEarly("The archive has no observations yet.");
+
+        using ForecastSource source = ForecastSource.Open(
+            site.Forecasts.Request(all.Where(cycle => cycle >= from), site.Reporter)
+        );
         using Observed observed = Observed.Open(observations, source);
         DateTime[] cycles = observed.CyclesOf(source);
-        return cycles.Length > 0 ? (cycles, observations, TimeSpan.FromHours(leads[^1] - leads[0]))
-            : throw (all.Length > 10 ? observed.NoOverlap(source) : TooEarly("No archived forecast has an observation yet."));
+        if (cycles.Length == 0)
+        {
+            throw all.Length > MostCyclesUnobserved
+                ? observed.NoOverlap(source)
+                : TooEarly("No archived forecast has an observation yet.");
+        }
+
+        return new(cycles, observations, TimeSpan.FromHours(leads[^1] - leads[0]));
     }
 
-    private ModelFile Train(string method, DateTime[] cycles, ObservationRequest observations, bool isFallback) => new Trainer(site.Plugins, site.Reporter, default).Train(
-        new(method, site.Forecasts.Request(cycles, site.Reporter) with { Predictors = isFallback ? [] : _pipeline.Predictors }, observations with { Control = new() })
+    /// <summary>With no predictors and no options, as a fallback has.</summary>
+    private TrainRequest RequestFor(string method, DateTime[] cycles, ObservationRequest observations) =>
+        new(method, site.Forecasts.Request(cycles, site.Reporter), observations with { Control = new() })
         {
-            Settings = isFallback ? new Dictionary<string, string>() : _pipeline.Options,
             Seed = _pipeline.Training.Seed,
             Device = site.Suite.Device,
-        });
+        };
 
-    /// <summary>Both go through the code that makes products, so a candidate that would fail there fails here.</summary>
-    private (double Crps, double RivalCrps, string RivalName) Try(ModelFile candidate, StoredModel? rival, DateTime[] trial, ObservationRequest observations)
+    private ModelFile Train(TrainRequest request) => new Trainer(site.Plugins, site.Reporter, default).Train(request);
+
+    /// <summary>
+    /// Both go through the code that makes products, so a candidate that would fail there fails here.
+    /// </summary>
+    private (double Crps, double RivalCrps, string RivalName) Try(
+        ModelFile candidate,
+        StoredModel? rival,
+        DateTime[] trial,
+        ObservationRequest observations
+    )
     {
-        (ForecastRequest raw, var quiet) = (site.Forecasts.Request(trial, site.Reporter), new WarningsOnly(site.Reporter));
-        string Issue(ModelFile model) => new Applier(site.Plugins, quiet, default).ToScratch(model, raw, site.Suite.Device);
-        (string ours, IReadOnlyList<string> theirs, string name) = (Issue(candidate), raw.Files, "the raw forecast");
-        try
+        ForecastRequest raw = site.Forecasts.Request(trial, site.Reporter);
+        string ours = Issue(candidate, raw);
+        (IReadOnlyList<string> theirs, string rivalName) = IssueRival(rival, raw);
+        var request = new VerifyRequest(raw with { Files = [ours] }, observations with { Control = new() })
         {
-            (theirs, name) = rival is null ? (theirs, name) : ([Issue(site.Load(rival.Id, forArchive: true))], $"model {rival.Id}");
-        }
-        catch (Exception error) when (Errors.Unwrap(error) is MethodException or InputException)
+            Reference = theirs,
+            ScoresCoherence = false,
+        };
+        VerificationResult result = new Verifier(new WarningsOnly(site.Reporter), default).Verify(request);
+        return (result.Scores["crps"], result.Scores.GetValueOrDefault("reference_crps"), rivalName);
+    }
+
+    private string Issue(ModelFile model, ForecastRequest raw) =>
+        new Applier(site.Plugins, new WarningsOnly(site.Reporter), default).ToScratch(model, raw, site.Suite.Device);
+
+    private (IReadOnlyList<string> Files, string Name) IssueRival(StoredModel? rival, ForecastRequest raw)
+    {
+        if (rival is not null)
         {
-            site.Reporter.Warn($"The model in force cannot run, so the candidate need only beat the raw forecast. {Errors.Unwrap(error).Message}");
+            try
+            {
+                return ([Issue(site.Load(rival.Id, forArchive: true), raw)], $"model {rival.Id}");
+            }
+            catch (Exception error) when (Errors.Unwrap(error) is MethodException or InputException)
+            {
+                site.Reporter.Warn(
+                    "The model in force cannot run, so the candidate need only beat the raw forecast. "
+                        + $"{Errors.Unwrap(error).Message}"
+                );
+            }
         }
 
-        Verification scores = new Verifier(quiet, default).Verify(new(raw with { Files = [ours] }, observations with { Control = new() }) { Reference = theirs, ScoresCoherence = false });
-        return (scores.Scores["crps"], scores.Scores.GetValueOrDefault("reference_crps"), name);
+        return (raw.Files, "the raw forecast");
     }
+
+    /// <summary>
+    /// The window's cycles that have observations. <c>LeadSpan</c> is the time from their first lead to their last.
+    /// </summary>
+    private sealed record ObservedRecord(DateTime[] Cycles, ObservationRequest Observations, TimeSpan LeadSpan);
 }

@@ -1,8 +1,14 @@
 using System.Text.RegularExpressions;
+using PPSuite.Formats.Files;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.Jobs;
+using PPSuite.Operations.State;
 
-namespace PPSuite.Operations;
+namespace PPSuite.Operations.Running;
 
-/// <summary>The user's command for a run's outcome. Values are whole arguments or environment variables, and no shell sees them.</summary>
+/// <summary>
+/// The user's command for a run's outcome. Values are whole arguments or environment variables, and no shell sees them.
+/// </summary>
 internal static partial class Hook
 {
     public static JobOrder Order(Suite suite, IReadOnlyList<string> command, Run run)
@@ -16,11 +22,15 @@ internal static partial class Hook
             ["message"] = Text.Printable(run.Message),
             ["products"] = string.Join('\n', run.Products.Select(product => product.Path)),
         };
+        IEnumerable<string> Expand(string word) =>
+            word == "{products}"
+                ? run.Products.Select(product => product.Path)
+                : [Placeholder().Replace(word, match => values.GetValueOrDefault(match.Groups[1].Value, match.Value))];
+
         return new(JobKind.Command)
         {
             SuitePath = suite.Path,
-            Words = [command[0], .. command.Skip(1).SelectMany(word => word == "{products}" ? run.Products.Select(product => product.Path)
-                : [Placeholder().Replace(word, match => values.GetValueOrDefault(match.Groups[1].Value, match.Value))])],
+            Words = [command[0], .. command.Skip(1).SelectMany(Expand)],
             Environment = values.ToDictionary(pair => $"PPSUITE_{pair.Key.ToUpperInvariant()}", pair => pair.Value),
         };
     }

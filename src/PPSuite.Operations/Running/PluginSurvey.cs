@@ -1,20 +1,24 @@
-namespace PPSuite.Operations;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Models.Auto;
+using PPSuite.Engine.Models.Plugins;
+using PPSuite.Operations.Basics;
+using PPSuite.Operations.Jobs;
+using PPSuite.Operations.State;
 
-internal sealed record SurveyedMethod(string Name, string Summary, MethodKind Kind, Domains Domains);
+namespace PPSuite.Operations.Running;
 
-/// <summary><c>Stamp</c> changes with the file and with the dependencies in its own folder.</summary>
-internal sealed record SurveyedPlugin(string Path, string Stamp, SurveyedMethod[] Methods, string? Problem)
-{
-    /// <summary>Set where its process did not finish, which a machine under strain can cause too.</summary>
-    public DateTime? TryAgainAt { get; set; }
-}
-
-/// <summary>Tries each dropped-in plugin in a process of its own, so that one that crashes or hangs as it loads is kept out of every job.</summary>
+/// <summary>
+/// Tries each dropped-in plugin in a process of its own, so that one that crashes or hangs as it loads is kept out of
+/// every job.
+/// </summary>
 internal static class PluginSurvey
 {
+    private const string FactKind = "plugin";
     private static readonly TimeSpan Limit = TimeSpan.FromSeconds(20);
-    private static readonly Lazy<SurveyedPlugin[]> BundledPlugins = new(() => [.. PluginCatalog.Beside([]).Entries.Select(entry => new SurveyedPlugin(entry.Path, "",
-        [.. entry.Methods.Select(each => each.Description).Select(method => new SurveyedMethod(method.Name, method.Summary, method.Kind, method.Domains))], entry.Problem))]);
+    private static readonly TimeSpan BetweenTries = TimeSpan.FromMinutes(30);
+    private static readonly Lazy<SurveyedPlugin[]> BundledPlugins = new(() =>
+        [.. Catalogs.Bundled().Entries.Select(Describe)]
+    );
 
     public static SurveyedPlugin[] Bundled => BundledPlugins.Value;
 
@@ -22,16 +26,14 @@ internal static class PluginSurvey
     public static SurveyedPlugin[] Of(IEnumerable<string> folders, Ledger? ledger, CancellationToken cancellation)
     {
         List<SurveyedPlugin> found = [];
-        foreach ((string folder, string path) in PluginCatalog.DropInFolders(folders).SelectMany(folder => PluginCatalog.Candidates(folder).Select(path => (folder, path))).DistinctBy(each => each.path))
+        foreach ((string folder, string path) in Libraries(folders).DistinctBy(each => each.Path))
         {
-            string own = Path.GetDirectoryName(path)!, stamp = FileStamp.Digest([Manifest.Version, .. FileStamp.Of(own == folder ? [path] : Directory.GetFiles(own).Order(StringComparer.Ordinal))]);
-            if ((ledger?.Fact("", "plugin", path) is { } json ? StateJson.Read<SurveyedPlugin>(json) : null) is not { } plugin || plugin.Stamp != stamp || plugin.TryAgainAt < Clock.Now)
+            SurveyedPlugin plugin = RecallOrTry(path, StampOf(folder, path), ledger, cancellation);
+            bool isPlainLibrary = plugin is { Methods: [], Problem: null };
+            if (!isPlainLibrary)
             {
-                plugin = Try(path, cancellation) with { Stamp = stamp };
-                ledger?.Set("", "plugin", path, StateJson.Write(plugin));
+                found.Add(WithoutClashes(plugin, [.. Bundled, .. found]));
             }
-
-            found.AddRange(plugin is { Methods: [], Problem: null } ? [] : [WithoutClashes(plugin, [.. Bundled, .. found])]);
         }
 
         return [.. found];
@@ -39,19 +41,65 @@ internal static class PluginSurvey
 
     public static SurveyedPlugin Try(string path, CancellationToken cancellation)
     {
-        JobResult result = PluginCatalog.IsPlainLibrary(path) ? new(JobState.Done) : JobProcess.Run(new(JobKind.SurveyPlugin) { Words = [path] }, Limit, cancellation).Result;
-        return new(path, "", result.Methods, result.State != JobState.Done ? $"it failed to load: {result.Message} Mend it, and copy it again." : result.Message == "" ? null : result.Message)
+        if (PluginFile.IsPlainLibrary(path))
         {
-            TryAgainAt = result.State == JobState.Done ? null : Clock.Now.AddMinutes(30),
-        };
+            return new(path, "", [], Problem: null);
+        }
+
+        JobResult result = JobProcess.Run(new(JobKind.SurveyPlugin) { Words = [path] }, Limit, cancellation).Result;
+        if (result.State != JobState.Done)
+        {
+            return new(path, "", result.Methods, $"it failed to load: {result.Message} Mend it, and copy it again.")
+            {
+                TryAgainAt = Clock.Now + BetweenTries,
+            };
+        }
+
+        return new(path, "", result.Methods, result.Message == "" ? null : result.Message);
     }
 
-    public static string[] Usable(this SurveyedPlugin[] plugins) => [.. plugins.Where(plugin => plugin.Methods.Length > 0).Select(plugin => plugin.Path)];
+    public static string[] Usable(this SurveyedPlugin[] plugins) =>
+        [.. plugins.Where(plugin => plugin.Methods.Length > 0).Select(plugin => plugin.Path)];
 
     public static SurveyedPlugin WithoutClashes(SurveyedPlugin plugin, SurveyedPlugin[] earlier)
     {
-        string? OwnerOf(SurveyedMethod method) => earlier.FirstOrDefault(other => other.Methods.Any(each => each.Name == method.Name))?.Path;
-        return plugin.Methods.FirstOrDefault(method => OwnerOf(method) is not null) is not { } taken ? plugin
-            : plugin with { Methods = [.. plugin.Methods.Where(method => OwnerOf(method) is null)], Problem = PluginCatalog.Clash(taken.Name, OwnerOf(taken)!) };
+        string? OwnerOf(SurveyedMethod method) => earlier.FirstOrDefault(other => other.Offers(method.Name))?.Path;
+        if (plugin.Methods.FirstOrDefault(method => OwnerOf(method) is not null) is not { } taken)
+        {
+            return plugin;
+        }
+
+        return plugin with
+        {
+            Methods = [.. plugin.Methods.Where(method => OwnerOf(method) is null)],
+            Problem = PluginCatalog.Clash(taken.Name, OwnerOf(taken)!),
+        };
+    }
+
+    private static SurveyedPlugin Describe(PluginEntry entry) =>
+        new(entry.Path, "", SurveyedMethod.AllOf(entry), entry.Problem);
+
+    private static IEnumerable<(string Folder, string Path)> Libraries(IEnumerable<string> folders) =>
+        PluginFolders.DropIn(folders).SelectMany(PluginFolders.LibrariesIn, (folder, path) => (folder, path));
+
+    /// <summary>A plugin in a folder of its own changes with its dependencies there.</summary>
+    private static string StampOf(string folder, string path)
+    {
+        string own = Path.GetDirectoryName(path)!;
+        IEnumerable<string> files = own == folder ? [path] : Directory.GetFiles(own).Order(StringComparer.Ordinal);
+        return Digests.Of([Manifest.Version, .. FileStamp.Of(files)]);
+    }
+
+    private static SurveyedPlugin RecallOrTry(string path, string stamp, Ledger? ledger, CancellationToken cancellation)
+    {
+        SurveyedPlugin? known = ledger?.Record<SurveyedPlugin>(Ledger.WholeSuite, FactKind, path);
+        if (known?.Stamp == stamp && !(known.TryAgainAt < Clock.Now))
+        {
+            return known;
+        }
+
+        SurveyedPlugin tried = Try(path, cancellation) with { Stamp = stamp };
+        ledger?.SetRecord(Ledger.WholeSuite, FactKind, path, tried);
+        return tried;
     }
 }

@@ -1,4 +1,12 @@
-namespace PPSuite.Operations;
+using System.Collections.Concurrent;
+using PPSuite.Engine.Corrections;
+using PPSuite.Formats.Files;
+using PPSuite.Operations.Basics;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.Inputs;
+using PPSuite.Operations.State;
+
+namespace PPSuite.Operations.Running;
 
 internal enum Fate
 {
@@ -9,58 +17,120 @@ internal enum Fate
 }
 
 /// <summary><c>Shard</c> counts from 1.</summary>
-internal sealed record ReprocessRequest(DateTime From, DateTime To, bool Forces, bool IsDryRun, bool UsesModelOfTheTime, (int Index, int Count) Shard, int Jobs);
+internal sealed record ReprocessRequest(
+    DateTime From,
+    DateTime To,
+    bool Forces,
+    bool IsDryRun,
+    bool UsesModelOfTheTime,
+    (int Index, int Count) Shard,
+    int Jobs
+);
 
 internal sealed record Reprocessed(string Pipeline, DateTime Cycle, Fate Fate, string Message);
 
-/// <summary>Brings a range of cycles up to date. The ledger is its only memory, so it resumes by being run again.</summary>
+/// <summary>
+/// Brings a range of cycles up to date. The ledger is its only memory, so it resumes by being run again.
+/// </summary>
 internal sealed class Reprocessor(Suite suite, Ledger ledger, IReporter reporter, CancellationToken cancellation)
 {
     /// <summary><paramref name="onEach"/> is told of each cycle, and of the share that is through.</summary>
     public void Run(IReadOnlyList<Pipeline> pipelines, ReprocessRequest request, Action<Reprocessed, double> onEach)
     {
-        (Pipeline Pipeline, DateTime Cycle)[] work = [.. pipelines.SelectMany(pipeline => pipeline.Between(request.From, request.To).Reverse().Select(cycle => (pipeline, cycle)))
-            .Where((_, index) => index % request.Shard.Count == request.Shard.Index - 1)];
-        // Observations that came late or were corrected must be known before anything is judged up to date.
-        foreach (Pipeline pipeline in pipelines.Where(_ => !request.IsDryRun))
+        (Pipeline Pipeline, DateTime Cycle)[] work = [.. WorkOf(pipelines, request)];
+        if (!request.IsDryRun)
         {
-            new ObservationArchive(suite, pipeline, ledger).Update(request.From - ErrorHistory.Window, request.To + (pipeline.Observations?.CutOff ?? default), reporter, cancellation);
+            TakeObservations(pipelines, request);
         }
 
-        (int through, SurveyedPlugin[] plugins) = (0, PluginSurvey.Of(suite.Plugins, ledger, cancellation));
+        SurveyedPlugin[] plugins = PluginSurvey.Of(suite.Plugins, ledger, cancellation);
         var options = new ParallelOptions { MaxDegreeOfParallelism = request.Jobs, CancellationToken = cancellation };
-        Parallel.ForEach(System.Collections.Concurrent.Partitioner.Create(work, System.Collections.Concurrent.EnumerablePartitionerOptions.NoBuffering), options, each =>
+        int through = 0;
+
+        // Without buffering, cycles start in their order.
+        Parallel.ForEach(Partitioner.Create(work, EnumerablePartitionerOptions.NoBuffering), options, each =>
         {
-            (Fate fate, string message) = One(each.Pipeline, each.Cycle, request, plugins);
+            (Fate fate, string message) = Reprocess(each.Pipeline, each.Cycle, request, plugins);
             lock (work)
             {
-                onEach(new(each.Pipeline.Name, each.Cycle, fate, message), (double)++through / work.Length);
+                through++;
+                onEach(new(each.Pipeline.Name, each.Cycle, fate, message), (double)through / work.Length);
             }
         });
     }
 
-    /// <summary>Null where the products are up to date.</summary>
-    private static string? WhyRun(Run? last, FileStamp[] inputs, string recipe) =>
-        last is not { HasProducts: true } ? "it has no products"
-        : last.State == RunState.Fallback ? "its products are a fallback"
-        : inputs.Except(last.Inputs).Any() ? "its input has changed"
-        : last.Recipe != recipe ? "the model, the settings or the observations have changed"
-        : !last.Products.All(product => product.IsIntact()) ? "a product is missing or altered"
-        : null;
+    /// <summary>This shard's cycles, oldest first.</summary>
+    private static IEnumerable<(Pipeline Pipeline, DateTime Cycle)> WorkOf(
+        IReadOnlyList<Pipeline> pipelines,
+        ReprocessRequest request
+    ) =>
+        pipelines
+            .SelectMany(
+                pipeline => pipeline.Between(request.From, request.To).Reverse(),
+                (pipeline, cycle) => (pipeline, cycle)
+            )
+            .Where((_, index) => index % request.Shard.Count == request.Shard.Index - 1);
 
-    private (Fate, string) One(Pipeline pipeline, DateTime cycle, ReprocessRequest request, SurveyedPlugin[] plugins)
+    private static Fate FateOf(Run run) =>
+        run switch
+        {
+            { HasProducts: true } => Fate.Done,
+            { State: RunState.Failed } => Fate.Failed,
+            _ => Fate.MissingInput,
+        };
+
+    /// <summary>Those that came late or were corrected must be known before anything is judged up to date.</summary>
+    private void TakeObservations(IReadOnlyList<Pipeline> pipelines, ReprocessRequest request)
     {
-        var runner = new CycleRunner(suite, pipeline, ledger, cancellation) { IsReprocessing = true, UsesModelOfTheTime = request.UsesModelOfTheTime };
+        foreach (Pipeline pipeline in pipelines)
+        {
+            var archive = new ObservationArchive(suite, pipeline, ledger);
+            archive.Update(request.From - ErrorHistory.Window, request.To + pipeline.CutOff, reporter, cancellation);
+        }
+    }
+
+    /// <summary>Null where the products are up to date.</summary>
+    private string? WhyRun(
+        Pipeline pipeline,
+        DateTime cycle,
+        FileStamp[] inputs,
+        StoredModel? model,
+        SurveyedPlugin[] plugins
+    )
+    {
+        Run? last = ledger.Latest(pipeline.Name, cycle);
+        string recipe = new Setup(suite, pipeline, plugins).Recipe(cycle, model, ledger);
+        if (RunRules.WhyOutOfDate(last, inputs, recipe) is { } reason)
+        {
+            return reason;
+        }
+
+        return last!.Products.All(product => product.IsIntact()) ? null : "a product is missing or altered";
+    }
+
+    private (Fate, string) Reprocess(
+        Pipeline pipeline,
+        DateTime cycle,
+        ReprocessRequest request,
+        SurveyedPlugin[] plugins
+    )
+    {
+        var runner = new CycleRunner(suite, pipeline, ledger, cancellation)
+        {
+            IsReprocessing = true,
+            UsesModelOfTheTime = request.UsesModelOfTheTime,
+        };
         using Claim? claim = request.IsDryRun ? null : ledger.AwaitClaim(pipeline.Name, Text.Time(cycle), cancellation);
         FileStamp[] inputs = pipeline.Inputs(cycle);
-        if ((request.Forces ? "--force" : WhyRun(ledger.Latest(pipeline.Name, cycle), inputs, runner.Recipe(cycle, runner.ModelFor(cycle), plugins))) is not { } reason)
+        string? reason = request.Forces ? "--force" : WhyRun(pipeline, cycle, inputs, runner.ModelFor(cycle), plugins);
+        if (reason is null)
         {
             return (Fate.Skipped, "up to date");
         }
 
         if (inputs.Length == 0 && new ForecastArchive(suite, pipeline).Replacing(cycle, inputs) is null)
         {
-            return (Fate.MissingInput, $"No file matches {Text.Some(pipeline.Forecasts.Paths.Select(path => path.At(cycle)))}.");
+            return (Fate.MissingInput, pipeline.NoFileMatches(cycle));
         }
 
         if (claim is null)
@@ -69,8 +139,12 @@ internal sealed class Reprocessor(Suite suite, Ledger ledger, IReporter reporter
         }
 
         // Files that were only just copied in are worth the short wait.
-        cancellation.WaitHandle.WaitOne(ReadyInput.Growing(pipeline, inputs) is null ? TimeSpan.Zero : pipeline.Forecasts.Settle);
+        if (ReadyInput.Growing(pipeline, inputs) is not null)
+        {
+            cancellation.WaitHandle.WaitOne(pipeline.Forecasts.Settle);
+        }
+
         Run run = runner.Run(cycle, claim);
-        return (run.HasProducts ? Fate.Done : run.State == RunState.Failed ? Fate.Failed : Fate.MissingInput, $"{run.Method} {run.Message}".Trim());
+        return (FateOf(run), $"{run.Method} {run.Message}".Trim());
     }
 }

@@ -1,36 +1,56 @@
 using System.Data.Common;
 using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
+using PPSuite.Operations.Basics;
+using PPSuite.Operations.Configuration;
 
-namespace PPSuite.Operations;
+namespace PPSuite.Operations.State;
 
-/// <summary>The sole right to a piece of work, across processes and machines. It ends with its holder, however that dies.</summary>
+/// <summary>
+/// The sole right to a piece of work, across processes and machines. It ends with its holder, however that dies.
+/// </summary>
 internal sealed partial class Claim(IDisposable holder) : IDisposable
 {
     /// <summary>Null where another holds it.</summary>
     public static Claim? Try(Suite suite, string name)
     {
-        long key = Convert.ToInt64(FileStamp.Digest(name)[..15], 16);
-        IDisposable holder = suite.Database is { } server ? Database.Postgres(server, isPooled: false)
-            : File.OpenHandle(Path.Join(suite.State, "ledger.locks"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.ReadWrite);
+        // Fifteen hexadecimal digits always fit a positive long.
+        long key = Convert.ToInt64(Digests.Of(name)[..15], 16);
+        IDisposable holder = suite.Database is { } server
+            ? Database.Postgres(server, isPooled: false)
+            : File.OpenHandle(
+                Path.Join(suite.State, "ledger.locks"),
+                FileMode.OpenOrCreate,
+                FileAccess.ReadWrite,
+                FileShare.ReadWrite
+            );
         bool isHeld = false;
         try
         {
-            isHeld = holder is DbConnection connection ? LockOnServer(connection, key) : LockByte((SafeFileHandle)holder, key);
+            isHeld = holder is DbConnection connection
+                ? LockOnServer(connection, key)
+                : LockByte((SafeFileHandle)holder, key);
             return isHeld ? new(holder) : null;
         }
         finally
         {
-            (isHeld ? null : holder)?.Dispose();
+            if (!isHeld)
+            {
+                holder.Dispose();
+            }
         }
     }
 
-    /// <summary>Throws where the server has lost sight of this holder, and so may have given the claim to another.</summary>
-    public bool Confirm()
+    /// <summary>
+    /// Throws where the server has lost sight of this holder, and so may have given the claim to another.
+    /// </summary>
+    public void Confirm()
     {
-        using DbCommand? command = holder is DbConnection connection ? Database.Command(connection, "select 1") : null;
-        command?.ExecuteScalar();
-        return true;
+        if (holder is DbConnection connection)
+        {
+            using DbCommand command = Database.Command(connection, "select 1");
+            command.ExecuteScalar();
+        }
     }
 
     public void Dispose() => holder.Dispose();
@@ -42,13 +62,28 @@ internal sealed partial class Claim(IDisposable holder) : IDisposable
         return command.ExecuteScalar() is true;
     }
 
-    /// <summary>An open-file-description lock. Unlike .NET's own ranges, it also keeps out other threads of this process.</summary>
+    /// <summary>
+    /// An open-file-description lock. Unlike .NET's own ranges, it also keeps out other threads of this process.
+    /// </summary>
     private static bool LockByte(SafeFileHandle file, long offset)
     {
-        const int SetLock = 37, TryAgain = 11, Denied = 13;
+        const int SetLock = 37;
+        const int TryAgain = 11;
+        const int Denied = 13;
         const long WriteLock = 1;
-        return fcntl(file, SetLock, [WriteLock, offset, 1, 0]) == 0
-            || (Marshal.GetLastPInvokeError() is TryAgain or Denied ? false : throw new IOException($"its file system has no locks: {Marshal.GetLastPInvokeErrorMessage()}"));
+
+        // The four numbers are struct flock: the type, the start, the length and a process id of zero.
+        if (fcntl(file, SetLock, [WriteLock, offset, 1, 0]) == 0)
+        {
+            return true;
+        }
+
+        if (Marshal.GetLastPInvokeError() is TryAgain or Denied)
+        {
+            return false;
+        }
+
+        throw new IOException($"its file system has no locks: {Marshal.GetLastPInvokeErrorMessage()}");
     }
 
     [LibraryImport("libc", SetLastError = true)]

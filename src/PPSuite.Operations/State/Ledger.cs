@@ -1,54 +1,139 @@
-namespace PPSuite.Operations;
+using System.Globalization;
+using PPSuite.Formats.Files;
+using PPSuite.Operations.Configuration;
+
+namespace PPSuite.Operations.State;
 
 /// <summary>What has run, and the facts that a suite keeps between runs. Thread-safe.</summary>
 internal sealed class Ledger(Suite suite)
 {
-    private const string IsLatest = "attempt = (select max(attempt) from runs other where other.pipeline = runs.pipeline and other.cycle = runs.cycle)";
+    /// <summary>Stands for the pipeline in a fact that belongs to none.</summary>
+    public const string WholeSuite = "";
+
+    private const string IsLatest =
+        "attempt = (select max(attempt) from runs other where other.pipeline = runs.pipeline and other.cycle "
+        + "= runs.cycle)";
     private const int MostLog = 40_000;
+    private static readonly TimeSpan BetweenTriesToClaim = TimeSpan.FromMilliseconds(50);
     private readonly Database _database = new(suite);
 
-    public void Save(Run run, string log = "") => _database.Query(
-        "insert into runs values (@p0, @p1, @p2, @p3, @p4, @p5, @p6) on conflict (pipeline, cycle, attempt) do update set state = @p3, touched = @p4, record = @p5, log = case when @p6 = '' then runs.log else @p6 end",
-        run.Pipeline, Text.Time(run.Cycle), run.Attempt, run.StateName, Text.Time(run.Ended ?? run.Started), StateJson.Write(run), log.Length > MostLog ? log[^MostLog..] : log);
+    public void Save(Run run, string log = "") =>
+        _database.Query(
+            "insert into runs values (@p0, @p1, @p2, @p3, @p4, @p5, @p6) on conflict (pipeline, cycle, "
+                + "attempt) do update set state = @p3, touched = @p4, record = @p5, "
+                + "log = case when @p6 = '' then runs.log else @p6 end",
+            run.Pipeline,
+            Text.Time(run.Cycle),
+            run.Attempt,
+            run.StateName,
+            Text.Time(run.Ended ?? run.Started),
+            StateJson.Write(run),
+            log.Length > MostLog ? log[^MostLog..] : log
+        );
 
-    public Run? Latest(string pipeline, DateTime cycle) => Attempts(pipeline, cycle).Select(each => each.Run).FirstOrDefault();
+    public Run? Latest(string pipeline, DateTime cycle) =>
+        Attempts(pipeline, cycle).Select(each => each.Run).FirstOrDefault();
 
     /// <summary>Newest first.</summary>
-    public IEnumerable<(Run Run, string Log)> Attempts(string pipeline, DateTime cycle) => _database
-        .Query("select record, log from runs where pipeline = @p0 and cycle = @p1 order by attempt desc limit 50", pipeline, Text.Time(cycle)).Select(row => (StateJson.Read<Run>(row[0]), row[1]));
+    public IEnumerable<(Run Run, string Log)> Attempts(string pipeline, DateTime cycle) =>
+        _database
+            .Query(
+                "select record, log from runs where pipeline = @p0 and cycle = @p1 order by attempt desc limit 50",
+                pipeline,
+                Text.Time(cycle)
+            )
+            .Select(row => (StateJson.Read<Run>(row[0]), row[1]));
 
     /// <summary>The first attempt that made products as the cycle came in.</summary>
     public Run? Original(string pipeline, DateTime cycle) =>
-        Runs("cycle = @p1 and state in ('done', 'degraded', 'fallback') order by attempt", pipeline, Text.Time(cycle)).FirstOrDefault(run => !run.IsReprocessed);
+        Runs("cycle = @p1 and state in ('done', 'degraded', 'fallback') order by attempt", pipeline, Text.Time(cycle))
+            .FirstOrDefault(run => !run.IsReprocessed);
 
     /// <summary>The latest attempt of each cycle in a period, newest cycle first.</summary>
     public Run[] Between(string pipeline, DateTime from, DateTime to, int most = int.MaxValue) =>
-        Runs($"cycle >= @p1 and cycle <= @p2 and {IsLatest} order by cycle desc limit @p3", pipeline, Text.Time(from), Text.Time(to), most);
+        Runs(
+            $"cycle >= @p1 and cycle <= @p2 and {IsLatest} order by cycle desc limit @p3",
+            pipeline,
+            Text.Time(from),
+            Text.Time(to),
+            most
+        );
 
-    public Run[] Newest(string pipeline, int most) => Between(pipeline, DateTime.MinValue, DateTime.MaxValue.Date, most);
+    public Run[] Newest(string pipeline, int most) =>
+        Between(pipeline, DateTime.MinValue, DateTime.MaxValue.Date, most);
 
     /// <summary>Cycles whose latest attempt, made since some time, did not simply succeed.</summary>
     public Run[] Troubled(string pipeline, DateTime since) =>
-        Runs($"state in ('late', 'degraded', 'fallback', 'failed') and touched >= @p1 and {IsLatest} order by touched desc limit 1000", pipeline, Text.Time(since));
+        Runs(
+            "state in ('late', 'degraded', 'fallback', "
+                + $"'failed') and touched >= @p1 and {IsLatest} order by touched desc limit 1000",
+            pipeline,
+            Text.Time(since)
+        );
 
-    public Run? LastDone(string pipeline, DateTime before) => Runs("cycle < @p1 and state not in ('waiting', 'late', 'running', 'degraded', 'failed') order by cycle desc limit 1", pipeline, Text.Time(before)).FirstOrDefault();
+    public Run? LastDone(string pipeline, DateTime before) =>
+        Runs(
+                "cycle < @p1 and state not in ('waiting', 'late', 'running', 'degraded', "
+                    + "'failed') order by cycle desc limit 1",
+                pipeline,
+                Text.Time(before)
+            )
+            .FirstOrDefault();
 
-    public DateTime? FirstCycle(string pipeline) => Runs("1 = 1 order by cycle limit 1", pipeline).FirstOrDefault()?.Cycle;
+    public DateTime? FirstCycle(string pipeline) =>
+        Runs("1 = 1 order by cycle limit 1", pipeline).FirstOrDefault()?.Cycle;
 
     /// <summary>How many attempts ended in each state.</summary>
     public IEnumerable<(string State, long Count)> Counts(string pipeline) =>
-        _database.Query("select state, count(*) from runs where pipeline = @p0 group by state", pipeline).Select(row => (row[0], long.Parse(row[1], System.Globalization.CultureInfo.InvariantCulture)));
+        _database
+            .Query("select state, count(*) from runs where pipeline = @p0 group by state", pipeline)
+            .Select(row => (row[0], long.Parse(row[1], CultureInfo.InvariantCulture)));
 
     public Dictionary<string, string> Facts(string pipeline, string kind) =>
-        _database.Query("select name, value from facts where pipeline = @p0 and kind = @p1", pipeline, kind).ToDictionary(row => row[0], row => row[1]);
+        _database
+            .Query("select name, value from facts where pipeline = @p0 and kind = @p1", pipeline, kind)
+            .ToDictionary(row => row[0], row => row[1]);
 
     public string? Fact(string pipeline, string kind, string name = "") =>
-        _database.Query("select value from facts where pipeline = @p0 and kind = @p1 and name = @p2", pipeline, kind, name).FirstOrDefault()?[0];
+        _database
+            .Query("select value from facts where pipeline = @p0 and kind = @p1 and name = @p2", pipeline, kind, name)
+            .FirstOrDefault()
+            ?[0];
+
+    /// <summary>A fact that is kept as JSON.</summary>
+    public T? Record<T>(string pipeline, string kind, string name = "")
+        where T : class => Fact(pipeline, kind, name) is { } json ? StateJson.Read<T>(json) : null;
+
+    public IEnumerable<T> Records<T>(string pipeline, string kind) =>
+        Facts(pipeline, kind).Values.Select(StateJson.Read<T>);
 
     /// <summary>Null removes the fact.</summary>
-    public void Set(string pipeline, string kind, string name, string? value) => _ = value is null
-        ? _database.Query("delete from facts where pipeline = @p0 and kind = @p1 and name = @p2", pipeline, kind, name)
-        : _database.Query("insert into facts values (@p0, @p1, @p2, @p3) on conflict (pipeline, kind, name) do update set value = @p3", pipeline, kind, name, value);
+    public void Set(string pipeline, string kind, string name, string? value)
+    {
+        if (value is null)
+        {
+            _database.Query(
+                "delete from facts where pipeline = @p0 and kind = @p1 and name = @p2",
+                pipeline,
+                kind,
+                name
+            );
+            return;
+        }
+
+        _database.Query(
+            "insert into facts values (@p0, @p1, @p2, @p3) on conflict (pipeline, kind, "
+                + "name) do update set value = @p3",
+            pipeline,
+            kind,
+            name,
+            value
+        );
+    }
+
+    /// <summary>Null removes the fact.</summary>
+    public void SetRecord<T>(string pipeline, string kind, string name, T? record)
+        where T : class => Set(pipeline, kind, name, record is null ? null : StateJson.Write(record));
 
     /// <summary>A standing problem, which <c>status</c> shows until it is set to null.</summary>
     public void SetProblem(string pipeline, string subject, string? text)
@@ -59,23 +144,32 @@ internal sealed class Ledger(Suite suite)
         }
     }
 
-    public IEnumerable<string> Problems(string pipeline) => Facts(pipeline, "problem").Values.Order(StringComparer.Ordinal);
+    public IEnumerable<string> Problems(string pipeline) =>
+        Facts(pipeline, "problem").Values.Order(StringComparer.Ordinal);
 
-    public Claim? TryClaim(string pipeline, string work) => _database.Guarded(() => Claim.Try(suite, $"{pipeline} {work}"));
+    public Claim? TryClaim(string pipeline, string work) =>
+        _database.Guarded(() => Claim.Try(suite, $"{pipeline} {work}"));
 
     public Claim AwaitClaim(string pipeline, string work, CancellationToken cancellation)
     {
-        Claim? claim;
-        while ((claim = TryClaim(pipeline, work)) is null)
+        while (true)
         {
-            cancellation.WaitHandle.WaitOne(50);
+            if (TryClaim(pipeline, work) is { } claim)
+            {
+                return claim;
+            }
+
+            cancellation.WaitHandle.WaitOne(BetweenTriesToClaim);
             cancellation.ThrowIfCancellationRequested();
         }
-
-        return claim;
     }
 
     public void Confirm(Claim claim) => _database.Guarded(claim.Confirm);
 
-    private Run[] Runs(string condition, params object[] values) => [.. _database.Query($"select record from runs where pipeline = @p0 and {condition}", values).Select(row => StateJson.Read<Run>(row[0]))];
+    private Run[] Runs(string condition, params object[] values) =>
+        [
+            .. _database
+                .Query($"select record from runs where pipeline = @p0 and {condition}", values)
+                .Select(row => StateJson.Read<Run>(row[0])),
+        ];
 }

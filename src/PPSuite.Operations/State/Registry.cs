@@ -1,52 +1,92 @@
-namespace PPSuite.Operations;
+using PPSuite.Engine.Models;
+using PPSuite.Formats.Files;
+using PPSuite.Operations.Basics;
+using PPSuite.Operations.Configuration;
+
+namespace PPSuite.Operations.State;
 
 /// <summary>A pipeline's models, and which was in force when.</summary>
 internal sealed class Registry(Suite suite, Pipeline pipeline, Ledger ledger)
 {
-    public StoredModel[] Models => [.. ledger.Facts(pipeline.Name, "model").Values.Select(StateJson.Read<StoredModel>).OrderBy(model => model.Id)];
+    public StoredModel[] Models => [.. ledger.Records<StoredModel>(pipeline.Name, "model").OrderBy(model => model.Id)];
 
-    public Promotion[] Promotions => [.. ledger.Facts(pipeline.Name, "promotion").Values.Select(StateJson.Read<Promotion>).OrderBy(promotion => promotion.Number)];
+    public Promotion[] Promotions =>
+        [.. ledger.Records<Promotion>(pipeline.Name, "promotion").OrderBy(promotion => promotion.Number)];
 
     public TrainingAttempt? LastTraining
     {
-        get => ledger.Fact(pipeline.Name, "training") is { } json ? StateJson.Read<TrainingAttempt>(json) : null;
-        set => ledger.Set(pipeline.Name, "training", "", StateJson.Write(value));
+        get => ledger.Record<TrainingAttempt>(pipeline.Name, "training");
+        set => ledger.SetRecord(pipeline.Name, "training", "", value);
     }
 
     /// <summary>The promoted models that have not been rolled back, with the one in force on top.</summary>
-    public Stack<int> Standing => Promotions.Aggregate(new Stack<int>(), (stack, promotion) =>
+    public Stack<int> Standing
     {
-        if (promotion.IsRollback)
+        get
         {
-            stack.Pop();
-        }
-        else
-        {
-            stack.Push(promotion.Model!.Value);
-        }
+            var standing = new Stack<int>();
+            foreach (Promotion promotion in Promotions)
+            {
+                if (promotion.IsRollback)
+                {
+                    standing.Pop();
+                }
+                else
+                {
+                    standing.Push(promotion.Model!.Value);
+                }
+            }
 
-        return stack;
-    });
+            return standing;
+        }
+    }
 
     public string PathOf(int id) => Path.Join(suite.State, "models", pipeline.Name, $"{id}.ppm");
 
-    public StoredModel? Find(int? id) => ledger.Fact(pipeline.Name, "model", $"{id}") is { } json ? StateJson.Read<StoredModel>(json) : null;
+    /// <summary>False once retention has removed its file.</summary>
+    public bool IsKept(int id) => File.Exists(PathOf(id));
 
-    public StoredModel? InForce(DateTime? at = null) => Find(Promotions.LastOrDefault(promotion => !(promotion.At > at))?.Model);
+    public StoredModel? Find(int? id) => ledger.Record<StoredModel>(pipeline.Name, "model", $"{id}");
 
-    /// <summary>The model that the cycle first ran under or, where it never ran, the one in force at its reference time.</summary>
-    public StoredModel? AsOf(DateTime cycle) => ledger.Original(pipeline.Name, cycle) is { } run ? Find(run.InForce) : InForce(cycle);
+    /// <summary>Now, or at some time.</summary>
+    public StoredModel? InForce(DateTime? at = null) =>
+        Find(Promotions.LastOrDefault(promotion => at is null || promotion.At <= at)?.Model);
 
-    public StoredModel? Fallback(string method, DateTime? at = null) => Models.LastOrDefault(model => model.IsFallback && model.Method == method && !(model.Made > at));
+    /// <summary>
+    /// The model that the cycle first ran under or, where it never ran, the one in force at its reference time.
+    /// </summary>
+    public StoredModel? AsOf(DateTime cycle) =>
+        ledger.Original(pipeline.Name, cycle) is { } run ? Find(run.InForce) : InForce(cycle);
 
-    public StoredModel Add(ModelFile file, bool isFallback, string verdict, double? crps = null, double? rivalCrps = null)
+    public StoredModel? Fallback(string method, DateTime? at = null) =>
+        Models.LastOrDefault(model => model.IsFallback && model.Method == method && (at is null || model.Made <= at));
+
+    public StoredModel Add(
+        ModelFile file,
+        bool isFallback,
+        string verdict,
+        double? crps = null,
+        double? rivalCrps = null
+    )
     {
         using Claim claim = ledger.AwaitClaim(pipeline.Name, "registry", default);
-        (int id, Manifest manifest) = (Models.Select(model => model.Id).DefaultIfEmpty().Max() + 1, file.Manifest);
+        int id = Models.Select(model => model.Id).DefaultIfEmpty().Max() + 1;
+        Manifest manifest = file.Manifest;
         AtomicFile.RemoveLeftovers(PathOf(id));
         file.Save(PathOf(id));
-        var model = new StoredModel(id, manifest.Method, isFallback, Clock.Now, manifest.Training, Published.Checksum(PathOf(id)), new(manifest.Members, [.. manifest.LeadHours]), crps, rivalCrps, verdict);
-        ledger.Set(pipeline.Name, "model", $"{id}", StateJson.Write(model));
+        var model = new StoredModel(
+            id,
+            manifest.Method,
+            isFallback,
+            Clock.Now,
+            manifest.Training,
+            Digests.OfFile(PathOf(id)),
+            new(manifest.Members, [.. manifest.LeadHours]),
+            crps,
+            rivalCrps,
+            verdict
+        );
+        ledger.SetRecord(pipeline.Name, "model", $"{id}", model);
         return model;
     }
 
@@ -54,16 +94,25 @@ internal sealed class Registry(Suite suite, Pipeline pipeline, Ledger ledger)
     public StoredModel Import(string path)
     {
         ModelFile file = ModelFile.Load(path);
-        return file.Manifest.Variable.Quantity.Name == pipeline.Variable || file.Manifest.Variable.Selector == pipeline.Variable ? Add(file, isFallback: false, $"imported from {Path.GetFileName(path)}")
-            : throw new InputException($"{path} is a model of {file.Manifest.Variable.Quantity.Name}, and {pipeline.Name} is for {pipeline.Variable}. Name another model or pipeline.");
+        ModelInput variable = file.Manifest.Variable;
+        if (variable.Quantity.Name != pipeline.Variable && variable.Selector != pipeline.Variable)
+        {
+            throw new InputException(
+                $"{path} is a model of {variable.Quantity.Name}, "
+                    + $"and {pipeline.Name} is for {pipeline.Variable}. Name another model or pipeline."
+            );
+        }
+
+        return Add(file, isFallback: false, $"imported from {Path.GetFileName(path)}");
     }
 
     public void Promote(int id)
     {
         using Claim claim = ledger.AwaitClaim(pipeline.Name, "registry", default);
-        if (Find(id) is null || !File.Exists(PathOf(id)))
+        if (Find(id) is null || !IsKept(id))
         {
-            throw new InputException($"{pipeline.Name} has no model {id}. It has: {Text.Some(Models.Select(model => model.Id).Where(each => File.Exists(PathOf(each))).Reverse())}.");
+            IEnumerable<int> newestFirst = Models.Select(model => model.Id).Where(IsKept).Reverse();
+            throw new InputException($"{pipeline.Name} has no model {id}. It has: {Text.Some(newestFirst)}.");
         }
 
         if (InForce()?.Id != id)
@@ -76,14 +125,27 @@ internal sealed class Registry(Suite suite, Pipeline pipeline, Ledger ledger)
     public int? RollBack()
     {
         using Claim claim = ledger.AwaitClaim(pipeline.Name, "registry", default);
-        int? earlier = Standing.ToArray() switch { [] => throw new InputException($"{pipeline.Name} has no model in force, so there is nothing to roll back."), [_] => null, [_, var before, ..] => before };
-        Record(earlier is { } id && !File.Exists(PathOf(id)) ? throw new InputException($"Retention has removed model {id}. Choose another with `ppsuite models promote`.") : earlier, isRollback: true);
+        int[] standing = [.. Standing];
+        if (standing.Length == 0)
+        {
+            throw new InputException($"{pipeline.Name} has no model in force, so there is nothing to roll back.");
+        }
+
+        int? earlier = standing.Length > 1 ? standing[1] : null;
+        if (earlier is { } id && !IsKept(id))
+        {
+            throw new InputException(
+                $"Retention has removed model {id}. Choose another with `ppsuite models promote`."
+            );
+        }
+
+        Record(earlier, isRollback: true);
         return earlier;
     }
 
     private void Record(int? model, bool isRollback)
     {
         var promotion = new Promotion(Promotions.Length + 1, model, Clock.Now, isRollback);
-        ledger.Set(pipeline.Name, "promotion", $"{promotion.Number}", StateJson.Write(promotion));
+        ledger.SetRecord(pipeline.Name, "promotion", $"{promotion.Number}", promotion);
     }
 }

@@ -2,13 +2,22 @@ using System.Net;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
+using PPSuite.Engine.Reports;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Files;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.State;
 
-namespace PPSuite.Operations;
+namespace PPSuite.Operations.Status;
 
-/// <summary>Serves the status, read-only. It stands apart from the scheduler, because a port that is taken must not cost a product.</summary>
+/// <summary>
+/// Serves the status, read-only. It stands apart from the scheduler, because a port that is taken must not cost a
+/// product.
+/// </summary>
 internal sealed class StatusServer(SuiteWatcher watcher, Ledger ledger)
 {
     private const string Page = "text/html; charset=utf-8";
+    private const int RunsOnPage = 50;
 
     /// <summary>Null where it is off, or cannot listen.</summary>
     public async Task<WebApplication?> Start(Serilog.ILogger log)
@@ -30,7 +39,12 @@ internal sealed class StatusServer(SuiteWatcher watcher, Ledger ledger)
         }
         catch (Exception error) when (error is IOException or System.Net.Sockets.SocketException)
         {
-            log.Warning("There is no status page, because {Address} cannot be listened on ({Detail}). Change `listen`, and restart.", $"{address}", error.GetBaseException().Message);
+            log.Warning(
+                "There is no status page, because {Address} cannot be listened on ({Detail}). "
+                    + "Change `listen`, and restart.",
+                $"{address}",
+                error.GetBaseException().Message
+            );
             await app.DisposeAsync();
             return null;
         }
@@ -38,51 +52,85 @@ internal sealed class StatusServer(SuiteWatcher watcher, Ledger ledger)
 
     private static Task Send(HttpContext context, int code, string text, string type = "text/plain; charset=utf-8")
     {
-        (context.Response.StatusCode, context.Response.ContentType) = (code, type);
+        context.Response.StatusCode = code;
+        context.Response.ContentType = type;
         return context.Response.WriteAsync(text);
     }
 
     private async Task Respond(HttpContext context)
     {
-        (context.Response.Headers.ContentSecurityPolicy, context.Response.Headers.XContentTypeOptions, context.Response.Headers.CacheControl) = (Html.Policy, "nosniff", "no-store");
+        context.Response.Headers.ContentSecurityPolicy = Html.Policy;
+        context.Response.Headers.XContentTypeOptions = "nosniff";
+        context.Response.Headers.CacheControl = "no-store";
         try
         {
             await Route(context, context.Request, watcher.Suite);
         }
         catch (Exception error) when (error is IOException or InputException)
         {
-            await Send(context, 503, error.Message + "\n");
+            await Send(context, StatusCodes.Status503ServiceUnavailable, error.Message + "\n");
         }
     }
 
+    /// <summary>A web page can give its own name the loopback address, and would then be let in as local.</summary>
+    private static bool IsForeignName(HttpRequest request, Suite suite) =>
+        IPAddress.IsLoopback(suite.Listen!.Address)
+        && request.Host.Host != "localhost"
+        && !IPAddress.TryParse(request.Host.Host, out _);
+
     private Task Route(HttpContext context, HttpRequest request, Suite suite)
     {
-        SuiteStatus Status(int most) => SuiteStatus.Of(suite, ledger, most, watcher.Problem);
-
-        // A web page can give its own name the loopback address, and would then be let in as local.
-        if (IPAddress.IsLoopback(suite.Listen!.Address) && request.Host.Host != "localhost" && !IPAddress.TryParse(request.Host.Host, out _))
+        if (IsForeignName(request, suite))
         {
-            return Send(context, 403, "On loopback, this page answers only to localhost or an address.\n");
+            return Send(
+                context,
+                StatusCodes.Status403Forbidden,
+                "On loopback, this page answers only to localhost or an address.\n"
+            );
         }
 
-        switch (HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method) ? request.Path.Value : null)
+        if (!HttpMethods.IsGet(request.Method) && !HttpMethods.IsHead(request.Method))
         {
-            case null:
-                return Send(context, 405, "This page is read-only.\n");
+            return Send(context, StatusCodes.Status405MethodNotAllowed, "This page is read-only.\n");
+        }
+
+        SuiteStatus Status(int most) => SuiteStatus.Of(suite, ledger, most, watcher.Problem);
+        switch (request.Path.Value)
+        {
             case "/":
-                return Send(context, 200, StatusPages.Overview(Status(50), ledger), Page);
+                return Send(context, StatusCodes.Status200OK, StatusPages.Overview(Status(RunsOnPage), ledger), Page);
             case "/healthz":
-                ledger.Fact("", "health");
-                return Send(context, 200, "ok\n");
+                // Any question shows whether the ledger answers.
+                ledger.Fact(Ledger.WholeSuite, "health");
+                return Send(context, StatusCodes.Status200OK, "ok\n");
             case "/api/status":
-                return Send(context, 200, Status(SuiteStatus.UsualRuns).ToJson().Indented(), "application/json");
+                return Send(
+                    context,
+                    StatusCodes.Status200OK,
+                    Status(SuiteStatus.UsualRuns).ToJson().Indented(),
+                    "application/json"
+                );
             case "/metrics":
                 context.Response.ContentType = "text/plain; version=0.0.4; charset=utf-8";
                 return StatusMetrics.Write(Status(SuiteStatus.UsualRuns), ledger, context.Response.Body);
-            case "/run" when suite.Pipelines.FirstOrDefault(each => each.Name == request.Query["pipeline"]) is { } pipeline && Instants.Parse($"{request.Query["cycle"]}") is var (cycle, _):
-                return Send(context, 200, StatusPages.Attempts(pipeline.Name, cycle, [.. ledger.Attempts(pipeline.Name, cycle)]), Page);
+            case "/run" when AttemptsPage(request.Query, suite) is { } page:
+                return Send(context, StatusCodes.Status200OK, page, Page);
             default:
-                return Send(context, 404, "There is no such page.\n");
+                return Send(context, StatusCodes.Status404NotFound, "There is no such page.\n");
         }
+    }
+
+    /// <summary>Null where the query names no pipeline and cycle.</summary>
+    private string? AttemptsPage(IQueryCollection query, Suite suite)
+    {
+        if (
+            suite.Find(query["pipeline"]) is not { } pipeline
+            || Instants.Parse($"{query["cycle"]}")?.Time is not { } cycle
+        )
+        {
+            return null;
+        }
+
+        return StatusPages.Attempts(pipeline.Name, cycle, [.. ledger.Attempts(pipeline.Name, cycle)]);
     }
 }

@@ -2,10 +2,15 @@ using MathNet.Numerics;
 
 namespace PPSuite.Statistics;
 
-/// <summary>A quantile function that is a Bernstein polynomial, with ascending coefficients on (point, coefficient).</summary>
+/// <summary>
+/// A quantile function that is a Bernstein polynomial, with ascending coefficients on (point, coefficient).
+/// </summary>
 internal sealed class BernsteinForecast(WorkingScale scale, int degree, float[] coefficients)
     : ScaledForecast(scale, coefficients.Length / (degree + 1))
 {
+    // Enough to find a level as finely as single precision holds it.
+    private const int Bisections = 24;
+
     private readonly double[] _binomials = Binomials(degree);
 
     public static double[] Basis(int degree, double level)
@@ -21,9 +26,9 @@ internal sealed class BernsteinForecast(WorkingScale scale, int degree, float[] 
         for (int level = 0; level < levels.Length; level++)
         {
             FillBasis(_binomials, levels[level], basis);
-            for (int at = level, point = firstPoint; at < into.Length; at += levels.Length, point++)
+            for (int index = 0; index < into.Length / levels.Length; index++)
             {
-                into[at] = (float)Evaluate(point, basis);
+                into[index * levels.Length + level] = (float)Evaluate(firstPoint + index, basis);
             }
         }
     }
@@ -36,30 +41,42 @@ internal sealed class BernsteinForecast(WorkingScale scale, int degree, float[] 
         }
 
         Span<double> basis = stackalloc double[degree + 1];
-        (double low, double high) = (0, 1);
-        for (int step = 0; step < 24; step++)
+        double low = 0;
+        double high = 1;
+        for (int step = 0; step < Bisections; step++)
         {
             double middle = (low + high) / 2;
             FillBasis(_binomials, middle, basis);
-            (low, high) = Evaluate(point, basis) <= value ? (middle, high) : (low, middle);
+            if (Evaluate(point, basis) <= value)
+            {
+                low = middle;
+            }
+            else
+            {
+                high = middle;
+            }
         }
 
         return low == 0 ? 0 : high;
     }
 
-    private static double[] Binomials(int degree) => [.. Enumerable.Range(0, degree + 1).Select(j => SpecialFunctions.Binomial(degree, j))];
+    private static double[] Binomials(int degree) =>
+        [.. Enumerable.Range(0, degree + 1).Select(j => SpecialFunctions.Binomial(degree, j))];
 
     private static void FillBasis(double[] binomials, double level, Span<double> basis)
     {
-        (double rising, double falling) = (1, 1);
-        for (int j = 0; j < basis.Length; j++, rising *= level)
+        double rising = 1;
+        for (int j = 0; j < basis.Length; j++)
         {
             basis[j] = binomials[j] * rising;
+            rising *= level;
         }
 
-        for (int j = basis.Length - 1; j >= 0; j--, falling *= 1 - level)
+        double falling = 1;
+        for (int j = basis.Length - 1; j >= 0; j--)
         {
             basis[j] *= falling;
+            falling *= 1 - level;
         }
     }
 

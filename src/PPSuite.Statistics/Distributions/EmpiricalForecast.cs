@@ -1,25 +1,29 @@
 namespace PPSuite.Statistics;
 
-/// <summary>Members read as a distribution. The i-th of n sorted members is the quantile at (i - 1/2) / n. Missing members are left out.</summary>
+/// <summary>
+/// Members read as a distribution. The i-th of n sorted members is the quantile at (i - 1/2) / n. Missing members are
+/// left out.
+/// </summary>
 public sealed class EmpiricalForecast(MemberForecast members) : DistributionForecast(members.Points)
 {
     public override void Quantiles(ReadOnlySpan<double> levels, int firstPoint, Span<float> into)
     {
         var buffer = new float[members.Members];
-        for (int point = firstPoint; !into.IsEmpty; point++, into = into[levels.Length..])
+        for (int index = 0; index * levels.Length < into.Length; index++)
         {
-            Span<float> sorted = Present(point, buffer);
+            Span<float> sorted = Present(firstPoint + index, buffer);
             sorted.Sort();
             for (int i = 0; i < levels.Length; i++)
             {
-                into[i] = Quantile(sorted, levels[i]);
+                into[index * levels.Length + i] = Quantile(sorted, levels[i]);
             }
         }
     }
 
     public override double Cdf(int point, double value)
     {
-        (int present, int below) = (0, 0);
+        int present = 0;
+        int below = 0;
         for (int member = 0; member < members.Members; member++)
         {
             float x = members.Member(member)[point];
@@ -36,7 +40,8 @@ public sealed class EmpiricalForecast(MemberForecast members) : DistributionFore
         for (int i = 0; i < means.Length; i++)
         {
             (double mean, double variance) = Scores.MeanAndVariance(Present(firstPoint + i, buffer));
-            (means[i], deviations[i]) = ((float)mean, (float)Math.Sqrt(variance));
+            means[i] = (float)mean;
+            deviations[i] = (float)Math.Sqrt(variance);
         }
     }
 
@@ -48,7 +53,8 @@ public sealed class EmpiricalForecast(MemberForecast members) : DistributionFore
         }
 
         double position = Math.Clamp(level * sorted.Length - 0.5, 0, sorted.Length - 1);
-        int low = (int)position, high = Math.Min(low + 1, sorted.Length - 1);
+        int low = (int)position;
+        int high = Math.Min(low + 1, sorted.Length - 1);
         return (float)(sorted[low] + (position - low) * (sorted[high] - sorted[low]));
     }
 

@@ -20,9 +20,12 @@ public sealed class QuantileForecast(WorkingScale scale, IReadOnlyList<double> k
             int found = Array.BinarySearch(_scores, score);
             (int low, int high) = Bracket(found >= 0 ? found + 1 : ~found);
             double share = (score - _scores[low]) / (_scores[high] - _scores[low]);
-            for (int at = level, row = firstPoint * _scores.Length; at < into.Length; at += levels.Length, row += _scores.Length)
+            for (int index = 0; index < into.Length / levels.Length; index++)
             {
-                into[at] = (float)(quantiles[row + low] + share * (quantiles[row + high] - quantiles[row + low]));
+                int row = (firstPoint + index) * _scores.Length;
+                into[index * levels.Length + level] = (float)(
+                    quantiles[row + low] + share * (quantiles[row + high] - quantiles[row + low])
+                );
             }
         }
     }
@@ -37,11 +40,23 @@ public sealed class QuantileForecast(WorkingScale scale, IReadOnlyList<double> k
         }
 
         (int low, int high) = Bracket(atOrBelow);
-        return row[high] == row[low]
-            ? atOrBelow == 0 ? 0 : 1
-            : Family.Normal.Cdf(_scores[low] + (_scores[high] - _scores[low]) * (value - row[low]) / (row[high] - row[low]));
+        if (row[high] == row[low])
+        {
+            return atOrBelow == 0 ? 0 : 1;
+        }
+
+        double score = _scores[low] + (_scores[high] - _scores[low]) * (value - row[low]) / (row[high] - row[low]);
+        return Family.Normal.Cdf(score);
     }
 
-    private (int Low, int High) Bracket(int atOrBelow) =>
-        atOrBelow == 0 ? (0, _tail) : atOrBelow == _scores.Length ? (atOrBelow - 1 - _tail, atOrBelow - 1) : (atOrBelow - 1, atOrBelow);
+    /// The two known quantiles whose line serves a value that has so many at or below it.
+    private (int Low, int High) Bracket(int atOrBelow)
+    {
+        if (atOrBelow == 0)
+        {
+            return (0, _tail);
+        }
+
+        return atOrBelow == _scores.Length ? (atOrBelow - 1 - _tail, atOrBelow - 1) : (atOrBelow - 1, atOrBelow);
+    }
 }

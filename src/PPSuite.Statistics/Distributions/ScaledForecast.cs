@@ -22,7 +22,17 @@ public abstract class ScaledForecast(WorkingScale scale, int points) : Distribut
     public sealed override double Cdf(int point, double value)
     {
         double probability = WorkingCdf(point, Scale.Forward((float)value));
-        return double.IsNaN(probability) ? probability : value < Scale.Quantity.Lower ? 0 : value >= Scale.Quantity.Upper ? 1 : probability;
+        if (double.IsNaN(probability))
+        {
+            return probability;
+        }
+
+        if (value < Scale.Quantity.Lower)
+        {
+            return 0;
+        }
+
+        return value >= Scale.Quantity.Upper ? 1 : probability;
     }
 
     protected abstract void WorkingQuantiles(ReadOnlySpan<double> levels, int firstPoint, Span<float> into);

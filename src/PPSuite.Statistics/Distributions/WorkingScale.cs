@@ -1,6 +1,8 @@
 namespace PPSuite.Statistics;
 
-/// <summary>The scale on which a quantity is modelled: itself, or the square root of its distance from the lower bound.</summary>
+/// <summary>
+/// The scale on which a quantity is modelled: itself, or the square root of its distance from the lower bound.
+/// </summary>
 public sealed record WorkingScale(Quantity Quantity, bool SquareRoot)
 {
     private readonly float _lower = (float)(Quantity.Lower ?? double.NegativeInfinity);
@@ -10,16 +12,32 @@ public sealed record WorkingScale(Quantity Quantity, bool SquareRoot)
     public float Lower => SquareRoot ? 0 : _lower;
 
     /// <summary>Plain for temperature, truncated for wind, censored for precipitation.</summary>
-    public Bounding UsualBounding => Quantity.Lower is null ? Bounding.Plain : Quantity.HasMassAtLower ? Bounding.Censored : Bounding.Truncated;
+    public Bounding UsualBounding =>
+        Quantity switch
+        {
+            { Lower: null } => Bounding.Plain,
+            { HasMassAtLower: true } => Bounding.Censored,
+            _ => Bounding.Truncated,
+        };
 
     public Family UsualFamily => SquareRoot ? Family.Logistic : Family.Normal;
 
     /// <summary>Square roots for amounts such as precipitation; otherwise the quantity itself.</summary>
-    public static WorkingScale For(Quantity quantity) => new(quantity, quantity is { HasMassAtLower: true, Lower: not null, Upper: null });
+    public static WorkingScale For(Quantity quantity) =>
+        new(quantity, quantity is { HasMassAtLower: true, Lower: not null, Upper: null });
 
-    public float Forward(float value) => SquareRoot ? MathF.Sqrt(MathF.Max(value - _lower, 0)) : MathF.Max(value, _lower);
+    public float Forward(float value) =>
+        SquareRoot ? MathF.Sqrt(MathF.Max(value - _lower, 0)) : MathF.Max(value, _lower);
 
     /// <summary>Returns to the quantity's units, within its bounds.</summary>
-    public float Back(float value) =>
-        SquareRoot ? MathF.Min(_lower + MathF.Max(value, 0) * MathF.Max(value, 0), _upper) : MathF.Min(MathF.Max(value, _lower), _upper);
+    public float Back(float value)
+    {
+        if (!SquareRoot)
+        {
+            return MathF.Min(MathF.Max(value, _lower), _upper);
+        }
+
+        float root = MathF.Max(value, 0);
+        return MathF.Min(_lower + root * root, _upper);
+    }
 }

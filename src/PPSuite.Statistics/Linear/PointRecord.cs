@@ -1,77 +1,89 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using V = System.Numerics.Vector<float>;
 
 namespace PPSuite.Statistics;
 
 /// <summary>
-/// One point's training cases, in a block for each fold and lead. A block is on (column, case), padded to whole vectors.
-/// Its columns are the regressors, then the raw forecast's error and the bound's distance from the raw forecast, both in units.
-/// The first regressor is 1 for a case and 0 for padding or a gap.
+/// One point's training cases, in a block for each fold and lead. A block is on (column, case), padded to whole
+/// vectors. Its columns are the regressors, then the raw forecast's error and the bound's distance from the raw
+/// forecast, both in units. The first regressor is 1 for a case and 0 for padding or a gap.
 /// </summary>
 internal sealed class PointRecord
 {
-    public const float LeastLogScale = -5, MostLogScale = 3;
+    public const float LeastLogScale = -5;
+    public const float MostLogScale = 3;
+
+    // In units. It stands in for no bound at all.
+    private const float FarthestBound = -1e3f;
+
+    // The CRPS's expected curvatures under a standard normal forecast.
+    private const float LocationCurvature = 0.564f;
+    private const float LogScaleCurvature = 0.35f;
+
+    // Curvature falls where most of the mass is censored, but not to zero.
+    private const float LeastWetShare = 0.05f;
 
     private readonly float[][] _blocks;
     private readonly int _count;
 
     private PointRecord(int point, int count, int[] foldSizes, int leads)
     {
-        (Point, _count, int width) = (point, count, Vector<float>.Count);
-        _blocks = [.. foldSizes.SelectMany(size => Enumerable.Range(0, leads).Select(_ => new float[(size + width - 1) / width * width * (count + 2)]))];
+        Point = point;
+        _count = count;
+        _blocks = new float[foldSizes.Length * leads][];
+        for (int cell = 0; cell < _blocks.Length; cell++)
+        {
+            int vectors = (foldSizes[cell / leads] + V.Count - 1) / V.Count;
+            _blocks[cell] = new float[vectors * V.Count * Columns];
+        }
     }
 
     public int Point { get; }
 
     public int Cases => _blocks.Sum(block => (int)TensorPrimitives.Sum(Column(block, 0)));
 
+    private int ErrorColumn => _count;
+
+    private int BoundColumn => _count + 1;
+
+    private int Columns => _count + 2;
+
     public static PointRecord[] Read(ITrainingData data, Regressors regressors, WorkingScale scale, PointRange points)
     {
         int[] folds = Calendar.FoldsOf(data.Cycles);
-        int[][] cyclesByFold = [.. Enumerable.Range(0, Calendar.Folds).Select(fold => Enumerable.Range(0, folds.Length).Where(cycle => folds[cycle] == fold).ToArray())];
-        (int count, int leads, int[] sizes) = (regressors.Count, data.Leads.Count, [.. cyclesByFold.Select(cycles => cycles.Length)]);
-        PointRecord[] records = [.. Enumerable.Range(0, points.Count).Select(i => new PointRecord(points[i], count, sizes, leads))];
-        Parallel.For(0, Calendar.Folds * leads, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (int cell) =>
+        int[] CyclesIn(int fold) => [.. Enumerable.Range(0, folds.Length).Where(cycle => folds[cycle] == fold)];
+        int[][] cyclesByFold = [.. Enumerable.Range(0, Calendar.Folds).Select(CyclesIn)];
+        int[] sizes = [.. cyclesByFold.Select(cycles => cycles.Length)];
+        int leads = data.Leads.Count;
+        PointRecord[] records =
+        [
+            .. Enumerable
+                .Range(0, points.Count)
+                .Select(i => new PointRecord(points[i], regressors.Count, sizes, leads)),
+        ];
+        Parallel.For(0, Calendar.Folds * leads, cell =>
         {
-            (int[] cycles, int lead) = (cyclesByFold[cell / leads], cell % leads);
-            var harmonics = new float[count - 1 - regressors.Varying];
             float[][] blocks = [.. records.Select(record => record._blocks[cell])];
-            for (int row = 0, rows = blocks[0].Length / (count + 2); row < cycles.Length; row++)
-            {
-                float[][] inputs = regressors.Read(data, cycles[row], lead, points);
-                ReadOnlySpan<float> truth = data.Truth(cycles[row], lead);
-                regressors.Harmonics(data.Cycles[cycles[row]], data.Leads[lead], harmonics);
-                for (int i = 0; i < blocks.Length; i++)
-                {
-                    (float[] block, float error) = (blocks[i], scale.Forward(truth[points[i]]) - inputs[0][i]);
-                    if (float.IsNaN(error))
-                    {
-                        continue;
-                    }
-
-                    block[row] = 1;
-                    for (int column = 1; column < count; column++)
-                    {
-                        block[column * rows + row] = column <= inputs.Length ? regressors.Standardise(column - 1, inputs[column - 1][i]) : harmonics[column - 1 - inputs.Length];
-                    }
-
-                    block[count * rows + row] = error / regressors.Unit;
-                    block[(count + 1) * rows + row] = MathF.Max((scale.Lower - inputs[0][i]) / regressors.Unit, -1e3f);
-                }
-            }
+            Fill(blocks, data, regressors, scale, points, cyclesByFold[cell / leads], cell % leads);
         });
         return records;
     }
 
-    /// <summary>Subtracts the point's own mean from the first <paramref name="varying"/> inputs after the intercept, and returns those means.</summary>
+    /// <summary>
+    /// Subtracts the point's own mean from the first <paramref name="varying"/> inputs after the intercept, and returns
+    /// those means.
+    /// </summary>
     public float[] Centre(int varying)
     {
         int cases = Math.Max(Cases, 1);
-        float[] centres = [.. Enumerable.Range(1, varying).Select(column => _blocks.Sum(block => TensorPrimitives.Sum(Column(block, column))) / cases)];
+        var centres = new float[varying];
         for (int input = 0; input < varying; input++)
         {
-            Subtract(input + 1, centres[input]);
+            int column = 1 + input;
+            centres[input] = _blocks.Sum(block => TensorPrimitives.Sum(Column(block, column))) / cases;
+            Subtract(column, centres[input]);
         }
 
         return centres;
@@ -80,53 +92,117 @@ internal sealed class PointRecord
     /// <summary>Makes the errors relative to a prior guess of the point's bias.</summary>
     public void RemoveBias(float bias)
     {
-        Subtract(_count, bias);
-        Subtract(_count + 1, bias);
+        Subtract(ErrorColumn, bias);
+        Subtract(BoundColumn, bias);
     }
 
     /// <summary>
-    /// One step of Fisher scoring: the CRPS of each block as quadratics in the coefficients of location and of log scale,
-    /// about the coefficients that did not see that block's fold. <paramref name="constants"/> are further regressors that do not vary.
-    /// The first step is least squares, which finds a large bias at once.
+    /// One step of Fisher scoring: the CRPS of each block as quadratics in the coefficients of location and of log
+    /// scale, about the coefficients that did not see that block's fold. <paramref name="constants"/> are further
+    /// regressors that do not vary. The first step is least squares, which finds a large bias at once.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Expansion Expand(CrpsKernel kernel, double[] location, double[] logScale, float[] constants, bool first)
     {
-        int k = _count + constants.Length, size = Quadratic.Size(k), width = Vector<float>.Count;
+        int k = _count + constants.Length;
+        int size = Quadratic.Size(k);
         var expansion = new Expansion(new double[_blocks.Length * size], new double[_blocks.Length * size]);
-        float[] scratch = new float[5 * _blocks.Max(block => block.Length / (_count + 2))];
+        const int ScratchColumns = 5;
+        var scratch = new float[ScratchColumns * _blocks.Max(Rows)];
         for (int cell = 0; cell < _blocks.Length; cell++)
         {
             float[] block = _blocks[cell];
-            int rows = block.Length / (_count + 2);
-            Span<float> mu = scratch.AsSpan(0, rows), eta = scratch.AsSpan(rows, rows), muWeight = scratch.AsSpan(2 * rows, rows), etaWeight = scratch.AsSpan(3 * rows, rows);
+            int rows = Rows(block);
+            Span<float> mu = scratch.AsSpan(0, rows);
+            Span<float> eta = scratch.AsSpan(rows, rows);
+            Span<float> muWeight = scratch.AsSpan(2 * rows, rows);
+            Span<float> etaWeight = scratch.AsSpan(3 * rows, rows);
+            Span<float> weighted = scratch.AsSpan(4 * rows, rows);
             Combine(block, location.AsSpan(cell * k, k), constants, mu);
             Combine(block, logScale.AsSpan(cell * k, k), constants, eta);
-            Vector<float> total = Vector<float>.Zero;
-            for (int i = 0; i < rows; i += width)
-            {
-                Vector<float> present = new(block, i), y = new(block, _count * rows + i), m = new(mu[i..]);
-                Vector<float> e = Vector.Clamp(new Vector<float>(eta[i..]), new(LeastLogScale), new(MostLogScale)), sigma = Vector.Exp(e);
-                var (crps, byLocation, byLogScale, wet) = kernel.At(m, sigma, y, new(block, (_count + 1) * rows + i));
 
-                // The expected curvatures under a normal forecast, less where most of the mass is censored.
-                Vector<float> share = present * Vector.Max(wet, new(0.05f)), hMu = 0.564f * share / sigma, hEta = 0.35f * share * sigma;
+            // The location μ and the log scale η are replaced by the weighted responses of the next fit.
+            V total = V.Zero;
+            for (int i = 0; i < rows; i += V.Count)
+            {
+                V present = new(block, i);
+                V y = new(block, ErrorColumn * rows + i);
+                V bound = new(block, BoundColumn * rows + i);
+                V m = new(mu[i..]);
+                V e = Vector.Clamp(new V(eta[i..]), new(LeastLogScale), new(MostLogScale));
+                V sigma = Vector.Exp(e);
+                (V crps, V byLocation, V byLogScale, V wet) = kernel.At(m, sigma, y, bound);
                 total += present * crps;
+
+                V share = present * Vector.Max(wet, new(LeastWetShare));
+                V hMu = LocationCurvature * share / sigma;
+                V hEta = LogScaleCurvature * share * sigma;
+                V muResponse = first ? hMu * y : hMu * m - present * byLocation;
+                V etaResponse = first ? hEta * e : hEta * e - present * byLogScale;
                 hMu.CopyTo(muWeight[i..]);
                 hEta.CopyTo(etaWeight[i..]);
-                (first ? hMu * y : hMu * m - present * byLocation).CopyTo(mu[i..]);
-                (first ? hEta * e : hEta * e - present * byLogScale).CopyTo(eta[i..]);
+                muResponse.CopyTo(mu[i..]);
+                etaResponse.CopyTo(eta[i..]);
             }
 
             expansion.Crps += Vector.Sum(total);
-            Accumulate(block, muWeight, mu, constants, scratch.AsSpan(4 * rows, rows), expansion.Location.AsSpan(cell * size, size));
-            Accumulate(block, etaWeight, eta, constants, scratch.AsSpan(4 * rows, rows), expansion.LogScale.AsSpan(cell * size, size));
+            Accumulate(block, muWeight, mu, constants, weighted, expansion.Location.AsSpan(cell * size, size));
+            Accumulate(block, etaWeight, eta, constants, weighted, expansion.LogScale.AsSpan(cell * size, size));
         }
 
         return expansion;
     }
 
-    private Span<float> Column(float[] block, int column) => block.AsSpan(column * (block.Length / (_count + 2)), block.Length / (_count + 2));
+    /// <summary>Fills the points' blocks of one fold and lead.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Fill(
+        float[][] blocks,
+        ITrainingData data,
+        Regressors regressors,
+        WorkingScale scale,
+        PointRange points,
+        int[] cycles,
+        int lead
+    )
+    {
+        int count = regressors.Count;
+        int rows = blocks[0].Length / (count + 2);
+        var harmonics = new float[count - 1 - regressors.Varying];
+        for (int row = 0; row < cycles.Length; row++)
+        {
+            float[][] inputs = regressors.Read(data, cycles[row], lead, points);
+            ReadOnlySpan<float> truth = data.Truth(cycles[row], lead);
+            regressors.Harmonics(data.Cycles[cycles[row]], data.Leads[lead], harmonics);
+            for (int i = 0; i < blocks.Length; i++)
+            {
+                float rawMean = inputs[0][i];
+                float error = scale.Forward(truth[points[i]]) - rawMean;
+                if (float.IsNaN(error))
+                {
+                    continue;
+                }
+
+                float[] block = blocks[i];
+                block[row] = 1;
+                for (int input = 0; input < inputs.Length; input++)
+                {
+                    block[(1 + input) * rows + row] = regressors.Standardise(input, inputs[input][i]);
+                }
+
+                for (int harmonic = 0; harmonic < harmonics.Length; harmonic++)
+                {
+                    block[(1 + inputs.Length + harmonic) * rows + row] = harmonics[harmonic];
+                }
+
+                block[count * rows + row] = error / regressors.Unit;
+                block[(count + 1) * rows + row] = MathF.Max((scale.Lower - rawMean) / regressors.Unit, FarthestBound);
+            }
+        }
+    }
+
+    private int Rows(float[] block) => block.Length / Columns;
+
+    private Span<float> Column(float[] block, int column) => block.AsSpan(column * Rows(block), Rows(block));
 
     private void Subtract(int column, float value)
     {
@@ -151,27 +227,39 @@ internal sealed class PointRecord
         }
     }
 
-    private void Accumulate(float[] block, ReadOnlySpan<float> weights, ReadOnlySpan<float> response, float[] constants, Span<float> weighted, Span<double> quadratic)
+    /// <summary>
+    /// Writes the normal equations of a weighted fit. Those of a constant are multiples of the intercept's.
+    /// </summary>
+    private void Accumulate(
+        float[] block,
+        ReadOnlySpan<float> weights,
+        ReadOnlySpan<float> response,
+        float[] constants,
+        Span<float> weighted,
+        Span<double> quadratic
+    )
     {
         int k = _count + constants.Length;
-        for (int i = 0; i < k; i++)
+        for (int i = 0; i < _count; i++)
         {
-            if (i < _count)
-            {
-                TensorPrimitives.Multiply(weights, Column(block, i), weighted);
-            }
-
-            quadratic[k * k + i] = i < _count ? TensorPrimitives.Dot(response, Column(block, i)) : constants[i - _count] * quadratic[k * k];
+            TensorPrimitives.Multiply(weights, Column(block, i), weighted);
+            quadratic[k * k + i] = TensorPrimitives.Dot(response, Column(block, i));
             for (int j = 0; j <= i; j++)
             {
-                quadratic[i * k + j] = quadratic[j * k + i] = i < _count ? TensorPrimitives.Dot(weighted, Column(block, j)) : constants[i - _count] * quadratic[j * k];
+                quadratic[i * k + j] = TensorPrimitives.Dot(weighted, Column(block, j));
+                quadratic[j * k + i] = quadratic[i * k + j];
+            }
+        }
+
+        for (int i = _count; i < k; i++)
+        {
+            float constant = constants[i - _count];
+            quadratic[k * k + i] = constant * quadratic[k * k];
+            for (int j = 0; j <= i; j++)
+            {
+                quadratic[i * k + j] = constant * quadratic[j * k];
+                quadratic[j * k + i] = quadratic[i * k + j];
             }
         }
     }
-}
-
-internal sealed record Expansion(double[] Location, double[] LogScale)
-{
-    /// <summary>The summed CRPS on held-out folds, in units.</summary>
-    public double Crps { get; set; }
 }

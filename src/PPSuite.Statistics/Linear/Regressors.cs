@@ -7,19 +7,38 @@ namespace PPSuite.Statistics;
 /// </summary>
 internal sealed class Regressors
 {
-    public const int Mean = 1, LogSpread = 2, Places = 2;
+    public const int Mean = 1;
+    public const int LogSpread = 2;
+    public const int Places = 2;
     private const int FewestPointsForHeight = 20;
+    private const int SampledPoints = 1000;
+    private const int SampledCases = 300_000;
+
+    // Reading fewer points than this is no quicker.
+    private const int LeastCostInPoints = 8;
+
+    // In units. It keeps the log spread of an ensemble with no spread finite.
+    private const float SpreadOffset = 0.05f;
+
+    // How far an input may go beyond what training saw, in standard deviations.
+    private const float UsualMargin = 1;
+    private const float SeasonMargin = 0.1f;
 
     private readonly WorkingScale[] _scales;
-    private readonly float[] _settings;
+    private readonly Settings _settings;
 
-    // On (input, 4): centre, divisor, least and most standardised value. Inputs are the varying ones, season, and height.
+    // On (input, part). Inputs are the varying ones, season, and height.
     private readonly float[] _scaling;
 
-    private Regressors(WorkingScale[] scales, float[] settings, float[] scaling) => (_scales, _settings, _scaling) = (scales, settings, scaling);
+    private Regressors(WorkingScale[] scales, Settings settings, float[] scaling)
+    {
+        _scales = scales;
+        _settings = settings;
+        _scaling = scaling;
+    }
 
     /// <summary>The typical size of the raw forecast's error, on the working scale.</summary>
-    public float Unit => _settings[0];
+    public float Unit => _settings.Unit;
 
     /// <summary>How many inputs come from the forecast: mean, log spread and predictors.</summary>
     public int Varying => _scales.Length + 1;
@@ -27,74 +46,55 @@ internal sealed class Regressors
     /// <summary>The number of inputs without height.</summary>
     public int Count => 1 + Varying + (HasSeason ? 2 : 0) + (HasHour ? 2 : 0);
 
-    public bool HasSeason => _settings[1] > 0;
+    public bool HasSeason => _settings.HasSeason;
 
-    public bool HasHour => _settings[2] > 0;
+    public bool HasHour => _settings.HasHour;
 
-    public bool HasHeight => _settings[3] > 0;
+    public bool HasHeight => _settings.HasHeight;
 
-    public static Regressors Load(ModelSetup setup, WorkingScale scale, Weights weights) =>
-        new(ScalesOf(setup, scale, (int)weights["linear.settings"][4]), weights["linear.settings"], weights["linear.scaling"]);
+    public static Regressors Load(ModelSetup setup, WorkingScale scale, Weights weights)
+    {
+        Settings settings = Settings.From(weights["linear.settings"]);
+        return new(ScalesOf(setup, scale, settings.Predictors), settings, weights["linear.scaling"]);
+    }
 
     public static Regressors Measure(ModelSetup setup, ITrainingData data, WorkingScale scale, bool usePredictors)
     {
-        WorkingScale[] scales = ScalesOf(setup, scale, usePredictors ? setup.Predictors.Count : 0);
-        PointRange points = PointRange.Sample(data.Domain, 1000);
-        int stride = Math.Max(1, (int)((long)data.Cycles.Count * data.Leads.Count * Math.Max(points.Count, 8) / 300_000));
-        (int Cycle, int Lead)[] sample = [.. Enumerable.Range(0, data.Cycles.Count).Where(cycle => cycle % stride == 0)
-            .SelectMany(cycle => Enumerable.Range(0, data.Leads.Count).Select(lead => (cycle, lead)))];
-        RunningMoments errors = default;
-        foreach ((int cycle, int lead) in sample)
-        {
-            float[] means = EnsembleSummary.Of(data, cycle, lead, 0, scale, points).Means;
-            for (int i = 0; i < points.Count; i++)
-            {
-                errors.Add(scale.Forward(data.Truth(cycle, lead)[points[i]]) - means[i]);
-            }
-        }
-
-        bool hours = data.Cycles.Select(cycle => cycle.TimeOfDay).Distinct().Count() > 1;
-        float[] settings = [(float)errors.Divisor, Calendar.SpansSeasons(data.Cycles) ? 1 : 0, hours ? 1 : 0,
-            data.Domain.Count >= FewestPointsForHeight ? 1 : 0, scales.Length - 1];
+        int predictors = usePredictors ? setup.Predictors.Count : 0;
+        WorkingScale[] scales = ScalesOf(setup, scale, predictors);
+        PointRange points = PointRange.Sample(data.Domain, SampledPoints);
+        List<(int Cycle, int Lead)> times = SampleTimes(data, points);
+        var settings = new Settings(
+            Unit: TypicalError(data, scale, points, times),
+            HasSeason: Calendar.SpansSeasons(data.Cycles),
+            HasHour: data.Cycles.DistinctBy(cycle => cycle.TimeOfDay).Count() > 1,
+            HasHeight: data.Domain.Count >= FewestPointsForHeight,
+            Predictors: predictors
+        );
         var unscaled = new Regressors(scales, settings, []);
-        var moments = new RunningMoments[unscaled.Varying + 2 + Places];
-        foreach ((int cycle, int lead) in sample)
-        {
-            float[][] inputs = unscaled.Read(data, cycle, lead, points);
-            for (int input = 0; input < inputs.Length; input++)
-            {
-                foreach (float value in inputs[input])
-                {
-                    moments[input].Add(value);
-                }
-            }
-
-            (float cos, float sin) = Calendar.Season(data.Cycles[cycle] + data.Leads[lead]);
-            moments[inputs.Length].Add(cos);
-            moments[inputs.Length + 1].Add(sin);
-        }
-
-        for (int point = 0; point < data.Domain.Count; point++)
-        {
-            moments[^2].Add(data.Domain.Elevations.Span[point] - data.Domain.Orography.Span[point]);
-            moments[^1].Add(data.Domain.Elevations.Span[point]);
-        }
-
-        return new(scales, settings, [.. moments.SelectMany(m =>
-            new[] { m.Mean, m.Divisor, (m.Least - m.Mean) / m.Divisor, (m.Most - m.Mean) / m.Divisor }).Select(value => (float)value)]);
+        RunningMoments[] moments =
+        [
+            .. unscaled.MeasureVaryingAndSeason(data, points, times),
+            .. MeasureHeights(data.Domain),
+        ];
+        return new(scales, settings, [.. moments.SelectMany(ScalingOf)]);
     }
 
     public void Save(Weights weights)
     {
-        weights.Add("linear.settings", _settings);
-        weights.Add("linear.scaling", _scaling, _scaling.Length / 4, 4);
+        weights.Add("linear.settings", _settings.ToArray());
+        weights.Add("linear.scaling", _scaling, _scaling.Length / Part.Count, Part.Count);
     }
 
     public Term[] Terms(bool withHeight) =>
-    [
-        Term.Intercept, Term.Ensemble, Term.Ensemble, .. Enumerable.Repeat(Term.Predictor, Varying - 2),
-        .. Enumerable.Repeat(Term.Harmonic, Count - 1 - Varying), .. Enumerable.Repeat(HasHeight ? Term.Place : Term.Unused, withHeight ? Places : 0),
-    ];
+        [
+            Term.Intercept,
+            Term.Ensemble,
+            Term.Ensemble,
+            .. Enumerable.Repeat(Term.Predictor, Varying - 2),
+            .. Enumerable.Repeat(Term.Harmonic, Count - 1 - Varying),
+            .. Enumerable.Repeat(HasHeight ? Term.Place : Term.Unused, withHeight ? Places : 0),
+        ];
 
     /// <summary>The varying inputs before standardising, on (input, point).</summary>
     public float[][] Read(IForecastData data, int cycle, int lead, PointRange points)
@@ -103,8 +103,7 @@ internal sealed class Regressors
         (inputs[0], inputs[1]) = EnsembleSummary.Of(data, cycle, lead, 0, _scales[0], points);
         foreach (ref float spread in inputs[1].AsSpan())
         {
-            // The offset keeps an ensemble with no spread finite.
-            spread = MathF.Log(spread / Unit + 0.05f);
+            spread = MathF.Log(spread / Unit + SpreadOffset);
         }
 
         for (int predictor = 1; predictor < _scales.Length; predictor++)
@@ -115,10 +114,14 @@ internal sealed class Regressors
         return inputs;
     }
 
-    /// <summary>Only the ensemble mean may go far beyond what training saw, so that a wild predictor cannot make a wild forecast.</summary>
-    public float Standardise(int input, float value) => Scaled(input, value, input == 0 ? float.PositiveInfinity : 1);
+    /// <summary>
+    /// Only the ensemble mean may go far beyond what training saw, so that a wild predictor cannot make a wild
+    /// forecast.
+    /// </summary>
+    public float Standardise(int input, float value) =>
+        Scaled(input, value, input == 0 ? float.PositiveInfinity : UsualMargin);
 
-    public float Divisor(int input) => _scaling[4 * input + 1];
+    public float Divisor(int input) => _scaling[Part.Count * input + Part.Divisor];
 
     /// <summary>Writes the harmonics, which follow the varying inputs.</summary>
     public void Harmonics(DateTime cycle, TimeSpan lead, Span<float> into)
@@ -126,7 +129,8 @@ internal sealed class Regressors
         if (HasSeason)
         {
             (float cos, float sin) = Calendar.Season(cycle + lead);
-            (into[0], into[1]) = (Scaled(Varying, cos, 0.1f), Scaled(Varying + 1, sin, 0.1f));
+            into[0] = Scaled(Varying, cos, SeasonMargin);
+            into[1] = Scaled(Varying + 1, sin, SeasonMargin);
         }
 
         if (HasHour)
@@ -136,15 +140,133 @@ internal sealed class Regressors
     }
 
     /// <summary>Height above the model's surface, and above the sea.</summary>
-    public (float AboveModel, float AboveSea) Height(Domain domain, int point) =>
-        (Scaled(Varying + 2, domain.Elevations.Span[point] - domain.Orography.Span[point], 1), Scaled(Varying + 3, domain.Elevations.Span[point], 0));
+    public (float AboveModel, float AboveSea) Height(Domain domain, int point)
+    {
+        float elevation = domain.Elevations.Span[point];
+        float aboveModel = Scaled(Varying + 2, elevation - domain.Orography.Span[point], UsualMargin);
+        float aboveSea = Scaled(Varying + 3, elevation, margin: 0);
+        return (aboveModel, aboveSea);
+    }
 
     private static WorkingScale[] ScalesOf(ModelSetup setup, WorkingScale scale, int predictors) =>
         [scale, .. setup.Predictors.Take(predictors).Select(WorkingScale.For)];
 
+    private static List<(int Cycle, int Lead)> SampleTimes(ITrainingData data, PointRange points)
+    {
+        long cases = (long)data.Cycles.Count * data.Leads.Count * Math.Max(points.Count, LeastCostInPoints);
+        int stride = Math.Max(1, (int)(cases / SampledCases));
+        List<(int Cycle, int Lead)> times = [];
+        for (int cycle = 0; cycle < data.Cycles.Count; cycle += stride)
+        {
+            for (int lead = 0; lead < data.Leads.Count; lead++)
+            {
+                times.Add((cycle, lead));
+            }
+        }
+
+        return times;
+    }
+
+    private static float TypicalError(
+        ITrainingData data,
+        WorkingScale scale,
+        PointRange points,
+        List<(int Cycle, int Lead)> times
+    )
+    {
+        RunningMoments errors = default;
+        foreach ((int cycle, int lead) in times)
+        {
+            float[] means = EnsembleSummary.Of(data, cycle, lead, 0, scale, points).Means;
+            for (int i = 0; i < points.Count; i++)
+            {
+                errors.Add(scale.Forward(data.Truth(cycle, lead)[points[i]]) - means[i]);
+            }
+        }
+
+        return (float)errors.Divisor;
+    }
+
+    private static RunningMoments[] MeasureHeights(Domain domain)
+    {
+        RunningMoments aboveModel = default;
+        RunningMoments aboveSea = default;
+        for (int point = 0; point < domain.Count; point++)
+        {
+            aboveModel.Add(domain.Elevations.Span[point] - domain.Orography.Span[point]);
+            aboveSea.Add(domain.Elevations.Span[point]);
+        }
+
+        return [aboveModel, aboveSea];
+    }
+
+    private static float[] ScalingOf(RunningMoments seen)
+    {
+        var scaling = new float[Part.Count];
+        scaling[Part.Centre] = (float)seen.Mean;
+        scaling[Part.Divisor] = (float)seen.Divisor;
+        scaling[Part.Least] = (float)((seen.Least - seen.Mean) / seen.Divisor);
+        scaling[Part.Most] = (float)((seen.Most - seen.Mean) / seen.Divisor);
+        return scaling;
+    }
+
+    private RunningMoments[] MeasureVaryingAndSeason(
+        ITrainingData data,
+        PointRange points,
+        List<(int Cycle, int Lead)> times
+    )
+    {
+        var varying = new RunningMoments[Varying];
+        RunningMoments cosines = default;
+        RunningMoments sines = default;
+        foreach ((int cycle, int lead) in times)
+        {
+            float[][] inputs = Read(data, cycle, lead, points);
+            for (int input = 0; input < inputs.Length; input++)
+            {
+                foreach (float value in inputs[input])
+                {
+                    varying[input].Add(value);
+                }
+            }
+
+            (float cos, float sin) = Calendar.Season(data.Cycles[cycle] + data.Leads[lead]);
+            cosines.Add(cos);
+            sines.Add(sin);
+        }
+
+        return [.. varying, cosines, sines];
+    }
+
+    /// <summary>The standardised value, held within <paramref name="margin"/> of the range that training saw.</summary>
     private float Scaled(int input, float value, float margin)
     {
-        ReadOnlySpan<float> scaling = _scaling.AsSpan(4 * input, 4);
-        return float.IsNaN(value) || scaling[2] == scaling[3] ? 0 : Math.Clamp((value - scaling[0]) / scaling[1], scaling[2] - margin, scaling[3] + margin);
+        ReadOnlySpan<float> scaling = _scaling.AsSpan(Part.Count * input, Part.Count);
+        if (float.IsNaN(value) || scaling[Part.Least] == scaling[Part.Most])
+        {
+            return 0;
+        }
+
+        float standard = (value - scaling[Part.Centre]) / scaling[Part.Divisor];
+        return Math.Clamp(standard, scaling[Part.Least] - margin, scaling[Part.Most] + margin);
+    }
+
+    /// <summary>What is kept of each input. The least and the most are standardised.</summary>
+    private static class Part
+    {
+        public const int Centre = 0;
+        public const int Divisor = 1;
+        public const int Least = 2;
+        public const int Most = 3;
+        public const int Count = 4;
+    }
+
+    /// <summary>Stored as numbers, in this order.</summary>
+    private readonly record struct Settings(float Unit, bool HasSeason, bool HasHour, bool HasHeight, int Predictors)
+    {
+        public static Settings From(float[] stored) =>
+            new(stored[0], stored[1] > 0, stored[2] > 0, stored[3] > 0, (int)stored[4]);
+
+        public float[] ToArray() => [Unit, HasSeason ? 1 : 0, HasHour ? 1 : 0, HasHeight ? 1 : 0, Predictors];
     }
 }

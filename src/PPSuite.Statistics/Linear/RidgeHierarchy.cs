@@ -2,33 +2,41 @@ using System.Numerics.Tensors;
 
 namespace PPSuite.Statistics;
 
-/// <summary>Coefficients of a kind are shrunk alike.</summary>
-internal enum Term
-{
-    Intercept,
-    Ensemble,
-    Harmonic,
-    Predictor,
-    Place,
-    Unused,
-}
-
 /// <summary>
-/// Coefficients as a sum of four levels: overall, lead, point, and point at a lead. Each is a ridge fit to what the levels
-/// before it leave. A point's quadratics are on (fold, lead). Coefficients are on (variant, lead, term), where variant f
-/// leaves out fold f and the last variant uses all folds.
+/// Coefficients as a sum of four levels: overall, lead, point, and point at a lead. Each is a ridge fit to what the
+/// levels before it leave. A point's quadratics are on (fold, lead). Coefficients are on (variant, lead, term), where
+/// variant f leaves out fold f and the last variant uses all folds.
 /// </summary>
 internal sealed class RidgeHierarchy(Term[] terms, int leads, bool hasPointLevels)
 {
     public const int Variants = Calendar.Folds + 1;
-    private const int Overall = 0, Lead = 1, Point = 2, Cell = 3;
+    private const int Overall = 0;
+    private const int Lead = 1;
+    private const int Point = 2;
+    private const int Cell = 3;
     private const double Off = 1e12;
+    private const double LeastRidge = 0.2;
+    private const double MostRidge = 1e8;
 
+    // However hard intercepts are shrunk, this much information for each lead earns half the trust.
+    private const int MostRidgePerLead = 3;
+    private static readonly int[] TuningOrder = [Point, Cell, Overall, Lead];
+    private static readonly double[] Factors = [64, 4, 1 / 64.0, 1 / 4.0];
+    private static readonly double[] Decays = [0, 0.5, 0.8];
     private readonly int _k = terms.Length;
     private readonly int _size = Quadratic.Size(terms.Length);
-    private readonly double[] _leadDecay = [0.5, 0.5];
-    private readonly double[][] _ridges = [.. new[] { (0.01, 1.0), (10.0, 100.0), (1.0, 64.0), (64.0, 1024.0) }.Select(start =>
-        terms.Select(term => term == Term.Unused ? Off : term == Term.Intercept ? start.Item1 : start.Item2).ToArray())];
+
+    // By level: the share of the next lead's cases that counts for a lead. Only the levels by lead have one.
+    private readonly double[] _leadDecay = [0, 0.5, 0, 0.5];
+
+    // On (level, term): where tuning starts.
+    private readonly double[][] _ridges =
+    [
+        Ridges(terms, intercept: 0.01, others: 1),
+        Ridges(terms, intercept: 10, others: 100),
+        Ridges(terms, intercept: 1, others: 64),
+        Ridges(terms, intercept: 64, others: 1024),
+    ];
 
     public int CoefficientCount => Variants * leads * _k;
 
@@ -41,19 +49,20 @@ internal sealed class RidgeHierarchy(Term[] terms, int leads, bool hasPointLevel
             information += point[at];
         }
 
-        return information / (information + Math.Min(_ridges[Point][0], 3 * leads));
+        return information / (information + Math.Min(_ridges[Point][0], MostRidgePerLead * leads));
     }
 
     /// <summary>The overall and lead levels.</summary>
     public double[] FitShared(IReadOnlyList<double[]> points)
     {
-        double[] total = new double[points[0].Length], coefficients = new double[CoefficientCount];
+        double[] total = new double[points[0].Length];
+        double[] coefficients = new double[CoefficientCount];
         foreach (double[] point in points)
         {
             TensorPrimitives.Add(total, point, total);
         }
 
-        Refine(total, coefficients, Overall, _leadDecay[0]);
+        Refine(total, coefficients, Overall, _leadDecay[Lead]);
         return coefficients;
     }
 
@@ -62,48 +71,78 @@ internal sealed class RidgeHierarchy(Term[] terms, int leads, bool hasPointLevel
         double[] coefficients = [.. shared];
         if (hasPointLevels)
         {
-            Refine(point, coefficients, Point, _leadDecay[1]);
+            Refine(point, coefficients, Point, _leadDecay[Cell]);
         }
 
         return coefficients;
     }
 
-    /// <summary>Moves each penalty for as long as that lowers the loss on held-out folds by more than <paramref name="tolerance"/>.</summary>
+    /// <summary>
+    /// Moves each penalty for as long as that lowers the loss on held-out folds by more than
+    /// <paramref name="tolerance"/>.
+    /// </summary>
     public void Tune(IReadOnlyList<double[]> points, double tolerance, CancellationToken cancellation)
     {
-        double best = HeldOutLoss(points);
-        bool Improves(Action change, Action undo)
+        var search = new Search(() => HeldOutLoss(points), tolerance, cancellation);
+        foreach (int level in TuningOrder.Where(IsInUse))
         {
-            cancellation.ThrowIfCancellationRequested();
-            change();
-            double loss = HeldOutLoss(points);
-            if (loss < best - tolerance)
+            foreach (Term term in terms.Distinct().Where(term => IsTuned(term, level)))
             {
-                best = loss;
-                return true;
-            }
-
-            undo();
-            return false;
-        }
-
-        foreach (int level in new[] { Point, Cell, Overall, Lead }.Where(level => (hasPointLevels || level < Point) && (leads > 1 || level % 2 == 0)))
-        {
-            foreach (Term term in terms.Distinct().Where(term => term != Term.Unused && (term, level) != (Term.Intercept, Overall)))
-            {
-                foreach (double factor in new[] { 64, 4, 1 / 64.0, 1 / 4.0 })
+                foreach (double factor in Factors)
                 {
-                    while (_ridges[level][Array.IndexOf(terms, term)] * factor is > 0.2 and < 1e8
-                        && Improves(() => Multiply(level, term, factor), () => Multiply(level, term, 1 / factor)))
-                    {
-                    }
+                    MoveRidge(level, term, factor, search);
                 }
             }
 
-            foreach (double decay in level % 2 == 1 ? new[] { 0, 0.5, 0.8 } : [])
+            if (IsByLead(level))
             {
-                double before = _leadDecay[level / 2];
-                Improves(() => _leadDecay[level / 2] = decay, () => _leadDecay[level / 2] = before);
+                ChooseDecay(level, search);
+            }
+        }
+    }
+
+    private static double[] Ridges(Term[] terms, double intercept, double others) =>
+        [
+            .. terms.Select(term =>
+                term switch
+                {
+                    Term.Unused => Off,
+                    Term.Intercept => intercept,
+                    _ => others,
+                }
+            ),
+        ];
+
+    private static bool IsByLead(int level) => level is Lead or Cell;
+
+    private static bool IsTuned(Term term, int level) =>
+        term != Term.Unused && !(term == Term.Intercept && level == Overall);
+
+    private bool IsInUse(int level) => (hasPointLevels || level is Overall or Lead) && (leads > 1 || !IsByLead(level));
+
+    private void MoveRidge(int level, Term term, double factor, Search search)
+    {
+        int first = Array.IndexOf(terms, term);
+        while (_ridges[level][first] * factor is > LeastRidge and < MostRidge)
+        {
+            Multiply(level, term, factor);
+            if (!search.AcceptIfBetter())
+            {
+                Multiply(level, term, 1 / factor);
+                return;
+            }
+        }
+    }
+
+    private void ChooseDecay(int level, Search search)
+    {
+        foreach (double decay in Decays)
+        {
+            double before = _leadDecay[level];
+            _leadDecay[level] = decay;
+            if (!search.AcceptIfBetter())
+            {
+                _leadDecay[level] = before;
             }
         }
     }
@@ -112,19 +151,26 @@ internal sealed class RidgeHierarchy(Term[] terms, int leads, bool hasPointLevel
     {
         for (int i = 0; i < _k; i++)
         {
-            _ridges[level][i] *= terms[i] == term ? factor : 1;
+            if (terms[i] == term)
+            {
+                _ridges[level][i] *= factor;
+            }
         }
     }
 
     private double HeldOutLoss(IReadOnlyList<double[]> points)
     {
-        double[] shared = FitShared(points), losses = new double[points.Count];
+        double[] shared = FitShared(points);
+        double[] losses = new double[points.Count];
         Parallel.For(0, points.Count, index =>
         {
             double[] coefficients = FitPoint(points[index], shared);
             for (int cell = 0; cell < Calendar.Folds * leads; cell++)
             {
-                losses[index] += Quadratic.Value(points[index].AsSpan(cell * _size, _size), coefficients.AsSpan(cell * _k, _k));
+                losses[index] += Quadratic.Value(
+                    points[index].AsSpan(cell * _size, _size),
+                    coefficients.AsSpan(cell * _k, _k)
+                );
             }
         });
         return losses.Sum();
@@ -134,7 +180,10 @@ internal sealed class RidgeHierarchy(Term[] terms, int leads, bool hasPointLevel
     private void Refine(double[] quadratics, double[] coefficients, int level, double decay)
     {
         int block = leads * _size;
-        double[] all = new double[block], byLead = new double[block], together = new double[_size], step = new double[_k];
+        double[] all = new double[block];
+        double[] byLead = new double[block];
+        double[] together = new double[_size];
+        double[] step = new double[_k];
         for (int fold = 0; fold < Calendar.Folds; fold++)
         {
             TensorPrimitives.Add(all, quadratics.AsSpan(fold * block, block), all);
@@ -163,12 +212,36 @@ internal sealed class RidgeHierarchy(Term[] terms, int leads, bool hasPointLevel
                 TensorPrimitives.Add(own.Slice(lead * _k, _k), step, own.Slice(lead * _k, _k));
             }
 
+            if (leads == 1)
+            {
+                continue;
+            }
+
             Quadratic.BlendLeads(byLead, _size, decay);
-            for (int lead = 0; lead < leads && leads > 1; lead++)
+            for (int lead = 0; lead < leads; lead++)
             {
                 Quadratic.Minimise(byLead.AsSpan(lead * _size, _size), _ridges[level + 1], step);
                 TensorPrimitives.Add(own.Slice(lead * _k, _k), step, own.Slice(lead * _k, _k));
             }
+        }
+    }
+
+    /// <summary>Keeps the lowest loss so far.</summary>
+    private sealed class Search(Func<double> measure, double tolerance, CancellationToken cancellation)
+    {
+        private double _best = measure();
+
+        public bool AcceptIfBetter()
+        {
+            cancellation.ThrowIfCancellationRequested();
+            double loss = measure();
+            bool isBetter = loss < _best - tolerance;
+            if (isBetter)
+            {
+                _best = loss;
+            }
+
+            return isBetter;
         }
     }
 }

@@ -1,36 +1,48 @@
+using System.Collections.Concurrent;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace PPSuite.Statistics;
 
 /// <summary>Sorts the members of many points at once, a vector of points through one sorting network.</summary>
 internal static class MemberSort
 {
-    private static readonly System.Collections.Concurrent.ConcurrentDictionary<int, (int Low, int High)[]> Networks = new();
+    private static readonly ConcurrentDictionary<int, (int Low, int High)[]> Networks = new();
 
     /// <summary>From (member, point) to (point, member). Sorted, each point's gaps come last.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static float[] ByPoint(ReadOnlySpan<float> values, int members, bool sorts = true)
     {
-        (int points, int width) = (values.Length / members, Vector<float>.Count);
+        int points = values.Length / members;
+        int width = Vector<float>.Count;
         float[] result = GC.AllocateUninitializedArray<float>(values.Length);
         Span<Vector<float>> rows = new Vector<float>[members];
-        Span<float> lanes = System.Runtime.InteropServices.MemoryMarshal.Cast<Vector<float>, float>(rows);
+        Span<float> lanes = MemoryMarshal.Cast<Vector<float>, float>(rows);
         for (int first = 0; first < points; first += width)
         {
             int used = Math.Min(width, points - first);
             for (int member = 0; member < members; member++)
             {
                 values.Slice(member * points + first, used).CopyTo(lanes[(member * width)..]);
-                rows[member] = Vector.ConditionalSelect(Vector.IsFinite(rows[member]), rows[member], new(float.PositiveInfinity));
+                rows[member] = Vector.ConditionalSelect(
+                    Vector.IsFinite(rows[member]),
+                    rows[member],
+                    new(float.PositiveInfinity)
+                );
             }
 
-            Sort(sorts ? rows : []);
+            if (sorts)
+            {
+                Sort(rows);
+            }
+
             for (int member = 0; member < members; member++)
             {
                 for (int lane = 0; lane < used; lane++)
                 {
-                    result[(first + lane) * members + member] = lanes[member * width + lane] is var value && float.IsFinite(value) ? value : float.NaN;
+                    float value = lanes[member * width + lane];
+                    result[(first + lane) * members + member] = float.IsFinite(value) ? value : float.NaN;
                 }
             }
         }
@@ -44,7 +56,8 @@ internal static class MemberSort
     {
         foreach ((int low, int high) in Networks.GetOrAdd(rows.Length, Network))
         {
-            (Vector<T> first, Vector<T> second) = (rows[low], rows[high]);
+            Vector<T> first = rows[low];
+            Vector<T> second = rows[high];
             rows[low] = Vector.MinNative(first, second);
             rows[high] = Vector.MaxNative(first, second);
         }
@@ -72,7 +85,12 @@ internal static class MemberSort
             {
                 for (int i = gap % run; i + gap < count; i++)
                 {
-                    pairs.AddRange((i - gap % run) / gap % 2 == 0 && (i ^ (i + gap)) < 2 * run ? [(i, i + gap)] : []);
+                    bool isLowerOfPair = (i - gap % run) / gap % 2 == 0;
+                    bool isInSameMerge = (i ^ (i + gap)) < 2 * run;
+                    if (isLowerOfPair && isInSameMerge)
+                    {
+                        pairs.Add((i, i + gap));
+                    }
                 }
             }
         }

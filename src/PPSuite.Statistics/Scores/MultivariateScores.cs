@@ -5,10 +5,15 @@ namespace PPSuite.Statistics;
 /// <summary>Scores of whole scenarios. Members are on (member, component), with no gaps.</summary>
 internal static class MultivariateScores
 {
-    /// <summary>E‖X - y‖ - E‖X - X'‖ / 2, with the root mean square as the norm, so that one component gives the CRPS.</summary>
+    /// <summary>
+    /// E‖X - y‖ - E‖X - X'‖ / 2, with the root mean square as the norm, so that one component gives the CRPS.
+    /// </summary>
     public static double Energy(ReadOnlySpan<float> members, ReadOnlySpan<float> observed)
     {
-        (int size, int count, double distance, double pairs) = (observed.Length, members.Length / observed.Length, 0, 0);
+        int size = observed.Length;
+        int count = members.Length / observed.Length;
+        double distance = 0;
+        double pairs = 0;
         for (int i = 0; i < count; i++)
         {
             ReadOnlySpan<float> member = members.Slice(i * size, size);
@@ -22,10 +27,19 @@ internal static class MultivariateScores
         return (distance / count - pairs / count / count) / Math.Sqrt(size);
     }
 
-    /// <summary>The variogram score of order 1/2 (Scheuerer and Hamill 2015) for each pair: (|y₁ - y₂|^½ - E|X₁ - X₂|^½)². A gap gives NaN.</summary>
-    public static float[] Variogram(ReadOnlySpan<float> members, ReadOnlySpan<float> observed, ReadOnlySpan<(int First, int Second)> pairs)
+    /// <summary>
+    /// The variogram score of order 1/2 (Scheuerer and Hamill 2015) for each pair: (|y₁ - y₂|^½ - E|X₁ - X₂|^½)². A gap
+    /// gives NaN.
+    /// </summary>
+    public static float[] Variogram(
+        ReadOnlySpan<float> members,
+        ReadOnlySpan<float> observed,
+        ReadOnlySpan<(int First, int Second)> pairs
+    )
     {
-        (int size, int count, float[] scores) = (observed.Length, members.Length / observed.Length, new float[pairs.Length]);
+        int size = observed.Length;
+        int count = members.Length / observed.Length;
+        float[] scores = new float[pairs.Length];
         for (int member = 0; member < count; member++)
         {
             ReadOnlySpan<float> x = members.Slice(member * size, size);
@@ -37,7 +51,8 @@ internal static class MultivariateScores
 
         for (int i = 0; i < pairs.Length; i++)
         {
-            float miss = MathF.Sqrt(MathF.Abs(observed[pairs[i].First] - observed[pairs[i].Second])) - scores[i] / count;
+            float miss =
+                MathF.Sqrt(MathF.Abs(observed[pairs[i].First] - observed[pairs[i].Second])) - scores[i] / count;
             scores[i] = miss * miss;
         }
 

@@ -10,7 +10,8 @@ public static class Scores
     public static (double Plain, double Fair) EnsembleCrps(ReadOnlySpan<float> sortedMembers, double observed)
     {
         int n = sortedMembers.Length;
-        (double distance, double pairs) = (0, 0);
+        double distance = 0;
+        double pairs = 0;
         for (int i = 0; i < n; i++)
         {
             double error = sortedMembers[i] - observed;
@@ -18,13 +19,19 @@ public static class Scores
             pairs += (2 * i + 1 - n) * error;
         }
 
-        return (distance / n - pairs / n / n, distance / n - (n > 1 ? pairs / n / (n - 1) : 0));
+        double fairPairs = n > 1 ? pairs / n / (n - 1) : 0;
+        return (distance / n - pairs / n / n, distance / n - fairPairs);
     }
 
-    /// <summary>The threshold-weighted CRPS: the part of its integral that lies above a threshold. It is the CRPS of values held at or above it.</summary>
+    /// <summary>
+    /// The threshold-weighted CRPS: the part of its integral that lies above a threshold. It is the CRPS of values held
+    /// at or above it.
+    /// </summary>
     internal static double CrpsAbove(ReadOnlySpan<float> sortedMembers, float observed, float threshold)
     {
-        (int n, float y, double sum) = (sortedMembers.Length, MathF.Max(observed, threshold), 0);
+        int n = sortedMembers.Length;
+        float y = MathF.Max(observed, threshold);
+        double sum = 0;
         for (int i = 0; i < n; i++)
         {
             float error = float.MaxNative(sortedMembers[i], threshold) - y;
@@ -38,13 +45,16 @@ public static class Scores
     public static double Quantile(double quantile, double level, double observed) =>
         (quantile - observed) * ((quantile > observed ? 1 : 0) - level);
 
-    /// <summary>The levels (i - 1/2) / n, whose quantiles are the n values that represent a distribution with least CRPS.</summary>
+    /// <summary>
+    /// The levels (i - 1/2) / n, whose quantiles are the n values that represent a distribution with least CRPS.
+    /// </summary>
     public static double[] EvenLevels(int count) => [.. Enumerable.Range(0, count).Select(i => (i + 0.5) / count)];
 
     /// <summary>The variance divides by n - 1, and is zero for one value. Both are NaN for none.</summary>
     internal static (double Mean, double Variance) MeanAndVariance(ReadOnlySpan<float> values)
     {
-        (double sum, double squares) = (0, 0);
+        double sum = 0;
+        double squares = 0;
         foreach (float value in values)
         {
             sum += value;

@@ -20,21 +20,63 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
     [Fact]
     public void Demo_SaysThatItIsSimulated_AndCalibrationHelps()
     {
-        double Crps(string label) => double.Parse(demo.Printed.Split('\n').Single(line => line.StartsWith($"  {label}", StringComparison.Ordinal)).Split(' ', StringSplitOptions.RemoveEmptyEntries)[^2]);
+        double Crps(string label) =>
+            double.Parse(
+                demo
+                    .Printed.Split('\n')
+                    .Single(line => line.StartsWith($"  {label}", StringComparison.Ordinal))
+                    .Split(' ', StringSplitOptions.RemoveEmptyEntries)[^2]
+            );
         Assert.Contains("SIMULATED", demo.Printed);
-        Assert.All([Crps("emos") / Crps("raw, at"), Crps("drn") / Crps("raw, at"), Crps("transformer") / Crps("raw, on")], ratio => Assert.InRange(ratio, 0.3, 0.75));
+        Assert.All(
+            [Crps("emos") / Crps("raw, at"), Crps("drn") / Crps("raw, at"), Crps("transformer") / Crps("raw, on")],
+            ratio => Assert.InRange(ratio, 0.3, 0.75)
+        );
         demo.Refuses("demo ./d/models", "not a demo's");
     }
 
     [Fact]
     public void Products_AreReadByEcCodesAndNetCdfTools_AndAgree()
     {
-        Assert.Equal(["2t 1 13", "2t 6 13", "2t 5 13", "2t 2 13"], demo.Tool("grib_get", "-p shortName,productDefinitionTemplateNumber,typeOfGeneratingProcess ./d/products/emos-grid.grib2").Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Distinct());
+        Assert.Equal(
+            ["2t 1 13", "2t 6 13", "2t 5 13", "2t 2 13"],
+            demo.Tool(
+                    "grib_get",
+                    "-p shortName,productDefinitionTemplateNumber,typeOfGeneratingProcess ./d/products/emos-grid.grib2"
+                )
+                .Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+                .Distinct()
+        );
         Assert.Contains("threshold:spp__relative_to_threshold", demo.Tool("ncdump", "-h ./d/products/emos-grid.nc"));
-        foreach ((string variable, int template, int layers, double factor) in new[] { ("t2m", 1, 11, 1), ("t2m_percentile", 6, 3, 1), ("t2m_probability_above", 5, 1, 100), ("t2m_mean", 2, 1, 1.0) })
+        foreach (
+            (string variable, int template, int layers, double factor) in new[]
+            {
+                ("t2m", 1, 11, 1),
+                ("t2m_percentile", 6, 3, 1),
+                ("t2m_probability_above", 5, 1, 100),
+                ("t2m_mean", 2, 1, 1.0),
+            }
+        )
         {
-            double[] netCdf = [.. demo.Tool("ncdump", $"-v {variable} ./d/products/emos-grid.nc").Split($" {variable} =")[1].Split(';')[0].Split(',').Select(double.Parse)];
-            double[] grib = [.. demo.Tool("grib_get_data", $"-w productDefinitionTemplateNumber={template},step=6 ./d/products/emos-grid.grib2").Split('\n', StringSplitOptions.RemoveEmptyEntries).Skip(1).TakeWhile(line => !line.Contains("Value")).Select(line => double.Parse(line.Split(' ')[^1]))];
+            double[] netCdf =
+            [
+                .. demo.Tool("ncdump", $"-v {variable} ./d/products/emos-grid.nc")
+                    .Split($" {variable} =")[1]
+                    .Split(';')[0]
+                    .Split(',')
+                    .Select(double.Parse),
+            ];
+            double[] grib =
+            [
+                .. demo.Tool(
+                        "grib_get_data",
+                        $"-w productDefinitionTemplateNumber={template},step=6 ./d/products/emos-grid.grib2"
+                    )
+                    .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+                    .Skip(1)
+                    .TakeWhile(line => !line.Contains("Value"))
+                    .Select(line => double.Parse(line.Split(' ')[^1])),
+            ];
             Near.Equal(netCdf.Take(netCdf.Length / 4 / layers).Select(value => value * factor), grib, 0.005);
         }
     }
@@ -50,7 +92,10 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
         Thread.Sleep(1100);
         using Process other = demo.Start(Workspace.Executable, $"{line}2.{extension}");
         other.WaitForExit();
-        Assert.Equal(File.ReadAllBytes(demo.At($"same1.{extension}")), File.ReadAllBytes(demo.At($"same2.{extension}")));
+        Assert.Equal(
+            File.ReadAllBytes(demo.At($"same1.{extension}")),
+            File.ReadAllBytes(demo.At($"same2.{extension}"))
+        );
     }
 
     [Fact]
@@ -59,7 +104,9 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
         double[] raw = demo.Extract($"--forecasts {demo.Latest} --variable t2m --stations ./d/stations.csv");
         demo.Run($"{Apply} --members --out ./members.csv");
         double[] calibrated = [.. demo.Rows("members.csv").Select(row => double.Parse(row[^1]))];
-        Assert.All(raw.Zip(calibrated).Chunk(11), point => Assert.Equal(point.Select(pair => pair.Second).Order(), point.Order().Select(pair => pair.Second)));
+        Assert.All(raw.Zip(calibrated).Chunk(11), point =>
+            Assert.Equal(point.Select(pair => pair.Second).Order(), point.Order().Select(pair => pair.Second))
+        );
         demo.Run($"{Apply} --percentiles 30 --units degC --out ./low.csv");
         demo.Run($"{Apply} --thresholds {demo.Rows("low.csv")[0][^1]} --units degC --out ./chance.csv");
         Assert.Equal(0.7, double.Parse(demo.Rows("chance.csv")[0][^1]), 1e-3);
@@ -70,8 +117,14 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
     {
         double Score(string coupling, string name)
         {
-            demo.Run($"apply --model ./d/models/emos.ppm --forecasts ./d/incoming --grid --members --coupling {coupling} --from {DateTime.UtcNow.AddDays(-15):yyyy-MM-dd} --out ./c.nc");
-            demo.Run("verify --variable t2m --forecasts ./c.nc --observations ./d/analyses.nc --reference ./d/incoming --json ./s.json");
+            demo.Run(
+                "apply --model ./d/models/emos.ppm --forecasts ./d/incoming --grid --members --coupling "
+                    + $"{coupling} --from {DateTime.UtcNow.AddDays(-15):yyyy-MM-dd} --out ./c.nc"
+            );
+            demo.Run(
+                "verify --variable t2m --forecasts ./c.nc --observations ./d/analyses.nc --reference "
+                    + "./d/incoming --json ./s.json"
+            );
             return JsonDocument.Parse(File.ReadAllText(demo.At("s.json"))).RootElement.GetProperty(name).GetDouble();
         }
 
@@ -82,10 +135,20 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
     [Fact]
     public void ExtremeIndexAndMaps_AreWritten()
     {
-        demo.Run($"apply --model ./d/models/transformer.ppm --forecasts {demo.Latest} --climate ./d/incoming --maps ./maps.nc --maps-at 50,10 --out ./efi.csv");
+        demo.Run(
+            $"apply --model ./d/models/transformer.ppm --forecasts {demo.Latest} --climate ./d/incoming --maps "
+                + "./maps.nc --maps-at 50,10 --out ./efi.csv"
+        );
         Assert.All(demo.Rows("efi.csv"), row => Assert.InRange(double.Parse(row[^1]), -1, 1));
-        Assert.All(["attention_module1_head8", "float sensitivity(", ":sensitivity_latitude = 50."], words => Assert.Contains(words, demo.Tool("ncdump", "-h ./maps.nc")));
-        Assert.Contains("eecrps", demo.Run($"verify --variable t2m --forecasts {demo.Latest} --observations ./d/analyses.nc --climate ./d/incoming").Output);
+        Assert.All(["attention_module1_head8", "float sensitivity(", ":sensitivity_latitude = 50."], words =>
+            Assert.Contains(words, demo.Tool("ncdump", "-h ./maps.nc"))
+        );
+        Assert.Contains(
+            "eecrps",
+            demo.Run(
+                $"verify --variable t2m --forecasts {demo.Latest} --observations ./d/analyses.nc --climate ./d/incoming"
+            ).Output
+        );
     }
 
     [Fact]
@@ -94,11 +157,28 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
         demo.Write("keep/out.nc", "old");
         demo.Write("cut.grib2", File.ReadAllBytes(demo.At($"{demo.Latest[2..]}/t2m.grib2"))[..5000]);
         demo.Write("cut.ppm", File.ReadAllBytes(demo.At("d/models/emos.ppm"))[..900]);
-        demo.Write("other.grib2", [.. Enumerable.Range(0, 2).SelectMany(number => GribFixture.Message($"productDefinitionTemplateNumber=1 {GribFixture.T2m} forecastTime=6 perturbationNumber={number}", GribFixture.Ramp()))]);
+        demo.Write(
+            "other.grib2",
+            [
+                .. Enumerable
+                    .Range(0, 2)
+                    .SelectMany(number =>
+                        GribFixture.Message(
+                            $"productDefinitionTemplateNumber=1 {GribFixture.T2m} forecastTime=6 "
+                                + $"perturbationNumber={number}",
+                            GribFixture.Ramp()
+                        )
+                    ),
+            ]
+        );
         demo.Write("rain.grib2", GribFixture.Message(GribFixture.Sum(0, 6), GribFixture.Ramp()));
         demo.Write("old.csv", "station,time,t2m [K]\nZZAA,1999-01-01,280\n");
         const string Out = "--out ./keep/out.nc";
-        demo.Refuses($"apply --model ./d/models/emos.ppm --forecasts ./nothing.grib2 {Out}", "nothing.grib2", "no such file");
+        demo.Refuses(
+            $"apply --model ./d/models/emos.ppm --forecasts ./nothing.grib2 {Out}",
+            "nothing.grib2",
+            "no such file"
+        );
         demo.Refuses($"apply --model ./d/models/emos.ppm --forecasts ./cut.grib2 {Out}", "cut short");
         demo.Refuses($"apply --model ./cut.ppm --forecasts {demo.Latest} {Out}", "not a whole PPSuite model");
         demo.Refuses($"apply --model ./d/models/emos.ppm --forecasts ./rain.grib2 {Out}", "needs t2m [K]", "Found: tp");
@@ -109,28 +189,56 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
         demo.Refuses($"{Apply} --device cuda {Out}", "0 CUDA devices");
         demo.Refuses($"{Apply} --out ./keep/out.grib2", "Stations have no GRIB form");
         demo.Refuses($"extract --forecasts {demo.Latest} --variable t2n {Out}", "Did you mean 't2m'");
-        demo.Refuses($"train --method emos --variable t2m --forecasts {demo.Latest} --observations ./old.csv --stations ./d/stations.csv {Out}", "No forecast has an observation", "1999-01-01");
+        demo.Refuses(
+            $"train --method emos --variable t2m --forecasts {demo.Latest} --observations ./old.csv --stations "
+                + $"./d/stations.csv {Out}",
+            "No forecast has an observation",
+            "1999-01-01"
+        );
         Assert.Equal(130, demo.Try($"{Apply} {Out}", new CancellationToken(canceled: true)).Code);
         Assert.Equal("old", File.ReadAllText(Assert.Single(Directory.GetFiles(demo.At("keep")))));
     }
 
     [Fact]
-    public void EveryCommand_HasHelpWithAnExample() => Assert.All(
-        demo.Run("--help").Output.Split("Commands:")[1].Split('\n').Where(line => line is [' ', ' ', not ' ', ..]).Select(line => line.Trim().Split(' ')[0]),
-        command => Assert.Contains($"ppsuite {command}", demo.Run($"{command} --help").Output.Split("Example:")[1]));
+    public void EveryCommand_HasHelpWithAnExample() =>
+        Assert.All(
+            demo.Run("--help")
+                .Output.Split("Commands:")[1]
+                .Split('\n')
+                .Where(line => line is [' ', ' ', not ' ', ..])
+                .Select(line => line.Trim().Split(' ')[0]),
+            command => Assert.Contains($"ppsuite {command}", demo.Run($"{command} --help").Output.Split("Example:")[1])
+        );
 
     [Fact]
     public void Daemon_TurnsANewlyCopiedCycleIntoAProduct_AndStopsOnSigterm()
     {
-        string cycle = Path.GetFileName(Directory.GetDirectories(demo.At("d/spare")).Single()), product = demo.At($"d/products/{cycle}/t2m.grib2");
-        Assert.Equal(7, JsonDocument.Parse(demo.Run("status --config ./d/suite.yaml --json").Output).RootElement.GetProperty("runs").EnumerateArray().Count(run => run.GetProperty("state").GetString() == "done"));
+        string cycle = Path.GetFileName(Directory.GetDirectories(demo.At("d/spare")).Single());
+        string product = demo.At($"d/products/{cycle}/t2m.grib2");
+        Assert.Equal(
+            7,
+            JsonDocument
+                .Parse(demo.Run("status --config ./d/suite.yaml --json").Output)
+                .RootElement.GetProperty("runs")
+                .EnumerateArray()
+                .Count(run => run.GetProperty("state").GetString() == "done")
+        );
         Assert.Equal(75, demo.Try($"run --config ./d/suite.yaml --cycle {cycle}").Code);
         using Process daemon = demo.Start(Workspace.Executable, "daemon --config ./d/suite.yaml");
         try
         {
             daemon.BeginErrorReadLine();
             demo.Tool("cp", $"-r ./d/spare/{cycle} ./d/incoming/");
-            Assert.True(SpinWait.SpinUntil(() => { Thread.Sleep(200); return File.Exists(product); }, TimeSpan.FromMinutes(3)));
+            Assert.True(
+                SpinWait.SpinUntil(
+                    () =>
+                    {
+                        Thread.Sleep(200);
+                        return File.Exists(product);
+                    },
+                    TimeSpan.FromMinutes(3)
+                )
+            );
             demo.Tool("bash", $"-c kill\t{daemon.Id}");
             Assert.True(daemon.WaitForExit(TimeSpan.FromMinutes(1)));
             Assert.Equal(0, daemon.ExitCode);
@@ -144,7 +252,14 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
     [Fact]
     public void Suite_ReportsEveryMistakeWithItsLine()
     {
-        demo.Write("wrong.yaml", File.ReadAllText(demo.At("d/suite.yaml")).Replace("stations:", "staions:").Replace("7d", "a week"));
-        demo.Refuses("run --config ./wrong.yaml --cycle 2024-01-01", "line 10: 'staions' is not a key here. Did you mean 'stations'?", "line 15: catch_up");
+        demo.Write(
+            "wrong.yaml",
+            File.ReadAllText(demo.At("d/suite.yaml")).Replace("stations:", "staions:").Replace("7d", "a week")
+        );
+        demo.Refuses(
+            "run --config ./wrong.yaml --cycle 2024-01-01",
+            "line 10: 'staions' is not a key here. Did you mean 'stations'?",
+            "line 15: catch_up"
+        );
     }
 }

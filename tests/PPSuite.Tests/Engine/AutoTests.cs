@@ -1,3 +1,7 @@
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Models.Auto;
+using PPSuite.Engine.Models.Plugins;
+
 namespace PPSuite.Tests;
 
 public class AutoTests
@@ -5,13 +9,30 @@ public class AutoTests
     [Fact]
     public void Auto_ComesNearTheBestScore_SaysWhatItKept_AndIsFixedByItsSeed()
     {
-        (SimulatedData data, SimulatedData later, Weights weights) = (new(cycles: 150), new(members: 20, seed: 2), new());
+        SimulatedData data = new(cycles: 150);
+        SimulatedData later = new(members: 20, seed: 2);
+        Weights weights = new();
         ModelSetup setup = data.Setup("budget=20s");
         IModel model = SimulatedData.Method("auto").Train(new() { Setup = setup, Data = data });
         model.Save(weights);
         Assert.InRange(later.Crps(model), 0.52, 0.61);
-        Assert.All(["auto tries emos", "kept, with weight", "the blend"], words => Assert.Contains(((Notes)setup.Reporter).Said, line => line.Contains(words)));
-        Assert.Equal(later.Predict(model), later.Predict(SimulatedData.Method("auto").Load(data.Setup() with { Options = new(setup.Options.Settled) }, SafeTensors.Read(SafeTensors.Write(weights)))));
+        Assert.All(["auto tries emos", "kept, with weight", "the blend"], words =>
+            Assert.Contains(((Notes)setup.Reporter).Said, line => line.Contains(words))
+        );
+        Assert.Equal(
+            later.Predict(model),
+            later.Predict(
+                SimulatedData
+                    .Method("auto")
+                    .Load(
+                        data.Setup() with
+                        {
+                            Options = new(setup.Options.Settled),
+                        },
+                        SafeTensors.Read(SafeTensors.Write(weights))
+                    )
+            )
+        );
         Assert.Equal(later.Predict(model), later.Predict(data.Train("auto", "budget=20s")));
     }
 
@@ -19,7 +40,11 @@ public class AutoTests
     public void Plan_FollowsTheData_TheBudget_AndDroppedInPlugins()
     {
         static string[] Plan(SimulatedData data, double budget, params string[] plugins) =>
-            [.. AutoPlan.For(PluginCatalog.Beside(plugins), new() { Setup = data.Setup(), Data = data }, budget, null).Candidates.Select(candidate => candidate.Name)];
+            [
+                .. AutoPlan
+                    .For(Catalogs.Beside(plugins), new() { Setup = data.Setup(), Data = data }, budget, null)
+                    .Candidates.Select(candidate => candidate.Name),
+            ];
         Assert.Equal(["emos"], Plan(new(), 0.1));
         Assert.Contains("drn+context", Plan(new(cycles: 400), 600));
         Assert.DoesNotContain("naive", Plan(new("tp12"), 600));
@@ -32,18 +57,30 @@ public class AutoTests
     {
         var data = new SimulatedData();
         ModelSetup setup = data.Setup("candidates=throws,nan,worse,emos");
-        PluginCatalog.Beside([typeof(Faulty.FaultyPlugin).Assembly.Location]).Find("auto").Train(new() { Setup = setup, Data = data });
+        Catalogs
+            .Beside([typeof(Faulty.FaultyPlugin).Assembly.Location])
+            .Find("auto")
+            .Train(new() { Setup = setup, Data = data });
         Assert.Equal("emos", setup.Options.Settled["kept"]);
-        Assert.All(["leaves out throws", "leaves out nan", "behind the best"], words => Assert.Contains(((Notes)setup.Reporter).Said, line => line.Contains(words)));
+        Assert.All(["leaves out throws", "leaves out nan", "behind the best"], words =>
+            Assert.Contains(((Notes)setup.Reporter).Said, line => line.Contains(words))
+        );
     }
 
     [Fact]
     public void Blend_FindsTheWeightsThatCancelTwoBiases()
     {
         var random = new Random(1);
-        float[] observed = [.. Enumerable.Range(0, 20_000).Select(_ => (float)MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1))];
-        float[] Shifted(double bias) => [.. observed.SelectMany(_ => Blend.Levels.Select(level => (float)(bias + Family.Normal.Quantile(level))))];
-        double[] Weights(int days) => Blend.Fit([Shifted(0.1), Shifted(-0.3), Shifted(2)], observed, [.. observed.Select(_ => 1f)], days).Weights;
+        float[] observed =
+        [
+            .. Enumerable
+                .Range(0, 20_000)
+                .Select(_ => (float)MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1)),
+        ];
+        float[] Shifted(double bias) =>
+            [.. observed.SelectMany(_ => Blend.Levels.Select(level => (float)(bias + Family.Normal.Quantile(level))))];
+        double[] Weights(int days) =>
+            Blend.Fit([Shifted(0.1), Shifted(-0.3), Shifted(2)], observed, [.. observed.Select(_ => 1f)], days).Weights;
         Near.Equal([0.73, 0.27, 0], Weights(100_000), 0.05);
         Near.Equal([0.5, 0.5, 0], Weights(10), 0.03);
     }
@@ -54,7 +91,15 @@ public class AutoTests
     public void Method_ConformsToTheContract(string method)
     {
         var notes = new Notes();
-        Assert.True(Conformance.Check(method == "auto" ? new Hurried(SimulatedData.Method(method), "budget", "15s") : new Hurried(SimulatedData.Method(method), "epochs", "1"), notes), string.Join('\n', notes.Said));
+        Assert.True(
+            Conformance.Check(
+                method == "auto"
+                    ? new Hurried(SimulatedData.Method(method), "budget", "15s")
+                    : new Hurried(SimulatedData.Method(method), "epochs", "1"),
+                notes
+            ),
+            string.Join('\n', notes.Said)
+        );
     }
 
     private sealed class Hurried(IMethod method, string option, string value) : IMethod

@@ -1,3 +1,4 @@
+using PPSuite.Formats.Grib;
 using static PPSuite.Tests.GribFixture;
 
 namespace PPSuite.Tests;
@@ -35,22 +36,48 @@ public class GribTests : Workspace
     [Fact]
     public void Bilinear_CrossesTheSeam_AndAStationOutsideIsMissingAndNamed()
     {
-        Write("f.grib", Message($"{T2m} longitudeOfFirstGridPointInDegrees=180.0 longitudeOfLastGridPointInDegrees=90.0 iDirectionIncrementInDegrees=90.0", Ramp()));
-        Near.Equal([283.5, 281.5, double.NaN], Extract($"{Read} t2m --interpolation bilinear", (51.5, 135), (52, -45), (20, 0)), 1e-3);
+        Write(
+            "f.grib",
+            Message(
+                $"{T2m} longitudeOfFirstGridPointInDegrees=180.0 longitudeOfLastGridPointInDegrees=90.0 "
+                    + "iDirectionIncrementInDegrees=90.0",
+                Ramp()
+            )
+        );
+        Near.Equal(
+            [283.5, 281.5, double.NaN],
+            Extract($"{Read} t2m --interpolation bilinear", (51.5, 135), (52, -45), (20, 0)),
+            1e-3
+        );
         Assert.Contains("missing: P2", Run($"extract {Read} t2m --stations ./points.csv --out ./x.csv").Errors);
     }
 
     [Fact]
     public void Bitmap_GivesGaps_AndAHeightOf9999IsKept()
     {
-        Write("f.grib", Message("parameterCategory=3 parameterNumber=5 typeOfFirstFixedSurface=100 scaleFactorOfFirstFixedSurface=0 scaledValueOfFirstFixedSurface=25000", [double.NaN, .. Ramp(9999, 11)]));
+        Write(
+            "f.grib",
+            Message(
+                "parameterCategory=3 parameterNumber=5 typeOfFirstFixedSurface=100 "
+                    + "scaleFactorOfFirstFixedSurface=0 scaledValueOfFirstFixedSurface=25000",
+                [double.NaN, .. Ramp(9999, 11)]
+            )
+        );
         Near.Equal([double.NaN, 9999], Extract($"{Read} gh250", (52, 10), (52, 11)), 0);
     }
 
     [Fact]
     public void Windows_ComeFromRunTotalsAndBuckets()
     {
-        Write("f.grib", [.. Message(Sum(0, 3), Constant(1)), .. Message(Sum(0, 6), Constant(3)), .. Message(Sum(6, 9), Constant(4)), .. Message(Sum(6, 12), Constant(9))]);
+        Write(
+            "f.grib",
+            [
+                .. Message(Sum(0, 3), Constant(1)),
+                .. Message(Sum(0, 6), Constant(3)),
+                .. Message(Sum(6, 9), Constant(4)),
+                .. Message(Sum(6, 12), Constant(9)),
+            ]
+        );
         Assert.Equal([1, 2, 4, 5], Extract($"{Read} tp3", (51, 11)));
         Assert.Equal([3, 6, 9], Extract($"{Read} tp6", (51, 11)));
         Assert.Equal([1, 3, 7, 12], Extract($"{Read} tp", (51, 11)));
@@ -64,8 +91,17 @@ public class GribTests : Workspace
     [Fact]
     public void Members_AreKeyedByNumber_AcrossFiles_AndSpreadIsNeverOne()
     {
-        static byte[] Member(int number, double value) => Message($"productDefinitionTemplateNumber=1 {T2m} perturbationNumber={number}", Constant(value));
-        Write("cycle/a", [.. "\u0001\r\r\n123\r\r\nHTXA50 EDZW 010000\r\r\n"u8, .. Member(7, 287), .. "\r\r\n\u0003"u8, .. Member(2, 282)]);
+        static byte[] Member(int number, double value) =>
+            Message($"productDefinitionTemplateNumber=1 {T2m} perturbationNumber={number}", Constant(value));
+        Write(
+            "cycle/a",
+            [
+                .. "\u0001\r\r\n123\r\r\nHTXA50 EDZW 010000\r\r\n"u8,
+                .. Member(7, 287),
+                .. "\r\r\n\u0003"u8,
+                .. Member(2, 282),
+            ]
+        );
         Write("cycle/b", Member(0, 280));
         Write("cycle/spread", Message($"productDefinitionTemplateNumber=2 {T2m} derivedForecast=4", Constant(1)));
         Tool("xz", "./cycle/a");
@@ -82,12 +118,26 @@ public class GribTests : Workspace
     public void Winds_InOneMessage_AreTurnedFromTheGrid()
     {
         // 30 degrees east of a polar grid's meridian, its y axis points 30 degrees east of north.
-        const string Polar = "gridDefinitionTemplateNumber=20 Nx=4 Ny=3 numberOfDataPoints=12 latitudeOfFirstGridPointInDegrees=60.0 longitudeOfFirstGridPointInDegrees=30.0 "
-            + "LaDInDegrees=60.0 orientationOfTheGridInDegrees=0.0 Dx=10000000 Dy=10000000 scanningMode=64 resolutionAndComponentFlags=8";
-        static byte[][] Component(int number, double value) => Grib2Sections.Split(Message(
-            $"parameterCategory=2 parameterNumber={number} typeOfFirstFixedSurface=103 scaleFactorOfFirstFixedSurface=0 scaledValueOfFirstFixedSurface=10", Constant(value), Polar));
+        const string Polar =
+            "gridDefinitionTemplateNumber=20 Nx=4 Ny=3 numberOfDataPoints=12 "
+            + "latitudeOfFirstGridPointInDegrees=60.0 longitudeOfFirstGridPointInDegrees=30.0 "
+            + "LaDInDegrees=60.0 orientationOfTheGridInDegrees=0.0 Dx=10000000 Dy=10000000 scanningMode=64 "
+            + "resolutionAndComponentFlags=8";
+        static byte[][] Component(int number, double value) =>
+            Grib2Sections.Split(
+                Message(
+                    $"parameterCategory=2 parameterNumber={number} typeOfFirstFixedSurface=103 "
+                        + "scaleFactorOfFirstFixedSurface=0 scaledValueOfFirstFixedSurface=10",
+                    Constant(value),
+                    Polar
+                )
+            );
         Write("f.grib", Grib2Sections.Join([.. Component(2, 0), .. Component(3, 10)[Grib2Sections.Product..]]));
-        Near.Equal([5, 8.660, 10], "u10 v10 si10".Split(' ').SelectMany(name => Extract($"{Read} {name}", (60, 30))), 1e-3);
+        Near.Equal(
+            [5, 8.660, 10],
+            "u10 v10 si10".Split(' ').SelectMany(name => Extract($"{Read} {name}", (60, 30))),
+            1e-3
+        );
         Run($"extract {Read} u10 --out ./u.grib2");
         Near.Equal([5], Extract("--forecasts ./u.grib2 --variable u10", (60, 30)), 1e-3);
     }
@@ -95,11 +145,20 @@ public class GribTests : Workspace
     [Fact]
     public void Grib1_InMetresAndLabelledInstant_IsARunTotal_AndBecomesGrib2()
     {
-        static byte[] Total(int step, double metres) => Message($"table2Version=128 indicatorOfParameter=228 indicatorOfTypeOfLevel=1 level=0 P1={step}", Constant(metres), sample: "GRIB1");
+        static byte[] Total(int step, double metres) =>
+            Message(
+                $"table2Version=128 indicatorOfParameter=228 indicatorOfTypeOfLevel=1 level=0 P1={step}",
+                Constant(metres),
+                sample: "GRIB1"
+            );
         Write("f.grib", [.. Total(12, 0.001), .. Total(24, 0.0035)]);
         Near.Equal([1, 2.5], Extract($"{Read} tp12", (51, 11)), 1e-5);
         Run($"extract {Read} tp12 --out ./x.grib2");
-        Assert.Equal("0-12 11 1\n12-24 11 2.5\n", Tool("grib_get", "-p stepRange,productDefinitionTemplateNumber,average -F %.3g ./x.grib2").Replace(" \n", "\n"));
+        Assert.Equal(
+            "0-12 11 1\n12-24 11 2.5\n",
+            Tool("grib_get", "-p stepRange,productDefinitionTemplateNumber,average -F %.3g ./x.grib2")
+                .Replace(" \n", "\n")
+        );
     }
 
     [Fact]
@@ -114,7 +173,16 @@ public class GribTests : Workspace
     [Fact]
     public void TwoGridsThatBothServe_AreAskedAbout()
     {
-        Write("f.grib", [.. Message(T2m, Constant(280)), .. Message($"{T2m} longitudeOfFirstGridPointInDegrees=12.0 longitudeOfLastGridPointInDegrees=15.0", Constant(290))]);
+        Write(
+            "f.grib",
+            [
+                .. Message(T2m, Constant(280)),
+                .. Message(
+                    $"{T2m} longitudeOfFirstGridPointInDegrees=12.0 longitudeOfLastGridPointInDegrees=15.0",
+                    Constant(290)
+                ),
+            ]
+        );
         Assert.Equal([280, 290], Extract($"{Read} t2m", (51, 10), (51, 15)));
         Assert.Equal([290], Extract($"{Read} t2m --grid-number 2", (51, 12)));
         Refuses($"extract {Read} t2m --stations ./points.csv --out ./x.csv", "--grid-number");
@@ -124,7 +192,11 @@ public class GribTests : Workspace
     public void UnstructuredGrid_NeedsItsCoordinates()
     {
         Write("f.grib", Message(T2m, Ramp(280, 4), "gridDefinitionTemplateNumber=101 numberOfDataPoints=4"));
-        NetCdfFile("grid.nc", "dimensions: cell=4; variables: double clat(cell); clat:units=\"radian\"; double clon(cell); clon:units=\"radian\"; data: clat=0.9,0.9,0.91,0.91; clon=0.1,0.11,0.1,0.11;");
+        NetCdfFile(
+            "grid.nc",
+            "dimensions: cell=4; variables: double clat(cell); clat:units=\"radian\"; double clon(cell); "
+                + "clon:units=\"radian\"; data: clat=0.9,0.9,0.91,0.91; clon=0.1,0.11,0.1,0.11;"
+        );
         Near.Equal([282, double.NaN], Extract($"{Read} t2m --coordinates ./grid.nc", (52.1, 5.75), (10, 5)), 0);
         Refuses($"extract {Read} t2m --stations ./points.csv --out ./x.csv", "--coordinates");
     }
@@ -132,16 +204,28 @@ public class GribTests : Workspace
     [Fact]
     public void Neighbours_CanBeChosenByLandAndHeight_AndCorrectedByLapseRate()
     {
-        Write("f.grib", [.. Message(T2m, Ramp()), .. Message("discipline=2 parameterCategory=0 parameterNumber=0", [0, .. Constant(1)[1..]]), .. Message("parameterCategory=3 parameterNumber=5", [0, 100, 0, 0, 200, 900, 0, 0, 0, 0, 0, 0])]);
+        Write(
+            "f.grib",
+            [
+                .. Message(T2m, Ramp()),
+                .. Message("discipline=2 parameterCategory=0 parameterNumber=0", [0, .. Constant(1)[1..]]),
+                .. Message("parameterCategory=3 parameterNumber=5", [0, 100, 0, 0, 200, 900, 0, 0, 0, 0, 0, 0]),
+            ]
+        );
         Write("s.csv", "station,latitude,longitude,elevation\nA,51.9,10.3,1000\n");
         double[] With(string options) => Extract($"{Read} t2m --stations ./s.csv {options}".Trim());
-        Near.Equal([280, 281, 285, 273.5], [.. With(""), .. With("--prefer-land"), .. With("--match-height"), .. With("--lapse-rate 6.5")], 1e-3);
+        Near.Equal(
+            [280, 281, 285, 273.5],
+            [.. With(""), .. With("--prefer-land"), .. With("--match-height"), .. With("--lapse-rate 6.5")],
+            1e-3
+        );
     }
 
     [Fact]
     public void DamagedMessage_IsNamedWithItsOffset_AndCanBeSkipped()
     {
-        (byte[] first, byte[] second) = (Message(T2m, Ramp()), Message($"{T2m} forecastTime=6", Ramp(290)));
+        byte[] first = Message(T2m, Ramp());
+        byte[] second = Message($"{T2m} forecastTime=6", Ramp(290));
         Write("f.grib", [.. first, .. second[..^9], .. Message($"{T2m} forecastTime=12", Ramp(300))]);
         Refuses($"extract {Read} t2m --out ./x.csv", $"byte {first.Length}", "--skip-damaged");
         Assert.Equal([280, 300], Extract($"{Read} t2m --skip-damaged", (52, 10)));
@@ -164,8 +248,14 @@ public class GribTests : Workspace
         }
         else if (kind != "grib")
         {
-            NetCdfFile("whole", "dimensions: time=UNLIMITED; lat=2; lon=2; variables: int time(time); time:units=\"hours since 2024-01-01\"; float lat(lat); float lon(lon); "
-                + "short t2m(time,lat,lon); t2m:units=\"K\"; t2m:add_offset=280.; data: time=0,6; lat=1,2; lon=1,2; t2m=1,2,3,4,5,6,7,8;", kind);
+            NetCdfFile(
+                "whole",
+                "dimensions: time=UNLIMITED; lat=2; lon=2; variables: int time(time); "
+                    + "time:units=\"hours since 2024-01-01\"; float lat(lat); float lon(lon); "
+                    + "short t2m(time,lat,lon); t2m:units=\"K\"; t2m:add_offset=280.; data: time=0,6; lat=1,2; "
+                    + "lon=1,2; t2m=1,2,3,4,5,6,7,8;",
+                kind
+            );
         }
 
         byte[] whole = File.ReadAllBytes(Directory.GetFiles(Folder, "whole*").Single());
@@ -175,7 +265,10 @@ public class GribTests : Workspace
             Write("cut", whole[..length]);
             Outcome outcome = Try("extract --forecasts ./cut --variable t2m --out ./x.csv");
             truth ??= [.. File.ReadLines(At("x.csv"))];
-            Assert.True(outcome.Code == 2 || (outcome.Code == 0 && truth.IsSupersetOf(File.ReadLines(At("x.csv")))), $"{length} bytes: {outcome.Errors}");
+            Assert.True(
+                outcome.Code == 2 || (outcome.Code == 0 && truth.IsSupersetOf(File.ReadLines(At("x.csv")))),
+                $"{length} bytes: {outcome.Errors}"
+            );
         }
     }
 }

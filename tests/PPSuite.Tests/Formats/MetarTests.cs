@@ -1,4 +1,7 @@
 using CsCheck;
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Metar;
 
 namespace PPSuite.Tests;
 
@@ -30,16 +33,32 @@ public class MetarTests : Workspace
     [InlineData("24010KT 10/05 RMK AO2 SLP132 60100 T01000050 11021", "tp6", 25.4)]
     [InlineData("24010KT 10/05 RMK AO2 SLP132 60100 T01000050 11021", "tmax6", 271.05)]
     public void Groups_AreDecoded(string groups, string variable, double expected) =>
-        Near.Equal([expected], [MetarDecoder.Decode(groups.Split(' '), new(2024, 1, 1, 11, 53, 0), isSpecial: false).GetValueOrDefault(variable, None)], 1e-3);
+        Near.Equal(
+            [expected],
+            [
+                MetarDecoder
+                    .Decode(groups.Split(' '), new(2024, 1, 1, 11, 53, 0), isSpecial: false)
+                    .GetValueOrDefault(variable, None),
+            ],
+            1e-3
+        );
 
     [Fact]
     public void Bulletins_AreUnwrapped_Corrected_AndDatedAcrossTheMonthsEnd()
     {
-        Write("m.txt", "\u0001\r\r\n001\r\r\nSAXX01 ZZZZ 010000\r\r\nMETAR\r\r\nZZAA 312350Z 24010KT 9999\r\r\n   10/05 Q1013=\r\r\nZZAB 312350Z NIL=\r\r\nZZAC 312350Z 24010KT 11/05=\r\r\n\u0003"
-            + "\r\r\nSAXX01 ZZZZ 010000 CCA\r\r\nMETAR ZZAC 312350Z 24010KT 12/05=\r\r\nZZAA 312350Z 24010KT 9999 10/05 Q1013=\r\r\nFTXX01 ZZZZ 010000\r\r\nZZAD 010000Z 24010KT 20/05=\r\r\n");
+        Write(
+            "m.txt",
+            "\u0001\r\r\n001\r\r\nSAXX01 ZZZZ 010000\r\r\nMETAR\r\r\nZZAA 312350Z 24010KT 9999\r\r\n   10/05 "
+                + "Q1013=\r\r\nZZAB 312350Z NIL=\r\r\nZZAC 312350Z 24010KT 11/05=\r\r\n\u0003"
+                + "\r\r\nSAXX01 ZZZZ 010000 CCA\r\r\nMETAR ZZAC 312350Z 24010KT 12/05=\r\r\nZZAA 312350Z "
+                + "24010KT 9999 10/05 Q1013=\r\r\nFTXX01 ZZZZ 010000\r\r\nZZAD 010000Z 24010KT 20/05=\r\r\n"
+        );
         Refuses("observations ./m.txt --out ./o.csv", "--date");
         Assert.Contains("skipped 1 line", Run("observations ./m.txt --date 2024-01-01 --out ./o.csv").Errors);
-        Assert.Equal(["ZZAA 2023-12-31T23:50Z 283.15", "ZZAC 2023-12-31T23:50Z 285.15"], Rows("o.csv").Select(row => string.Join(' ', row[..3])));
+        Assert.Equal(
+            ["ZZAA 2023-12-31T23:50Z 283.15", "ZZAC 2023-12-31T23:50Z 285.15"],
+            Rows("o.csv").Select(row => string.Join(' ', row[..3]))
+        );
         Refuses("observations ./m.txt --date 2024-01-15 --out ./o.csv", "does not fit");
     }
 
@@ -57,21 +76,67 @@ public class MetarTests : Workspace
     [Fact]
     public void Specials_AreNotAddedToTheHoursSum()
     {
-        Write("m.txt", "ZZAA 051120Z RA 10/05 RMK AO2 P0004\nZZAA 051153Z RA 10/05 RMK AO2 P0010\nZZAA 051158Z RA 10/05 RMK AO2 P0001\n");
-        using ObservationFiles files = ObservationFiles.Open([At("m.txt")], Options with { Date = Instants.Hint("2024-03") });
+        Write(
+            "m.txt",
+            "ZZAA 051120Z RA 10/05 RMK AO2 P0004\nZZAA 051153Z RA 10/05 RMK AO2 P0010\nZZAA 051158Z RA 10/05 "
+                + "RMK AO2 P0001\n"
+        );
+        using ObservationFiles files = ObservationFiles.Open(
+            [At("m.txt")],
+            Options with
+            {
+                Date = Instants.Hint("2024-03"),
+            }
+        );
         Assert.Equal([2.54f], files.Reports.Series("tp1")[0].Values);
     }
 
     [Fact]
     public void AnyText_EndsInAResultOrAClearError()
     {
-        string[] words = ["ZZAA 051150Z ", "METAR ", "SAXX01 ZZZZ 051200\n", "2024/03/05 11:50\n", "RMK ", "=", "\n", "\r", "M05/", "24010KT ", "1/0SM ", "P//// ", "T1", "9", " ", "\"", ",", ";", "\t",
-            "station,time,t2m [K]\n", "station;date;hour;temp_c\n", "A,2024-01-01,", "A;01.02.2024;24;", "280", "1.234", "-", "e99", "lat,lon,id\n", "9999-99-99", "°", "\0"];
+        string[] words =
+        [
+            "ZZAA 051150Z ",
+            "METAR ",
+            "SAXX01 ZZZZ 051200\n",
+            "2024/03/05 11:50\n",
+            "RMK ",
+            "=",
+            "\n",
+            "\r",
+            "M05/",
+            "24010KT ",
+            "1/0SM ",
+            "P//// ",
+            "T1",
+            "9",
+            " ",
+            "\"",
+            ",",
+            ";",
+            "\t",
+            "station,time,t2m [K]\n",
+            "station;date;hour;temp_c\n",
+            "A,2024-01-01,",
+            "A;01.02.2024;24;",
+            "280",
+            "1.234",
+            "-",
+            "e99",
+            "lat,lon,id\n",
+            "9999-99-99",
+            "°",
+            "\0",
+        ];
         Gen<string> pieces = Gen.Int[0, words.Length - 1].Select(index => words[index]);
-        Gen.OneOf(pieces, pieces, pieces, pieces, Gen.String[0, 4]).Array[0, 14].Check(1500, parts =>
-        {
-            Write("any.txt", string.Concat(parts));
-            Assert.All(["observations ./any.txt --date 2024-03-05 --out ./o.csv", "inspect ./any.txt"], line => Assert.True(Try(line) is { Code: 0 or 2 }, $"{string.Concat(parts)}\n{Try(line).Errors}"));
-        });
+        Gen.OneOf(pieces, pieces, pieces, pieces, Gen.String[0, 4])
+            .Array[0, 14]
+            .Check(1500, parts =>
+            {
+                Write("any.txt", string.Concat(parts));
+                Assert.All(["observations ./any.txt --date 2024-03-05 --out ./o.csv", "inspect ./any.txt"], line =>
+                    Assert.True(Try(line) is { Code: 0 or 2 }, $"{string.Concat(parts)}\n{Try(line).Errors}")
+                );
+            });
     }
 }

@@ -12,7 +12,8 @@ public class FusedLossTests
         using DisposeScope scope = NewDisposeScope();
         manual_seed(1);
         Tensor start = randn(3, 37);
-        (AdamStep fused, AdamStep plain) = (new(start.clone(), zeros(3, 37), zeros(3, 37), start.clone()), new(start.clone(), zeros(3, 37), zeros(3, 37), start.clone()));
+        AdamStep fused = new(start.clone(), zeros(3, 37), zeros(3, 37), start.clone());
+        AdamStep plain = new(start.clone(), zeros(3, 37), zeros(3, 37), start.clone());
         foreach (Tensor gradient in randn(20, 3, 37).unbind(0))
         {
             fused.Fused(gradient, 0.01, 0.2);
@@ -42,13 +43,30 @@ public class FusedLossTests
     {
         using DisposeScope scope = NewDisposeScope();
         manual_seed(1);
-        (Head head, bool isBounded) = (name == "flow" ? new SplineFlowHead() : new ParametricHead(family, bounding), bounding != Bounding.Plain);
-        Tensor outputs = (randn(2, 37, 3, head.Outputs) * 0.7).requires_grad_(), lower = randn(2, 37, 3) - 0.5, weights = (rand(2, 37, 3) - 0.2).Relu();
-        Tensor observed = isBounded ? (2 * randn(2, 37, 3)).maximum(lower) : 2.5 * randn(2, 37, 3), wide = outputs.detach().@double().requires_grad_();
-        Tensor fused = FusedLoss.Sum(head.Kernel(isBounded), outputs, stack([observed, lower, weights], -1), head.LossScales);
-        Tensor plain = (head.Loss(head.Parameters(wide), observed.@double(), isBounded ? lower.@double() : null) * (head.LossScales ? weights : weights.sign())).sum([1, 2]);
+        Head head = name == "flow" ? new SplineFlowHead() : new ParametricHead(family, bounding);
+        bool isBounded = bounding != Bounding.Plain;
+        Tensor outputs = (randn(2, 37, 3, head.Outputs) * 0.7).requires_grad_();
+        Tensor lower = randn(2, 37, 3) - 0.5;
+        Tensor weights = (rand(2, 37, 3) - 0.2).Relu();
+        Tensor observed = isBounded ? (2 * randn(2, 37, 3)).maximum(lower) : 2.5 * randn(2, 37, 3);
+        Tensor wide = outputs.detach().@double().requires_grad_();
+        Tensor fused = FusedLoss.Sum(
+            head.Kernel(isBounded),
+            outputs,
+            stack([observed, lower, weights], -1),
+            head.LossScales
+        );
+        Tensor plain = (
+            head.Loss(head.Parameters(wide), observed.@double(), isBounded ? lower.@double() : null)
+            * (head.LossScales ? weights : weights.sign())
+        ).sum([1, 2]);
         Near.Equal(head.Parameters(outputs).ToFloats(), head.ParameterValues(outputs), 1e-5);
         Assert.True(fused.@double().allclose(plain, rtol: 1e-3));
-        Assert.True(autograd.grad([fused.sum()], [outputs])[0].@double().allclose(autograd.grad([plain.sum()], [wide])[0], rtol: 1e-2, atol: 1e-2));
+        Assert.True(
+            autograd
+                .grad([fused.sum()], [outputs])[0]
+                .@double()
+                .allclose(autograd.grad([plain.sum()], [wide])[0], rtol: 1e-2, atol: 1e-2)
+        );
     }
 }

@@ -1,6 +1,9 @@
 using System.Text.Json;
 using Json.Schema;
-using PPSuite.Operations;
+using PPSuite.Cli.Verbs;
+using PPSuite.Formats.Files;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Tests;
 
@@ -11,11 +14,33 @@ public class ConfigurationTests : Site
     {
         Run("init ./new");
         Refuses("init ./new", "already there");
-        Assert.All(["2024-03-01T00:05Z, 2024-03-01T00:10Z", "2024-03-03T03:00Z", "incoming/2024030100/*.grib2 (0 files)"], words => Assert.Contains(words, Run("check --config ./new/suite.yaml").Output));
+        Assert.All(
+            ["2024-03-01T00:05Z, 2024-03-01T00:10Z", "2024-03-03T03:00Z", "incoming/2024030100/*.grib2 (0 files)"],
+            words => Assert.Contains(words, Run("check --config ./new/suite.yaml").Output)
+        );
         JsonSchema schema = JsonSchema.FromFile(Path.Join(Checkout, "schemas/suite.schema.json"));
-        bool IsValid(string yaml) => schema.Evaluate(JsonDocument.Parse(new YamlDotNet.Serialization.SerializerBuilder().JsonCompatible().Build().Serialize(
-            new YamlDotNet.Serialization.DeserializerBuilder().WithAttemptingUnquotedStringTypeDeserialization().Build().Deserialize(yaml))).RootElement).IsValid;
-        string text = File.ReadAllText(At("new/suite.yaml")).Replace("# database", "database").Replace("# on_", "on_").Replace("# retention", "retention");
+        bool IsValid(string yaml) =>
+            schema
+                .Evaluate(
+                    JsonDocument
+                        .Parse(
+                            new YamlDotNet.Serialization.SerializerBuilder()
+                                .JsonCompatible()
+                                .Build()
+                                .Serialize(
+                                    new YamlDotNet.Serialization.DeserializerBuilder()
+                                        .WithAttemptingUnquotedStringTypeDeserialization()
+                                        .Build()
+                                        .Deserialize(yaml)
+                                )
+                        )
+                        .RootElement
+                )
+                .IsValid;
+        string text = File.ReadAllText(At("new/suite.yaml"))
+            .Replace("# database", "database")
+            .Replace("# on_", "on_")
+            .Replace("# retention", "retention");
         Assert.True(IsValid(text));
         Assert.False(IsValid(text.Replace("deadline", "dedline")));
     }
@@ -24,20 +49,52 @@ public class ConfigurationTests : Site
     public void Check_ReportsEveryMistakeWithItsLine_AndNoPassword()
     {
         Run("init ./");
-        File.WriteAllText(At("suite.yaml"), File.ReadAllText(At("suite.yaml")).Replace("# database: \"", "database: \"Password=hunter2;").Replace("method: auto", "method: emoss").Replace("deadline", "dedline")
-            .Replace("273.15", "0").Replace("*/5 * * * *", "often").Replace("# on_success: [./send.sh, \"{products}\"]", "on_success: cp a b"));
-        int Line(string words) => Array.FindIndex(File.ReadAllLines(At("suite.yaml")), line => line.Contains(words)) + 1;
-        Refuses($"check {Config}", "PGPASSWORD", $"line {Line("emoss")}: method: No plugin offers the method 'emoss'. Did you mean 'emos'?",
-            $"line {Line("dedline:")}: 'dedline' is not a key here. Did you mean 'deadline'?", "no possible", $"line {Line("often")}: schedule", "no shell runs this");
+        File.WriteAllText(
+            At("suite.yaml"),
+            File.ReadAllText(At("suite.yaml"))
+                .Replace("# database: \"", "database: \"Password=hunter2;")
+                .Replace("method: auto", "method: emoss")
+                .Replace("deadline", "dedline")
+                .Replace("273.15", "0")
+                .Replace("*/5 * * * *", "often")
+                .Replace("# on_success: [./send.sh, \"{products}\"]", "on_success: cp a b")
+        );
+        int Line(string words) =>
+            Array.FindIndex(File.ReadAllLines(At("suite.yaml")), line => line.Contains(words)) + 1;
+        Refuses(
+            $"check {Config}",
+            "PGPASSWORD",
+            $"line {Line("emoss")}: method: No plugin offers the method 'emoss'. Did you mean 'emos'?",
+            $"line {Line("dedline:")}: 'dedline' is not a key here. Did you mean 'deadline'?",
+            "no possible",
+            $"line {Line("often")}: schedule",
+            "no shell runs this"
+        );
         Assert.DoesNotContain("hunter2", Try($"check {Config}").Errors);
     }
 
     [Fact]
     public void Reader_GivesASuiteOrAMessage_ForAnyDamage()
     {
-        string text = Cli.Templates.Read("suite.yaml");
-        CsCheck.Gen.Select(CsCheck.Gen.Int[0, text.Length - 9], CsCheck.Gen.Int[0, 8], CsCheck.Gen.Char["{}[]:*&!\"\n -0/"]).Check(1500, damage =>
-            Assert.True(Record.Exception(() => SuiteReader.Parse(At("suite.yaml"), text.Remove(damage.Item1, damage.Item2).Insert(damage.Item1, $"{damage.Item3}"))) is null or InputException));
+        string text = Templates.Read("suite.yaml");
+        CsCheck
+            .Gen.Select(
+                CsCheck.Gen.Int[0, text.Length - 9],
+                CsCheck.Gen.Int[0, 8],
+                CsCheck.Gen.Char["{}[]:*&!\"\n -0/"]
+            )
+            .Check(1500, damage =>
+                Assert.True(
+                    Record.Exception(() =>
+                        SuiteReader.Parse(
+                            At("suite.yaml"),
+                            text.Remove(damage.Item1, damage.Item2).Insert(damage.Item1, $"{damage.Item3}")
+                        )
+                    )
+                        is null
+                            or InputException
+                )
+            );
     }
 
     [Fact]
@@ -52,7 +109,9 @@ public class ConfigurationTests : Site
         Await(() => File.Exists(Product(0)));
         Configure("", "p: method: raw", "q: method: raw");
         Await(0, "done", "q");
-        Assert.Contains(File.ReadLines(Directory.GetFiles(At("state/logs")).Single()), line => JsonDocument.Parse(line).RootElement.TryGetProperty("Pipeline", out _));
+        Assert.Contains(File.ReadLines(Directory.GetFiles(At("state/logs")).Single()), line =>
+            JsonDocument.Parse(line).RootElement.TryGetProperty("Pipeline", out _)
+        );
     }
 
     [Fact]
@@ -61,7 +120,14 @@ public class ConfigurationTests : Site
         Configure("", "p: method: raw");
         Suite suite = SuiteReader.Read(At("suite.yaml"));
         new Ledger(suite).Save(new("p", Day(0), 1, RunState.Done, Day(0)));
-        Assert.Equal([["p", "7"]], new Database(suite, [.. Database.Migrations, "alter table runs add later integer default 7;"]).Query("select pipeline, later from runs"));
+        Assert.Equal(
+            [
+                ["p", "7"],
+            ],
+            new Database(suite, [.. Database.Migrations, "alter table runs add later integer default 7;"]).Query(
+                "select pipeline, later from runs"
+            )
+        );
         Refuses($"status {Config}", $"version {Database.Migrations.Length + 1}", "newer PPSuite");
     }
 }

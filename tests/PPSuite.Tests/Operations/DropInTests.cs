@@ -7,15 +7,33 @@ public class DropInTests : Site
     [Fact]
     public void FaultyMethods_FallBack_AndTheDaemonLives_AndTakesItsChildrenWithIt()
     {
-        (string Method, string Cause)[] faults = [("throws", "out of luck"), ("crashes", "crashed"), ("nan", "NaN"), ("wild", "not plausible"), ("absent", "No plugin offers"), ("hangs", "time limit")];
-        Configure("", [.. faults.Select(fault => $"{fault.Method}: method: {fault.Method}, time_limit: {(fault.Method == "hangs" ? "12s" : "5min")}"), "stuck: method: hangs"]);
+        (string Method, string Cause)[] faults =
+        [
+            ("throws", "out of luck"),
+            ("crashes", "crashed"),
+            ("nan", "NaN"),
+            ("wild", "not plausible"),
+            ("absent", "No plugin offers"),
+            ("hangs", "time limit"),
+        ];
+        Configure(
+            "",
+            [
+                .. faults.Select(fault =>
+                    $"{fault.Method}: method: {fault.Method}, time_limit: {(fault.Method == "hangs" ? "12s" : "5min")}"
+                ),
+                "stuck: method: hangs",
+            ]
+        );
         DropFaultyPlugin();
         Deliver(0);
         Process daemon = Daemon();
         foreach ((string method, string cause) in faults)
         {
             Assert.Contains(cause, (string)Await(0, "fallback", method)["message"]);
-            Assert.All([":fallback = ", ":method = \"raw\""], words => Assert.Contains(words, Tool("ncdump", $"-h {Product(0, method)}")));
+            Assert.All([":fallback = ", ":method = \"raw\""], words =>
+                Assert.Contains(words, Tool("ncdump", $"-h {Product(0, method)}"))
+            );
         }
 
         Assert.Contains("out of luck", Run($"status {Config} --pipeline throws --log 2024-03-01").Output);
@@ -31,12 +49,20 @@ public class DropInTests : Site
         Deliver(0);
         DropFaultyPlugin("c.dll");
         DropFaultyPlugin("d/clash.dll");
-        byte[] whole = File.ReadAllBytes(At("plugins/c.dll")), future = [.. whole];
+        byte[] whole = File.ReadAllBytes(At("plugins/c.dll"));
+        byte[] future = [.. whole];
         future[whole.AsSpan().IndexOf(new byte[] { 8, 1, 0, 1, 0, 0, 0, 0, 0 }) + 3] = 9;
         Write("plugins/a.dll", whole[..(whole.Length / 2)]);
         Write("plugins/b.dll", future);
         Run($"run {Config} --cycle 2024-03-01");
-        Assert.All(["a.dll: it is not a whole", "b.dll: it was built for contract version 9", "clash.dll: the name 'throws' already belongs"], words => Assert.Contains(words, Try($"status {Config}").Output));
+        Assert.All(
+            [
+                "a.dll: it is not a whole",
+                "b.dll: it was built for contract version 9",
+                "clash.dll: the name 'throws' already belongs",
+            ],
+            words => Assert.Contains(words, Try($"status {Config}").Output)
+        );
         Assert.Contains("worse", Run($"plugins list {Config}").Output);
 
         Write("plugins/c.dll", whole);
@@ -54,6 +80,7 @@ public class DropInTests : Site
         SetClock(11.1);
         Daemon();
         Run("plugins new ./elsewhere/my-method");
+
         void BuildAndDrop()
         {
             Tool("dotnet", "build ./elsewhere/my-method -c Release -o ./out --disable-build-servers -warnaserror");
@@ -63,17 +90,29 @@ public class DropInTests : Site
         BuildAndDrop();
         Assert.Contains("my-method.dll conforms", Run("plugins check ./out/my-method.dll").Output);
         Await(() => (string)Status["pipelines"][0]["method"] == "my-method");
+
         double Width(int day)
         {
             Deliver(day);
             SetClock(day + 0.1);
             Assert.Equal("my-method", (string)Await(day, "done")["method"]);
-            double[] values = [.. Tool("ncdump", $"-v t2m_percentile {Product(day)}").Split(" t2m_percentile =")[1].Split(';')[0].Split(',').Select(double.Parse)];
+            double[] values =
+            [
+                .. Tool("ncdump", $"-v t2m_percentile {Product(day)}")
+                    .Split(" t2m_percentile =")[1]
+                    .Split(';')[0]
+                    .Split(',')
+                    .Select(double.Parse),
+            ];
             return values[4 * 16] - values[0];
         }
 
         double before = Width(12);
-        File.WriteAllText(At("elsewhere/my-method/Plugin.cs"), File.ReadAllText(At("elsewhere/my-method/Plugin.cs")).Replace("_ => spread[trained]", "_ => 3 * spread[trained]"));
+        File.WriteAllText(
+            At("elsewhere/my-method/Plugin.cs"),
+            File.ReadAllText(At("elsewhere/my-method/Plugin.cs"))
+                .Replace("_ => spread[trained]", "_ => 3 * spread[trained]")
+        );
         BuildAndDrop();
         Assert.InRange(Width(13) / before, 2.5, 3.5);
     }
@@ -84,7 +123,16 @@ public class DropInTests : Site
         DropFaultyPlugin();
         Outcome outcome = Try("plugins check ./plugins/faulty.dll --time-limit 5s");
         Assert.Equal(1, outcome.Code);
-        Assert.All(["out of luck", "hangs does not conform: it was stopped", "crashes does not conform: its process crashed", "it gave NaN", "wild does not conform"], words => Assert.Contains(words, outcome.Output));
+        Assert.All(
+            [
+                "out of luck",
+                "hangs does not conform: it was stopped",
+                "crashes does not conform: its process crashed",
+                "it gave NaN",
+                "wild does not conform",
+            ],
+            words => Assert.Contains(words, outcome.Output)
+        );
         Assert.DoesNotContain("worse does not", outcome.Output);
     }
 }

@@ -1,4 +1,7 @@
-using PPSuite.Cli;
+using PPSuite.Cli.Demo;
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
 
 namespace PPSuite.Tests;
 
@@ -8,20 +11,43 @@ public class PipelineKindTests : Site
     [Fact]
     public void Grid_LearnsFromAnalyses_AndServesFromItsArchive()
     {
-        Write("suite.yaml", """
+        Write(
+            "suite.yaml",
+            """
             pipelines:
               p: { variable: t2m, cycles: "00:00", method: naive, fallback: [], forecasts: { path: "incoming/{cycle:yyyyMMddHH}/*", settle: 0s },
                    observations: { path: analyses.nc }, products: { path: "products/p/{cycle:yyyyMMdd}.grib2", members: true } }
-            """);
+            """
+        );
         var weather = new SimulatedWeather();
-        using (ProductFile analyses = DemoFiles.Open(At("analyses.nc"), weather, [.. Enumerable.Range(1, 16).Select(day => Day(day))], [TimeSpan.Zero], 1))
+        using (
+            ProductFile analyses = DemoFiles.Open(
+                At("analyses.nc"),
+                weather,
+                [.. Enumerable.Range(1, 16).Select(day => Day(day))],
+                [TimeSpan.Zero],
+                1
+            )
+        )
         {
             for (int day = 0; day < 16; day++)
             {
-                using ProductFile forecast = DemoFiles.Open(Input(day), weather, [Day(day)], [TimeSpan.FromDays(1)], SimulatedWeather.Members);
+                using ProductFile forecast = DemoFiles.Open(
+                    Input(day),
+                    weather,
+                    [Day(day)],
+                    [TimeSpan.FromDays(1)],
+                    SimulatedWeather.Members
+                );
                 (float[] members, Func<Position, double> truth) = weather.Next(Day(day + 1), TimeSpan.FromDays(1));
                 forecast.Writer.Write(0, 0, [members]);
-                analyses.Writer.Write(day, 0, [[.. Enumerable.Range(0, weather.Grid.Count).Select(point => (float)truth(weather.Grid[point]))]]);
+                analyses.Writer.Write(
+                    day,
+                    0,
+                    [
+                        [.. Enumerable.Range(0, weather.Grid.Count).Select(point => (float)truth(weather.Grid[point]))],
+                    ]
+                );
                 forecast.Writer.Finish();
                 forecast.Commit();
             }
@@ -36,18 +62,32 @@ public class PipelineKindTests : Site
         File.Delete(At("analyses.nc"));
         Assert.Contains("was promoted", Run($"models train {Config}").Output);
         Assert.DoesNotContain("not used", Run($"run {Config} --cycle 2024-03-16").Errors);
-        Assert.Equal(("naive", "11"), ((string)RunOf(15)["method"], Tool("grib_count", Product(15, extension: "grib2")).Trim()));
+        Assert.Equal(
+            ("naive", "11"),
+            ((string)RunOf(15)["method"], Tool("grib_count", Product(15, extension: "grib2")).Trim())
+        );
     }
 
     [Fact]
     public void Tables_WithPredictors_WaitForEmptyMembers_AndSayWhenLeadsAreLeftOut()
     {
-        void Deliver(int day, string last, params int[] leads) => Write($"in/{Day(day):yyyyMMdd}.csv", "station,reference_time,lead_hours,member,t2m [K],tcc [1]\n"
-            + string.Concat(leads.Select(lead => $"A,{Text.Time(Day(day))},{lead},0,{280 + day},0.5\nA,{Text.Time(Day(day))},{lead},1,{last},0.4\n")));
-        Write("suite.yaml", """
+        void Deliver(int day, string last, params int[] leads) =>
+            Write(
+                $"in/{Day(day):yyyyMMdd}.csv",
+                "station,reference_time,lead_hours,member,t2m [K],tcc [1]\n"
+                    + string.Concat(
+                        leads.Select(lead =>
+                            $"A,{Text.Time(Day(day))},{lead},0,{280 + day},0.5\nA,{Text.Time(Day(day))},{lead},1,{last},0.4\n"
+                        )
+                    )
+            );
+        Write(
+            "suite.yaml",
+            """
             pipelines:
               p: { variable: t2m, predictors: tcc, cycles: "00:00", forecasts: { path: "in/{cycle:yyyyMMdd}.csv", members: 2, settle: 0s }, products: { path: "out/{cycle:yyyyMMdd}.csv" } }
-            """);
+            """
+        );
         Deliver(0, "", 24);
         Assert.Contains("t2m has 1 of 2 members", Try($"run {Config} --cycle due").Errors);
         Array.ForEach([0, 1, 2], day => Deliver(day, "283", 24));
@@ -58,6 +98,9 @@ public class PipelineKindTests : Site
         Run("train --method naive --variable t2m --forecasts ./in --observations ./obs.csv --out ./m.ppm");
         Run($"models promote ./m.ppm {Config}");
         Deliver(3, "283", 24, 48);
-        Assert.Contains("degraded: The model was not trained on the leads of 48 h", Run($"run {Config} --cycle 2024-03-04").Errors);
+        Assert.Contains(
+            "degraded: The model was not trained on the leads of 48 h",
+            Run($"run {Config} --cycle 2024-03-04").Errors
+        );
     }
 }

@@ -13,8 +13,10 @@ public class RecoveryTests : Site
         SetClock(Days - 0.9);
         string reprocess = $"reprocess {Config} --from 2024-03-01 --to 2024-03-06";
         Run(reprocess);
-        Dictionary<string, byte[]> Products() => Directory.GetFiles(At("products/p"), "2*").ToDictionary(path => path, File.ReadAllBytes);
-        (Dictionary<string, byte[]> undisturbed, Random random) = (Products(), new(1));
+        Dictionary<string, byte[]> Products() =>
+            Directory.GetFiles(At("products/p"), "2*").ToDictionary(path => path, File.ReadAllBytes);
+        Dictionary<string, byte[]> undisturbed = Products();
+        Random random = new(1);
         foreach (string command in new[] { reprocess, $"daemon {Config}" })
         {
             for (int kill = 0; kill < 15; kill++)
@@ -45,8 +47,15 @@ public class RecoveryTests : Site
     [Fact]
     public void CutFile_UnwritableFolder_AndIncompleteCycle_AreShown_AndMend()
     {
-        Configure("", "p: method: raw, retry: 1min, on_failure: [./note.sh, \"{state} $(touch pwned)\"], on_success: [./note.sh, \"{products}\"]");
-        File.SetUnixFileMode(Write("note.sh", "#!/bin/sh\necho \"$PPSUITE_CYCLE $# $1\" >> notes.txt\n"), (UnixFileMode)0b111_000_000);
+        Configure(
+            "",
+            "p: method: raw, retry: 1min, on_failure: [./note.sh, \"{state} $(touch pwned)\"], on_success: "
+                + "[./note.sh, \"{products}\"]"
+        );
+        File.SetUnixFileMode(
+            Write("note.sh", "#!/bin/sh\necho \"$PPSUITE_CYCLE $# $1\" >> notes.txt\n"),
+            (UnixFileMode)0b111_000_000
+        );
         Deliver(0);
         byte[] whole = File.ReadAllBytes(Input(0));
         File.WriteAllBytes(Input(0), whole[..^100]);
@@ -81,7 +90,9 @@ public class RecoveryTests : Site
         Assert.Equal(2, (int)Await(1, "done")["attempts"]);
         Run($"status {Config}");
         Await(() => File.ReadAllText(At("notes.txt")).Contains($"2024-03-02T00:00Z 2 {Product(1)}"));
-        Assert.All(["late", "failed"], state => Assert.Single(File.ReadLines(At("notes.txt")), $"2024-03-02T00:00Z 1 {state} $(touch pwned)"));
+        Assert.All(["late", "failed"], state =>
+            Assert.Single(File.ReadLines(At("notes.txt")), $"2024-03-02T00:00Z 1 {state} $(touch pwned)")
+        );
         Assert.False(File.Exists(At("pwned")));
         Terminate(daemon);
     }
@@ -93,7 +104,9 @@ public class RecoveryTests : Site
         Deliver(0, 3);
         Directory.CreateDirectory(At("products"));
         Directory.CreateDirectory(At("disk"));
-        Write("story.sh", $$"""
+        Write(
+            "story.sh",
+            $$"""
             mount -t tmpfs -o size=4m none disk && mount -t tmpfs -o size=1m none products || exit
             pp() { '{{Executable}}' "$@" --config suite.yaml 2>&1; echo "$1 exited $?"; }
             pp run --cycle 2024-03-01; sha256sum products/p/* > sums
@@ -104,10 +117,28 @@ public class RecoveryTests : Site
               pp run --cycle 2024-03-0${full#*:}; pp status
             done
             sha256sum --quiet -c sums && echo intact
-            """);
+            """
+        );
         string said = Tool("unshare", "-rm bash ./story.sh");
-        Assert.True(said.Split('\n').Where(line => line.Contains(" exited ") || line.Length == 1 || line == "intact").SequenceEqual(
-            ["run exited 0", "run exited 1", "status exited 1", "3", "run exited 0", "status exited 0", "run exited 1", "status exited 1", "6", "run exited 0", "status exited 0", "intact"]), said);
+        Assert.True(
+            said.Split('\n')
+                .Where(line => line.Contains(" exited ") || line.Length == 1 || line == "intact")
+                .SequenceEqual([
+                    "run exited 0",
+                    "run exited 1",
+                    "status exited 1",
+                    "3",
+                    "run exited 0",
+                    "status exited 0",
+                    "run exited 1",
+                    "status exited 1",
+                    "6",
+                    "run exited 0",
+                    "status exited 0",
+                    "intact",
+                ]),
+            said
+        );
         Assert.All(["free space", "the disk is full"], words => Assert.Contains(words, said));
     }
 
@@ -116,7 +147,8 @@ public class RecoveryTests : Site
     {
         Configure("", "p: method: raw");
         Deliver(0, 3);
-        string Summary(string options = "") => Run($"reprocess {Config} --from 2024-03-01 --to 2024-03-04 {options}".Trim()).Output.Trim().Split('\n')[^1];
+        string Summary(string options = "") =>
+            Run($"reprocess {Config} --from 2024-03-01 --to 2024-03-04 {options}".Trim()).Output.Trim().Split('\n')[^1];
         Assert.Equal("3 to do, 0 skipped, 1 missing input, 0 failed", Summary("--dry-run"));
         Assert.False(Directory.Exists(At("products")));
         Assert.Equal("2 done, 0 skipped, 0 missing input, 0 failed", Summary("--shard 1/2"));
@@ -128,7 +160,10 @@ public class RecoveryTests : Site
         Assert.Equal("2 done, 0 skipped, 2 missing input, 0 failed", Summary("--force"));
 
         // With no product on the grid, the archive serves for a cycle whose files are gone.
-        File.WriteAllText(At("suite.yaml"), File.ReadAllText(At("suite.yaml")).Replace(".grib2\", grid: true", ".csv\""));
+        File.WriteAllText(
+            At("suite.yaml"),
+            File.ReadAllText(At("suite.yaml")).Replace(".grib2\", grid: true", ".csv\"")
+        );
         Assert.Equal("3 done, 0 skipped, 1 missing input, 0 failed", Summary());
         Assert.Equal(16 * 4 * 11, Rows("products/p/20240303.csv").Length);
         Refuses($"reprocess {Config} --from 2024-03-01 --to 2024-03-04 --shard 0/2", "from 1 to N");
@@ -138,9 +173,15 @@ public class RecoveryTests : Site
     {
         public MountFactAttribute()
         {
-            using Process trial = Process.Start(new ProcessStartInfo("sh", ["-c", "unshare -rm mount -t tmpfs none /mnt"]) { RedirectStandardError = true });
+            using Process trial = Process.Start(
+                new ProcessStartInfo("sh", ["-c", "unshare -rm mount -t tmpfs none /mnt"])
+                {
+                    RedirectStandardError = true,
+                }
+            );
             trial.WaitForExit();
-            Skip = trial.ExitCode == 0 ? null : "This machine does not allow a private mount, which a small disk needs.";
+            Skip =
+                trial.ExitCode == 0 ? null : "This machine does not allow a private mount, which a small disk needs.";
         }
     }
 }

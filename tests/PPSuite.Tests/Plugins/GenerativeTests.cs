@@ -9,19 +9,45 @@ public class GenerativeTests
     [InlineData(0.9)]
     public void Scenarios_LearnWhetherLeadsErrTogether(double correlation)
     {
-        (SimulatedData data, Random random) = (new(cycles: 200, members: 1), new(3));
+        SimulatedData data = new(cycles: 200, members: 1);
+        Random random = new(3);
         foreach (float[][][][] leads in data.Values.Chunk(2))
         {
             for (int point = 0; point < 5; point++)
             {
                 double shared = MathNet.Numerics.Distributions.Normal.Sample(random, 0, Math.Sqrt(correlation));
-                Array.ForEach(leads, lead => lead[2][0][point] = (float)(lead[0][0][point] + shared + MathNet.Numerics.Distributions.Normal.Sample(random, 0, Math.Sqrt(1 - correlation))));
+                Array.ForEach(leads, lead =>
+                    lead[2][0][point] = (float)(
+                        lead[0][0][point]
+                        + shared
+                        + MathNet.Numerics.Distributions.Normal.Sample(random, 0, Math.Sqrt(1 - correlation))
+                    )
+                );
             }
         }
 
-        MemberForecast[] forecasts = [.. data.Train("generative", "epochs=10").Predict(new() { Data = data, Cycle = 0, TrainedPoints = new[] { 0, 1, 2, 3, 4 }, TrainedLeads = [0, 1], Members = 501 }).Cast<MemberForecast>()];
-        double[] Series(int lead, int point) => [.. Enumerable.Range(0, 501).Select(member => (double)forecasts[lead].Member(member)[point])];
-        Assert.Equal(correlation, Enumerable.Range(0, 5).Average(point => Correlation.Pearson(Series(0, point), Series(1, point))), 0.2);
+        MemberForecast[] forecasts =
+        [
+            .. data.Train("generative", "epochs=10")
+                .Predict(
+                    new()
+                    {
+                        Data = data,
+                        Cycle = 0,
+                        TrainedPoints = new[] { 0, 1, 2, 3, 4 },
+                        TrainedLeads = [0, 1],
+                        Members = 501,
+                    }
+                )
+                .Cast<MemberForecast>(),
+        ];
+        double[] Series(int lead, int point) =>
+            [.. Enumerable.Range(0, 501).Select(member => (double)forecasts[lead].Member(member)[point])];
+        Assert.Equal(
+            correlation,
+            Enumerable.Range(0, 5).Average(point => Correlation.Pearson(Series(0, point), Series(1, point))),
+            0.2
+        );
         Assert.InRange(Enumerable.Range(0, 5).Average(point => Series(0, point).StandardDeviation()), 0.8, 1.25);
     }
 
@@ -36,5 +62,16 @@ public class GenerativeTests
 
     [Fact]
     public void Network_RunsForwardAndBackward_OnTheMetaDevice() =>
-        Assert.Equal(TorchSharp.DeviceType.META, ((Generative.ScenarioModel)new Generative.GenerativeMethod().Train(new() { Setup = new SimulatedData().Setup(device: "meta"), Data = new SimulatedData() })).Parameters.Device.type);
+        Assert.Equal(
+            TorchSharp.DeviceType.META,
+            (
+                (Generative.ScenarioModel)
+                    new Generative.GenerativeMethod().Train(
+                        new() { Setup = new SimulatedData().Setup(device: "meta"), Data = new SimulatedData() }
+                    )
+            )
+                .Parameters
+                .Device
+                .type
+        );
 }

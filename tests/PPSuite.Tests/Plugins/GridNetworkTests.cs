@@ -17,7 +17,11 @@ public class GridNetworkTests
         IModel model = MethodTests.Perturbed(method, data, settings);
         float[][] before = Members(model, data);
         Array.ForEach(data.Values, fields => Array.Reverse(fields[0]));
-        Near.Equal(before.Reverse().SelectMany(member => member), Members(model, data).SelectMany(member => member), 1e-3);
+        Near.Equal(
+            before.Reverse().SelectMany(member => member),
+            Members(model, data).SelectMany(member => member),
+            1e-3
+        );
     }
 
     [Theory]
@@ -31,17 +35,35 @@ public class GridNetworkTests
     {
         var data = new SimulatedData(cycles: 6, rows: rows, columns: 7, leads: 1, wraps: wraps);
         Array.ForEach(data.Values[0][0], member => member[5] = float.NaN);
-        Near.Equal(data.Predict(MethodTests.Perturbed(method, data, settings)), data.Predict(MethodTests.Perturbed(method, data, settings, "tile=300")), 1e-3);
+        Near.Equal(
+            data.Predict(MethodTests.Perturbed(method, data, settings)),
+            data.Predict(MethodTests.Perturbed(method, data, settings, "tile=300")),
+            1e-3
+        );
     }
 
     [Fact]
     public void UntrainedAttentionModule_IsTheIdentity()
     {
         using var parameters = new ParameterSet(1);
-        var module = new AttentionModule(new(parameters, new(1, 2, 1, 1, 3, 4, 12), new() { Width = 8 }, new([]), "paper"), "module", 4);
+        var module = new AttentionModule(
+            new(parameters, new(1, 2, 1, 1, 3, 4, 12), new() { Width = 8 }, new([]), "paper"),
+            "module",
+            4
+        );
         parameters.Materialise(Devices.Choose("cpu", new Notes()), 1);
-        Tensor z = rand([1, 5, 8, 3, 4]), any = ones(1, 1, 3, 4);
-        var batch = new GridBatch { Own = any, Departures = any, Summary = any, Fixed = any, Present = ones(1, 5), Cores = [new(0, 3, 0, 4)], Wraps = false };
+        Tensor z = rand([1, 5, 8, 3, 4]);
+        Tensor any = ones(1, 1, 3, 4);
+        var batch = new GridBatch
+        {
+            Own = any,
+            Departures = any,
+            Summary = any,
+            Fixed = any,
+            Present = ones(1, 5),
+            Cores = [new(0, 3, 0, 4)],
+            Wraps = false,
+        };
         Assert.Equal(z.ToFloats(), module.Forward(z, batch).ToFloats());
     }
 
@@ -51,7 +73,12 @@ public class GridNetworkTests
     public void DryMembers_StayDry(string method)
     {
         var data = new SimulatedData("tp12", cycles: 20, rows: 5, columns: 6);
-        (float Raw, float Corrected)[] pairs = [.. data.Values[0][0].SelectMany(member => member).Zip(Members(MethodTests.Perturbed(method, data, ""), data).SelectMany(member => member))];
+        (float Raw, float Corrected)[] pairs =
+        [
+            .. data.Values[0][0]
+                .SelectMany(member => member)
+                .Zip(Members(MethodTests.Perturbed(method, data, ""), data).SelectMany(member => member)),
+        ];
         Assert.Contains(pairs, pair => pair.Raw == 0);
         Assert.All(pairs, pair => Assert.True(pair.Raw == 0 ? pair.Corrected == 0 : pair.Corrected >= 0));
     }
@@ -59,21 +86,48 @@ public class GridNetworkTests
     [Fact]
     public void InterruptedRun_ResumesToTheSameModel()
     {
-        (SimulatedData data, MemoryCheckpoint checkpoint) = (new(cycles: 20, rows: 20, columns: 20), new());
+        SimulatedData data = new(cycles: 20, rows: 20, columns: 20);
+        MemoryCheckpoint checkpoint = new();
         ModelSetup Setup(Notes notes) => data.Setup("epochs=4 steps=3 batch=2 patch=8") with { Reporter = notes };
         using var stopping = new CancellationTokenSource();
 
         // The sixth of twelve steps, which ends the second epoch, is the first to report more than 0.4.
         var interrupting = new Notes { OnProgress = done => (done > 0.4 ? stopping : null)?.Cancel() };
-        Assert.Throws<OperationCanceledException>(() => SimulatedData.Method("transformer").Train(new() { Setup = Setup(interrupting), Data = data, Checkpoint = checkpoint, Cancellation = stopping.Token }));
+        Assert.Throws<OperationCanceledException>(() =>
+            SimulatedData
+                .Method("transformer")
+                .Train(
+                    new()
+                    {
+                        Setup = Setup(interrupting),
+                        Data = data,
+                        Checkpoint = checkpoint,
+                        Cancellation = stopping.Token,
+                    }
+                )
+        );
         var notes = new Notes();
-        IModel resumed = SimulatedData.Method("transformer").Train(new() { Setup = Setup(notes), Data = data, Checkpoint = checkpoint });
+        IModel resumed = SimulatedData
+            .Method("transformer")
+            .Train(
+                new()
+                {
+                    Setup = Setup(notes),
+                    Data = data,
+                    Checkpoint = checkpoint,
+                }
+            );
         Assert.Contains("Resuming after epoch 2.", notes.Said);
-        Assert.Equal(data.Predict(SimulatedData.Method("transformer").Train(new() { Setup = Setup(new()), Data = data })), data.Predict(resumed));
+        Assert.Equal(
+            data.Predict(SimulatedData.Method("transformer").Train(new() { Setup = Setup(new()), Data = data })),
+            data.Predict(resumed)
+        );
     }
 
     private static float[][] Members(IModel model, SimulatedData data) =>
-        model.Predict(data.Input()).First() is MemberForecast forecast ? [.. Enumerable.Range(0, forecast.Members).Select(member => forecast.Member(member).ToArray())] : null;
+        model.Predict(data.Input()).First() is MemberForecast forecast
+            ? [.. Enumerable.Range(0, forecast.Members).Select(member => forecast.Member(member).ToArray())]
+            : null;
 
     private sealed class MemoryCheckpoint : ICheckpoint
     {

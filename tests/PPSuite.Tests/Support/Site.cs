@@ -1,6 +1,9 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
-using PPSuite.Cli;
+using PPSuite.Cli.Demo;
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
 
 [assembly: System.Runtime.Versioning.SupportedOSPlatform("linux")]
 
@@ -15,7 +18,7 @@ public class Site : Workspace, IDisposable
 
     public Site()
     {
-        Write("stations.csv", string.Concat(_weather.Stations.Select(station => $"{station.Id},{station.Latitude},{station.Longitude},{station.Elevation}\n").Prepend("station,latitude,longitude,elevation\n")));
+        Write("stations.csv", _weather.StationList());
         SetClock(0);
         Environment.SetEnvironmentVariable("PPSUITE_CLOCK", At("clock"));
     }
@@ -26,19 +29,41 @@ public class Site : Workspace, IDisposable
 
     public static DateTime Day(double day) => new DateTime(2024, 3, 1, 0, 0, 0, DateTimeKind.Utc).AddDays(day);
 
-    /// <summary>Each of <paramref name="pipelines"/> is a name, and then keys that are added to the usual ones.</summary>
-    public void Configure(string top, params string[] pipelines) => AtomicFile.WriteText(At("suite.yaml"), $"plugins: [plugins]\n{(top.Contains("listen") ? "" : "listen: off")}\n{top}\npipelines:\n" + string.Concat(pipelines.Select(each => each.Split(": ", 2)).Select(each => $$"""
-          {{each[0]}}: { variable: t2m, cycles: ["00:00"], stations: stations.csv, schedule: "* * * * * ?", deadline: 8h, {{each[1]}},
-            forecasts: { path: "incoming/{cycle:yyyyMMddHH}/*.grib2", members: 11, leads: 6h..24h/6h, settle: 0s },
-            products: [{ path: "products/{{each[0]}}/{cycle:yyyyMMdd}.nc", percentiles: [10, 30, 50, 70, 90] }, { path: "products/{{each[0]}}/{cycle:yyyyMMdd}.grib2", grid: true, members: true }] }
+    /// <summary>
+    /// Each of <paramref name="pipelines"/> is a name, and then keys that are added to the usual ones.
+    /// </summary>
+    public void Configure(string top, params string[] pipelines) =>
+        AtomicFile.WriteText(
+            At("suite.yaml"),
+            $"plugins: [plugins]\n{(top.Contains("listen") ? "" : "listen: off")}\n{top}\npipelines:\n"
+                + string.Concat(
+                    pipelines
+                        .Select(each => each.Split(": ", 2))
+                        .Select(each =>
+                            $$"""
+                                  {{each[
+                                    0
+                                ]}}: { variable: t2m, cycles: ["00:00"], stations: stations.csv, schedule: "* * * * * ?", deadline: 8h, {{each[
+                                    1
+                                ]}},
+                                    forecasts: { path: "incoming/{cycle:yyyyMMddHH}/*.grib2", members: 11, leads: 6h..24h/6h, settle: 0s },
+                                    products: [{ path: "products/{{each[
+                                    0
+                                ]}}/{cycle:yyyyMMdd}.nc", percentiles: [10, 30, 50, 70, 90] }, { path: "products/{{each[
+                                    0
+                                ]}}/{cycle:yyyyMMdd}.grib2", grid: true, members: true }] }
 
-        """)));
+                                """
+                        )
+                )
+        );
 
     public void SetClock(double day) => AtomicFile.WriteText(At("clock"), Text.Time(Day(day)));
 
     public string Input(int day) => At($"incoming/{Day(day):yyyyMMddHH}/t2m.grib2");
 
-    public string Product(int day, string pipeline = "p", string extension = "nc") => At($"products/{pipeline}/{Day(day):yyyyMMdd}.{extension}");
+    public string Product(int day, string pipeline = "p", string extension = "nc") =>
+        At($"products/{pipeline}/{Day(day):yyyyMMdd}.{extension}");
 
     public void Deliver(int first, int count = 1, int members = SimulatedWeather.Members)
     {
@@ -50,7 +75,7 @@ public class Site : Workspace, IDisposable
             {
                 (float[] values, Func<Position, double> truth) = _weather.Next(Day(day) + lead, lead);
                 file.Writer.Write(0, index, [values[..(members * _weather.Grid.Count)]]);
-                reports += string.Concat(_weather.Stations.Select(station => _weather.Metar(station, (Day(day) + lead).AddMinutes(-10), truth(station.Position))));
+                reports += _weather.Metars(Day(day) + lead, truth);
             }
 
             AtomicFile.WriteText(At($"metar/{Day(day):yyyyMMdd}/reports.txt"), reports);
@@ -59,7 +84,8 @@ public class Site : Workspace, IDisposable
         }
     }
 
-    public void DropFaultyPlugin(string name = "faulty.dll") => Write($"plugins/{name}", File.ReadAllBytes(typeof(Faulty.FaultyPlugin).Assembly.Location));
+    public void DropFaultyPlugin(string name = "faulty.dll") =>
+        Write($"plugins/{name}", File.ReadAllBytes(typeof(Faulty.FaultyPlugin).Assembly.Location));
 
     public Process Launch(string line, string program = null)
     {
@@ -74,7 +100,10 @@ public class Site : Workspace, IDisposable
 
     public Process Daemon() => Launch($"daemon {Config}");
 
-    public JsonNode RunOf(int day, string pipeline = "p") => Status["runs"].AsArray().FirstOrDefault(run => (string)run["pipeline"] == pipeline && (string)run["cycle"] == Text.Time(Day(day)));
+    public JsonNode RunOf(int day, string pipeline = "p") =>
+        Status["runs"]
+            .AsArray()
+            .FirstOrDefault(run => (string)run["pipeline"] == pipeline && (string)run["cycle"] == Text.Time(Day(day)));
 
     public JsonNode Await(int day, string state, string pipeline = "p")
     {
@@ -86,12 +115,23 @@ public class Site : Workspace, IDisposable
     {
         for (long began = Environment.TickCount64; !condition(); Thread.Sleep(150))
         {
-            Assert.True(Environment.TickCount64 - began < 100_000, $"Gave up waiting.\n{string.Join('\n', Log.TakeLast(12))}");
+            Assert.True(
+                Environment.TickCount64 - began < 100_000,
+                $"Gave up waiting.\n{string.Join('\n', Log.TakeLast(12))}"
+            );
         }
     }
 
     /// <summary>The jobs that this site's processes started, known by the clock in their environment.</summary>
-    public int[] Jobs() => [.. Directory.GetDirectories("/proc").Where(folder => Peek($"{folder}/cmdline").Contains("internal-job") && Peek($"{folder}/environ").Contains(Folder)).Select(folder => int.Parse(Path.GetFileName(folder)))];
+    public int[] Jobs() =>
+        [
+            .. Directory
+                .GetDirectories("/proc")
+                .Where(folder =>
+                    Peek($"{folder}/cmdline").Contains("internal-job") && Peek($"{folder}/environ").Contains(Folder)
+                )
+                .Select(folder => int.Parse(Path.GetFileName(folder))),
+        ];
 
     public void Terminate(Process process)
     {
@@ -102,7 +142,12 @@ public class Site : Workspace, IDisposable
 
     public new void Dispose()
     {
-        _processes.ForEach(process => { process.Kill(); process.WaitForExit(); process.Dispose(); });
+        _processes.ForEach(process =>
+        {
+            process.Kill();
+            process.WaitForExit();
+            process.Dispose();
+        });
         Await(() => Jobs().Length == 0);
         Environment.SetEnvironmentVariable("PPSUITE_CLOCK", null);
         base.Dispose();

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using PPSuite.Cli;
+using PPSuite.Formats.Settings;
 
 // libtorch has one random generator and one thread count for the whole process.
 [assembly: CollectionBehavior(DisableTestParallelization = true)]
@@ -42,8 +42,9 @@ public class Workspace : IDisposable
 
     public Outcome Try(string line, CancellationToken cancellation = default)
     {
-        using StringWriter output = new(), errors = new();
-        int code = Program.Run(Words(line), new(output, new(errors, showsProgress: false), cancellation));
+        using StringWriter output = new();
+        using StringWriter errors = new();
+        int code = Cli.Program.Run(Words(line), new(output, new(errors, showsProgress: false), cancellation));
         return new(code, output.ToString(), errors.ToString());
     }
 
@@ -63,7 +64,15 @@ public class Workspace : IDisposable
         Assert.All(words, word => Assert.Contains(word, outcome.Errors));
     }
 
-    public Process Start(string program, string line) => Process.Start(new ProcessStartInfo(program, Words(line)) { RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = Folder });
+    public Process Start(string program, string line) =>
+        Process.Start(
+            new ProcessStartInfo(program, Words(line))
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+                WorkingDirectory = Folder,
+            }
+        );
 
     /// <summary>Runs another program, which must succeed without a word on standard error.</summary>
     public string Tool(string program, string line)
@@ -82,7 +91,11 @@ public class Workspace : IDisposable
     /// <summary>The values that <c>extract</c> gives at some positions.</summary>
     public double[] Extract(string options, params (double Latitude, double Longitude)[] positions)
     {
-        Write("points.csv", "station,latitude,longitude\n" + string.Concat(positions.Select((at, i) => $"P{i},{at.Latitude},{at.Longitude}\n")));
+        Write(
+            "points.csv",
+            "station,latitude,longitude\n"
+                + string.Concat(positions.Select((at, i) => $"P{i},{at.Latitude},{at.Longitude}\n"))
+        );
         Run($"extract {options} {(positions.Length > 0 ? "--stations ./points.csv " : "")}--out ./extracted.csv");
         return [.. Rows("extracted.csv").Select(row => row[^1] == "" ? double.NaN : double.Parse(row[^1]))];
     }
@@ -93,7 +106,8 @@ public class Workspace : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    private string[] Words(string line) => [.. line.Split(' ').Select(word => word.StartsWith("./", StringComparison.Ordinal) ? At(word[2..]) : word)];
+    private string[] Words(string line) =>
+        [.. line.Split(' ').Select(word => word.StartsWith("./", StringComparison.Ordinal) ? At(word[2..]) : word)];
 }
 
 internal sealed class Notes : IReporter

@@ -1,34 +1,113 @@
-namespace PPSuite.Cli;
+using PPSuite.Cli.Terminal;
+using PPSuite.Formats.Files;
+using PPSuite.Operations.Basics;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.Running;
+using PPSuite.Operations.State;
 
-internal sealed class CheckVerb() : SuiteVerb("check", "Report every mistake in a suite, and show when it would fire and what it would read.", "check --config suite.yaml")
+namespace PPSuite.Cli.Verbs.Suites;
+
+internal sealed class CheckVerb()
+    : SuiteVerb(
+        "check",
+        "Report every mistake in a suite, and show when it would fire and what it would read.",
+        "check --config suite.yaml"
+    )
 {
+    private const int FiringsShown = 3;
+
     protected override int Run(Session session, Suite suite, IReadOnlyList<Pipeline> pipelines)
     {
-        SurveyedPlugin[] plugins = PluginSurvey.Of(suite.Plugins, null, session.Cancellation);
-        Array.ForEach([.. plugins.Where(plugin => plugin.Problem is not null)], plugin => session.Reporter.Warn($"{plugin.Path}: {plugin.Problem}"));
-        session.Output.WriteLine(Text.Printable($"State: {suite.State}, with the ledger in {(suite.Database is null ? "SQLite" : "PostgreSQL")}. Status page: {(suite.Listen is null ? "off" : $"http://{suite.Listen}/")}"));
-        foreach (Pipeline pipeline in pipelines)
+        foreach (SurveyedPlugin plugin in PluginSurvey.Of(suite.Plugins, null, session.Cancellation))
         {
-            (DateTime now, DateTime cycle) = (Clock.Now, pipeline.Between(Clock.Now.AddDays(-1), Clock.Now).First());
-            string Firings(Quartz.CronExpression cron) => string.Join(", ", Enumerable.Range(1, 3).Select(count =>
-                Enumerable.Range(0, count).Aggregate((DateTimeOffset?)now, (time, _) => time is null ? null : cron.GetNextValidTimeAfter(time.Value))).OfType<DateTimeOffset>().Select(time => Text.Time(time.UtcDateTime)));
-            static string Found(string pattern) => $"{pattern} ({Text.Count(InputPaths.Match(pattern).Count, "file")})";
-            session.Output.WriteLine($"\n{pipeline.Name}: {pipeline.Variable} by {Text.Printable(pipeline.Method)}, for the cycle of {Text.Time(cycle)}");
-            session.Output.Table(
-            [
-                ["fires", Firings(pipeline.Schedule)],
-                ["trains", pipeline.Observations is null ? "never: there are no observations" : Firings(pipeline.Training.Schedule)],
-                .. pipeline.Forecasts.Paths.Select(path => new[] { "forecasts", Found(path.At(cycle)) }),
-                .. (pipeline.Observations?.Paths ?? []).Select(path => new[] { "observations", Found(path.Within(now, now).Last().Pattern) }),
-                .. pipeline.Stations is null ? [] : new[] { new[] { "stations", Found(pipeline.Stations) } },
-                .. pipeline.Products.Select(product => new[] { "writes", product.Path.At(cycle) }),
-            ], "  ");
-            (pipeline.Forecasts is { Members: not null, Leads: not null } ? null : session.Reporter)?.Warn($"{pipeline.Name}: without forecasts.members and forecasts.leads, the first cycle counts as complete whatever it has.");
-            (pipeline.Stations is null || File.Exists(pipeline.Stations) ? null : session.Reporter)?.Warn($"{pipeline.Name}: {pipeline.Stations} is not there yet.");
+            if (plugin.Problem is not null)
+            {
+                session.Reporter.Warn($"{plugin.Path}: {plugin.Problem}");
+            }
         }
 
-        return Program.Done;
+        string database = suite.Database is null ? "SQLite" : "PostgreSQL";
+        string page = suite.Listen is null ? "off" : $"http://{suite.Listen}/";
+        session.Output.Line($"State: {suite.State}, with the ledger in {database}. Status page: {page}");
+        foreach (Pipeline pipeline in pipelines)
+        {
+            Print(session.Output, pipeline, Clock.Now);
+            WarnOfGaps(pipeline, session.Reporter);
+        }
+
+        return ExitCode.Done;
     }
 
-    protected override Suite Read(string path, Session session) => SuiteReader.Read(path, new SuiteAudit(session.Reporter, session.Cancellation).Check);
+    protected override Suite Read(string path, Session session) =>
+        SuiteReader.Read(path, new SuiteAudit(session.Reporter, session.Cancellation).Check);
+
+    private static void Print(TextWriter output, Pipeline pipeline, DateTime now)
+    {
+        DateTime cycle = pipeline.Between(now.AddDays(-1), now).First();
+        List<string[]> rows =
+        [
+            ["fires", Firings(pipeline.Schedule, now)],
+            [
+                "trains",
+                pipeline.Observations is null
+                    ? "never: there are no observations"
+                    : Firings(pipeline.Training.Schedule, now),
+            ],
+        ];
+        foreach (PathTemplate path in pipeline.Forecasts.Paths)
+        {
+            rows.Add(["forecasts", Found(path.At(cycle))]);
+        }
+
+        foreach (PathTemplate path in pipeline.Observations?.Paths ?? [])
+        {
+            rows.Add(["observations", Found(path.Within(now, now).Last().Pattern)]);
+        }
+
+        if (pipeline.Stations is not null)
+        {
+            rows.Add(["stations", Found(pipeline.Stations)]);
+        }
+
+        foreach (Product product in pipeline.Products)
+        {
+            rows.Add(["writes", product.Path.At(cycle)]);
+        }
+
+        output.Line(
+            $"\n{pipeline.Name}: {pipeline.Variable} by {pipeline.Method}, for the cycle of {Text.Time(cycle)}"
+        );
+        output.Table(rows, "  ");
+    }
+
+    private static void WarnOfGaps(Pipeline pipeline, ConsoleReporter reporter)
+    {
+        if (pipeline.Forecasts.Members is null || pipeline.Forecasts.Leads is null)
+        {
+            reporter.Warn(
+                $"{pipeline.Name}: without forecasts.members and forecasts.leads, "
+                    + "the first cycle counts as complete whatever it has."
+            );
+        }
+
+        if (pipeline.Stations is not null && !File.Exists(pipeline.Stations))
+        {
+            reporter.Warn($"{pipeline.Name}: {pipeline.Stations} is not there yet.");
+        }
+    }
+
+    private static string Firings(Quartz.CronExpression cron, DateTime now)
+    {
+        List<string> firings = [];
+        DateTimeOffset last = now;
+        while (firings.Count < FiringsShown && cron.GetNextValidTimeAfter(last) is { } next)
+        {
+            firings.Add(Text.Time(next.UtcDateTime));
+            last = next;
+        }
+
+        return string.Join(", ", firings);
+    }
+
+    private static string Found(string pattern) => $"{pattern} ({Text.Count(InputPaths.Match(pattern).Count, "file")})";
 }

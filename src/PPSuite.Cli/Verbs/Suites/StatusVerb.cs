@@ -1,29 +1,48 @@
-namespace PPSuite.Cli;
+using PPSuite.Cli.Options;
+using PPSuite.Cli.Terminal;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Files;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.State;
+using PPSuite.Operations.Status;
+
+namespace PPSuite.Cli.Verbs.Suites;
 
 internal sealed class StatusVerb : SuiteVerb
 {
-    private const int RunsShown = 8, ProblemsShown = 30;
+    private const int RunsShown = 8;
+    private const int ProblemsShown = 30;
     private readonly Option<bool> _json;
     private readonly Option<int?> _last;
     private readonly Option<string?> _log;
 
     public StatusVerb()
-        : base("status", "Show what is late, failed or degraded. Exits 1 if anything needs attention.", "status --config suite.yaml") =>
-        (_json, _last, _log) = (Add<bool>("--json", "Print JSON."), Add<int?>("--last", $"Cycles for each pipeline. Default: {RunsShown}, or {SuiteStatus.UsualRuns} in JSON.", "N"),
-            Add<string?>("--log", "Print the attempts at one cycle, with their inputs and logs.", "T"));
+        : base(
+            "status",
+            "Show what is late, failed or degraded. Exits 1 if anything needs attention.",
+            "status --config suite.yaml"
+        )
+    {
+        _json = Add<bool>("--json", "Print JSON.");
+        _last = Add<int?>(
+            "--last",
+            $"Cycles for each pipeline. Default: {RunsShown}, or {SuiteStatus.UsualRuns} in JSON.",
+            "N"
+        );
+        _log = Add<string?>("--log", "Print the attempts at one cycle, with their inputs and logs.", "T");
+    }
 
     protected override int Run(Session session, Suite suite, IReadOnlyList<Pipeline> pipelines)
     {
         var ledger = new Ledger(suite);
         if (Values.Time(_log.Name, Get(_log)) is { } cycle)
         {
-            string[] attempts = [.. pipelines.SelectMany(pipeline => ledger.Attempts(pipeline.Name, cycle)).Select(each => $"{each.Run.Pipeline}, attempt {each.Run.Attempt}, {Text.Time(each.Run.Started)}: "
-                + $"{each.Run.StateName}. {each.Run.Message}\nread {Text.Some(each.Run.Inputs.Select(input => input.Path))}\n{each.Log}")];
-            session.Output.WriteLine(attempts.Length > 0 ? Text.Printable(string.Join('\n', attempts)) : throw new InputException($"Nothing has run for {Text.Time(cycle)}. `ppsuite status` lists the cycles."));
-            return Program.Done;
+            PrintAttempts(session.Output, pipelines, ledger, cycle);
+            return ExitCode.Done;
         }
 
-        SuiteStatus status = SuiteStatus.Of(suite with { Pipelines = pipelines }, ledger, Math.Max(Get(_last) ?? (Get(_json) ? SuiteStatus.UsualRuns : RunsShown), 1));
+        int most = Get(_last) ?? (Get(_json) ? SuiteStatus.UsualRuns : RunsShown);
+        SuiteStatus status = SuiteStatus.Of(suite with { Pipelines = pipelines }, ledger, Math.Max(most, 1));
         if (Get(_json))
         {
             session.Output.Write(status.ToJson().Indented());
@@ -33,21 +52,76 @@ internal sealed class StatusVerb : SuiteVerb
             Print(session.Output, status);
         }
 
-        return status.Attention.Length > 0 ? Program.Failed : Program.Done;
+        return status.Attention.Length > 0 ? ExitCode.Failed : ExitCode.Done;
+    }
+
+    private static void PrintAttempts(
+        TextWriter output,
+        IReadOnlyList<Pipeline> pipelines,
+        Ledger ledger,
+        DateTime cycle
+    )
+    {
+        (Run Run, string Log)[] attempts = [.. pipelines.SelectMany(pipeline => ledger.Attempts(pipeline.Name, cycle))];
+        if (attempts.Length == 0)
+        {
+            throw new InputException($"Nothing has run for {Text.Time(cycle)}. `ppsuite status` lists the cycles.");
+        }
+
+        foreach ((Run run, string log) in attempts)
+        {
+            output.Line(
+                $"{run.Pipeline}, attempt {run.Attempt}, {Text.Time(run.Started)}: {run.StateName}. {run.Message}"
+            );
+            output.Line($"read {Text.Some(run.Inputs.Select(input => input.Path))}");
+            output.Line(log);
+        }
     }
 
     private static void Print(TextWriter output, SuiteStatus status)
     {
-        output.WriteLine(status.Attention.Length == 0 ? "Nothing needs attention." : Text.Printable($"NEEDS ATTENTION\n{string.Join('\n', status.Attention.Take(ProblemsShown).Select(problem => $"  {problem}"))}"));
-        output.Write(status.Attention.Length > ProblemsShown ? $"  and {status.Attention.Length - ProblemsShown} more, which --json lists\n" : "");
-        foreach (PipelineStatus each in status.Pipelines)
+        string[] problems = status.Attention;
+        output.Line(problems.Length == 0 ? "Nothing needs attention." : "NEEDS ATTENTION");
+        foreach (string problem in problems.Take(ProblemsShown))
         {
-            output.WriteLine(Text.Printable($"\n{each.Pipeline.Name}: {(each.Model is { } model ? $"model {model.Id} ({model.Method}) is in force." : "no model is in force.")}"
-                + (each.Training is { } training ? $"\n  Last training, {Text.Time(training.At)}: {training.Message}" : "")));
-            output.Table([["cycle", "state", "method", "products", "marks"], .. each.Runs.Select(run => new[]
-            {
-                Text.Time(run.Cycle), run.StateName, run.Method ?? "-", $"{run.Products.Length}", run.State == RunState.Waiting ? run.Message : string.Join(", ", run.MarkNames()),
-            })], "  ");
+            output.Line($"  {problem}");
+        }
+
+        if (problems.Length > ProblemsShown)
+        {
+            output.Line($"  and {problems.Length - ProblemsShown} more, which --json lists");
+        }
+
+        foreach (PipelineStatus pipeline in status.Pipelines)
+        {
+            Print(output, pipeline);
         }
     }
+
+    private static void Print(TextWriter output, PipelineStatus status)
+    {
+        string inForce = status.Model is { } model ? $"model {model.Id} ({model.Method})" : "no model";
+        output.Line($"\n{status.Pipeline.Name}: {inForce} is in force.");
+        if (status.Training is { } training)
+        {
+            output.Line($"  Last training, {Text.Time(training.At)}: {training.Message}");
+        }
+
+        output.Table(
+            [
+                ["cycle", "state", "method", "products", "marks"],
+                .. status.Runs.Select(RowOf),
+            ],
+            "  "
+        );
+    }
+
+    private static string[] RowOf(Run run) =>
+        [
+            Text.Time(run.Cycle),
+            run.StateName,
+            run.Method ?? "-",
+            $"{run.Products.Length}",
+            run.State == RunState.Waiting ? run.Message : string.Join(", ", run.MarkNames()),
+        ];
 }

@@ -1,4 +1,8 @@
-namespace PPSuite.Cli;
+using PPSuite.Cli.Terminal;
+using PPSuite.Formats.Files;
+using PPSuite.Operations.Configuration;
+
+namespace PPSuite.Cli.Verbs.Suites;
 
 /// <summary>A command that works on a suite.yaml.</summary>
 internal abstract class SuiteVerb : Verb
@@ -7,8 +11,11 @@ internal abstract class SuiteVerb : Verb
     private readonly Option<string?>? _pipeline;
 
     protected SuiteVerb(string name, string summary, string example, bool choosesPipeline = true)
-        : base(name, summary, example) =>
-        (_config, _pipeline) = (Add<string>("--config", "The suite.", "suite.yaml", isRequired: true), choosesPipeline ? Add<string?>("--pipeline", "Only this pipeline.", "P") : null);
+        : base(name, summary, example)
+    {
+        _config = Add<string>("--config", "The suite.", "suite.yaml", isRequired: true);
+        _pipeline = choosesPipeline ? Add<string?>("--pipeline", "Only this pipeline.", "P") : null;
+    }
 
     protected sealed override int Run(Session session)
     {
@@ -20,6 +27,16 @@ internal abstract class SuiteVerb : Verb
 
     protected abstract int Run(Session session, Suite suite, IReadOnlyList<Pipeline> pipelines);
 
-    protected static Pipeline Only(IReadOnlyList<Pipeline> pipelines) => pipelines is [var only] ? only
-        : throw new InputException($"Say which pipeline, with --pipeline. There are: {Text.Some(pipelines.Select(pipeline => pipeline.Name))}.");
+    protected static Pipeline Only(IReadOnlyList<Pipeline> pipelines)
+    {
+        if (pipelines is not [var only])
+        {
+            throw new InputException(
+                "Say which pipeline, with --pipeline. "
+                    + $"There are: {Text.Some(pipelines.Select(pipeline => pipeline.Name))}."
+            );
+        }
+
+        return only;
+    }
 }

@@ -1,0 +1,16 @@
+using PPSuite.Formats.Settings;
+
+namespace PPSuite.Engine.Alignment;
+
+/// <summary>Which observations to read, and how to match and check them.</summary>
+internal sealed record ObservationRequest(IReadOnlyList<string> Files, ReadOptions Options)
+{
+    /// <summary>How far from the valid time a report may be. By default 30 minutes, or 15 for sums.</summary>
+    public TimeSpan? Tolerance { get; init; }
+
+    /// <summary>Null where nothing is to be dropped.</summary>
+    public QualityControl? Control { get; init; }
+
+    /// <summary>Where it is set, only the stations whose ids pass are observed.</summary>
+    public Func<string, bool>? Keeps { get; init; }
+}

@@ -1,0 +1,77 @@
+using PPSuite.Engine.Models;
+
+namespace PPSuite.Engine.Corrections;
+
+/// <summary>The corrections, in the order in which they are fitted and applied.</summary>
+internal sealed class CorrectionList(params IReadOnlyList<ICorrection> corrections) : ICorrection
+{
+    public static CorrectionList Standard { get; } = new(new RecentErrors());
+
+    public ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation)
+    {
+        foreach (ICorrection correction in corrections)
+        {
+            model = correction.Fit(model, predictor, data, cancellation);
+        }
+
+        return model;
+    }
+
+    public ICorrector Open(CorrectionContext context)
+    {
+        var chain = new Chain();
+        try
+        {
+            foreach (ICorrection correction in corrections)
+            {
+                if (correction.Open(context) is { } corrector)
+                {
+                    chain.Add(corrector);
+                }
+            }
+
+            return chain;
+        }
+        catch
+        {
+            chain.Dispose();
+            throw;
+        }
+    }
+
+    private sealed class Chain : ICorrector
+    {
+        private readonly List<ICorrector> _correctors = [];
+
+        public IEnumerable<(string Name, string Value)> Attributes =>
+            _correctors.SelectMany(corrector => corrector.Attributes);
+
+        public void Add(ICorrector corrector) => _correctors.Add(corrector);
+
+        public IEnumerable<Forecast> Correct(DateTime cycle, IEnumerable<Forecast> forecasts)
+        {
+            foreach (ICorrector corrector in _correctors)
+            {
+                forecasts = corrector.Correct(cycle, forecasts);
+            }
+
+            return forecasts;
+        }
+
+        public void Finish()
+        {
+            foreach (ICorrector corrector in _correctors)
+            {
+                corrector.Finish();
+            }
+        }
+
+        public void Dispose()
+        {
+            foreach (ICorrector corrector in _correctors)
+            {
+                corrector.Dispose();
+            }
+        }
+    }
+}

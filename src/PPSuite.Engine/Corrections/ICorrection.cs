@@ -1,0 +1,45 @@
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Sources;
+
+namespace PPSuite.Engine.Corrections;
+
+/// <summary>
+/// A step that takes any model's forecast to a better one. <see cref="CorrectionList"/> has them in order.
+/// </summary>
+internal interface ICorrection
+{
+    /// <returns>The model with what this learned of it, or as it was where nothing could be learned.</returns>
+    ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation);
+
+    /// <summary>Null where it has nothing to do for this model and request.</summary>
+    ICorrector? Open(CorrectionContext context);
+}
+
+/// <summary>A correction at work on one request.</summary>
+internal interface ICorrector : IDisposable
+{
+    /// <summary>What a product is to say of it.</summary>
+    IEnumerable<(string Name, string Value)> Attributes { get; }
+
+    /// <summary>One forecast for each lead, lazily and in order. Cycles come in order too.</summary>
+    IEnumerable<Forecast> Correct(DateTime cycle, IEnumerable<Forecast> forecasts);
+
+    /// <summary>Warns of what only all the cycles together show.</summary>
+    void Finish();
+}
+
+/// <summary>The model and the forecasts that are to be corrected, at <c>Leads</c>.</summary>
+internal sealed record CorrectionContext(
+    ModelFile Model,
+    Predictor Predictor,
+    ForecastSource Source,
+    TimeSpan[] Leads,
+    IReporter Reporter
+)
+{
+    /// <summary>True where a model of stations serves every point of a grid.</summary>
+    public bool OnGrid { get; init; }
+
+    /// <summary>Null where no observations were given.</summary>
+    public RecentRequest? Recent { get; init; }
+}

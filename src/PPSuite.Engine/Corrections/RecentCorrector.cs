@@ -1,0 +1,154 @@
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Sources;
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Engine.Corrections;
+
+/// <summary>
+/// Applies <see cref="RecentErrors"/>. It makes the earlier forecasts again, so it stores nothing and any cycle can be
+/// redone.
+/// </summary>
+internal sealed class RecentCorrector : ICorrector
+{
+    private readonly CorrectionContext _context;
+    private readonly RecentRequest _request;
+    private readonly TimeSpan[] _leads;
+    private readonly WorkingScale _scale;
+    private readonly RecentTrust[] _trust;
+    private readonly ErrorHistory _history;
+    private readonly Observed _observed;
+    private readonly ForecastSource _past;
+    private DateTime _lastRemembered;
+    private bool _wasInformed;
+
+    /// <summary><paramref name="trained"/> has an entry for each lead of training.</summary>
+    public RecentCorrector(CorrectionContext context, RecentRequest request, RecentTrust[] trained)
+    {
+        ForecastSource source = context.Source;
+        _context = context;
+        _request = request;
+        _leads = context.Leads;
+        _scale = WorkingScale.For(source.Main.Quantity);
+        _trust = [.. _leads.Select(lead => TrustAt(lead, trained))];
+        _history = new(_leads, source.Domain, [.. _trust.Select(each => each.Deviation)], source.Target.Count);
+        _observed = Observed.Open(request.Observations, source);
+        _past = request.History is { } history
+            ? ModelInputs.Open(context.Model.ByOwnNames(), history with { Target = source.Target })
+            : source;
+    }
+
+    public IEnumerable<(string Name, string Value)> Attributes =>
+        [("recent_errors", $"from observations up to {Text.Hours(_request.CutOff)} h after the reference time")];
+
+    public IEnumerable<Forecast> Correct(DateTime cycle, IEnumerable<Forecast> forecasts)
+    {
+        RememberCyclesBefore(cycle);
+
+        // This cycle's medians are filled in as its leads come.
+        var medians = new float[_leads.Length][];
+        Remember(cycle, medians);
+        RecentView recent = _history.At(cycle + _request.CutOff);
+        foreach ((int lead, Forecast forecast) in forecasts.Index())
+        {
+            medians[lead] = Medians(forecast);
+            RecentInputs inputs = recent.InputsFor(lead);
+            _wasInformed |= inputs.SayAnything;
+            (float[] shifts, float[] factors) = _trust[lead]
+                .Correction(inputs, forecast.Points, followsJumps: !_scale.Quantity.HasMassAtLower);
+            yield return ShiftedForecast.Of(forecast, _scale, medians[lead], shifts, factors);
+        }
+    }
+
+    public void Finish()
+    {
+        if (!_wasInformed)
+        {
+            _context.Reporter.Warn(
+                "No earlier forecast has an observation, so nothing was corrected. "
+                    + $"Give the cycles of up to {ErrorHistory.Window.Days} days before too, and choose with --from."
+            );
+        }
+    }
+
+    public void Dispose()
+    {
+        _observed.Dispose();
+        if (_past != _context.Source)
+        {
+            _past.Dispose();
+        }
+    }
+
+    /// <summary>The size of errors goes by the lead. How long they last goes by the time since the cut-off.</summary>
+    private RecentTrust TrustAt(TimeSpan lead, RecentTrust[] trained)
+    {
+        IReadOnlyList<double> trainedHours = _context.Model.Manifest.LeadHours;
+        RecentTrust Nearest(TimeSpan time) =>
+            trained[trainedHours.Index().MinBy(hours => Math.Abs(hours.Item - time.TotalHours)).Index];
+        RecentTrust sinceCutOff = Nearest(lead - _request.CutOff);
+        return Nearest(lead) with
+        {
+            Weights = sinceCutOff.Weights,
+            Narrowing = sinceCutOff.Narrowing,
+            Freshness = sinceCutOff.Freshness,
+        };
+    }
+
+    private void RememberCyclesBefore(DateTime cycle)
+    {
+        Predictor predictor = _context.Predictor;
+        DateTime[] wanting =
+        [
+            .. _past
+                .Main.Cycles.Where(other =>
+                    other > _lastRemembered && other < cycle && other >= cycle - ErrorHistory.Window
+                )
+                .TakeLast(_history.Capacity),
+        ];
+        foreach (DateTime earlier in wanting)
+        {
+            PredictionInput input = predictor.InputFor(
+                new CycleData(_past, earlier, _leads),
+                0,
+                ErrorHistory.MembersForMedian
+            );
+            Remember(earlier, [.. predictor.Predict(input).Select(Medians)]);
+        }
+    }
+
+    private float[] Medians(Forecast forecast) => Array.ConvertAll(forecast.QuantilesAt([0.5]), _scale.Forward);
+
+    private void Remember(DateTime cycle, float[][] medians)
+    {
+        var settled = new float[]?[_leads.Length];
+
+        float[] ErrorsKnownAt(int lead, DateTime cutOff)
+        {
+            float[] errors = settled[lead] ?? ReadErrors(cycle, lead, medians[lead], cutOff);
+
+            // Just after the valid time, a nearer report may still be to come.
+            if (cycle + _leads[lead] + _observed.Tolerance <= cutOff)
+            {
+                settled[lead] = errors;
+            }
+
+            return errors;
+        }
+
+        _history.Add(cycle, ErrorsKnownAt);
+        _lastRemembered = cycle;
+    }
+
+    private float[] ReadErrors(DateTime cycle, int lead, float[] medians, DateTime cutOff)
+    {
+        float[] errors = _history.NoErrors();
+        _observed.Read(cycle + _leads[lead], errors.AsSpan(0, medians.Length), cutOff);
+        for (int point = 0; point < medians.Length; point++)
+        {
+            errors[point] = _scale.Forward(errors[point]) - medians[point] - (float)_trust[lead].Offset;
+        }
+
+        return errors;
+    }
+}

@@ -1,0 +1,74 @@
+using System.Text.Json.Serialization;
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Sources;
+
+namespace PPSuite.Engine.Corrections;
+
+/// <summary>
+/// <c>History</c> has the earlier forecasts; with null, they are looked for among those applied. <c>CutOff</c> is
+/// counted from each reference time.
+/// </summary>
+internal sealed record RecentRequest(ObservationRequest Observations, ForecastRequest? History, TimeSpan CutOff);
+
+/// <summary>
+/// Corrects a model's forecasts from its errors of the last weeks. It stores a <see cref="RecentTrust"/> for each lead.
+/// </summary>
+internal sealed class RecentErrors : ICorrection
+{
+    private const string SectionName = "recent";
+
+    /// <summary>False where training could not learn how far to trust recent errors.</summary>
+    public static bool IsFitted(ModelFile model) => TrustOf(model) is not null;
+
+    public ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation)
+    {
+        RecentTrust[]? trust = RecentFit.Fit(predictor, data, model.Manifest.Variable.Quantity, cancellation);
+        return model.WithSection(SectionName, trust, RecentJson.Default.RecentTrustArray);
+    }
+
+    public ICorrector? Open(CorrectionContext context)
+    {
+        if (context.Recent is not { } request)
+        {
+            return null;
+        }
+
+        if (context.OnGrid)
+        {
+            return NotUsed(context, "A model of stations has no recent errors on the grid.");
+        }
+
+        if (TrustOf(context.Model) is not { } trust)
+        {
+            return NotUsed(context, $"{context.Model.Name} did not learn how far to trust recent errors.");
+        }
+
+        try
+        {
+            return new RecentCorrector(context, request, trust);
+        }
+        catch (InputException error) when (request.History is not null)
+        {
+            // A fault in the archive must not cost today's product.
+            return NotUsed(context, error.Message);
+        }
+    }
+
+    private static RecentTrust[]? TrustOf(ModelFile model) =>
+        model.Section(SectionName, RecentJson.Default.RecentTrustArray);
+
+    private static ICorrector? NotUsed(CorrectionContext context, string why)
+    {
+        context.Reporter.Warn($"The observations are not used. {why}");
+        return null;
+    }
+}
+
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    GenerationMode = JsonSourceGenerationMode.Metadata,
+    RespectNullableAnnotations = true
+)]
+[JsonSerializable(typeof(RecentTrust[]))]
+internal sealed partial class RecentJson : JsonSerializerContext;

@@ -1,0 +1,128 @@
+using PPSuite.Engine.Models;
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Delimited;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Metar;
+using PPSuite.Formats.Observations;
+using PPSuite.Formats.Settings;
+using PPSuite.Formats.Tables;
+
+namespace PPSuite.Engine.Inspection;
+
+/// <summary>Describes any file that PPSuite reads.</summary>
+internal static class Inspector
+{
+    private const int MostOptionsNamed = 40;
+    private const int MostColumnsNamed = 12;
+
+    public static FileSummary Inspect(string path, ReadOptions options)
+    {
+        if (path.EndsWith(".ppm", StringComparison.Ordinal))
+        {
+            return OfModel(path);
+        }
+
+        using InputFile file = InputFile.Open(path);
+        return file.Format switch
+        {
+            FileFormat.Grib => OfFields(file, "GRIB", options),
+            FileFormat.NetCdf => OfFields(file, "NetCDF", options),
+            FileFormat.Text => OfText(file, options),
+            _ => OfObservations(file, options),
+        };
+    }
+
+    private static FileSummary OfModel(string path)
+    {
+        Manifest model = ModelFile.Load(path).Manifest;
+        VariableSummary Summarise(ModelInput input) =>
+            new(
+                input.Selector,
+                input == model.Variable ? "the variable" : "a predictor",
+                input.Quantity.Units,
+                model.Training.Cases,
+                Times: [model.Training.From, model.Training.To],
+                LeadHours: [.. model.LeadHours],
+                Members: [],
+                Grids: [1]
+            );
+        string options = Text.Some(model.Options.Select(option => $"{option.Key}={option.Value}"), MostOptionsNamed);
+        return new(
+            path,
+            "model",
+            $"{model.Method}, trained on {Text.Count(model.Training.Cases, "case")}",
+            [model.Domain.Description],
+            [.. model.Inputs().Select(Summarise)],
+            [$"Options: {options}."]
+        );
+    }
+
+    private static FileSummary OfText(InputFile file, ReadOptions options)
+    {
+        var text = new TextFile(file, options);
+        if (ForecastTable.Find(text, options) is not null)
+        {
+            return OfFields(file, "forecast table", options);
+        }
+
+        if (ObservationTableReader.Open(text, options) is null && StationTable.TryRead(text, options) is { } stations)
+        {
+            return new(
+                file.Name,
+                "station list",
+                Text.Count(stations.Count, "station"),
+                [stations.Description],
+                [],
+                []
+            );
+        }
+
+        return OfObservations(file, options);
+    }
+
+    private static FileSummary OfFields(InputFile file, string format, ReadOptions options)
+    {
+        using var catalog = new FieldCatalog(options with { WantsTitles = true });
+        catalog.Add(file);
+        return new FieldInspector(catalog).Summarise(file.Name, format);
+    }
+
+    private static FileSummary OfObservations(InputFile file, ReadOptions options)
+    {
+        // What only an option can settle does not stop a description: an undated file of METARs, or a column with no
+        // units.
+        List<string> notes = [];
+        using var observations = new ObservationFiles(options with { Doubts = notes });
+        string format = observations.Add(file);
+        StationReports reports = observations.Reports;
+        bool isDated = !notes.Contains(MetarReader.Undated);
+
+        List<VariableSummary> variables = [];
+        foreach ((string name, string units) in reports.Columns)
+        {
+            DateTime[] times = [.. reports.Series(name).SelectMany(series => series.Times)];
+            string title = options.Variables.Parse(name)?.Variable.Title ?? "";
+            if (times.Length > 0)
+            {
+                variables.Add(
+                    new(name, title, units, times.Length, isDated ? [.. times.Distinct()] : [], [], [], Grids: [1])
+                );
+            }
+        }
+
+        string[] others = [.. reports.Seen.Where(name => !reports.Has(name))];
+        if (others.Length > 0)
+        {
+            notes.Add($"Other columns, which --column V=HEADER can name: {Text.Some(others, MostColumnsNamed)}.");
+        }
+
+        return new(
+            file.Name,
+            format,
+            Text.Count(reports.Count, "report"),
+            reports.Count > 0 ? [reports.Stations.Description] : [],
+            variables,
+            notes
+        );
+    }
+}

@@ -1,0 +1,205 @@
+using PPSuite.Engine.Models.Plugins;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Engine.Models.Auto;
+
+/// <summary>
+/// Tries the methods that suit the data, and blends the best. It lives in the host because it needs the whole catalog.
+/// </summary>
+internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
+{
+    public const string Name = "auto";
+    private const string UsualBudget = "10min";
+
+    // The option under which a model keeps the names of its parts.
+    private const string KeptOption = "kept";
+    private const int MostCandidatesNamed = 30;
+
+    public MethodDescription Description { get; } =
+        new(
+            Name,
+            "Cross-validates the methods that suit the data, and blends the best.",
+            MethodKind.DeterministicToProbabilistic,
+            Domains.All
+        )
+        {
+            Options =
+            [
+                MethodOption.Text(
+                    "budget",
+                    UsualBudget,
+                    "The time to plan for, on two cores. A bare number is seconds.",
+                    Durations.Expected,
+                    text => Budget(text) > 0
+                ),
+                MethodOption.Text(
+                    "candidates",
+                    "by the data",
+                    $"The methods to try. With {Candidate.Suffix}, "
+                        + "a method also gets predictors derived from the forecast.",
+                    "names with commas between them",
+                    text => text.Length > 0
+                ),
+            ],
+        };
+
+    public IModel Train(TrainingContext context)
+    {
+        OptionValues options = context.Setup.Options;
+        double budget = Budget(options.Text("budget", UsualBudget));
+        AutoPlan plan = AutoPlan.For(catalog, context, budget, options.Settled.GetValueOrDefault("candidates"));
+        ReportPlan(plan, context.Setup.Reporter);
+
+        var trial = new CrossValidation(context, plan);
+        Dictionary<Candidate, float[]> heldOut = TryCandidates(plan, trial, context.Setup.Reporter);
+
+        // A candidate that fails on the whole record is dropped, and the rest are weighed again.
+        Dictionary<Candidate, BlendPart> trained = [];
+        while (heldOut.Count > 0)
+        {
+            Candidate[] candidates = [.. heldOut.Keys];
+            Blend blend = Blend.Fit([.. heldOut.Values], trial.Observed, trial.Weights, trial.Days);
+            Candidate[] kept = [.. candidates.Where((_, index) => blend.Weights[index] > 0)];
+            Candidate? failed = TrainUntilFailure(kept, trained, context);
+            if (failed is null)
+            {
+                ReportBlend(context, candidates, blend);
+                return Assemble(kept, blend, trained, options);
+            }
+
+            heldOut.Remove(failed);
+        }
+
+        throw new InputException(
+            "None of auto's candidates could be trained; the warnings above say why. "
+                + "Give a longer record, or name a method with --method."
+        );
+    }
+
+    public IModel Load(ModelSetup setup, Weights weights)
+    {
+        List<BlendPart> parts = [];
+        foreach (string name in setup.Options.Settled[KeptOption].Split(','))
+        {
+            parts.Add(Candidate.Named(catalog, name).Load(setup, weights));
+        }
+
+        return new BlendModel([.. parts], weights[BlendModel.SharesName]);
+    }
+
+    /// <summary>In seconds, and zero for text that is no length of time.</summary>
+    private static double Budget(string text) =>
+        (Durations.TryParse(text) ?? Durations.TryParse($"{text}s"))?.TotalSeconds ?? 0;
+
+    /// <summary>The held-out quantiles of each candidate that does not fail.</summary>
+    private static Dictionary<Candidate, float[]> TryCandidates(
+        AutoPlan plan,
+        CrossValidation trial,
+        IReporter reporter
+    )
+    {
+        Dictionary<Candidate, float[]> heldOut = [];
+        foreach (Candidate candidate in plan.Candidates)
+        {
+            try
+            {
+                heldOut[candidate] = trial.Quantiles(candidate);
+            }
+            catch (Exception error) when (!Errors.IsCancellation(error))
+            {
+                ReportFailure(candidate, error, reporter);
+            }
+        }
+
+        return heldOut;
+    }
+
+    /// <summary>Trains on the whole record those that are not yet among <paramref name="trained"/>.</summary>
+    /// <returns>The first that fails, or null.</returns>
+    private static Candidate? TrainUntilFailure(
+        Candidate[] candidates,
+        Dictionary<Candidate, BlendPart> trained,
+        TrainingContext context
+    )
+    {
+        foreach (Candidate candidate in candidates.Where(candidate => !trained.ContainsKey(candidate)))
+        {
+            try
+            {
+                trained[candidate] = candidate.Train(context, context.Data);
+            }
+            catch (Exception error) when (!Errors.IsCancellation(error))
+            {
+                ReportFailure(candidate, error, context.Setup.Reporter);
+                return candidate;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>
+    /// Lets go of the parts that are not kept, and settles in <paramref name="options"/> what loading needs.
+    /// </summary>
+    private static BlendModel Assemble(
+        Candidate[] kept,
+        Blend blend,
+        Dictionary<Candidate, BlendPart> trained,
+        OptionValues options
+    )
+    {
+        foreach (Candidate unused in trained.Keys.Except(kept))
+        {
+            trained[unused].Dispose();
+        }
+
+        BlendPart[] parts = [.. kept.Select(candidate => trained[candidate])];
+        options.Text(KeptOption, string.Join(',', parts.Select(part => part.Name)));
+        foreach (BlendPart part in parts)
+        {
+            foreach ((string name, string value) in part.Options.Settled)
+            {
+                options.Text(BlendPart.PrefixOf(part.Name) + name, value);
+            }
+        }
+
+        return new(parts, [.. blend.Weights.Where(weight => weight > 0).Select(weight => (float)weight)]);
+    }
+
+    private static void ReportPlan(AutoPlan plan, IReporter reporter)
+    {
+        string names = Text.Some(plan.Candidates.Select(candidate => candidate.Name), MostCandidatesNamed);
+        string leftOut = plan.OverBudget.Length > 0 ? $" The budget leaves out {Text.Some(plan.OverBudget)}." : "";
+        reporter.Info($"auto tries {names}, on {Text.Count(plan.Folds.Length, "held-out fold")} of days.{leftOut}");
+    }
+
+    private static void ReportFailure(Candidate candidate, Exception error, IReporter reporter) =>
+        reporter.Warn($"auto leaves out {candidate.Name}: {Errors.FirstLine(error)}");
+
+    private static void ReportBlend(TrainingContext context, Candidate[] candidates, Blend blend)
+    {
+        IReporter reporter = context.Setup.Reporter;
+        foreach ((int index, double score) in blend.Scores.Index().OrderBy(each => each.Item))
+        {
+            context.ValidationScores[$"crps of {candidates[index].Name}"] = score;
+            reporter.Info($"  {candidates[index].Name, -22} held-out CRPS {score:0.0000}  {Verdict(blend, index)}");
+        }
+
+        context.ValidationScores["crps"] = blend.Score;
+        reporter.Info($"  {"the blend", -22} held-out CRPS {blend.Score:0.0000}");
+    }
+
+    private static string Verdict(Blend blend, int candidate)
+    {
+        if (blend.Weights[candidate] > 0)
+        {
+            return $"kept, with weight {blend.Weights[candidate]:0.00}";
+        }
+
+        double behind = blend.Scores[candidate] / blend.Scores.Min() - 1;
+        return behind > Blend.FurthestBehind
+            ? $"dropped: {Text.Percent(behind)} behind the best"
+            : "dropped: it adds too little to the others";
+    }
+}

@@ -1,0 +1,63 @@
+namespace PPSuite.Engine.Models.Auto;
+
+/// <summary>A trained candidate.</summary>
+internal sealed record BlendPart(string Name, IModel Model, ForecastContext? Context, OptionValues Options)
+    : IDisposable
+{
+    /// <summary>What a part's weights and options are stored under.</summary>
+    public static string PrefixOf(string name) => $"{name}:";
+
+    public IEnumerable<Forecast> Predict(PredictionInput input) =>
+        Model.Predict(Context is null ? input : input with { Data = Context.Over(input.Data, input.TrainedPoints) });
+
+    public void Save(Weights weights)
+    {
+        var own = new Weights();
+        Model.Save(own);
+        Context?.Save(own);
+        foreach (string name in own.Names)
+        {
+            weights.Add(PrefixOf(Name) + name, own[name], [.. own.ShapeOf(name)]);
+        }
+    }
+
+    public void Dispose() => (Model as IDisposable)?.Dispose();
+}
+
+/// <summary>The weighted mean of its parts' quantile functions.</summary>
+internal sealed class BlendModel(BlendPart[] parts, float[] shares) : IModel, IDisposable
+{
+    public const string SharesName = "blend";
+
+    public IEnumerable<Forecast> Predict(PredictionInput input)
+    {
+        // The parts go through the leads in step, so that only one lead of each is in memory.
+        IEnumerable<DistributionForecast[]> byLead = input.Data.Leads.Select(_ => Array.Empty<DistributionForecast>());
+        foreach (BlendPart part in parts)
+        {
+            byLead = byLead.Zip(part.Predict(input), (earlier, own) => earlier.Append(own.AsDistribution()).ToArray());
+        }
+
+        return byLead.Select(Average);
+    }
+
+    public void Save(Weights weights)
+    {
+        weights.Add(SharesName, shares);
+        foreach (BlendPart part in parts)
+        {
+            part.Save(weights);
+        }
+    }
+
+    public void Dispose()
+    {
+        foreach (BlendPart part in parts)
+        {
+            part.Dispose();
+        }
+    }
+
+    private DistributionForecast Average(DistributionForecast[] forecasts) =>
+        forecasts is [var only] ? only : new QuantileAverage(forecasts, [.. shares.Select(share => (double)share)]);
+}

@@ -1,0 +1,66 @@
+using PPSuite.Engine.Models.Plugins;
+using PPSuite.Engine.Support;
+
+namespace PPSuite.Engine.Models.Auto;
+
+/// <summary>
+/// A method with its defaults. With <c>UsesContext</c> it also reads the predictors of <see cref="ForecastContext"/>.
+/// </summary>
+internal sealed record Candidate(IMethod Method, bool UsesContext)
+{
+    public const string Suffix = "+context";
+
+    public string Name => Method.Description.Name + (UsesContext ? Suffix : "");
+
+    public static string MethodOf(string name) => name.Replace(Suffix, "");
+
+    public static Candidate Named(PluginCatalog catalog, string name)
+    {
+        string method = MethodOf(name);
+        if (method == AutoMethod.Name)
+        {
+            throw new InputException("auto cannot be its own candidate. Name other methods.");
+        }
+
+        return new(catalog.Find(method), UsesContext: method != name);
+    }
+
+    public BlendPart Train(TrainingContext outer, ITrainingData data)
+    {
+        ForecastContext? derived = UsesContext ? ForecastContext.Fit(outer.Setup, data) : null;
+        ModelSetup setup = SetupFor(outer.Setup, derived, []);
+        IModel model = Method.Train(outer.ForPart() with { Setup = setup, Data = derived?.Over(data, null) ?? data });
+        return new(Name, model, derived, setup.Options);
+    }
+
+    public BlendPart Load(ModelSetup outer, Weights stored)
+    {
+        string prefix = BlendPart.PrefixOf(Name);
+        bool IsOwn(string name) => name.StartsWith(prefix, StringComparison.Ordinal);
+
+        var own = new Weights();
+        foreach (string name in stored.Names.Where(IsOwn))
+        {
+            own.Add(name[prefix.Length..], stored[name], [.. stored.ShapeOf(name)]);
+        }
+
+        Dictionary<string, string> options = outer
+            .Options.Settled.Where(option => IsOwn(option.Key))
+            .ToDictionary(option => option.Key[prefix.Length..], option => option.Value);
+        ForecastContext? derived = UsesContext ? ForecastContext.Load(outer, own) : null;
+        ModelSetup setup = SetupFor(outer, derived, options);
+        return new(Name, Method.Load(setup, own), derived, setup.Options);
+    }
+
+    private static ModelSetup SetupFor(
+        ModelSetup outer,
+        ForecastContext? derived,
+        Dictionary<string, string> options
+    ) =>
+        outer with
+        {
+            Options = new(options),
+            Predictors = [.. outer.Predictors, .. derived?.Quantities ?? []],
+            Reporter = new WarningsOnly(outer.Reporter),
+        };
+}

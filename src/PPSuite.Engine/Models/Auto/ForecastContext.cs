@@ -1,0 +1,109 @@
+using System.Collections.Concurrent;
+
+namespace PPSuite.Engine.Models.Auto;
+
+/// <summary>
+/// Predictors that the raw forecast holds, and that a method which looks at one station and one lead cannot see: the
+/// neighbouring leads, the neighbouring stations, and which members tend to be right. What cannot be worked out for a
+/// cycle is missing.
+/// </summary>
+internal sealed class ForecastContext
+{
+    // Of a grid with more points than this, only the lead in hand is kept.
+    private const int MostPointsKept = 200_000;
+
+    private readonly float[] _usual;
+    private readonly float[] _memberWeights;
+    private readonly WorkingScale _scale;
+    private readonly ContextFeatures _features;
+
+    private ForecastContext(ModelSetup setup, float[] usual, float[] memberWeights)
+    {
+        _usual = usual;
+        _memberWeights = memberWeights;
+        _scale = WorkingScale.For(setup.Quantity);
+        _features = new(setup, usual, memberWeights);
+    }
+
+    public IEnumerable<Quantity> Quantities => _features.Quantities;
+
+    public static ForecastContext Load(ModelSetup setup, Weights weights) =>
+        new(setup, weights["context.usual"], weights["context.members"]);
+
+    public static ForecastContext Fit(ModelSetup setup, ITrainingData data)
+    {
+        WorkingScale scale = WorkingScale.For(setup.Quantity);
+        var usual = new RunningMoments[data.Domain.Count];
+        var members = new MemberWeightFit(data, scale);
+        for (int cycle = 0; cycle < data.Cycles.Count; cycle++)
+        {
+            for (int lead = 0; lead < data.Leads.Count; lead++)
+            {
+                float[] means = MeansOf(data, cycle, lead, scale);
+                members.Add(cycle, lead, means);
+                for (int point = 0; point < means.Length; point++)
+                {
+                    usual[point].Add(means[point]);
+                }
+            }
+        }
+
+        return new(setup, [.. usual.Select(each => each.Count > 0 ? (float)each.Mean : float.NaN)], members.Solve());
+    }
+
+    public void Save(Weights weights)
+    {
+        weights.Add("context.usual", _usual);
+        weights.Add("context.members", _memberWeights);
+    }
+
+    /// <summary>
+    /// The data with the further variables. <paramref name="trainedPoints"/> is null where its points are those of
+    /// training.
+    /// </summary>
+    public ITrainingData Over(IForecastData data, ReadOnlyMemory<int>? trainedPoints) =>
+        new Extended(this, data, trainedPoints?.ToArray() ?? [.. Enumerable.Range(0, data.Domain.Count)]);
+
+    private static float[] MeansOf(IForecastData data, int cycle, int lead, WorkingScale scale) =>
+        EnsembleSummary.Of(data, cycle, lead, 0, scale, new(0, data.Domain.Count)).Means;
+
+    private sealed class Extended(ForecastContext context, IForecastData data, int[] trained) : DataView(data)
+    {
+        private readonly ConcurrentDictionary<int, float[][]> _means = new();
+        private readonly ConcurrentDictionary<(int Cycle, int Lead), float[]> _derived = new();
+
+        public override int Variables => Inner.Variables + context._features.Count;
+
+        public override int Members(int variable) => variable < Inner.Variables ? Inner.Members(variable) : 1;
+
+        public override ReadOnlySpan<float> Field(int cycle, int lead, int variable, int member)
+        {
+            if (variable < Inner.Variables)
+            {
+                return Inner.Field(cycle, lead, variable, member);
+            }
+
+            if (!_derived.TryGetValue((cycle, lead), out float[]? values))
+            {
+                values = Derive(cycle, lead);
+            }
+
+            return values.AsSpan((variable - Inner.Variables) * Domain.Count, Domain.Count);
+        }
+
+        private float[] Derive(int cycle, int lead)
+        {
+            if (Domain.Count > MostPointsKept)
+            {
+                _derived.Clear();
+            }
+
+            float[] values = context._features.Derive(Inner, trained, cycle, lead, _means.GetOrAdd(cycle, MeansByLead));
+            _derived[(cycle, lead)] = values;
+            return values;
+        }
+
+        private float[][] MeansByLead(int cycle) =>
+            [.. Leads.Select((_, lead) => MeansOf(Inner, cycle, lead, context._scale))];
+    }
+}

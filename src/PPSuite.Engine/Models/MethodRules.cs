@@ -1,0 +1,64 @@
+using PPSuite.Engine.Sources;
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Engine.Models;
+
+/// <summary>What follows from a method's description, and the checks that input suits it.</summary>
+internal static class MethodRules
+{
+    private const int MostOptionsNamed = 30;
+
+    public static bool NeedsEnsemble(this MethodDescription method) =>
+        method.Kind is MethodKind.Ensemble or MethodKind.MemberByMember;
+
+    public static bool NeedsTraining(this MethodDescription method) => method.MinimumCycles != 0;
+
+    public static bool TrainsOn(this MethodDescription method, bool isGrid) =>
+        method.Domains.HasFlag(isGrid ? Domains.Grids : Domains.Stations);
+
+    public static void CheckSettings(MethodDescription method, IReadOnlyDictionary<string, string> settings)
+    {
+        string[] names = [.. method.Options.Select(option => option.Name)];
+        foreach ((string name, string value) in settings)
+        {
+            MethodOption option = method.Options.FirstOrDefault(each => each.Name == name)
+                ?? throw new InputException(
+                    $"{method.Name} has no option {Text.Quote(name)}."
+                        + $"{Text.Suggest(name, names)} It has: {Text.Some(names, MostOptionsNamed)}."
+                );
+            if (!option.Accepts(value))
+            {
+                throw new InputException(
+                    $"The option {name} of {method.Name} cannot be {Text.Quote(value)}. It takes {option.Expects}."
+                );
+            }
+        }
+    }
+
+    public static void CheckEnsemble(MethodDescription method, ForecastSource source)
+    {
+        if (method.NeedsEnsemble() && source.Members(0) < 2)
+        {
+            throw new InputException(
+                $"{method.Name} needs an ensemble, and {source.Files} has one member. "
+                    + "Add the other members' files, or use emos or drn, which take a deterministic run."
+            );
+        }
+    }
+
+    public static void CheckDomain(MethodDescription method, ForecastSource source)
+    {
+        if (method.TrainsOn(source.IsGridded))
+        {
+            return;
+        }
+
+        throw new InputException(
+            source.IsGridded
+                ? $"{method.Name} trains at stations, and this is a grid. "
+                    + "Pass --stations, or use a method for grids such as emos or transformer."
+                : $"{method.Name} trains on grids, and these are stations. "
+                    + "Give gridded forecasts and analyses, or use a method for stations such as emos or drn."
+        );
+    }
+}

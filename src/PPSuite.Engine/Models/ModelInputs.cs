@@ -1,0 +1,69 @@
+using PPSuite.Engine.Sources;
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Engine.Models;
+
+/// <summary>Opens the forecasts that a model needs, and refuses those that are not what it was trained on.</summary>
+internal static class ModelInputs
+{
+    /// <summary>
+    /// The model's variable, predictors and sampling replace the request's. With no target, the model's stations serve.
+    /// </summary>
+    public static ForecastRequest RequestFor(ModelFile model, ForecastRequest forecasts, bool onGrid = false) =>
+        forecasts with
+        {
+            Variable = model.Manifest.Variable.Selector,
+            Predictors = [.. model.Manifest.Predictors.Select(predictor => predictor.Selector)],
+            Sampling = model.Manifest.Sampling,
+            Target = onGrid ? null : forecasts.Target ?? model.Stations,
+        };
+
+    /// <summary>
+    /// With <paramref name="onGrid"/>, a model of stations is to serve every point of the input's grid.
+    /// </summary>
+    public static ForecastSource Open(ModelFile model, ForecastRequest forecasts, bool onGrid = false)
+    {
+        ForecastSource source;
+        try
+        {
+            source = ForecastSource.Open(RequestFor(model, forecasts, onGrid));
+        }
+        catch (InputException error) when (error.InnerException is MissingVariableException)
+        {
+            throw new InputException($"{Needs(model)} {error.Message}", error);
+        }
+
+        if (Mismatch(model, source, onGrid) is { } mismatch)
+        {
+            source.Dispose();
+            throw new InputException(mismatch);
+        }
+
+        return source;
+    }
+
+    private static string? Mismatch(ModelFile model, ForecastSource source, bool onGrid)
+    {
+        if (onGrid && !source.IsGridded)
+        {
+            return $"{source.Files}: these forecasts are at stations, so --grid has no grid to use. "
+                + "Leave it out, or give gridded files.";
+        }
+
+        Quantity[] found = [.. source.Series.Select(series => series.Quantity)];
+        IEnumerable<string> trainedUnits = model.Manifest.Inputs().Select(input => input.Quantity.Units);
+        if (!found.Select(quantity => quantity.Units).SequenceEqual(trainedUnits))
+        {
+            return $"{Needs(model)} {source.Files} has {Listed(found)}. "
+                + "State the true units with --forecast-units, or train again.";
+        }
+
+        return null;
+    }
+
+    private static string Needs(ModelFile model) =>
+        $"{model.Name} needs {Listed(model.Manifest.Inputs().Select(input => input.Quantity))}.";
+
+    private static string Listed(IEnumerable<Quantity> quantities) =>
+        string.Join(", ", quantities.Select(quantity => $"{quantity.Name} [{quantity.Units}]"));
+}

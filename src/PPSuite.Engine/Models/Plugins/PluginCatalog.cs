@@ -1,0 +1,83 @@
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Engine.Models.Plugins;
+
+/// <summary>
+/// The methods in some plugin files. The first to offer a name has it. Files load one at a time, and only until the
+/// wanted method is found, so a broken plugin cannot harm those before it.
+/// </summary>
+/// <param name="files">In order of precedence.</param>
+/// <param name="hostMethod">Makes the host's own method, which comes first and may use all the others.</param>
+internal sealed class PluginCatalog(IEnumerable<string> files, Func<PluginCatalog, IMethod> hostMethod)
+{
+    private const int MostMethodsNamed = 50;
+
+    private readonly Lazy<PluginEntry?>[] _files =
+    [
+        .. files.Distinct().Select(path => new Lazy<PluginEntry?>(() => PluginFile.Load(path))),
+    ];
+
+    /// <summary>
+    /// Every plugin, after the host's own method. A method whose name is taken is left out, and reported as a problem.
+    /// </summary>
+    public IEnumerable<PluginEntry> Entries
+    {
+        get
+        {
+            var owners = new Dictionary<string, string>();
+            yield return ClaimNames(new(PluginFolders.Host, [hostMethod(this)]), owners);
+            foreach (Lazy<PluginEntry?> file in _files)
+            {
+                if (file.Value is { } entry)
+                {
+                    yield return ClaimNames(entry, owners);
+                }
+            }
+        }
+    }
+
+    public IEnumerable<MethodDescription> Descriptions =>
+        Entries.SelectMany(entry => entry.Methods).Select(method => method.Description);
+
+    public static string Clash(string name, string owner) =>
+        $"the name '{name}' already belongs to {owner}. Rename the method, or remove one file.";
+
+    public IMethod? TryFind(string name) =>
+        Entries.SelectMany(entry => entry.Methods).FirstOrDefault(method => method.Description.Name == name);
+
+    public IMethod Find(string name) => TryFind(name) ?? throw NotFound(name);
+
+    /// <summary>The entry with only the methods whose names were free.</summary>
+    private static PluginEntry ClaimNames(PluginEntry entry, Dictionary<string, string> owners)
+    {
+        List<IMethod> free = [];
+        string? clash = null;
+        foreach (IMethod method in entry.Methods)
+        {
+            string name = method.Description.Name;
+            if (owners.TryAdd(name, entry.Path))
+            {
+                free.Add(method);
+            }
+            else
+            {
+                clash ??= Clash(name, owners[name]);
+            }
+        }
+
+        return clash is null ? entry : new(entry.Path, free, clash);
+    }
+
+    private InputException NotFound(string name)
+    {
+        string[] names = [.. Descriptions.Select(method => method.Name)];
+        IEnumerable<string> problems = Entries
+            .Where(entry => entry.Problem is not null)
+            .Select(entry => $" {entry.Path}: {entry.Problem}");
+        return new(
+            $"No plugin offers the method {Text.Quote(name)}."
+                + $"{Text.Suggest(name, names)} There are: {Text.Some(names, MostMethodsNamed)}."
+                + $"{string.Concat(problems)}"
+        );
+    }
+}

@@ -1,0 +1,10 @@
+namespace PPSuite.Engine.Models.Plugins;
+
+/// <summary>A plugin file, with its methods or the reason that it has none.</summary>
+internal sealed record PluginEntry(string Path, IReadOnlyList<IMethod> Methods, string? Problem = null)
+{
+    public string Name => System.IO.Path.GetFileNameWithoutExtension(Path);
+
+    public bool IsBundled =>
+        Path == PluginFolders.Host || Path.StartsWith(PluginFolders.Bundled + "/", StringComparison.Ordinal);
+}

@@ -1,0 +1,165 @@
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Scenarios;
+using PPSuite.Engine.Sources;
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Products;
+using PPSuite.Formats.Variables;
+
+namespace PPSuite.Engine.Products;
+
+/// <summary>The files of one request, written a lead at a time. None takes its name until all are whole.</summary>
+internal sealed class ProductSet : IDisposable
+{
+    // Enough for smooth percentiles and probabilities.
+    private const int MembersBehindDistribution = 200;
+
+    private readonly ApplyRequest _request;
+    private readonly ForecastSource _source;
+    private readonly TimeSpan[] _leads;
+    private readonly MethodDescription _method;
+    private readonly ModelClimate? _climate;
+    private readonly Copula? _copula;
+    private readonly List<Output> _outputs = [];
+    private ProductMaker[] _makers = [];
+
+    public ProductSet(
+        ApplyRequest request,
+        ForecastSource source,
+        TimeSpan[] leads,
+        MethodDescription method,
+        ModelClimate? climate
+    )
+    {
+        _request = request;
+        _source = source;
+        _leads = leads;
+        _method = method;
+        _climate = climate;
+        _copula = Copula.Of(request.Model);
+        try
+        {
+            foreach (ProductRequest product in request.Products)
+            {
+                _outputs.Add(Start(product));
+            }
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>How many members to ask of a method that draws its own.</summary>
+    public int MembersToDraw =>
+        _outputs
+            .SelectMany(output => output.Parts)
+            .Where(part => part.Role == Role.Member)
+            .Select(part => part.Labels.Length)
+            .DefaultIfEmpty(MembersBehindDistribution)
+            .Max();
+
+    private bool IsInSample => _source.Cycles.Any(_request.Model.Manifest.Training.Covers);
+
+    public void BeginCycle(int seed) =>
+        _makers = [
+            .. _outputs.Select(output => new ProductMaker(
+                output.Parts,
+                _source.Main.Quantity,
+                output.Coupling,
+                _copula,
+                _source.Domain,
+                seed
+            )),
+        ];
+
+    /// <summary><paramref name="raw"/> is on (member, point).</summary>
+    public void Write(int cycle, int lead, Forecast forecast, float[] raw)
+    {
+        float[] ExtremeIndex() => _climate!.Index(_source.Cycles[cycle], _leads[lead], raw);
+        var check = new ProductCheck(_method.Name, _source, new(_source.Cycles[cycle], _leads[lead]), raw);
+        foreach ((Output output, ProductMaker maker) in _outputs.Zip(_makers))
+        {
+            float[][] values = MethodException.Guard(_method.Name, () =>
+                maker.Make(forecast, raw, _leads[lead], ExtremeIndex)
+            );
+            foreach ((ProductPart part, float[] layers) in output.Parts.Zip(values))
+            {
+                check.Require(part, layers);
+                ToProductUnits(part, output.Conversion, layers);
+            }
+
+            output.File.Writer.Write(cycle, lead, values);
+        }
+    }
+
+    public void Commit()
+    {
+        foreach (Output output in _outputs)
+        {
+            output.File.Writer.Finish();
+        }
+
+        foreach (Output output in _outputs)
+        {
+            output.File.Commit();
+        }
+    }
+
+    public void Dispose()
+    {
+        foreach (Output output in _outputs)
+        {
+            output.File.Dispose();
+        }
+    }
+
+    private static void ToProductUnits(ProductPart part, Conversion conversion, float[] layers)
+    {
+        if (part.Role == Role.Spread)
+        {
+            (conversion with { Offset = 0 }).Apply(layers);
+        }
+        else if (!part.IsDimensionless)
+        {
+            conversion.Apply(layers);
+        }
+    }
+
+    private Output Start(ProductRequest product)
+    {
+        Quantity quantity = _source.Main.Quantity;
+        bool keepsOneMember = _method.Kind == MethodKind.Point || !_method.NeedsTraining();
+        ProductPart[] parts = product.Parts(_source.Main.Labels, keepsOneMember);
+        Conversion conversion = product.ConversionFrom(quantity);
+        ProductLayout plain = Layouts.Of(_source, _leads, parts);
+        ProductPart[] held = product.InHeldUnits(parts, quantity, _source.Main.Name?.Variable);
+
+        ProductLayout layout = plain with
+        {
+            Units = Units.Spelling(product.Units ?? plain.Units),
+            Attributes = [.. plain.Attributes, .. ModelAttributes(), .. _request.Attributes],
+            Marks = _request.Marks | (IsInSample ? Marks.InSample : 0),
+        };
+        return new(held, product.Coupling, conversion, new(product.Path, layout, product.WrittenAs));
+    }
+
+    private IEnumerable<(string Name, string Value)> ModelAttributes()
+    {
+        Manifest manifest = _request.Model.Manifest;
+        TrainingPeriod training = manifest.Training;
+        yield return ("method", manifest.Method);
+        yield return ("model_sha256", _request.Model.Checksum);
+        yield return ("model_software", manifest.Software);
+        yield return ("training_period", training.Cases == 0 ? "none" : Text.Period([training.From, training.To]));
+        if (IsInSample)
+        {
+            yield return ("in_sample", Applier.InSampleNote);
+        }
+    }
+
+    /// <summary><c>Parts</c> have their thresholds in the units in which values are held.</summary>
+    private sealed record Output(ProductPart[] Parts, Coupling Coupling, Conversion Conversion, ProductFile File);
+}

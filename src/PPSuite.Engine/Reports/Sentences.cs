@@ -1,0 +1,77 @@
+using PPSuite.Engine.Verification;
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Engine.Reports;
+
+/// <summary>A result in words, as the terminal and the reports give it.</summary>
+internal static class Sentences
+{
+    public static string Answer(VerificationResult result)
+    {
+        string score = result.MainScore;
+        string name = ScoreTables.NameOf(score);
+        string units = score == "crps" && result.Quantity.Units != "1" ? $" {result.Quantity.Units}" : "";
+        Group all = result.Best.Overall;
+        double skill = all[$"{score}_skill"];
+        if (result.Reference is not { } reference || double.IsNaN(skill))
+        {
+            return $"{Subject(result)} has a {name} of {all[score]:G3}{units}{Coverage(all)}.";
+        }
+
+        string margin = $"{Text.Percent(Math.Abs(skill))} {(skill >= 0 ? "better" : "worse")}";
+        string rival = reference.Name == "raw" ? "raw forecast" : reference.Name;
+        string scores = $"{name} {all[score]:G3} against {reference.Overall[score]:G3}{units}";
+        return $"{Subject(result)} is {margin} than the {rival} ({scores}), {Luck(all, score)}.";
+    }
+
+    public static string Answer(Explanation explanation)
+    {
+        Influence first = explanation.Influences[0];
+        return $"{explanation.Method} relies most on {first.Variable}: "
+            + $"shuffling it raises the CRPS of {explanation.Crps:G3} {explanation.Quantity.Units} by "
+            + $"{Text.Percent(first.Importance)}.";
+    }
+
+    public static string Basis(VerificationResult result)
+    {
+        Scorecard card = result.Cards[0];
+        string cases = Text.Count((long)card.Overall["cases"], "case");
+        string where = result.IsGrid ? "on a grid" : $"at {Text.Count(card.ByPlace.Length, "station")}";
+        return $"{result.Quantity.Name} [{result.Quantity.Units}]: {cases} {where}, "
+            + $"from the cycles of {Text.Period(result.Period)}.";
+    }
+
+    private static string Subject(VerificationResult result)
+    {
+        string best = result.Best.Name;
+        if (best == "forecast")
+        {
+            return "The forecast";
+        }
+
+        return result.Cards.Length > 2 ? $"{best} does best of {result.Cards.Length - 1} methods. It" : best;
+    }
+
+    private static string Coverage(Group all)
+    {
+        if (!all.Has("coverage"))
+        {
+            return "";
+        }
+
+        return $", and its {100 * all["coverage_nominal"]:0}% interval holds {100 * all["coverage"]:0}% of the "
+            + "observations";
+    }
+
+    private static string Luck(Group all, string score)
+    {
+        double low = all[$"{score}_skill_low"];
+        double high = all[$"{score}_skill_high"];
+        if (double.IsNaN(low))
+        {
+            return "but the period is too short to tell that from luck";
+        }
+
+        return low * high > 0 ? "which is more than luck" : "which could be luck";
+    }
+}

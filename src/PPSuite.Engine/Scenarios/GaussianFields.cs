@@ -1,0 +1,83 @@
+using System.Numerics.Tensors;
+using MathNet.Numerics.Distributions;
+using PPSuite.Formats.Geometries;
+
+namespace PPSuite.Engine.Scenarios;
+
+/// <summary>
+/// Gaussian fields with a copula's correlations, a lead at a time. They are sums of random plane waves through the
+/// globe, so the cost grows with the number of points and not with its cube.
+/// </summary>
+internal sealed class GaussianFields(Copula copula, Domain domain, int members, int seed)
+{
+    private const int Waves = 128;
+
+    private readonly Random _random = new(seed);
+    private readonly float[] _amplitudes = new float[members * 2 * Waves];
+    private readonly float[] _own = new float[members * domain.Count];
+    private float[][]? _frequencies;
+    private TimeSpan? _lastLead;
+
+    /// <summary>On (member, point).</summary>
+    public float[] Next(TimeSpan lead)
+    {
+        _frequencies ??= Frequencies();
+        double memory = _lastLead is { } last ? Math.Exp(-(lead - last).TotalHours / copula.Hours) : 0;
+        _lastLead = lead;
+        Advance(_amplitudes, memory);
+        Advance(_own, memory);
+        var fields = new float[_own.Length];
+        Parallel.For(0, domain.Count, point => Evaluate(_frequencies, point, fields));
+        return fields;
+    }
+
+    private void Evaluate(float[][] frequencies, int point, float[] fields)
+    {
+        (double z, double ring) = Math.SinCos(double.DegreesToRadians(domain.Latitudes.Span[point]));
+        (double y, double x) = Math.SinCos(double.DegreesToRadians(domain.Longitudes.Span[point]));
+        Span<float> phases = stackalloc float[Waves];
+        TensorPrimitives.Multiply(frequencies[0], (float)(ring * x), phases);
+        TensorPrimitives.MultiplyAdd(frequencies[1], (float)(ring * y), phases, phases);
+        TensorPrimitives.MultiplyAdd(frequencies[2], (float)z, phases, phases);
+
+        Span<float> waves = stackalloc float[2 * Waves];
+        TensorPrimitives.SinCos<float>(phases, waves[..Waves], waves[Waves..]);
+        for (int member = 0; member < members; member++)
+        {
+            int at = member * domain.Count + point;
+            float shared = TensorPrimitives.Dot(waves, _amplitudes.AsSpan(member * 2 * Waves, 2 * Waves));
+
+            // A point with no position shares nothing.
+            fields[at] = float.IsNaN(shared)
+                ? _own[at]
+                : (float)(Math.Sqrt(copula.Shared / Waves) * shared + Math.Sqrt(1 - copula.Shared) * _own[at]);
+        }
+    }
+
+    /// <summary>
+    /// On (axis, wave). The spectrum of an exponential correlation is a multivariate Cauchy distribution.
+    /// </summary>
+    private float[][] Frequencies()
+    {
+        float[][] frequencies = [new float[Waves], new float[Waves], new float[Waves]];
+        foreach (float[] axis in frequencies)
+        {
+            for (int wave = 0; wave < Waves; wave++)
+            {
+                double halfNormal = Family.Normal.Quantile(0.5 + (wave + 0.5) / (2 * Waves));
+                double scale = Earth.MeanRadius / 1000 / copula.Kilometres / halfNormal;
+                axis[wave] = (float)(scale * Normal.Sample(_random, 0, 1));
+            }
+        }
+
+        return frequencies;
+    }
+
+    private void Advance(float[] state, double memory)
+    {
+        foreach (ref float value in state.AsSpan())
+        {
+            value = (float)(memory * value + Normal.Sample(_random, 0, Math.Sqrt(1 - memory * memory)));
+        }
+    }
+}

@@ -1,0 +1,259 @@
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
+
+namespace PPSuite.Engine.Sources;
+
+/// <summary>A variable and its predictors from some files, on one set of points.</summary>
+internal sealed class ForecastSource : IDisposable
+{
+    // Below this, starting threads costs more than decoding the members.
+    private const int PointsWorthThreads = 20_000;
+    private const int MostStationsNamed = 50;
+
+    private readonly ForecastRequest _request;
+    private readonly FieldCatalog _catalog;
+    private readonly FieldSelector _selector;
+    private readonly Lazy<Domain> _domain;
+    private readonly Lazy<Sampler> _sampler;
+    private Geometry? _target;
+
+    private ForecastSource(ForecastRequest request, FieldCatalog catalog)
+    {
+        _request = request;
+        _catalog = catalog;
+        _selector = new(catalog);
+        _target = request.Target;
+        _sampler = new(MakeSampler);
+        _domain = new(MakeDomain);
+
+        Series =
+        [
+            _selector.Select(request.Variable, request.Roles),
+            .. request.Predictors.Select(predictor => _selector.Select(predictor)),
+        ];
+        Cycles = ChooseCycles();
+        IGrouping<TimeSpan, Field>[] byLead = ChooseLeads();
+        Leads = [.. byLead.Select(group => group.Key)];
+        Windows = byLead.ToDictionary(group => group.Key, CommonWindow);
+    }
+
+    public IReadOnlyList<FieldSeries> Series { get; }
+
+    public FieldSeries Main => Series[0];
+
+    public DateTime[] Cycles { get; }
+
+    public TimeSpan[] Leads { get; }
+
+    public IReadOnlyDictionary<TimeSpan, TimeSpan?> Windows { get; }
+
+    public IReadOnlyList<string> Paths => _catalog.Files;
+
+    public string Files => Text.Some(Paths, 3);
+
+    public bool IsGridded => (_target ?? Main.Geometries[0]) is not StationSet;
+
+    /// <summary>It may be set until values are first read.</summary>
+    public Geometry Target
+    {
+        get => _target ??= OwnPoints();
+        set
+        {
+            if (_sampler.IsValueCreated)
+            {
+                throw new InvalidOperationException("The points are already in use.");
+            }
+
+            _target = value;
+        }
+    }
+
+    public Domain Domain => _domain.Value;
+
+    public static ForecastSource Open(ForecastRequest request)
+    {
+        FieldCatalog catalog = FieldCatalog.Open(request.Files, request.Options with { Variable = request.Variable });
+        try
+        {
+            return new(request, catalog);
+        }
+        catch
+        {
+            catalog.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>
+    /// Another form of the variable in the same files, or null where they have none. It lives as long as this does.
+    /// </summary>
+    public ForecastSource? Beside(Role[] roles)
+    {
+        if (!roles.Any(_catalog.Roles.Contains))
+        {
+            return null;
+        }
+
+        FieldSeries? found = _selector.TrySelect(_request.Variable, roles);
+        if (found is null || !roles.Contains(found.Role))
+        {
+            return null;
+        }
+
+        return new(_request with { Roles = roles, Target = Target, From = null, To = null }, _catalog);
+    }
+
+    /// <summary>A predictor with a single member is shared by all members.</summary>
+    public int Members(int variable) => Series[variable].Labels.Length > 1 || variable == 0 ? Main.Labels.Length : 1;
+
+    public bool Has(DateTime cycle, TimeSpan lead) => Main.At(cycle, lead).Count > 0;
+
+    /// <summary>
+    /// Fills <paramref name="into"/> on (member, point). Members are matched by number, never by position.
+    /// </summary>
+    public void Read(DateTime cycle, TimeSpan lead, int variable, Memory<float> into)
+    {
+        FieldSeries series = Series[variable];
+        IReadOnlyList<Field> fields = series.At(cycle, lead);
+        Sampler sampler = _sampler.Value;
+        int points = Target.Count;
+        bool isShared = variable > 0 && (series.Labels.Length == 1 || series.Name is { Variable.IsStatic: true });
+
+        void ReadMember(int member)
+        {
+            double? label = isShared ? null : Main.Labels[member];
+            sampler.Read(fields, label, into.Span.Slice(member * points, points));
+        }
+
+        if (fields.Count > 0 && fields[0].Geometry.Count > PointsWorthThreads)
+        {
+            var options = new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount };
+            Parallel.For(0, Members(variable), options, ReadMember);
+            return;
+        }
+
+        for (int member = 0; member < Members(variable); member++)
+        {
+            ReadMember(member);
+        }
+    }
+
+    public float[] Read(DateTime cycle, TimeSpan lead, int variable = 0)
+    {
+        float[] values = LargeArrays.Uncleared(checked(Members(variable) * Target.Count));
+        Read(cycle, lead, variable, values);
+        return values;
+    }
+
+    public void Dispose() => _catalog.Dispose();
+
+    private static TimeSpan? CommonWindow(IEnumerable<Field> fields)
+    {
+        TimeSpan? first = fields.First().Time.Window;
+        return fields.All(field => field.Time.Window == first) ? first : null;
+    }
+
+    private DateTime[] ChooseCycles()
+    {
+        // A field that has no time at all, such as a land mask, is filed under the start of 1970.
+        if (Main.Cycles.Length == 0)
+        {
+            return [DateTime.UnixEpoch];
+        }
+
+        DateTime from = _request.From ?? DateTime.MinValue;
+        DateTime to = _request.To ?? DateTime.MaxValue;
+        DateTime[] cycles = [.. Main.Cycles.Where(cycle => cycle >= from && cycle <= to)];
+        if (cycles.Length == 0)
+        {
+            throw new InputException(
+                $"{Files}: no cycle lies within the times asked for; "
+                    + $"the files have {Text.Period(Main.Cycles)}. Change --from and --to."
+            );
+        }
+
+        return cycles;
+    }
+
+    private IGrouping<TimeSpan, Field>[] ChooseLeads()
+    {
+        HashSet<DateTime?> cycles = [.. Cycles, null];
+        bool IsWanted(Field field) =>
+            cycles.Contains(field.Time.Cycle) && (_request.Leads?.Contains(field.Time.Lead) ?? true);
+        IGrouping<TimeSpan, Field>[] byLead =
+        [
+            .. Main.Fields.Where(IsWanted).GroupBy(field => field.Time.Lead).OrderBy(group => group.Key),
+        ];
+        if (byLead.Length == 0)
+        {
+            throw new InputException(
+                $"{Files}: {Main.Quantity.Name} is not there at any of the leads asked for "
+                    + $"({Text.Some(_request.Leads!.Select(Text.Hours))} h). Check the leads."
+            );
+        }
+
+        return byLead;
+    }
+
+    private Geometry OwnPoints()
+    {
+        IReadOnlyList<Geometry> all = Main.Geometries;
+        if (all.Count == 1)
+        {
+            return all[0];
+        }
+
+        if (all.All(geometry => geometry is StationSet))
+        {
+            IEnumerable<Station> stations = all.Cast<StationSet>().SelectMany(set => set.Stations);
+            return new StationSet([.. stations.DistinctBy(station => station.Id)]);
+        }
+
+        string grids = Text.Some(all.Select(geometry => $"[{geometry.Description}]"), 3);
+        throw new InputException(
+            $"{Files}: {Main.Quantity.Name} is on {all.Count} grids: {grids}. "
+                + "Choose one with --grid-number N, as `ppsuite inspect` numbers them, or pass --stations."
+        );
+    }
+
+    private Sampler MakeSampler()
+    {
+        if (Target is not StationSet set)
+        {
+            return new(Target, new() { Interpolation = Interpolation.Bilinear }, _selector);
+        }
+
+        var sampler = new Sampler(Target, _request.Sampling, _selector);
+        bool IsCovered(int point) => Main.Geometries.Any(geometry => sampler.Covers(geometry, point));
+        string[] outside = [.. set.Stations.Where((_, point) => !IsCovered(point)).Select(station => station.Id)];
+        string domain = $"{Files} ({Main.Geometries[0].Description})";
+        if (outside.Length == set.Count)
+        {
+            throw new InputException(
+                $"None of the stations ({Text.Some(outside)}) is within {domain}. "
+                    + "Check their ids and positions, or pass other --stations."
+            );
+        }
+
+        if (outside.Length > 0)
+        {
+            _request.Options.Reporter.Warn(
+                $"{Text.Count(outside.Length, "station")} outside {domain}, and so missing: "
+                    + $"{Text.Some(outside, MostStationsNamed)}."
+            );
+        }
+
+        return sampler;
+    }
+
+    private Domain MakeDomain()
+    {
+        Geometry source = Main.Geometries[0];
+        float[] orography = _sampler.Value.Orography(source);
+        return Target is StationSet stations
+            ? DomainMaker.OfStations(stations, source, orography, _request.Options.Reporter)
+            : DomainMaker.OfGrid(Target, orography);
+    }
+}

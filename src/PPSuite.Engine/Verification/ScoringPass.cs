@@ -1,0 +1,229 @@
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Products;
+using PPSuite.Engine.Sources;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
+
+namespace PPSuite.Engine.Verification;
+
+/// <summary>One pass over the fields that all the forecasts have. Its memory does not depend on the period.</summary>
+internal sealed class ScoringPass : IDisposable
+{
+    // Cycles are gathered into at most this many slots of time, which the bootstrap draws from.
+    private const int MostSlots = 400;
+
+    private readonly VerifyRequest _request;
+    private readonly Contender[] _contenders;
+    private readonly Observed _observed;
+    private readonly CancellationToken _cancellation;
+    private readonly ForecastSource _first;
+    private readonly IGrouping<DateTime, TimeSpan>[] _cycles;
+    private readonly Strata _strata;
+    private readonly double[] _thresholds;
+    private readonly int _slots;
+    private readonly int _blocks;
+    private readonly int _fanPoint;
+    private readonly CaseScorer _scorer;
+    private readonly Coherence?[] _coherences;
+    private readonly ModelClimate? _climate;
+    private Task _coherenceWork = Task.CompletedTask;
+
+    public ScoringPass(
+        VerifyRequest request,
+        Contender[] contenders,
+        Observed observed,
+        (DateTime Cycle, TimeSpan Lead)[] times,
+        CancellationToken cancellation
+    )
+    {
+        _request = request;
+        _contenders = contenders;
+        _observed = observed;
+        _cancellation = cancellation;
+        _first = contenders[0].Source;
+        _cycles = [.. times.GroupBy(time => time.Cycle, time => time.Lead)];
+
+        _strata = new(contenders[^1], observed, times);
+        _thresholds = ChooseThresholds();
+        _slots = Math.Min(_cycles.Length, MostSlots);
+        _blocks = Significance.Blocks(_cycles.DistinctBy(cycle => cycle.Key.Date).Count());
+        _fanPoint = request.FanAt is { } asked ? PointCalled(asked, _first.Target) : _strata.BestObserved;
+
+        _scorer = new(
+            contenders,
+            request.HasReference,
+            _strata,
+            _thresholds,
+            request.Interval,
+            _slots,
+            Math.Max(_blocks, 1)
+        );
+        _coherences = [.. contenders.Select(CoherenceFor)];
+        Fans = [.. contenders.Select(_ => new Fan(NameOf(_fanPoint, _first.Domain), _first.Leads.Length))];
+        _climate = request.Climate is null ? null : new(request.Forecasts, _first.Target, request.Climate);
+    }
+
+    public Fan[] Fans { get; }
+
+    public Scorecard[] Run(IReporter reporter)
+    {
+        for (int cycle = 0; cycle < _cycles.Length; cycle++)
+        {
+            AddCycle(cycle);
+            reporter.Progress("Verifying", (cycle + 1.0) / _cycles.Length);
+        }
+
+        _coherenceWork.Wait(_cancellation);
+        DateTime[] slotStarts =
+        [
+            .. _cycles.Index().DistinctBy(cycle => SlotOf(cycle.Index)).Select(cycle => cycle.Item.Key),
+        ];
+        var maker = new ScorecardMaker(_strata, _thresholds, slotStarts, _blocks);
+        Tally? reference = _request.HasReference ? _scorer.Sums[^1].Tally : null;
+        return
+        [
+            .. _contenders.Select(
+                (each, index) =>
+                    maker.Make(each, _first.Leads, _scorer.Sums[index], reference, _coherences[index]?.Means ?? [])
+            ),
+        ];
+    }
+
+    public void Dispose() => _climate?.Dispose();
+
+    private static int PointCalled(string asked, Geometry target)
+    {
+        if (target is StationSet set)
+        {
+            int index = set.IndexOf(new(asked));
+            if (index >= 0)
+            {
+                return index;
+            }
+
+            throw new InputException(
+                $"There is no station {Text.Quote(asked)} among {set.Description}. Name one of them."
+            );
+        }
+
+        if (
+            asked.Split(',') is [var north, var east]
+            && double.TryParse(north, out double latitude)
+            && double.TryParse(east, out double longitude)
+        )
+        {
+            return target.NearestPoint(new(latitude, longitude));
+        }
+
+        throw new InputException(
+            $"On a grid, name the place of the fan chart as LAT,LON, and not as {Text.Quote(asked)}."
+        );
+    }
+
+    private static string NameOf(int point, Domain domain) =>
+        domain.StationIds?[point] ?? $"{domain.Latitudes.Span[point]:0.##}, {domain.Longitudes.Span[point]:0.##}";
+
+    private double[] ChooseThresholds()
+    {
+        if (_request.Thresholds.Length == 0)
+        {
+            // A forecast that has only probabilities can be scored at no others, so its own come first.
+            Contender? filed = _contenders
+                .OrderBy(each => each.HasValues)
+                .FirstOrDefault(each => each.Thresholds.Length > 0);
+            return filed?.Thresholds ?? _strata.UsualThresholds;
+        }
+
+        double[] asked = [.. _request.Thresholds.Distinct().Order()];
+        if (_first.Main.Name?.Variable is { } variable && !asked.All(variable.IsPlausible))
+        {
+            throw new InputException(
+                $"A threshold among {Text.Some(asked)} is no possible {variable.Title}. "
+                    + $"Give thresholds in {_first.Main.Quantity.Units}."
+            );
+        }
+
+        return asked;
+    }
+
+    private Coherence? CoherenceFor(Contender contender)
+    {
+        bool isReference = _request.HasReference && contender == _contenders[^1];
+        bool isScored = _request.ScoresCoherence && contender.Form == "members" && !isReference;
+        return isScored ? new(_first.Domain, contender.Size, _first.Leads.Length) : null;
+    }
+
+    private int SlotOf(int cycle) => cycle * _slots / _cycles.Length;
+
+    private void AddCycle(int cycle)
+    {
+        // On (lead, forecast).
+        List<FanPoint[]> fanPoints = [];
+        foreach (TimeSpan lead in _cycles[cycle])
+        {
+            _cancellation.ThrowIfCancellationRequested();
+            fanPoints.Add(AddField(cycle, lead));
+        }
+
+        foreach ((int index, Fan fan) in Fans.Index())
+        {
+            fan.AddCycle([.. fanPoints.Select(points => points[index])]);
+        }
+    }
+
+    /// <returns>Each forecast's point of the fan chart.</returns>
+    private FanPoint[] AddField(int cycleIndex, TimeSpan lead)
+    {
+        DateTime cycle = _cycles[cycleIndex].Key;
+        var truth = new float[_first.Domain.Count];
+        _observed.Read(cycle + lead, truth);
+        float[][] filed = [.. _contenders.Select(each => each.HasValues ? each.Source.Read(cycle, lead) : [])];
+        FieldForecast[] forecasts =
+        [
+            .. _contenders.Zip(filed, (each, values) =>
+                new FieldForecast(
+                    each.HasValues ? each.Sorted(values) : [],
+                    each.Probabilities(cycle, lead, _thresholds)
+                )
+            ),
+        ];
+
+        var groups = new FieldGroups(
+            Lead: Array.IndexOf(_first.Leads, lead),
+            Slot: SlotOf(cycleIndex),
+            Block: cycleIndex * _blocks / _cycles.Length,
+            Season: Strata.SeasonOf(cycle + lead)
+        );
+        _scorer.Add(groups, forecasts, truth, _climate?.Index(cycle, lead, filed[^1]));
+        AddCoherence(groups.Lead, filed, truth, endsCycle: lead == _cycles[cycleIndex].Last());
+
+        float[][] quantiles =
+        [
+            .. _contenders.Zip(forecasts, (each, forecast) =>
+                Fan.Of(MemberSort.Present(forecast.Sorted, _fanPoint, each.Size))
+            ),
+        ];
+        float reference = _request.HasReference ? Fan.MedianOf(quantiles[^1]) : float.NaN;
+        return [.. quantiles.Select(own => new FanPoint(cycle, lead, own, truth[_fanPoint], reference))];
+    }
+
+    /// <summary>These scores are worked out beside the next field's reading, one field behind.</summary>
+    private void AddCoherence(int lead, float[][] filed, float[] truth, bool endsCycle)
+    {
+        if (_coherences.All(each => each is null))
+        {
+            return;
+        }
+
+        void Add()
+        {
+            foreach ((Coherence? coherence, float[] values) in _coherences.Zip(filed))
+            {
+                coherence?.AddField(lead, values, truth, endsCycle);
+            }
+        }
+
+        _coherenceWork.Wait(_cancellation);
+        _coherenceWork = Task.Run(Add, _cancellation);
+    }
+}

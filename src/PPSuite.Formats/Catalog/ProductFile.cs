@@ -1,0 +1,59 @@
+using PPSuite.Formats.Delimited;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Grib;
+using PPSuite.Formats.NetCdf;
+using PPSuite.Formats.Products;
+
+namespace PPSuite.Formats.Catalog;
+
+/// <summary>A product that takes its final name only when it is committed. The extension chooses the format.</summary>
+internal sealed class ProductFile : IDisposable
+{
+    private readonly AtomicFile _file;
+
+    public ProductFile(string path, ProductLayout layout, string? writtenAs = null)
+    {
+        Func<string, ProductLayout, IProductWriter> open = WriterFor(path);
+        _file = new(writtenAs ?? path);
+        try
+        {
+            Writer = open(_file.Temporary, layout);
+        }
+        catch
+        {
+            _file.Dispose();
+            throw;
+        }
+    }
+
+    public IProductWriter Writer { get; }
+
+    public static bool IsGrib(string path) =>
+        Path.GetExtension(path).ToLowerInvariant() is ".grib2" or ".grb2" or ".grib" or ".grb";
+
+    /// <summary>For a check before any work is done.</summary>
+    public static void RequireKnownFormat(string path) => WriterFor(path);
+
+    private static Func<string, ProductLayout, IProductWriter> WriterFor(string path) =>
+        Path.GetExtension(path).ToLowerInvariant() switch
+        {
+            ".nc" or ".nc4" => (file, layout) => new NetCdfProductWriter(file, layout),
+            ".csv" => (file, layout) => new CsvProductWriter(file, layout),
+            _ when IsGrib(path) => (file, layout) => new GribProductWriter(file, layout),
+            _ => throw new InputException($"{path}: the extension does not name a format. Use .nc, .grib2 or .csv."),
+        };
+
+    public void Commit() => _file.Commit();
+
+    public void Dispose()
+    {
+        try
+        {
+            Writer.Dispose();
+        }
+        finally
+        {
+            _file.Dispose();
+        }
+    }
+}

@@ -1,0 +1,60 @@
+using PPSuite.Formats.Variables;
+
+namespace PPSuite.Formats.Fields;
+
+/// <summary>What a field's values are to the variable whose name they carry.</summary>
+internal enum Role
+{
+    Member,
+    Mean,
+    Spread,
+    Percentile,
+    ProbabilityAbove,
+    ProbabilityBelow,
+    Other,
+}
+
+/// <summary>
+/// What many fields have in common. <c>OwnName</c> is the file's name for it; <c>Variable</c> is ours, if we have one.
+/// </summary>
+internal sealed record FieldType(
+    string OwnName,
+    string Title,
+    Level Level,
+    Statistic Statistic,
+    string Units,
+    Variable? Variable
+)
+{
+    public Role Role { get; init; }
+
+    /// <summary>True for a wind component along the grid's axes.</summary>
+    public bool IsGridRelative { get; init; }
+
+    /// <summary>The units of a probability's thresholds.</summary>
+    public string ThresholdUnits { get; init; } = "";
+
+    /// <summary>Its codes, where it came from GRIB2.</summary>
+    public Grib2Codes? Grib2 { get; init; }
+
+    /// <summary>Why its values cannot be read, and the cure.</summary>
+    public string? Problem { get; init; }
+
+    public string Description =>
+        string.Join(", ", new[] { OwnName, Level.Text, StatisticText, RoleText }.Where(part => part != ""));
+
+    public string StatisticText => Statistic == Statistic.Instant ? "" : $"{Statistic}".ToLowerInvariant();
+
+    public bool IsProbability => Role is Role.ProbabilityAbove or Role.ProbabilityBelow;
+
+    public string RoleText =>
+        Role switch
+        {
+            Role.Member => "",
+            Role.Mean => "ensemble mean",
+            Role.Spread => "ensemble spread",
+            Role.Percentile => "percentiles",
+            Role.ProbabilityAbove or Role.ProbabilityBelow => "probabilities",
+            _ => "derived product",
+        };
+}

@@ -1,0 +1,9 @@
+namespace PPSuite.Formats.Files;
+
+/// <summary>The cause of an <see cref="InputException"/> that says the files do not have a variable at all.</summary>
+internal sealed class MissingVariableException : Exception;
+
+/// <summary>
+/// The cause of an <see cref="InputException"/> about one message. Its text says the damage, and no cure.
+/// </summary>
+internal sealed class DamagedMessageException(string message) : Exception(message);

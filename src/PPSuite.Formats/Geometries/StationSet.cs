@@ -1,0 +1,93 @@
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Formats.Geometries;
+
+/// <summary>A site. What is unknown is NaN.</summary>
+internal sealed record Station(
+    string Id,
+    double Latitude = double.NaN,
+    double Longitude = double.NaN,
+    double Elevation = double.NaN,
+    double Orography = double.NaN
+)
+{
+    public IReadOnlyList<string> Aliases { get; init; } = [];
+
+    public Position Position => new(Latitude, Longitude);
+}
+
+internal sealed class StationSet : Geometry
+{
+    private const int Several = -2;
+
+    private readonly Dictionary<string, int> _exact = [];
+    private readonly Dictionary<string, int> _loose = [];
+
+    public StationSet(IReadOnlyList<Station> stations)
+    {
+        Stations = stations;
+        foreach ((int index, Station station) in stations.Index())
+        {
+            _exact.TryAdd(station.Id, index);
+            foreach (string key in station.Aliases.Append(station.Id).Select(Loose))
+            {
+                _loose[key] = _loose.GetValueOrDefault(key, index) == index ? index : Several;
+            }
+        }
+    }
+
+    public IReadOnlyList<Station> Stations { get; }
+
+    public override int Count => Stations.Count;
+
+    public override string Description =>
+        $"{Text.Count(Count, "station")} ({Text.Some(Stations.Select(station => station.Id), 4)})";
+
+    public override Position this[int point] => Stations[point].Position;
+
+    /// <summary>
+    /// The index of the same station under its id or an alias, or -1. Leading zeros and letter case do not count,
+    /// unless that fits several.
+    /// </summary>
+    public int IndexOf(Station station)
+    {
+        if (_exact.TryGetValue(station.Id, out int index))
+        {
+            return index;
+        }
+
+        IEnumerable<string> keys = station.Aliases.Prepend(station.Id).Select(Loose).Concat(AmericanForms(station.Id));
+        foreach (string key in keys)
+        {
+            if (_loose.TryGetValue(key, out index) && index != Several)
+            {
+                return index;
+            }
+        }
+
+        return -1;
+    }
+
+    /// Null where no station has that id or alias.
+    public Station? Find(string id) => Stations.ElementAtOrDefault(IndexOf(new(id)));
+
+    public override Neighbour[] Around(Position position) => [];
+
+    public override bool Matches(Geometry other) =>
+        ReferenceEquals(this, other)
+        || (other is StationSet set && Stations.Select(s => s.Id).SequenceEqual(set.Stations.Select(s => s.Id)));
+
+    /// <summary>Archives in the United States drop the K of an ICAO id.</summary>
+    private static IEnumerable<string> AmericanForms(string id)
+    {
+        if (Loose(id) is ['K', .. var rest] && rest.Length == 3)
+        {
+            return rest.Any(char.IsLetter) ? [rest] : [];
+        }
+
+        return id.Length == 3 ? ["K" + Loose(id)] : [];
+    }
+
+    private static string Loose(string id) =>
+        id.Length > 0 && id.All(char.IsAsciiDigit) ? id.TrimStart('0').PadLeft(1, '0') : id.ToUpperInvariant();
+}

@@ -1,0 +1,236 @@
+using System.Buffers.Binary;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Messages;
+using PPSuite.Formats.Products;
+using PPSuite.Formats.Variables;
+
+namespace PPSuite.Formats.Grib;
+
+/// <summary>All of a product's GRIB2 messages but their values. docs/files.md lists the templates.</summary>
+internal sealed class GribHeaders
+{
+    public const byte UnstatedEnsembleType = Unstated;
+
+    private const byte Unstated = 255;
+    private const long Missing = Grib2Codes.Missing;
+    private const int TablesVersion = 21;
+    private const int PostProcessed = 13;
+
+    // In NCEP's local table of derived forecasts.
+    private const int ExtremeForecastIndex = 199;
+    private const int AboveLowerLimit = 3;
+    private const int ForecastTimeIncrements = 2;
+    private const int SimplePackingBytes = 21;
+
+    // Code table 4.4, longest first.
+    private static readonly (int Code, TimeSpan Length)[] TimeUnits =
+    [
+        (1, TimeSpan.FromHours(1)),
+        (0, TimeSpan.FromMinutes(1)),
+        (13, TimeSpan.FromSeconds(1)),
+    ];
+
+    private readonly ProductLayout _layout;
+    private readonly Grib2Codes _codes;
+    private readonly byte[] _blank;
+
+    public GribHeaders(ProductLayout layout)
+    {
+        _layout = layout;
+        _blank = Blank(layout.Geometry);
+        Variable? coded = layout.Type.Variable is { Grib2.Length: > 0 } variable ? variable : null;
+        _codes = (coded is null ? layout.Type.Grib2 : CodesOf(coded, layout.Type))
+            ?? throw new InputException(
+                $"{layout.Name} has no GRIB2 codes. "
+                    + "Write .nc or .csv, or give it codes under `variables` in suite.yaml."
+            );
+        ToGrib = Units.Between(layout.Units, coded?.GribUnits ?? coded?.Units ?? layout.Type.Units) ?? Conversion.None;
+    }
+
+    /// <summary>From the product's units to GRIB's own.</summary>
+    public Conversion ToGrib { get; }
+
+    /// <summary>A message with all that the layers of one part share at one time.</summary>
+    public byte[] Template(ProductPart part, DateTime cycle, TimeSpan lead, TimeSpan? window)
+    {
+        using CodesHandle blank = CodesHandle.Of(_blank);
+        using CodesHandle message = blank.Clone();
+        SetKind(message, part.Role, hasWindow: window is not null);
+        SetParameter(message);
+        SetTime(message, "", cycle);
+        if (
+            _layout.Type.Variable is { IsWindComponent: true }
+            && message.Long("resolutionAndComponentFlags") is { } flags
+        )
+        {
+            // Components were turned to east and north on reading, and a reader must not turn them again.
+            message["resolutionAndComponentFlags"] = flags & ~GridFlags.WindsAlongGrid;
+        }
+
+        SetStep(message, cycle, lead, window);
+        if (part.Role == Role.Member)
+        {
+            message["numberOfForecastsInEnsemble"] = part.Labels.Length;
+        }
+        else if (!part.HasAxis)
+        {
+            message["derivedForecast"] = part.Role switch
+            {
+                Role.Mean => 0,
+                Role.Spread => 4,
+                _ => ExtremeForecastIndex,
+            };
+        }
+
+        return message.Message.ToArray();
+    }
+
+    /// <summary>Says which member, percentile or threshold a message holds.</summary>
+    public void Label(CodesHandle message, ProductPart part, double label)
+    {
+        switch (part.Role)
+        {
+            case Role.Member:
+                message["typeOfEnsembleForecast"] = UnstatedEnsembleType;
+                message["perturbationNumber"] = (long)label;
+                break;
+            case Role.Percentile:
+                message["percentileValue"] = (long)label;
+                break;
+            case Role.ProbabilityAbove:
+                message["forecastProbabilityNumber"] = Array.IndexOf(part.Labels, label) + 1;
+                message["totalNumberOfForecastProbabilities"] = part.Labels.Length;
+                SetThreshold(message, ToGrib.Apply(label));
+                break;
+        }
+    }
+
+    private static Grib2Codes CodesOf(Variable variable, FieldType type)
+    {
+        // Where the input came under one of this variable's codes, keeping it lets the product stand in for the input.
+        if (type.Grib2 is { } own && variable.Grib2.Any(own.IsParameter) && variable.Components.Length == 0)
+        {
+            return own;
+        }
+
+        // The surfaces are those of code table 4.5.
+        int[] codes = variable.Grib2[0];
+        var onGround = new Grib2Codes(codes[0], codes[1], codes[2], Surface: 1, Missing, Missing);
+        return variable switch
+        {
+            { IsOnPressure: true } => onGround with
+            {
+                Surface = 100,
+                SurfaceFactor = 0,
+                SurfaceValue = (long)Math.Round(type.Level.Hectopascals * 100),
+            },
+            { Levels: ["sea", ..] } => onGround with { Surface = 101 },
+            { HeightInMetres: { } height } => onGround with { Surface = 103, SurfaceFactor = 0, SurfaceValue = height },
+            _ => onGround,
+        };
+    }
+
+    /// <summary>ecCodes' sample message, with our grid and a constant field.</summary>
+    private static byte[] Blank(Geometry geometry)
+    {
+        byte[] grid = geometry.Grib?.Section() ?? GribGridSection.From(geometry);
+        var packing = new byte[SimplePackingBytes];
+        BinaryPrimitives.WriteInt32BigEndian(packing, packing.Length);
+        packing[Grib2Sections.HeaderBytes - 1] = Grib2Sections.Packing;
+        BinaryPrimitives.WriteInt32BigEndian(packing.AsSpan(Grib2Sections.HeaderBytes), geometry.Count);
+
+        using CodesHandle sample = CodesHandle.FromSample("GRIB2");
+        byte[][] sections = Grib2Sections.Split(sample.Message.ToArray());
+        return Grib2Sections.Join([
+            sections[0],
+            sections[1],
+            grid,
+            sections[Grib2Sections.Product],
+            packing,
+            .. Grib2Sections.NoData,
+        ]);
+    }
+
+    private static void SetTime(CodesHandle message, string suffix, DateTime time)
+    {
+        message["year" + suffix] = time.Year;
+        message["month" + suffix] = time.Month;
+        message["day" + suffix] = time.Day;
+        message["hour" + suffix] = time.Hour;
+        message["minute" + suffix] = time.Minute;
+    }
+
+    /// <summary>With as few decimals as give it exactly, and no more than its four bytes can hold.</summary>
+    private static void SetThreshold(CodesHandle message, double limit)
+    {
+        const int MostDecimals = 6;
+        const double LargestToScaleAgain = 2e8;
+        bool IsEnough(int decimals) =>
+            Math.Abs(limit) * Math.Pow(10, decimals) > LargestToScaleAgain
+            || Math.Abs(Math.Round(limit, decimals) - limit) < 1e-7;
+        int decimals = Enumerable.Range(0, MostDecimals).FirstOrDefault(IsEnough, MostDecimals);
+
+        message["probabilityType"] = AboveLowerLimit;
+        message["scaleFactorOfLowerLimit"] = decimals;
+        message["scaledValueOfLowerLimit"] = (long)Math.Round(limit * Math.Pow(10, decimals));
+        message["scaleFactorOfUpperLimit"] = Missing;
+        message["scaledValueOfUpperLimit"] = Missing;
+    }
+
+    private void SetKind(CodesHandle message, Role role, bool hasWindow)
+    {
+        (int atInstant, int overWindow, int typeOfData) = role switch
+        {
+            Role.Member => (1, 11, 5),
+            Role.ProbabilityAbove => (5, 9, 8),
+            Role.Percentile => (6, 10, 1),
+            _ => (2, 12, 1),
+        };
+        message["centre"] = _layout.Geometry.Grib?.Centre ?? Unstated;
+        message["tablesVersion"] = TablesVersion;
+        message["typeOfProcessedData"] = typeOfData;
+        message["productDefinitionTemplateNumber"] = hasWindow ? overWindow : atInstant;
+    }
+
+    private void SetParameter(CodesHandle message)
+    {
+        message["discipline"] = _codes.Discipline;
+        message["parameterCategory"] = _codes.Category;
+        message["parameterNumber"] = _codes.Number;
+        message["typeOfFirstFixedSurface"] = _codes.Surface;
+        message["scaleFactorOfFirstFixedSurface"] = _codes.SurfaceFactor;
+        message["scaledValueOfFirstFixedSurface"] = _codes.SurfaceValue;
+        message["typeOfGeneratingProcess"] = PostProcessed;
+        message["generatingProcessIdentifier"] = Unstated;
+        message["backgroundProcess"] = (long)_layout.Marks;
+    }
+
+    private void SetStep(CodesHandle message, DateTime cycle, TimeSpan lead, TimeSpan? window)
+    {
+        TimeSpan start = lead - (window ?? TimeSpan.Zero);
+        (int code, TimeSpan unit) = TimeUnits.First(each =>
+            start.Ticks % each.Length.Ticks == 0 && lead.Ticks % each.Length.Ticks == 0
+        );
+        message["indicatorOfUnitOfTimeRange"] = code;
+        message["forecastTime"] = (long)(start / unit);
+        if (window is not { } length)
+        {
+            return;
+        }
+
+        message["typeOfStatisticalProcessing"] = _layout.Type.Statistic switch
+        {
+            Statistic.Average => 0,
+            Statistic.Sum => 1,
+            Statistic.Maximum => 2,
+            Statistic.Minimum => 3,
+            _ => Unstated,
+        };
+        message["typeOfTimeIncrement"] = ForecastTimeIncrements;
+        message["indicatorOfUnitForTimeRange"] = code;
+        message["lengthOfTimeRange"] = (long)(length / unit);
+        SetTime(message, "OfEndOfOverallTimeInterval", cycle + lead);
+        message["secondOfEndOfOverallTimeInterval"] = (cycle + lead).Second;
+    }
+}

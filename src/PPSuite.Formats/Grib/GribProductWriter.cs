@@ -1,0 +1,168 @@
+using System.Buffers;
+using System.Buffers.Binary;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Messages;
+using PPSuite.Formats.Products;
+using PPSuite.Formats.Variables;
+
+namespace PPSuite.Formats.Grib;
+
+/// <summary>GRIB2 on the input's grid, with simple packing of 16 bits.</summary>
+internal sealed class GribProductWriter : IProductWriter
+{
+    private const double Sentinel = 1e38;
+    private const int LargestLabel = 254;
+    private const int Bits = 16;
+
+    private readonly ProductLayout _layout;
+    private readonly GribHeaders _headers;
+    private readonly ScanOrder _order;
+    private readonly FileStream _stream;
+    private Task _writing = Task.CompletedTask;
+
+    public GribProductWriter(string path, ProductLayout layout)
+    {
+        _layout = layout;
+        _order = layout.Geometry.Grib?.Order ?? ScanOrder.AsStored;
+        _headers = new(layout);
+        IEnumerable<double> labels = layout
+            .Parts.Where(part => part.Role is Role.Percentile or Role.Member)
+            .SelectMany(part => part.Labels);
+        if (labels.Any(label => label % 1 != 0 || label is < 0 or > LargestLabel))
+        {
+            throw new InputException(
+                $"GRIB2 holds only whole percentiles, and members numbered up to {LargestLabel}. "
+                    + "Change them, or write .nc."
+            );
+        }
+
+        _stream = File.Create(path);
+    }
+
+    public void Write(int cycle, int lead, IReadOnlyList<float[]> parts)
+    {
+        foreach ((ProductPart part, float[] values) in _layout.Parts.Zip(parts))
+        {
+            Write(
+                _headers.Template(part, _layout.Cycles[cycle], _layout.Leads[lead], _layout.Windows[lead]),
+                part,
+                values
+            );
+        }
+    }
+
+    public void Finish()
+    {
+        _writing.GetAwaiter().GetResult();
+        _stream.Close();
+    }
+
+    public void Dispose()
+    {
+        _writing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+        _stream.Dispose();
+    }
+
+    /// <summary>
+    /// The bulk of a product is plain members, which are packed here several times faster than by ecCodes. Null where
+    /// that declines.
+    /// </summary>
+    private static Encoded? PackMember(byte[][] head, double label, ReadOnlySpan<float> values)
+    {
+        int Start(int section) => head[..section].Sum(each => each.Length);
+        int dataStart = Start(Grib2Sections.Data);
+        int dataLength = Grib2Sections.HeaderBytes + Bits / 8 * values.Length;
+        int length = dataStart + dataLength + Grib2Sections.EndBytes;
+        byte[] bytes = ArrayPool<byte>.Shared.Rent(length);
+        head.SelectMany(section => section).ToArray().CopyTo(bytes, 0);
+
+        int number = Start(Grib2Sections.Product) + Grib2Sections.MemberNumber;
+        bytes[number - 1] = GribHeaders.UnstatedEnsembleType;
+        bytes[number] = (byte)label;
+        Span<byte> data = bytes.AsSpan(dataStart, dataLength);
+        BinaryPrimitives.WriteInt32BigEndian(data, dataLength);
+        data[Grib2Sections.HeaderBytes - 1] = Grib2Sections.Data;
+        Grib2Sections.Close(bytes.AsSpan(0, length));
+
+        bool isPacked = Packing.TryPack(
+            values,
+            bytes.AsSpan(Start(Grib2Sections.Packing)),
+            data[Grib2Sections.HeaderBytes..]
+        );
+        return isPacked ? new(bytes, length, IsPooled: true) : null;
+    }
+
+    private void Write(byte[] template, ProductPart part, float[] values)
+    {
+        int points = _layout.Geometry.Count;
+        byte[][] head = Grib2Sections.Split(template)[..Grib2Sections.Data];
+        bool isPlainMember = part.Role == Role.Member && _order.IsPlain && _headers.ToGrib == Conversion.None;
+
+        Encoded EncodeLayer(int layer)
+        {
+            ReadOnlySpan<float> field = values.AsSpan(layer * points, points);
+            Encoded? packed = isPlainMember ? PackMember(head, part.Labels[layer], field) : null;
+            return packed ?? EncodeByEcCodes(template, part, part.Labels[layer], field);
+        }
+
+        foreach (int[] layers in Enumerable.Range(0, part.Labels.Length).Chunk(2 * Environment.ProcessorCount))
+        {
+            var messages = new Encoded[layers.Length];
+            Parallel.For(0, layers.Length, i => messages[i] = EncodeLayer(layers[i]));
+
+            // The disk takes these while the next are encoded.
+            _writing.GetAwaiter().GetResult();
+            _writing = Task.Run(() => Store(messages));
+        }
+    }
+
+    private void Store(Encoded[] messages)
+    {
+        foreach (Encoded message in messages)
+        {
+            _stream.Write(message.Bytes, 0, message.Length);
+            if (message.IsPooled)
+            {
+                ArrayPool<byte>.Shared.Return(message.Bytes);
+            }
+        }
+    }
+
+    private Encoded EncodeByEcCodes(byte[] template, ProductPart part, double label, ReadOnlySpan<float> values)
+    {
+        using CodesHandle shared = CodesHandle.Of(template);
+        using CodesHandle message = shared.Clone();
+        _headers.Label(message, part, label);
+        Conversion conversion = part.Role switch
+        {
+            Role.ProbabilityAbove => new(100),
+            Role.Other => Conversion.None,
+            Role.Spread => _headers.ToGrib with { Offset = 0 },
+            _ => _headers.ToGrib,
+        };
+
+        double[] stored = ArrayPool<double>.Shared.Rent(values.Length);
+        bool isPlain = _order.IsPlain;
+        bool hasGaps = false;
+        for (int point = 0; point < values.Length; point++)
+        {
+            bool isGap = float.IsNaN(values[point]);
+            stored[isPlain ? point : _order.Stored(point)] = isGap ? Sentinel : conversion.Apply(values[point]);
+            hasGaps |= isGap;
+        }
+
+        message.Set("missingValue", Sentinel);
+        if (hasGaps)
+        {
+            message["bitmapPresent"] = 1;
+        }
+
+        message["bitsPerValue"] = Bits;
+        message.Set("values", stored.AsSpan(0, values.Length));
+        ArrayPool<double>.Shared.Return(stored);
+        return new(message.Message.ToArray(), message.Message.Length, IsPooled: false);
+    }
+
+    private sealed record Encoded(byte[] Bytes, int Length, bool IsPooled);
+}

@@ -1,0 +1,13 @@
+namespace PPSuite.Formats.Products;
+
+/// <summary>
+/// Takes a product a lead at a time, in order of cycle and lead. Disposing it before <see cref="Finish"/> leaves the
+/// file unfinished.
+/// </summary>
+internal interface IProductWriter : IDisposable
+{
+    /// <summary><paramref name="parts"/> has an array on (label, point) for each part of the layout.</summary>
+    void Write(int cycle, int lead, IReadOnlyList<float[]> parts);
+
+    void Finish();
+}

@@ -1,0 +1,70 @@
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Variables;
+
+namespace PPSuite.Formats.Settings;
+
+/// <summary>What the user says about input files where the files do not.</summary>
+internal sealed record ReadOptions(IReporter Reporter)
+{
+    public VariableTable Variables { get; init; } = VariableTable.BuiltIn;
+
+    public bool SkipDamaged { get; init; }
+
+    /// <summary>ecCodes takes a tenth of a second to load its long names, which only a description needs.</summary>
+    public bool WantsTitles { get; init; }
+
+    /// <summary>A file with the positions of a grid's points.</summary>
+    public string? Coordinates { get; init; }
+
+    /// <summary>Which grid to use, counted from 1 as <c>inspect</c> lists them.</summary>
+    public int? GridNumber { get; init; }
+
+    /// <summary>The true units of variables, by name. The empty name stands for the main variable.</summary>
+    public IReadOnlyDictionary<string, string> Units { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>What sums cover where a file does not say: "run", "day", or a length such as "1h".</summary>
+    public string? SumWindow { get; init; }
+
+    /// <summary>Table headers by role: station, time, a variable's name and so on.</summary>
+    public IReadOnlyDictionary<string, string> Columns { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>The variable that a table with a column for each station holds.</summary>
+    public string? Variable { get; init; }
+
+    public string? StationId { get; init; }
+
+    public TimeZoneInfo? TimeZone { get; init; }
+
+    public bool? DayFirst { get; init; }
+
+    public char? DecimalMark { get; init; }
+
+    public string? Encoding { get; init; }
+
+    public DateHint? Date { get; init; }
+
+    /// <summary>
+    /// Where it is set, what only an option can settle is noted here and does not stop the reading. Such values must
+    /// not be used.
+    /// </summary>
+    public List<string>? Doubts { get; init; }
+
+    public static bool IsSumWindow(string text) => text is "run" or "day" || Durations.TryParse(text) is not null;
+
+    public string? UnitsOf(string variable) =>
+        Units.GetValueOrDefault(variable) ?? (variable == Variable ? Units.GetValueOrDefault("") : null);
+
+    /// <summary>Stops at a damaged message, or warns of it.</summary>
+    public void Damaged(string message)
+    {
+        if (!SkipDamaged)
+        {
+            throw new InputException(
+                $"{message} Fetch the file again, or pass --skip-damaged to use the rest.",
+                new DamagedMessageException(message)
+            );
+        }
+
+        Reporter.Warn($"{message} It is skipped.");
+    }
+}

@@ -1,0 +1,28 @@
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Operations.Basics;
+
+/// <summary>
+/// The time that deadlines, retries and training go by. PPSUITE_CLOCK may name a file that holds it, to rehearse days
+/// in minutes.
+/// </summary>
+internal static class Clock
+{
+    public static DateTime Now
+    {
+        get
+        {
+            if (Environment.GetEnvironmentVariable("PPSUITE_CLOCK") is not { Length: > 0 } path)
+            {
+                return DateTime.UtcNow;
+            }
+
+            string text = File.Exists(path) ? File.ReadAllText(path).Trim() : "";
+            return Instants.Parse(text)?.Time
+                ?? throw new InputException(
+                    $"PPSUITE_CLOCK names {path}, which does not hold a time such as 2024-01-31T06:00Z. "
+                        + "Write one there, or unset it."
+                );
+        }
+    }
+}

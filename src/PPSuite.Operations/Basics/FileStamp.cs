@@ -1,0 +1,27 @@
+namespace PPSuite.Operations.Basics;
+
+/// <summary>What tells that a file has changed, without reading it.</summary>
+internal sealed record FileStamp(string Path, long Bytes, DateTime Modified)
+{
+    /// <summary>Files that are not there are left out. A link stands for its target, which is what grows.</summary>
+    public static FileStamp[] Of(IEnumerable<string> paths)
+    {
+        List<FileStamp> stamps = [];
+        foreach (string path in paths.Distinct())
+        {
+            var file = new FileInfo(path);
+            FileSystemInfo? target = file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true);
+            if (target is FileInfo { Exists: true } found)
+            {
+                stamps.Add(new(path, found.Length, found.LastWriteTimeUtc));
+            }
+        }
+
+        return [.. stamps];
+    }
+
+    /// <summary>True where a file has appeared or changed. One that has gone is nothing new.</summary>
+    public static bool AnyNew(FileStamp[] now, FileStamp[] before) => now.Except(before).Any();
+
+    public override string ToString() => $"{Path} {Bytes} {Modified.Ticks}";
+}

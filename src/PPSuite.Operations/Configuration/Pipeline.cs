@@ -1,0 +1,134 @@
+using PPSuite.Engine.Products;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Delimited;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Settings;
+using PPSuite.Operations.Basics;
+using Quartz;
+
+namespace PPSuite.Operations.Configuration;
+
+/// <summary>
+/// Where a cycle's files are, and what they must hold before it runs. The minima apply from the deadline on.
+/// </summary>
+internal sealed record ForecastInput(
+    IReadOnlyList<PathTemplate> Paths,
+    int? Members,
+    IReadOnlyList<TimeSpan>? Leads,
+    TimeSpan Settle
+)
+{
+    public int? MinimumMembers { get; init; }
+
+    public int? MinimumLeads { get; init; }
+
+    public Sampling Sampling { get; init; } = new();
+
+    public ReadOptions Options { get; init; } = new(WarningsOnly.Silent);
+}
+
+internal sealed record ObservationInput(
+    IReadOnlyList<PathTemplate> Paths,
+    ReadOptions Options,
+    TimeSpan? Tolerance,
+    TimeSpan CutOff
+);
+
+internal sealed record TrainingPlan(
+    CronExpression Schedule,
+    TimeSpan Window,
+    TimeSpan Holdout,
+    TimeSpan TimeLimit,
+    int Seed
+);
+
+/// <summary>How long things are kept. Null is for ever.</summary>
+internal sealed record RetentionPlan(TimeSpan? Archive, TimeSpan Models, TimeSpan? Products);
+
+/// <summary><c>Request</c> has everything but the path.</summary>
+internal sealed record Product(PathTemplate Path, ProductRequest Request, bool OnGrid);
+
+internal sealed record Pipeline
+{
+    // With no deadline, a cycle is overdue after this long.
+    private static readonly TimeSpan UsualPatience = TimeSpan.FromHours(12);
+
+    public required string Name { get; init; }
+
+    /// <summary>Hours of the day, in UTC.</summary>
+    public required IReadOnlyList<TimeSpan> Cycles { get; init; }
+
+    public required string Variable { get; init; }
+
+    public required IReadOnlyList<string> Predictors { get; init; }
+
+    public required ForecastInput Forecasts { get; init; }
+
+    public required ObservationInput? Observations { get; init; }
+
+    public required string? Stations { get; init; }
+
+    public required string Method { get; init; }
+
+    public required IReadOnlyDictionary<string, string> Options { get; init; }
+
+    public required IReadOnlyList<string> Fallback { get; init; }
+
+    public required CronExpression Schedule { get; init; }
+
+    /// <summary>After the reference time. With none, an incomplete cycle never runs.</summary>
+    public required TimeSpan? Deadline { get; init; }
+
+    /// <summary>How far back the daemon looks for cycles that have no product.</summary>
+    public required TimeSpan CatchUp { get; init; }
+
+    public required TimeSpan TimeLimit { get; init; }
+
+    /// <summary>The wait after a first failure. It doubles with each further one.</summary>
+    public required TimeSpan Retry { get; init; }
+
+    public required TrainingPlan Training { get; init; }
+
+    public required RetentionPlan Retention { get; init; }
+
+    public required IReadOnlyList<Product> Products { get; init; }
+
+    public required IReadOnlyList<string> OnSuccess { get; init; }
+
+    public required IReadOnlyList<string> OnFailure { get; init; }
+
+    /// <summary>How long after the reference time observations still count.</summary>
+    public TimeSpan CutOff => Observations?.CutOff ?? TimeSpan.Zero;
+
+    public bool IsOverdue(DateTime cycle, DateTime now) => now >= cycle + (Deadline ?? UsualPatience);
+
+    public FileStamp[] Inputs(DateTime cycle) =>
+        FileStamp.Of(Forecasts.Paths.SelectMany(path => InputPaths.Match(path.At(cycle))));
+
+    public string NoFileMatches(DateTime cycle) =>
+        $"No file matches {Text.Some(Forecasts.Paths.Select(path => path.At(cycle)))}.";
+
+    /// <summary>Null for a pipeline on its files' own points.</summary>
+    public StationSet? ReadStations(IReporter reporter) =>
+        Stations is null ? null : StationTable.Read(Stations, new(reporter));
+
+    public string? StationsChecksum() => File.Exists(Stations) ? Digests.OfFile(Stations) : null;
+
+    /// <summary>The cycles within a period, newest first.</summary>
+    public IEnumerable<DateTime> Between(DateTime from, DateTime to)
+    {
+        for (int daysBack = 0; daysBack <= (to.Date - from.Date).Days; daysBack++)
+        {
+            foreach (TimeSpan hour in Cycles.OrderDescending())
+            {
+                DateTime cycle = to.Date.AddDays(-daysBack) + hour;
+                if (cycle >= from && cycle <= to)
+                {
+                    yield return cycle;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,3 @@
+namespace PPSuite.Operations.Inputs;
+
+internal sealed record CycleShape(int Members, double[] LeadHours);

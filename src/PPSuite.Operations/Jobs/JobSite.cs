@@ -1,0 +1,44 @@
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Models.Auto;
+using PPSuite.Engine.Models.Plugins;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
+using PPSuite.Engine.Training;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.State;
+
+namespace PPSuite.Operations.Jobs;
+
+/// <summary>All that a job for one pipeline works with.</summary>
+internal sealed record JobSite(Suite Suite, Pipeline Pipeline, Ledger Ledger, PluginCatalog Plugins, IReporter Reporter)
+{
+    public ForecastArchive Forecasts { get; } = new(Suite, Pipeline);
+
+    public ObservationArchive Observations { get; } = new(Suite, Pipeline, Ledger);
+
+    public Registry Registry { get; } = new(Suite, Pipeline, Ledger);
+
+    /// <summary>The model of a method that needs no training.</summary>
+    public static JobSite For(JobOrder order, IReporter reporter)
+    {
+        Suite suite = SuiteReader.Parse(order.SuitePath!, order.SuiteSource!);
+        return new(suite, suite.Choose(order.Pipeline)[0], new(suite), Catalogs.Beside(order.Plugins), reporter);
+    }
+
+    /// <summary>The model of a method that needs no training.</summary>
+    public ModelFile Untrained(string method, ForecastRequest forecasts)
+    {
+        var request = new TrainRequest(method, forecasts, Observations: null)
+        {
+            Settings = method == Pipeline.Method ? Pipeline.Options : new Dictionary<string, string>(),
+            Device = Suite.Device,
+        };
+        return new Trainer(Plugins, new WarningsOnly(Reporter), default).Train(request);
+    }
+
+    public ModelFile Load(int id, bool forArchive)
+    {
+        ModelFile model = ModelFile.Load(Registry.PathOf(id));
+        return forArchive ? model.ByOwnNames() : model;
+    }
+}

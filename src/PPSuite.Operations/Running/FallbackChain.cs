@@ -1,0 +1,139 @@
+using System.Globalization;
+using System.Text;
+using PPSuite.Formats.Products;
+using PPSuite.Operations.Basics;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.Inputs;
+using PPSuite.Operations.Jobs;
+using PPSuite.Operations.State;
+
+namespace PPSuite.Operations.Running;
+
+/// <summary>No method could make a cycle's products.</summary>
+internal sealed class RunFailedException(string message) : Exception(message);
+
+/// <summary>
+/// Tries a pipeline's methods on one cycle, a job each, until one's products can be published. It fills in the run as
+/// it goes.
+/// </summary>
+internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledger, Run run, Claim claim)
+{
+    private readonly Registry _registry = new(suite, pipeline, ledger);
+    private readonly Product[] _outputs = Publisher.Outputs(new(suite, pipeline), pipeline, run.Cycle);
+    private readonly List<string> _failures = [];
+    private readonly StringBuilder _log = new();
+
+    public bool UsesModelOfTheTime { get; init; }
+
+    public Action<string>? OnLog { get; init; }
+
+    /// <summary>What all the jobs said.</summary>
+    public string Log => _log.ToString();
+
+    /// <exception cref="InputNotReadyException">A job found the input incomplete.</exception>
+    /// <exception cref="RunFailedException">The input could not be read, or every method failed.</exception>
+    public void MakeProducts(StoredModel? model, SurveyedPlugin[] plugins, CancellationToken cancellation)
+    {
+        JobOrder common = JobOrder.For(JobKind.Cycle, suite, pipeline) with
+        {
+            Cycle = run.Cycle,
+            Plugins = plugins.Usable(),
+            MayDegrade = RunRules.MayDegrade(run, pipeline.Deadline, Clock.Now),
+            Expected = model?.Shape ?? ledger.LastDone(pipeline.Name, run.Cycle)?.Shape,
+        };
+        TrainingAttempt? failedTraining = FailedTraining();
+        try
+        {
+            foreach ((int step, (string method, int? id)) in Methods(model).Index())
+            {
+                // Starting with the raw forecast is no failure, unless training has failed.
+                JobOrder order = common with
+                {
+                    Method = method,
+                    Model = id,
+                    Marks = MarksFor(method),
+                    MayStartRaw = step == 0 && failedTraining is null,
+                };
+                JobResult result = RunJob(order, cancellation);
+                switch (result.State)
+                {
+                    case JobState.Done:
+                        Publish(result, id);
+                        return;
+                    case JobState.NotReady:
+                        throw new InputNotReadyException(result.Message, result.IsInputGrowing);
+                    case JobState.TooEarly when step == 0:
+                        _failures.Add($"{method}: training failed: {failedTraining?.Message}");
+                        break;
+                    case JobState.TooEarly:
+                        // A fallback that has no model yet is passed over.
+                        break;
+                    default:
+                        NoteFailure(method, result);
+                        break;
+                }
+            }
+
+            throw new RunFailedException(string.Join(' ', _failures).Trim());
+        }
+        finally
+        {
+            Publisher.Clear(_outputs);
+        }
+    }
+
+    private TrainingAttempt? FailedTraining() =>
+        !UsesModelOfTheTime && _registry.LastTraining is { State: TrainingState.Failed } training ? training : null;
+
+    /// <summary>
+    /// The pipeline's own model, then the fallbacks. With no model yet, the raw forecast is always the last resort.
+    /// </summary>
+    private IEnumerable<(string Method, int? Model)> Methods(StoredModel? model)
+    {
+        yield return (model?.Method ?? pipeline.Method, model?.Id);
+        foreach (string method in model is null ? pipeline.Fallback.Append("raw").Distinct() : pipeline.Fallback)
+        {
+            yield return (method, _registry.Fallback(method, UsesModelOfTheTime ? run.Cycle : null)?.Id);
+        }
+    }
+
+    private Marks MarksFor(string method) =>
+        (_failures.Count > 0 ? Marks.Fallback : 0) | (method == "raw" ? Marks.Uncalibrated : 0);
+
+    private JobResult RunJob(JobOrder order, CancellationToken cancellation)
+    {
+        Publisher.Clear(_outputs);
+        (JobResult result, string said) = JobProcess.Run(order, pipeline.TimeLimit, cancellation, OnLog);
+        run.Inputs = result.Inputs;
+        run.Shape = result.Shape;
+
+        string model = order.Model is null ? "" : $", model {order.Model}";
+        string error = result.State == JobState.Failed ? $"error: {result.Message}\n" : "";
+        _log.Append(CultureInfo.InvariantCulture, $"--- {result.Method ?? order.Method}{model}\n{said}{error}");
+        return result;
+    }
+
+    private void NoteFailure(string method, JobResult result)
+    {
+        // The job failed before its input was found sound, so no other method would fare better.
+        if (result.Shape is null)
+        {
+            throw new RunFailedException(result.Message);
+        }
+
+        bool isRepeat = _failures.Exists(earlier => earlier.EndsWith(result.Message, StringComparison.Ordinal));
+        _failures.Add(isRepeat ? "" : $"{method}: {result.Message}");
+    }
+
+    private void Publish(JobResult result, int? model)
+    {
+        ledger.Confirm(claim);
+        run.Products = Publisher.Publish(_outputs, result.Notes);
+        run.Method = result.Method;
+        run.Model = model;
+        run.Marks = result.Marks;
+        run.State = RunRules.StateWithProducts(hasFallenBack: _failures.Count > 0, result.Marks);
+        run.Message = string.Join(' ', _failures.Concat(result.Notes));
+        run.WasComplete |= !result.Marks.HasFlag(Marks.Degraded);
+    }
+}

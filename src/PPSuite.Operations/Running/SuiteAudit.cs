@@ -1,0 +1,65 @@
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Models.Auto;
+using PPSuite.Engine.Models.Plugins;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Variables;
+using PPSuite.Operations.Configuration;
+
+namespace PPSuite.Operations.Running;
+
+/// <summary>
+/// The mistakes that only plugins and files can show. The daemon does not ask, because a plugin or a station list may
+/// yet be dropped in.
+/// </summary>
+internal sealed class SuiteAudit(IReporter reporter, CancellationToken cancellation)
+{
+    private PluginCatalog? _catalog;
+
+    public void Check(IReadOnlyList<string> pluginFolders, Pipeline pipeline, Section section)
+    {
+        _catalog ??= Catalogs.Beside(PluginSurvey.Of(pluginFolders, null, cancellation).Usable());
+        Try(section, "method", () => _catalog.Find(pipeline.Method));
+        if (_catalog.TryFind(pipeline.Method) is { } method)
+        {
+            Try(section, "options", () => MethodRules.CheckSettings(method.Description, pipeline.Options));
+        }
+
+        foreach (string fallback in pipeline.Fallback)
+        {
+            Try(section, "fallback", () => _catalog.Find(fallback));
+        }
+
+        if (File.Exists(pipeline.Stations))
+        {
+            Try(section, "stations", () => pipeline.ReadStations(reporter));
+        }
+
+        if (pipeline.Forecasts.Options.Variables.Parse(pipeline.Variable) is { } known)
+        {
+            foreach (Product product in pipeline.Products)
+            {
+                Try(section, "products", () => product.Request.InHeldUnits([], known.Quantity, known.Variable));
+            }
+        }
+        else if (pipeline.Variable != "")
+        {
+            string suggestion = Text.Suggest(pipeline.Variable, VariableTable.BuiltIn.All.Select(each => each.Name));
+            reporter.Warn(
+                $"{pipeline.Name}: {pipeline.Variable} is not in the table of variables, "
+                    + $"so the files must use that very name.{suggestion}"
+            );
+        }
+    }
+
+    private static void Try(Section section, string key, Action check)
+    {
+        try
+        {
+            check();
+        }
+        catch (InputException error)
+        {
+            section.NoteOn(key, error.Message);
+        }
+    }
+}

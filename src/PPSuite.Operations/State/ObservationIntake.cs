@@ -1,0 +1,114 @@
+using PPSuite.Engine.Alignment;
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Observations;
+using PPSuite.Formats.Products;
+using PPSuite.Formats.Settings;
+using PPSuite.Formats.Tables;
+using PPSuite.Formats.Variables;
+using PPSuite.Operations.Basics;
+
+namespace PPSuite.Operations.State;
+
+/// <summary>
+/// Copies one variable from the user's files into the archive's folder. With <c>stations</c>, only those are kept.
+/// </summary>
+internal sealed class ObservationIntake(string folder, string variable, VariableTable table, StationSet? stations)
+{
+    public void Take(FileStamp file, ReadOptions options)
+    {
+        // A feed makes its file before it has anything to say.
+        if (file.Bytes == 0)
+        {
+            return;
+        }
+
+        using ObservationFiles files = ObservationFiles.Open([file.Path], options, IsWanted);
+        if (
+            new FieldSelector(files.Fields, asObservations: true).TrySelect(variable) is
+            { Geometries: [not StationSet, ..] } analyses
+        )
+        {
+            foreach (IEnumerable<Field> atOneTime in ObservedFields.ByValidTime(analyses))
+            {
+                TakeAnalysis(analyses, atOneTime.First());
+            }
+
+            return;
+        }
+
+        ReportDecoder.AddFields(files);
+        TakeReports(files.Reports, file.Path);
+    }
+
+    /// <summary>A sum or an extreme is kept over every window that was reported.</summary>
+    private bool IsWanted(string name)
+    {
+        Variable? own = table.Parse(variable)?.Variable;
+        return name == variable || (own is { Statistic: not Statistic.Instant } && table.Parse(name)?.Variable == own);
+    }
+
+    private void TakeReports(StationReports reports, string path)
+    {
+        (string Name, string Units)[] columns = [.. reports.Columns.Where(column => IsWanted(column.Name))];
+        if (reports.Count > 0 && columns.Length == 0)
+        {
+            throw new InputException(
+                $"{path}: there are no observations of {variable}. Found: {Text.Some(reports.Seen)}. "
+                    + "Name its header under observations.columns."
+            );
+        }
+
+        foreach ((string name, string units) in columns)
+        {
+            foreach (IGrouping<DateTime, DayReport> day in ReportsOf(reports, name).GroupBy(report => report.Time.Date))
+            {
+                DayTable.Merge(Path.Join(folder, $"{day.Key:yyyyMMdd}.{name}.csv"), Csv.Cell($"{name} [{units}]"), day);
+            }
+        }
+    }
+
+    private IEnumerable<DayReport> ReportsOf(StationReports reports, string name)
+    {
+        IReadOnlyList<Station> observed = reports.Stations.Stations;
+        Dictionary<(int Station, DateTime Time), int> revisions = reports.Revisions();
+        foreach ((int index, StationSeries series) in reports.Series(name).Index())
+        {
+            if (stations is not null && stations.IndexOf(observed[index]) < 0)
+            {
+                continue;
+            }
+
+            foreach ((DateTime time, float value) in series.Times.Zip(series.Values))
+            {
+                yield return new(observed[index].Id, time, value, revisions.GetValueOrDefault((index, time)));
+            }
+        }
+    }
+
+    private void TakeAnalysis(FieldSeries analyses, Field field)
+    {
+        var values = new float[field.Geometry.Count];
+        field.Read(0, null, values);
+        var layout = new ProductLayout
+        {
+            Name = analyses.Quantity.Name,
+            Units = analyses.Quantity.Units,
+            Type = field.Type with { Variable = analyses.Name?.Variable },
+            Geometry = field.Geometry,
+            Cycles = [field.Time.Cycle!.Value],
+            Leads = [field.Time.Lead],
+            Windows = [field.Time.Window],
+            Parts = [new(Role.Member, [0])],
+        };
+
+        string path = Path.Join(folder, $"{field.Time.Valid:yyyyMMddHHmm}.{analyses.Quantity.Name}.nc");
+        AtomicFile.RemoveLeftovers(path);
+        using var file = new ProductFile(path, layout);
+        file.Writer.Write(0, 0, [values]);
+        file.Writer.Finish();
+        file.Commit();
+    }
+}

@@ -1,0 +1,20 @@
+using PPSuite.Operations.Configuration;
+
+namespace PPSuite.Operations.State;
+
+/// <summary>
+/// The mean CRPS of what was issued and of the raw forecast, over the latest cycles. <c>Chart</c> is markup.
+/// </summary>
+internal sealed record RollingSkill(int Cycles, double Crps, double RawCrps, string Units, string Chart)
+{
+    public static readonly TimeSpan Period = TimeSpan.FromDays(30);
+
+    private const string FactKind = "skill";
+
+    public static RollingSkill? Of(Ledger ledger, Pipeline pipeline) =>
+        ledger.Record<RollingSkill>(pipeline.Name, FactKind);
+
+    /// <summary>Null removes it.</summary>
+    public static void Store(Ledger ledger, Pipeline pipeline, RollingSkill? skill) =>
+        ledger.SetRecord(pipeline.Name, FactKind, "", skill);
+}

@@ -1,0 +1,84 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using PPSuite.Formats.Products;
+using PPSuite.Operations.Basics;
+using PPSuite.Operations.Inputs;
+
+namespace PPSuite.Operations.State;
+
+internal enum RunState
+{
+    Waiting,
+    Late,
+    Running,
+    Done,
+    Degraded,
+    Fallback,
+    Failed,
+}
+
+internal sealed record Published(string Path, string Sha256)
+{
+    public bool IsIntact() => File.Exists(Path) && Digests.OfFile(Path) == Sha256;
+}
+
+/// <summary>One attempt at one cycle.</summary>
+internal sealed record Run(string Pipeline, DateTime Cycle, int Attempt, RunState State, DateTime Started)
+{
+    public RunState State { get; set; } = State;
+
+    public DateTime? Ended { get; set; }
+
+    public double Seconds { get; set; }
+
+    public string Message { get; set; } = "";
+
+    public string? Method { get; set; }
+
+    /// <summary>The model that made the products, and the one in force. They differ in a fallback.</summary>
+    public int? Model { get; set; }
+
+    public int? InForce { get; set; }
+
+    public bool IsReprocessed { get; set; }
+
+    public Marks Marks { get; set; }
+
+    public FileStamp[] Inputs { get; set; } = [];
+
+    public CycleShape? Shape { get; set; }
+
+    public Published[] Products { get; set; } = [];
+
+    /// <summary>A digest of all but the forecasts that decides the products.</summary>
+    public string Recipe { get; set; } = "";
+
+    /// <summary>A digest of the settings and plugins, whose change is a reason to try again at once.</summary>
+    public string Circumstances { get; set; } = "";
+
+    /// <summary>False where a file was still being written, so that waiting alone may be enough.</summary>
+    public bool WasInputSettled { get; set; }
+
+    /// <summary>Failures in a row.</summary>
+    public int Failures { get; set; }
+
+    /// <summary>True once a complete cycle has been published, after which no degraded one may replace it.</summary>
+    public bool WasComplete { get; set; }
+
+    /// <summary>False until the command for its outcome has run.</summary>
+    public bool IsAnnounced { get; set; } = true;
+
+    [JsonIgnore]
+    public bool HasProducts => State is RunState.Done or RunState.Degraded or RunState.Fallback;
+
+    [JsonIgnore]
+    public string StateName => $"{State}".ToLowerInvariant();
+
+    [JsonIgnore]
+    public bool LacksInput => State is RunState.Waiting or RunState.Late;
+
+    public IEnumerable<string> MarkNames() =>
+        Enum.GetValues<Marks>()
+            .Where(mark => Marks.HasFlag(mark))
+            .Select(mark => JsonNamingPolicy.SnakeCaseLower.ConvertName($"{mark}"));
+}

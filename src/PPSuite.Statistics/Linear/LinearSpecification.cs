@@ -1,0 +1,3 @@
+namespace PPSuite.Statistics;
+
+public sealed record LinearSpecification(WorkingScale Scale, Family Family, Bounding Bounding, bool UsesPredictors);

@@ -1,0 +1,12 @@
+namespace PPSuite.Statistics;
+
+/// <summary>Coefficients of a kind are shrunk alike.</summary>
+internal enum Term
+{
+    Intercept,
+    Ensemble,
+    Harmonic,
+    Predictor,
+    Place,
+    Unused,
+}

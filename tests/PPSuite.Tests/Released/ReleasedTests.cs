@@ -1,0 +1,146 @@
+using System.CommandLine;
+using System.Formats.Tar;
+using System.IO.Compression;
+using System.Text.Json.Nodes;
+using Microsoft.AspNetCore.Builder;
+using PPSuite.Operations;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.Status;
+
+namespace PPSuite.Tests;
+
+/// <summary>
+/// What release 1.0 stored and accepted. The fixtures are simulated, and make.sh made them with that release. Never
+/// change them: a new release gets a folder of its own.
+/// </summary>
+public sealed class ReleasedTests : Workspace, IDisposable
+{
+    private const string Config = "--config ./suite.yaml";
+
+    // Networks round differently on another processor.
+    private const double Tolerance = 2e-3;
+    private static readonly string Fixtures = Path.Join(Checkout, "tests/PPSuite.Tests/Released/1.0");
+
+    public ReleasedTests()
+    {
+        using var site = new GZipStream(File.OpenRead(Path.Join(Fixtures, "site.tar.gz")), CompressionMode.Decompress);
+        TarFile.ExtractToDirectory(site, Folder, overwriteFiles: false);
+        Environment.SetEnvironmentVariable("PPSUITE_CLOCK", Write("clock", "2024-01-30T09:00Z"));
+    }
+
+    [Fact]
+    public void Models_GiveTheProductsThatTheyGave()
+    {
+        string[] models = File.ReadAllLines(At("models.txt"));
+        Assert.Equal(Directory.GetFiles(At("models"), "*.ppm").Length, models.Length);
+        Assert.All(models.Select(line => line.Split(' ', 2)), model =>
+        {
+            Run($"apply --model ./models/{model[0]}.ppm {model[1]} --out ./now.csv");
+            AssertSameProduct($"models/{model[0]}.csv", "now.csv");
+        });
+    }
+
+    [Fact]
+    public void Ledger_HasItsRunsAndItsModel()
+    {
+        JsonNode then = JsonNode.Parse(File.ReadAllText(At("status.json")));
+        JsonNode now = JsonNode.Parse(Try($"status {Config} --json").Output);
+        AssertHolds(then["runs"], now["runs"]);
+        AssertHolds(then["pipelines"], now["pipelines"]);
+        Assert.Equal(File.ReadAllText(At("model-list.txt")), Run($"models list {Config}").Output);
+    }
+
+    [Fact]
+    public void Archive_ServesAlone_ForAProductAndForTraining()
+    {
+        Directory.Delete(At("in"), recursive: true);
+        File.Delete(At("observations.csv"));
+        Run($"run {Config} --cycle 2024-01-30");
+        AssertSameProduct("product.csv", "out/20240130.csv");
+        Assert.Contains("on 138 cases", Run($"models train {Config}").Errors);
+    }
+
+    [Fact]
+    public void CommandsAndFlags_AreAccepted()
+    {
+        Command root = Cli.Program.Commands(new(TextWriter.Null, new(TextWriter.Null, showsProgress: false), default));
+        foreach (string line in File.ReadLines(Path.Join(Fixtures, "commands.txt")))
+        {
+            Command command = root;
+            foreach (string word in line.Split(' ').Skip(1))
+            {
+                if (word.StartsWith("--", StringComparison.Ordinal))
+                {
+                    Assert.Contains(word, command.Options.SelectMany(option => option.Aliases.Append(option.Name)));
+                }
+                else
+                {
+                    command = Assert.Single(command.Subcommands, each =>
+                        each.Name == word || each.Aliases.Contains(word)
+                    );
+                }
+            }
+        }
+    }
+
+    [Fact]
+    public void SuiteKeys_AreAccepted()
+    {
+        Suite suite = SuiteReader.Parse(At("suite.yaml"), File.ReadAllText(Path.Join(Fixtures, "every-key.yaml")));
+        Assert.Equal("drn", Assert.Single(suite.Pipelines).Method);
+    }
+
+    [Fact]
+    public async Task Routes_Answer()
+    {
+        Suite suite = SuiteReader.Read(At("suite.yaml"));
+        await using WebApplication server = await new StatusServer(new(suite), new(suite)).Start(
+            Serilog.Core.Logger.None
+        );
+        using var client = new HttpClient(new HttpClientHandler { UseProxy = false })
+        {
+            BaseAddress = new(server.Urls.First()),
+        };
+        foreach (string[] route in File.ReadLines(Path.Join(Fixtures, "routes.txt")).Select(line => line.Split(' ')))
+        {
+            using HttpResponseMessage answer = await client.GetAsync(route[0]);
+            Assert.True(answer.IsSuccessStatusCode, route[0]);
+            Assert.Equal(route[1], answer.Content.Headers.ContentType.MediaType);
+        }
+    }
+
+    [Fact]
+    public void ScheduledJob_HasTheNameThatPostgresHolds() =>
+        Assert.Equal("PPSuite.Operations.Daemon+DutyJob", typeof(Daemon.DutyJob).FullName);
+
+    public new void Dispose()
+    {
+        Environment.SetEnvironmentVariable("PPSUITE_CLOCK", null);
+        base.Dispose();
+    }
+
+    /// <summary>A later release may add fields.</summary>
+    private static void AssertHolds(JsonNode then, JsonNode now)
+    {
+        Assert.Equal(then.AsArray().Count, now.AsArray().Count);
+        foreach ((JsonNode before, JsonNode after) in then.AsArray().Zip(now.AsArray()))
+        {
+            Assert.All(before.AsObject(), field =>
+                Assert.True(JsonNode.DeepEquals(field.Value, after[field.Key]), field.Key)
+            );
+        }
+    }
+
+    private void AssertSameProduct(string then, string now)
+    {
+        string[][] Cells(string name) => [.. File.ReadLines(At(name)).Select(line => line.Split(','))];
+        static bool IsSame(string before, string after) =>
+            before == after
+            || (
+                double.TryParse(before, out double x)
+                && double.TryParse(after, out double y)
+                && Math.Abs(x - y) <= Tolerance
+            );
+        Assert.Equal(Cells(then).SelectMany(row => row), Cells(now).SelectMany(row => row), IsSame);
+    }
+}
