@@ -55,7 +55,9 @@ record() {
   local name=$1 inputs=$2
   shift 2
   "$ppsuite" train --variable t2m $inputs "$@" --to 2024-01-29 --out "models/$name.ppm"
-  inputs="${inputs% --stations *} --from 2024-01-30 --percentiles 10,50,90 --members 3"
+  inputs="${inputs% --stations *} --from 2024-01-30 --percentiles 10,50,90"
+  # Members that are drawn at random are no part of the promise.
+  case $name in generative | single-run) ;; *) inputs+=' --members 3' ;; esac
   "$ppsuite" apply --model "models/$name.ppm" $inputs --out "models/$name.csv"
   echo "$name $inputs" >>models.txt
 }
