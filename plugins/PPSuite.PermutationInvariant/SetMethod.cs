@@ -17,6 +17,8 @@ internal sealed class SetMethod(string name, string summary, HeadChoice head, bo
         MethodOption.Count("heads", "by preset", "Attention heads. They must divide the width.", 1, 64)
     )
 {
+    private readonly bool _isParametric = head.Name == "parametric";
+
     protected override Recipe Paper =>
         new()
         {
@@ -28,6 +30,20 @@ internal sealed class SetMethod(string name, string summary, HeadChoice head, bo
             Patience = 10,
             Pace = Pace.Constant,
         };
+
+    public override IModel Train(TrainingContext context)
+    {
+        OptionValues options = context.Setup.Options;
+
+        // The paper's distribution is logistic, and truncated where the quantity has a bound. The choice is stored with
+        // the model.
+        if (_isParametric && options.Text("preset", "default") == "paper")
+        {
+            options.Text("head", "logistic");
+        }
+
+        return base.Train(context);
+    }
 
     protected override Recipe Sized(long rows) =>
         base.Sized(rows) with

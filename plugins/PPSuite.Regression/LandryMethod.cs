@@ -14,6 +14,8 @@ internal abstract class LandryMethod(string name, string summary, string head, p
 {
     protected override bool PaperValidatesOnMonthEnds => true;
 
+    protected override bool PaperScalesByStation => true;
+
     protected override Recipe Paper =>
         new()
         {

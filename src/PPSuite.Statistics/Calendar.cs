@@ -37,6 +37,14 @@ public static class Calendar
         return [.. cycles.Select(cycle => BlockOf(cycle) % Folds)];
     }
 
+    /// <summary>The share of the year's half months that have a cycle.</summary>
+    internal static double ShareOfYear(IReadOnlyList<DateTime> cycles)
+    {
+        const int HalfMonths = 24;
+        const int MiddleOfMonth = 15;
+        return cycles.DistinctBy(cycle => (cycle.Month, cycle.Day > MiddleOfMonth)).Count() / (double)HalfMonths;
+    }
+
     private static (float Cos, float Sin) Harmonic(double turns) =>
         ((float)double.CosPi(2 * turns), (float)double.SinPi(2 * turns));
 }

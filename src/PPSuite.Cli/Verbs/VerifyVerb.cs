@@ -82,7 +82,7 @@ internal sealed class VerifyVerb : Verb
         Scorecard card = result.Cards[0];
         string score = result.MainScore;
         output.Line(Sentences.Answer(result));
-        output.Line($"{Sentences.Basis(result)}\n");
+        output.Line($"{Sentences.Basis(result)} {Sentences.Extremes(result)}".TrimEnd() + "\n");
         output.Table(
             result.Scores.Where(each => each.Key != "cases").Select(each => RowOf(each.Key, each.Value)),
             "  "

@@ -5,7 +5,10 @@ namespace PPSuite.Engine.Corrections;
 /// <summary>The corrections, in the order in which they are fitted and applied.</summary>
 internal sealed class CorrectionList(params IReadOnlyList<ICorrection> corrections) : ICorrection
 {
-    public static CorrectionList Standard { get; } = new(new RecentErrors());
+    /// <summary>
+    /// Caution comes first, so that recent errors are those of the cautious forecast, and can still mend it.
+    /// </summary>
+    public static CorrectionList Standard { get; } = new(new Caution(), new RecentErrors());
 
     public ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation)
     {
@@ -48,14 +51,18 @@ internal sealed class CorrectionList(params IReadOnlyList<ICorrection> correctio
 
         public void Add(ICorrector corrector) => _correctors.Add(corrector);
 
-        public IEnumerable<Forecast> Correct(DateTime cycle, IEnumerable<Forecast> forecasts)
+        public IEnumerable<string> Doubts => _correctors.SelectMany(corrector => corrector.Doubts);
+
+        public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before)
         {
+            Forecaster chain = before;
             foreach (ICorrector corrector in _correctors)
             {
-                forecasts = corrector.Correct(cycle, forecasts);
+                Forecaster earlier = chain;
+                chain = each => corrector.Correct(each, earlier);
             }
 
-            return forecasts;
+            return chain(input);
         }
 
         public void Finish()

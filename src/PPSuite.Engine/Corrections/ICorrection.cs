@@ -15,14 +15,20 @@ internal interface ICorrection
     ICorrector? Open(CorrectionContext context);
 }
 
+/// <summary>A model, with the corrections so far. It gives one forecast for each lead, lazily and in order.</summary>
+internal delegate IEnumerable<Forecast> Forecaster(PredictionInput input);
+
 /// <summary>A correction at work on one request.</summary>
 internal interface ICorrector : IDisposable
 {
     /// <summary>What a product is to say of it.</summary>
     IEnumerable<(string Name, string Value)> Attributes { get; }
 
-    /// <summary>One forecast for each lead, lazily and in order. Cycles come in order too.</summary>
-    IEnumerable<Forecast> Correct(DateTime cycle, IEnumerable<Forecast> forecasts);
+    /// <summary>It may ask <paramref name="before"/> about other input too. Cycles come in order.</summary>
+    IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before);
+
+    /// <summary>Where the cycles so far lie outside what the model has seen, in sentences for the user.</summary>
+    IEnumerable<string> Doubts => [];
 
     /// <summary>Warns of what only all the cycles together show.</summary>
     void Finish();

@@ -41,15 +41,16 @@ internal sealed class RecentCorrector : ICorrector
     public IEnumerable<(string Name, string Value)> Attributes =>
         [("recent_errors", $"from observations up to {Text.Hours(_request.CutOff)} h after the reference time")];
 
-    public IEnumerable<Forecast> Correct(DateTime cycle, IEnumerable<Forecast> forecasts)
+    public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before)
     {
-        RememberCyclesBefore(cycle);
+        DateTime cycle = input.Data.Cycles[input.Cycle];
+        RememberCyclesBefore(cycle, before);
 
         // This cycle's medians are filled in as its leads come.
         var medians = new float[_leads.Length][];
         Remember(cycle, medians);
         RecentView recent = _history.At(cycle + _request.CutOff);
-        foreach ((int lead, Forecast forecast) in forecasts.Index())
+        foreach ((int lead, Forecast forecast) in before(input).Index())
         {
             medians[lead] = Medians(forecast);
             RecentInputs inputs = recent.InputsFor(lead);
@@ -71,6 +72,16 @@ internal sealed class RecentCorrector : ICorrector
         }
     }
 
+    /// <summary>
+    /// The first trained lead that is no nearer to its observations. A shorter one would trust them more than they
+    /// deserve, and a lead of zero would take them for its own.
+    /// </summary>
+    internal static int LeadToTrustAs(TimeSpan sinceCutOff, IReadOnlyList<double> trainedHours)
+    {
+        int shorter = trainedHours.Count(hours => Durations.OfHours(hours) < sinceCutOff);
+        return Math.Min(shorter, trainedHours.Count - 1);
+    }
+
     public void Dispose()
     {
         _observed.Dispose();
@@ -86,7 +97,7 @@ internal sealed class RecentCorrector : ICorrector
         IReadOnlyList<double> trainedHours = _context.Model.Manifest.LeadHours;
         RecentTrust Nearest(TimeSpan time) =>
             trained[trainedHours.Index().MinBy(hours => Math.Abs(hours.Item - time.TotalHours)).Index];
-        RecentTrust sinceCutOff = Nearest(lead - _request.CutOff);
+        RecentTrust sinceCutOff = trained[LeadToTrustAs(lead - _request.CutOff, trainedHours)];
         return Nearest(lead) with
         {
             Weights = sinceCutOff.Weights,
@@ -95,7 +106,7 @@ internal sealed class RecentCorrector : ICorrector
         };
     }
 
-    private void RememberCyclesBefore(DateTime cycle)
+    private void RememberCyclesBefore(DateTime cycle, Forecaster before)
     {
         Predictor predictor = _context.Predictor;
         DateTime[] wanting =
@@ -113,7 +124,7 @@ internal sealed class RecentCorrector : ICorrector
                 0,
                 ErrorHistory.MembersForMedian
             );
-            Remember(earlier, [.. predictor.Predict(input).Select(Medians)]);
+            Remember(earlier, [.. before(input).Select(Medians)]);
         }
     }
 

@@ -1,9 +1,11 @@
 using PPSuite.Engine.Models;
+using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Corrections;
 
 /// <summary>
-/// A forecast that is moved, and narrowed about its median, on the working scale. No rain stays no rain.
+/// A forecast that is moved, and narrowed about its median, on the working scale. No rain stays no rain, unless it has
+/// dry scales.
 /// </summary>
 internal sealed class ShiftedForecast(
     DistributionForecast original,
@@ -13,18 +15,62 @@ internal sealed class ShiftedForecast(
     float[] factors
 ) : DistributionForecast(original.Points)
 {
-    public static Forecast Of(Forecast forecast, WorkingScale scale, float[] medians, float[] shifts, float[] factors)
+    private const double MostDryShare = 0.9999;
+
+    public static Forecast Of(
+        Forecast forecast,
+        WorkingScale scale,
+        float[] medians,
+        float[] shifts,
+        float[] factors,
+        float[]? dryScales = null
+    )
     {
-        var shifted = new ShiftedForecast(forecast.AsDistribution(), scale, medians, shifts, factors);
+        var shifted = new ShiftedForecast(forecast.AsDistribution(), scale, medians, shifts, factors)
+        {
+            DryScales = dryScales,
+        };
         return forecast is MemberForecast members ? shifted.Move(members) : shifted;
     }
+
+    /// <summary>
+    /// Zero, or for each point the scale by which no rain is ranked below the bound, so that a shift can lift it.
+    /// </summary>
+    public float[]? DryScales { get; init; }
 
     public override void Quantiles(ReadOnlySpan<double> levels, int firstPoint, Span<float> into)
     {
         original.Quantiles(levels, firstPoint, into);
-        for (int at = 0; at < into.Length; at++)
+        for (int index = 0; index * levels.Length < into.Length; index++)
         {
-            into[at] = Move(into[at], firstPoint + at / levels.Length);
+            int point = firstPoint + index;
+            if (!IsUnchanged(point))
+            {
+                Move(levels, into.Slice(index * levels.Length, levels.Length), point);
+            }
+        }
+    }
+
+    public override void Moments(int firstPoint, Span<float> means, Span<float> deviations)
+    {
+        original.Moments(firstPoint, means, deviations);
+        for (int index = 0; index < means.Length; index++)
+        {
+            int point = firstPoint + index;
+            if (IsUnchanged(point))
+            {
+                continue;
+            }
+
+            if (scale.Quantity is { Lower: null, Upper: null })
+            {
+                means[index] = Move(means[index], point);
+                deviations[index] *= factors[point];
+            }
+            else
+            {
+                base.Moments(point, means.Slice(index, 1), deviations.Slice(index, 1));
+            }
         }
     }
 
@@ -47,27 +93,43 @@ internal sealed class ShiftedForecast(
 
     private MemberForecast Move(MemberForecast members)
     {
-        var values = new float[members.Members * Points];
+        int[] changed = [.. Enumerable.Range(0, Points).Where(point => !IsUnchanged(point))];
+        float[] values = LargeArrays.Uncleared(members.Members * Points);
         for (int member = 0; member < members.Members; member++)
         {
-            ReadOnlySpan<float> own = members.Member(member);
-            for (int point = 0; point < Points; point++)
+            Span<float> own = values.AsSpan(member * Points, Points);
+            members.Member(member).CopyTo(own);
+            foreach (int point in changed)
             {
-                values[member * Points + point] = Move(own[point], point);
+                own[point] = Move(own[point], point);
             }
         }
 
         return new(values, members.Members);
     }
 
-    private float Move(float value, int point)
+    private void Move(ReadOnlySpan<double> levels, Span<float> quantiles, int point)
     {
-        bool isDry = scale.Quantity.HasMassAtLower && value <= scale.Quantity.Lower;
-        if (isDry || IsUnchanged(point))
+        float dryScale = DryScales?[point] ?? 0;
+        for (int level = 0; level < levels.Length; level++)
         {
-            return value;
+            bool isLifted = dryScale > 0 && IsDry(quantiles[level]);
+            quantiles[level] = isLifted ? Lift(levels[level], point, dryScale) : Move(quantiles[level], point);
         }
-
-        return scale.Back(medians[point] + shifts[point] + factors[point] * (scale.Forward(value) - medians[point]));
     }
+
+    /// <summary>The drier a level is, the larger the shift that it takes to make it wet.</summary>
+    private float Lift(double level, int point, float dryScale)
+    {
+        double dryShare = Math.Max(Math.Min(original.Cdf(point, scale.Quantity.Lower!.Value), MostDryShare), level);
+        double depth = dryScale * (Family.Normal.Quantile(dryShare) - Family.Normal.Quantile(level));
+        return scale.Back(Moved(scale.Lower, point) - (float)Math.Max(depth, 0));
+    }
+
+    private bool IsDry(float value) => scale.Quantity.HasMassAtLower && value <= scale.Quantity.Lower;
+
+    private float Moved(float working, int point) =>
+        medians[point] + shifts[point] + factors[point] * (working - medians[point]);
+
+    private float Move(float value, int point) => IsDry(value) ? value : scale.Back(Moved(scale.Forward(value), point));
 }

@@ -12,4 +12,13 @@ internal static class Forecasts
         forecast.AsDistribution().Quantiles(levels, 0, quantiles);
         return quantiles;
     }
+
+    /// <summary>
+    /// The same, but members are given tails. <paramref name="usualError"/> is on the working scale, and zero where it
+    /// is not known.
+    /// </summary>
+    public static DistributionForecast WithTails(this Forecast forecast, Quantity quantity, double usualError = 0) =>
+        forecast is MemberForecast { Members: > 1 } members
+            ? new TailedMembers(members, WorkingScale.For(quantity), usualError)
+            : forecast.AsDistribution();
 }

@@ -12,6 +12,9 @@ namespace PPSuite.Engine.Models;
 /// </summary>
 internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weights)
 {
+    /// <summary>The arrays of later stages lie among the weights, under names that start with this.</summary>
+    public const string HostPrefix = "ppsuite/";
+
     private const string ManifestName = "manifest.json";
     private const string WeightsName = "weights.safetensors";
     private const string DomainName = "domain.safetensors";
@@ -86,6 +89,17 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
         };
         return this with { Manifest = Manifest with { Sections = sections } };
     }
+
+    /// <summary>The model with one more array, whose name starts with <see cref="HostPrefix"/>.</summary>
+    public ModelFile WithArray(string name, float[] values, params int[] shape)
+    {
+        Weights weights = CopyOfWeights(_ => true);
+        weights.Add(name, values, shape);
+        return this with { Weights = weights };
+    }
+
+    /// <summary>Just what the method saved.</summary>
+    public Weights MethodWeights() => CopyOfWeights(name => !name.StartsWith(HostPrefix, StringComparison.Ordinal));
 
     public void Save(string path)
     {
@@ -233,4 +247,15 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
         {
             Aliases = [.. ids.Skip(1)],
         };
+
+    private Weights CopyOfWeights(Func<string, bool> isKept)
+    {
+        var copy = new Weights();
+        foreach (string name in Weights.Names.Where(isKept))
+        {
+            copy.Add(name, Weights[name], [.. Weights.ShapeOf(name)]);
+        }
+
+        return copy;
+    }
 }

@@ -7,18 +7,18 @@ namespace PPSuite.Engine.Models;
 /// <summary>A loaded model, fitted to the points that it is to serve. It holds the method to its contract.</summary>
 internal sealed class Predictor : IDisposable
 {
-    private readonly ModelFile _file;
+    private readonly int _seed;
     private readonly TimeSpan[] _leads;
     private readonly int[] _trainedPoints;
 
     public Predictor(ModelFile file, IMethod method, Geometry target, IReporter reporter, string device)
     {
         ModelSetup setup = file.Setup(reporter, device);
-        _file = file;
+        _seed = SeedOf(file);
         _leads = [.. setup.Leads];
         _trainedPoints = TrainedPoints(file, target);
         Description = method.Description;
-        Model = MethodException.Guard(Description.Name, () => method.Load(setup, file.Weights));
+        Model = MethodException.Guard(Description.Name, () => method.Load(setup, file.MethodWeights()));
     }
 
     public IModel Model { get; }
@@ -42,7 +42,7 @@ internal sealed class Predictor : IDisposable
             TrainedPoints = _trainedPoints,
             TrainedLeads = [.. data.Leads.Select(NearestTrainedLead)],
             Members = members,
-            Seed = Seeds.Mix(_file.Manifest.Seed, data.Cycles[cycle].Ticks),
+            Seed = Seeds.Mix(_seed, data.Cycles[cycle].Ticks),
         };
 
     /// <summary>Exactly one forecast for each lead, with a value for each point.</summary>
@@ -93,6 +93,12 @@ internal sealed class Predictor : IDisposable
 
         return [.. Enumerable.Range(0, target.Count)];
     }
+
+    /// <summary>
+    /// Every model has its own, so that the members of two are independent. One that is not stored has no checksum yet.
+    /// </summary>
+    private static int SeedOf(ModelFile file) =>
+        Seeds.Mix([file.Manifest.Seed, .. file.Manifest.Variable.Quantity.Name, .. file.Checksum]);
 
     private static bool IsSameGrid(Domain trained, Geometry target) =>
         target is not StationSet

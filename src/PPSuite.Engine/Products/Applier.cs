@@ -3,12 +3,14 @@ using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Products;
 
 namespace PPSuite.Engine.Products;
 
 /// <summary>From a model and forecast files to products. Either all products appear, or none.</summary>
 internal sealed class Applier(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
+    public const string ExtrapolatedName = "extrapolated";
     public const string InSampleNote =
         "The model was trained on a period that includes cycles of this product, so their scores would flatter it.";
 
@@ -31,7 +33,8 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
         return product.Path;
     }
 
-    public void Apply(ApplyRequest request)
+    /// <returns>Where the input lay outside the model's experience, in sentences.</returns>
+    public string[] Apply(ApplyRequest request)
     {
         IMethod method = plugins.Find(request.Model.Manifest.Method);
         using ForecastSource source = ModelInputs.Open(request.Model, request.Forecasts, request.OnGrid);
@@ -45,12 +48,23 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
             new(request.Model, predictor, source, leads, reporter) { OnGrid = request.OnGrid, Recent = request.Recent }
         );
 
-        ApplyRequest described = request with { Attributes = [.. request.Attributes, .. corrections.Attributes] };
+        ApplyRequest described = request with
+        {
+            Attributes = [.. request.Attributes, .. corrections.Attributes],
+            Marks = request.Marks | (corrections.Doubts.Any() ? Marks.Extrapolated : 0),
+        };
         using var products = new ProductSet(described, source, leads, method.Description, climate);
         var forecaster = new CycleForecaster(source, leads, predictor, corrections, products.MembersToDraw);
         WriteCycles(forecaster, products, source, leads);
         corrections.Finish();
+        string[] doubts = [.. corrections.Doubts];
+        if (doubts.Length > 0)
+        {
+            products.AddAttribute(ExtrapolatedName, string.Join(' ', doubts));
+        }
+
         products.Commit();
+        return doubts;
     }
 
     private static ModelClimate? OpenClimate(ApplyRequest request, ForecastSource source)

@@ -42,7 +42,7 @@ internal sealed class CycleForecaster(
         {
             var data = new CycleData(source, cycle, leads);
             PredictionInput input = predictor.InputFor(data, 0, membersToDraw);
-            IEnumerable<Forecast> forecasts = corrections.Correct(cycle, predictor.Predict(input));
+            IEnumerable<Forecast> forecasts = corrections.Correct(input, predictor.Predict);
             yield return new(data, input.Seed, isWhole ? [.. forecasts] : forecasts);
         }
     }

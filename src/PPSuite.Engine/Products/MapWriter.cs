@@ -70,6 +70,7 @@ internal static class MapWriter
                     variable = DefineMap(writer, name, period, space);
                     variables[name] = variable;
                 }
+
                 writer.Put(variable, [lead, .. new long[space.Shape.Length]], [1, .. space.Shape], values);
             }
         }

@@ -28,16 +28,22 @@ internal sealed class ProductMaker(
     /// <paramref name="raw"/> is on (member, point), and so is each part of the result, which the next call may
     /// overwrite.
     /// </summary>
-    public float[][] Make(Forecast forecast, float[] raw, TimeSpan lead, Func<float[]>? extremeIndex = null)
+    public float[][] Make(
+        Forecast forecast,
+        float[] raw,
+        TimeSpan lead,
+        Func<float[]>? extremeIndex = null,
+        DistributionForecast? distribution = null
+    )
     {
-        DistributionForecast distribution = forecast.AsDistribution();
+        distribution ??= forecast.AsDistribution();
         (float[] means, float[] deviations) = Moments(distribution);
         var values = new float[parts.Count][];
         foreach ((int index, ProductPart part) in parts.Index())
         {
             values[index] = part.Role switch
             {
-                Role.Member => Clipped(Members(forecast, raw, part.Labels.Length, lead)),
+                Role.Member => Clipped(Members(forecast, distribution, raw, part.Labels.Length, lead)),
                 Role.Percentile => Clipped(Percentiles(distribution, part.Labels)),
                 Role.ProbabilityAbove => Probabilities(distribution, part.Labels),
                 Role.Mean => Clipped(means),
@@ -110,10 +116,10 @@ internal sealed class ProductMaker(
         return (means, deviations);
     }
 
-    private float[] Members(Forecast forecast, float[] raw, int count, TimeSpan lead)
+    private float[] Members(Forecast forecast, DistributionForecast distribution, float[] raw, int count, TimeSpan lead)
     {
-        _members ??= new(count, coupling, copula, domain, seed);
-        return _members.Make(forecast, raw, lead);
+        _members ??= new(count, quantity, coupling, copula, domain, seed);
+        return _members.Make(forecast, distribution, raw, lead);
     }
 
     private float[] Clipped(float[] values)

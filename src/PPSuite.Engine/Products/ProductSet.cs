@@ -1,3 +1,4 @@
+using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Sources;
@@ -21,6 +22,7 @@ internal sealed class ProductSet : IDisposable
     private readonly MethodDescription _method;
     private readonly ModelClimate? _climate;
     private readonly Copula? _copula;
+    private readonly Experience? _experience;
     private readonly List<Output> _outputs = [];
     private ProductMaker[] _makers = [];
 
@@ -38,6 +40,7 @@ internal sealed class ProductSet : IDisposable
         _method = method;
         _climate = climate;
         _copula = Copula.Of(request.Model);
+        _experience = Experience.Of(request.Model);
         try
         {
             foreach (ProductRequest product in request.Products)
@@ -54,8 +57,8 @@ internal sealed class ProductSet : IDisposable
 
     /// <summary>How many members to ask of a method that draws its own.</summary>
     public int MembersToDraw =>
-        _outputs
-            .SelectMany(output => output.Parts)
+        _request
+            .Products.SelectMany(PartsOf)
             .Where(part => part.Role == Role.Member)
             .Select(part => part.Labels.Length)
             .DefaultIfEmpty(MembersBehindDistribution)
@@ -79,11 +82,12 @@ internal sealed class ProductSet : IDisposable
     public void Write(int cycle, int lead, Forecast forecast, float[] raw)
     {
         float[] ExtremeIndex() => _climate!.Index(_source.Cycles[cycle], _leads[lead], raw);
+        DistributionForecast distribution = DistributionOf(forecast, lead);
         var check = new ProductCheck(_method.Name, _source, new(_source.Cycles[cycle], _leads[lead]), raw);
         foreach ((Output output, ProductMaker maker) in _outputs.Zip(_makers))
         {
             float[][] values = MethodException.Guard(_method.Name, () =>
-                maker.Make(forecast, raw, _leads[lead], ExtremeIndex)
+                maker.Make(forecast, raw, _leads[lead], ExtremeIndex, distribution)
             );
             foreach ((ProductPart part, float[] layers) in output.Parts.Zip(values))
             {
@@ -92,6 +96,14 @@ internal sealed class ProductSet : IDisposable
             }
 
             output.File.Writer.Write(cycle, lead, values);
+        }
+    }
+
+    public void AddAttribute(string name, string value)
+    {
+        foreach (Output output in _outputs)
+        {
+            output.File.Writer.AddAttribute(name, value);
         }
     }
 
@@ -128,17 +140,56 @@ internal sealed class ProductSet : IDisposable
         }
     }
 
+    /// <summary>The raw forecast is its members and no more. Calibrated members get tails.</summary>
+    private DistributionForecast DistributionOf(Forecast forecast, int lead)
+    {
+        if (!_method.NeedsTraining())
+        {
+            return forecast.AsDistribution();
+        }
+
+        IReadOnlyList<double> trained = _request.Model.Manifest.LeadHours;
+        int nearest = trained.Index().MinBy(hours => Math.Abs(hours.Item - _leads[lead].TotalHours)).Index;
+        return forecast.WithTails(_source.Main.Quantity, usualError: _experience?.Summary.Deviations[nearest] ?? 0);
+    }
+
+    /// <summary>
+    /// A method's own members are written as they are if as many are asked for. Any others are quantiles.
+    /// </summary>
+    private MemberOrigin OriginOf(ProductPart[] parts)
+    {
+        int members = parts.FirstOrDefault(part => part.Role == Role.Member)?.Labels.Length ?? 0;
+        bool areRawMembers = members == _source.Members(0);
+        if (!_method.NeedsTraining())
+        {
+            return areRawMembers ? _source.Main.Fields[0].Type.Origin : MemberOrigin.Quantiles;
+        }
+
+        return _method.Kind switch
+        {
+            MethodKind.MemberByMember when areRawMembers => MemberOrigin.Corrected,
+            MethodKind.Scenarios when members == MembersToDraw => MemberOrigin.Drawn,
+            _ => MemberOrigin.Quantiles,
+        };
+    }
+
+    private ProductPart[] PartsOf(ProductRequest product) =>
+        product.Parts(
+            _source.Main.Labels,
+            keepsOneMember: _method.Kind == MethodKind.Point || !_method.NeedsTraining()
+        );
+
     private Output Start(ProductRequest product)
     {
         Quantity quantity = _source.Main.Quantity;
-        bool keepsOneMember = _method.Kind == MethodKind.Point || !_method.NeedsTraining();
-        ProductPart[] parts = product.Parts(_source.Main.Labels, keepsOneMember);
+        ProductPart[] parts = PartsOf(product);
         Conversion conversion = product.ConversionFrom(quantity);
         ProductLayout plain = Layouts.Of(_source, _leads, parts);
         ProductPart[] held = product.InHeldUnits(parts, quantity, _source.Main.Name?.Variable);
 
         ProductLayout layout = plain with
         {
+            Type = plain.Type with { Origin = OriginOf(parts) },
             Units = Units.Spelling(product.Units ?? plain.Units),
             Attributes = [.. plain.Attributes, .. ModelAttributes(), .. _request.Attributes],
             Marks = _request.Marks | (IsInSample ? Marks.InSample : 0),

@@ -23,7 +23,10 @@ internal sealed class ForecastPicture(Contender forecast, DateTime cycle)
     private Html FanChart(float[] lastLead)
     {
         if (_source.Domain.StationIds is not { } ids || _source.Leads.Length < 2)
+        {
             return Html.None;
+        }
+
         int station = Enumerable
             .Range(0, ids.Count)
             .FirstOrDefault(point => !float.IsNaN(lastLead[point * forecast.Size]));

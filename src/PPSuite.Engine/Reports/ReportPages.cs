@@ -49,7 +49,8 @@ internal static class ReportPages
             + "and spread/error should be 1.";
         return Html.Of(
             $"""
-<p class="answer">{Sentences.Answer(result)}</p><p class="note">{note}</p>
+<p class="answer">{Sentences.Answer(result)}</p>
+            <p>{Sentences.Extremes(result)}</p><p class="note">{note}</p>
 {Html.Table(ScoreTables.Ranking(result, entrants))}
 """
         );

@@ -76,6 +76,7 @@ internal static class ScoreJson
         json["by_season"] = Labelled(card.BySeason, "season");
         json["by_height"] = Labelled(card.ByHeight, "band");
         json["by_forecast_percentile"] = Labelled(card.ByPercentile, "band");
+        json["extremes"] = WithScores([], card.Extremes?.Scores ?? []);
         json["quantile_scores"] = Numbered(card.ByLevel, "level");
         json["rank_histogram"] = card.Ranks.ToJson(share => share);
         json["pit_histogram"] = card.Pit.ToJson(share => share);

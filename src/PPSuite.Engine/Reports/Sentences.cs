@@ -36,9 +36,25 @@ internal static class Sentences
     {
         Scorecard card = result.Cards[0];
         string cases = Text.Count((long)card.Overall["cases"], "case");
+        string origin = result.Cards.Any(each => each.HasQuantileMembers)
+            ? " Members that were made as quantiles are scored as such."
+            : "";
         string where = result.IsGrid ? "on a grid" : $"at {Text.Count(card.ByPlace.Length, "station")}";
         return $"{result.Quantity.Name} [{result.Quantity.Units}]: {cases} {where}, "
-            + $"from the cycles of {Text.Period(result.Period)}.";
+            + $"from the cycles of {Text.Period(result.Period)}.{origin}";
+    }
+
+    /// <summary>Empty where the period is too short to have such forecasts.</summary>
+    public static string Extremes(VerificationResult result)
+    {
+        if (result.Best.Extremes is not { } group || !group.Has("crps"))
+        {
+            return "";
+        }
+
+        string skill = group.Has("crps_skill") ? $", which is a skill of {Text.Percent(group["crps_skill"])}" : "";
+        return $"In the {group.Label} of forecasts ({Text.Count((long)group["cases"], "case")}), "
+            + $"it has a CRPS of {group["crps"]:G3}{skill}{Coverage(group)}.";
     }
 
     private static string Subject(VerificationResult result)

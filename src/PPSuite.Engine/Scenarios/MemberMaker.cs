@@ -1,5 +1,4 @@
 using System.Buffers;
-using PPSuite.Engine.Models;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
 
@@ -8,7 +7,14 @@ namespace PPSuite.Engine.Scenarios;
 /// <summary>
 /// Members that stay coherent across points and leads, from any forecast, for the leads of one cycle in order.
 /// </summary>
-internal sealed class MemberMaker(int members, Coupling coupling, Copula? copula, Domain domain, int seed)
+internal sealed class MemberMaker(
+    int members,
+    Quantity quantity,
+    Coupling coupling,
+    Copula? copula,
+    Domain domain,
+    int seed
+)
 {
     private GaussianFields? _fields;
     private float[]? _values;
@@ -16,7 +22,7 @@ internal sealed class MemberMaker(int members, Coupling coupling, Copula? copula
     /// <summary>
     /// <paramref name="raw"/> is on (member, point), and so is the result, which the next call may overwrite.
     /// </summary>
-    public float[] Make(Forecast forecast, float[] raw, TimeSpan lead)
+    public float[] Make(Forecast forecast, DistributionForecast distribution, float[] raw, TimeSpan lead)
     {
         if (coupling == Coupling.Auto && forecast is MemberForecast own && own.Members == members)
         {
@@ -24,7 +30,7 @@ internal sealed class MemberMaker(int members, Coupling coupling, Copula? copula
         }
 
         float[] template = TemplateFor(forecast, raw, lead);
-        return Arrange(forecast.AsDistribution(), template);
+        return Arrange(distribution, template);
     }
 
     private static float[] Flatten(MemberForecast forecast)
@@ -42,8 +48,8 @@ internal sealed class MemberMaker(int members, Coupling coupling, Copula? copula
     private float[] TemplateFor(Forecast forecast, float[] raw, TimeSpan lead)
     {
         float[] ensemble = forecast is MemberForecast own ? Flatten(own) : raw;
-        bool isSingleRun = ensemble.Length == forecast.Points;
-        if (coupling == Coupling.Auto && !isSingleRun)
+        bool followsEnsemble = coupling == Coupling.Auto && ensemble.Length > forecast.Points;
+        if (followsEnsemble && !Ties.Matter(ensemble, forecast.Points, members, quantity))
         {
             return ensemble;
         }
@@ -54,7 +60,8 @@ internal sealed class MemberMaker(int members, Coupling coupling, Copula? copula
             members,
             seed
         );
-        return _fields.Next(lead);
+        float[] field = _fields.Next(lead);
+        return followsEnsemble ? Ties.Ranks(ensemble, field, forecast.Points) : field;
     }
 
     private float[] Arrange(DistributionForecast distribution, float[] template)

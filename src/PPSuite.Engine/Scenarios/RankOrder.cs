@@ -6,8 +6,9 @@ namespace PPSuite.Engine.Scenarios;
 
 /// <summary>
 /// Hands a distribution's quantiles to members in the rank order of a template on (member, point). With more members
-/// than the template has, it repeats. Ties go by one seeded order for all points, so that a tie does not turn into
-/// noise on the map.
+/// <summary>than the template has, it repeats. Ties that <see cref="Ties"/> has left go by one seeded order for all
+/// points.
+/// </summary>
 /// </summary>
 internal sealed class RankOrder
 {

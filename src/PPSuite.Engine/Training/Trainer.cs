@@ -157,8 +157,8 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
     )
     {
         using var predictor = new Predictor(model, method, target, new WarningsOnly(reporter), device);
-        bool isSingleRun = data.Members(0) == 1;
-        if (isSingleRun && CopulaFit.Fit(predictor, data, cancellation) is { } copula)
+        bool needsCopula = data.Members(0) == 1 || Ties.AreUsual(model.Manifest.Variable.Quantity);
+        if (needsCopula && CopulaFit.Fit(predictor, data, cancellation) is { } copula)
         {
             model = copula.AddTo(model);
         }

@@ -23,6 +23,7 @@ internal sealed record Sums(
     ScoreSums[] BySeason,
     ScoreSums[] ByBand,
     ScoreSums[] ByPercentile,
+    ScoreSums[] Extremes,
     (double Difference, double Weight)[] Differences
 );
 
@@ -70,6 +71,7 @@ internal sealed class CaseScorer(
             ref ScoreSums last = ref cases[^1];
             double mean = truth[point] + last.Error / last.Weight;
             int percentile = strata.PercentileOf(point, mean);
+            bool isExtreme = strata.IsExtreme(point, mean);
             for (int i = 0; i < cases.Length; i++)
             {
                 ref ScoreSums one = ref cases[i];
@@ -82,6 +84,10 @@ internal sealed class CaseScorer(
                 }
 
                 File(Sums[i], ref one, groups, point, percentile);
+                if (isExtreme)
+                {
+                    Sums[i].Extremes[0].Add(ref one);
+                }
             }
         }
     }
@@ -94,6 +100,7 @@ internal sealed class CaseScorer(
             BySeason: new ScoreSums[Strata.Seasons.Length],
             ByBand: new ScoreSums[Strata.Bands.Length],
             ByPercentile: new ScoreSums[Strata.Percentiles.Length],
+            Extremes: new ScoreSums[1],
             Differences: new (double, double)[contender.Source.IsGridded ? 0 : strata.Places.Length * blocks]
         );
 

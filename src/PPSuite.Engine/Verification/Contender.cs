@@ -22,7 +22,14 @@ internal sealed class Contender(string name, ForecastRequest request) : IDisposa
 
     public bool HasValues => !Events.Contains(Source.Main.Role);
 
-    public bool IsSample => Source.Main.Role != Role.Percentile || Source.Members(0) == 1;
+    /// <summary>False for percentiles, and for members that are quantiles, which have no sampling error.</summary>
+    public bool IsSample => Source.Members(0) == 1 || !(HasPercentiles || HasQuantileMembers);
+
+    /// <summary>Where only some of the files say so, all are scored as draws.</summary>
+    public bool HasQuantileMembers =>
+        Source.Main.Role == Role.Member && Source.Main.Fields.All(each => each.Type.Origin == MemberOrigin.Quantiles);
+
+    private bool HasPercentiles => Source.Main.Role == Role.Percentile && Source.Members(0) > 1;
 
     /// <summary>How many values stand for a case.</summary>
     public int Size
@@ -45,14 +52,14 @@ internal sealed class Contender(string name, ForecastRequest request) : IDisposa
         this switch
         {
             { HasValues: false } => "probabilities",
-            { IsSample: false } => "percentiles",
+            { HasPercentiles: true } => "percentiles",
             { Size: > 1 } => "members",
             _ => "deterministic",
         };
 
     private ForecastSource? Filed => _filed ??= HasValues ? Source.Beside(Events) : Source;
 
-    private bool IsReadAsFiled => IsSample || AreEvenPercentiles(Source.Main.Labels);
+    private bool IsReadAsFiled => !HasPercentiles || AreEvenPercentiles(Source.Main.Labels);
 
     /// <summary>
     /// On (point, value), with each point's values ascending and its gaps last. Percentiles are read as a quantile

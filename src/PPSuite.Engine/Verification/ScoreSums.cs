@@ -48,7 +48,8 @@ internal struct ScoreSums
         int n = sorted.Length;
 
         // The i-th of n members has i / (n + 1) of the mass below it, so few members cannot span a wide interval.
-        double nominal = isSample ? Math.Min(interval, (n - 1.0) / (n + 1)) : interval;
+        double widest = isSample ? (n - 1.0) / (n + 1) : (n - 1.0) / n;
+        double nominal = Math.Min(interval, widest);
         double tail = isSample ? ((1 - nominal) / 2 * (n + 1) - 0.5) / n : (1 - nominal) / 2;
         float low = EmpiricalForecast.Quantile(sorted, tail);
         float high = EmpiricalForecast.Quantile(sorted, 1 - tail);

@@ -29,6 +29,11 @@ internal sealed record EventScores(
 /// <summary>All that was found of one forecast. Histograms are shares, and empty where they do not apply.</summary>
 internal sealed record Scorecard(string Name, string Form, Group Overall)
 {
+    public bool HasQuantileMembers { get; init; }
+
+    /// <summary>The most extreme 1% of the forecasts. Null where there are too few cases for any.</summary>
+    public Group? Extremes { get; init; }
+
     public Group[] ByLead { get; init; } = [];
 
     public Group[] ByPlace { get; init; } = [];

@@ -17,7 +17,7 @@ internal sealed class ScorecardMaker(Strata strata, double[] thresholds, DateTim
         ScoreSums[] byTime = [.. slotStarts.Select((_, slot) => Total(byLead.Select(lead => lead[slot])))];
         double weight = Total(byTime).Weight;
         Tally tally = sums.Tally;
-        double[] ranks = contender.IsSample && contender.Size > 1 ? Shares(tally.Ranks) : [];
+        double[] ranks = contender.Form == "members" ? Shares(tally.Ranks) : [];
         double[] pit = contender.Size > 1 ? Shares(tally.Pit) : [];
 
         Group overall = OverTime("all", byTime);
@@ -32,6 +32,8 @@ internal sealed class ScorecardMaker(Strata strata, double[] thresholds, DateTim
 
         return new(contender.Name, contender.Form, overall)
         {
+            HasQuantileMembers = contender.HasQuantileMembers && contender.Size > 1,
+            Extremes = Groups([Strata.ExtremesLabel], sums.Extremes).SingleOrDefault(),
             ByLead = WithCases(leads.Zip(byLead, (lead, series) => OverTime(Text.Hours(lead), series))),
             ByPlace = WithCases(byPlace),
             BySeason = Groups(Strata.Seasons, sums.BySeason),

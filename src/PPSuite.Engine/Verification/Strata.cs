@@ -21,6 +21,9 @@ internal sealed class Strata
         "over 2000 m",
     ];
     public static readonly string[] Percentiles = ["0 to 5", "5 to 25", "25 to 75", "75 to 95", "95 to 100"];
+    public const string ExtremesLabel = "most extreme 1%";
+
+    private const double ExtremeShare = 0.01;
     private const int MostValuesSampled = 4_000_000;
     private const int FewestFields = 4;
     private const int MostFields = 400;
@@ -31,7 +34,10 @@ internal sealed class Strata
     private static readonly double[] Cuts = [0.05, 0.25, 0.75, 0.95];
 
     // The forecast's mean at each of the cuts: for each station, or once for a whole grid.
-    private readonly float[][] _cuts;
+    private readonly float[][] _cuts = [];
+
+    // A forecast is extreme if its departure from the usual one at its place lies beyond these.
+    private readonly float[] _extremeDepartures = [float.NaN, float.NaN];
 
     /// <summary><paramref name="yardstick"/> is the forecast whose size sorts the cases of all.</summary>
     public Strata(Contender yardstick, Observed observed, (DateTime Cycle, TimeSpan Lead)[] times)
@@ -42,7 +48,13 @@ internal sealed class Strata
         PointRange points = PointRange.Sample(domain, domain.IsGrid ? MostGridPoints : domain.Count);
         float[][] truths = [.. sample.Select(time => ObservedAt(observed, time.Cycle + time.Lead, domain, points))];
 
-        _cuts = yardstick.HasValues ? CutsOf(yardstick.Source, sample, points) : [];
+        if (yardstick.HasValues)
+        {
+            float[][] means = MeansOf(yardstick.Source, sample, points);
+            _cuts = CutsOf(means, domain.IsGrid);
+            _extremeDepartures = ExtremeDepartures(means, yardstick.Source.Main.Quantity);
+        }
+
         UsualThresholds = ThresholdsOf(truths, points);
         BestObserved = BestObservedOf(truths, domain, points);
         BandOf =
@@ -89,6 +101,18 @@ internal sealed class Strata
         return group;
     }
 
+    /// <summary>At both ends, or only at the upper one for a quantity that has a lower bound.</summary>
+    public bool IsExtreme(int point, double mean)
+    {
+        if (_cuts.Length == 0)
+        {
+            return false;
+        }
+
+        double departure = mean - UsualAt(point);
+        return departure < _extremeDepartures[0] || departure > _extremeDepartures[1];
+    }
+
     private static float[] ObservedAt(Observed observed, DateTime valid, Domain domain, PointRange points)
     {
         var truth = new float[domain.Count];
@@ -102,24 +126,26 @@ internal sealed class Strata
         return [.. levels.Select(level => EmpiricalForecast.Quantile(sorted, level))];
     }
 
-    private static float[][] CutsOf(ForecastSource source, (DateTime Cycle, TimeSpan Lead)[] sample, PointRange points)
+    /// <summary>On (sampled field, point).</summary>
+    private static float[][] MeansOf(ForecastSource source, (DateTime Cycle, TimeSpan Lead)[] sample, PointRange points)
     {
         var scale = new WorkingScale(source.Main.Quantity, SquareRoot: false);
-        float[][] means =
+        return
         [
             .. sample.Select(time =>
                 EnsembleSummary.Of(new CycleData(source, time.Cycle, [time.Lead]), 0, 0, 0, scale, points).Means
             ),
         ];
-        if (source.Domain.IsGrid)
+    }
+
+    private static float[][] CutsOf(float[][] means, bool isGrid)
+    {
+        if (isGrid)
         {
             return [Quantiles(means.SelectMany(field => field), Cuts)];
         }
 
-        return
-        [
-            .. Enumerable.Range(0, points.Count).Select(point => Quantiles(means.Select(field => field[point]), Cuts)),
-        ];
+        return [.. means[0].Select((_, point) => Quantiles(means.Select(field => field[point]), Cuts))];
     }
 
     private static double[] ThresholdsOf(float[][] truths, PointRange points)
@@ -141,4 +167,22 @@ internal sealed class Strata
     /// <summary>Even steps could always land on one lead, so each is jittered.</summary>
     private static IEnumerable<T> Spread<T>(T[] items, int count) =>
         Enumerable.Range(0, count).Select(i => items[(int)((i + i * GoldenRatio % 1) * items.Length / count)]);
+
+    /// <summary>Midway between the quartiles.</summary>
+    private float UsualAt(int point)
+    {
+        float[] cuts = _cuts[_cuts.Length == 1 ? 0 : point];
+        return (cuts[1] + cuts[2]) / 2;
+    }
+
+    private float[] ExtremeDepartures(float[][] means, Quantity quantity)
+    {
+        int stride = 1 + means.Length * means[0].Length / MostValuesForThresholds;
+        IEnumerable<float> departures = means
+            .SelectMany(field => field.Select((mean, point) => mean - UsualAt(point)))
+            .Where((_, index) => index % stride == 0);
+        return quantity.Lower is null
+            ? Quantiles(departures, [ExtremeShare / 2, 1 - ExtremeShare / 2])
+            : [float.NaN, .. Quantiles(departures, [1 - ExtremeShare])];
+    }
 }

@@ -40,21 +40,15 @@ internal sealed class Tally(int members, double[] thresholds)
         int n = sorted.Length;
         int below = CountUpTo(sorted, float.BitDecrement(observed));
         int upTo = CountUpTo(sorted, observed);
+
+        // The observation's level lies in this range. Quantiles have half a step beyond each end, and draws a whole
+        // one.
+        double from = isSample ? below / (n + 1.0) : Math.Max(below - 0.5, 0) / n;
+        double to = isSample ? (upTo + 1.0) / (n + 1) : Math.Min(upTo + 0.5, n) / n;
+        Share(Pit, from, to, weight);
         if (n == members)
         {
-            for (int rank = below; rank <= upTo; rank++)
-            {
-                Ranks[rank] += weight / (upTo - below + 1);
-            }
-        }
-
-        if (isSample)
-        {
-            AddPit(below / (n + 1.0), (upTo + 1.0) / (n + 1), weight);
-        }
-        else
-        {
-            AddPit(Math.Max(below - 0.5, 0) / n, Math.Min(upTo + 0.5, n) / n, weight);
+            Share(Ranks, from, to, weight);
         }
 
         for (int level = 0; level < Levels.Length; level++)
@@ -106,13 +100,15 @@ internal sealed class Tally(int members, double[] thresholds)
         return low;
     }
 
-    /// <summary>Shares a case's weight among the bins that its range of levels overlaps.</summary>
-    private void AddPit(double from, double to, double weight)
+    /// <summary>Shares a case's weight among the equal bins that its range of levels overlaps.</summary>
+    private static void Share(double[] histogram, double from, double to, double weight)
     {
-        for (int bin = (int)(from * PitBins); bin < PitBins && bin < to * PitBins; bin++)
+        const double Rounding = 1e-9;
+        int bins = histogram.Length;
+        for (int bin = (int)(from * bins + Rounding); bin < bins && bin < to * bins - Rounding; bin++)
         {
-            double overlap = Math.Min(to, (bin + 1.0) / PitBins) - Math.Max(from, (double)bin / PitBins);
-            Pit[bin] += weight * overlap / (to - from);
+            double overlap = Math.Min(to, (bin + 1.0) / bins) - Math.Max(from, (double)bin / bins);
+            histogram[bin] += weight * overlap / (to - from);
         }
     }
 }

@@ -28,6 +28,8 @@ internal sealed record FieldType(
 {
     public Role Role { get; init; }
 
+    public MemberOrigin Origin { get; init; }
+
     /// <summary>True for a wind component along the grid's axes.</summary>
     public bool IsGridRelative { get; init; }
 

@@ -11,11 +11,11 @@ namespace PPSuite.Formats.Grib;
 internal sealed class GribHeaders
 {
     public const byte UnstatedEnsembleType = Unstated;
+    public const int PostProcessed = 13;
 
     private const byte Unstated = 255;
     private const long Missing = Grib2Codes.Missing;
     private const int TablesVersion = 21;
-    private const int PostProcessed = 13;
 
     // In NCEP's local table of derived forecasts.
     private const int ExtremeForecastIndex = 199;
@@ -72,6 +72,10 @@ internal sealed class GribHeaders
         if (part.Role == Role.Member)
         {
             message["numberOfForecastsInEnsemble"] = part.Labels.Length;
+            if (_layout.Type.Origin != MemberOrigin.Unstated)
+            {
+                message["generatingProcessIdentifier"] = (long)_layout.Type.Origin;
+            }
         }
         else if (!part.HasAxis)
         {

@@ -45,6 +45,7 @@ internal static class GribIdentity
         )
         {
             Role = RoleOf(message, isSecond),
+            Origin = isSecond ? OriginOf(message) : MemberOrigin.Unstated,
             IsGridRelative = IsGridRelative(message, name, variable),
             Grib2 = isSecond ? CodesOf(message, codes) : null,
         };
@@ -93,6 +94,17 @@ internal static class GribIdentity
         return isComponent
             && (message.Long("resolutionAndComponentFlags") & GridFlags.WindsAlongGrid) > 0
             && message.String("gridType") is not ("regular_ll" or "regular_gg" or "reduced_gg");
+    }
+
+    /// <summary>
+    /// Each centre numbers its own processes, so the number counts only in a message that is marked as ours are.
+    /// </summary>
+    private static MemberOrigin OriginOf(CodesHandle message)
+    {
+        bool isLikeOurs =
+            message.Long("typeOfGeneratingProcess") == GribHeaders.PostProcessed
+            && message.Long("typeOfEnsembleForecast") is null or GribHeaders.UnstatedEnsembleType;
+        return isLikeOurs ? MemberOrigins.Numbered(message.Long("generatingProcessIdentifier")) : MemberOrigin.Unstated;
     }
 
     private static Grib2Codes CodesOf(CodesHandle message, int[] codes) =>

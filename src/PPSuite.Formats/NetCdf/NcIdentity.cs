@@ -53,6 +53,7 @@ internal static partial class NcIdentity
         )
         {
             Role = role,
+            Origin = MemberOrigins.Named(data.Attributes[MemberOrigins.Attribute]),
             ThresholdUnits = coordinates[Coordinate.Threshold]?.Units ?? "",
             IsGridRelative = variable is { IsWindComponent: true } && IsAlongGrid(data, standardName),
         };

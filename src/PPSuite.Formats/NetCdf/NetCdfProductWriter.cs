@@ -63,6 +63,8 @@ internal sealed class NetCdfProductWriter : IProductWriter
         }
     }
 
+    public void AddAttribute(string name, string value) => _file.Describe(NcWriter.Global, [(name, value)]);
+
     public void Finish() => _file.Close();
 
     public void Dispose() => _file.Dispose();
@@ -199,6 +201,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
             ),
             ("units", part.IsDimensionless ? "1" : _layout.Units),
             ("cell_methods", methods == "" ? null : methods),
+            (MemberOrigins.Attribute, part.Role == Role.Member ? _layout.Type.Origin.Name() : null),
         ];
     }
 }

@@ -9,5 +9,8 @@ internal interface IProductWriter : IDisposable
     /// <summary><paramref name="parts"/> has an array on (label, point) for each part of the layout.</summary>
     void Write(int cycle, int lead, IReadOnlyList<float[]> parts);
 
+    /// <summary>For what only the values showed. A format that has no place for text passes it over.</summary>
+    void AddAttribute(string name, string value) { }
+
     void Finish();
 }

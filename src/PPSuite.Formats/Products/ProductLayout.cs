@@ -13,6 +13,7 @@ internal enum Marks
     Fallback = 2,
     Uncalibrated = 4,
     InSample = 8,
+    Extrapolated = 16,
 }
 
 /// <summary>

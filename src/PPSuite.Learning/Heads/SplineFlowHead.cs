@@ -107,7 +107,7 @@ internal sealed class SplineFlowHead : Head
             );
         }
 
-        return new QuantileAverage(flows, [.. flows.Select(_ => 1.0 / flows.Count)]);
+        return new QuantileAverage(flows, [.. flows.Select(_ => 1.0 / flows.Count)], scale.Quantity);
     }
 
     /// <summary>On (spline, part, bin, case), from knots and values on (spline, knot, case).</summary>

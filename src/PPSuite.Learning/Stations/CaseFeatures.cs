@@ -53,6 +53,9 @@ internal sealed class CaseFeatures
         }
     }
 
+    /// <summary>Null where inputs have one scale for all stations.</summary>
+    public StationScaling? Scaling { get; init; }
+
     public int DynamicCount => FixedDynamic + _linear.Regressors.Varying;
 
     public int MemberVariables => _readsMembers ? 1 + _setup.Predictors.Count : 0;
@@ -66,6 +69,7 @@ internal sealed class CaseFeatures
         IForecastData data = input.Data;
         int points = data.Domain.Count;
         LinearCases linear = _linear.Evaluate(input, lead, new(0, points), fold);
+        Scaling?.Apply(linear.Inputs, input.TrainedPoints.Span);
         float[] scales = [.. linear.Scales.Select(scale => scale * _specification.Family.NormalScale())];
         var members = new float[checked(points * data.Members(0) * MemberVariables)];
         for (int variable = 0; variable < MemberVariables; variable++)

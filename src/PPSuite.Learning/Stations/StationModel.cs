@@ -87,6 +87,7 @@ internal sealed class StationModel : IModel, IDisposable
     public void Save(Weights weights)
     {
         _linear.Save(weights);
+        Features.Scaling?.Save(weights);
         Parameters.Save(weights);
     }
 

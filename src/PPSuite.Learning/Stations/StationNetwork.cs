@@ -34,6 +34,9 @@ public abstract class StationNetwork(
     /// <summary>True where the paper validates on day 26 onward of each month.</summary>
     protected virtual bool PaperValidatesOnMonthEnds => false;
 
+    /// <summary>True where the paper scales each input by its deviation at the station.</summary>
+    protected virtual bool PaperScalesByStation => false;
+
     protected abstract Recipe Paper { get; }
 
     public virtual IModel Train(TrainingContext context)
@@ -43,7 +46,9 @@ public abstract class StationNetwork(
         long rows = JoinsLeads ? cases / data.Leads.Count : cases;
         LinearCalibration FirstGuess(LinearSpecification specification) =>
             new LinearFitter(context, specification, keepFolds: true).Fit();
-        StationModel model = Assemble(context.Setup, rows, FirstGuess, stored: null);
+        StationScaling? Scaling(LinearCalibration linear) =>
+            IsPaper(context.Setup) && PaperScalesByStation ? StationScaling.Measure(data, linear) : null;
+        StationModel model = Assemble(context.Setup, rows, FirstGuess, Scaling, stored: null);
 
         using DisposeScope scope = NewDisposeScope();
         var task = new StationTask(model, context, IsPaper(context.Setup) && PaperValidatesOnMonthEnds);
@@ -55,7 +60,13 @@ public abstract class StationNetwork(
     }
 
     public virtual IModel Load(ModelSetup setup, Weights weights) =>
-        Assemble(setup, 0, specification => LinearCalibration.Load(setup, specification, weights), weights);
+        Assemble(
+            setup,
+            0,
+            specification => LinearCalibration.Load(setup, specification, weights),
+            linear => StationScaling.Load(weights, linear.Regressors.Varying),
+            weights
+        );
 
     /// <summary>The default recipe for a record with so many training rows.</summary>
     protected virtual Recipe Sized(long rows) =>
@@ -99,6 +110,7 @@ public abstract class StationNetwork(
         ModelSetup setup,
         long rows,
         Func<LinearSpecification, LinearCalibration> firstGuess,
+        Func<LinearCalibration, StationScaling?> scaling,
         Weights? stored
     )
     {
@@ -108,7 +120,10 @@ public abstract class StationNetwork(
         Recipe recipe = (isPaper ? Paper : Sized(rows)).Settle(setup.Options);
         recipe = recipe with { Networks = setup.Options.Count("networks", recipe.Networks) };
         LinearCalibration linear = firstGuess(specification);
-        var features = new CaseFeatures(setup, linear, specification, ReadsMembers(setup, isPaper), startsRaw: isPaper);
+        var features = new CaseFeatures(setup, linear, specification, ReadsMembers(setup, isPaper), startsRaw: isPaper)
+        {
+            Scaling = scaling(linear),
+        };
         int span = JoinsLeads ? setup.Leads.Count : 1;
         IBackbone Backbone(ParameterSet parameters, InputShape shape) =>
             Build(new(parameters, shape, recipe, setup.Options, isPaper));

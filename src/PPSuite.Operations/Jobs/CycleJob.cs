@@ -48,7 +48,12 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
             | (shortfall == "" ? 0 : Marks.Degraded)
             | (model.Manifest.Training.Covers(_cycle) ? Marks.InSample : 0);
         (string Name, string Text)[] notes = [.. NotesOf(marks, shortfall, method)];
-        StageProducts(model, input.Forecasts, marks, notes);
+        string[] doubts = StageProducts(model, input.Forecasts, marks, notes);
+        if (doubts.Length > 0)
+        {
+            marks |= Marks.Extrapolated;
+            notes = [.. notes, (Applier.ExtrapolatedName, string.Join(' ', doubts))];
+        }
 
         if (!input.IsArchived && !_pipeline.Inputs(_cycle).SequenceEqual(input.Files))
         {
@@ -142,7 +147,8 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
         return site.Untrained(method, isOwnMethod ? input.Forecasts : input.Forecasts with { Predictors = [] });
     }
 
-    private void StageProducts(
+    /// <returns>Where the input lay outside the model's experience.</returns>
+    private string[] StageProducts(
         ModelFile model,
         ForecastRequest forecasts,
         Marks marks,
@@ -152,6 +158,7 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
         RecentRequest? recent = RecentErrors.IsFitted(model) ? RecentFor(model) : null;
         bool isAtStations = _pipeline.Stations is not null || model.Stations is not null;
         Product[] outputs = Publisher.Outputs(site.Forecasts, _pipeline, _cycle);
+        List<string> doubts = [];
         foreach (IGrouping<bool, Product> products in outputs.GroupBy(product => product.OnGrid && isAtStations))
         {
             bool onGrid = products.Key;
@@ -173,8 +180,10 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
                 // Applying says this one by itself.
                 Attributes = [.. notes.Where(note => note.Name != "in_sample")],
             };
-            new Applier(site.Plugins, site.Reporter, default).Apply(request);
+            doubts.AddRange(new Applier(site.Plugins, site.Reporter, default).Apply(request));
         }
+
+        return [.. doubts.Distinct()];
     }
 
     /// <summary>Null where there are no observations, or the archive lacks a predictor of the model.</summary>

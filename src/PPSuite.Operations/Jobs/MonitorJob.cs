@@ -85,13 +85,14 @@ internal sealed class MonitorJob(JobSite site)
     /// <summary><paramref name="cycles"/> are newest first. Null where none has been observed.</summary>
     private VerificationResult? Score(DateTime[] cycles, DateTime now)
     {
-        if (cycles.Length == 0 || site.Observations.Request(cycles[^1], now, site.Reporter) is not { } observations)
+        TimeSpan[] leads = JudgedLeads.Of(site, cycles);
+        if (leads.Length == 0 || site.Observations.Request(cycles[^1], now, site.Reporter) is not { } observations)
         {
             return null;
         }
 
         ForecastRequest raw = site.Forecasts.Request(cycles, site.Reporter);
-        ForecastRequest issued = raw with { Files = [.. cycles.Select(site.Forecasts.Issued)] };
+        ForecastRequest issued = raw with { Files = [.. cycles.Select(site.Forecasts.Issued)], Leads = leads };
         var request = new VerifyRequest(issued, observations with { Control = new() })
         {
             Name = "issued",

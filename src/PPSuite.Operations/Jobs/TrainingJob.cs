@@ -151,7 +151,11 @@ internal sealed class TrainingJob(JobSite site)
         ForecastRequest raw = site.Forecasts.Request(trial, site.Reporter);
         string ours = Issue(candidate, raw);
         (IReadOnlyList<string> theirs, string rivalName) = IssueRival(rival, raw);
-        var request = new VerifyRequest(raw with { Files = [ours] }, observations with { Control = new() })
+
+        // With no lead after the cut-off, all are judged. The trial corrects none of them with observations.
+        TimeSpan[] leads = JudgedLeads.Of(site, trial);
+        ForecastRequest judged = raw with { Files = [ours], Leads = leads.Length > 0 ? leads : null };
+        var request = new VerifyRequest(judged, observations with { Control = new() })
         {
             Reference = theirs,
             ScoresCoherence = false,

@@ -13,6 +13,9 @@ internal sealed class LinearFitter(TrainingContext context, LinearSpecification 
     // Each fold is padded to whole vectors.
     private const int PaddingCases = 40;
 
+    // A record of a sliver of the year is weighed against this many days on which no slope helped.
+    private const double DaysOfDoubt = 3;
+
     // The sample has about this many pairs of a point and a lead.
     private const int SampledCells = 1200;
     private const int FewestSampledPoints = 32;
@@ -96,6 +99,16 @@ internal sealed class LinearFitter(TrainingContext context, LinearSpecification 
         record.RemoveBias(bias);
     }
 
+    /// <summary>
+    /// How strongly slopes are drawn towards those of the raw forecast. What held in a part of the year may have been
+    /// that part's weather, which folds of the same days cannot tell.
+    /// </summary>
+    private double Doubt()
+    {
+        int days = _data.Cycles.DistinctBy(cycle => cycle.Date).Count();
+        return DaysOfDoubt * (1 - Calendar.ShareOfYear(_data.Cycles)) / days;
+    }
+
     private float[] Heights(int point)
     {
         (float aboveModel, float aboveSea) = _regressors.Height(_data.Domain, point);
@@ -119,7 +132,8 @@ internal sealed class LinearFitter(TrainingContext context, LinearSpecification 
             _data.Leads.Count,
             local && _data.Domain.Count > 1,
             specification.Family,
-            specification.Bounding
+            specification.Bounding,
+            Doubt()
         );
     }
 }

@@ -102,7 +102,14 @@ internal sealed class PointRecord
     /// regressors that do not vary. The first step is least squares, which finds a large bias at once.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Expansion Expand(CrpsKernel kernel, double[] location, double[] logScale, float[] constants, bool first)
+    public Expansion Expand(
+        CrpsKernel kernel,
+        double[] location,
+        double[] logScale,
+        float[] constants,
+        double doubt,
+        bool first
+    )
     {
         int k = _count + constants.Length;
         int size = Quadratic.Size(k);
@@ -148,6 +155,14 @@ internal sealed class PointRecord
             expansion.Crps += Vector.Sum(total);
             Accumulate(block, muWeight, mu, constants, weighted, expansion.Location.AsSpan(cell * size, size));
             Accumulate(block, etaWeight, eta, constants, weighted, expansion.LogScale.AsSpan(cell * size, size));
+
+            // A ridge in proportion to each slope's own evidence. Every level of the fit then shares it.
+            for (int slope = 1; slope < _count; slope++)
+            {
+                int diagonal = cell * size + slope * k + slope;
+                expansion.Location[diagonal] *= 1 + doubt;
+                expansion.LogScale[diagonal] *= 1 + doubt;
+            }
         }
 
         return expansion;

@@ -9,7 +9,8 @@ internal sealed class ScoringFit(
     int leads,
     bool hasPointLevels,
     Family family,
-    Bounding bounding
+    Bounding bounding,
+    double doubt
 )
 {
     // Censoring flattens the loss, so that scoring needs more steps.
@@ -43,7 +44,7 @@ internal sealed class ScoringFit(
         {
             Parallel.For(0, records.Length, options, i =>
                 expansions[i] = records[i]
-                    .Expand(_kernel, fits[i].Location, fits[i].LogScale, constants(records[i].Point), step == 0)
+                    .Expand(_kernel, fits[i].Location, fits[i].LogScale, constants(records[i].Point), doubt, step == 0)
             );
             double[][] locations = [.. expansions.Select(e => e.Location)];
             double[][] scales = [.. expansions.Select(e => e.LogScale)];
@@ -73,7 +74,7 @@ internal sealed class ScoringFit(
         for (int step = 0; step < _steps; step++)
         {
             double before = fit.Crps;
-            fit = Solve(record.Expand(_kernel, fit.Location, fit.LogScale, [], step == 0));
+            fit = Solve(record.Expand(_kernel, fit.Location, fit.LogScale, [], doubt, step == 0));
             if (step > 1 && Math.Abs(fit.Crps - before) <= Settled * before)
             {
                 break;

@@ -7,6 +7,7 @@ namespace PPSuite.Tests;
 /// <summary>
 /// The pages in Debian's Chromium. With PPSUITE_SCREENSHOTS set to a folder, it leaves pictures of them there.
 /// </summary>
+[Trait(Slow.Key, Slow.Value)]
 public class BrowserTests : Site
 {
     private const string Hostile = "<script>";

@@ -13,6 +13,7 @@ public sealed class Demo : Workspace
     public string Latest => "./d/incoming/" + Path.GetFileName(Directory.GetDirectories(At("d/incoming")).Max());
 }
 
+[Trait(Slow.Key, Slow.Value)]
 public class DemoTests(Demo demo) : IClassFixture<Demo>
 {
     private string Apply => $"apply --model ./d/models/emos.ppm --forecasts {demo.Latest}";

@@ -2,6 +2,7 @@ using System.Text.Json;
 
 namespace PPSuite.Tests;
 
+[Trait(Slow.Key, Slow.Value)]
 public class RealDataTests : Workspace
 {
     private static string Data => RealDataFactAttribute.Folder;

@@ -88,6 +88,7 @@ public class AutoTests
     [Theory]
     [InlineData("auto")]
     [InlineData("generative")]
+    [Trait(Slow.Key, Slow.Value)]
     public void Method_ConformsToTheContract(string method)
     {
         var notes = new Notes();

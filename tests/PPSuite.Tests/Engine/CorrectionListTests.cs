@@ -12,7 +12,7 @@ public class CorrectionListTests : Workspace
         var twice = new Fake("twice", value => 2 * value);
         using (ICorrector chain = new CorrectionList(add, new Fake("idle", null), twice).Open(null))
         {
-            Forecast result = chain.Correct(DateTime.UnixEpoch, [new MemberForecast([3], 1)]).Single();
+            Forecast result = chain.Correct(null, _ => [new MemberForecast([3], 1)]).Single();
             Assert.Equal(8, ((MemberForecast)result).Member(0)[0]);
             Assert.Equal(["add", "twice"], chain.Attributes.Select(attribute => attribute.Name));
         }
@@ -53,8 +53,10 @@ public class CorrectionListTests : Workspace
 
         public ICorrector Open(CorrectionContext context) => change is null ? null : this;
 
-        public IEnumerable<Forecast> Correct(DateTime cycle, IEnumerable<Forecast> forecasts) =>
-            forecasts.Cast<MemberForecast>().Select(forecast => new MemberForecast([change(forecast.Member(0)[0])], 1));
+        public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before) =>
+            before(input)
+                .Cast<MemberForecast>()
+                .Select(forecast => new MemberForecast([change(forecast.Member(0)[0])], 1));
 
         public void Finish() { }
 

@@ -5,6 +5,7 @@ using PPSuite.Formats.Files;
 
 namespace PPSuite.Tests;
 
+[Trait(Slow.Key, Slow.Value)]
 public class ClusterTests : Site
 {
     private const string Password = "simulated-secret";

@@ -98,6 +98,7 @@ public class ConfigurationTests : Site
     }
 
     [Fact]
+    [Trait(Slow.Key, Slow.Value)]
     public void Daemon_TakesUpAnEdit_AndKeepsTheLastGoodSuite()
     {
         Configure("", "p: method: raw");

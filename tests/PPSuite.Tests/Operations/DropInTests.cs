@@ -2,6 +2,7 @@ using System.Diagnostics;
 
 namespace PPSuite.Tests;
 
+[Trait(Slow.Key, Slow.Value)]
 public class DropInTests : Site
 {
     [Fact]

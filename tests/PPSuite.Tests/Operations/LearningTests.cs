@@ -5,6 +5,7 @@ using PPSuite.Operations.State;
 
 namespace PPSuite.Tests;
 
+[Trait(Slow.Key, Slow.Value)]
 public class LearningTests : Site
 {
     private const string Observed = "observations: { path: \"metar/{time:yyyyMMdd}/*.txt\" }";

@@ -9,6 +9,7 @@ namespace PPSuite.Tests;
 public class PipelineKindTests : Site
 {
     [Fact]
+    [Trait(Slow.Key, Slow.Value)]
     public void Grid_LearnsFromAnalyses_AndServesFromItsArchive()
     {
         Write(

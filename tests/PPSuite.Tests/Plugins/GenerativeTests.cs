@@ -7,6 +7,7 @@ public class GenerativeTests
     [Theory]
     [InlineData(0.0)]
     [InlineData(0.9)]
+    [Trait(Slow.Key, Slow.Value)]
     public void Scenarios_LearnWhetherLeadsErrTogether(double correlation)
     {
         SimulatedData data = new(cycles: 200, members: 1);

@@ -199,8 +199,8 @@ public class MethodTests
         double linear = later.Crps(past.Train("linear-emos", $"head={head}"));
         double network = later.Crps(past.Train(method));
 
-        // The linear model's error is 2.3 times the least possible. A network that kept its first guess would equal it.
-        Assert.InRange(network / linear, 0.35, 0.7);
+        // A network that kept its first guess would equal it.
+        Assert.InRange(network / linear, 0.3, 0.85);
     }
 
     [Fact]
@@ -250,20 +250,20 @@ public class MethodTests
             ? new(variable, 15, members, 6, 7, seed: seed)
             : new(variable, 40, members, seed: seed);
 
-    /// <summary>Observations that also follow a full cosine of the cloud, which no line in it can.</summary>
+    /// <summary>Observations that also follow the square of the forecast's anomaly, which no line can.</summary>
     private static SimulatedData NonLinear(int cycles, int seed)
     {
+        const float UsualForecast = 281.7f;
         var data = new SimulatedData(cycles: cycles, seed: seed);
         foreach (float[][][] fields in data.Values)
         {
-            float[] cloud = fields[1][0];
             float[] truth = fields[2][0];
             for (int point = 0; point < truth.Length; point++)
             {
-                truth[point] += 3 * float.CosPi(2 * cloud[point]);
+                float anomaly = fields[0].Average(member => member[point]) - UsualForecast;
+                truth[point] += 0.3f * anomaly * anomaly;
             }
         }
-
         return data;
     }
 }

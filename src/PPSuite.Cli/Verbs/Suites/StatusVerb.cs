@@ -2,6 +2,7 @@ using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Products;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
 using PPSuite.Operations.Status;
@@ -105,6 +106,14 @@ internal sealed class StatusVerb : SuiteVerb
         if (status.Training is { } training)
         {
             output.Line($"  Last training, {Text.Time(training.At)}: {training.Message}");
+        }
+
+        if (
+            status.Runs.FirstOrDefault(run => run.HasProducts) is { } latest
+            && latest.Marks.HasFlag(Marks.Extrapolated)
+        )
+        {
+            output.Line($"  Latest product, {Text.Time(latest.Cycle)}: {latest.Message}");
         }
 
         output.Table(

@@ -49,7 +49,7 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
         OptionValues options = context.Setup.Options;
         double budget = Budget(options.Text("budget", UsualBudget));
         AutoPlan plan = AutoPlan.For(catalog, context, budget, options.Settled.GetValueOrDefault("candidates"));
-        ReportPlan(plan, context.Setup.Reporter);
+        ReportPlan(plan, TrialFolds.LookForward(context.Data.Cycles), context.Setup.Reporter);
 
         var trial = new CrossValidation(context, plan);
         Dictionary<Candidate, float[]> heldOut = TryCandidates(plan, trial, context.Setup.Reporter);
@@ -65,7 +65,7 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
             if (failed is null)
             {
                 ReportBlend(context, candidates, blend);
-                return Assemble(kept, blend, trained, options);
+                return Assemble(kept, blend, trained, context.Setup);
             }
 
             heldOut.Remove(failed);
@@ -85,7 +85,7 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
             parts.Add(Candidate.Named(catalog, name).Load(setup, weights));
         }
 
-        return new BlendModel([.. parts], weights[BlendModel.SharesName]);
+        return new BlendModel([.. parts], weights[BlendModel.SharesName], setup.Quantity);
     }
 
     /// <summary>In seconds, and zero for text that is no length of time.</summary>
@@ -140,15 +140,16 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
     }
 
     /// <summary>
-    /// Lets go of the parts that are not kept, and settles in <paramref name="options"/> what loading needs.
+    /// Lets go of the parts that are not kept, and settles in the options what loading needs.
     /// </summary>
     private static BlendModel Assemble(
         Candidate[] kept,
         Blend blend,
         Dictionary<Candidate, BlendPart> trained,
-        OptionValues options
+        ModelSetup setup
     )
     {
+        OptionValues options = setup.Options;
         foreach (Candidate unused in trained.Keys.Except(kept))
         {
             trained[unused].Dispose();
@@ -164,14 +165,21 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
             }
         }
 
-        return new(parts, [.. blend.Weights.Where(weight => weight > 0).Select(weight => (float)weight)]);
+        return new(
+            parts,
+            [.. blend.Weights.Where(weight => weight > 0).Select(weight => (float)weight)],
+            setup.Quantity
+        );
     }
 
-    private static void ReportPlan(AutoPlan plan, IReporter reporter)
+    private static void ReportPlan(AutoPlan plan, bool looksForward, IReporter reporter)
     {
         string names = Text.Some(plan.Candidates.Select(candidate => candidate.Name), MostCandidatesNamed);
         string leftOut = plan.OverBudget.Length > 0 ? $" The budget leaves out {Text.Some(plan.OverBudget)}." : "";
-        reporter.Info($"auto tries {names}, on {Text.Count(plan.Folds.Length, "held-out fold")} of days.{leftOut}");
+        reporter.Info(
+            $"auto tries {names}, on {Text.Count(plan.Folds.Length, "held-out fold")} of "
+                + $"{(looksForward ? "later " : "")}days.{leftOut}"
+        );
     }
 
     private static void ReportFailure(Candidate candidate, Exception error, IReporter reporter) =>

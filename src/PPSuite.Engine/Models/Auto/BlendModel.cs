@@ -25,7 +25,7 @@ internal sealed record BlendPart(string Name, IModel Model, ForecastContext? Con
 }
 
 /// <summary>The weighted mean of its parts' quantile functions.</summary>
-internal sealed class BlendModel(BlendPart[] parts, float[] shares) : IModel, IDisposable
+internal sealed class BlendModel(BlendPart[] parts, float[] shares, Quantity quantity) : IModel, IDisposable
 {
     public const string SharesName = "blend";
 
@@ -35,7 +35,9 @@ internal sealed class BlendModel(BlendPart[] parts, float[] shares) : IModel, ID
         IEnumerable<DistributionForecast[]> byLead = input.Data.Leads.Select(_ => Array.Empty<DistributionForecast>());
         foreach (BlendPart part in parts)
         {
-            byLead = byLead.Zip(part.Predict(input), (earlier, own) => earlier.Append(own.AsDistribution()).ToArray());
+            byLead = byLead.Zip(part.Predict(input), (earlier, own) =>
+                earlier.Append(own.WithTails(quantity)).ToArray()
+            );
         }
 
         return byLead.Select(Average);
@@ -59,5 +61,7 @@ internal sealed class BlendModel(BlendPart[] parts, float[] shares) : IModel, ID
     }
 
     private DistributionForecast Average(DistributionForecast[] forecasts) =>
-        forecasts is [var only] ? only : new QuantileAverage(forecasts, [.. shares.Select(share => (double)share)]);
+        forecasts is [var only]
+            ? only
+            : new QuantileAverage(forecasts, [.. shares.Select(share => (double)share)], quantity);
 }

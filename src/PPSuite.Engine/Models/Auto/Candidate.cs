@@ -27,9 +27,14 @@ internal sealed record Candidate(IMethod Method, bool UsesContext)
 
     public BlendPart Train(TrainingContext outer, ITrainingData data)
     {
-        ForecastContext? derived = UsesContext ? ForecastContext.Fit(outer.Setup, data) : null;
+        ForecastContext? derived = null;
+        if (UsesContext)
+        {
+            (derived, data) = ForecastContext.Fit(outer.Setup, data);
+        }
+
         ModelSetup setup = SetupFor(outer.Setup, derived, []);
-        IModel model = Method.Train(outer.ForPart() with { Setup = setup, Data = derived?.Over(data, null) ?? data });
+        IModel model = Method.Train(outer.ForPart() with { Setup = setup, Data = data });
         return new(Name, model, derived, setup.Options);
     }
 

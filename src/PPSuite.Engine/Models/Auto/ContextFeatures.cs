@@ -16,17 +16,17 @@ internal sealed class ContextFeatures
     private readonly ModelSetup _setup;
     private readonly WorkingScale _scale;
     private readonly float[] _usual;
-    private readonly float[] _memberWeights;
+    private readonly bool _weighsMembers;
     private readonly Feature[] _features;
     private readonly Lazy<int[][]> _neighbours;
 
     /// <summary><paramref name="usual"/> is each trained point's mean forecast.</summary>
-    public ContextFeatures(ModelSetup setup, float[] usual, float[] memberWeights)
+    public ContextFeatures(ModelSetup setup, float[] usual, bool weighsMembers)
     {
         _setup = setup;
         _scale = WorkingScale.For(setup.Quantity);
         _usual = usual;
-        _memberWeights = memberWeights;
+        _weighsMembers = weighsMembers;
         _features = [.. Enum.GetValues<Feature>().Where(IsSupported)];
         _neighbours = new(() => Neighbours.Nearest(setup.Domain, FarStations));
     }
@@ -52,7 +52,14 @@ internal sealed class ContextFeatures
     public IEnumerable<Quantity> Quantities => _features.Select(feature => new Quantity($"context {feature}", "1"));
 
     /// <returns>The features on (feature, point). <paramref name="means"/> are on (lead, point).</returns>
-    public float[] Derive(IForecastData data, int[] trained, int cycle, int lead, float[][] means)
+    public float[] Derive(
+        IForecastData data,
+        int[] trained,
+        int cycle,
+        int lead,
+        float[][] means,
+        float[] memberWeights
+    )
     {
         int points = data.Domain.Count;
         float[] own = means[lead];
@@ -65,7 +72,14 @@ internal sealed class ContextFeatures
         for (int point = 0; point < points; point++)
         {
             (float dayMean, float dayRange) = MeanAndRange(day, point);
-            (float weighted, float skew, float wetShare) = ShapeOfEnsemble(data, cycle, lead, point, own[point]);
+            (float weighted, float skew, float wetShare) = ShapeOfEnsemble(
+                data,
+                cycle,
+                lead,
+                point,
+                own[point],
+                memberWeights
+            );
             for (int index = 0; index < _features.Length; index++)
             {
                 Feature feature = _features[index];
@@ -135,7 +149,7 @@ internal sealed class ContextFeatures
             Feature.Near => stations > 2,
             Feature.Far => stations > 2 * NearStations,
             Feature.Northward or Feature.Eastward => stations > 3,
-            Feature.Members => _memberWeights.Length > 1,
+            Feature.Members => _weighsMembers,
             Feature.Skew => _setup.Members >= FewestMembersForShape,
             _ => _setup.Members >= FewestMembersForShape && _setup.Quantity.HasMassAtLower,
         };
@@ -162,11 +176,12 @@ internal sealed class ContextFeatures
         int cycle,
         int lead,
         int point,
-        float mean
+        float mean,
+        float[] memberWeights
     )
     {
         int members = data.Members(0);
-        bool hasWeights = members == _memberWeights.Length;
+        bool hasWeights = members == memberWeights.Length;
         float weighted = hasWeights ? 0 : float.NaN;
         float cubes = 0;
         float squares = 0;
@@ -179,7 +194,7 @@ internal sealed class ContextFeatures
             squares += away * away;
             if (hasWeights)
             {
-                weighted += _memberWeights[member] * away;
+                weighted += memberWeights[member] * away;
             }
 
             if (value > _scale.Quantity.Lower + LeastWetAmount)

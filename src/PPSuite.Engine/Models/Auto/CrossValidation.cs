@@ -24,7 +24,12 @@ internal sealed class CrossValidation
             Math.Max(MostCases / (FewestCyclesInFold * fieldsInRound), FewestPoints)
         );
         int heldCycles = Math.Max(MostCases / (fieldsInRound * _points.Count), FewestCyclesInFold);
-        _folds = [.. plan.Folds.Select(fold => MakeFold(fold, plan.Stride, heldCycles))];
+        _folds =
+        [
+            .. TrialFolds
+                .Of(_data.Cycles, plan.Folds)
+                .Select(split => Thinned(split.Training, split.Held, plan.Stride, heldCycles)),
+        ];
 
         (int Cycle, int Lead, int Point)[] cases = [.. Cases()];
         Observed = [.. cases.Select(each => _data.Truth(each.Cycle, each.Lead)[each.Point])];
@@ -64,13 +69,8 @@ internal sealed class CrossValidation
         return [.. quantiles];
     }
 
-    private Fold MakeFold(int fold, int stride, int heldCycles)
-    {
-        int[] folds = Calendar.FoldsOf(_data.Cycles);
-        ILookup<bool, int> isHeld = Enumerable.Range(0, folds.Length).ToLookup(cycle => folds[cycle] == fold);
-        int[] training = [.. isHeld[false]];
-        return new(Samples.AtMost(training, training.Length / stride), Samples.AtMost([.. isHeld[true]], heldCycles));
-    }
+    private static Fold Thinned(int[] training, int[] held, int stride, int heldCycles) =>
+        new(Samples.AtMost(training, training.Length / stride), Samples.AtMost(held, heldCycles));
 
     private IEnumerable<(int Cycle, int Lead, int Point)> Cases()
     {

@@ -22,7 +22,7 @@ internal sealed class ForecastContext
         _usual = usual;
         _memberWeights = memberWeights;
         _scale = WorkingScale.For(setup.Quantity);
-        _features = new(setup, usual, memberWeights);
+        _features = new(setup, usual, weighsMembers: memberWeights.Length > 1);
     }
 
     public IEnumerable<Quantity> Quantities => _features.Quantities;
@@ -30,7 +30,10 @@ internal sealed class ForecastContext
     public static ForecastContext Load(ModelSetup setup, Weights weights) =>
         new(setup, weights["context.usual"], weights["context.members"]);
 
-    public static ForecastContext Fit(ModelSetup setup, ITrainingData data)
+    /// <returns>
+    /// Also the data to train on, whose member weights have not seen the errors that they stand beside.
+    /// </returns>
+    public static (ForecastContext Context, ITrainingData Data) Fit(ModelSetup setup, ITrainingData data)
     {
         WorkingScale scale = WorkingScale.For(setup.Quantity);
         var usual = new RunningMoments[data.Domain.Count];
@@ -48,7 +51,13 @@ internal sealed class ForecastContext
             }
         }
 
-        return new(setup, [.. usual.Select(each => each.Count > 0 ? (float)each.Mean : float.NaN)], members.Solve());
+        float[] usualMeans = [.. usual.Select(each => each.Count > 0 ? (float)each.Mean : float.NaN)];
+        var context = new ForecastContext(setup, usualMeans, members.Solve());
+        float[][] unseeing = members.SolveByCycle();
+        return (
+            context,
+            new Extended(context, data, [.. Enumerable.Range(0, data.Domain.Count)], cycle => unseeing[cycle])
+        );
     }
 
     public void Save(Weights weights)
@@ -57,17 +66,19 @@ internal sealed class ForecastContext
         weights.Add("context.members", _memberWeights);
     }
 
-    /// <summary>
-    /// The data with the further variables. <paramref name="trainedPoints"/> is null where its points are those of
-    /// training.
-    /// </summary>
-    public ITrainingData Over(IForecastData data, ReadOnlyMemory<int>? trainedPoints) =>
-        new Extended(this, data, trainedPoints?.ToArray() ?? [.. Enumerable.Range(0, data.Domain.Count)]);
+    /// <summary>The data with the further variables.</summary>
+    public IForecastData Over(IForecastData data, ReadOnlyMemory<int> trainedPoints) =>
+        new Extended(this, data, trainedPoints.ToArray(), _ => _memberWeights);
 
     private static float[] MeansOf(IForecastData data, int cycle, int lead, WorkingScale scale) =>
         EnsembleSummary.Of(data, cycle, lead, 0, scale, new(0, data.Domain.Count)).Means;
 
-    private sealed class Extended(ForecastContext context, IForecastData data, int[] trained) : DataView(data)
+    private sealed class Extended(
+        ForecastContext context,
+        IForecastData data,
+        int[] trained,
+        Func<int, float[]> memberWeightsOf
+    ) : DataView(data)
     {
         private readonly ConcurrentDictionary<int, float[][]> _means = new();
         private readonly ConcurrentDictionary<(int Cycle, int Lead), float[]> _derived = new();
@@ -98,7 +109,14 @@ internal sealed class ForecastContext
                 _derived.Clear();
             }
 
-            float[] values = context._features.Derive(Inner, trained, cycle, lead, _means.GetOrAdd(cycle, MeansByLead));
+            float[] values = context._features.Derive(
+                Inner,
+                trained,
+                cycle,
+                lead,
+                _means.GetOrAdd(cycle, MeansByLead),
+                memberWeightsOf(cycle)
+            );
             _derived[(cycle, lead)] = values;
             return values;
         }

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace PPSuite.Engine.Models.Auto;
 
 /// <summary>
@@ -15,7 +17,8 @@ internal sealed class MemberWeightFit
     private readonly ITrainingData _data;
     private readonly WorkingScale _scale;
     private readonly double[] _departures;
-    private readonly double[] _quadratic;
+    private readonly int[] _folds;
+    private readonly double[][] _byFold;
     private readonly int _stride;
     private int _cases;
 
@@ -25,7 +28,8 @@ internal sealed class MemberWeightFit
         _data = data;
         _scale = scale;
         _departures = new double[members];
-        _quadratic = new double[Quadratic.Size(members)];
+        _folds = Calendar.FoldsOf(data.Cycles);
+        _byFold = [.. Enumerable.Range(0, Calendar.Folds).Select(_ => new double[Quadratic.Size(members)])];
         _stride = (int)Math.Max(TrainingCost.CellsOf(data) * members * members / MostOperations, 1);
     }
 
@@ -57,20 +61,36 @@ internal sealed class MemberWeightFit
                     );
                 }
 
-                Quadratic.AddCase(_quadratic, _departures, error, 1);
+                Quadratic.AddCase(_byFold[_folds[cycle]], _departures, error, 1);
             }
 
             _cases++;
         }
     }
 
-    public float[] Solve()
+    /// <summary>
+    /// For each cycle, the weights that did not see its fold. With any others, a method would take their fit to its
+    /// held-out errors for skill.
+    /// </summary>
+    public float[][] SolveByCycle()
+    {
+        float[][] byFold = [.. Enumerable.Range(0, Calendar.Folds).Select(fold => Solve(leftOut: fold))];
+        return [.. _folds.Select(fold => byFold[fold])];
+    }
+
+    public float[] Solve(int? leftOut = null)
     {
         int members = _departures.Length;
-        double variance = Enumerable.Range(0, members).Average(member => _quadratic[member * members + member]);
+        var quadratic = new double[Quadratic.Size(members)];
+        foreach (double[] fold in _byFold.Where((_, fold) => fold != leftOut))
+        {
+            TensorPrimitives.Add(quadratic, fold, quadratic);
+        }
+
+        double variance = Enumerable.Range(0, members).Average(member => quadratic[member * members + member]);
         double ridge = variance * PenaltyDaysPerMember * members / _data.Cycles.Count + 1e-9;
         var weights = new double[members];
-        Quadratic.Minimise(_quadratic, [.. Enumerable.Repeat(ridge, members)], weights);
+        Quadratic.Minimise(quadratic, [.. Enumerable.Repeat(ridge, members)], weights);
         return [.. weights.Select(weight => (float)weight)];
     }
 }

@@ -60,15 +60,12 @@ internal static class UsualCandidates
         bool fitsInMemory = !candidate.UsesContext || TrainingCost.CellsOf(data) <= MostCellsWithContext;
 
         // emos is tried on any record, so that there is always a candidate.
-        bool hasEnoughCycles = method.MinimumCycles <= FewestTrainingCycles(data) || method.Name == "emos";
+        bool hasEnoughCycles =
+            method.MinimumCycles <= TrialFolds.FewestTrainingCycles(data.Cycles) || method.Name == "emos";
         return method.TrainsOn(data.Domain.IsGrid)
             && method.Kind != MethodKind.Point
             && hasEnoughMembers
             && hasEnoughCycles
             && fitsInMemory;
     }
-
-    /// <summary>What is left when the largest fold is held out.</summary>
-    private static int FewestTrainingCycles(ITrainingData data) =>
-        data.Cycles.Count - Calendar.FoldsOf(data.Cycles).CountBy(fold => fold).Max(fold => fold.Value);
 }

@@ -1,0 +1,88 @@
+namespace PPSuite.Engine.Corrections;
+
+/// <summary>
+/// How a forecast at one point is changed away from a model's experience. Values are on the working scale.
+/// </summary>
+internal static class CautionRules
+{
+    // Errors in a season that was never seen are larger than in the one that was, and their bias is less sure.
+    private const double Widening = 1.15;
+
+    // The slope of a bounded quantity beyond its edge. The least exceeds what stretching can take from any percentile.
+    private const double LeastSlope = 0.6;
+    private const double MostSlope = 1.6;
+
+    // An unbounded quantity's spread grows by at most this share beyond its edge.
+    private const double MostGrowth = 0.3;
+
+    // A fade takes at least this many deviations of the error, so that it cannot outrun the rise of the forecast.
+    private const double LeastFadeInDeviations = 4;
+
+    /// <summary>
+    /// From 0 at the edge of a range, towards 1 at several times its <paramref name="reach"/> beyond.
+    /// </summary>
+    public static double Strangeness(double excess, double reach) =>
+        reach > 0 ? 1 - Math.Exp(-Math.Pow(excess / reach, 2)) : 0;
+
+    /// <summary>The move of the median, and the factor on the spread about it.</summary>
+    /// <param name="at">The model's forecast for the input as it was held.</param>
+    /// <param name="strangeness">That of the season and the predictors, from 0 to 1.</param>
+    /// <param name="scale">The quantity's.</param>
+    public static (double Shift, double Factor) For(CautionCase at, double strangeness, WorkingScale scale)
+    {
+        bool isBounded = scale.Quantity.Lower is not null;
+        double reach = Math.Max((at.HighEdge - at.LowEdge) / 2, LeastFadeInDeviations * at.Deviation);
+        double fade = isBounded ? strangeness : 1 - (1 - strangeness) * (1 - Strangeness(at.Excess, reach));
+        (double shift, double factor) = Fade(at, fade, isAmount: scale.Quantity.HasMassAtLower);
+        if (!isBounded)
+        {
+            double growth = MostGrowth * (1 - strangeness) * Math.Abs(at.Excess) / (Math.Abs(at.Excess) + reach);
+            return (shift + at.Excess, factor * (1 + growth));
+        }
+
+        if (at.Excess <= 0)
+        {
+            return (shift + at.Excess, factor);
+        }
+
+        // The forecast keeps the ratio to the raw one that it had at the edge, and its spread grows as the root.
+        double edge = at.HighEdge - scale.Lower + at.Deviation;
+        double median = at.Median + shift - scale.Lower;
+        double slope = Math.Clamp((median + at.Deviation) / edge, LeastSlope, MostSlope);
+        double stretch = Math.Sqrt(1 + at.Excess / Math.Max(edge, median));
+        return (shift + slope * at.Excess, factor * stretch);
+    }
+
+    /// <summary>
+    /// Towards the raw forecast less its lasting bias. No such shift describes an amount, which is mostly zero, so that
+    /// only widens.
+    /// </summary>
+    private static (double Shift, double Factor) Fade(CautionCase at, double fade, bool isAmount)
+    {
+        if (isAmount)
+        {
+            return (0, double.Lerp(1, Widening, fade));
+        }
+
+        double plainMedian = at.RawMean - at.Excess + at.Bias;
+
+        // A single value has no spread to widen.
+        double plainFactor = at.Spread > 0 ? Widening * at.Deviation / at.Spread : 1;
+        return (fade * (plainMedian - at.Median), double.Lerp(1, plainFactor, fade));
+    }
+}
+
+/// <summary>
+/// What <see cref="CautionRules"/> needs of one point. <c>Median</c> and <c>Spread</c> are the model's, and <c>Bias</c>
+/// and <c>Deviation</c> those of the raw forecast in training.
+/// </summary>
+internal readonly record struct CautionCase(
+    double RawMean,
+    double Excess,
+    double LowEdge,
+    double HighEdge,
+    double Median,
+    double Spread,
+    double Bias,
+    double Deviation
+);

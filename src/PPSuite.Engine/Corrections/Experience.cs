@@ -1,0 +1,68 @@
+using System.Text.Json.Serialization;
+using PPSuite.Engine.Models;
+
+namespace PPSuite.Engine.Corrections;
+
+/// <summary>The least and the most that an input's ensemble mean was at any point, on its working scale.</summary>
+internal sealed record SeenRange(float Least, float Most);
+
+/// <summary>
+/// What the manifest says of a model's experience. <c>Deviations</c> are those of the raw forecast's error by lead,
+/// about each point's bias.
+/// </summary>
+internal sealed record ExperienceSummary(int[] DaysOfYear, SeenRange[] Inputs, float[] Deviations);
+
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    GenerationMode = JsonSourceGenerationMode.Metadata,
+    RespectNullableAnnotations = true
+)]
+[JsonSerializable(typeof(ExperienceSummary))]
+internal sealed partial class ExperienceJson : JsonSerializerContext;
+
+/// <summary>
+/// What a model has seen, and the plain forecast that it falls back on elsewhere. Values are on the working scale. In
+/// each array, one more point stands for those that training never saw.
+/// </summary>
+/// <param name="Summary">What holds for all points.</param>
+/// <param name="Edges">On (variable, point, low or high): the range in which the model is taken at its word.</param>
+/// <param name="Biases">On (lead, point): the part of the raw forecast's bias that is likely to last all year.</param>
+/// <param name="Sizes">For each point, how large its errors are beside those of all.</param>
+internal sealed record Experience(ExperienceSummary Summary, float[] Edges, float[] Biases, float[] Sizes)
+{
+    private const string SectionName = "experience";
+    private const string EdgesName = $"{ModelFile.HostPrefix}experience.edges";
+    private const string BiasesName = $"{ModelFile.HostPrefix}experience.biases";
+    private const string SizesName = $"{ModelFile.HostPrefix}experience.sizes";
+
+    /// <summary>Null for a model that has none.</summary>
+    public static Experience? Of(ModelFile model)
+    {
+        if (model.Section(SectionName, ExperienceJson.Default.ExperienceSummary) is not { } summary)
+        {
+            return null;
+        }
+
+        return new(summary, model.Weights[EdgesName], model.Weights[BiasesName], model.Weights[SizesName]);
+    }
+
+    public ModelFile AddTo(ModelFile model) =>
+        model
+            .WithSection(SectionName, Summary, ExperienceJson.Default.ExperienceSummary)
+            .WithArray(EdgesName, Edges, Summary.Inputs.Length, Sizes.Length, 2)
+            .WithArray(BiasesName, Biases, Summary.Deviations.Length, Sizes.Length)
+            .WithArray(SizesName, Sizes, Sizes.Length);
+
+    public (float Low, float High) EdgesAt(int variable, int trainedPoint)
+    {
+        int at = 2 * Index(variable, trainedPoint);
+        return (Edges[at], Edges[at + 1]);
+    }
+
+    public float BiasAt(int lead, int trainedPoint) => Biases[Index(lead, trainedPoint)];
+
+    public float DeviationAt(int lead, int trainedPoint) => Summary.Deviations[lead] * Sizes[Index(0, trainedPoint)];
+
+    private int Index(int row, int trainedPoint) =>
+        row * Sizes.Length + (trainedPoint < 0 ? Sizes.Length - 1 : trainedPoint);
+}

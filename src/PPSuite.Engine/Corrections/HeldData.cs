@@ -1,0 +1,114 @@
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Engine.Corrections;
+
+/// <summary>
+/// One variable at one lead. <c>Means</c> are the raw ensemble's, and <c>Excess</c> is how far each lies above its
+/// edge, or below with a minus, on the working scale. <c>Members</c> is null where none does.
+/// </summary>
+internal sealed record HeldField(float[] Means, float[] Excess, float[]? Members);
+
+/// <summary>
+/// One cycle with each ensemble moved back to the edge of a model's experience, where it lies beyond.
+/// </summary>
+internal sealed class HeldData(PredictionInput input, Experience experience, WorkingScale[] scales)
+    : DataView(input.Data)
+{
+    // Of a larger cycle, only the lead in hand is kept.
+    private const long MostValuesKept = 32_000_000;
+
+    // On (lead, variable).
+    private readonly HeldField?[] _fields = new HeldField[input.Data.Leads.Count * scales.Length];
+
+    private bool IsLarge => (long)_fields.Length * Members(0) * Domain.Count > MostValuesKept;
+
+    public override ReadOnlySpan<float> Field(int cycle, int lead, int variable, int member)
+    {
+        if (cycle == input.Cycle && At(lead, variable).Members is { } members)
+        {
+            return members.AsSpan(member * Domain.Count, Domain.Count);
+        }
+
+        return base.Field(cycle, lead, variable, member);
+    }
+
+    public HeldField At(int lead, int variable)
+    {
+        int slot = lead * Variables + variable;
+        if (_fields[slot] is { } known)
+        {
+            return known;
+        }
+
+        lock (_fields)
+        {
+            if (IsLarge)
+            {
+                _fields.AsSpan(..(lead * Variables)).Clear();
+                _fields.AsSpan(((lead + 1) * Variables)..).Clear();
+            }
+
+            HeldField field = _fields[slot] ?? Hold(lead, variable);
+            _fields[slot] = field;
+            return field;
+        }
+    }
+
+    /// <summary>
+    /// Above a bound the ensemble shrinks towards it, so that its spread comes back into range too, and dry members
+    /// stay dry.
+    /// </summary>
+    private static float Moved(float value, float mean, float excess, WorkingScale scale)
+    {
+        float working = scale.Forward(value);
+        if (excess > 0 && scale.Quantity.Lower is not null && mean > scale.Lower)
+        {
+            return scale.Back(working - excess * (working - scale.Lower) / (mean - scale.Lower));
+        }
+
+        return scale.Back(working - excess);
+    }
+
+    private HeldField Hold(int lead, int variable)
+    {
+        int points = Domain.Count;
+        WorkingScale scale = scales[variable];
+        var means = new float[points];
+        var excess = new float[points];
+
+        // The first read loads the field, which the blocks then share.
+        Inner.Field(input.Cycle, lead, variable, 0);
+        Blocks.ForEach(points, (first, count) =>
+            EnsembleSummary.Of(Inner, input.Cycle, lead, variable, scale, new(first, count)).Means.CopyTo(means, first)
+        );
+        List<int> beyond = [];
+        for (int point = 0; point < points; point++)
+        {
+            (float low, float high) = experience.EdgesAt(variable, input.TrainedPoints.Span[point]);
+            if (means[point] < low || means[point] > high)
+            {
+                excess[point] = means[point] - Math.Clamp(means[point], low, high);
+                beyond.Add(point);
+            }
+        }
+
+        if (beyond.Count == 0)
+        {
+            return new(means, excess, Members: null);
+        }
+
+        float[] members = LargeArrays.Uncleared(Members(variable) * points);
+        for (int member = 0; member < Members(variable); member++)
+        {
+            Span<float> own = members.AsSpan(member * points, points);
+            Inner.Field(input.Cycle, lead, variable, member).CopyTo(own);
+            foreach (int point in beyond)
+            {
+                own[point] = Moved(own[point], means[point], excess[point], scale);
+            }
+        }
+
+        return new(means, excess, members);
+    }
+}

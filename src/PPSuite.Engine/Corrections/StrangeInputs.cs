@@ -1,0 +1,62 @@
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Engine.Corrections;
+
+/// <summary>Counts the inputs that lie well beyond a model's experience, to name them to the user.</summary>
+internal sealed class StrangeInputs(WorkingScale[] scales)
+{
+    // Records fall a little all the time. Only a value beyond this share of the range is worth a word.
+    private const float Margin = 0.15f;
+    private readonly long[] _counts = new long[scales.Length];
+
+    // For each variable: the farthest value, the edge that it passed, and how far that is.
+    private readonly (float Value, float Edge, float Excess)[] _farthest = new (float, float, float)[scales.Length];
+
+    public void Add(HeldData held, int lead, Experience experience, ReadOnlySpan<int> trainedPoints)
+    {
+        for (int variable = 0; variable < scales.Length; variable++)
+        {
+            float[] means = held.At(lead, variable).Means;
+            SeenRange anywhere = experience.Summary.Inputs[variable];
+            for (int point = 0; point < means.Length; point++)
+            {
+                // A predictor is doubted only beyond all that any point saw, which is where the forecast fades.
+                (float low, float high) =
+                    variable == 0 ? experience.EdgesAt(0, trainedPoints[point]) : (anywhere.Least, anywhere.Most);
+                float edge = Math.Clamp(means[point], low, high);
+                float excess = Math.Abs(means[point] - edge);
+                if (excess > Margin * (high - low))
+                {
+                    Note(variable, means[point], edge, excess);
+                }
+            }
+        }
+    }
+
+    public IEnumerable<string> Sentences()
+    {
+        foreach ((int variable, WorkingScale scale) in scales.Index())
+        {
+            if (_counts[variable] == 0)
+            {
+                continue;
+            }
+
+            (float value, float edge, _) = _farthest[variable];
+            string Shown(float working) =>
+                $"{scale.Back(working):G4}" + (scale.Quantity.Units == "1" ? "" : $" {scale.Quantity.Units}");
+            yield return $"{scale.Quantity.Name} is beyond the model's experience in "
+                + $"{Text.Count(_counts[variable], "case")}: "
+                + $"it reaches {Shown(value)} where that ends at {Shown(edge)}. The forecast there is extrapolated.";
+        }
+    }
+
+    private void Note(int variable, float value, float edge, float excess)
+    {
+        _counts[variable]++;
+        if (excess > _farthest[variable].Excess)
+        {
+            _farthest[variable] = (value, edge, excess);
+        }
+    }
+}
