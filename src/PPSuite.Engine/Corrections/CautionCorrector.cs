@@ -146,9 +146,10 @@ internal sealed class CautionCorrector : ICorrector
         int trained = input.TrainedPoints.Span[point];
         int trainedLead = input.TrainedLeads[lead];
         WorkingScale scale = _scales[0];
-        (float low, float high) = _experience!.EdgesAt(0, trained);
+        (float low, float high, _, _) = _experience!.BoundsAt(0, trained);
         return new(
             RawMean: raw.Means[point],
+            RelativeSpread: raw.Spreads[point] / _experience.Summary.Spreads[trainedLead],
             Excess: raw.Excess[point],
             LowEdge: low,
             HighEdge: high,

@@ -6,7 +6,11 @@ namespace PPSuite.Engine.Corrections;
 internal static class CautionRules
 {
     // Errors in a season that was never seen are larger than in the one that was, and their bias is less sure.
-    private const double Widening = 1.15;
+    private const double Widening = 1.05;
+
+    // The plain forecast's spread follows the ensemble's by this share, up to this many times the usual one.
+    private const double EnsembleShare = 0.3;
+    private const double MostRelativeSpread = 3;
 
     // The slope of a bounded quantity beyond its edge. The least exceeds what stretching can take from any percentile.
     private const double LeastSlope = 0.6;
@@ -66,18 +70,23 @@ internal static class CautionRules
 
         double plainMedian = at.RawMean - at.Excess + at.Bias;
 
+        double relative = double.IsFinite(at.RelativeSpread) ? Math.Min(at.RelativeSpread, MostRelativeSpread) : 1;
+        double plainSpread = Widening * at.Deviation * double.Lerp(1, relative, EnsembleShare);
+
         // A single value has no spread to widen.
-        double plainFactor = at.Spread > 0 ? Widening * at.Deviation / at.Spread : 1;
+        double plainFactor = at.Spread > 0 ? plainSpread / at.Spread : 1;
         return (fade * (plainMedian - at.Median), double.Lerp(1, plainFactor, fade));
     }
 }
 
 /// <summary>
 /// What <see cref="CautionRules"/> needs of one point. <c>Median</c> and <c>Spread</c> are the model's, and <c>Bias</c>
-/// and <c>Deviation</c> those of the raw forecast in training.
+/// and <c>Deviation</c> those of the raw forecast in training. <c>RelativeSpread</c> is the ensemble's over its usual
+/// one, and NaN for a single run.
 /// </summary>
 internal readonly record struct CautionCase(
     double RawMean,
+    double RelativeSpread,
     double Excess,
     double LowEdge,
     double HighEdge,

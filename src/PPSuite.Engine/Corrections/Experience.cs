@@ -7,10 +7,23 @@ namespace PPSuite.Engine.Corrections;
 internal sealed record SeenRange(float Least, float Most);
 
 /// <summary>
-/// What the manifest says of a model's experience. <c>Deviations</c> are those of the raw forecast's error by lead,
-/// about each point's bias.
+/// One input at one point. The model is taken at its word from <c>Low</c> to <c>High</c>, and its record reaches from
+/// <c>Least</c> to <c>Most</c>.
 /// </summary>
-internal sealed record ExperienceSummary(int[] DaysOfYear, SeenRange[] Inputs, float[] Deviations);
+internal readonly record struct Bounds(float Low, float High, float Least, float Most)
+{
+    public const int Size = 4;
+
+    public static Bounds From(ReadOnlySpan<float> stored) => new(stored[0], stored[1], stored[2], stored[3]);
+
+    public float[] ToArray() => [Low, High, Least, Most];
+}
+
+/// <summary>
+/// <summary>What the manifest says</summary> of a model's experience. <c>Deviations</c> are those of the raw forecast's
+/// error by lead, about each point's bias, and <c>Spreads</c> the ensemble's mean deviations by lead.
+/// </summary>
+internal sealed record ExperienceSummary(int[] DaysOfYear, SeenRange[] Inputs, float[] Deviations, float[] Spreads);
 
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
@@ -25,7 +38,7 @@ internal sealed partial class ExperienceJson : JsonSerializerContext;
 /// each array, one more point stands for those that training never saw.
 /// </summary>
 /// <param name="Summary">What holds for all points.</param>
-/// <param name="Edges">On (variable, point, low or high): the range in which the model is taken at its word.</param>
+/// <param name="Edges">On (variable, point, the fields of <see cref="Bounds"/>).</param>
 /// <param name="Biases">On (lead, point): the part of the raw forecast's bias that is likely to last all year.</param>
 /// <param name="Sizes">For each point, how large its errors are beside those of all.</param>
 internal sealed record Experience(ExperienceSummary Summary, float[] Edges, float[] Biases, float[] Sizes)
@@ -49,15 +62,12 @@ internal sealed record Experience(ExperienceSummary Summary, float[] Edges, floa
     public ModelFile AddTo(ModelFile model) =>
         model
             .WithSection(SectionName, Summary, ExperienceJson.Default.ExperienceSummary)
-            .WithArray(EdgesName, Edges, Summary.Inputs.Length, Sizes.Length, 2)
+            .WithArray(EdgesName, Edges, Summary.Inputs.Length, Sizes.Length, Bounds.Size)
             .WithArray(BiasesName, Biases, Summary.Deviations.Length, Sizes.Length)
             .WithArray(SizesName, Sizes, Sizes.Length);
 
-    public (float Low, float High) EdgesAt(int variable, int trainedPoint)
-    {
-        int at = 2 * Index(variable, trainedPoint);
-        return (Edges[at], Edges[at + 1]);
-    }
+    public Bounds BoundsAt(int variable, int trainedPoint) =>
+        Bounds.From(Edges.AsSpan(Bounds.Size * Index(variable, trainedPoint)));
 
     public float BiasAt(int lead, int trainedPoint) => Biases[Index(lead, trainedPoint)];
 

@@ -5,19 +5,26 @@ namespace PPSuite.Engine.Corrections;
 /// </summary>
 internal sealed class ExperienceFit
 {
-    // An edge is the record's extreme, held between these many deviations from the mean. Nearer in, a short record
-    // would call ordinary weather new. Farther out, a fit rests on a few cases.
-    private const double NearestEdge = 2.5;
-    private const double FarthestEdge = 3.5;
+    // A record is taken to reach at least this many deviations from its mean, or a short one would call ordinary
+    // weather new.
+    private const double LeastReach = 2.5;
 
-    // A deviation from n cases is uncertain, so the nearest edge lies farther out by this over n.
+    // A bounded quantity has a long tail, where a fit rests on a few cases. Its edge is at most this many deviations
+    // out.
+    private const double FarthestEdgeOfBounded = 3.5;
+
+    // Any other is nearly linear, and a model holds for this many deviations beyond its record.
+    private const double MarginOfUnbounded = 1;
+
+    // A deviation from n cases is uncertain, so that reach grows by this over n.
     private const double SmallSampleAllowance = 5;
 
     // With fewer cases, a point has the edges of all points.
     private const int FewestCases = 5;
 
-    // The bias of one season differs from that of another by about this share of the errors' deviation.
-    private const double SeasonalBias = 0.5;
+    // This share of a bias is taken to belong to the season, up to this many deviations of the errors.
+    private const double SeasonalShare = 0.15;
+    private const double MostSeasonalBias = 0.3;
 
     // A point's own bias, and the size of its own errors, count half with this many cases.
     private const double CasesForBias = 3;
@@ -36,6 +43,7 @@ internal sealed class ExperienceFit
 
     private readonly float[] _biases;
     private readonly float[] _deviations;
+    private readonly RunningMoments[] _spreads;
     private readonly HashSet<DateTime> _observedCycles = [];
 
     private ExperienceFit(ITrainingData data, WorkingScale[] scales)
@@ -48,6 +56,7 @@ internal sealed class ExperienceFit
         _freedom = new double[_points + 1];
         _biases = new float[checked(data.Leads.Count * (_points + 1))];
         _deviations = new float[data.Leads.Count];
+        _spreads = new RunningMoments[data.Leads.Count];
     }
 
     /// <summary><paramref name="scales"/> has an entry for each variable.</summary>
@@ -73,26 +82,32 @@ internal sealed class ExperienceFit
 
     private static long Freedom(RunningMoments moments) => Math.Max(moments.Count - 1, 0);
 
-    /// <summary>A small bias may belong to the season. A large one, as from a wrong height, lasts.</summary>
+    /// <summary>A large bias, as from a wrong height, lasts almost whole.</summary>
     private static double Lasting(double bias, double deviation)
     {
-        double seasonal = SeasonalBias * deviation;
-        return bias * bias * bias / (bias * bias + seasonal * seasonal);
+        double most = MostSeasonalBias * deviation;
+        return bias - Math.Clamp(SeasonalShare * bias, -most, most);
     }
 
-    private static float[] EdgesOf(RunningMoments seen)
+    private static Bounds BoundsOf(RunningMoments seen, Quantity quantity)
     {
         // An input that was never there has no range to leave.
         if (seen.Count == 0)
         {
-            return [float.MinValue, float.MaxValue];
+            return new(float.MinValue, float.MaxValue, float.MinValue, float.MaxValue);
         }
 
-        double nearest = NearestEdge * (1 + SmallSampleAllowance / seen.Count) * seen.Deviation;
-        double farthest = Math.Max(FarthestEdge * seen.Deviation, nearest);
-        double low = seen.Mean - Math.Clamp(seen.Mean - seen.Least, nearest, farthest);
-        double high = seen.Mean + Math.Clamp(seen.Most - seen.Mean, nearest, farthest);
-        return [(float)low, (float)high];
+        double reach = LeastReach * (1 + SmallSampleAllowance / seen.Count) * seen.Deviation;
+        float least = (float)Math.Min(seen.Least, seen.Mean - reach);
+        float most = (float)Math.Max(seen.Most, seen.Mean + reach);
+        if (quantity.Lower is null)
+        {
+            float margin = (float)(MarginOfUnbounded * seen.Deviation);
+            return new(least - margin, most + margin, least, most);
+        }
+
+        double farthest = Math.Max(FarthestEdgeOfBounded * seen.Deviation, reach);
+        return new(least, (float)Math.Min(most, seen.Mean + farthest), least, most);
     }
 
     private void AddField(int cycle, int lead, RunningMoments[] errors)
@@ -106,7 +121,7 @@ internal sealed class ExperienceFit
         _observedCycles.Add(_data.Cycles[cycle]);
         foreach ((int variable, WorkingScale scale) in _scales.Index())
         {
-            float[] means = EnsembleSummary.Of(_data, cycle, lead, variable, scale, new(0, _points)).Means;
+            (float[] means, float[] spreads) = EnsembleSummary.Of(_data, cycle, lead, variable, scale, new(0, _points));
             for (int point = 0; point < _points; point++)
             {
                 if (float.IsNaN(truth[point]))
@@ -121,6 +136,7 @@ internal sealed class ExperienceFit
                     float error = scale.Forward(truth[point]) - means[point];
                     errors[point].Add(error);
                     errors[_points].Add(error);
+                    _spreads[lead].Add(spreads[point]);
                 }
             }
         }
@@ -145,11 +161,12 @@ internal sealed class ExperienceFit
     private Experience Result()
     {
         List<float> edges = [];
-        foreach (RunningMoments[] byPoint in _inputs)
+        foreach ((RunningMoments[] byPoint, WorkingScale scale) in _inputs.Zip(_scales))
         {
             foreach (RunningMoments own in byPoint)
             {
-                edges.AddRange(EdgesOf(own.Count >= FewestCases ? own : byPoint[_points]));
+                RunningMoments seen = own.Count >= FewestCases ? own : byPoint[_points];
+                edges.AddRange(BoundsOf(seen, scale.Quantity).ToArray());
             }
         }
 
@@ -163,6 +180,8 @@ internal sealed class ExperienceFit
         [
             .. _inputs.Select(byPoint => new SeenRange((float)byPoint[_points].Least, (float)byPoint[_points].Most)),
         ];
-        return new(new([.. SeenSeasons.Of(_observedCycles).Days], ranges, _deviations), [.. edges], _biases, sizes);
+        float[] spreads = [.. _spreads.Select(each => (float)each.Mean)];
+        var summary = new ExperienceSummary([.. SeenSeasons.Of(_observedCycles).Days], ranges, _deviations, spreads);
+        return new(summary, [.. edges], _biases, sizes);
     }
 }

@@ -4,10 +4,10 @@ using PPSuite.Formats.Files;
 namespace PPSuite.Engine.Corrections;
 
 /// <summary>
-/// One variable at one lead. <c>Means</c> are the raw ensemble's, and <c>Excess</c> is how far each lies above its
-/// edge, or below with a minus, on the working scale. <c>Members</c> is null where none does.
+/// One variable at one lead. <c>Means</c> and <c>Spreads</c> are the raw ensemble's, and <c>Excess</c> is how far each
+/// lies above its edge, or below with a minus, on the working scale. <c>Members</c> is null where none does.
 /// </summary>
-internal sealed record HeldField(float[] Means, float[] Excess, float[]? Members);
+internal sealed record HeldField(float[] Means, float[] Spreads, float[] Excess, float[]? Members);
 
 /// <summary>
 /// One cycle with each ensemble moved back to the edge of a model's experience, where it lies beyond.
@@ -75,17 +75,21 @@ internal sealed class HeldData(PredictionInput input, Experience experience, Wor
         int points = Domain.Count;
         WorkingScale scale = scales[variable];
         var means = new float[points];
+        var spreads = new float[points];
         var excess = new float[points];
 
         // The first read loads the field, which the blocks then share.
         Inner.Field(input.Cycle, lead, variable, 0);
         Blocks.ForEach(points, (first, count) =>
-            EnsembleSummary.Of(Inner, input.Cycle, lead, variable, scale, new(first, count)).Means.CopyTo(means, first)
-        );
+        {
+            EnsembleSummary summary = EnsembleSummary.Of(Inner, input.Cycle, lead, variable, scale, new(first, count));
+            summary.Means.CopyTo(means, first);
+            summary.Deviations.CopyTo(spreads, first);
+        });
         List<int> beyond = [];
         for (int point = 0; point < points; point++)
         {
-            (float low, float high) = experience.EdgesAt(variable, input.TrainedPoints.Span[point]);
+            (float low, float high, _, _) = experience.BoundsAt(variable, input.TrainedPoints.Span[point]);
             if (means[point] < low || means[point] > high)
             {
                 excess[point] = means[point] - Math.Clamp(means[point], low, high);
@@ -95,7 +99,7 @@ internal sealed class HeldData(PredictionInput input, Experience experience, Wor
 
         if (beyond.Count == 0)
         {
-            return new(means, excess, Members: null);
+            return new(means, spreads, excess, Members: null);
         }
 
         float[] members = LargeArrays.Uncleared(Members(variable) * points);
@@ -109,6 +113,6 @@ internal sealed class HeldData(PredictionInput input, Experience experience, Wor
             }
         }
 
-        return new(means, excess, members);
+        return new(means, spreads, excess, members);
     }
 }

@@ -6,7 +6,7 @@ namespace PPSuite.Engine.Corrections;
 internal sealed class StrangeInputs(WorkingScale[] scales)
 {
     // Records fall a little all the time. Only a value beyond this share of the range is worth a word.
-    private const float Margin = 0.15f;
+    private const float Margin = 0.05f;
     private readonly long[] _counts = new long[scales.Length];
 
     // For each variable: the farthest value, the edge that it passed, and how far that is.
@@ -21,8 +21,9 @@ internal sealed class StrangeInputs(WorkingScale[] scales)
             for (int point = 0; point < means.Length; point++)
             {
                 // A predictor is doubted only beyond all that any point saw, which is where the forecast fades.
-                (float low, float high) =
-                    variable == 0 ? experience.EdgesAt(0, trainedPoints[point]) : (anywhere.Least, anywhere.Most);
+                Bounds own = experience.BoundsAt(variable, trainedPoints[point]);
+                float low = variable == 0 ? own.Least : anywhere.Least;
+                float high = variable == 0 ? own.Most : anywhere.Most;
                 float edge = Math.Clamp(means[point], low, high);
                 float excess = Math.Abs(means[point] - edge);
                 if (excess > Margin * (high - low))

@@ -119,6 +119,12 @@ internal sealed class LinearFitter(TrainingContext context, LinearSpecification 
     {
         Term[] location = _regressors.Terms(withHeight: !local);
         Term[] scale = [.. location];
+        if (_regressors.LogMean is { } logMean)
+        {
+            location[logMean] = Term.Unused;
+            scale[Regressors.Mean] = Term.Unused;
+        }
+
         if (!specification.UsesPredictors && specification.Scale.Quantity.Lower is null)
         {
             // Classical EMOS. Errors of a bounded quantity grow with its size, so there the cross terms stay.

@@ -2,8 +2,8 @@ namespace PPSuite.Statistics;
 
 /// <summary>
 /// The standardised inputs of the linear model, in this order: 1, ensemble mean, log spread, the predictors' means,
-/// annual harmonics, harmonics of the cycle's hour, and height. Those that the record cannot support are left out,
-/// and a missing one is zero, which is its mean.
+/// <summary>the log of a bounded quantity's mean, annual harmonics,</summary> harmonics of the cycle's hour, and
+/// height. Those that the record cannot support are left out, and a missing one is zero, which is its mean.
 /// </summary>
 internal sealed class Regressors
 {
@@ -40,8 +40,14 @@ internal sealed class Regressors
     /// <summary>The typical size of the raw forecast's error, on the working scale.</summary>
     public float Unit => _settings.Unit;
 
-    /// <summary>How many inputs come from the forecast: mean, log spread and predictors.</summary>
-    public int Varying => _scales.Length + 1;
+    /// <summary>How many inputs come from the forecast: mean, log spread, predictors and log mean.</summary>
+    public int Varying => _scales.Length + 1 + (_settings.HasLogMean ? 1 : 0);
+
+    /// <summary>
+    /// Where it lies among the terms, or null. The log scale follows it in place of the mean, so that the spread grows
+    /// as a power of a storm and not exponentially.
+    /// </summary>
+    public int? LogMean => _settings.HasLogMean ? Varying : null;
 
     /// <summary>The number of inputs without height.</summary>
     public int Count => 1 + Varying + (HasSeason ? 2 : 0) + (HasHour ? 2 : 0);
@@ -69,7 +75,8 @@ internal sealed class Regressors
             HasSeason: Calendar.SpansSeasons(data.Cycles),
             HasHour: data.Cycles.DistinctBy(cycle => cycle.TimeOfDay).Count() > 1,
             HasHeight: data.Domain.Count >= FewestPointsForHeight,
-            Predictors: predictors
+            Predictors: predictors,
+            HasLogMean: scale.Quantity.Lower is not null
         );
         var unscaled = new Regressors(scales, settings, []);
         RunningMoments[] moments =
@@ -91,7 +98,8 @@ internal sealed class Regressors
             Term.Intercept,
             Term.Ensemble,
             Term.Ensemble,
-            .. Enumerable.Repeat(Term.Predictor, Varying - 2),
+            .. Enumerable.Repeat(Term.Predictor, _scales.Length - 1),
+            .. Enumerable.Repeat(Term.Ensemble, _settings.HasLogMean ? 1 : 0),
             .. Enumerable.Repeat(Term.Harmonic, Count - 1 - Varying),
             .. Enumerable.Repeat(HasHeight ? Term.Place : Term.Unused, withHeight ? Places : 0),
         ];
@@ -109,6 +117,12 @@ internal sealed class Regressors
         for (int predictor = 1; predictor < _scales.Length; predictor++)
         {
             inputs[predictor + 1] = EnsembleSummary.Of(data, cycle, lead, predictor, _scales[predictor], points).Means;
+        }
+
+        if (_settings.HasLogMean)
+        {
+            float lower = _scales[0].Lower;
+            inputs[^1] = Array.ConvertAll(inputs[0], mean => MathF.Log(1 + MathF.Max(mean - lower, 0) / Unit));
         }
 
         return inputs;
@@ -261,12 +275,27 @@ internal sealed class Regressors
         public const int Count = 4;
     }
 
-    /// <summary>Stored as numbers, in this order.</summary>
-    private readonly record struct Settings(float Unit, bool HasSeason, bool HasHour, bool HasHeight, int Predictors)
+    /// <summary>Stored as numbers, in this order. Models of release 1.0 lack the last.</summary>
+    private readonly record struct Settings(
+        float Unit,
+        bool HasSeason,
+        bool HasHour,
+        bool HasHeight,
+        int Predictors,
+        bool HasLogMean
+    )
     {
         public static Settings From(float[] stored) =>
-            new(stored[0], stored[1] > 0, stored[2] > 0, stored[3] > 0, (int)stored[4]);
+            new(
+                stored[0],
+                stored[1] > 0,
+                stored[2] > 0,
+                stored[3] > 0,
+                (int)stored[4],
+                HasLogMean: stored.Length > 5 && stored[5] > 0
+            );
 
-        public float[] ToArray() => [Unit, HasSeason ? 1 : 0, HasHour ? 1 : 0, HasHeight ? 1 : 0, Predictors];
+        public float[] ToArray() =>
+            [Unit, HasSeason ? 1 : 0, HasHour ? 1 : 0, HasHeight ? 1 : 0, Predictors, HasLogMean ? 1 : 0];
     }
 }

@@ -2,6 +2,8 @@ using PPSuite.Cli.Demo;
 using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.Jobs;
 
 namespace PPSuite.Tests;
 
@@ -103,5 +105,56 @@ public class PipelineKindTests : Site
             "degraded: The model was not trained on the leads of 48 h",
             Run($"run {Config} --cycle 2024-03-04").Errors
         );
+    }
+
+    [Fact]
+    [Trait(Slow.Key, Slow.Value)]
+    public void OtherSeason_IsInStatus_AndLeadsUpToTheCutOff_AreNotJudged()
+    {
+        // The model is of the autumn. The raw forecast then misses by 7 K at the first lead, and by 3 K at the second.
+        string Forecasts(DateTime cycle, double value) =>
+            $"A,{Text.Time(cycle)},0,{value}\nA,{Text.Time(cycle)},12,{value}\n";
+        string Reports(DateTime cycle, double value) =>
+            $"A,{Text.Time(cycle)},{value}\nA,{Text.Time(cycle.AddHours(12))},{value}\n";
+        const string ForecastHeader = "station,reference_time,lead_hours,t2m [K]\n";
+        const string ReportHeader = "station,time,t2m [K]\n";
+        int[] autumn = [.. Enumerable.Range(-130, 30)];
+        Write("autumn.csv", ForecastHeader + string.Concat(autumn.Select(day => Forecasts(Day(day), 280 + day % 7))));
+        Write(
+            "seen.csv",
+            ReportHeader + string.Concat(autumn.Select(day => Reports(Day(day), 280 + day % 7 + day % 3 + 1)))
+        );
+        Run("train --method emos --variable t2m --forecasts ./autumn.csv --observations ./seen.csv --out ./m.ppm");
+        Write("in/20240301.csv", ForecastHeader + $"A,2024-03-01,0,270\nA,2024-03-01,12,280\n");
+        Write("obs.csv", ReportHeader + Reports(Day(0), 277));
+        Write(
+            "suite.yaml",
+            """
+            pipelines:
+              p:
+                variable: t2m
+                cycles: "00:00"
+                forecasts: { path: "in/{cycle:yyyyMMdd}.csv", settle: 0s }
+                observations: { path: obs.csv, cut_off: 3h }
+                products: { path: "out/{cycle:yyyyMMdd}.csv" }
+            """
+        );
+        SetClock(0.9);
+        Run($"models promote ./m.ppm {Config}");
+        Run($"run {Config} --cycle 2024-03-01");
+
+        Assert.Equal(("done", "extrapolated"), ((string)RunOf(0)["state"], (string)RunOf(0)["marks"][0]));
+        Assert.All([Try($"status {Config}").Output, File.ReadAllText(At("out/20240301.csv.notes"))], text =>
+            Assert.Contains("is applied to 1 March", text)
+        );
+
+        Suite suite = SuiteReader.Read(At("suite.yaml"));
+        Assert.Equal(
+            JobState.Done,
+            JobProcess
+                .Run(JobOrder.For(JobKind.Monitor, suite, suite.Pipelines[0]), TimeSpan.FromMinutes(2), default, null)
+                .Result.State
+        );
+        Assert.Equal(3, (double)Status["pipelines"][0]["raw_crps"], 1e-3);
     }
 }

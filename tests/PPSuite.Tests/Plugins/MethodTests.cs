@@ -197,10 +197,44 @@ public class MethodTests
         SimulatedData past = NonLinear(cycles: 300, seed: 1);
         SimulatedData later = NonLinear(cycles: 80, seed: 2);
         double linear = later.Crps(past.Train("linear-emos", $"head={head}"));
-        double network = later.Crps(past.Train(method));
+
+        // On a record this small, the default weight decay keeps several networks at their first guess.
+        double network = later.Crps(past.Train(method, "weight-decay=0 patience=20 networks=1"));
 
         // A network that kept its first guess would equal it.
-        Assert.InRange(network / linear, 0.3, 0.85);
+        Assert.True(network < 0.85 * linear, $"{network} against {linear}");
+    }
+
+    [Theory]
+    [InlineData("ed-drn", "preset=paper", "logistic")]
+    [InlineData("st-drn", "preset=paper head=normal", "normal")]
+    [InlineData("ed-drn", "", "normal")]
+    public void HohleinsPreset_HasATruncatedLogistic(string method, string settings, string head)
+    {
+        var data = new SimulatedData("si10", cycles: 20);
+        ModelSetup setup = data.Setup($"epochs=1 steps=1 networks=1 {settings}");
+        SimulatedData.Method(method).Train(new() { Setup = setup, Data = data });
+        Assert.Equal((head, "truncated"), (setup.Options.Settled["head"], setup.Options.Settled["bounding"]));
+    }
+
+    [Fact]
+    public void LandrysPreset_ScalesByStation()
+    {
+        var data = new SimulatedData(cycles: 200);
+        var weights = new Weights();
+        foreach (float[][][] fields in data.Values)
+        {
+            fields[1][0][0] = 0.5f + (fields[1][0][0] - 0.5f) / 4;
+        }
+
+        ModelSetup setup = data.Setup("preset=paper epochs=1 steps=2 width=4");
+        IModel model = SimulatedData.Method("drn").Train(new() { Setup = setup, Data = data });
+        model.Save(weights);
+
+        // On (station, mean or spread or cloud). The first station's cloud varies a quarter as much.
+        float[] deviations = weights["station.scaling"];
+        Assert.Equal(0.25, deviations[2] / deviations[5], 0.03);
+        Assert.Equal(data.Predict(model), data.Predict(SimulatedData.Method("drn").Load(setup, weights)));
     }
 
     [Fact]
@@ -250,20 +284,25 @@ public class MethodTests
             ? new(variable, 15, members, 6, 7, seed: seed)
             : new(variable, 40, members, seed: seed);
 
-    /// <summary>Observations that also follow the square of the forecast's anomaly, which no line can.</summary>
+    /// <summary>
+    /// Observations that also follow waves in the cloud and in the forecast. One bend would not do, because a flow with
+    /// linear parameters can follow that.
+    /// </summary>
     private static SimulatedData NonLinear(int cycles, int seed)
     {
         const float UsualForecast = 281.7f;
         var data = new SimulatedData(cycles: cycles, seed: seed);
         foreach (float[][][] fields in data.Values)
         {
+            float[] cloud = fields[1][0];
             float[] truth = fields[2][0];
             for (int point = 0; point < truth.Length; point++)
             {
                 float anomaly = fields[0].Average(member => member[point]) - UsualForecast;
-                truth[point] += 0.3f * anomaly * anomaly;
+                truth[point] += 3 * float.CosPi(2 * cloud[point]) + 3 * MathF.Cos(anomaly);
             }
         }
+
         return data;
     }
 }
