@@ -123,8 +123,15 @@ run_tests() {
   Configuration=Release dotnet format analyzers Suite.sln --verify-no-changes --no-restore
   local status=0 results=artifacts/test-results
   rm -rf "$results"
-  dotnet test tests/PPSuite.Tests -c Release --no-build --results-directory "$results" --logger 'trx;LogFileName=tests.trx' || status=$?
-  count() { grep -c "<UnitTestResult .*outcome=\"$1\"" "$results/tests.trx" || true; }
+  # The tests of one process take turns, so two processes share them. Threads that spin would starve the other.
+  share() {
+    OMP_WAIT_POLICY=PASSIVE dotnet test tests/PPSuite.Tests -c Release --no-build --filter "$2" \
+      --results-directory "$results" --logger "trx;LogFileName=$1.trx"
+  }
+  share first 'Area=Suite&FullyQualifiedName!~BadDays&FullyQualifiedName!~StateTests' &
+  share second 'Area!=Suite|FullyQualifiedName~BadDays|FullyQualifiedName~StateTests' || status=$?
+  wait $! || status=$?
+  count() { cat "$results"/*.trx | grep -c "<UnitTestResult .*outcome=\"$1\"" || true; }
   echo "$(count NotExecuted) skipped"
   echo "$(count Passed) passed, $(count Failed) failed"
   return $status

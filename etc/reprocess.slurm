@@ -7,4 +7,8 @@
 #SBATCH --time=02:00:00
 #SBATCH --requeue
 
-exec ppsuite reprocess --config /srv/ppsuite/suite.yaml --from "$1" --to "$2" --shard "$SLURM_ARRAY_TASK_ID/$SLURM_ARRAY_TASK_COUNT"
+# The end of --array above. Slurm's own count would be 1 when one task is submitted again, as with --array=7.
+shards=10
+
+# The path is that of `sudo ./install.sh --prefix /usr/local`.
+exec /usr/local/bin/ppsuite reprocess --config /srv/ppsuite/suite.yaml --from "$1" --to "$2" --shard "$SLURM_ARRAY_TASK_ID/$shards"

@@ -18,6 +18,8 @@ pipelines:
       minimum_members: 26    # from the deadline on, this many will do, and the product is marked as degraded
     observations:
       path: "metar/{time:yyyyMMdd}/*.txt"
+      max_age: 2d            # a longer silence needs attention
+      # exclude: [EDDF, { station: EDDM, from: 2024-03-01, to: 2024-03-09 }]
     stations: stations.csv   # station, latitude, longitude, elevation
 
     method: auto             # `ppsuite plugins list` shows the others

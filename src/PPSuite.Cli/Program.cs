@@ -65,6 +65,12 @@ internal static class Program
             new ReprocessVerb(),
             new DaemonVerb(),
             new StatusVerb(),
+            new AcknowledgeVerb(),
+            new HoldVerb(),
+            new ReleaseVerb(),
+            new ResendVerb(),
+            new BackupVerb(),
+            new RepairVerb(),
         ];
         Verb[] modelVerbs =
         [

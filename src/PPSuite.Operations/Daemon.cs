@@ -1,3 +1,4 @@
+using System.Data.Common;
 using System.Globalization;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
@@ -26,15 +27,24 @@ internal static class Daemon
         var ledger = new Ledger(suite);
         var watcher = new SuiteWatcher(suite);
         using Logger log = OpenLog(suite);
-        using IHost host = BuildHost(suite, new(watcher, ledger, log, stopping), log);
+        var news = new News(log);
+        var duties = new Duties(watcher, ledger, log, news, stopping);
+        using IHost host = BuildHost(suite, duties, log);
         await host.StartAsync(CancellationToken.None);
         await using WebApplication? page = await new StatusServer(watcher, ledger).Start(log);
 
         IScheduler scheduler = await host
             .Services.GetRequiredService<ISchedulerFactory>()
             .GetScheduler(CancellationToken.None);
-        await FollowSuite(watcher, scheduler, log, stopping);
+        using var overseer = new Overseer<DutyJob>(watcher, ledger, scheduler, log, news);
+        while (!stopping.IsCancellationRequested)
+        {
+            await overseer.Look();
+            await Task.Delay(BetweenLooks, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
         await host.StopAsync(CancellationToken.None);
+        duties.Finish();
         log.Information("Stopped");
     }
 
@@ -42,6 +52,7 @@ internal static class Daemon
         new LoggerConfiguration()
             .MinimumLevel.Override("Quartz", LogEventLevel.Warning)
             .MinimumLevel.Override("Microsoft", LogEventLevel.Warning)
+            .Filter.ByExcluding(IsQuartzMeetingAnOutage)
             .WriteTo.Console(
                 outputTemplate: "{UtcTimestamp:yyyy-MM-dd HH:mm:ss}Z {Level:u3} {Message:lj}{NewLine}",
                 standardErrorFromLevel: LogEventLevel.Verbose,
@@ -66,45 +77,20 @@ internal static class Daemon
         return builder.Build();
     }
 
-    private static async Task FollowSuite(
-        SuiteWatcher watcher,
-        IScheduler scheduler,
-        Logger log,
-        CancellationToken stopping
-    )
+    /// <summary>
+    /// Quartz tries again by itself, and would say so with a stack trace each time. The daemon says it once.
+    /// </summary>
+    private static bool IsQuartzMeetingAnOutage(LogEvent entry)
     {
-        Suite? scheduled = null;
-        while (!stopping.IsCancellationRequested)
+        for (Exception? error = entry.Exception; error is not null; error = error.InnerException)
         {
-            bool hasChanged = watcher.Refresh();
-            if (hasChanged && watcher.Problem is { } problem)
+            if (error is DbException { IsTransient: true } or System.Net.Sockets.SocketException)
             {
-                log.Error(
-                    "The edit is not used, and the last good suite stays in force. {Detail}",
-                    Text.Printable(problem)
-                );
+                return true;
             }
-
-            try
-            {
-                if (!ReferenceEquals(scheduled, watcher.Suite))
-                {
-                    await Schedule.Store<DutyJob>(scheduler, watcher.Suite);
-                    scheduled = watcher.Suite;
-                    log.Information(
-                        "Watching {Pipelines} from {Path}",
-                        scheduled.Pipelines.Select(pipeline => pipeline.Name),
-                        scheduled.Path
-                    );
-                }
-            }
-            catch (SchedulerException error)
-            {
-                log.Error("The schedule could not be stored, and will be tried again: {Detail}", error.Message);
-            }
-
-            await Task.Delay(BetweenLooks, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
+
+        return false;
     }
 
     /// <summary>
@@ -116,6 +102,12 @@ internal static class Daemon
         public async ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken)
         {
             JobKey key = context.JobDetail.Key;
+            bool isOffDay = context.Trigger is ICronTrigger && !duties.IsScheduled(key.Name, DateTime.UtcNow);
+            if (isOffDay && key.Group == Schedule.Products)
+            {
+                return;
+            }
+
             Action<string> duty = key.Group == Schedule.Products ? duties.Publish : duties.Learn;
             await Task.Factory.StartNew(
                 () => duty(key.Name),

@@ -62,7 +62,7 @@ public class ArchitectureTests
         "Support Sources Alignment Models Models/Plugins Models/Auto Corrections Scenarios Products "
             + "Verification Reports Inspection Training"
     )]
-    [InlineData("Operations", "Basics Configuration Inputs State Jobs Running Status Scheduling .")]
+    [InlineData("Operations", "Basics Configuration Inputs State Jobs Running Mending Status Scheduling .")]
     [InlineData("Cli", "Terminal Options Demo Verbs Verbs/Suites .")]
     public void Folders_AreNamespaces_AndUseOnlyEarlierOnes(string project, string order)
     {

@@ -13,4 +13,6 @@ internal sealed record ObservationRequest(IReadOnlyList<string> Files, ReadOptio
 
     /// <summary>Where it is set, only the stations whose ids pass are observed.</summary>
     public Func<string, bool>? Keeps { get; init; }
+
+    public IReadOnlyList<Exclusion> Exclusions { get; init; } = [];
 }

@@ -100,6 +100,10 @@ internal sealed class Observed : IDisposable
         return _byPoint.Any(series => series is not null && !float.IsNaN(series.Nearest(valid, Tolerance)));
     }
 
+    /// <summary>When a point was observed, in order. All points of an analysis have the same times.</summary>
+    public IEnumerable<DateTime> TimesAt(int point) =>
+        _sampler is null ? _byPoint[point]?.Times ?? [] : _analyses.Keys.Order();
+
     public bool Covers(int point) => _sampler is not null || _byPoint[point] is { Times.Length: > 0 };
 
     /// <summary>True where there is a forecast for that time, and anything was observed at it.</summary>
@@ -180,6 +184,23 @@ internal sealed class Observed : IDisposable
         return control?.Check(station.Id, forecast.Quantity, forecast.Name?.Variable, joined) ?? joined;
     }
 
+    private static StationSeries Without(IReadOnlyList<Exclusion> exclusions, Station station, StationSeries series)
+    {
+        Exclusion[] own = [.. exclusions.Where(exclusion => exclusion.Names(station))];
+        if (own.Length == 0)
+        {
+            return series;
+        }
+
+        int[] kept =
+        [
+            .. Enumerable
+                .Range(0, series.Times.Length)
+                .Where(at => !own.Any(exclusion => exclusion.Covers(series.Times[at]))),
+        ];
+        return new([.. kept.Select(at => series.Times[at])], [.. kept.Select(at => series.Values[at])]);
+    }
+
     private InputException NotFound(FieldSelector selector, string name)
     {
         if (_files.Reports.Count == 0 && _files.Fields.Fields.Count > 0)
@@ -233,7 +254,8 @@ internal sealed class Observed : IDisposable
         Parallel.For(0, target.Count, point =>
         {
             Station station = target.Stations[point];
-            StationSeries? series = SeriesAt(station, [.. byPoint[point]], forecasts.Main, request.Control);
+            StationSeries[] parts = [.. byPoint[point].Select(part => Without(request.Exclusions, station, part))];
+            StationSeries? series = SeriesAt(station, parts, forecasts.Main, request.Control);
             _byPoint[point] = request.Keeps?.Invoke(station.Id) == false ? null : series;
         });
     }

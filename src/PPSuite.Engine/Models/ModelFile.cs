@@ -32,6 +32,27 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
     /// <summary>Null for a model of a grid.</summary>
     public StationSet? Stations => Manifest.Domain.Stations is { } names ? new([.. names.Select(StationAt)]) : null;
 
+    /// <summary>Only the manifest, which is quick. Null where the file is gone or damaged.</summary>
+    public static Manifest? TryManifest(string path)
+    {
+        try
+        {
+            using ZipArchive zip = ZipFile.OpenRead(path);
+            return ReadManifest(zip, path);
+        }
+        catch (Exception error)
+            when (error
+                    is IOException
+                        or InvalidDataException
+                        or JsonException
+                        or InvalidOperationException
+                        or UnauthorizedAccessException
+            )
+        {
+            return null;
+        }
+    }
+
     public static ModelFile Load(string path)
     {
         try

@@ -25,4 +25,12 @@ internal static class Clock
                 );
         }
     }
+
+    /// <summary>
+    /// How long ago a time was. One that lies ahead was recorded by a wrong clock, and counts as long past.
+    /// </summary>
+    public static TimeSpan Since(DateTime then, DateTime now) => IsAhead(then, now) ? TimeSpan.MaxValue : now - then;
+
+    /// <summary>Machines that share a ledger may disagree by a few minutes.</summary>
+    public static bool IsAhead(DateTime time, DateTime now) => time > now.AddMinutes(10);
 }

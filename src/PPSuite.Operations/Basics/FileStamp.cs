@@ -23,5 +23,8 @@ internal sealed record FileStamp(string Path, long Bytes, DateTime Modified)
     /// <summary>True where a file has appeared or changed. One that has gone is nothing new.</summary>
     public static bool AnyNew(FileStamp[] now, FileStamp[] before) => now.Except(before).Any();
 
+    public static FileStamp[] WithPaths(FileStamp[] stamps, Func<string, string> change) =>
+        [.. stamps.Select(stamp => stamp with { Path = change(stamp.Path) })];
+
     public override string ToString() => $"{Path} {Bytes} {Modified.Ticks}";
 }

@@ -22,6 +22,12 @@ internal sealed partial record PathTemplate(string Folder, string Pattern)
         return new(folder, pattern);
     }
 
+    /// <summary>The full path, with a star for each time.</summary>
+    public string Wildcard => Path.GetFullPath(Placeholder().Replace(Pattern, "*"), Folder);
+
+    /// <summary>The deepest folder that holds the files of all times.</summary>
+    public string Root => Path.GetDirectoryName(Wildcard.Split('*')[0] + "_")!;
+
     public string At(DateTime time) => Fill(time, minutes: "mm");
 
     /// <summary>

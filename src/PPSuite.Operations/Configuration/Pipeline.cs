@@ -1,3 +1,4 @@
+using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
@@ -6,7 +7,6 @@ using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Settings;
 using PPSuite.Operations.Basics;
-using Quartz;
 
 namespace PPSuite.Operations.Configuration;
 
@@ -34,10 +34,18 @@ internal sealed record ObservationInput(
     ReadOptions Options,
     TimeSpan? Tolerance,
     TimeSpan CutOff
-);
+)
+{
+    public static readonly TimeSpan UsualMaxAge = TimeSpan.FromDays(2);
+
+    /// <summary>A longer silence needs attention.</summary>
+    public TimeSpan MaxAge { get; init; } = UsualMaxAge;
+
+    public IReadOnlyList<Exclusion> Exclusions { get; init; } = [];
+}
 
 internal sealed record TrainingPlan(
-    CronExpression Schedule,
+    Timetable Schedule,
     TimeSpan Window,
     TimeSpan Holdout,
     TimeSpan TimeLimit,
@@ -76,7 +84,7 @@ internal sealed record Pipeline
 
     public required IReadOnlyList<string> Fallback { get; init; }
 
-    public required CronExpression Schedule { get; init; }
+    public required Timetable Schedule { get; init; }
 
     /// <summary>After the reference time. With none, an incomplete cycle never runs.</summary>
     public required TimeSpan? Deadline { get; init; }
@@ -101,6 +109,11 @@ internal sealed record Pipeline
 
     /// <summary>How long after the reference time observations still count.</summary>
     public TimeSpan CutOff => Observations?.CutOff ?? TimeSpan.Zero;
+
+    /// <summary>The emergency switch: no model is used, whatever is in force.</summary>
+    public bool IssuesRaw => Method == "raw";
+
+    public IEnumerable<PathTemplate> PathsOfCycles => Forecasts.Paths.Concat(Products.Select(product => product.Path));
 
     public bool IsOverdue(DateTime cycle, DateTime now) => now >= cycle + (Deadline ?? UsualPatience);
 

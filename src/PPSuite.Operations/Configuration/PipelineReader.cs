@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
@@ -39,7 +40,7 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             Method = section.Optional("method") ?? AutoMethod.Name,
             Options = section.Pairs("options"),
             Fallback = section.Has("fallback") ? section.List("fallback", Any) : ["emos", "raw"],
-            Schedule = section.Value("schedule", Cron, Cron("*/5 * * * *")),
+            Schedule = section.Value("schedule", Timetable.Parse, Timetable.Parse("*/5 * * * *")),
             Deadline = section.Optional("deadline", Durations.Parse),
             CatchUp = section.Value("catch_up", Length, TimeSpan.FromDays(3)),
             TimeLimit = section.Value("time_limit", Limit, TimeSpan.FromMinutes(30)),
@@ -100,7 +101,7 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
 
     private static TrainingPlan ReadTraining(Section section) =>
         new(
-            section.Value("schedule", Cron, Cron("0 3 * * SUN")),
+            section.Value("schedule", Timetable.Parse, Timetable.Parse("0 3 * * SUN")),
             section.Value("window", Length, TimeSpan.FromDays(730)),
             section.Value("holdout", Length, TimeSpan.FromDays(14)),
             section.Value("time_limit", Limit, TimeSpan.FromHours(6)),
@@ -113,6 +114,21 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             section.Value("models", Length, TimeSpan.FromDays(730)),
             section.Optional("products", Length)
         );
+
+    private static Exclusion ReadExclusion(Section section)
+    {
+        var exclusion = new Exclusion(
+            section.Required("station", Any, ""),
+            section.Value("from", Time(isEnd: false), DateTime.MinValue),
+            section.Value("to", Time(isEnd: true), DateTime.MaxValue)
+        );
+        if (exclusion.From > exclusion.To)
+        {
+            section.NoteOn("to", "it lies before `from`, so nothing would be excluded. Swap them.");
+        }
+
+        return exclusion;
+    }
 
     private static Sampling ReadSampling(Section section) =>
         new()
@@ -209,7 +225,15 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             options,
             section.Optional("tolerance", Durations.Parse),
             section.Value("cut_off", Durations.Parse, TimeSpan.Zero)
-        );
+        )
+        {
+            MaxAge = section.Value("max_age", Length, ObservationInput.UsualMaxAge),
+            Exclusions = section.ValuesOrChildren(
+                "exclude",
+                id => new(id, DateTime.MinValue, DateTime.MaxValue),
+                ReadExclusion
+            ),
+        };
     }
 
     /// <summary>A job puts its own reporter in place of the silent one.</summary>

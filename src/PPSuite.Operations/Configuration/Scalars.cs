@@ -4,7 +4,6 @@ using PPSuite.Engine.Models;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Settings;
-using Quartz;
 
 namespace PPSuite.Operations.Configuration;
 
@@ -16,8 +15,6 @@ internal static class Scalars
 {
     public const int MostLeads = 10_000;
     public const int LongestLimitDays = 20;
-
-    private const int CrontabFields = 5;
 
     public static string Any(string text) => text;
 
@@ -58,29 +55,16 @@ internal static class Scalars
 
     public static bool Flag(string text) => Choice("true", "false")(text.ToLowerInvariant()) == "true";
 
-    public static CronExpression Cron(string text)
-    {
-        try
+    /// <summary>A day stands for its start, or with <paramref name="isEnd"/> for its end.</summary>
+    public static Func<string, DateTime> Time(bool isEnd) =>
+        text =>
         {
-            int fields = text.Split(' ', StringSplitOptions.RemoveEmptyEntries).Length;
-            CronFormat format = fields <= CrontabFields ? CronFormat.Unix : CronFormat.Quartz;
-            CronExpression cron = CronExpression.Parse(text, format).WithTimeZone(TimeZoneInfo.Utc);
-            if (cron.GetNextValidTimeAfter(DateTimeOffset.UtcNow) is null)
-            {
-                throw new FormatException("it never fires");
-            }
-
-            return cron;
-        }
-        catch (FormatException error)
-        {
-            throw new InputException(
-                $"{Text.Quote(text)} is not a crontab or Quartz schedule such as \"*/5 * * * *\" "
-                    + $"({error.Message.TrimEnd('.')}).",
-                error
-            );
-        }
-    }
+            (DateTime time, bool isDay) = Instants.Parse(text)
+                ?? throw new InputException(
+                    $"{Text.Quote(text)} is not a time such as 2024-01-31 or 2024-01-31T06:00Z."
+                );
+            return isDay && isEnd ? time.AddDays(1).AddTicks(-1) : time;
+        };
 
     public static TimeSpan Length(string text)
     {

@@ -82,6 +82,13 @@ internal sealed class Section(YamlNode node, List<Mistake> mistakes)
     public T ChildOrDefaults<T>(string key, Func<Section, T> read) =>
         Read(Find(key) ?? new YamlMappingNode(), mistakes, read);
 
+    /// <summary>A list whose items are mappings, or single values that stand for one.</summary>
+    public T[] ValuesOrChildren<T>(string key, Func<string, T> parse, Func<Section, T> read) =>
+        [
+            .. Items(key)
+                .Select(item => item is YamlScalarNode { Value: { } text } ? parse(text) : Read(item, mistakes, read)),
+        ];
+
     public T[] Children<T>(string key, Func<Section, T> read) =>
         [.. Items(key).Select(item => Read(item, mistakes, read))];
 

@@ -28,6 +28,8 @@ internal sealed record Suite(
 
     public string Device { get; init; } = "auto";
 
+    public string Folder => System.IO.Path.GetDirectoryName(Path)!;
+
     /// <summary>The pipeline of that name, or all with null.</summary>
     public IReadOnlyList<Pipeline> Choose(string? name)
     {

@@ -118,9 +118,9 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
             TakeObservations(archived.Shape);
             ForecastRequest stored = site.Forecasts.Request([_cycle], site.Reporter) with
             {
-                Predictors = archived.Variables[1..],
+                Predictors = [.. _pipeline.Predictors.Intersect(archived.Variables)],
             };
-            return new(stored, archived.Inputs, archived.Shape, archived.Shortfall, IsArchived: true);
+            return new(stored, archived.Inputs, archived.Shape, archived.Flaws, IsArchived: true);
         }
 
         using ReadyInput ready = ReadyInput.Open(
@@ -131,9 +131,9 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
             order.MayDegrade,
             site.Reporter
         );
-        Archive(_cycle, files, ready);
+        ArchivedCycle taken = site.Intake.Take(_cycle, files, ready) with { Shortfall = ready.Shortfall };
         TakeObservations(ready.Shape);
-        return new(ready.Request, files, ready.Shape, ready.Shortfall, IsArchived: false);
+        return new(ready.Request, files, ready.Shape, taken.Flaws, IsArchived: false);
     }
 
     private ModelFile ModelFor(string method, CycleInput input)
@@ -167,7 +167,7 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
                 .. products.Select(product =>
                     product.Request with
                     {
-                        WrittenAs = Publisher.Staged(product.Request.Path),
+                        WrittenAs = Publisher.Staged(product.Request.Path, order.Owner),
                     }
                 ),
             ];
@@ -192,58 +192,32 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
         DateTime from = _cycle - ErrorHistory.Window;
         DateTime to = _cycle + _pipeline.CutOff;
         site.Observations.Update(from, to, site.Reporter, default);
-        if (site.Observations.Request(from, to, site.Reporter) is not { } observations)
+        if (site.Observations.AllFiles(from, to).Length == 0)
         {
             return null;
         }
 
+        // So that a product does not depend on the order in which cycles ran. A damaged cycle is left for a repair.
         DateTime[] cycles = [.. _pipeline.Between(from, _cycle)];
-        foreach (DateTime earlier in cycles.Where(cycle => site.Forecasts.Find(cycle) is null))
+        foreach (DateTime earlier in cycles.Order().Where(cycle => !File.Exists(site.Forecasts.RecordOf(cycle))))
         {
-            ArchiveEarlier(earlier);
+            site.Intake.TryTake(earlier, order.Expected);
         }
 
-        ForecastRequest history = site.Forecasts.Request(cycles, site.Reporter);
+        DateTime[] usable = site.Forecasts.Usable(cycles);
         bool hasPredictors = model.Manifest.Predictors.All(predictor =>
             _pipeline.Predictors.Contains(predictor.Quantity.Name)
         );
-        return hasPredictors ? new(observations, history, _pipeline.CutOff) : null;
-    }
-
-    /// <summary>So that a product does not depend on the order in which cycles ran.</summary>
-    private void ArchiveEarlier(DateTime cycle)
-    {
-        FileStamp[] files = _pipeline.Inputs(cycle);
-        if (files.Length == 0)
+        if (
+            usable.Length == 0
+            || !hasPredictors
+            || new ObservationWatch(site).Trusted(from, to) is not { } observations
+        )
         {
-            return;
+            return null;
         }
 
-        try
-        {
-            using ReadyInput ready = ReadyInput.Open(
-                _pipeline,
-                cycle,
-                files,
-                order.Expected,
-                mayDegrade: false,
-                site.Reporter
-            );
-            Archive(cycle, files, ready);
-        }
-        catch (Exception error) when (Errors.Unwrap(error) is InputNotReadyException or InputException)
-        {
-            site.Reporter.Info($"The errors of {Text.Time(cycle)} are not used. {Errors.Unwrap(error).Message}");
-        }
-    }
-
-    private void Archive(DateTime cycle, FileStamp[] files, ReadyInput ready)
-    {
-        using Claim claim = site.Ledger.AwaitClaim(_pipeline.Name, $"archive {Text.Time(cycle)}", default);
-        if (!site.Forecasts.Holds(cycle, files))
-        {
-            site.Forecasts.Add(cycle, files, ready, site.Reporter, default);
-        }
+        return new(observations, site.Forecasts.Request(usable, site.Reporter), _pipeline.CutOff);
     }
 
     private void TakeObservations(CycleShape shape)

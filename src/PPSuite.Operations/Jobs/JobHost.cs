@@ -17,17 +17,41 @@ internal static class JobHost
         string? line = input.ReadLine();
         new Thread(() => EndWithParent(input, scratch)) { IsBackground = true }.Start();
 
-        var last = new JobResult(JobState.Unfinished);
-
         void Report(JobResult result)
         {
-            last = result;
             output.WriteLine($"\n{JobProcess.ResultPrefix}{JobJson.Write(result)}");
         }
 
         try
         {
-            Report(Do(JobJson.ReadOrder(line!), reporter, Report));
+            JobOrder order = JobJson.ReadOrder(line!);
+            if (order.Kind is JobKind.Train or JobKind.TrainFallback or JobKind.Monitor)
+            {
+                Posix.BeNice();
+            }
+
+            Report(Work(order, reporter, Report));
+        }
+        catch (Exception error)
+        {
+            Report(new(JobState.Failed, error.Message));
+        }
+
+        // A plugin's stray threads must not keep the job alive.
+        Posix.KillOwnGroup();
+    }
+
+    /// <summary>Does a job in this process. A failure becomes its result.</summary>
+    public static JobResult Work(JobOrder order, IReporter reporter, Action<JobResult>? report = null)
+    {
+        var last = new JobResult(JobState.Unfinished);
+        try
+        {
+            return Do(order, reporter, result =>
+            {
+                last = result;
+                report?.Invoke(result);
+            });
         }
         catch (Exception error)
         {
@@ -36,11 +60,8 @@ internal static class JobHost
                 reporter.Info(error.ToString());
             }
 
-            Report(AfterFailure(last, Errors.Unwrap(error)));
+            return AfterFailure(last, Errors.Unwrap(error));
         }
-
-        // A plugin's stray threads must not keep the job alive.
-        Posix.KillOwnGroup();
     }
 
     private static JobResult AfterFailure(JobResult last, Exception error)
@@ -94,7 +115,6 @@ internal static class JobHost
 
     private static JobResult Learn(JobOrder order, JobSite site)
     {
-        Posix.BeNice();
         return order.Kind == JobKind.Monitor
             ? new MonitorJob(site).Run()
             : new TrainingJob(site).Run(order.Method, isFallback: order.Kind == JobKind.TrainFallback);

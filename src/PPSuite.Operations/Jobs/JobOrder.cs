@@ -41,6 +41,9 @@ internal sealed record JobOrder(JobKind Kind)
 
     public Marks Marks { get; set; }
 
+    /// <summary>Goes into the names of the files that it stages.</summary>
+    public string Owner { get; set; } = "";
+
     /// <summary>The plugin files that are safe to load, beside the bundled ones.</summary>
     public string[] Plugins { get; set; } = [];
 

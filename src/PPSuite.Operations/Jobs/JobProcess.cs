@@ -18,6 +18,11 @@ internal static class JobProcess
     // A process that left the job's group could hold its streams open for ever.
     private static readonly TimeSpan WaitForLastWords = TimeSpan.FromSeconds(5);
 
+    /// <summary>
+    /// Where it is set and gives a result, no process is started. Tests of hundreds of cycles do their jobs that way.
+    /// </summary>
+    public static Func<JobOrder, JobResult?>? StandIn { get; set; }
+
     /// <summary><paramref name="onLine"/> hears the log as it is written.</summary>
     public static (JobResult Result, string Log) Run(
         JobOrder order,
@@ -27,6 +32,11 @@ internal static class JobProcess
     )
     {
         cancellation.ThrowIfCancellationRequested();
+
+        if (StandIn?.Invoke(order) is { } done)
+        {
+            return (done, "");
+        }
 
         // The child's scratch space is made here, so that it goes even when the child is killed.
         DirectoryInfo scratch = Directory.CreateTempSubdirectory(ScratchPrefix);

@@ -12,13 +12,16 @@ namespace PPSuite.Operations.Jobs;
 /// <summary>All that a job for one pipeline works with.</summary>
 internal sealed record JobSite(Suite Suite, Pipeline Pipeline, Ledger Ledger, PluginCatalog Plugins, IReporter Reporter)
 {
-    public ForecastArchive Forecasts { get; } = new(Suite, Pipeline);
+    public BadFiles BadFiles => new(Pipeline, Ledger) { OnFound = Reporter.Warn };
 
-    public ObservationArchive Observations { get; } = new(Suite, Pipeline, Ledger);
+    public ForecastArchive Forecasts => field ??= new(Suite, Pipeline) { OnDamage = BadFiles.NoteDamage };
+
+    public CycleIntake Intake => new(Suite, Pipeline, Ledger, Forecasts, Reporter);
+
+    public ObservationArchive Observations { get; } = new(Suite, Pipeline, Ledger) { OnBadFile = Reporter.Warn };
 
     public Registry Registry { get; } = new(Suite, Pipeline, Ledger);
 
-    /// <summary>The model of a method that needs no training.</summary>
     public static JobSite For(JobOrder order, IReporter reporter)
     {
         Suite suite = SuiteReader.Parse(order.SuitePath!, order.SuiteSource!);

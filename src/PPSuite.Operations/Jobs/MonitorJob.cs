@@ -1,3 +1,4 @@
+using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Reports;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
@@ -10,7 +11,8 @@ using PPSuite.Operations.State;
 namespace PPSuite.Operations.Jobs;
 
 /// <summary>
-/// Takes in late observations, scores what was issued against the raw forecast, and draws the latest forecast for the
+/// Takes in late observations, checks the stations, scores what was issued against the raw forecast, and draws the
+/// latest forecast for the
 /// status page.
 /// </summary>
 internal sealed class MonitorJob(JobSite site)
@@ -24,10 +26,15 @@ internal sealed class MonitorJob(JobSite site)
         DateTime now = Clock.Now;
         DateTime from = now - RollingSkill.Period;
         site.Observations.Update(from, now, site.Reporter, default);
+        if (_pipeline.Observations is not null)
+        {
+            new ObservationWatch(site).Review(now);
+        }
+
         Run[] issued = [.. site.Ledger.Between(_pipeline.Name, from, now).Where(IsInArchive)];
         site.Ledger.Set(
             _pipeline.Name,
-            "picture",
+            FactKinds.Picture,
             "",
             issued is [var latest, ..] ? Picture(latest.Cycle).Markup : null
         );
@@ -79,8 +86,26 @@ internal sealed class MonitorJob(JobSite site)
             + "Check the observations, then try `ppsuite models train` or `models rollback`.";
     }
 
-    private bool IsInArchive(Run run) =>
-        run.HasProducts && File.Exists(site.Forecasts.Issued(run.Cycle)) && site.Forecasts.Find(run.Cycle) is not null;
+    private bool IsInArchive(Run run)
+    {
+        string issued = site.Forecasts.Issued(run.Cycle);
+        if (
+            !run.HasProducts
+            || !File.Exists(issued)
+            || site.Forecasts.FindSound(run.Cycle) is not { IsNonsense: false } archived
+        )
+        {
+            return false;
+        }
+
+        if (StoredFileCheck.Damage(issued) is { } why)
+        {
+            site.BadFiles.NoteDamage(issued, why);
+            return false;
+        }
+
+        return (run.Variable ?? archived.Variables[0]) == _pipeline.Variable;
+    }
 
     /// <summary><paramref name="cycles"/> are newest first. Null where none has been observed.</summary>
     private VerificationResult? Score(DateTime[] cycles, DateTime now)
@@ -93,7 +118,17 @@ internal sealed class MonitorJob(JobSite site)
 
         ForecastRequest raw = site.Forecasts.Request(cycles, site.Reporter);
         ForecastRequest issued = raw with { Files = [.. cycles.Select(site.Forecasts.Issued)], Leads = leads };
-        var request = new VerifyRequest(issued, observations with { Control = new() })
+        IEnumerable<Exclusion> faults = new ObservationHealth(_pipeline, site.Ledger).Faults.Select(fault =>
+            fault.AsExclusion()
+        );
+        var request = new VerifyRequest(
+            issued,
+            observations with
+            {
+                Control = new(),
+                Exclusions = [.. observations.Exclusions, .. faults],
+            }
+        )
         {
             Name = "issued",
             Reference = raw.Files,

@@ -19,6 +19,9 @@ internal sealed class TrainingJob(JobSite site)
 {
     private const int FewestTrialCycles = 3;
 
+    // A model that has a predictor or a lead which its rival lacks is wanted for that, unless it is clearly worse.
+    private const double ToleranceForMore = 1.02;
+
     // With more cycles than this and no observation of any, something is wrong that waiting will not cure.
     private const int MostCyclesUnobserved = 10;
 
@@ -28,19 +31,49 @@ internal sealed class TrainingJob(JobSite site)
     {
         if (!site.Plugins.Find(method).Description.NeedsTraining())
         {
-            return new(JobState.Done, $"{method} needs no training.");
+            return WithoutTraining(method, isFallback);
         }
 
-        ObservedRecord record = ReadRecord();
+        ObservedRecord record = ReadRecord(needsPredictors: !isFallback);
         return isFallback ? TrainFallback(method, record) : TrainCandidate(method, record);
     }
 
     private static InputException TooEarly(string why) => new(why, new TooLittleDataException(why));
 
+    /// <summary>A method that needs no training takes over at once from a model of another.</summary>
+    private JobResult WithoutTraining(string method, bool isFallback)
+    {
+        bool isReplacing = !isFallback && site.Registry.InForce() is { } model && model.Method != method;
+        if (!isReplacing || site.Forecasts.Usable(site.Forecasts.Cycles) is not [.., var newest])
+        {
+            return new(JobState.Done, $"{method} needs no training.");
+        }
+
+        ForecastRequest forecasts = site.Forecasts.Request([newest], site.Reporter) with
+        {
+            Predictors = _pipeline.Predictors,
+        };
+        StoredModel stored = site.Registry.Add(site.Untrained(method, forecasts), "it needs no training");
+        site.Registry.Promote(stored.Id);
+        return new(JobState.Done, $"Model {stored.Id} ({method}) was promoted: it needs no training.")
+        {
+            IsPromoted = true,
+        };
+    }
+
+    private bool HasMoreThan(StoredModel? rival, StoredModel candidate, double[] leadHours)
+    {
+        int Lacks(StoredModel model) =>
+            site.Registry.ManifestOf(model.Id) is { } manifest
+                ? ModelFit.Lacks(model, manifest, _pipeline, leadHours).Count
+                : 0;
+        return rival is not null && Lacks(candidate) < Lacks(rival);
+    }
+
     private JobResult TrainFallback(string method, ObservedRecord record)
     {
         ModelFile model = Train(RequestFor(method, record.Cycles, record.Observations));
-        StoredModel stored = site.Registry.Add(model, isFallback: true, "for fallback");
+        StoredModel stored = site.Registry.Add(model, "for fallback", record => record with { IsFallback = true });
         return new(JobState.Done, $"Model {stored.Id} ({method}) is ready as a fallback.");
     }
 
@@ -74,10 +107,22 @@ internal sealed class TrainingJob(JobSite site)
         string verdict =
             $"CRPS {crps:0.0000} against {rivalCrps:0.0000} of {rivalName}, "
             + $"on {Text.Count(trial.Length, "cycle")} ({Text.Period(trial)})";
-        StoredModel stored = site.Registry.Add(candidate, isFallback: false, verdict, crps, rivalCrps);
+        StoredModel stored = site.Registry.Add(candidate, verdict, made =>
+            made with
+            {
+                Crps = crps,
+                RivalCrps = rivalCrps,
+                Options = ModelFit.OptionsOf(_pipeline),
+                OfferedLeadHours =
+                [
+                    .. training.SelectMany(cycle => site.Forecasts.Find(cycle)!.Shape.LeadHours).Distinct().Order(),
+                ],
+            }
+        );
+        double tolerance = HasMoreThan(rival, stored, record.LeadHours) ? ToleranceForMore : 1;
 
         // Someone may have chosen another model by hand meanwhile.
-        bool wins = crps < rivalCrps && site.Registry.InForce()?.Id == rival?.Id;
+        bool wins = crps < tolerance * rivalCrps && site.Registry.InForce()?.Id == rival?.Id;
         if (wins)
         {
             site.Registry.Promote(stored.Id);
@@ -97,25 +142,58 @@ internal sealed class TrainingJob(JobSite site)
         return [.. cycles.Where(cycle => cycle > start && (rival is null || cycle > rival.Training.To))];
     }
 
-    private ObservedRecord ReadRecord()
+    /// <summary>
+    /// The archive's window. Cycles that were taken with other settings or fewer leads are taken again, where their raw
+    /// files are still there.
+    /// </summary>
+    private DateTime[] WindowOfArchive()
     {
         DateTime[] all = site.Forecasts.Cycles;
-        if (all.Length == 0)
+        DateTime[] window = [.. all.Where(cycle => all[^1] - cycle <= _pipeline.Training.Window)];
+        foreach (DateTime cycle in window)
         {
-            throw TooEarly("The archive is empty. `ppsuite reprocess` fills it from past files.");
+            if (site.Forecasts.Find(cycle) is { } record && !site.Forecasts.IsCurrent(record))
+            {
+                site.Intake.TryTake(cycle, record.Shape);
+            }
         }
 
-        DateTime newest = all[^1];
-        double[] leads = site.Forecasts.Find(newest)!.Shape.LeadHours;
-        DateTime from = newest - all[0] > _pipeline.Training.Window ? newest - _pipeline.Training.Window : all[0];
-        DateTime lastValid = newest.AddHours(leads[^1]);
-        site.Observations.Update(from, lastValid + ObservationArchive.Margin, site.Reporter, default);
-        ObservationRequest observations = site.Observations.Request(from, lastValid, site.Reporter)
+        return site.Forecasts.Usable(window);
+    }
+
+    /// <summary>A predictor that was added later is learned from the first cycle that has it.</summary>
+    private DateTime[] WithPredictors(DateTime[] cycles)
+    {
+        DateTime[] having =
+        [
+            .. cycles.SkipWhile(cycle => _pipeline.Predictors.Except(site.Forecasts.Find(cycle)!.Variables).Any()),
+        ];
+        if (having.Length == 0)
+        {
+            throw TooEarly($"No archived cycle has all of {Text.Some(_pipeline.Predictors)} yet.");
+        }
+
+        return having;
+    }
+
+    private ObservedRecord ReadRecord(bool needsPredictors)
+    {
+        DateTime[] window = WindowOfArchive();
+        if (window.Length == 0)
+        {
+            throw TooEarly(
+                $"The archive has no cycle of {_pipeline.Variable}. `ppsuite reprocess` fills it from past files."
+            );
+        }
+
+        DateTime[] all = needsPredictors ? WithPredictors(window) : window;
+        double[] leads = site.Forecasts.Find(all[^1])!.Shape.LeadHours;
+        DateTime lastValid = all[^1].AddHours(leads[^1]);
+        site.Observations.Update(window[0], lastValid + ObservationArchive.Margin, site.Reporter, default);
+        ObservationRequest observations = new ObservationWatch(site).Trusted(window[0], lastValid)
             ?? throw TooEarly("The archive has no observations yet.");
 
-        using ForecastSource source = ForecastSource.Open(
-            site.Forecasts.Request(all.Where(cycle => cycle >= from), site.Reporter)
-        );
+        using ForecastSource source = ForecastSource.Open(site.Forecasts.Request(all, site.Reporter));
         using Observed observed = Observed.Open(observations, source);
         DateTime[] cycles = observed.CyclesOf(source);
         if (cycles.Length == 0)
@@ -125,7 +203,7 @@ internal sealed class TrainingJob(JobSite site)
                 : TooEarly("No archived forecast has an observation yet.");
         }
 
-        return new(cycles, observations, TimeSpan.FromHours(leads[^1] - leads[0]));
+        return new(cycles, observations, leads);
     }
 
     /// <summary>With no predictors and no options, as a fallback has.</summary>
@@ -188,7 +266,10 @@ internal sealed class TrainingJob(JobSite site)
     }
 
     /// <summary>
-    /// The window's cycles that have observations. <c>LeadSpan</c> is the time from their first lead to their last.
+    /// The window's cycles that have observations. <c>LeadHours</c> are those of the newest.
     /// </summary>
-    private sealed record ObservedRecord(DateTime[] Cycles, ObservationRequest Observations, TimeSpan LeadSpan);
+    private sealed record ObservedRecord(DateTime[] Cycles, ObservationRequest Observations, double[] LeadHours)
+    {
+        public TimeSpan LeadSpan => TimeSpan.FromHours(LeadHours[^1] - LeadHours[0]);
+    }
 }

@@ -25,6 +25,11 @@ internal sealed class Agenda(Suite suite, Pipeline pipeline, Ledger ledger)
     /// <summary>Newest first.</summary>
     public IEnumerable<DateTime> Due(DateTime now, SurveyedPlugin[] plugins)
     {
+        if (Hold.Of(ledger, pipeline) is not null)
+        {
+            return [];
+        }
+
         DateTime from = now - pipeline.CatchUp;
         Dictionary<DateTime, Run> runs = ledger.Between(pipeline.Name, from, now).ToDictionary(run => run.Cycle);
         HashSet<DateTime> overdue = ledger.FirstCycle(pipeline.Name) is null ? [] : [.. Overdue(now)];

@@ -9,17 +9,21 @@ using PPSuite.Operations.State;
 namespace PPSuite.Operations.Running;
 
 /// <summary>
-/// Sees one cycle through: its jobs, the ledger's record and the user's command. It runs no plugin's code itself.
+/// Sees one cycle through: its jobs, the ledger's record, and the request for the user's command. It runs no plugin's
+/// code itself.
 /// </summary>
 internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger, CancellationToken cancellation)
 {
-    private const int LogInProblem = 300;
-
     private readonly Registry _registry = new(suite, pipeline, ledger);
     private readonly ForecastArchive _archive = new(suite, pipeline);
 
-    /// <summary>A reprocessed cycle runs no command, and leaves no record of input that is missing.</summary>
+    /// <summary>A reprocessed cycle tells of no trouble, and leaves no record of input that is missing.</summary>
     public bool IsReprocessing { get; init; }
+
+    /// <summary>
+    /// True where someone asked for this very cycle, whose products are then delivered even if they are unchanged.
+    /// </summary>
+    public bool IsAskedFor { get; init; }
 
     public bool UsesModelOfTheTime { get; init; }
 
@@ -29,7 +33,10 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
 
     public StoredModel? ModelFor(DateTime cycle) => UsesModelOfTheTime ? _registry.AsOf(cycle) : _registry.InForce();
 
-    /// <summary>The caller holds the cycle's claim.</summary>
+    /// <summary>
+    /// The caller holds the cycle's claim, and has a <see cref="Courier"/> run the command afterwards.
+    /// </summary>
+    /// <exception cref="ClaimLostException">Nothing was published or recorded.</exception>
     public Run Run(DateTime cycle, Claim claim)
     {
         Run? last = ledger.Latest(pipeline.Name, cycle);
@@ -50,7 +57,7 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
             // So that status shows a new cycle as running.
             if (last is null && !IsReprocessing)
             {
-                ledger.Save(run);
+                ledger.Save(run, claim: claim);
             }
 
             chain.MakeProducts(model, plugins, cancellation);
@@ -70,37 +77,16 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
         }
 
         End(run, last, Stopwatch.GetElapsedTime(began));
-        if (RunRules.IsWorthRecording(run, last))
-        {
-            ledger.Save(run, chain.Log);
-            Announce(run);
-        }
+        Record(run, last, chain.Log, claim);
 
         return run;
     }
 
-    /// <summary>
-    /// Runs the command for a run's outcome. It is marked only afterwards, so a kill repeats a command and never loses
-    /// one.
-    /// </summary>
-    public void Announce(Run run)
+    /// <summary>Queues the command that release 1.0 was killed before running.</summary>
+    public void Announce(Run run, Claim claim)
     {
-        if (run.IsAnnounced)
-        {
-            return;
-        }
-
-        if (run.HasProducts)
-        {
-            RunCommand("on_success", pipeline.OnSuccess, run);
-        }
-        else
-        {
-            RunCommand("on_failure", pipeline.OnFailure, run);
-        }
-
-        run.IsAnnounced = true;
-        ledger.Save(run);
+        Queue(run, claim);
+        ledger.Save(run with { IsAnnounced = true }, claim: claim);
     }
 
     private static void End(Run run, Run? last, TimeSpan taken)
@@ -108,12 +94,12 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
         run.Ended = Clock.Now;
         run.Seconds = taken.TotalSeconds;
         run.Failures = run.State == RunState.Failed ? run.Failures + 1 : 0;
-        run.IsAnnounced = !RunRules.NeedsAnnouncing(run, last);
     }
 
     private Run Begin(DateTime cycle, Run? last, StoredModel? model, Setup setup) =>
         new(pipeline.Name, cycle, RunRules.NextAttempt(last), RunState.Running, Clock.Now)
         {
+            Variable = pipeline.Variable,
             InForce = model?.Id,
             IsReprocessed = IsReprocessing,
             Circumstances = setup.Circumstances(),
@@ -131,21 +117,48 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
         }
     }
 
-    private void RunCommand(string key, IReadOnlyList<string> command, Run run)
+    private void Record(Run run, Run? last, string log, Claim claim)
     {
-        if (command.Count == 0)
+        claim.Confirm();
+        if (RunRules.IsWorthRecording(run, last))
         {
-            return;
+            // The command is queued first, so that a kill in between repeats the run and loses nothing.
+            if (OwesCommand(run, last))
+            {
+                Queue(run, claim);
+            }
+
+            ledger.Save(run, log, claim);
+        }
+        else if (RunRules.IsRefusal(run, last))
+        {
+            ledger.Save(last! with { RefusedInputs = run.Inputs, Refusal = run.Message }, claim: claim);
+        }
+    }
+
+    private bool OwesCommand(Run run, Run? last)
+    {
+        if (!run.HasProducts)
+        {
+            return RunRules.NeedsAnnouncing(run, last);
         }
 
-        (JobResult result, string log) = JobProcess.Run(
-            Hook.Order(suite, command, run),
-            pipeline.TimeLimit,
-            cancellation,
-            OnLog
-        );
-        string endOfLog = log[Math.Max(log.Length - LogInProblem, 0)..];
-        string problem = $"{key} failed for {Text.Time(run.Cycle)}: {result.Message} {endOfLog}".Trim();
-        ledger.SetProblem(pipeline.Name, key, result.State == JobState.Done ? null : problem);
+        bool isWithinReach = run.Cycle >= Clock.Now - pipeline.CatchUp;
+        return IsAskedFor
+            || DeliveryRules.IsOwed(run, last, ledger.Outbox.Find(pipeline.Name, run.Cycle), isWithinReach);
+    }
+
+    private void Queue(Run run, Claim claim)
+    {
+        if (run.HasProducts)
+        {
+            ledger.Outbox.DropUntoldFailure(pipeline.Name, run.Cycle, claim);
+        }
+
+        Delivery delivery = Delivery.Of(run, Clock.Now) with { HandedOver = IsReprocessing ? null : DateTime.UtcNow };
+        if (delivery.WordsIn(pipeline).Count > 0)
+        {
+            ledger.Outbox.Queue(delivery, claim);
+        }
     }
 }

@@ -22,6 +22,7 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
     private readonly Product[] _outputs = Publisher.Outputs(new(suite, pipeline), pipeline, run.Cycle);
     private readonly List<string> _failures = [];
     private readonly StringBuilder _log = new();
+    private readonly string _owner = Random.Shared.GetHexString(8, lowercase: true);
 
     public bool UsesModelOfTheTime { get; init; }
 
@@ -38,8 +39,9 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
         {
             Cycle = run.Cycle,
             Plugins = plugins.Usable(),
+            Owner = _owner,
             MayDegrade = RunRules.MayDegrade(run, pipeline.Deadline, Clock.Now),
-            Expected = model?.Shape ?? ledger.LastDone(pipeline.Name, run.Cycle)?.Shape,
+            Expected = model?.Shape ?? ShapeBefore(),
         };
         TrainingAttempt? failedTraining = FailedTraining();
         try
@@ -78,9 +80,15 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
         }
         finally
         {
-            Publisher.Clear(_outputs);
+            Publisher.Clear(_outputs, _owner);
         }
     }
+
+    private CycleShape? ShapeBefore() =>
+        ledger.LastDone(pipeline.Name, run.Cycle) is { } before
+        && (before.Variable ?? pipeline.Variable) == pipeline.Variable
+            ? before.Shape
+            : null;
 
     private TrainingAttempt? FailedTraining() =>
         !UsesModelOfTheTime && _registry.LastTraining is { State: TrainingState.Failed } training ? training : null;
@@ -102,7 +110,8 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
 
     private JobResult RunJob(JobOrder order, CancellationToken cancellation)
     {
-        Publisher.Clear(_outputs);
+        claim.Confirm();
+        Publisher.ClearAll(_outputs);
         (JobResult result, string said) = JobProcess.Run(order, pipeline.TimeLimit, cancellation, OnLog);
         run.Inputs = result.Inputs;
         run.Shape = result.Shape;
@@ -127,8 +136,8 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
 
     private void Publish(JobResult result, int? model)
     {
-        ledger.Confirm(claim);
-        run.Products = Publisher.Publish(_outputs, result.Notes);
+        claim.Confirm();
+        run.Products = Publisher.Publish(_outputs, _owner, result.Notes);
         run.Method = result.Method;
         run.Model = model;
         run.Marks = result.Marks;

@@ -11,20 +11,20 @@ namespace PPSuite.Operations.Running;
 /// </summary>
 internal static partial class Hook
 {
-    public static JobOrder Order(Suite suite, IReadOnlyList<string> command, Run run)
+    public static JobOrder Order(Suite suite, IReadOnlyList<string> command, Delivery delivery)
     {
         var values = new Dictionary<string, string>
         {
-            ["pipeline"] = run.Pipeline,
-            ["cycle"] = Text.Time(run.Cycle),
-            ["state"] = run.StateName,
-            ["method"] = run.Method ?? "",
-            ["message"] = Text.Printable(run.Message),
-            ["products"] = string.Join('\n', run.Products.Select(product => product.Path)),
+            ["pipeline"] = delivery.Pipeline,
+            ["cycle"] = Text.Time(delivery.Cycle),
+            ["state"] = $"{delivery.Outcome}".ToLowerInvariant(),
+            ["method"] = delivery.Method ?? "",
+            ["message"] = Text.Printable(delivery.Message),
+            ["products"] = string.Join('\n', delivery.Products.Select(product => product.Path)),
         };
         IEnumerable<string> Expand(string word) =>
             word == "{products}"
-                ? run.Products.Select(product => product.Path)
+                ? delivery.Products.Select(product => product.Path)
                 : [Placeholder().Replace(word, match => values.GetValueOrDefault(match.Groups[1].Value, match.Value))];
 
         return new(JobKind.Command)

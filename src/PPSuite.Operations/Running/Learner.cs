@@ -20,8 +20,8 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
     private DateTime? NewestCycle => new ForecastArchive(suite, pipeline).Cycles is [.., var newest] ? newest : null;
 
     /// <summary>
-    /// On schedule, also where that fell in a downtime; and without waiting for it while there is no model of the
-    /// pipeline's method.
+    /// On schedule, also where that fell in a downtime; and without waiting for it while there is no model of the kind
+    /// that the pipeline asks for.
     /// </summary>
     public bool IsDue(DateTime now, SurveyedPlugin[] plugins)
     {
@@ -30,10 +30,11 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
             return false;
         }
 
+        bool isPending = PendingChange.Of(_registry, new(suite, pipeline), pipeline) is not null;
         if (_registry.LastTraining is not { } last)
         {
             // A model that was promoted by hand is kept until the schedule comes round.
-            return _registry.InForce() is null || HasFiredSince(_registry.Promotions[^1].At, now);
+            return _registry.InForce() is null || isPending || HasFiredSince(_registry.Promotions[^1].At, now);
         }
 
         if (HasFiredSince(last.At, now))
@@ -41,23 +42,22 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
             return true;
         }
 
-        bool wantsModel = _registry.Promotions.Length == 0 || last.State == TrainingState.Failed;
+        // After a rollback to no model at all, the next one waits for the schedule.
+        bool hasHadModel = _registry.Promotions.Any(promotion =>
+            promotion.Model is { } id && _registry.Misfit(id) is null
+        );
+        bool wantsModel = !hasHadModel || isPending || last.State == TrainingState.Failed;
         bool hasChangedSetup = last.Circumstances != new Setup(suite, pipeline, plugins).Circumstances();
-        if (hasChangedSetup && (wantsModel || _registry.InForce()?.Method != pipeline.Method))
-        {
-            return true;
-        }
-
         bool mayTryAgain = last.State == TrainingState.TooEarly || now - last.At >= AfterFailure;
-        return wantsModel && newest != last.NewestCycle && mayTryAgain;
+        return wantsModel && (hasChangedSetup || (newest != last.NewestCycle && mayTryAgain));
     }
 
-    /// <summary>The caller holds the claim to train.</summary>
-    public TrainingAttempt Train(SurveyedPlugin[] plugins)
+    public TrainingAttempt Train(SurveyedPlugin[] plugins, Claim claim)
     {
         DateTime began = Clock.Now;
         DateTime? newest = NewestCycle;
         JobResult result = RunTraining(JobKind.Train, pipeline.Method, plugins);
+        claim.Confirm();
         TrainingState state = StateOf(result);
         if (state != TrainingState.TooEarly)
         {
@@ -83,7 +83,9 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
         return attempt;
     }
 
-    /// <summary>Takes in late observations and scores what was issued, where either is new.</summary>
+    /// <summary>
+    /// Takes in late observations, checks the stations and scores what was issued, where anything is new.
+    /// </summary>
     public void Monitor(DateTime now)
     {
         if (NewestCycle is not { } newest)
@@ -91,13 +93,19 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
             return;
         }
 
-        Run? published = ledger.Newest(pipeline.Name, 3).FirstOrDefault(run => run.HasProducts);
-        string seen = $"{published?.Ended:O} {newest:O}";
+        string seen =
+            $"{ledger.LastPublished(pipeline.Name)?.Ended:O} {newest:O} {now:yyyyMMdd} {Digests.Of(suite.Source)}";
         var observations = new ObservationArchive(suite, pipeline, ledger);
         if (
-            ledger.Fact(pipeline.Name, "monitored") == seen
+            ledger.Fact(pipeline.Name, FactKinds.Monitored) == seen
             && observations.Changed(now - RollingSkill.Period, now).Length == 0
         )
+        {
+            return;
+        }
+
+        using Claim? claim = ledger.TryClaim(pipeline.Name, "monitor");
+        if (claim is null)
         {
             return;
         }
@@ -105,12 +113,13 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
         JobResult result = JobProcess
             .Run(JobOrder.For(JobKind.Monitor, suite, pipeline), pipeline.TimeLimit, cancellation, OnLog)
             .Result;
+        claim.Confirm();
         ledger.SetProblem(
             pipeline.Name,
             "monitor",
             result.State == JobState.Done ? null : $"Observations could not be archived or scored: {result.Message}"
         );
-        ledger.Set(pipeline.Name, "monitored", "", seen);
+        ledger.Set(pipeline.Name, FactKinds.Monitored, "", seen);
     }
 
     private static TrainingState StateOf(JobResult result) =>
@@ -122,7 +131,7 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
         };
 
     private bool HasFiredSince(DateTime then, DateTime now) =>
-        pipeline.Training.Schedule.GetNextValidTimeAfter(then) <= now;
+        Clock.IsAhead(then, now.AddDays(1)) || pipeline.Training.Schedule.NextAfter(then) <= now;
 
     private void TrainFallbacks(SurveyedPlugin[] plugins)
     {

@@ -13,7 +13,6 @@ namespace PPSuite.Operations.Running;
 /// </summary>
 internal static class PluginSurvey
 {
-    private const string FactKind = "plugin";
     private static readonly TimeSpan Limit = TimeSpan.FromSeconds(20);
     private static readonly TimeSpan BetweenTries = TimeSpan.FromMinutes(30);
     private static readonly Lazy<SurveyedPlugin[]> BundledPlugins = new(() =>
@@ -87,19 +86,23 @@ internal static class PluginSurvey
     {
         string own = Path.GetDirectoryName(path)!;
         IEnumerable<string> files = own == folder ? [path] : Directory.GetFiles(own).Order(StringComparer.Ordinal);
-        return Digests.Of([Manifest.Version, .. FileStamp.Of(files)]);
+        return Digests.Of([
+            Manifest.Version,
+            .. FileStamp.WithPaths(FileStamp.Of(files), file => Path.GetFileName(file)),
+        ]);
     }
 
     private static SurveyedPlugin RecallOrTry(string path, string stamp, Ledger? ledger, CancellationToken cancellation)
     {
-        SurveyedPlugin? known = ledger?.Record<SurveyedPlugin>(Ledger.WholeSuite, FactKind, path);
-        if (known?.Stamp == stamp && !(known.TryAgainAt < Clock.Now))
+        SurveyedPlugin? known = ledger?.Record<SurveyedPlugin>(Ledger.WholeSuite, FactKinds.Plugin, path);
+        bool isTimeToTry = known?.TryAgainAt is { } time && Clock.Since(time - BetweenTries, Clock.Now) > BetweenTries;
+        if (known?.Stamp == stamp && !isTimeToTry)
         {
             return known;
         }
 
         SurveyedPlugin tried = Try(path, cancellation) with { Stamp = stamp };
-        ledger?.SetRecord(Ledger.WholeSuite, FactKind, path, tried);
+        ledger?.SetRecord(Ledger.WholeSuite, FactKinds.Plugin, path, tried);
         return tried;
     }
 }

@@ -144,7 +144,14 @@ internal sealed class Reprocessor(Suite suite, Ledger ledger, IReporter reporter
             cancellation.WaitHandle.WaitOne(pipeline.Forecasts.Settle);
         }
 
-        Run run = runner.Run(cycle, claim);
-        return (FateOf(run), $"{run.Method} {run.Message}".Trim());
+        try
+        {
+            Run run = runner.Run(cycle, claim);
+            return (FateOf(run), $"{run.Method} {run.Message}".Trim());
+        }
+        catch (ClaimLostException lost)
+        {
+            return (Fate.Failed, lost.Message);
+        }
     }
 }

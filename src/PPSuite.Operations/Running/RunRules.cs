@@ -39,40 +39,31 @@ internal static class RunRules
     public static bool MayDegrade(Run run, TimeSpan? deadline, DateTime now) =>
         !run.WasComplete && now >= run.Cycle + deadline;
 
-    /// <summary>
-    /// New products are always announced, and the same trouble only once. Waiting and reprocessing never are.
-    /// </summary>
+    /// <summary>The same trouble is told only once. Waiting and reprocessing never are.</summary>
     public static bool NeedsAnnouncing(Run run, Run? last)
     {
-        if (run.IsReprocessed || run.State == RunState.Waiting)
-        {
-            return false;
-        }
-
         bool wasAnnounced = last is { IsAnnounced: true } && last.State == run.State;
-        return run.HasProducts || !wasAnnounced;
+        return !run.IsReprocessed && run.State != RunState.Waiting && !wasAnnounced;
     }
 
     /// <summary>
     /// Reprocessing leaves no record of missing input, and products that stand are not struck from the record because
-    /// their input has since gone.
+    /// their input has since gone, or was sent again cut short.
     /// </summary>
-    public static bool IsWorthRecording(Run run, Run? last)
-    {
-        if (!run.LacksInput)
-        {
-            return true;
-        }
+    public static bool IsWorthRecording(Run run, Run? last) =>
+        !run.LacksInput || !(run.IsReprocessed || last is { HasProducts: true });
 
-        bool productsStand = last is { HasProducts: true } && !FileStamp.AnyNew(run.Inputs, last.Inputs);
-        return !run.IsReprocessed && !productsStand;
-    }
+    /// <summary>True where new files have settled, and are not fit to replace products that stand.</summary>
+    public static bool IsRefusal(Run run, Run? last) =>
+        run is { LacksInput: true, WasInputSettled: true }
+        && last is { HasProducts: true }
+        && FileStamp.AnyNew(run.Inputs, last.Inputs);
 
     /// <summary>Whether the daemon should turn to a cycle again.</summary>
     public static bool IsWorthRepeating(Run last, Situation now, TimeSpan retry)
     {
         bool hasNewFiles = FileStamp.AnyNew(now.Inputs, last.Inputs);
-        TimeSpan waited = now.Time - (last.Ended ?? last.Started);
+        TimeSpan waited = Clock.Since(last.Ended ?? last.Started, now.Time);
         switch (last.State)
         {
             case RunState.Running:
@@ -86,7 +77,8 @@ internal static class RunRules
                 bool isTimeToLook = now.Inputs.Length > 0 && waited >= BackOff(retry, FailuresLikeWaiting);
                 return mayBeReady || hasTurnedLate || isTimeToLook;
             default:
-                bool mayBeBetter = hasNewFiles || (last.State == RunState.Fallback && now.HasChangedSetup);
+                bool isUntried = hasNewFiles && !now.Inputs.SequenceEqual(last.RefusedInputs);
+                bool mayBeBetter = isUntried || (last.State == RunState.Fallback && now.HasChangedSetup);
                 return mayBeBetter && !now.IsInputGrowing;
         }
     }
@@ -112,7 +104,7 @@ internal static class RunRules
         run.State switch
         {
             RunState.Waiting when isOverdue => run with { State = RunState.Late },
-            RunState.Running when isOverdue && now - run.Started > timeLimit => run with
+            RunState.Running when isOverdue && Clock.Since(run.Started, now) > timeLimit => run with
             {
                 State = RunState.Late,
                 Message = "Its run was interrupted. Is the daemon running?",

@@ -15,7 +15,7 @@ internal sealed class Setup(Suite suite, Pipeline pipeline, SurveyedPlugin[] plu
     public string Circumstances() =>
         Digests.Of([
             suite.Source,
-            .. FileStamp.Of(pipeline.Stations is null ? [] : [pipeline.Stations]),
+            pipeline.StationsChecksum(),
             .. plugins.Select(plugin => $"{plugin.Stamp} {plugin.Methods.Length}"),
         ]);
 
@@ -34,6 +34,7 @@ internal sealed class Setup(Suite suite, Pipeline pipeline, SurveyedPlugin[] plu
         return Digests.Of([
             Manifest.Version,
             pipeline.Variable,
+            string.Join(' ', pipeline.Predictors),
             input.Sampling,
             input.Members,
             string.Join(' ', input.Leads ?? []),
@@ -45,15 +46,16 @@ internal sealed class Setup(Suite suite, Pipeline pipeline, SurveyedPlugin[] plu
             pipeline.Observations?.CutOff,
             pipeline.Observations?.Tolerance,
             recentObservations,
+            .. pipeline.Observations?.Exclusions ?? [],
             .. used.Select(plugin => plugin.Stamp),
-            .. pipeline.Products.Select(product => Describe(product, cycle)),
+            .. pipeline.Products.Select(product => Describe(product, ledger.Paths.Stored(product.Path.At(cycle)))),
         ]);
     }
 
-    private static string Describe(Product product, DateTime cycle)
+    private static string Describe(Product product, string path)
     {
         ProductRequest request = product.Request;
-        return $"{product.Path.At(cycle)} {product.OnGrid} {request} {string.Join(' ', request.Percentiles)} / "
+        return $"{path} {product.OnGrid} {request} {string.Join(' ', request.Percentiles)} / "
             + $"{string.Join(' ', request.Thresholds)}";
     }
 }

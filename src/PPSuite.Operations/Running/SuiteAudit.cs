@@ -2,6 +2,7 @@ using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Variables;
 using PPSuite.Operations.Configuration;
 
@@ -31,7 +32,7 @@ internal sealed class SuiteAudit(IReporter reporter, CancellationToken cancellat
 
         if (File.Exists(pipeline.Stations))
         {
-            Try(section, "stations", () => pipeline.ReadStations(reporter));
+            Try(section, "stations", () => WarnOfUnknownExclusions(pipeline, pipeline.ReadStations(reporter)!));
         }
 
         if (pipeline.Forecasts.Options.Variables.Parse(pipeline.Variable) is { } known)
@@ -60,6 +61,22 @@ internal sealed class SuiteAudit(IReporter reporter, CancellationToken cancellat
         catch (InputException error)
         {
             section.NoteOn(key, error.Message);
+        }
+    }
+
+    private void WarnOfUnknownExclusions(Pipeline pipeline, StationSet stations)
+    {
+        foreach (
+            string id in (pipeline.Observations?.Exclusions ?? [])
+                .Select(each => each.Station)
+                .Where(id => stations.Find(id) is null)
+        )
+        {
+            string suggestion = Text.Suggest(id, stations.Stations.Select(station => station.Id));
+            reporter.Warn(
+                $"{pipeline.Name}: observations.exclude names {Text.Quote(id)}, which is not in the station "
+                    + $"list.{suggestion}"
+            );
         }
     }
 }

@@ -14,16 +14,26 @@ namespace PPSuite.Operations.Scheduling;
 /// What the daemon does for a pipeline when its schedule fires. No failure leaves here, so the next firing always
 /// comes.
 /// </summary>
-internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, CancellationToken stopping)
+internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, News news, CancellationToken stopping)
 {
-    private const int MostSubjectsRemembered = 10_000;
-
-    private readonly ConcurrentDictionary<string, string> _lastWords = new();
+    private readonly ConcurrentDictionary<string, Courier> _couriers = new();
     private readonly ConcurrentDictionary<string, DateTime> _retainedOn = new();
 
     public void Publish(string name) => Guard(name, "products", PublishDue);
 
     public void Learn(string name) => Guard(name, "training", LearnIfFree);
+
+    /// <summary>False on a day that a pipeline's schedule rules out, and Quartz's form of it cannot.</summary>
+    public bool IsScheduled(string name, DateTime time) => watcher.Suite.Find(name)?.Schedule.Allows(time) ?? true;
+
+    /// <summary>Waits for the commands that are running, which end at once when the daemon is stopping.</summary>
+    public void Finish()
+    {
+        foreach (Courier courier in _couriers.Values)
+        {
+            courier.Finish();
+        }
+    }
 
     private static LogEventLevel LevelOf(RunState state) =>
         state switch
@@ -38,12 +48,15 @@ internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, C
     {
         var runner = new CycleRunner(suite, pipeline, ledger, stopping);
         var agenda = new Agenda(suite, pipeline, ledger);
+        Courier courier = _couriers.GetOrAdd(pipeline.Name, NewCourier);
         HashSet<DateTime> tried = [];
         while (watcher.Suite == suite)
         {
             SurveyedPlugin[] plugins = runner.Plugins();
             LogPlugins(plugins);
             DateTime[] next = [.. agenda.Due(Clock.Now, plugins).Except(tried).Take(1)];
+            courier.SendDue(suite, pipeline);
+
             if (next is not [var cycle])
             {
                 return;
@@ -60,7 +73,7 @@ internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, C
 
             if (ledger.Latest(pipeline.Name, cycle) is { IsAnnounced: false } unannounced)
             {
-                runner.Announce(unannounced);
+                runner.Announce(unannounced, claim);
             }
             else
             {
@@ -89,9 +102,9 @@ internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, C
         }
 
         var learner = new Learner(suite, pipeline, ledger, stopping);
-        if (learner.IsDue(now, plugins))
+        if (Hold.Of(ledger, pipeline) is null && learner.IsDue(now, plugins))
         {
-            TrainingAttempt attempt = learner.Train(plugins);
+            TrainingAttempt attempt = learner.Train(plugins, claim);
             LogEventLevel level =
                 attempt.State == TrainingState.Failed ? LogEventLevel.Error : LogEventLevel.Information;
             log.Write(level, "{Pipeline} training: {Detail}", pipeline.Name, Text.Printable(attempt.Message));
@@ -107,7 +120,7 @@ internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, C
 
     private void LogRun(Run run)
     {
-        if (TakeIfNews($"{run.Pipeline} {run.Cycle:O}", $"{run.Attempt} {run.State} {run.Message}"))
+        if (news.Take($"{run.Pipeline} {run.Cycle:O}", $"{run.Attempt} {run.State} {run.Message}"))
         {
             log.Write(
                 LevelOf(run.State),
@@ -125,7 +138,7 @@ internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, C
     {
         foreach (SurveyedPlugin plugin in plugins)
         {
-            if (TakeIfNews(plugin.Path, $"{plugin.Stamp} {plugin.Problem}"))
+            if (news.Take(plugin.Path, $"{plugin.Stamp} {plugin.Problem}"))
             {
                 LogEventLevel level = plugin.Problem is null ? LogEventLevel.Information : LogEventLevel.Warning;
                 string detail = plugin.Problem ?? $"offers {Text.Some(plugin.Methods.Select(method => method.Name))}";
@@ -134,20 +147,21 @@ internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, C
         }
     }
 
-    /// <summary>
-    /// Remembers the words, and says whether they differ from the last. So what is the same at every firing is logged
-    /// once.
-    /// </summary>
-    private bool TakeIfNews(string subject, string words)
-    {
-        if (_lastWords.Count > MostSubjectsRemembered)
-        {
-            _lastWords.Clear();
-        }
+    private Courier NewCourier(string name) =>
+        new(ledger, stopping) { OnTried = LogDelivery, OnError = error => news.Fail($"{name} commands", error) };
 
-        bool isNews = _lastWords.GetValueOrDefault(subject) != words;
-        _lastWords[subject] = words;
-        return isNews;
+    private void LogDelivery(Delivery delivery, string said)
+    {
+        bool succeeded = delivery.State == DeliveryState.Delivered;
+        log.Write(
+            succeeded ? LogEventLevel.Information : LogEventLevel.Error,
+            "{Pipeline} {Cycle} {Command} {Outcome}: {Detail}",
+            delivery.Pipeline,
+            Text.Time(delivery.Cycle),
+            delivery.Command,
+            succeeded ? "ran" : "failed",
+            Text.Printable(succeeded ? said.Trim() : delivery.Error)
+        );
     }
 
     private void Guard(string name, string duty, Action<Suite, Pipeline> work)
@@ -161,14 +175,15 @@ internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, C
 
         try
         {
+            ledger.RequireWhole();
             work(suite, pipeline);
-            _lastWords.TryRemove(subject, out _);
+            news.Forget(subject);
         }
         catch (Exception error)
         {
-            if (!stopping.IsCancellationRequested && TakeIfNews(subject, error.Message))
+            if (!stopping.IsCancellationRequested)
             {
-                log.Error("{Pipeline} {Duty}: {Detail}", name, duty, Text.Printable(Errors.Unwrap(error).Message));
+                news.Fail(subject, error);
             }
         }
     }

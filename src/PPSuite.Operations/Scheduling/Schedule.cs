@@ -45,8 +45,13 @@ internal static class Schedule
     {
         foreach (Pipeline pipeline in suite.Pipelines)
         {
-            await Store<TJob>(scheduler, pipeline.Name, Products, [pipeline.Schedule]);
-            await Store<TJob>(scheduler, pipeline.Name, Learning, [pipeline.Schedule, pipeline.Training.Schedule]);
+            await Store<TJob>(scheduler, pipeline.Name, Products, [pipeline.Schedule.Cron]);
+            await Store<TJob>(
+                scheduler,
+                pipeline.Name,
+                Learning,
+                [pipeline.Schedule.Cron, pipeline.Training.Schedule.Cron]
+            );
         }
     }
 

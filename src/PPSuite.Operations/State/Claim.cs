@@ -42,14 +42,30 @@ internal sealed partial class Claim(IDisposable holder) : IDisposable
     }
 
     /// <summary>
-    /// Throws where the server has lost sight of this holder, and so may have given the claim to another.
+    /// The connection that the lock lives on, or null for a lock on a file. What is written through it is written under
+    /// the lock.
     /// </summary>
+    public DbConnection? Connection => holder as DbConnection;
+
+    /// <exception cref="ClaimLostException">It may be another's by now.</exception>
     public void Confirm()
     {
-        if (holder is DbConnection connection)
+        if (Connection is { } connection)
         {
-            using DbCommand command = Database.Command(connection, "select 1");
-            command.ExecuteScalar();
+            Through(() => Database.Rows(connection, "select 1"));
+        }
+    }
+
+    /// <summary>Runs a statement on <see cref="Connection"/>.</summary>
+    public static T Through<T>(Func<T> statement)
+    {
+        try
+        {
+            return statement();
+        }
+        catch (Exception error) when (error is DbException or InvalidOperationException or IOException)
+        {
+            throw new ClaimLostException(error);
         }
     }
 

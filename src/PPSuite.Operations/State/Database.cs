@@ -1,5 +1,6 @@
 using System.Data.Common;
 using System.Globalization;
+using System.Text.Json;
 using Microsoft.Data.Sqlite;
 using Npgsql;
 using PPSuite.Operations.Configuration;
@@ -24,17 +25,42 @@ internal sealed class Database
                 pipeline text not null, kind text not null, name text not null, value text not null,
                 primary key (pipeline, kind, name));
             """,
+        // From this version on, paths are relative. What was remembered under an absolute one is found out again.
+        """
+            create table deliveries (
+                pipeline text not null, cycle text not null, command text not null, state text not null,
+                record text not null, log text not null, primary key (pipeline, cycle, command));
+            create index deliveries_by_state on deliveries (pipeline, state);
+            delete from facts where kind = 'observed' or (kind = 'problem' and name like '/%');
+            """,
     ];
 
     private readonly Suite _suite;
 
-    public Database(Suite suite, string[]? migrations = null)
+    private bool _mayCreate;
+
+    /// <summary>With <paramref name="restoring"/>, it takes in the rows that it lacks, all in one step.</summary>
+    public Database(Suite suite, string[]? migrations = null, LedgerRows? restoring = null)
     {
         _suite = suite;
-        Guarded(() => Migrate(migrations ?? Migrations));
+        _mayCreate = restoring is not null || !HasModels(suite);
+        Guarded(() => Migrate(migrations ?? Migrations, restoring));
+        _mayCreate = false;
     }
 
-    private string FilePath => Path.Join(_suite.State, "ledger.sqlite");
+    /// <summary>True where opening it brought it up from an older version.</summary>
+    public bool WasMigrated { get; private set; }
+
+    private string FilePath => FileOf(_suite);
+
+    public static string FileOf(Suite suite) => Path.Join(suite.State, "ledger.sqlite");
+
+    /// <summary>A ledger that knows nothing of them would put the raw forecast in their place.</summary>
+    public static bool HasModels(Suite suite)
+    {
+        string folder = Path.Join(suite.State, "models");
+        return Directory.Exists(folder) && Directory.EnumerateFiles(folder, "*.ppm", SearchOption.AllDirectories).Any();
+    }
 
     public static DbConnection Postgres(string connection, bool isPooled) =>
         new NpgsqlConnection(Completed(connection, isPooled));
@@ -73,20 +99,49 @@ internal sealed class Database
     }
 
     /// <summary>Runs a statement, and returns its rows as text.</summary>
+    public static List<string[]> Rows(DbConnection connection, string sql, params object[] values)
+    {
+        using DbCommand command = Command(connection, sql, values);
+        using DbDataReader reader = command.ExecuteReader();
+        List<string[]> rows = [];
+        while (reader.Read())
+        {
+            rows.Add([.. Enumerable.Range(0, reader.FieldCount).Select(column => $"{reader.GetValue(column)}")]);
+        }
+
+        return rows;
+    }
+
     public List<string[]> Query(string sql, params object[] values) =>
         Guarded(() =>
         {
             using DbConnection connection = Open();
-            using DbCommand command = Command(connection, sql, values);
-            using DbDataReader reader = command.ExecuteReader();
-            List<string[]> rows = [];
-            while (reader.Read())
-            {
-                rows.Add([.. Enumerable.Range(0, reader.FieldCount).Select(column => $"{reader.GetValue(column)}")]);
-            }
+            return Rows(connection, sql, values);
+        });
 
+    /// <summary>A statement that must not take effect once the claim is lost.</summary>
+    public List<string[]> Query(Claim? claim, string sql, params object[] values) =>
+        claim?.Connection is { } connection ? Claim.Through(() => Rows(connection, sql, values)) : Query(sql, values);
+
+    /// <summary>All that it holds at one moment.</summary>
+    public LedgerRows Snapshot() =>
+        Guarded(() =>
+        {
+            using DbConnection connection = Open();
+            Execute(connection, _suite.Database is null ? "begin" : "begin isolation level repeatable read");
+            LedgerRows rows = LedgerRows.ReadFrom(connection);
+            Execute(connection, "commit");
             return rows;
         });
+
+    /// <summary>Reads every page of a SQLite file. A server looks after its own.</summary>
+    public void RequireIntegrity()
+    {
+        if (_suite.Database is null && Query("pragma integrity_check") is not [["ok"]])
+        {
+            throw LedgerException.OfDamage(_suite, "is corrupt");
+        }
+    }
 
     public T Guarded<T>(Func<T> work)
     {
@@ -94,16 +149,15 @@ internal sealed class Database
         {
             return work();
         }
-        catch (Exception error) when (error is DbException or UnauthorizedAccessException or IOException)
+        catch (Exception error)
+            when (error
+                    is DbException
+                        or UnauthorizedAccessException
+                        or JsonException
+                        or (IOException and not LedgerException)
+            )
         {
-            throw new IOException(
-                _suite.Database is null
-                    ? $"{FilePath}: the ledger cannot be used ({error.Message.TrimEnd('.')}). "
-                        + "Check the folder's permissions and free space."
-                    : $"The ledger in PostgreSQL cannot be used ({error.Message.TrimEnd('.')}). "
-                        + $"Check the server, `database` in {_suite.Path}, and {Suite.PasswordVariable}.",
-                error
-            );
+            throw Explain(error);
         }
     }
 
@@ -136,6 +190,7 @@ internal sealed class Database
                 new SqliteConnectionStringBuilder
                 {
                     DataSource = FilePath,
+                    Mode = _mayCreate ? SqliteOpenMode.ReadWriteCreate : SqliteOpenMode.ReadWrite,
                     DefaultTimeout = 60,
                     Pooling = false,
                 }.ConnectionString
@@ -152,7 +207,7 @@ internal sealed class Database
         return Number(connection, countTables) == 0 ? 0 : Number(connection, "select max(version) from ledger_version");
     }
 
-    private void Migrate(string[] migrations)
+    private void Migrate(string[] migrations, LedgerRows? restoring)
     {
         Directory.CreateDirectory(_suite.State);
         using DbConnection connection = Open();
@@ -165,7 +220,12 @@ internal sealed class Database
             );
         }
 
-        if (version == migrations.Length)
+        if (version == 0 && !_mayCreate)
+        {
+            throw LedgerException.OfDamage(_suite, "is empty, though there are models");
+        }
+
+        if (version == migrations.Length && restoring is null)
         {
             return;
         }
@@ -181,6 +241,43 @@ internal sealed class Database
             Execute(connection, $"{migrations[done]} insert into ledger_version values ({done + 1})");
         }
 
+        restoring?.AddTo(connection);
         Execute(connection, "commit");
+        WasMigrated = version > 0 && version < migrations.Length;
+    }
+
+    private LedgerException Explain(Exception error)
+    {
+        // SQLite's result codes. Our statements are fixed, so its plain error means that a table is missing.
+        const int NoTable = 1;
+        const int Corrupt = 11;
+        const int CannotOpen = 14;
+        const int NotADatabase = 26;
+        string detail = error.Message.Split('\n')[0].TrimEnd('.');
+        return error switch
+        {
+            SqliteException { SqliteErrorCode: CannotOpen } when !_mayCreate && !File.Exists(FilePath) =>
+                LedgerException.OfDamage(_suite, "is gone", error),
+            SqliteException { SqliteErrorCode: NoTable }
+            or PostgresException { SqlState: PostgresErrorCodes.UndefinedTable } => LedgerException.OfDamage(
+                _suite,
+                "is empty",
+                error
+            ),
+            SqliteException { SqliteErrorCode: Corrupt or NotADatabase } or JsonException => LedgerException.OfDamage(
+                _suite,
+                $"is corrupt ({detail})",
+                error
+            ),
+            _ when _suite.Database is null => new(
+                $"{FilePath}: the ledger cannot be used ({detail}). Check the folder's permissions and free space.",
+                error
+            ),
+            _ => new(
+                $"The ledger in PostgreSQL cannot be used ({detail}). "
+                    + $"Check the server, `database` in {_suite.Path}, and {Suite.PasswordVariable}.",
+                error
+            ),
+        };
     }
 }

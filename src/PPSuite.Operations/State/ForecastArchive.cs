@@ -1,35 +1,32 @@
+using System.Collections.Concurrent;
 using System.Globalization;
-using PPSuite.Engine.Products;
+using System.Text.Json;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
-using PPSuite.Operations.Inputs;
 
 namespace PPSuite.Operations.State;
 
 /// <summary>
-/// cycle.json, which is written last and so vouches for the files beside it. <c>Settings</c> is a digest of how they
-/// were taken.
+/// Each cycle's raw forecasts on the pipeline's points, and what was issued from them, as NetCDF. A cycle with a
+/// damaged file counts as absent.
 /// </summary>
-internal sealed record ArchivedCycle(
-    int FormatVersion,
-    FileStamp[] Inputs,
-    string Settings,
-    string[] Variables,
-    CycleShape Shape,
-    string? Shortfall
-);
-
-/// <summary>Each cycle's raw forecasts on the pipeline's points, and what was issued from them, as NetCDF.</summary>
 internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
 {
-    public const int CurrentFormat = 1;
+    public const int CurrentFormat = 2;
+
     private const string Stamp = "yyyyMMddHHmm";
+
+    private readonly SuitePaths _paths = new(suite);
+    private readonly ConcurrentDictionary<DateTime, bool> _isSound = new();
+
+    /// <summary>Hears of each damaged file that is met, and what is wrong with it.</summary>
+    public Action<string, string>? OnDamage { get; init; }
 
     public string Folder { get; } = Path.Join(suite.State, "archive", pipeline.Name);
 
-    /// <summary>Oldest first.</summary>
+    /// <summary>All that have a record, oldest first.</summary>
     public DateTime[] Cycles
     {
         get
@@ -46,8 +43,8 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
         }
     }
 
-    private string Settings =>
-        Digests.Of(
+    public string Settings =>
+        field ??= Digests.Of(
             pipeline.Variable,
             string.Join(' ', pipeline.Predictors),
             pipeline.Forecasts.Sampling,
@@ -56,33 +53,91 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
 
     public string Issued(DateTime cycle) => Path.Join(Folder, "issued", $"{Name(cycle)}.nc");
 
+    public string RecordOf(DateTime cycle) => Path.Join(Folder, "cycles", $"{Name(cycle)}.json");
+
+    public string FileOf(DateTime cycle, string variable) =>
+        Path.Join(Folder, "forecasts", $"{cycle:yyyyMM}", $"{Name(cycle)}.{variable}.nc");
+
+    /// <summary>The cycle's files of any variable, whatever its record says.</summary>
+    public string[] AllFilesOf(DateTime cycle)
+    {
+        string folder = Path.GetDirectoryName(FileOf(cycle, ""))!;
+        return Directory.Exists(folder) ? Directory.GetFiles(folder, $"{Name(cycle)}.*.nc") : [];
+    }
+
+    /// <summary>The record alone. Null where there is none, or it is damaged.</summary>
     public ArchivedCycle? Find(DateTime cycle)
     {
-        if (!File.Exists(Record(cycle)))
+        string path = RecordOf(cycle);
+        if (!File.Exists(path))
         {
             return null;
         }
 
-        ArchivedCycle found = StateJson.Read<ArchivedCycle>(File.ReadAllText(Record(cycle)));
-        if (found.FormatVersion > CurrentFormat)
+        ArchivedCycle? found = Parse(File.ReadAllText(path));
+        if (found?.FormatVersion > CurrentFormat)
         {
-            throw new InputException($"{Record(cycle)}: a newer PPSuite wrote this archive. Install that one.");
+            throw new InputException($"{path}: a newer PPSuite wrote this archive. Install that one.");
         }
 
-        return found;
+        if (found is not { Inputs: not null, Variables: [_, ..], Shape.LeadHours: [_, ..] })
+        {
+            OnDamage?.Invoke(path, "it is not a whole record");
+            return null;
+        }
+
+        return found with
+        {
+            Inputs = FileStamp.WithPaths(found.Inputs, input => _paths.Here(input, pipeline.Name, cycle)),
+        };
     }
 
-    /// <summary>
-    /// True where the archive has all that these files could give. Files that have gone since are no change.
-    /// </summary>
-    public bool Holds(DateTime cycle, FileStamp[] inputs)
+    /// <summary>The files of a record that are not as it says, each with what is wrong.</summary>
+    public IEnumerable<(string Path, string Why)> Damage(DateTime cycle, ArchivedCycle record, bool isThorough)
     {
-        if (Find(cycle) is not { } found || FileStamp.AnyNew(inputs, found.Inputs))
+        foreach (string variable in record.Variables)
         {
-            return false;
+            string path = FileOf(cycle, variable);
+            if (StoredFileCheck.Damage(path, record.Files?.GetValueOrDefault(variable), isThorough) is { } why)
+            {
+                yield return (path, why);
+            }
+        }
+    }
+
+    /// <summary>The record, where the pipeline's variable is there and no file is damaged.</summary>
+    public ArchivedCycle? FindSound(DateTime cycle) =>
+        Find(cycle) is { } found
+        && found.Variables.Contains(pipeline.Variable)
+        && _isSound.GetOrAdd(cycle, _ => IsSound(cycle, found))
+            ? found
+            : null;
+
+    /// <summary>
+    /// False where the pipeline has since gained a lead, or changed what it takes. A sum cannot have a lead of zero.
+    /// </summary>
+    public bool IsCurrent(ArchivedCycle record)
+    {
+        double[] held = record.LeadHoursAsked ?? [0, .. record.Shape.LeadHours];
+        return record.Settings == Settings
+            && (pipeline.Forecasts.Leads ?? []).All(lead => held.Contains(lead.TotalHours));
+    }
+
+    /// <summary>Those of some cycles that can be learned from.</summary>
+    public DateTime[] Usable(IEnumerable<DateTime> cycles) =>
+        [.. cycles.Where(cycle => FindSound(cycle) is { IsNonsense: false })];
+
+    /// <summary>
+    /// The record, where the archive has all that these files could give. Files that have gone since are no change.
+    /// </summary>
+    public ArchivedCycle? Holding(DateTime cycle, FileStamp[] inputs)
+    {
+        if (FindSound(cycle) is not { } found || FileStamp.AnyNew(inputs, found.Inputs))
+        {
+            return null;
         }
 
-        return found.Settings == Settings || inputs.Length < found.Inputs.Length;
+        return IsCurrent(found) || inputs.Length < found.Inputs.Length ? found : null;
     }
 
     /// <summary>
@@ -98,41 +153,40 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
 
         bool wereDeleted = inputs.Length < found.Inputs.Length && !FileStamp.AnyNew(inputs, found.Inputs);
         bool needsLostGrid = pipeline.Stations is not null && pipeline.Products.Any(product => product.OnGrid);
-        return wereDeleted && !needsLostGrid ? found : null;
+        return wereDeleted && !needsLostGrid ? FindSound(cycle) : null;
     }
 
     public ForecastRequest Request(IEnumerable<DateTime> cycles, IReporter reporter) =>
-        new([.. cycles.SelectMany(FilesOf)], pipeline.Variable, new(reporter) { Variables = suite.Variables })
+        new([.. cycles.SelectMany(SoundFilesOf)], pipeline.Variable, new(reporter) { Variables = suite.Variables })
         {
             Target = pipeline.ReadStations(reporter),
             Sampling = pipeline.Forecasts.Sampling,
         };
 
-    public void Add(
-        DateTime cycle,
-        FileStamp[] inputs,
-        ReadyInput ready,
-        IReporter reporter,
-        CancellationToken cancellation
-    )
+    /// <summary>Vouches for the files that are there now.</summary>
+    public ArchivedCycle Record(DateTime cycle, ArchivedCycle record)
     {
-        string[] variables = [pipeline.Variable, .. ready.Request.Predictors];
-        foreach ((int index, string variable) in variables.Index())
+        ArchivedCycle whole = record with
         {
-            AtomicFile.RemoveLeftovers(FileOf(cycle, variable));
-            Extractor.Extract(ready.Source, FileOf(cycle, variable), reporter, cancellation, index, ready.Leads);
-        }
-
-        AtomicFile.RemoveLeftovers(Record(cycle));
+            FormatVersion = CurrentFormat,
+            LeadHoursAsked = pipeline.Forecasts.Leads?.Select(lead => lead.TotalHours).ToArray(),
+            Files = record.Variables.ToDictionary(
+                variable => variable,
+                variable => Fingerprint.Of(FileOf(cycle, variable))
+            ),
+        };
+        AtomicFile.RemoveLeftovers(RecordOf(cycle));
         AtomicFile.WriteText(
-            Record(cycle),
-            StateJson.Write(new ArchivedCycle(CurrentFormat, inputs, Settings, variables, ready.Shape, ready.Shortfall))
+            RecordOf(cycle),
+            StateJson.Write(whole with { Inputs = FileStamp.WithPaths(whole.Inputs, _paths.Stored) })
         );
+        _isSound[cycle] = true;
+        return whole;
     }
 
     public void Remove(DateTime cycle)
     {
-        string[] files = [Record(cycle), Issued(cycle), .. FilesOf(cycle)];
+        string[] files = [RecordOf(cycle), Issued(cycle), .. AllFilesOf(cycle)];
         foreach (string file in files.Where(File.Exists))
         {
             File.Delete(file);
@@ -141,11 +195,29 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
 
     private static string Name(DateTime cycle) => cycle.ToString(Stamp, CultureInfo.InvariantCulture);
 
-    private string Record(DateTime cycle) => Path.Join(Folder, "cycles", $"{Name(cycle)}.json");
+    private static ArchivedCycle? Parse(string json)
+    {
+        try
+        {
+            return StateJson.Read<ArchivedCycle>(json);
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
 
-    private string FileOf(DateTime cycle, string variable) =>
-        Path.Join(Folder, "forecasts", $"{cycle:yyyyMM}", $"{Name(cycle)}.{variable}.nc");
+    private bool IsSound(DateTime cycle, ArchivedCycle record)
+    {
+        (string Path, string Why)[] damage = [.. Damage(cycle, record, isThorough: false)];
+        foreach ((string path, string why) in damage)
+        {
+            OnDamage?.Invoke(path, why);
+        }
 
-    private IEnumerable<string> FilesOf(DateTime cycle) =>
-        (Find(cycle)?.Variables ?? []).Select(variable => FileOf(cycle, variable));
+        return damage.Length == 0;
+    }
+
+    private IEnumerable<string> SoundFilesOf(DateTime cycle) =>
+        (FindSound(cycle)?.Variables ?? []).Select(variable => FileOf(cycle, variable));
 }

@@ -5,7 +5,7 @@ using PPSuite.Operations.Configuration;
 namespace PPSuite.Operations.State;
 
 /// <summary>What has run, and the facts that a suite keeps between runs. Thread-safe.</summary>
-internal sealed class Ledger(Suite suite)
+internal sealed class Ledger
 {
     /// <summary>Stands for the pipeline in a fact that belongs to none.</summary>
     public const string WholeSuite = "";
@@ -15,21 +15,62 @@ internal sealed class Ledger(Suite suite)
         + "= runs.cycle)";
     private const int MostLog = 40_000;
     private static readonly TimeSpan BetweenTriesToClaim = TimeSpan.FromMilliseconds(50);
-    private readonly Database _database = new(suite);
+    private readonly Suite _suite;
+    private readonly Database _database;
+    private readonly Mirror _mirror;
 
-    public void Save(Run run, string log = "") =>
+    public Ledger(Suite suite)
+    {
+        _suite = suite;
+        _database = new(suite);
+        _mirror = new(suite);
+        Paths = new(suite);
+        Outbox = new(_database, _mirror, Paths);
+        RequireWhole();
+        if (_database.WasMigrated)
+        {
+            MirrorFacts();
+        }
+    }
+
+    public SuitePaths Paths { get; }
+
+    public Outbox Outbox { get; }
+
+    /// <summary>Refuses a ledger that has lost what it knew.</summary>
+    public void RequireWhole()
+    {
+        const string Anything = "select 1 from facts where kind in (@p0, @p1) union all select 1 from runs limit 1";
+        if (Database.HasModels(_suite) && _database.Query(Anything, FactKinds.Model, FactKinds.LastModelId).Count == 0)
+        {
+            throw LedgerException.OfDamage(_suite, "is empty, though there are models");
+        }
+    }
+
+    public LedgerRows Snapshot() => _database.Snapshot();
+
+    /// <summary>With a <paramref name="claim"/> that has been lost, nothing is saved.</summary>
+    public void Save(Run run, string log = "", Claim? claim = null)
+    {
+        Run stored = run.WithPaths(Paths.Stored);
+        string[] row = LedgerRows.RowOf(stored, log.Length > MostLog ? log[^MostLog..] : log);
         _database.Query(
-            "insert into runs values (@p0, @p1, @p2, @p3, @p4, @p5, @p6) on conflict (pipeline, cycle, "
-                + "attempt) do update set state = @p3, touched = @p4, record = @p5, "
+            claim,
+            "insert into runs values (@p0, @p1, @p2, @p3, @p4, @p5, @p6) on conflict (pipeline, cycle, attempt) "
+                + "do update set state = @p3, touched = @p4, record = @p5, "
                 + "log = case when @p6 = '' then runs.log else @p6 end",
-            run.Pipeline,
-            Text.Time(run.Cycle),
-            run.Attempt,
-            run.StateName,
-            Text.Time(run.Ended ?? run.Started),
-            StateJson.Write(run),
-            log.Length > MostLog ? log[^MostLog..] : log
+            LedgerRows.ValuesOfRun(row)
         );
+        if (run.HasProducts)
+        {
+            _mirror.Write(
+                run.Pipeline,
+                Mirror.RunKind,
+                $"{run.Cycle:yyyyMMddHHmm}-{run.Attempt}",
+                StateJson.Write(stored)
+            );
+        }
+    }
 
     public Run? Latest(string pipeline, DateTime cycle) =>
         Attempts(pipeline, cycle).Select(each => each.Run).FirstOrDefault();
@@ -42,7 +83,7 @@ internal sealed class Ledger(Suite suite)
                 pipeline,
                 Text.Time(cycle)
             )
-            .Select(row => (StateJson.Read<Run>(row[0]), row[1]));
+            .Select(row => (ReadRun(row[0]), row[1]));
 
     /// <summary>The first attempt that made products as the cycle came in.</summary>
     public Run? Original(string pipeline, DateTime cycle) =>
@@ -59,16 +100,31 @@ internal sealed class Ledger(Suite suite)
             most
         );
 
-    public Run[] Newest(string pipeline, int most) =>
-        Between(pipeline, DateTime.MinValue, DateTime.MaxValue.Date, most);
-
-    /// <summary>Cycles whose latest attempt, made since some time, did not simply succeed.</summary>
-    public Run[] Troubled(string pipeline, DateTime since) =>
+    /// <summary>
+    /// A cycle that is yet to come cannot be late or waiting. Such a record was made by a wrong clock, and is passed
+    /// over.
+    /// </summary>
+    public Run[] Newest(string pipeline, int most, DateTime now) =>
         Runs(
-            "state in ('late', 'degraded', 'fallback', "
-                + $"'failed') and touched >= @p1 and {IsLatest} order by touched desc limit 1000",
+            $"(cycle <= @p1 or state not in ('waiting', 'late')) and {IsLatest} order by cycle desc limit @p2",
             pipeline,
-            Text.Time(since)
+            Text.Time(now),
+            most
+        );
+
+    /// <summary>The newest cycle whose latest attempt has products.</summary>
+    public Run? LastPublished(string pipeline) =>
+        Runs($"state in ('done', 'degraded', 'fallback') and {IsLatest} order by cycle desc limit 1", pipeline)
+            .FirstOrDefault();
+
+    /// <summary>Cycles whose latest attempt, made within a period, did not simply succeed.</summary>
+    public Run[] Troubled(string pipeline, DateTime from, DateTime to) =>
+        Runs(
+            "state in ('late', 'degraded', 'fallback', 'failed') and touched >= @p1 and touched <= @p2 "
+                + $"and {IsLatest} order by touched desc limit 1000",
+            pipeline,
+            Text.Time(from),
+            Text.Time(to.AddMinutes(1))
         );
 
     public Run? LastDone(string pipeline, DateTime before) =>
@@ -102,10 +158,9 @@ internal sealed class Ledger(Suite suite)
 
     /// <summary>A fact that is kept as JSON.</summary>
     public T? Record<T>(string pipeline, string kind, string name = "")
-        where T : class => Fact(pipeline, kind, name) is { } json ? StateJson.Read<T>(json) : null;
+        where T : class => Fact(pipeline, kind, name) is { } json ? Parse<T>(json) : null;
 
-    public IEnumerable<T> Records<T>(string pipeline, string kind) =>
-        Facts(pipeline, kind).Values.Select(StateJson.Read<T>);
+    public IEnumerable<T> Records<T>(string pipeline, string kind) => Facts(pipeline, kind).Values.Select(Parse<T>);
 
     /// <summary>Null removes the fact.</summary>
     public void Set(string pipeline, string kind, string name, string? value)
@@ -118,17 +173,23 @@ internal sealed class Ledger(Suite suite)
                 kind,
                 name
             );
-            return;
+        }
+        else
+        {
+            _database.Query(
+                "insert into facts values (@p0, @p1, @p2, @p3) on conflict (pipeline, kind, name) do update set "
+                    + "value = @p3",
+                pipeline,
+                kind,
+                name,
+                value
+            );
         }
 
-        _database.Query(
-            "insert into facts values (@p0, @p1, @p2, @p3) on conflict (pipeline, kind, "
-                + "name) do update set value = @p3",
-            pipeline,
-            kind,
-            name,
-            value
-        );
+        if (Mirror.Keeps(kind))
+        {
+            _mirror.Write(pipeline, kind, name, value);
+        }
     }
 
     /// <summary>Null removes the fact.</summary>
@@ -138,17 +199,14 @@ internal sealed class Ledger(Suite suite)
     /// <summary>A standing problem, which <c>status</c> shows until it is set to null.</summary>
     public void SetProblem(string pipeline, string subject, string? text)
     {
-        if (Fact(pipeline, "problem", subject) != text)
+        if (Fact(pipeline, FactKinds.Problem, subject) != text)
         {
-            Set(pipeline, "problem", subject, text);
+            Set(pipeline, FactKinds.Problem, subject, text);
         }
     }
 
-    public IEnumerable<string> Problems(string pipeline) =>
-        Facts(pipeline, "problem").Values.Order(StringComparer.Ordinal);
-
     public Claim? TryClaim(string pipeline, string work) =>
-        _database.Guarded(() => Claim.Try(suite, $"{pipeline} {work}"));
+        _database.Guarded(() => Claim.Try(_suite, $"{pipeline} {work}"));
 
     public Claim AwaitClaim(string pipeline, string work, CancellationToken cancellation)
     {
@@ -164,12 +222,31 @@ internal sealed class Ledger(Suite suite)
         }
     }
 
-    public void Confirm(Claim claim) => _database.Guarded(claim.Confirm);
-
     private Run[] Runs(string condition, params object[] values) =>
         [
             .. _database
                 .Query($"select record from runs where pipeline = @p0 and {condition}", values)
-                .Select(row => StateJson.Read<Run>(row[0])),
+                .Select(row => ReadRun(row[0])),
         ];
+
+    private T Parse<T>(string json) => _database.Guarded(() => StateJson.Read<T>(json));
+
+    private Run ReadRun(string json)
+    {
+        Run run = Parse<Run>(json);
+        return run.WithPaths(path => Paths.Here(path, run.Pipeline, run.Cycle));
+    }
+
+    /// <summary>An older release kept no mirror.</summary>
+    private void MirrorFacts()
+    {
+        foreach (
+            string[] row in _database
+                .Query("select pipeline, kind, name, value from facts")
+                .Where(row => Mirror.Keeps(row[1]))
+        )
+        {
+            _mirror.Write(pipeline: row[0], kind: row[1], name: row[2], value: row[3]);
+        }
+    }
 }

@@ -15,12 +15,25 @@ internal sealed record StoredModel(
     double? Crps,
     double? RivalCrps,
     string Verdict
-);
+)
+{
+    /// <summary>
+    /// The pipeline's options, and the leads that it had to learn from. Null where it was imported, or made by release
+    /// 1.0.
+    /// </summary>
+    public string? Options { get; set; }
+
+    public double[]? OfferedLeadHours { get; set; }
+}
 
 /// <summary>
 /// From <c>At</c> on, this model is in force; with null, none is. A rollback undoes the promotion before it.
 /// </summary>
-internal sealed record Promotion(int Number, int? Model, DateTime At, bool IsRollback);
+internal sealed record Promotion(int Number, int? Model, DateTime At, bool IsRollback)
+{
+    /// <summary>The pipeline's method at that time. Null in a record of release 1.0.</summary>
+    public string? WantedMethod { get; set; }
+}
 
 internal enum TrainingState
 {

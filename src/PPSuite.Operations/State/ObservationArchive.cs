@@ -15,12 +15,22 @@ internal sealed class ObservationArchive(Suite suite, Pipeline pipeline, Ledger 
     /// <summary>A report this far from a valid time may still belong to it.</summary>
     public static readonly TimeSpan Margin = TimeSpan.FromHours(3);
 
-    private const string FactKind = "observed";
-
     private readonly string _folder = Path.Join(suite.State, "archive", pipeline.Name, "observations");
 
-    /// <summary>The files of the days from one time to another.</summary>
-    public string[] Files(DateTime from, DateTime to)
+    public string Folder => _folder;
+
+    /// <summary>Hears of each file that is passed over.</summary>
+    public Action<string>? OnBadFile { get; init; }
+
+    private BadFiles BadFiles => new(pipeline, ledger) { OnFound = OnBadFile };
+
+    public static DateTime? DayOf(string path) => TimeInName(path, "yyyyMMdd".Length);
+
+    /// <summary>What is wrong with one of its files, or null.</summary>
+    public static string? Damage(string path) => IsTable(path) ? DayTable.Damage(path) : StoredFileCheck.Damage(path);
+
+    /// <summary>The files of the days from one time to another, whatever their variable and their condition.</summary>
+    public string[] AllFiles(DateTime from, DateTime to)
     {
         string[] all = Directory.Exists(_folder) ? Directory.GetFiles(_folder) : [];
         return
@@ -29,24 +39,46 @@ internal sealed class ObservationArchive(Suite suite, Pipeline pipeline, Ledger 
         ];
     }
 
+    /// <summary>Has every file of the user's read again at the next update.</summary>
+    public void ForgetWhatWasTaken()
+    {
+        foreach (string name in ledger.Facts(pipeline.Name, FactKinds.Observed).Keys)
+        {
+            ledger.Set(pipeline.Name, FactKinds.Observed, name, null);
+        }
+    }
+
     /// <summary>Null where there are none.</summary>
     public ObservationRequest? Request(DateTime from, DateTime to, IReporter reporter)
     {
-        string[] files = Files(from - Margin, to + Margin);
-        if (files.Length == 0)
+        List<string> sound = [];
+        foreach (string path in OwnFiles(from - Margin, to + Margin))
+        {
+            if (Damage(path) is { } why)
+            {
+                BadFiles.NoteDamage(path, why);
+            }
+            else
+            {
+                sound.Add(path);
+            }
+        }
+
+        if (sound.Count == 0)
         {
             return null;
         }
 
-        return new(files, new(reporter) { Variables = suite.Variables })
+        return new(sound, new(reporter) { Variables = suite.Variables })
         {
             Tolerance = pipeline.Observations?.Tolerance,
+            Exclusions = pipeline.Observations?.Exclusions ?? [],
         };
     }
 
     /// <summary>Changes with any observation of the period, and with no later one.</summary>
     public string Digest(DateTime from, DateTime to) =>
-        Digests.Of(Files(from, to).Select(path => ContentUpTo(path, to)).Where(part => part != ""));
+        Digests.Of(OwnFiles(from, to).Select(path => ContentUpTo(path, to)).Where(part => part != ""));
 
     /// <summary>The user's files for a period that have not been taken in as they now are, oldest first.</summary>
     public (FileStamp File, DateHint? Date)[] Changed(DateTime from, DateTime to)
@@ -56,7 +88,7 @@ internal sealed class ObservationArchive(Suite suite, Pipeline pipeline, Ledger 
             return [];
         }
 
-        Dictionary<string, string> taken = ledger.Facts(pipeline.Name, FactKind);
+        Dictionary<string, string> taken = ledger.Facts(pipeline.Name, FactKinds.Observed);
         List<(FileStamp File, DateHint? Date)> found = [];
         foreach ((string pattern, DateHint? date) in input.Paths.SelectMany(path => path.Within(from, to)))
         {
@@ -67,7 +99,10 @@ internal sealed class ObservationArchive(Suite suite, Pipeline pipeline, Ledger 
         [
             .. found
                 .DistinctBy(each => each.File)
-                .Where(each => taken.GetValueOrDefault(each.File.Path) != DigestOfTaking(each.File, input.Options))
+                .Where(each =>
+                    taken.GetValueOrDefault(ledger.Paths.Stored(each.File.Path))
+                    != DigestOfTaking(each.File, input.Options)
+                )
                 .OrderBy(each => each.File.Modified)
                 .ThenBy(each => each.File.Path, StringComparer.Ordinal),
         ];
@@ -92,7 +127,6 @@ internal sealed class ObservationArchive(Suite suite, Pipeline pipeline, Ledger 
         foreach ((FileStamp file, DateHint? date) in Changed(from, to))
         {
             cancellation.ThrowIfCancellationRequested();
-            string? problem = null;
             try
             {
                 intake.Take(
@@ -104,19 +138,24 @@ internal sealed class ObservationArchive(Suite suite, Pipeline pipeline, Ledger 
                         Variable = pipeline.Variable,
                     }
                 );
+                BadFiles.Forget(file.Path);
             }
             catch (InputException error)
             {
-                problem = $"Observations were not archived. {error.Message}";
-                reporter.Warn(problem);
+                BadFiles.Note(file.Path, $"Observations were not archived. {error.Message}");
             }
 
-            ledger.SetProblem(pipeline.Name, file.Path, problem);
-            ledger.Set(pipeline.Name, FactKind, file.Path, DigestOfTaking(file, input.Options));
+            claim.Confirm();
+            ledger.Set(
+                pipeline.Name,
+                FactKinds.Observed,
+                ledger.Paths.Stored(file.Path),
+                DigestOfTaking(file, input.Options)
+            );
         }
     }
 
-    private static DateTime? DayOf(string path) => TimeInName(path, "yyyyMMdd".Length);
+    private static bool IsTable(string path) => path.EndsWith(".csv", StringComparison.Ordinal);
 
     private static DateTime? TimeInName(string path, int digits)
     {
@@ -127,7 +166,7 @@ internal sealed class ObservationArchive(Suite suite, Pipeline pipeline, Ledger 
     /// <summary>Text that stands for what a file holds up to a time; empty for nothing.</summary>
     private static string ContentUpTo(string path, DateTime to)
     {
-        if (path.EndsWith(".csv", StringComparison.Ordinal))
+        if (IsTable(path))
         {
             return DayOf(path) == to.Date ? DayTable.TextUpTo(path, to) : Digests.OfFile(path);
         }
@@ -138,7 +177,8 @@ internal sealed class ObservationArchive(Suite suite, Pipeline pipeline, Ledger 
     /// <summary>Other settings may read the same file differently.</summary>
     private string DigestOfTaking(FileStamp file, ReadOptions options) =>
         Digests.Of(
-            file,
+            file.Bytes,
+            file.Modified.Ticks,
             pipeline.Variable,
             string.Concat(options.Units.Concat(options.Columns)),
             options.StationId,
@@ -148,4 +188,13 @@ internal sealed class ObservationArchive(Suite suite, Pipeline pipeline, Ledger 
             options.Encoding,
             pipeline.Stations is null ? null : File.GetLastWriteTimeUtc(pipeline.Stations).Ticks
         );
+
+    /// <summary>The pipeline may once have had another variable.</summary>
+    private IEnumerable<string> OwnFiles(DateTime from, DateTime to)
+    {
+        static string VariableOf(string path) =>
+            Path.GetFileNameWithoutExtension(path.Replace(ObservationIntake.StandInEnding, ".csv")).Split('.', 2)[^1];
+        var intake = new ObservationIntake(_folder, pipeline.Variable, suite.Variables, stations: null);
+        return AllFiles(from, to).Where(path => intake.IsWanted(VariableOf(path)));
+    }
 }

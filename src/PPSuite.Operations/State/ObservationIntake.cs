@@ -17,6 +17,9 @@ namespace PPSuite.Operations.State;
 /// </summary>
 internal sealed class ObservationIntake(string folder, string variable, VariableTable table, StationSet? stations)
 {
+    /// <summary>The ending of a table that takes new reports for as long as the day's own is damaged.</summary>
+    public const string StandInEnding = ".later.csv";
+
     public void Take(FileStamp file, ReadOptions options)
     {
         // A feed makes its file before it has anything to say.
@@ -44,10 +47,17 @@ internal sealed class ObservationIntake(string folder, string variable, Variable
     }
 
     /// <summary>A sum or an extreme is kept over every window that was reported.</summary>
-    private bool IsWanted(string name)
+    public bool IsWanted(string name)
     {
         Variable? own = table.Parse(variable)?.Variable;
         return name == variable || (own is { Statistic: not Statistic.Instant } && table.Parse(name)?.Variable == own);
+    }
+
+    private string TableFor(DateTime day, string name)
+    {
+        string stem = Path.Join(folder, $"{day:yyyyMMdd}.{name}");
+        string own = stem + ".csv";
+        return File.Exists(own) && DayTable.Damage(own) is not null ? stem + StandInEnding : own;
     }
 
     private void TakeReports(StationReports reports, string path)
@@ -65,7 +75,7 @@ internal sealed class ObservationIntake(string folder, string variable, Variable
         {
             foreach (IGrouping<DateTime, DayReport> day in ReportsOf(reports, name).GroupBy(report => report.Time.Date))
             {
-                DayTable.Merge(Path.Join(folder, $"{day.Key:yyyyMMdd}.{name}.csv"), Csv.Cell($"{name} [{units}]"), day);
+                DayTable.Merge(TableFor(day.Key, name), Csv.Cell($"{name} [{units}]"), day);
             }
         }
     }

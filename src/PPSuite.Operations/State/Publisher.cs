@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
@@ -10,10 +11,14 @@ namespace PPSuite.Operations.State;
 /// </summary>
 internal static class Publisher
 {
+    private const string StagedEnding = ".staged";
+
     private static readonly double[] IssuedPercentiles = [.. Enumerable.Range(0, 20).Select(i => 2.5 + 5 * i)];
 
-    public static string Staged(string path) =>
-        Path.Join(Path.GetDirectoryName(path), $".{Path.GetFileName(path)}.staged");
+    /// <paramref name="owner"/> tells one run's files from another's, in case a process that has lost its claim is
+    /// still writing.
+    public static string Staged(string path, string owner) =>
+        Path.Join(Path.GetDirectoryName(path), $".{Path.GetFileName(path)}.{owner}{StagedEnding}");
 
     public static string NotesOf(string path) => path + ".notes";
 
@@ -29,19 +34,34 @@ internal static class Publisher
             new(new("", ""), new(archive.Issued(cycle)) { Percentiles = IssuedPercentiles }, OnGrid: false),
         ];
 
-    public static void Clear(IEnumerable<Product> outputs)
+    /// <summary>Removes what one run has staged.</summary>
+    public static void Clear(IEnumerable<Product> outputs, string owner)
     {
-        foreach (
-            string path in outputs
-                .Select(product => product.Request.Path)
-                .Where(path => Directory.Exists(Path.GetDirectoryName(path)))
-        )
+        foreach (string staged in outputs.Select(product => Staged(product.Request.Path, owner)))
         {
-            AtomicFile.RemoveLeftovers(Staged(path));
-            AtomicFile.RemoveLeftovers(NotesOf(path));
-            if (File.Exists(Staged(path)))
+            AtomicFile.RemoveLeftovers(staged);
+            if (File.Exists(staged))
             {
-                File.Delete(Staged(path));
+                File.Delete(staged);
+            }
+        }
+    }
+
+    /// <summary>Removes what any earlier run left. Only for the holder of the claim.</summary>
+    public static void ClearAll(IEnumerable<Product> outputs)
+    {
+        foreach (string path in outputs.Select(product => product.Request.Path))
+        {
+            var folder = new DirectoryInfo(Path.GetDirectoryName(path)!);
+            AtomicFile.RemoveLeftovers(NotesOf(path));
+            foreach (FileInfo file in folder.Exists ? folder.GetFiles($".*{StagedEnding}*") : [])
+            {
+                // The second form is that of a file that was still being written.
+                string name = Regex.Escape(Path.GetFileName(path));
+                if (Regex.IsMatch(file.Name, $@"^\.\.?{name}(\.[0-9a-f]+)?\{StagedEnding}(\.\w+\.tmp)?$"))
+                {
+                    file.Delete();
+                }
             }
         }
     }
@@ -50,13 +70,13 @@ internal static class Publisher
     /// GRIB2 and CSV have no place for text, so their notes go in a file beside them. It is there before the product
     /// is.
     /// </summary>
-    public static Published[] Publish(Product[] outputs, string[] notes)
+    public static Published[] Publish(Product[] outputs, string owner, string[] notes)
     {
         Published[] published =
         [
             .. outputs.Select(product => new Published(
                 product.Request.Path,
-                Digests.OfFile(Staged(product.Request.Path))
+                Digests.OfFile(Staged(product.Request.Path, owner))
             )),
         ];
         foreach (string path in published.Select(product => product.Path).Reverse())
@@ -66,7 +86,7 @@ internal static class Publisher
                 AtomicFile.WriteText(NotesOf(path), string.Concat(notes.Select(note => note + "\n")));
             }
 
-            File.Move(Staged(path), path, overwrite: true);
+            File.Move(Staged(path, owner), path, overwrite: true);
             if (notes.Length == 0)
             {
                 File.Delete(NotesOf(path));

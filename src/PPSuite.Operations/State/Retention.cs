@@ -7,38 +7,42 @@ namespace PPSuite.Operations.State;
 /// </summary>
 internal sealed class Retention(Suite suite, Pipeline pipeline, Ledger ledger)
 {
+    /// <summary>
+    /// Ages count from the newest cycle, so that neither an outage nor a clock that jumps uses anything up.
+    /// </summary>
     public void Apply(DateTime now)
     {
-        RemoveModels(now - pipeline.Retention.Models);
-        if (pipeline.Retention.Archive is { } kept)
-        {
-            RemoveArchive(now, kept);
-        }
-
-        if (pipeline.Retention.Products is { } age)
-        {
-            RemoveProducts(now - age);
-        }
-    }
-
-    private void RemoveArchive(DateTime now, TimeSpan kept)
-    {
-        var archive = new ForecastArchive(suite, pipeline);
-        DateTime[] cycles = archive.Cycles;
-        if (cycles.Length == 0)
+        if (ledger.LastPublished(pipeline.Name) is not { } newest)
         {
             return;
         }
 
-        // Counted from the newest cycle, so that an outage does not use the archive up.
-        DateTime oldest = (cycles[^1] < now ? cycles[^1] : now) - kept;
-        foreach (DateTime cycle in cycles.Where(cycle => cycle < oldest))
+        DateTime reckoned = newest.Cycle < now ? newest.Cycle : now;
+        RemoveModels(reckoned - pipeline.Retention.Models);
+        if (pipeline.Retention.Archive is { } kept)
+        {
+            RemoveArchive(reckoned - kept);
+        }
+
+        if (pipeline.Retention.Products is { } age)
+        {
+            RemoveProducts(reckoned - age, madeBefore: now - age);
+        }
+    }
+
+    private void RemoveArchive(DateTime oldest)
+    {
+        var archive = new ForecastArchive(suite, pipeline);
+        foreach (DateTime cycle in archive.Cycles.Where(cycle => cycle < oldest))
         {
             archive.Remove(cycle);
         }
 
         foreach (
-            string file in new ObservationArchive(suite, pipeline, ledger).Files(DateTime.MinValue, oldest.AddDays(-2))
+            string file in new ObservationArchive(suite, pipeline, ledger).AllFiles(
+                DateTime.MinValue,
+                oldest.AddDays(-2)
+            )
         )
         {
             File.Delete(file);
@@ -52,6 +56,7 @@ internal sealed class Retention(Suite suite, Pipeline pipeline, Ledger ledger)
         int?[] needed =
         [
             .. registry.Standing.Take(2),
+            registry.InForce()?.Id,
             registry.InForce(before)?.Id,
             .. registry.Promotions.Where(promotion => promotion.At >= before).Select(promotion => promotion.Model),
             .. pipeline.Fallback.Select(method => registry.Fallback(method)?.Id),
@@ -66,14 +71,26 @@ internal sealed class Retention(Suite suite, Pipeline pipeline, Ledger ledger)
         }
     }
 
-    /// <summary>A product that was changed since, or that a pipeline reads, is the user's.</summary>
-    private void RemoveProducts(DateTime before)
+    /// <summary>
+    /// A product that was changed since, or that a pipeline reads, is the user's. One that is yet to be delivered is
+    /// still needed.
+    /// </summary>
+    private void RemoveProducts(DateTime before, DateTime madeBefore)
     {
-        foreach (Run run in ledger.Between(pipeline.Name, DateTime.MinValue, before).Where(run => run.Ended < before))
+        HashSet<DateTime> owed =
+            pipeline.OnSuccess.Count == 0
+                ? []
+                : [.. ledger.Outbox.Owed(pipeline.Name).Select(delivery => delivery.Cycle)];
+        foreach (Run run in ledger.Between(pipeline.Name, DateTime.MinValue, before))
         {
+            if (run.Cycle == before || run.Ended >= madeBefore || owed.Contains(run.Cycle))
+            {
+                continue;
+            }
+
             foreach (
                 Published product in run.Products.Where(product =>
-                    product.IsIntact() && !IsInput(product.Path, run.Cycle)
+                    IsOurs(product.Path, run.Cycle) && product.IsIntact() && !IsInput(product.Path, run.Cycle)
                 )
             )
             {
@@ -82,6 +99,10 @@ internal sealed class Retention(Suite suite, Pipeline pipeline, Ledger ledger)
             }
         }
     }
+
+    /// <summary>Any other path may belong to the suite that this one was copied from.</summary>
+    private bool IsOurs(string path, DateTime cycle) =>
+        SuitePaths.IsWithin(suite.Folder, path) || pipeline.Products.Any(product => product.Path.At(cycle) == path);
 
     private bool IsInput(string path, DateTime cycle) =>
         suite.Pipelines.SelectMany(each => each.Inputs(cycle)).Any(input => input.Path == path);

@@ -9,12 +9,10 @@ internal sealed record RollingSkill(int Cycles, double Crps, double RawCrps, str
 {
     public static readonly TimeSpan Period = TimeSpan.FromDays(30);
 
-    private const string FactKind = "skill";
-
     public static RollingSkill? Of(Ledger ledger, Pipeline pipeline) =>
-        ledger.Record<RollingSkill>(pipeline.Name, FactKind);
+        ledger.Record<RollingSkill>(pipeline.Name, FactKinds.Skill);
 
     /// <summary>Null removes it.</summary>
     public static void Store(Ledger ledger, Pipeline pipeline, RollingSkill? skill) =>
-        ledger.SetRecord(pipeline.Name, FactKind, "", skill);
+        ledger.SetRecord(pipeline.Name, FactKinds.Skill, "", skill);
 }

@@ -19,6 +19,11 @@ internal enum RunState
 
 internal sealed record Published(string Path, string Sha256)
 {
+    public static Published[] WithPaths(Published[] products, Func<string, string> change) =>
+        [.. products.Select(product => product with { Path = change(product.Path) })];
+
+    public static bool AreSame(Published[] these, Published[] those) => these.SequenceEqual(those);
+
     public bool IsIntact() => File.Exists(Path) && Digests.OfFile(Path) == Sha256;
 }
 
@@ -35,6 +40,9 @@ internal sealed record Run(string Pipeline, DateTime Cycle, int Attempt, RunStat
 
     public string? Method { get; set; }
 
+    /// <summary>Null in a record of release 1.0.</summary>
+    public string? Variable { get; set; }
+
     /// <summary>The model that made the products, and the one in force. They differ in a fallback.</summary>
     public int? Model { get; set; }
 
@@ -45,6 +53,12 @@ internal sealed record Run(string Pipeline, DateTime Cycle, int Attempt, RunStat
     public Marks Marks { get; set; }
 
     public FileStamp[] Inputs { get; set; } = [];
+
+    /// <summary>Files that came after the products, and were not fit to replace them.</summary>
+    public FileStamp[] RefusedInputs { get; set; } = [];
+
+    /// <summary>Why not.</summary>
+    public string? Refusal { get; set; }
 
     public CycleShape? Shape { get; set; }
 
@@ -65,7 +79,10 @@ internal sealed record Run(string Pipeline, DateTime Cycle, int Attempt, RunStat
     /// <summary>True once a complete cycle has been published, after which no degraded one may replace it.</summary>
     public bool WasComplete { get; set; }
 
-    /// <summary>False until the command for its outcome has run.</summary>
+    /// <summary>
+    /// False only where release 1.0 was killed before it ran the command for the outcome. Commands now wait in the <see
+    /// cref="Outbox"/>.
+    /// </summary>
     public bool IsAnnounced { get; set; } = true;
 
     [JsonIgnore]
@@ -76,6 +93,14 @@ internal sealed record Run(string Pipeline, DateTime Cycle, int Attempt, RunStat
 
     [JsonIgnore]
     public bool LacksInput => State is RunState.Waiting or RunState.Late;
+
+    public Run WithPaths(Func<string, string> change) =>
+        this with
+        {
+            Inputs = FileStamp.WithPaths(Inputs, change),
+            RefusedInputs = FileStamp.WithPaths(RefusedInputs, change),
+            Products = Published.WithPaths(Products, change),
+        };
 
     public IEnumerable<string> MarkNames() =>
         Enum.GetValues<Marks>()

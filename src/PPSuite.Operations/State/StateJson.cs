@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
+using PPSuite.Engine.Alignment;
 
 namespace PPSuite.Operations.State;
 
@@ -17,11 +18,18 @@ namespace PPSuite.Operations.State;
 [JsonSerializable(typeof(SurveyedPlugin))]
 [JsonSerializable(typeof(ArchivedCycle))]
 [JsonSerializable(typeof(RollingSkill))]
+[JsonSerializable(typeof(Delivery))]
+[JsonSerializable(typeof(Hold))]
+[JsonSerializable(typeof(BadFile))]
+[JsonSerializable(typeof(Reporting))]
+[JsonSerializable(typeof(StationFault[]))]
+[JsonSerializable(typeof(string[]))]
 internal sealed partial class StateJson : JsonSerializerContext
 {
     public static string Write<T>(T value) =>
         JsonSerializer.Serialize(value, (JsonTypeInfo<T>)Default.GetTypeInfo(typeof(T))!);
 
     public static T Read<T>(string json) =>
-        JsonSerializer.Deserialize(json, (JsonTypeInfo<T>)Default.GetTypeInfo(typeof(T))!)!;
+        JsonSerializer.Deserialize(json, (JsonTypeInfo<T>)Default.GetTypeInfo(typeof(T))!)
+        ?? throw new JsonException("it holds no record");
 }

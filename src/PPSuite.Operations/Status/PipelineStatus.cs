@@ -1,67 +1,137 @@
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Products;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Running;
 using PPSuite.Operations.State;
 
 namespace PPSuite.Operations.Status;
 
-/// <summary>
-/// <c>Runs</c> are the latest attempts, newest cycle first, and include overdue cycles that nothing has tried.
-/// </summary>
+/// <summary>How a pipeline stands at one moment.</summary>
 internal sealed record PipelineStatus(
     Pipeline Pipeline,
     StoredModel? Model,
     TrainingAttempt? Training,
-    RollingSkill? Skill,
-    Run[] Runs,
-    string[] Problems
+    RollingSkill? Skill
 )
 {
+    /// <summary>The latest attempts, newest cycle first. They include overdue cycles that nothing has tried.</summary>
+    public required Run[] Runs { get; init; }
+
+    public required Alert[] Alerts { get; init; }
+
+    public required Hold? Hold { get; init; }
+
+    public required string? PendingMethod { get; init; }
+
+    /// <summary>Those of <see cref="Runs"/>, by cycle. A cycle that had no command to run has none.</summary>
+    public required Dictionary<DateTime, Delivery> Deliveries { get; init; }
+
+    public required int Undelivered { get; init; }
+
+    /// <summary>Null where there are no observations, or they have not been looked at yet.</summary>
+    public required ObservationStatus? Observations { get; init; }
+
     public static PipelineStatus Of(Suite suite, Pipeline pipeline, Ledger ledger, DateTime now, int most)
     {
         Run AsSeen(Run run) => RunRules.AsSeenAt(run, now, pipeline.IsOverdue(run.Cycle, now), pipeline.TimeLimit);
-
         DateTime from = now - pipeline.CatchUp;
+        Hold? hold = Hold.Of(ledger, pipeline);
         Run[] recent = [.. ledger.Between(pipeline.Name, from, now).Select(AsSeen)];
         Run[] untried =
         [
             .. new Agenda(suite, pipeline, ledger)
                 .Overdue(now)
                 .Except(recent.Select(run => run.Cycle))
-                .Select(cycle => Untried(pipeline, cycle, now)),
+                .Select(cycle => Untried(pipeline, cycle, now, hold)),
         ];
-        IEnumerable<Run> shown = ledger
-            .Newest(pipeline.Name, most)
-            .Select(AsSeen)
-            .Concat(untried)
-            .OrderByDescending(run => run.Cycle)
-            .Take(most);
+        Run[] shown =
+        [
+            .. ledger
+                .Newest(pipeline.Name, most, now)
+                .Select(AsSeen)
+                .Concat(untried)
+                .OrderByDescending(run => run.Cycle)
+                .Take(most),
+        ];
 
         // An old cycle counts too, if it was reprocessed lately.
-        Run[] judged = [.. recent, .. untried, .. ledger.Troubled(pipeline.Name, from)];
-        IEnumerable<string> troubles = judged
+        IEnumerable<Alert> troubles = recent
+            .Concat(untried)
+            .Concat(ledger.Troubled(pipeline.Name, from, now))
             .DistinctBy(run => run.Cycle)
             .Where(RunRules.NeedsAttention)
             .OrderByDescending(run => run.Cycle)
-            .Select(run => $"{Text.Time(run.Cycle)} {run.StateName}. {run.Message}");
-
+            .Select(AlertOf);
         var registry = new Registry(suite, pipeline, ledger);
-        return new(
-            pipeline,
-            registry.InForce(),
-            registry.LastTraining,
-            RollingSkill.Of(ledger, pipeline),
-            [.. shown],
-            [.. troubles, .. ledger.Problems(pipeline.Name)]
-        );
+        PendingChange? pending = PendingChange.Of(registry, new(suite, pipeline), pipeline);
+        Alert[] alerts = [.. troubles, .. new PipelineAlerts(suite, pipeline, ledger, now).All(pending)];
+        return new(pipeline, registry.InForce(), registry.LastTraining, RollingSkill.Of(ledger, pipeline))
+        {
+            Runs = shown,
+            Alerts = new Acknowledgements(ledger).Mark(pipeline.Name, alerts),
+            Hold = hold,
+            PendingMethod = pending?.Method,
+            Deliveries = ledger
+                .Outbox.Since(pipeline.Name, shown.LastOrDefault()?.Cycle ?? now)
+                .ToDictionary(delivery => delivery.Cycle),
+            Undelivered =
+                pipeline.OnSuccess.Count == 0
+                    ? 0
+                    : ledger.Outbox.Owed(pipeline.Name).Count(owed => owed.Command == Delivery.OnSuccess),
+            Observations = ObservationStatus.Of(pipeline, ledger, now),
+        };
     }
 
-    private static Run Untried(Pipeline pipeline, DateTime cycle, DateTime now) =>
-        new(pipeline.Name, cycle, Attempt: 0, RunState.Late, now)
+    public string? DeliveryOf(Run run) => Deliveries.GetValueOrDefault(run.Cycle)?.StateName;
+
+    /// <summary>What is worth knowing and needs no attention, a sentence each.</summary>
+    public IEnumerable<string> Remarks()
+    {
+        if (Training is { } training)
+        {
+            yield return $"Last training, {Text.Time(training.At)}: {training.Message}";
+        }
+
+        if (Observations is { } observations)
+        {
+            yield return observations.Describe();
+        }
+
+        if (Pipeline.OnSuccess.Count > 0)
+        {
+            yield return Undelivered == 0
+                ? "All products are delivered."
+                : $"Not delivered: {Text.Count(Undelivered, "cycle")}.";
+        }
+
+        if (Array.Find(Runs, run => run.HasProducts) is { } latest && latest.Marks.HasFlag(Marks.Extrapolated))
+        {
+            yield return $"Latest product, {Text.Time(latest.Cycle)}: {latest.Message}";
+        }
+
+        foreach (Run run in Runs.Where(run => run.Refusal is not null))
+        {
+            yield return $"The products of {Text.Time(run.Cycle)} stand, and files that came later are not "
+                + $"used. {run.Refusal}";
+        }
+    }
+
+    private static Alert AlertOf(Run run) =>
+        new(run.Pipeline, Text.Time(run.Cycle), $"{Text.Time(run.Cycle)} {run.StateName}. {run.Message}")
+        {
+            Subjects = [run.StateName],
+            Cycle = run.Cycle,
+        };
+
+    private static Run Untried(Pipeline pipeline, DateTime cycle, DateTime now, Hold? hold)
+    {
+        string whyNot = hold is null ? "Is the daemon running?" : "The pipeline is on hold.";
+        return new(pipeline.Name, cycle, Attempt: 0, RunState.Late, now)
         {
             Message =
                 pipeline.Inputs(cycle).Length > 0
-                    ? "Its input is there, and nothing has run it. Is the daemon running?"
+                    ? $"Its input is there, and nothing has run it. {whyNot}"
                     : pipeline.NoFileMatches(cycle),
         };
+    }
 }

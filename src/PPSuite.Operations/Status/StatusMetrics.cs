@@ -46,6 +46,19 @@ internal static class StatusMetrics
             "The reference time of that cycle.",
             (last?.Cycle - DateTime.UnixEpoch)?.TotalSeconds
         );
+        Gauge("ppsuite_undelivered_cycles", "Cycles whose on_success has yet to succeed.", status.Undelivered);
+        Gauge("ppsuite_held", "1 while the pipeline is on hold.", status.Hold is null ? 0 : 1);
+        Gauge(
+            "ppsuite_observation_age_seconds",
+            "Time since the newest observation was made.",
+            (now - status.Observations?.Newest)?.TotalSeconds
+        );
+        Gauge("ppsuite_silent_stations", "Stations that have stopped reporting.", status.Observations?.Silent.Length);
+        Gauge(
+            "ppsuite_suspect_stations",
+            "Stations whose reports are not trusted.",
+            status.Observations?.Suspect.Length
+        );
         Gauge("ppsuite_run_duration_seconds", "How long its run took.", last?.Seconds);
         Gauge("ppsuite_rolling_crps", "Mean CRPS of the calibrated cycles of the last 30 days.", status.Skill?.Crps);
         Gauge("ppsuite_rolling_raw_crps", "That of the raw forecast on the same cases.", status.Skill?.RawCrps);

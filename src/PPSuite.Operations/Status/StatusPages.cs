@@ -25,7 +25,7 @@ internal static class StatusPages
         Html body = Html.Of(
             $"""
 <p class="answer">{answer}</p>
-{status.Attention.Take(ProblemsShown).Select(problem => Html.Of($"<p class=\"alert\">{problem}</p>"))}
+{status.Alerts.OrderBy(alert => alert.IsAcknowledged).Take(ProblemsShown).Select(Paragraph)}
 <p class="note">{note}</p>
 {CycleTable(status.Pipelines)}
 {status.Pipelines.Select(each => Section(each, ledger))}
@@ -36,14 +36,15 @@ internal static class StatusPages
         return Html.Page("PPSuite status", body, refreshes: true);
     }
 
-    public static string Attempts(string pipeline, DateTime cycle, (Run Run, string Log)[] attempts)
+    public static string Attempts(string pipeline, DateTime cycle, (Run Run, string Log)[] attempts, string commandsLog)
     {
         Html none =
             attempts.Length > 0 ? Html.None : Html.Of($"<p class=\"answer\">Nothing has run for this cycle.</p>");
+        Html commands = commandsLog == "" ? Html.None : Html.Of($"<h2>Commands</h2><pre>{commandsLog}</pre>");
         Html body = Html.Of(
             $"""
 <p><a href="./">Back to the status</a></p>{none}
-{attempts.Select(each => Attempt(each.Run, each.Log))}
+{attempts.Select(each => Attempt(each.Run, each.Log))}{commands}
 """
         );
         return Html.Page($"{pipeline}, cycle of {Text.Time(cycle)}", body);
@@ -61,20 +62,26 @@ internal static class StatusPages
                 .Take(CyclesShown),
         ];
         object[] header = ["cycle [UTC]", .. cycles.Select(cycle => Html.Of($"{cycle:d MMM}<br>{cycle:HH:mm}"))];
-        object[] RowOf(PipelineStatus status) =>
-            [status.Pipeline.Name, .. cycles.Select(cycle => Cell(Array.Find(status.Runs, run => run.Cycle == cycle)))];
+        object[] RowOf(PipelineStatus status) => [status.Pipeline.Name, .. cycles.Select(cycle => Cell(status, cycle))];
         return Html.Table([header, .. pipelines.Select(RowOf)], "grid");
     }
 
-    private static Html Cell(Run? run)
+    private static Html Paragraph(Alert alert) =>
+        alert.IsAcknowledged
+            ? Html.Of($"<p class=\"note\">Acknowledged: {alert.Sentence}</p>")
+            : Html.Of($"<p class=\"alert\">{alert.Sentence} <small>[{alert.Id}]</small></p>");
+
+    private static Html Cell(PipelineStatus status, DateTime cycle)
     {
-        if (run is null)
+        if (Array.Find(status.Runs, each => each.Cycle == cycle) is not { } run)
         {
             return Html.None;
         }
 
         string link = $"run?pipeline={Uri.EscapeDataString(run.Pipeline)}&cycle={run.Cycle:yyyyMMddHHmm}";
-        Html label = Html.Of($"{run.StateName}<br><small>{run.Method ?? "-"}</small>");
+        bool isUndelivered = status.Deliveries.GetValueOrDefault(cycle) is { State: not DeliveryState.Delivered };
+        Html delivery = isUndelivered ? Html.Of($"<br><small>not delivered</small>") : Html.None;
+        Html label = Html.Of($"{run.StateName}<br><small>{run.Method ?? "-"}</small>{delivery}");
         return Html.Of($"<a class=\"state {run.StateName}\" title=\"{run.Message}\" href=\"{link}\">{label}</a>");
     }
 
@@ -119,15 +126,12 @@ internal static class StatusPages
             ? $"Model {model.Id} ({model.Method}) is in force. "
                 + $"It was trained on {model.Training.From:yyyy-MM-dd} to {model.Training.To:yyyy-MM-dd}."
             : "No model is in force.";
-        string lastTraining = status.Training is { } training
-            ? $"Last training, {Text.Time(training.At)}: {training.Message}"
-            : "";
-        var picture = new Html(ledger.Fact(status.Pipeline.Name, "picture") ?? "");
+
+        var picture = new Html(ledger.Fact(status.Pipeline.Name, FactKinds.Picture) ?? "");
         return Html.Of(
             $"""
 <h2>{status.Pipeline.Name}</h2>
-<p>{inForce}
-{lastTraining}</p>
+<p>{inForce} {string.Join(' ', status.Remarks())}</p>
 {Html.Figures(status.Skill is { } skill ? SkillFigure(skill) : Html.None, picture)}
 """
         );

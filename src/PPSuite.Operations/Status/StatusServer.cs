@@ -131,6 +131,11 @@ internal sealed class StatusServer(SuiteWatcher watcher, Ledger ledger)
             return null;
         }
 
-        return StatusPages.Attempts(pipeline.Name, cycle, [.. ledger.Attempts(pipeline.Name, cycle)]);
+        return StatusPages.Attempts(
+            pipeline.Name,
+            cycle,
+            [.. ledger.Attempts(pipeline.Name, cycle)],
+            ledger.Outbox.Log(pipeline.Name, cycle)
+        );
     }
 }

@@ -8,38 +8,55 @@ using PPSuite.Operations.State;
 
 namespace PPSuite.Operations.Status;
 
-/// <summary>The state of a suite at one moment. <c>Problems</c> are those of the whole suite.</summary>
+/// <summary>The state of a suite at one moment. <c>OwnAlerts</c> are those of the whole suite.</summary>
 internal sealed record SuiteStatus(
     DateTime Time,
     PipelineStatus[] Pipelines,
     SurveyedPlugin[] Plugins,
-    string[] Problems
+    Alert[] OwnAlerts
 )
 {
     public const int UsualRuns = 1000;
+    public const string DaemonAlert = "daemon";
     private const long LeastFreeBytes = 1 << 20;
 
+    /// <summary>Null for a suite that expects none.</summary>
+    public bool? HasDaemon { get; init; }
+
+    public Alert[] Alerts => [.. OwnAlerts, .. Pipelines.SelectMany(each => each.Alerts)];
+
     /// <summary>All that needs someone's attention.</summary>
-    public string[] Attention =>
-        [
-            .. Problems,
-            .. Pipelines.SelectMany(each => each.Problems.Select(problem => $"{each.Pipeline.Name}: {problem}")),
-        ];
+    public string[] Attention => [.. Alerts.Where(alert => !alert.IsAcknowledged).Select(alert => alert.Sentence)];
 
     public static SuiteStatus Of(Suite suite, Ledger ledger, int most, string? suiteProblem = null)
     {
+        ledger.RequireWhole();
         DateTime now = Clock.Now;
-        List<string> problems = [];
+        List<Alert> alerts = [];
+        void Raise(string name, string text) => alerts.Add(new(Ledger.WholeSuite, name, text) { Subjects = [text] });
+
         if (suiteProblem is not null)
         {
-            problems.Add($"The edited suite is not in use. {suiteProblem}");
+            Raise("suite", $"The edited suite is not in use. {suiteProblem}");
         }
 
         if (new DriveInfo(suite.State).AvailableFreeSpace < LeastFreeBytes)
         {
-            problems.Add(
+            Raise(
+                "disk",
                 $"{suite.State}: the disk is full, so nothing can be run or recorded. "
                     + "Free some space; the daemon then catches up."
+            );
+        }
+
+        string? daemon = DaemonPresence.Expected(ledger);
+        bool? hasDaemon = daemon is null ? null : DaemonPresence.IsAlive(ledger);
+        if (hasDaemon == false)
+        {
+            Raise(
+                DaemonAlert,
+                $"The daemon that ran {daemon} has stopped. "
+                    + $"Start it again, or run `ppsuite acknowledge {DaemonAlert}` if the suite is to do without."
             );
         }
 
@@ -50,17 +67,22 @@ internal sealed record SuiteStatus(
         }
         catch (IOException error)
         {
-            problems.Add(error.Message);
+            Raise("plugins", error.Message);
         }
 
-        problems.AddRange(
-            plugins.Where(plugin => plugin.Problem is not null).Select(plugin => $"{plugin.Path}: {plugin.Problem}")
-        );
+        foreach (SurveyedPlugin plugin in plugins.Where(plugin => plugin.Problem is not null))
+        {
+            Raise($"plugin/{Path.GetFileName(plugin.Path)}", $"{plugin.Path}: {plugin.Problem}");
+        }
+
         PipelineStatus[] pipelines =
         [
             .. suite.Pipelines.Select(pipeline => PipelineStatus.Of(suite, pipeline, ledger, now, most)),
         ];
-        return new(now, pipelines, plugins, [.. problems]);
+        return new(now, pipelines, plugins, new Acknowledgements(ledger).Mark(Ledger.WholeSuite, [.. alerts]))
+        {
+            HasDaemon = hasDaemon,
+        };
     }
 
     public JsonObject ToJson() =>
@@ -69,8 +91,13 @@ internal sealed record SuiteStatus(
             ["time"] = Text.Time(Time),
             ["needs_attention"] = Attention.Length > 0,
             ["problems"] = Attention.ToJson(problem => problem),
+            ["alerts"] = Alerts.ToJson(JsonOf),
+            ["daemon"] = HasDaemon,
             ["pipelines"] = Pipelines.ToJson(JsonOf),
-            ["runs"] = Pipelines.SelectMany(each => each.Runs).OrderByDescending(run => run.Cycle).ToJson(JsonOf),
+            ["runs"] = Pipelines
+                .SelectMany(each => each.Runs, (pipeline, run) => (Run: run, Delivery: pipeline.DeliveryOf(run)))
+                .OrderByDescending(each => each.Run.Cycle)
+                .ToJson(each => JsonOf(each.Run, each.Delivery)),
         };
 
     private static JsonObject JsonOf(PipelineStatus status) =>
@@ -82,9 +109,29 @@ internal sealed record SuiteStatus(
             ["training"] = status.Training?.Message,
             ["crps"] = status.Skill?.Crps,
             ["raw_crps"] = status.Skill?.RawCrps,
+            ["pending_method"] = status.PendingMethod,
+            ["held"] = status.Hold is not null,
+            ["undelivered"] = status.Undelivered,
+            ["observations"] = status.Observations is { } observations ? JsonOf(observations) : null,
         };
 
-    private static JsonObject JsonOf(Run run) =>
+    private static JsonObject JsonOf(ObservationStatus status) =>
+        new()
+        {
+            ["newest"] = status.Newest is { } newest ? Text.Time(newest) : null,
+            ["silent"] = status.Silent.ToJson(id => id),
+            ["suspect"] = status.Suspect.ToJson(id => id),
+        };
+
+    private static JsonObject JsonOf(Alert alert) =>
+        new()
+        {
+            ["id"] = alert.Id,
+            ["text"] = alert.Sentence,
+            ["acknowledged"] = alert.IsAcknowledged,
+        };
+
+    private static JsonObject JsonOf(Run run, string? delivery) =>
         new()
         {
             ["pipeline"] = run.Pipeline,
@@ -99,5 +146,7 @@ internal sealed record SuiteStatus(
             ["attempts"] = run.Attempt,
             ["ended"] = run.Ended is { } ended ? Text.Time(ended) : null,
             ["seconds"] = Math.Round(run.Seconds, 2),
+            ["delivery"] = delivery,
+            ["refused"] = run.Refusal,
         };
 }

@@ -1,103 +1,138 @@
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
-using PPSuite.Formats.Files;
+using PPSuite.Operations.Jobs;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Tests;
 
 [Trait(Slow.Key, Slow.Value)]
-public class ClusterTests : Site
+public class ClusterTests : DutySite
 {
-    private const string Password = "simulated-secret";
+    private const int Today = FirstDay;
 
     [Fact]
     public void TwoDaemons_PublishEachCycleOnce_AlsoWhenOneIsKilledMidJob()
     {
-        int port = FreePort();
-        Write("db/password", Password);
-        Array.ForEach([Folder, At("db")], folder => File.SetUnixFileMode(folder, (UnixFileMode)0b111_111_111));
-        Postgres(
-            "initdb",
-            "-D ./db/data -U ppsuite -A scram-sha-256 --pwfile ./db/password --no-sync --no-locale -E UTF8"
-        );
-        File.AppendAllText(
-            At("db/data/postgresql.conf"),
-            $"port = {port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\nfsync = off\n"
-        );
-        Postgres("pg_ctl", "-D ./db/data -l ./db/log -w start");
-        try
-        {
-            Configure(
-                $"database: \"Host=127.0.0.1;Port={port};Database=postgres;Username=ppsuite\"",
-                "p: method: raw, catch_up: 20d, on_success: [./note.sh]"
-            );
-            Assert.Contains("PGPASSWORD", Try($"status {Config}").Errors);
-            Environment.SetEnvironmentVariable("PGPASSWORD", Password);
-            Share();
-        }
-        finally
-        {
-            Environment.SetEnvironmentVariable("PGPASSWORD", null);
-            Postgres("pg_ctl", "-D ./db/data -m immediate stop");
-        }
-    }
-
-    private static int FreePort()
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
-    }
-
-    private void Share()
-    {
-        const int Days = 8;
-        File.SetUnixFileMode(
-            Write("note.sh", "#!/bin/sh\necho $PPSUITE_CYCLE >> notes.txt\n"),
-            (UnixFileMode)0b111_000_000
-        );
+        const int Days = 6;
+        using PostgresServer server = StartServer();
+        Edit("deadline: 8h", "deadline: 8h\n    catch_up: 7d");
+        Train();
         Process[] daemons = [Daemon(), Daemon()];
         Await(() => Log.Count(line => line.Contains("Watching")) == 2);
-        Deliver(0, Days);
-        SetClock(Days - 0.9);
-        Await(() => File.Exists(At("notes.txt")));
+        for (int day = Today; day < Today + Days; day++)
+        {
+            Arrive(day);
+        }
 
-        // A job that has netCDF loaded is at work on a cycle, and not running a command.
+        SetClock(Today + Days - 0.9);
+
+        // Low priority tells a job that learns from one that makes a product.
+        string[] Stat(int job) => [.. Peek($"/proc/{job}/stat").Split(' '), .. new string[20]];
         string parent = null;
         Await(() =>
-            Jobs()
-                .Any(job =>
-                    Peek($"/proc/{job}/maps").Contains("libnetcdf")
-                    && !File.Exists(Product(1))
-                    && (parent = Peek($"/proc/{job}/stat").Split(' ').ElementAtOrDefault(3)) is not null
-                )
-        );
+        {
+            int[] making =
+            [
+                .. Jobs()
+                    .Where(job =>
+                        Peek($"/proc/{job}/maps").Contains("libnetcdf")
+                        && Stat(job)[18] == Stat(Environment.ProcessId)[18]
+                    ),
+            ];
+            parent = making.Select(job => Stat(job)[3]).FirstOrDefault();
+            return parent is not null;
+        });
         daemons.Single(daemon => $"{daemon.Id}" == parent).Kill();
-        Await(() => File.ReadLines(At("notes.txt")).Count() >= Days);
+        Await(() => Sent.Distinct().Count() == Days);
+        Await(() => Try($"status {Config}").Code == 0);
         Terminate(daemons.Single(daemon => $"{daemon.Id}" != parent));
-        Assert.Equal(
-            Enumerable.Range(0, Days).Select(day => Text.Time(Day(day))),
-            File.ReadLines(At("notes.txt")).Order()
+
+        // A command that was running as its daemon died is repeated.
+        Assert.InRange(Sent.Length, Days, Days + 1);
+        Assert.All(Enumerable.Range(Today, Days).Select(day => RunOf(day)), run =>
+            Assert.Equal(("done", "emos", 1), ((string)run["state"], (string)run["method"], (int)run["attempts"]))
         );
-        Assert.All(Status["runs"].AsArray(), run =>
-            Assert.Equal(("done", 1), ((string)run["state"], (int)run["attempts"]))
+        Assert.Contains(
+            "recent_errors",
+            Tool("ncdump", $"-h ./state/archive/p/issued/{Day(Today + 1):yyyyMMddHHmm}.nc")
         );
         Assert.DoesNotContain(Log.Concat(Directory.GetFiles(At("state/logs")).Select(File.ReadAllText)), text =>
-            text.Contains(Password)
+            text.Contains(PostgresServer.Password)
         );
         Assert.False(File.Exists(At("state/ledger.sqlite")));
     }
 
-    /// <summary>The server refuses to run as root.</summary>
-    private void Postgres(string tool, string line)
+    [Fact]
+    public void ProcessThatLostItsLock_WritesNothing()
     {
-        string program = Directory
-            .GetDirectories("/usr/lib/postgresql")
-            .Select(version => $"{version}/bin/{tool}")
-            .Max();
-        Tool(
-            Environment.IsPrivilegedProcess ? "runuser" : program,
-            Environment.IsPrivilegedProcess ? $"-u postgres -- {program} {line}" : line
-        );
+        using PostgresServer server = StartServer();
+        Edit("on_success", "on_failure: [touch, failed]\n    on_success");
+        Train();
+        Arrive(Today);
+        Func<JobOrder, JobResult> work = JobProcess.StandIn;
+        string winnersFile = null;
+        JobProcess.StandIn = order =>
+        {
+            // While the first process is at work, its lock breaks, and another makes the cycle and starts on it again.
+            JobProcess.StandIn = work;
+            server.Query("select pg_terminate_backend(pid, 5000) from pg_locks where locktype = 'advisory'");
+            Assert.Equal(0, Tick(Today).Code);
+            winnersFile = Write(Path.GetRelativePath(Folder, Publisher.Staged(ProductOf(Today), "0123abcd")), "staged");
+            return work(order);
+        };
+        Assert.Contains("left to whoever", Tick(Today).Errors);
+
+        Assert.Equal(("done", 1), ((string)RunOf(Today)["state"], (int)RunOf(Today)["attempts"]));
+        Assert.Equal([Cycle(Today)], Sent);
+        Assert.Equal([winnersFile], Directory.GetFiles(At("products"), ".*"));
+        Assert.False(File.Exists(At("failed")));
+        AssertContent();
+    }
+
+    [Fact]
+    public void Outage_IsOneLineInTheLog_AndTheDaemonGoesOn()
+    {
+        using PostgresServer server = StartServer();
+        Arrive(0);
+        Process daemon = Daemon();
+        Await(() => Log.Any(line => line.Contains("on_success ran")));
+        server.Stop();
+        Await(() => Log.Any(line => line.Contains("cannot be used")));
+
+        // Long enough for Quartz to try to check in, and to look for triggers.
+        Thread.Sleep(TimeSpan.FromSeconds(7));
+        server.Start();
+        Arrive(1);
+        SetClock(1.1);
+        Await(() => Sent.Length == 2 && (bool?)Status["daemon"] == true);
+        Terminate(daemon);
+        string[] errors = [.. Log.Where(line => line.Contains(" ERR ") && !line.Contains("left to whoever"))];
+        Assert.True(errors.Length == 1, string.Join('\n', Log));
+        Assert.DoesNotContain("   at ", File.ReadAllText(Directory.GetFiles(At("state/logs")).Single()));
+    }
+
+    [Fact]
+    public void EmptiedDatabase_IsRefused_AndRestoredFromABackup()
+    {
+        using PostgresServer server = StartServer();
+        Train();
+        Run($"backup {Config} --out ./copy");
+        server.Query("drop table runs, facts, deliveries, ledger_version");
+        AssertAlerts("The ledger in PostgreSQL", "ppsuite repair");
+        Directory.Delete(At("state"), recursive: true);
+        Directory.Move(At("copy/state"), At("state"));
+        Assert.Contains("come from", Run($"repair {Config}").Output);
+        Live(Today, 1);
+        Assert.Equal(("emos", Today + 1), ((string)RunOf(Today)["method"], Status["runs"].AsArray().Count));
+
+        Environment.SetEnvironmentVariable("PGPASSWORD", null);
+        Npgsql.NpgsqlConnection.ClearAllPools();
+        Assert.Contains("PGPASSWORD", Try($"status {Config}").Errors);
+    }
+
+    private PostgresServer StartServer()
+    {
+        var server = new PostgresServer(this);
+        Edit("listen: off", $"listen: off\ndatabase: \"{server.Connection}\"");
+        return server;
     }
 }

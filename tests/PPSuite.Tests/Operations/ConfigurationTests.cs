@@ -40,6 +40,7 @@ public class ConfigurationTests : Site
         string text = File.ReadAllText(At("new/suite.yaml"))
             .Replace("# database", "database")
             .Replace("# on_", "on_")
+            .Replace("# exclude", "exclude")
             .Replace("# retention", "retention");
         Assert.True(IsValid(text));
         Assert.False(IsValid(text.Replace("deadline", "dedline")));
@@ -130,5 +131,22 @@ public class ConfigurationTests : Site
             )
         );
         Refuses($"status {Config}", $"version {Database.Migrations.Length + 1}", "newer PPSuite");
+    }
+
+    [Theory]
+    [InlineData("0 3 */2 * SUN", "03-03 03-17 03-31 04-07")]
+    [InlineData("0 3 1-31/2 * SUN", "03-01 03-03 03-05 03-07 03-09 03-10")]
+    [InlineData("0 3 10 * SUN", "03-03 03-10 03-17 03-24 03-31 04-07 04-10")]
+    [InlineData("0 3 5 * */2", "03-05 05-05 09-05")]
+    [InlineData("0 3 * * SUN", "03-03 03-10")]
+    public void Schedule_FiresAsVixieCronDoes(string text, string days)
+    {
+        Timetable timetable = Timetable.Parse(text);
+        DateTime time = Day(0);
+        foreach (string day in days.Split(' '))
+        {
+            time = timetable.NextAfter(time).Value;
+            Assert.Equal($"{day} 03:00", $"{time:MM-dd HH:mm}");
+        }
     }
 }

@@ -96,12 +96,19 @@ public class LearningTests : Site
         Run("train --method raw --variable t2m --forecasts ./incoming --stations ./stations.csv --out ./raw.ppm");
         Array.ForEach([1, 2, 3], _ => Run($"models promote ./raw.ppm {Config}"));
         Run($"reprocess {Config} --from 2024-03-01 --to 2024-03-03");
-        File.AppendAllText(Product(1), "mine");
+        Deliver(-1);
+        Run($"reprocess {Config} --from 2024-02-29 --to 2024-02-29");
+        File.AppendAllText(Product(-1), "mine");
         Suite suite = SuiteReader.Read(At("suite.yaml"));
         new Retention(suite, suite.Pipelines[0], new(suite)).Apply(Day(100));
         Assert.Equal(["2.ppm", "3.ppm"], Directory.GetFiles(At("state/models/p")).Select(Path.GetFileName).Order());
-        Assert.Equal([Product(1)], Directory.GetFiles(At("products/p")));
+        Assert.Equal(
+            [false, false, true],
+            new[] { Product(0), Product(0, extension: "grib2"), Product(2) }.Select(File.Exists)
+        );
         Assert.Equal([Day(1), Day(2)], new ForecastArchive(suite, suite.Pipelines[0]).Cycles);
-        Assert.All([Input(0), At("raw.ppm"), At("metar/20240301/reports.txt")], path => Assert.True(File.Exists(path)));
+        Assert.All([Product(-1), Input(0), At("raw.ppm"), At("metar/20240301/reports.txt")], path =>
+            Assert.True(File.Exists(path))
+        );
     }
 }

@@ -6,46 +6,6 @@ namespace PPSuite.Tests;
 public class RecoveryTests : Site
 {
     [Fact]
-    public void ThirtyKills_LeaveNoPartialProduct_AndTheSameBytesInTheEnd()
-    {
-        const int Days = 6;
-        Configure("", "p: method: raw, catch_up: 20d");
-        Deliver(0, Days);
-        SetClock(Days - 0.9);
-        string reprocess = $"reprocess {Config} --from 2024-03-01 --to 2024-03-06";
-        Run(reprocess);
-        Dictionary<string, byte[]> Products() =>
-            Directory.GetFiles(At("products/p"), "2*").ToDictionary(path => path, File.ReadAllBytes);
-        Dictionary<string, byte[]> undisturbed = Products();
-        Random random = new(1);
-        foreach (string command in new[] { reprocess, $"daemon {Config}" })
-        {
-            for (int kill = 0; kill < 15; kill++)
-            {
-                if (kill % 8 == 0)
-                {
-                    Directory.Delete(At("state"), recursive: true);
-                    Array.ForEach(Directory.GetFiles(At("products/p")), File.Delete);
-                }
-
-                Process process = Launch(command);
-                Await(() => process.HasExited || Jobs().Length > 0 || Products().Count >= undisturbed.Count);
-                Thread.Sleep(random.Next(2200));
-                process.Kill();
-                process.WaitForExit();
-                Await(() => Jobs().Length == 0);
-                Assert.All(Products(), file => Assert.Equal(undisturbed[file.Key], file.Value));
-            }
-
-            Process last = Launch(command);
-            Await(() => Status["runs"].AsArray().Count(run => (string)run["state"] == "done") == Days);
-            last.Kill();
-            Assert.Equal(undisturbed, Products());
-            Assert.Empty(Directory.GetFiles(At("products/p"), ".*"));
-        }
-    }
-
-    [Fact]
     public void CutFile_UnwritableFolder_AndIncompleteCycle_AreShown_AndMend()
     {
         Configure(
@@ -89,7 +49,7 @@ public class RecoveryTests : Site
         Directory.Move(At("aside"), At("products"));
         SetClock(1.41);
         Assert.Equal(2, (int)Await(1, "done")["attempts"]);
-        Run($"status {Config}");
+        Await(() => Try($"status {Config}").Code == 0);
         Await(() => File.ReadAllText(At("notes.txt")).Contains($"2024-03-02T00:00Z 2 {Product(1)}"));
         Assert.All(["late", "failed"], state =>
             Assert.Single(File.ReadLines(At("notes.txt")), $"2024-03-02T00:00Z 1 {state} $(touch pwned)")

@@ -46,12 +46,11 @@ public class RunRulesTests
     }
 
     [Theory]
-    [InlineData("Done", "Done", true)]
     [InlineData("Failed", "Late", true)]
     [InlineData("Failed", "Failed", false)]
     [InlineData("Late", "Late", false)]
     [InlineData("Waiting", "Failed", false)]
-    public void NeedsAnnouncing_ProductsAlways_AndTheSameTroubleOnce(string now, string last, bool expected)
+    public void NeedsAnnouncing_TheSameTroubleOnce(string now, string last, bool expected)
     {
         Assert.Equal(expected, RunRules.NeedsAnnouncing(RunIn(now), RunIn(last)));
         Assert.False(RunRules.NeedsAnnouncing(RunIn(now) with { IsReprocessed = true }, RunIn(last)));

@@ -52,6 +52,15 @@ public sealed class ReleasedTests : Workspace, IDisposable
     {
         JsonNode then = JsonNode.Parse(File.ReadAllText(At("status.json")));
         JsonNode now = JsonNode.Parse(Try($"status {Config} --json").Output);
+        // The suite has moved, and its products with it.
+        foreach (JsonArray products in then["runs"].AsArray().Select(run => run["products"].AsArray()))
+        {
+            for (int at = 0; at < products.Count; at++)
+            {
+                products[at] = At($"out/{Path.GetFileName((string)products[at])}");
+            }
+        }
+
         AssertHolds(then["runs"], now["runs"]);
         AssertHolds(then["pipelines"], now["pipelines"]);
         Assert.Equal(File.ReadAllText(At("model-list.txt")), Run($"models list {Config}").Output);

@@ -96,13 +96,13 @@ internal sealed class CheckVerb()
         }
     }
 
-    private static string Firings(Quartz.CronExpression cron, DateTime now)
+    private static string Firings(Timetable timetable, DateTime now)
     {
         List<string> firings = [];
-        DateTimeOffset last = now;
-        while (firings.Count < FiringsShown && cron.GetNextValidTimeAfter(last) is { } next)
+        DateTime last = now;
+        while (firings.Count < FiringsShown && timetable.NextAfter(last) is { } next)
         {
-            firings.Add(Text.Time(next.UtcDateTime));
+            firings.Add(Text.Time(next));
             last = next;
         }
 

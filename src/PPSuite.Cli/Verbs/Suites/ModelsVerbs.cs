@@ -34,6 +34,7 @@ internal sealed class ModelsListVerb()
             {
                 _ when model.Id == inForce => "in force",
                 _ when !registry.IsKept(model.Id) => "removed",
+                _ when registry.Misfit(model.Id) is not null => "does not fit",
                 { IsFallback: true } => "fallback",
                 _ when promotions.Any(each => each.Model == model.Id) => "retired",
                 _ => "not promoted",
@@ -69,7 +70,10 @@ internal sealed class ModelsTrainVerb()
         {
             using Claim claim = ledger.AwaitClaim(pipeline.Name, "training", session.Cancellation);
             var learner = new Learner(suite, pipeline, ledger, session.Cancellation) { OnLog = session.Reporter.Info };
-            TrainingAttempt attempt = learner.Train(PluginSurvey.Of(suite.Plugins, ledger, session.Cancellation));
+            TrainingAttempt attempt = learner.Train(
+                PluginSurvey.Of(suite.Plugins, ledger, session.Cancellation),
+                claim
+            );
             string prefix = attempt.State == TrainingState.Failed ? "training failed: " : "";
             session.Output.Line($"{pipeline.Name}: {prefix}{attempt.Message}");
             states.Add(attempt.State);
@@ -108,7 +112,11 @@ internal sealed class ModelsPromoteVerb : SuiteVerb
         var registry = new Registry(suite, Only(pipelines), new(suite));
         int id = int.TryParse(Get(_model), out int number) ? number : registry.Import(Get(_model)!).Id;
         registry.Promote(id);
-        session.Output.WriteLine($"Model {id} is in force for {Only(pipelines).Name}.");
+        session.Output.WriteLine(
+            registry.InForce()?.Id == id
+                ? $"Model {id} is in force for {Only(pipelines).Name}."
+                : $"Model {id} is promoted, and is not used for as long as {Only(pipelines).Name} has `method: raw`."
+        );
         return ExitCode.Done;
     }
 }

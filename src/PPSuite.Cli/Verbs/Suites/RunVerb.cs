@@ -25,6 +25,14 @@ internal sealed class RunVerb : SuiteVerb
             isRequired: true
         );
 
+    /// <summary>One that tells the terminal what the commands say.</summary>
+    public static Courier CourierFor(Session session, Ledger ledger) =>
+        new(ledger, session.Cancellation)
+        {
+            OnTried = (delivery, said) => Show(session, delivery, said),
+            OnError = error => session.Reporter.Error(error.Message),
+        };
+
     protected override int Run(Session session, Suite suite, IReadOnlyList<Pipeline> pipelines)
     {
         DateTime? asked = Get(_cycle) == "due" ? null : Values.Time(_cycle.Name, Get(_cycle));
@@ -37,17 +45,40 @@ internal sealed class RunVerb : SuiteVerb
         }
 
         List<Run> runs = [];
-        foreach (Pipeline pipeline in pipelines)
+        Dictionary<Pipeline, Courier> couriers = pipelines.ToDictionary(
+            pipeline => pipeline,
+            _ => CourierFor(session, ledger)
+        );
+        try
         {
-            runs.AddRange(RunPipeline(session, suite, pipeline, ledger, asked));
+            foreach (Pipeline pipeline in pipelines)
+            {
+                runs.AddRange(RunPipeline(session, suite, pipeline, ledger, asked, couriers[pipeline]));
+            }
+
+            // What the daemon does between cycles, so that status knows as much without one.
+            foreach (Pipeline pipeline in pipelines.Where(pipeline => pipeline.Observations is not null))
+            {
+                new Learner(suite, pipeline, ledger, session.Cancellation).Monitor(Clock.Now);
+            }
         }
+        finally
+        {
+            foreach (Courier courier in couriers.Values)
+            {
+                courier.Finish();
+            }
+        }
+
+        session.Cancellation.ThrowIfCancellationRequested();
 
         if (runs.Exists(run => run.State == RunState.Failed))
         {
             return ExitCode.Failed;
         }
 
-        return runs.Exists(run => run.LacksInput) ? ExitCode.TryAgain : ExitCode.Done;
+        bool isHeldBack = asked is not null && pipelines.Any(pipeline => Hold.Of(ledger, pipeline) is not null);
+        return isHeldBack || runs.Exists(run => run.LacksInput) ? ExitCode.TryAgain : ExitCode.Done;
     }
 
     /// <summary>With no cycle <paramref name="asked"/>, it runs those that are due.</summary>
@@ -56,10 +87,21 @@ internal sealed class RunVerb : SuiteVerb
         Suite suite,
         Pipeline pipeline,
         Ledger ledger,
-        DateTime? asked
+        DateTime? asked,
+        Courier courier
     )
     {
-        var runner = new CycleRunner(suite, pipeline, ledger, session.Cancellation) { OnLog = session.Reporter.Info };
+        if (Hold.Of(ledger, pipeline) is { } hold)
+        {
+            session.Reporter.Warn($"{pipeline.Name}: {hold.Describe()}");
+            return [];
+        }
+
+        var runner = new CycleRunner(suite, pipeline, ledger, session.Cancellation)
+        {
+            OnLog = session.Reporter.Info,
+            IsAskedFor = asked is not null,
+        };
         IEnumerable<DateTime> Due() =>
             asked is { } one
                 ? pipeline.Between(one, one)
@@ -71,12 +113,23 @@ internal sealed class RunVerb : SuiteVerb
             using Claim claim = ledger.AwaitClaim(pipeline.Name, Text.Time(cycle), session.Cancellation);
 
             // The claim's last holder may have seen to it.
-            if (Due().Contains(cycle))
+            if (!Due().Contains(cycle))
             {
-                runs.Add(runner.Run(cycle, claim));
-                Show(session, runs[^1]);
+                continue;
             }
+
+            if (asked is null && ledger.Latest(pipeline.Name, cycle) is { IsAnnounced: false } unannounced)
+            {
+                runner.Announce(unannounced, claim);
+                continue;
+            }
+
+            runs.Add(runner.Run(cycle, claim));
+            Show(session, runs[^1]);
+            courier.SendDue(suite, pipeline, only: cycle);
         }
+
+        courier.SendDue(suite, pipeline);
 
         return runs;
     }
@@ -96,5 +149,18 @@ internal sealed class RunVerb : SuiteVerb
             _ => session.Reporter.Warn,
         };
         say($"{run.Pipeline} {Text.Time(run.Cycle)} {run.StateName}{method}. {run.Message}".Trim());
+    }
+
+    private static void Show(Session session, Delivery delivery, string said)
+    {
+        string subject = $"{delivery.Pipeline} {Text.Time(delivery.Cycle)}: {delivery.Command}";
+        if (delivery.State == DeliveryState.Delivered)
+        {
+            session.Reporter.Info($"{subject} ran. {said}".Trim());
+        }
+        else
+        {
+            session.Reporter.Warn($"{subject} failed, and is tried again later: {delivery.Error}");
+        }
     }
 }

@@ -33,6 +33,9 @@ internal sealed class StatusVerb : SuiteVerb
         _log = Add<string?>("--log", "Print the attempts at one cycle, with their inputs and logs.", "T");
     }
 
+    public static string InForce(Pipeline pipeline, StoredModel? model) =>
+        $"{pipeline.Name}: {(model is null ? "no model" : $"model {model.Id} ({model.Method})")} is in force.";
+
     protected override int Run(Session session, Suite suite, IReadOnlyList<Pipeline> pipelines)
     {
         var ledger = new Ledger(suite);
@@ -77,20 +80,21 @@ internal sealed class StatusVerb : SuiteVerb
             output.Line($"read {Text.Some(run.Inputs.Select(input => input.Path))}");
             output.Line(log);
         }
+
+        foreach (Pipeline pipeline in pipelines)
+        {
+            output.Line(ledger.Outbox.Log(pipeline.Name, cycle));
+        }
     }
 
     private static void Print(TextWriter output, SuiteStatus status)
     {
-        string[] problems = status.Attention;
-        output.Line(problems.Length == 0 ? "Nothing needs attention." : "NEEDS ATTENTION");
-        foreach (string problem in problems.Take(ProblemsShown))
+        output.Line(status.Attention.Length == 0 ? "Nothing needs attention." : "NEEDS ATTENTION");
+        Print(output, [.. status.Alerts.Where(alert => !alert.IsAcknowledged)]);
+        if (status.Alerts.Any(alert => alert.IsAcknowledged))
         {
-            output.Line($"  {problem}");
-        }
-
-        if (problems.Length > ProblemsShown)
-        {
-            output.Line($"  and {problems.Length - ProblemsShown} more, which --json lists");
+            output.Line("Acknowledged:");
+            Print(output, [.. status.Alerts.Where(alert => alert.IsAcknowledged)]);
         }
 
         foreach (PipelineStatus pipeline in status.Pipelines)
@@ -101,36 +105,36 @@ internal sealed class StatusVerb : SuiteVerb
 
     private static void Print(TextWriter output, PipelineStatus status)
     {
-        string inForce = status.Model is { } model ? $"model {model.Id} ({model.Method})" : "no model";
-        output.Line($"\n{status.Pipeline.Name}: {inForce} is in force.");
-        if (status.Training is { } training)
+        output.Line($"\n{InForce(status.Pipeline, status.Model)}");
+        foreach (string remark in status.Remarks())
         {
-            output.Line($"  Last training, {Text.Time(training.At)}: {training.Message}");
+            output.Line($"  {remark}");
         }
 
-        if (
-            status.Runs.FirstOrDefault(run => run.HasProducts) is { } latest
-            && latest.Marks.HasFlag(Marks.Extrapolated)
-        )
-        {
-            output.Line($"  Latest product, {Text.Time(latest.Cycle)}: {latest.Message}");
-        }
-
-        output.Table(
-            [
-                ["cycle", "state", "method", "products", "marks"],
-                .. status.Runs.Select(RowOf),
-            ],
-            "  "
-        );
+        string[] header = ["cycle", "state", "method", "products", "delivery", "marks"];
+        output.Table([header, .. status.Runs.Select(run => RowOf(run, status.DeliveryOf(run)))], "  ");
     }
 
-    private static string[] RowOf(Run run) =>
+    private static void Print(TextWriter output, Alert[] alerts)
+    {
+        foreach (Alert alert in alerts.Take(ProblemsShown))
+        {
+            output.Line($"  {alert.Sentence} [{alert.Id}]");
+        }
+
+        if (alerts.Length > ProblemsShown)
+        {
+            output.Line($"  and {alerts.Length - ProblemsShown} more, which --json lists");
+        }
+    }
+
+    private static string[] RowOf(Run run, string? delivery) =>
         [
             Text.Time(run.Cycle),
             run.StateName,
             run.Method ?? "-",
             $"{run.Products.Length}",
+            delivery ?? "-",
             run.State == RunState.Waiting ? run.Message : string.Join(", ", run.MarkNames()),
         ];
 }

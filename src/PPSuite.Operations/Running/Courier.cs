@@ -1,0 +1,133 @@
+using PPSuite.Formats.Files;
+using PPSuite.Operations.Basics;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.Jobs;
+using PPSuite.Operations.State;
+
+namespace PPSuite.Operations.Running;
+
+/// <summary>
+/// Runs one pipeline's commands in the background, one after another. One that hangs holds up no product, and the next
+/// command only briefly.
+/// </summary>
+internal sealed class Courier(Ledger ledger, CancellationToken cancellation)
+{
+    private const int LogInAlert = 300;
+
+    private readonly Lock _gate = new();
+    private readonly HashSet<Guid> _inLine = [];
+    private readonly List<Task> _errands = [];
+    private Task _turn = Task.CompletedTask;
+
+    /// <summary>Hears of each try, and what the command said.</summary>
+    public Action<Delivery, string>? OnTried { get; init; }
+
+    public Action<Exception>? OnError { get; init; }
+
+    /// <summary>Puts in line whatever is due, and returns at once.</summary>
+    public void SendDue(Suite suite, Pipeline pipeline, DateTime? only = null)
+    {
+        IEnumerable<Delivery> wanted = ledger
+            .Outbox.Owed(pipeline.Name)
+            .Where(owed => only is null || owed.Cycle == only);
+        foreach (Delivery delivery in wanted.Where(owed => IsDue(owed, suite, pipeline)))
+        {
+            lock (_gate)
+            {
+                if (!_inLine.Add(delivery.Ticket))
+                {
+                    continue;
+                }
+
+                Task errand = _turn.ContinueWith(
+                    _ => Send(suite, pipeline, delivery),
+                    CancellationToken.None,
+                    TaskContinuationOptions.LongRunning,
+                    TaskScheduler.Default
+                );
+                _turn = AfterPatience(_turn, errand);
+                _errands.RemoveAll(earlier => earlier.IsCompleted);
+                _errands.Add(errand);
+            }
+        }
+    }
+
+    /// <summary>Waits until all that was put in line has ended.</summary>
+    public void Finish()
+    {
+        Task[] errands;
+        lock (_gate)
+        {
+            errands = [.. _errands];
+        }
+
+        Task.WaitAll(errands, CancellationToken.None);
+    }
+
+    private static async Task AfterPatience(Task turn, Task errand)
+    {
+        await turn;
+        await Task.WhenAny(errand, Task.Delay(DeliveryRules.Patience));
+    }
+
+    private bool IsDue(Delivery delivery, Suite suite, Pipeline pipeline) =>
+        DeliveryRules.IsDue(delivery, pipeline, Digests.Of(suite.Source), Clock.Now)
+        && Hold.Of(ledger, pipeline) is null;
+
+    private void Send(Suite suite, Pipeline pipeline, Delivery owed)
+    {
+        try
+        {
+            using Claim? claim = ledger.TryClaim(pipeline.Name, $"{owed.Command} {Text.Time(owed.Cycle)}");
+
+            // Newer products may take the place of these while the command runs.
+            Guid? tried = null;
+            while (
+                claim is not null
+                && ledger.Outbox.Find(pipeline.Name, owed.Cycle, owed.Command) is { } delivery
+                && delivery.Ticket != tried
+                && IsDue(delivery, suite, pipeline)
+            )
+            {
+                Try(suite, pipeline, delivery, claim);
+                tried = delivery.Ticket;
+            }
+        }
+        catch (Exception error)
+        {
+            if (!cancellation.IsCancellationRequested)
+            {
+                OnError?.Invoke(error);
+            }
+        }
+        finally
+        {
+            lock (_gate)
+            {
+                _inLine.Remove(owed.Ticket);
+            }
+        }
+    }
+
+    /// <summary>It is recorded only afterwards, so a kill repeats a command and never loses one.</summary>
+    private void Try(Suite suite, Pipeline pipeline, Delivery delivery, Claim claim)
+    {
+        (JobResult result, string said) = JobProcess.Run(
+            Hook.Order(suite, delivery.WordsIn(pipeline), delivery),
+            pipeline.TimeLimit,
+            cancellation
+        );
+        bool succeeded = result.State == JobState.Done;
+        Delivery tried = delivery with
+        {
+            State = succeeded ? DeliveryState.Delivered : DeliveryState.Failed,
+            Tried = Clock.Now,
+            Failures = succeeded ? 0 : delivery.Failures + 1,
+            Error = succeeded ? "" : $"{result.Message} {said[Math.Max(said.Length - LogInAlert, 0)..]}".Trim(),
+            Circumstances = Digests.Of(suite.Source),
+        };
+        string ending = succeeded ? "" : $"error: {result.Message}\n";
+        ledger.Outbox.Record(tried, $"--- {delivery.Command}, {Text.Time(Clock.Now)}\n{said}{ending}", claim);
+        OnTried?.Invoke(tried, said);
+    }
+}

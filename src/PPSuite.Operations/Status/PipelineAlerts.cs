@@ -1,0 +1,225 @@
+using PPSuite.Engine.Alignment;
+using PPSuite.Formats.Files;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.Running;
+using PPSuite.Operations.State;
+
+namespace PPSuite.Operations.Status;
+
+/// <summary>
+/// All that is wrong with a pipeline, apart from its runs. Each is worked out from how things stand, so it goes when
+/// its cause does.
+/// </summary>
+internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledger, DateTime now)
+{
+    private const int StationsNamed = 50;
+
+    private readonly Registry _registry = new(suite, pipeline, ledger);
+    private readonly ObservationHealth _health = new(pipeline, ledger);
+
+    public IEnumerable<Alert> All(PendingChange? pending) =>
+        [
+            .. OfHold(),
+            .. OfDeliveries(),
+            .. OfModels(),
+            .. OfPending(pending),
+            .. OfSilence(),
+            .. OfStations(),
+            .. OfFiles(),
+            .. OfJobs(),
+        ];
+
+    private Alert Alert(string name, string text, params string[] subjects) =>
+        new(pipeline.Name, name, text) { Subjects = subjects.Length > 0 ? subjects : [""] };
+
+    private IEnumerable<Alert> OfHold()
+    {
+        if (Hold.Of(ledger, pipeline) is { } hold)
+        {
+            yield return Alert("hold", hold.Describe(), Text.Time(hold.Since));
+        }
+    }
+
+    private IEnumerable<Alert> OfDeliveries()
+    {
+        foreach (
+            Delivery owed in ledger
+                .Outbox.Owed(pipeline.Name)
+                .Reverse()
+                .Where(owed => DeliveryRules.NeedsAttention(owed, pipeline, now, DateTime.UtcNow))
+        )
+        {
+            string cycle = Text.Time(owed.Cycle);
+            string what =
+                owed.Failures > 0
+                    ? $"{owed.Command} failed for {cycle}: {owed.Error}"
+                    : $"{owed.Command} has not ended for {cycle}. The daemon or `ppsuite run --cycle due` runs it.";
+            string next = DeliveryRules.IsGivenUp(owed, pipeline, now)
+                ? "It is no longer tried."
+                : "It is tried again.";
+            string retrying = owed.Failures > 0 ? $" {next}" : "";
+            string cure =
+                owed.Command == Delivery.OnSuccess
+                    ? $" The products are not delivered; `ppsuite resend --cycle {cycle}` tries now."
+                    : "";
+            yield return Alert($"{owed.Command}/{cycle}", what + retrying + cure, $"{owed.Ticket}");
+        }
+    }
+
+    private IEnumerable<Alert> OfModels()
+    {
+        StoredModel? model = _registry.InForce();
+        if (
+            model is null
+            && !pipeline.IssuesRaw
+            && _registry.Standing is [var last, ..]
+            && _registry.Misfit(last) is { } misfit
+        )
+        {
+            yield return Alert(
+                "model",
+                $"Model {last} {misfit}, so it has left service. The raw forecast is issued until "
+                    + "`ppsuite models train`, or the daemon, has made a new one.",
+                $"{last}"
+            );
+        }
+
+        if (model is not null && _registry.ManifestOf(model.Id) is null)
+        {
+            yield return Alert(
+                "model",
+                $"{_registry.PathOf(model.Id)}, the model in force, is missing or damaged. Run `ppsuite repair`.",
+                $"{model.Id}"
+            );
+        }
+
+        // The files are listed first, because a number is taken before its file is written.
+        if (_registry.IdsOfFiles is [.., var newest] && newest > _registry.LastId)
+        {
+            yield return Alert(
+                "ledger",
+                $"The ledger does not know {_registry.PathOf(newest)}, so it is older than the models. Run "
+                    + "`ppsuite repair`.",
+                $"{newest}"
+            );
+        }
+    }
+
+    private IEnumerable<Alert> OfPending(PendingChange? pending)
+    {
+        if (pending is null)
+        {
+            yield break;
+        }
+
+        string inForce = $"Model {pending.Model.Id} ({pending.Model.Method})";
+        StoredModel? loser = _registry.Models.LastOrDefault(model =>
+            !model.IsFallback
+            && model.Method == pipeline.Method
+            && model.Id > pending.Model.Id
+            && model.Crps >= model.RivalCrps
+        );
+        string cure = loser is null
+            ? "Run `ppsuite models train`, which also takes what it needs from raw files that are still there."
+            : $"Model {loser.Id} lost its trial; `ppsuite models promote {loser.Id}` uses it all the same, "
+                + "and `ppsuite models train` tries again.";
+        if (pending.Method is { } method)
+        {
+            yield return Alert(
+                "method",
+                $"The method {method} is pending: {inForce} is still in force. {cure}",
+                method
+            );
+        }
+
+        if (pending.Lacks.Count > 0)
+        {
+            yield return Alert(
+                "model-lacks",
+                $"{inForce} lacks {string.Join(" and ", pending.Lacks)}. {cure}",
+                [.. pending.Lacks]
+            );
+        }
+    }
+
+    private IEnumerable<Alert> OfSilence()
+    {
+        if (pipeline.Observations is not { } input || _health.Reporting is not { } reporting)
+        {
+            yield break;
+        }
+
+        string[] silent = _health.Silent(now);
+        string stations = silent.Length == 0 ? "" : $" Silent: {Text.Some(silent, StationsNamed)}.";
+        if (now - (reporting.Newest ?? ledger.FirstCycle(pipeline.Name)) > input.MaxAge)
+        {
+            string since = reporting.Newest is { } newest ? $"since {Text.Time(newest)}" : "yet";
+            string pattern = Text.Some(input.Paths.Select(path => path.Pattern));
+            yield return Alert(
+                "observations",
+                $"No observations of {pipeline.Variable} have come {since}.{stations} "
+                    + $"Check the feed, and observations.path ({pattern}).",
+                since
+            );
+        }
+        else if (silent.Length > 0)
+        {
+            yield return Alert(
+                "silent",
+                $"{Text.Count(silent.Length, "station")} sent no observations for over {Text.Hours(input.MaxAge)} h."
+                    + $"{stations} Check them, or list them under observations.exclude.",
+                silent
+            );
+        }
+    }
+
+    private IEnumerable<Alert> OfStations()
+    {
+        StationFault[] suspect = pipeline.Observations is null ? [] : _health.Suspect(now);
+        string[] fahrenheit = [.. suspect.Where(fault => fault.LooksLikeFahrenheit).Select(fault => fault.Station)];
+        if (fahrenheit.Length > 0)
+        {
+            yield return Alert(
+                "units",
+                $"The observations of {Text.Some(fahrenheit, StationsNamed)} look like °F given as °C, and are "
+                    + "not used. "
+                    + "Mend the files, or set observations.units.",
+                fahrenheit
+            );
+        }
+
+        string units = suite.Variables.Parse(pipeline.Variable)?.Variable.Units ?? "";
+        foreach (StationFault fault in suspect.Where(fault => !fault.LooksLikeFahrenheit))
+        {
+            yield return Alert(
+                $"station/{fault.Station}",
+                $"Station {fault.Station} reads {Math.Abs(fault.Size):G2} {units} too "
+                    + $"{(fault.Size > 0 ? "high" : "low")}, "
+                    + $"against its neighbours and its own past. Its reports from {Text.Time(fault.From)} on "
+                    + "are not used until it recovers. "
+                    + "Check the sensor. If the change is real, exclude its earlier dates under observations.exclude.",
+                Text.Time(fault.From)
+            );
+        }
+    }
+
+    private IEnumerable<Alert> OfFiles() =>
+        new BadFiles(pipeline, ledger)
+            .Standing()
+            .Select(file => Alert($"file/{ledger.Paths.Stored(file.Path)}", file.Problem, file.Problem));
+
+    private IEnumerable<Alert> OfJobs() =>
+        ledger
+            .Facts(pipeline.Name, FactKinds.Problem)
+            .Where(problem => StillMatters(problem.Key))
+            .OrderBy(problem => problem.Key, StringComparer.Ordinal)
+            .Select(problem => Alert(problem.Key.Replace(' ', '/'), problem.Value));
+
+    private bool StillMatters(string subject) =>
+        subject.Split(' ', 2) switch
+        {
+            ["fallback", var method] => pipeline.Observations is not null && pipeline.Fallback.Contains(method),
+            ["training" or "skill"] => pipeline.Observations is not null && !pipeline.IssuesRaw,
+            _ => true,
+        };
+}
