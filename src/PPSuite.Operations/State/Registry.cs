@@ -23,7 +23,6 @@ internal sealed class Registry(Suite suite, Pipeline pipeline, Ledger ledger)
             TrainingAttempt? last = ledger.Record<TrainingAttempt>(pipeline.Name, FactKinds.Training);
             return last is null || Clock.IsAhead(last.At, Clock.Now.AddDays(1)) ? null : last;
         }
-
         set => ledger.SetRecord(pipeline.Name, FactKinds.Training, "", value);
     }
 
