@@ -115,7 +115,7 @@ run_tests() {
   cd "$root"
   [ -f Suite.sln ] || fail "the tests need a checkout, and this is a package."
   need_sdk
-  need libeccodes-tools netcdf-bin xz-utils bzip2 postgresql chromium fonts-dejavu-core
+  need libeccodes-tools netcdf-bin cdo xz-utils bzip2 postgresql chromium fonts-dejavu-core
   dotnet tool restore
   dotnet csharpier check .
   dotnet build Suite.sln -c Release -v quiet -p:Cuda="$cuda"
@@ -128,8 +128,13 @@ run_tests() {
     OMP_WAIT_POLICY=PASSIVE dotnet test tests/PPSuite.Tests -c Release --no-build --filter "$2" \
       --results-directory "$results" --logger "trx;LogFileName=$1.trx"
   }
-  share first 'Area=Suite&FullyQualifiedName!~BadDays&FullyQualifiedName!~StateTests' &
-  share second 'Area!=Suite|FullyQualifiedName~BadDays|FullyQualifiedName~StateTests' || status=$?
+  local long=(BadDaysTests WrongProductTests StateTests ClusterTests LearningTests) name these= others=
+  for name in "${long[@]}"; do
+    these+="|FullyQualifiedName~.$name."
+    others+="&FullyQualifiedName!~.$name."
+  done
+  share first "${these:1}" &
+  share second "${others:1}" || status=$?
   wait $! || status=$?
   count() { cat "$results"/*.trx | grep -c "<UnitTestResult .*outcome=\"$1\"" || true; }
   echo "$(count NotExecuted) skipped"
@@ -137,7 +142,7 @@ run_tests() {
   return $status
 }
 
-need libeccodes0 libnetcdf19 liblzma5 tzdata
+need libeccodes0 libnetcdf19 libblosc1 liblzma5 tzdata
 case $action in
   test) run_tests ;;
   package) build; package ;;

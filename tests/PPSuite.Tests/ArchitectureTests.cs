@@ -54,8 +54,8 @@ public class ArchitectureTests
     [Theory]
     [InlineData(
         "Formats",
-        "Files Variables Settings Geometries Fields Tables Observations Products Messages Grib NetCdf Metar "
-            + "Bufr Delimited Catalog"
+        "Files Variables Producers Settings Geometries Fields Tables Containers Observations Products Messages "
+            + "Grib NetCdf Zarr Metar Bufr Delimited Transcripts Catalog"
     )]
     [InlineData(
         "Engine",

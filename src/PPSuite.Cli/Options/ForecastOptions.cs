@@ -13,7 +13,7 @@ internal sealed class ForecastOptions(Verb verb, bool choosesVariable)
 {
     private readonly Option<string[]> _files = verb.Add<string[]>(
         "--forecasts",
-        "GRIB, NetCDF or CSV files, folders or globs.",
+        "GRIB, NetCDF, Zarr or tables: files, folders or globs.",
         "F...",
         isRequired: true
     );

@@ -13,6 +13,7 @@ internal static class Outputs
         }
 
         new AtomicFile(path).Dispose();
+        AtomicFile.RemoveStale(path);
         return path;
     }
 }

@@ -18,7 +18,8 @@ internal sealed class ReadingOptions(Verb verb)
     );
     private readonly Option<string?> _sumWindow = verb.Add<string?>(
         "--sum-window",
-        "What sums cover where a file does not say: run, day (since 00 UTC), or a length such as 1h.",
+        "What sums cover where a file does not say: run, day (since 00 UTC), buckets (emptied every 6 h, "
+            + "or as in buckets:3h), or a length such as 1h.",
         "W"
     );
     private readonly Option<string[]> _columns = verb.Add<string[]>(
@@ -35,6 +36,11 @@ internal sealed class ReadingOptions(Verb verb)
         "--time-zone",
         "Of a table's times, as Europe/Berlin or +01:00. Default: UTC.",
         "ZONE"
+    );
+    private readonly Option<string?> _dayEnds = verb.Add<string?>(
+        "--day-ends",
+        "When a day's extremes and sums end, in a table that has only dates: 24:00, or 06:00 for the next morning.",
+        "TIME"
     );
     private readonly Option<string?> _dateOrder = verb.AddChoice(
         "--date-order",
@@ -68,6 +74,7 @@ internal sealed class ReadingOptions(Verb verb)
             Columns = Values.Pairs(_columns.Name, verb.Get(_columns)),
             StationId = verb.Get(_stationId),
             TimeZone = verb.Get(_timeZone) is { } zone ? Instants.Zone(zone) : null,
+            DayEnds = verb.Get(_dayEnds) is { } end ? DayEnd.Parse(end) : null,
             DayFirst = verb.Get(_dateOrder) is { } order ? order == "dmy" : null,
             DecimalMark = verb.Get(_decimal) switch
             {
@@ -82,9 +89,9 @@ internal sealed class ReadingOptions(Verb verb)
     private string? ReadSumWindow()
     {
         string? window = verb.Get(_sumWindow);
-        if (window is not null && !ReadOptions.IsSumWindow(window))
+        if (window is not null && !SumWindows.IsValid(window))
         {
-            throw new InputException($"--sum-window: {Text.Quote(window)} is not run, day or {Durations.Expected}.");
+            throw new InputException($"--sum-window: {Text.Quote(window)} is not {SumWindows.Expected}.");
         }
 
         return window;

@@ -34,6 +34,7 @@ internal sealed class ApplyVerb : Verb
     private readonly ClimateOptions _climate;
     private readonly MethodOptions _methods;
     private readonly ReadingOptions _files;
+    private readonly LayoutOption _layout;
 
     public ApplyVerb()
         : base(
@@ -65,7 +66,8 @@ internal sealed class ApplyVerb : Verb
             "independent"
         );
         _climate = new(this, "to write the Extreme Forecast Index");
-        _out = Add<string>("--out", "The product to write.", "X.nc|X.grib2|X.csv", isRequired: true);
+        _out = Add<string>("--out", "The product to write.", "X.nc|X.grib2|X.csv|X.parquet", isRequired: true);
+        _layout = new(this);
         _truth = new(
             this,
             "Correct the forecast from its recent errors. Give the earlier cycles too, and choose with --from."
@@ -144,6 +146,7 @@ internal sealed class ApplyVerb : Verb
             Moments = Get(_moments),
             ExtremeIndex = _climate.Read() is not null,
             Units = Get(_units),
+            IsByValidTime = _layout.IsByValidTime,
             Coupling = Enum.Parse<Coupling>(Get(_coupling) ?? "auto", ignoreCase: true),
         };
 

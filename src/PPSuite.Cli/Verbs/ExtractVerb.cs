@@ -11,6 +11,7 @@ internal sealed class ExtractVerb : Verb
     private readonly ForecastOptions _forecasts;
     private readonly Option<string> _out;
     private readonly ReadingOptions _files;
+    private readonly LayoutOption _layout;
 
     public ExtractVerb()
         : base(
@@ -20,7 +21,8 @@ internal sealed class ExtractVerb : Verb
         )
     {
         _forecasts = new(this, choosesVariable: true);
-        _out = Add<string>("--out", "The file to write.", "X.csv|X.nc", isRequired: true);
+        _out = Add<string>("--out", "The file to write.", "X.csv|X.nc|X.parquet", isRequired: true);
+        _layout = new(this);
         _files = new(this);
     }
 
@@ -30,7 +32,7 @@ internal sealed class ExtractVerb : Verb
         string path = Outputs.Checked(Get(_out)!, request.Files);
         ProductFile.RequireKnownFormat(path);
         using ForecastSource source = ForecastSource.Open(request);
-        Extractor.Extract(source, path, session.Reporter, session.Cancellation);
+        Extractor.Extract(source, path, session.Reporter, session.Cancellation, isByValidTime: _layout.IsByValidTime);
         session.Reporter.Info($"Wrote {path}.");
         return ExitCode.Done;
     }

@@ -4,6 +4,7 @@ using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Inspection;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Observations;
 using PPSuite.Formats.Settings;
 
 namespace PPSuite.Cli.Verbs;
@@ -63,6 +64,26 @@ internal sealed class InspectVerb : Verb
             );
         }
 
+        if (file.Columns.Count > 0)
+        {
+            output.Table(
+                [
+                    ["column", "variable", "units", "zone", "window"],
+                    .. file.Columns.Select(column =>
+                        new[]
+                        {
+                            Text.Printable(column.Header),
+                            column.Variable,
+                            column.Units,
+                            column.Zone,
+                            column.Window,
+                        }
+                    ),
+                ],
+                "  "
+            );
+        }
+
         foreach (string note in file.Notes)
         {
             output.Line($"  note: {note}");
@@ -93,7 +114,18 @@ internal sealed class InspectVerb : Verb
             ["contents"] = file.Contents,
             ["grids"] = file.Places.ToJson(place => place),
             ["variables"] = file.Variables.ToJson(Json),
+            ["columns"] = file.Columns.ToJson(Json),
             ["notes"] = file.Notes.ToJson(note => note),
+        };
+
+    private static JsonObject Json(ColumnReading column) =>
+        new()
+        {
+            ["header"] = column.Header,
+            ["variable"] = column.Variable,
+            ["units"] = column.Units,
+            ["zone"] = column.Zone,
+            ["window"] = column.Window,
         };
 
     private static JsonObject Json(VariableSummary variable) =>

@@ -23,10 +23,10 @@ internal sealed class ObservationsVerb : Verb
     {
         _inputs = AddArgument<string[]>(
             "F",
-            "METAR text, BUFR, tables or NetCDF station series.",
+            "METAR or SYNOP text, BUFR, tables or NetCDF station series.",
             ArgumentArity.OneOrMore
         );
-        _out = Add<string>("--out", "The file to write.", "X.csv|X.nc", isRequired: true);
+        _out = Add<string>("--out", "The file to write.", "X.csv|X.nc|X.parquet", isRequired: true);
         _variable = Add<string?>("--variable", "What a table holds whose headers name no variable.", "V");
         _observations = new(this, checksByDefault: false);
         _files = new(this);

@@ -36,13 +36,14 @@ internal sealed class Observed : IDisposable
         FieldSeries? fields = names
             .Select(name => selector.TrySelect(name))
             .FirstOrDefault(series => series is not null);
-        string? column = names.FirstOrDefault(files.Reports.Has);
+        string? column = ColumnFor(names, files.Reports, request.Options.Variables);
         if (fields is null && column is null)
         {
             throw NotFound(selector, names[0]);
         }
 
-        string units = fields?.Quantity.Units ?? files.Reports.UnitsOf(column!);
+        string units = fields?.Quantity.Units
+            ?? (files.Reports.Has(column!) ? files.Reports.UnitsOf(column!) : forecasts.Main.Quantity.Units);
         if (units != forecasts.Main.Quantity.Units)
         {
             throw new InputException(
@@ -76,7 +77,7 @@ internal sealed class Observed : IDisposable
             {
                 Variable = names[0],
             },
-            names.Contains
+            names
         );
         try
         {
@@ -168,6 +169,28 @@ internal sealed class Observed : IDisposable
         return windows is [{ } only] ? [$"{name with { Window = only }}", $"{name}"] : [forecasts.Main.Quantity.Name];
     }
 
+    /// <summary>
+    /// The name under which the reports have the variable, or can add it up. Null where they do neither.
+    /// </summary>
+    private static string? ColumnFor(string[] names, StationReports reports, VariableTable table)
+    {
+        if (table.Parse(names[0]) is not { Window: not null } windowed)
+        {
+            return names.FirstOrDefault(reports.Has);
+        }
+
+        if (reports.Has(names[0]) || LongerWindows.PartsOf(windowed, reports, table).Length > 0)
+        {
+            return names[0];
+        }
+
+        // Where reports state their windows, one of another length must not stand in.
+        bool hasOtherWindows = reports.Columns.Any(column =>
+            table.Parse(column.Name) is { Window: not null } other && other.Variable == windowed.Variable
+        );
+        return hasOtherWindows ? null : names.FirstOrDefault(reports.Has);
+    }
+
     private static StationSeries? SeriesAt(
         Station station,
         StationSeries[] parts,
@@ -210,7 +233,8 @@ internal sealed class Observed : IDisposable
 
         return new(
             $"{Files}: there are no observations of {name}. Found: {Text.Some(_files.Reports.Seen, 20)}. "
-                + $"If one of them is it, pass --column {name}=HEADER."
+                + $"If one of them is just that, over the same window, pass --column {name}=HEADER. "
+                + "--sum-window says what the sums of a table cover."
         );
     }
 
@@ -234,7 +258,11 @@ internal sealed class Observed : IDisposable
 
         if (column is not null)
         {
-            observed.AddRange(_files.Reports.Stations.Stations.Zip(_files.Reports.Series(column)));
+            VariableTable table = request.Options.Variables;
+            StationSeries[] series = table.Parse(column) is { Window: not null } name
+                ? LongerWindows.Of(name, _files.Reports, table)
+                : _files.Reports.Series(column);
+            observed.AddRange(_files.Reports.Stations.Stations.Zip(series));
         }
 
         var stations = new StationSet([.. observed.Select(each => each.Station)]);

@@ -2,6 +2,7 @@ using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Producers;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Inspection;
@@ -31,6 +32,7 @@ internal sealed class FieldInspector(FieldCatalog catalog)
         }
 
         NoteDerived(variables);
+        NoteStandIns();
         string contents = Text.Count(variables.Sum(variable => variable.Count), "field");
         return new(
             path,
@@ -91,6 +93,7 @@ internal sealed class FieldInspector(FieldCatalog catalog)
         {
             { Problem: not null } => null,
             { Variable: not null } => FieldSelector.NameOf(field),
+            { StandIn: { Translation: Translation.Renamed, Name: var name } } => $"{name}",
             _ => FieldSelector.OwnSelector(field.Type, _byOwnName[field.Type.OwnName], catalog.Options.Variables),
         };
 
@@ -137,6 +140,19 @@ internal sealed class FieldInspector(FieldCatalog catalog)
         catch (InputException error)
         {
             _notes.Add(error.Message);
+        }
+    }
+
+    private void NoteStandIns()
+    {
+        foreach (
+            FieldType type in catalog
+                .Fields.Select(field => field.Type)
+                .Where(type => type.StandIn is { Translation: not Translation.Renamed })
+                .DistinctBy(type => type.OwnName)
+        )
+        {
+            _notes.Add($"{type.StandIn!.Name} can be derived from {type.OwnName}.");
         }
     }
 

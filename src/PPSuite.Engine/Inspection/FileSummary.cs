@@ -1,3 +1,5 @@
+using PPSuite.Formats.Observations;
+
 namespace PPSuite.Engine.Inspection;
 
 /// <summary>
@@ -21,4 +23,8 @@ internal sealed record FileSummary(
     IReadOnlyList<string> Places,
     IReadOnlyList<VariableSummary> Variables,
     IReadOnlyList<string> Notes
-);
+)
+{
+    /// <summary>Of a table of observations.</summary>
+    public IReadOnlyList<ColumnReading> Columns { get; init; } = [];
+}

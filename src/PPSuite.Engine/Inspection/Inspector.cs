@@ -1,11 +1,14 @@
 using PPSuite.Engine.Models;
 using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Containers;
 using PPSuite.Formats.Delimited;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Metar;
 using PPSuite.Formats.Observations;
 using PPSuite.Formats.Settings;
 using PPSuite.Formats.Tables;
+using PPSuite.Formats.Transcripts;
+using PPSuite.Formats.Zarr;
 
 namespace PPSuite.Engine.Inspection;
 
@@ -13,7 +16,6 @@ namespace PPSuite.Engine.Inspection;
 internal static class Inspector
 {
     private const int MostOptionsNamed = 40;
-    private const int MostColumnsNamed = 12;
 
     public static FileSummary Inspect(string path, ReadOptions options)
     {
@@ -26,8 +28,11 @@ internal static class Inspector
         return file.Format switch
         {
             FileFormat.Grib => OfFields(file, "GRIB", options),
-            FileFormat.NetCdf => OfFields(file, "NetCDF", options),
+            FileFormat.NetCdf when !HasRecords(file, options) => OfFields(file, "NetCDF", options),
+            _ when ZarrStore.Fits(file) => OfFields(file, "Zarr", options),
             FileFormat.Text => OfText(file, options),
+            FileFormat.Parquet => OfText(ParquetTables.Transcribe(file), options),
+            FileFormat.Archive => OfArchive(file, options),
             _ => OfObservations(file, options),
         };
     }
@@ -57,10 +62,29 @@ internal static class Inspector
         );
     }
 
+    private static bool HasRecords(InputFile file, ReadOptions options)
+    {
+        using InputFile? records = NcRecords.Transcribe(file, options.Variables);
+        return records is not null;
+    }
+
+    /// <summary>It holds forecasts if any of its members does.</summary>
+    private static FileSummary OfArchive(InputFile file, ReadOptions options)
+    {
+        try
+        {
+            return OfFields(file, "archive of forecasts", options);
+        }
+        catch (InputException error) when (error.InnerException is UnknownFormatException)
+        {
+            return OfObservations(InputFile.Open(file.Name), options);
+        }
+    }
+
     private static FileSummary OfText(InputFile file, ReadOptions options)
     {
         var text = new TextFile(file, options);
-        if (ForecastTable.Find(text, options) is not null)
+        if (ForecastTable.Find(text, options) is not null || VerifText.Open(text, options) is not null)
         {
             return OfFields(file, "forecast table", options);
         }
@@ -95,7 +119,7 @@ internal static class Inspector
         using var observations = new ObservationFiles(options with { Doubts = notes });
         string format = observations.Add(file);
         StationReports reports = observations.Reports;
-        bool isDated = !notes.Contains(MetarReader.Undated);
+        bool isDated = !notes.Contains(ReportDates.Undated);
 
         List<VariableSummary> variables = [];
         foreach ((string name, string units) in reports.Columns)
@@ -110,10 +134,9 @@ internal static class Inspector
             }
         }
 
-        string[] others = [.. reports.Seen.Where(name => !reports.Has(name))];
-        if (others.Length > 0)
+        if (observations.UnusedColumns is { } unused)
         {
-            notes.Add($"Other columns, which --column V=HEADER can name: {Text.Some(others, MostColumnsNamed)}.");
+            notes.Add(unused);
         }
 
         return new(
@@ -123,6 +146,9 @@ internal static class Inspector
             reports.Count > 0 ? [reports.Stations.Description] : [],
             variables,
             notes
-        );
+        )
+        {
+            Columns = [.. reports.Readings.Distinct()],
+        };
     }
 }

@@ -14,14 +14,21 @@ internal static class Extractor
         IReporter reporter,
         CancellationToken cancellation,
         int variable = 0,
-        TimeSpan[]? leads = null
+        TimeSpan[]? leads = null,
+        bool isByValidTime = false
     )
     {
         FieldSeries series = source.Series[variable];
         TimeSpan[] written = [.. (leads ?? source.Leads).Where(lead => variable == 0 || series.CanExistAt(lead))];
         double[] labels = source.Members(variable) == source.Members(0) ? source.Main.Labels : [0];
 
-        using var file = new ProductFile(path, Layouts.Of(source, written, [new(series.Role, labels)], variable));
+        using var file = new ProductFile(
+            path,
+            Layouts.Of(source, written, [new(series.Role, labels)], variable) with
+            {
+                IsByValidTime = isByValidTime,
+            }
+        );
         foreach ((int cycle, int lead, float[] values) in Read(source, written, variable).OneAhead())
         {
             cancellation.ThrowIfCancellationRequested();

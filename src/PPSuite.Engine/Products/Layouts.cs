@@ -30,6 +30,7 @@ internal static class Layouts
             Leads = leads,
             Windows = [.. leads.Select(lead => WindowOf(source, variable, lead))],
             Parts = parts,
+            InputMembers = source.Members(0),
             Attributes =
             [
                 ("source", $"PPSuite {Manifest.Version}"),

@@ -31,6 +31,7 @@ internal sealed record ProductRequest(string Path)
     public string? Units { get; init; }
 
     public Coupling Coupling { get; init; }
+    public bool IsByValidTime { get; init; }
 
     /// <summary>Where it is set, the file gets this name, and <see cref="Path"/> only chooses the format.</summary>
     public string? WrittenAs { get; init; }

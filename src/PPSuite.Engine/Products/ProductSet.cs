@@ -192,6 +192,7 @@ internal sealed class ProductSet : IDisposable
             Type = plain.Type with { Origin = OriginOf(parts) },
             Units = Units.Spelling(product.Units ?? plain.Units),
             Attributes = [.. plain.Attributes, .. ModelAttributes(), .. _request.Attributes],
+            IsByValidTime = product.IsByValidTime,
             Marks = _request.Marks | (IsInSample ? Marks.InSample : 0),
         };
         return new(held, product.Coupling, conversion, new(product.Path, layout, product.WrittenAs));

@@ -37,6 +37,7 @@ internal sealed class Measurements
     public static IEnumerable<(string Name, double Value)> Of(Subset subset)
     {
         var context = new Measurements();
+        List<(double Period, double Value)> gusts = [];
         foreach ((string key, double value) in subset.Values)
         {
             context.Note(key, value);
@@ -44,6 +45,17 @@ internal sealed class Measurements
             {
                 yield return measurement;
             }
+
+            if (key == "maximumWindGustSpeed" && !double.IsNaN(value) && context._period >= -LongestUsualGustMinutes)
+            {
+                gusts.Add((context._period, value));
+            }
+        }
+
+        // With no window named, a gust is that of the longest period up to an hour.
+        if (gusts.Count > 0)
+        {
+            yield return ("fg10", gusts.Min().Value);
         }
     }
 
@@ -74,14 +86,15 @@ internal sealed class Measurements
             "dewpointTemperature" or "dewpointTemperatureAt2M" => ("d2m", value),
             "windSpeed" or "windSpeedAt10M" => ("si10", value),
             "windDirection" or "windDirectionAt10M" when value > 0 => ("wdir10", value),
-            "maximumWindGustSpeed" when _period is double.NaN or >= -LongestUsualGustMinutes => ("fg10", value),
-            "maximumWindGustSpeed" when _period % 60 == 0 => ($"fg10_{Over(_period)}", value),
+            "maximumWindGustSpeed" when _period < 0 => ($"fg10_{Over(_period)}", value),
+            "maximumWindGustSpeed" => ("fg10", value),
             "pressureReducedToMeanSeaLevel" => ("msl", value),
             "nonCoordinatePressure" => ("sp", value),
             "horizontalVisibility" => ("vis", value),
             "cloudCoverTotal" => ("tcc", Math.Min(value, 100) / 100),
             "totalPrecipitationOrTotalWaterEquivalent" when _period < 0 => ($"tp{Over(_period)}", Amount(value)),
             "totalPrecipitationPast1Hour" => ("tp1", Amount(value)),
+            "totalPrecipitationPast3Hours" => ("tp3", Amount(value)),
             "totalPrecipitationPast6Hours" => ("tp6", Amount(value)),
             "totalPrecipitationPast12Hours" => ("tp12", Amount(value)),
             "totalPrecipitationPast24Hours" => ("tp24", Amount(value)),

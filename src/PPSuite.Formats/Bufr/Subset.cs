@@ -42,6 +42,7 @@ internal sealed class Subset
         "totalPrecipitationPast24Hours",
         "totalPrecipitationPast12Hours",
         "totalPrecipitationPast6Hours",
+        "totalPrecipitationPast3Hours",
         "totalPrecipitationPast1Hour",
         "maximumTemperatureAtHeightAndOverPeriodSpecified",
         "minimumTemperatureAtHeightAndOverPeriodSpecified",

@@ -22,6 +22,7 @@ internal sealed class SynopReader(StationReports reports, ReadOptions options)
         {
             try
             {
+                EcCodes.Place = scanner.Place(extent.Offset);
                 using CodesHandle message = CodesHandle.Of(scanner.Read(extent));
                 if (message["dataCategory"] > LastSurfaceCategory)
                 {

@@ -1,12 +1,16 @@
+using PPSuite.Formats.Containers;
 using PPSuite.Formats.Delimited;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Grib;
 using PPSuite.Formats.NetCdf;
+using PPSuite.Formats.Producers;
 using PPSuite.Formats.Settings;
 using PPSuite.Formats.Tables;
+using PPSuite.Formats.Transcripts;
 using PPSuite.Formats.Variables;
+using PPSuite.Formats.Zarr;
 
 namespace PPSuite.Formats.Catalog;
 
@@ -14,11 +18,12 @@ namespace PPSuite.Formats.Catalog;
 internal sealed class FieldCatalog : IDisposable
 {
     private readonly List<IDisposable> _owned = [];
-    private readonly List<Field> _fields = [];
+    private readonly List<(string File, Field Field)> _found = [];
     private readonly List<Geometry> _geometries = [];
     private readonly List<string> _files = [];
     private readonly Dictionary<Geometry, Geometry> _settled = [];
     private readonly GribReader _grib;
+    private List<Field>? _fields;
 
     public FieldCatalog(ReadOptions options)
     {
@@ -28,7 +33,7 @@ internal sealed class FieldCatalog : IDisposable
 
     public ReadOptions Options { get; }
 
-    public IReadOnlyList<Field> Fields => _fields;
+    public IReadOnlyList<Field> Fields => _fields ??= MemberNumbers.Settle(_found, Options.Reporter);
 
     public IReadOnlyList<Geometry> Geometries => _geometries;
 
@@ -58,22 +63,9 @@ internal sealed class FieldCatalog : IDisposable
     /// <summary>Takes over the file, and adds its fields.</summary>
     public void Add(InputFile file)
     {
-        _owned.Add(file);
         _files.Add(file.Name);
-        foreach (Field field in Read(file))
-        {
-            field.Geometry = Settle(field.Geometry);
-            if (
-                field is { Type.Statistic: Statistic.Sum, Time: { Window: null, Valid: not null } }
-                && Options.SumWindow is { } stated
-            )
-            {
-                field.Time = field.Time with { Window = WindowOf(field.Time, stated) };
-            }
-
-            _fields.Add(field);
-            Roles.Add(field.Type.Role);
-        }
+        _fields = null;
+        Take(file);
     }
 
     public void Dispose()
@@ -88,35 +80,65 @@ internal sealed class FieldCatalog : IDisposable
     }
 
     /// <summary>The window that --sum-window means for a sum at some time.</summary>
-    private static TimeSpan WindowOf(FieldTime time, string stated)
+    private void Take(InputFile file)
     {
-        TimeSpan sinceMidnight = time.Valid!.Value.TimeOfDay;
-        return stated switch
+        _owned.Add(file);
+        if (file.Format == FileFormat.Archive && !ZarrStore.Fits(file))
         {
-            "run" => time.Lead,
-            "day" => sinceMidnight == TimeSpan.Zero ? TimeSpan.FromDays(1) : sinceMidnight,
-            _ => Durations.Parse(stated),
-        };
+            Archives.ReadEach(file, Options.Reporter, Take);
+            return;
+        }
+
+        foreach (Field field in Read(file))
+        {
+            field.Geometry = Settle(field.Geometry);
+            bool isSum =
+                field.Type
+                is { Statistic: Statistic.Sum }
+                    or { StandIn: { Name.Variable.Statistic: Statistic.Sum, Translation: Translation.Renamed } };
+            if (isSum && field.Time is { Window: null, Valid: { } valid } && Options.SumWindow is { } stated)
+            {
+                field.Time = field.Time with { Window = SumWindows.At(stated, valid, field.Time.Lead) };
+            }
+
+            _found.Add((file.Name, field));
+            Roles.Add(field.Type.Role);
+        }
     }
 
-    private IEnumerable<Field> Read(InputFile file)
-    {
-        switch (file.Format)
+    private IEnumerable<Field> Read(InputFile file) =>
+        file.Format switch
         {
-            case FileFormat.Grib:
-                return _grib.Read(file);
-            case FileFormat.NetCdf:
-                var reader = new NetCdfReader(file, Options);
-                _owned.Add(reader);
-                return reader.Read();
-            case FileFormat.Text:
-                return ForecastTable.Read(new TextFile(file, Options), Options);
-            default:
-                throw new InputException(
-                    $"{file.Name}: this is BUFR, which holds observations. "
-                        + "Forecasts are read from GRIB, NetCDF and tables."
-                );
+            FileFormat.Grib => _grib.Read(file),
+            FileFormat.NetCdf => Read(new NcFile(file)),
+            FileFormat.Zarr or FileFormat.Archive => Read(new ZarrStore(file)),
+            FileFormat.Text => ReadTable(file),
+            FileFormat.Parquet => ReadTable(Owned(ParquetTables.Transcribe(file))),
+            _ => throw new InputException(
+                $"{file.Name}: this is BUFR, which holds observations. Forecasts are read from GRIB, NetCDF, "
+                    + "Zarr and tables."
+            ),
+        };
+
+    private IReadOnlyList<Field> Read(Dataset dataset) => Owned(new NetCdfReader(dataset, Options)).Read();
+
+    private IReadOnlyList<Field> ReadTable(InputFile file)
+    {
+        ReadOptions options = Options with { AreHints = true };
+        var text = new TextFile(file, options);
+        if (VerifText.Open(text, options) is { } verif)
+        {
+            text = new(Owned(InputFile.OfLines(file.Name, verif.Forecasts())), options);
         }
+
+        return ForecastTable.Read(text, options);
+    }
+
+    private T Owned<T>(T disposable)
+        where T : IDisposable
+    {
+        _owned.Add(disposable);
+        return disposable;
     }
 
     private Geometry Settle(Geometry geometry)

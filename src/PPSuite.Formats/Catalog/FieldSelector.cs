@@ -1,6 +1,7 @@
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Producers;
 using PPSuite.Formats.Settings;
 using PPSuite.Formats.Variables;
 
@@ -231,7 +232,7 @@ internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = 
         if (variable.Components is [var east, var north] && needsComponents)
         {
             Field[] Component(string component) =>
-                Direct(name with { Variable = _options.Variables[component] }, component, role);
+                Direct(name with { Variable = _options.Variables[component] }, component, role, _options.UnitsOf(text));
             return Winds.Derive(variable, Component(east), Component(north), direct);
         }
 
@@ -255,6 +256,14 @@ internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = 
             );
         }
 
+        if (direct.FirstOrDefault(field => field.Type.IsTakenForRunTotal) is { } total)
+        {
+            _options.Reporter.Warn(
+                $"{total.Source} does not say what period its sums cover, so they are taken as totals since the "
+                    + "start of the run. Say so with --sum-window run, or say otherwise, as in --sum-window 6h."
+            );
+        }
+
         // Only members can be added up or differenced.
         IEnumerable<Field> stated =
             role == Role.Member
@@ -263,11 +272,15 @@ internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = 
         return [.. stated, .. unstated];
     }
 
-    private Field[] Direct(VariableName name, string text, Role role)
+    private Field[] Direct(VariableName name, string text, Role role, string? unitsOfWhole = null)
     {
         Field[] fields = Of(type =>
             type.Role == role && type.Variable == name.Variable && type.Level.Hectopascals == name.Hectopascals
         );
+        if (fields.Length == 0)
+        {
+            fields = StandingIn(name, role);
+        }
 
         // Of several that are the same variable, one with the very name is meant. GRIB2 names are ecCodes', not the
         // file's.
@@ -285,18 +298,61 @@ internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = 
             fields = [.. fields.Where(field => field.Type.Statistic == Statistic.Maximum)];
         }
 
-        return Merge(fields, name.Quantity, name.Variable, text);
+        // Sums that say what they cover are better than those that do not.
+        if (
+            fields.Any(field => field.Time.Window is not null && !field.Type.IsTakenForRunTotal)
+            && fields.Any(field => field.Type.IsTakenForRunTotal)
+        )
+        {
+            HashSet<string> unsure =
+            [
+                .. fields.Where(field => field.Type.IsTakenForRunTotal).Select(field => field.Type.OwnName),
+            ];
+            unsure.ExceptWith(
+                fields
+                    .Where(field => field.Time.Window > TimeSpan.Zero && !field.Type.IsTakenForRunTotal)
+                    .Select(field => field.Type.OwnName)
+            );
+            fields = [.. fields.Where(field => !unsure.Contains(field.Type.OwnName))];
+        }
+
+        return Merge(fields, name.Quantity, name.Variable, text, unitsOfWhole);
+    }
+
+    private Field[] StandingIn(VariableName name, Role role)
+    {
+        Field[] fields = Of(type =>
+            type.Role == role
+            && type.StandIn is { Name: var given }
+            && given.Variable == name.Variable
+            && given.Hectopascals == name.Hectopascals
+        );
+
+        // Two that a file has side by side, such as NCEP's reductions to sea level, must not be mixed.
+        string? first = fields
+            .Where(field => field.Time.Window is null && field.Type.StandIn!.Translation == Translation.Renamed)
+            .Min(field => field.Type.OwnName);
+        return StandIns.Translate(
+            [.. fields.Where(field => first is null || field.Time.Window is not null || field.Type.OwnName == first)],
+            () => TrySelect("orog"),
+            _options
+        );
     }
 
     /// <summary>One field for each time and geometry, in the units in which the quantity is held.</summary>
-    private Field[] Merge(Field[] fields, Quantity quantity, Variable? variable, string text)
+    private Field[] Merge(
+        Field[] fields,
+        Quantity quantity,
+        Variable? variable,
+        string text,
+        string? unitsOfWhole = null
+    )
     {
-        var converter = new FieldConverter(
-            quantity,
-            variable,
-            _options.UnitsOf(text) ?? _options.UnitsOf(quantity.Name),
-            _options.Reporter
-        );
+        string? stated = _options.UnitsOf(text)
+            ?? _options.UnitsOf(quantity.Name)
+            ?? (variable is null ? null : _options.UnitsOf(variable.Name))
+            ?? unitsOfWhole;
+        var converter = new FieldConverter(quantity, variable, stated, _options.Reporter);
         return
         [
             .. fields

@@ -17,7 +17,11 @@ internal static class MissingVariable
                 .Where(group => group.Key.OwnName == text || IsRelated(group.Key, name))
                 .SelectMany(group => group),
         ];
-        if (related.Any(field => field.Type is { Role: Role.Member, Variable: not null }))
+        if (
+            related.Any(field =>
+                field.Type is { Role: Role.Member } and ({ Variable: not null } or { StandIn: not null })
+            )
+        )
         {
             string windows = Text.Some(related.Select(field => WindowOf(field.Time)).Distinct());
             return new(
@@ -58,6 +62,11 @@ internal static class MissingVariable
         if (name is null)
         {
             return false;
+        }
+
+        if (type.StandIn?.Name.Variable == name.Variable && !name.Variable.IsOnPressure)
+        {
+            return true;
         }
 
         return type.Variable is null

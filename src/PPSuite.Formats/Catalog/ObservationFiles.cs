@@ -1,27 +1,34 @@
 using PPSuite.Formats.Bufr;
+using PPSuite.Formats.Containers;
 using PPSuite.Formats.Delimited;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Metar;
 using PPSuite.Formats.Observations;
 using PPSuite.Formats.Settings;
 using PPSuite.Formats.Tables;
+using PPSuite.Formats.Transcripts;
+using PPSuite.Formats.Zarr;
 
 namespace PPSuite.Formats.Catalog;
 
-/// <summary>Observations from any mix of files: reports from text and BUFR, and fields from GRIB and NetCDF.</summary>
+/// <summary>
+/// Observations from any mix of files: reports from text and BUFR, and fields from GRIB, NetCDF and Zarr.
+/// </summary>
 internal sealed class ObservationFiles(ReadOptions options) : IDisposable
 {
+    private const int MostColumnsNamed = 40;
+
     public StationReports Reports { get; } = new();
 
     public FieldCatalog Fields { get; } = new(options);
-
     public List<string> Files { get; } = [];
 
-    /// <summary>With <paramref name="wanted"/>, tables are read only for the variables that pass.</summary>
+    /// <summary>With <paramref name="wanted"/>, tables are read only for those variables.</summary>
     public static ObservationFiles Open(
         IEnumerable<string> patterns,
         ReadOptions options,
-        Func<string, bool>? wanted = null
+        IReadOnlyList<string>? wanted = null
     )
     {
         var files = new ObservationFiles(options);
@@ -31,22 +38,43 @@ internal sealed class ObservationFiles(ReadOptions options) : IDisposable
             {
                 files.Add(InputFile.Open(path), wanted);
             }
-
-            return files;
         }
         catch
         {
             files.Dispose();
             throw;
         }
+
+        if (wanted is null && files.UnusedColumns is { } note)
+        {
+            options.Reporter.Warn(note);
+        }
+
+        return files;
     }
+
+    /// <summary>Null where there are none.</summary>
+    public string? UnusedColumns =>
+        Reports.Unused.Count == 0
+            ? null
+            : "Columns that were not used, which --column V=HEADER can name: "
+                + $"{Text.Some(Reports.Unused, MostColumnsNamed)}.";
 
     /// <summary>Takes over the file.</summary>
     /// <returns>What kind of file it is.</returns>
-    public string Add(InputFile file, Func<string, bool>? wanted = null)
+    public string Add(InputFile file, IReadOnlyList<string>? wanted = null)
     {
         Files.Add(file.Name);
-        if (file.Format is FileFormat.Grib or FileFormat.NetCdf)
+        return Read(file, wanted);
+    }
+
+    public void Dispose() => Fields.Dispose();
+
+    private string Read(InputFile file, IReadOnlyList<string>? wanted)
+    {
+        using InputFile? records =
+            file.Format == FileFormat.NetCdf ? NcRecords.Transcribe(file, options.Variables) : null;
+        if (records is null && (file.Format is FileFormat.Grib or FileFormat.NetCdf || ZarrStore.Fits(file)))
         {
             Fields.Add(file);
             return "fields";
@@ -54,23 +82,59 @@ internal sealed class ObservationFiles(ReadOptions options) : IDisposable
 
         using (file)
         {
-            if (file.Format == FileFormat.Bufr)
+            switch (file.Format)
             {
-                new SynopReader(Reports, options).Read(file);
-                return "SYNOP in BUFR";
-            }
+                case FileFormat.Bufr:
+                    new SynopReader(Reports, options).Read(file);
+                    return "SYNOP in BUFR";
+                case FileFormat.Archive:
+                    ReadArchive(file, wanted);
+                    return "archive of observations";
+                case FileFormat.Parquet:
+                    using (InputFile table = ParquetTables.Transcribe(file))
+                    {
+                        return ReadText(new(table, options), wanted);
+                    }
 
-            var text = new TextFile(file, options);
-            if (ObservationTableReader.Open(text, options) is { } table)
-            {
-                table.Read(Reports, wanted);
-                return "observation table";
+                default:
+                    return ReadText(new(records ?? file, options), wanted);
             }
-
-            new MetarReader(text, options).Read(Reports);
-            return "METAR text";
         }
     }
 
-    public void Dispose() => Fields.Dispose();
+    private string ReadText(TextFile file, IReadOnlyList<string>? wanted)
+    {
+        using InputFile? transcript = Transcript.Of(file, options);
+        TextFile text = transcript is null ? file : new(transcript, options) { AddedLines = 1 };
+        if (ObservationTableReader.Open(text, options) is { } table)
+        {
+            table.Read(Reports, wanted);
+            return table.Producer is { } producer ? $"observation table of {producer}" : "observation table";
+        }
+
+        if (SynopText.Fits(text))
+        {
+            new SynopText(text, options).Read(Reports);
+            return "SYNOP text";
+        }
+
+        new MetarReader(text, options).Read(Reports);
+        return "METAR text";
+    }
+
+    /// <summary>Files of metadata beside the data may say where its stations are, and in which zone.</summary>
+    private void ReadArchive(InputFile archive, IReadOnlyList<string>? wanted)
+    {
+        List<Station> described = [];
+        Archives.ReadEach(archive, options.Reporter, member =>
+        {
+            described.AddRange(ArchiveMetadata.Read(member, options));
+            Read(member, wanted);
+        });
+        StationSet observed = Reports.Stations;
+        foreach (Station station in described.Where(station => observed.IndexOf(station) >= 0))
+        {
+            Reports.Place(station with { Id = observed.Stations[observed.IndexOf(station)].Id });
+        }
+    }
 }

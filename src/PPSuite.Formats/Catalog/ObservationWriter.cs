@@ -1,3 +1,4 @@
+using PPSuite.Formats.Containers;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.NetCdf;
@@ -17,9 +18,12 @@ internal static class ObservationWriter
     {
         Action<string, StationReports, VariableTable> write = Path.GetExtension(path).ToLowerInvariant() switch
         {
-            ".csv" => WriteCsv,
+            ".csv" => (file, all, known) => WriteTable(new CsvTableWriter(file), all, known),
+            ".parquet" => (file, all, known) => WriteTable(new ParquetTableWriter(file), all, known),
             ".nc" => WriteNetCdf,
-            _ => throw new InputException($"{path}: observations are written as .csv or .nc. Change the extension."),
+            _ => throw new InputException(
+                $"{path}: observations are written as .csv, .parquet or .nc. Change the extension."
+            ),
         };
         using var file = new AtomicFile(path);
         write(file.Temporary, reports, table);
@@ -46,22 +50,33 @@ internal static class ObservationWriter
         ];
     }
 
-    private static void WriteCsv(string path, StationReports reports, VariableTable table)
+    private static void WriteTable(ITableWriter opened, StationReports reports, VariableTable table)
     {
-        using StreamWriter writer = Csv.Create(path);
+        using ITableWriter writer = opened;
         var columns = Ordered(reports, table);
         IReadOnlyList<Station> stations = reports.Stations.Stations;
-        IEnumerable<string> headers = columns.Select(each => Csv.Cell($"{each.Column.Name} [{each.Column.Units}]"));
-        writer.WriteLine(string.Join(',', ["station", "time", .. headers]));
+        writer.Start([
+            ("station", CellKind.Text),
+            ("time", CellKind.Time),
+            .. columns.Select(each => ($"{each.Column.Name} [{each.Column.Units}]", CellKind.Value)),
+        ]);
         foreach (
             (int station, DateTime time, float[] values) in reports
                 .Merged()
                 .OrderBy(report => stations[report.Station].Id, StringComparer.Ordinal)
         )
         {
-            IEnumerable<string> cells = columns.Select(each => Csv.Number(values[each.Index]));
-            writer.WriteLine(string.Join(',', [Csv.Cell(stations[station].Id), Text.Time(time), .. cells]));
+            writer.Write(stations[station].Id);
+            writer.Write(time);
+            foreach ((int index, _) in columns)
+            {
+                writer.Write(values[index]);
+            }
+
+            writer.EndRow();
         }
+
+        writer.Finish();
     }
 
     private static void WriteNetCdf(string path, StationReports reports, VariableTable table)

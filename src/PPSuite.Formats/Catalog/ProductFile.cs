@@ -1,8 +1,10 @@
+using PPSuite.Formats.Containers;
 using PPSuite.Formats.Delimited;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Grib;
 using PPSuite.Formats.NetCdf;
 using PPSuite.Formats.Products;
+using PPSuite.Formats.Tables;
 
 namespace PPSuite.Formats.Catalog;
 
@@ -14,6 +16,14 @@ internal sealed class ProductFile : IDisposable
     public ProductFile(string path, ProductLayout layout, string? writtenAs = null)
     {
         Func<string, ProductLayout, IProductWriter> open = WriterFor(path);
+        if (layout.IsByValidTime && (!IsNetCdf(path) || layout.Cycles.Count > 1))
+        {
+            throw new InputException(
+                $"{path}: --layout valid-time is for one cycle in NetCDF, and there are "
+                    + $"{Text.Count(layout.Cycles.Count, "cycle")}. Write .nc, and choose a cycle with --from and --to."
+            );
+        }
+
         _file = new(writtenAs ?? path);
         try
         {
@@ -34,13 +44,18 @@ internal sealed class ProductFile : IDisposable
     /// <summary>For a check before any work is done.</summary>
     public static void RequireKnownFormat(string path) => WriterFor(path);
 
+    public static bool IsNetCdf(string path) => Path.GetExtension(path).ToLowerInvariant() is ".nc" or ".nc4";
+
     private static Func<string, ProductLayout, IProductWriter> WriterFor(string path) =>
         Path.GetExtension(path).ToLowerInvariant() switch
         {
-            ".nc" or ".nc4" => (file, layout) => new NetCdfProductWriter(file, layout),
-            ".csv" => (file, layout) => new CsvProductWriter(file, layout),
+            _ when IsNetCdf(path) => (file, layout) => new NetCdfProductWriter(file, layout),
+            ".csv" => (file, layout) => new TableProductWriter(new CsvTableWriter(file), layout),
+            ".parquet" => (file, layout) => new TableProductWriter(new ParquetTableWriter(file), layout),
             _ when IsGrib(path) => (file, layout) => new GribProductWriter(file, layout),
-            _ => throw new InputException($"{path}: the extension does not name a format. Use .nc, .grib2 or .csv."),
+            _ => throw new InputException(
+                $"{path}: the extension does not name a format. Use .nc, .grib2, .csv or .parquet."
+            ),
         };
 
     public void Commit() => _file.Commit();

@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
@@ -8,8 +10,11 @@ using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.Delimited;
 
-/// <summary>Station forecasts in the layout that <c>extract</c> and <c>apply</c> write: one row a value.</summary>
-internal sealed class ForecastTable
+/// <summary>
+/// Station forecasts with a row or a column for each member, and two of the reference time, the lead and the valid
+/// time.
+/// </summary>
+internal sealed partial class ForecastTable
 {
     private const double LongestLead = 1e6;
 
@@ -23,65 +28,118 @@ internal sealed class ForecastTable
         "inittime",
         "cycle",
         "run",
+        "init",
+        "runtime",
+        "issuetime",
+        "basetime",
+        "initializationtime",
     ];
-    private static readonly string[] LeadKeys = ["leadhours", "lead", "leadtime", "step", "forecastperiod"];
+    private static readonly string[] LeadKeys =
+    [
+        "leadhours",
+        "lead",
+        "leadtime",
+        "step",
+        "forecastperiod",
+        "forecasthour",
+        "fhour",
+    ];
+    private static readonly string[] ValidKeys = ["validtime", "valid", "validdatetime", "validitytime", "targettime"];
 
     private readonly Table _table;
-    private readonly ReadOptions _options;
+
     private readonly Column _station;
-    private readonly Column _lead;
+    private readonly Column? _lead;
     private readonly Column? _member;
     private readonly Column? _percentile;
     private readonly Column? _threshold;
-    private readonly TimeReader _times;
+    private readonly TimeReader? _references;
+    private readonly TimeReader? _validTimes;
+    private readonly StationColumns? _positions;
     private readonly NumberReader _numbers;
     private readonly TimeSpan _leadUnit;
     private readonly ValueColumn[] _columns;
     private readonly OrderedDictionary<string, Station> _stations = [];
 
-    private ForecastTable(Table table, Column station, ReadOptions options)
+    private ForecastTable(Table table, Column station)
     {
-        Column reference = table.Find("reference_time", ReferenceKeys)!;
+        (Column? reference, _lead, Column? valid) = TimeColumns(table);
         _table = table;
-        _options = options;
         _station = station;
-        _lead = table.Find("lead_hours", LeadKeys)!;
         _member = table.Find("member", "member", "number", "realization");
         _percentile = table.Find("percentile", "percentile");
         _threshold = table.Find("threshold", "threshold");
-        _times = TimeReader.For(table, options, reference)!;
-        _numbers = new(table, options);
-        _leadUnit = Durations.Unit(_lead.Units ?? "h")
+        _references = reference is null ? null : TimeReader.For(table, table.Options, reference);
+        _validTimes = valid is null ? null : TimeReader.For(table, table.Options, valid);
+        _positions = StationColumns.Of(table);
+        _numbers = new(table, table.Options);
+        _leadUnit = Durations.Unit(_lead?.Units ?? "h")
             ?? throw new InputException(
-                $"{table.File.Name}: {Text.Quote(_lead.Header)} is not in a unit of time. Give leads in hours."
+                $"{table.File.Name}: {Text.Quote(_lead!.Header)} is not in a unit of time. Give leads in hours."
             );
         _columns =
         [
             .. table
-                .Columns.Except([station, reference, _lead, _member, _percentile, _threshold])
+                .Columns.Except([station, reference, _lead, valid, _member, _percentile, _threshold])
                 .OfType<Column>()
+                .Where(column => !StationColumns.IsPlace(column))
                 .Select(Describe)
-                .Where(each => each.Type.Variable is not null || each.Column.Units is not null),
+                .Where(each =>
+                    each.Type.Variable is not null || each.Column.Units is not null || each.Type.OwnName == "fcst"
+                ),
         ];
     }
 
     public static Table? Find(TextFile file, ReadOptions options) =>
         Table.Open(file, options, table =>
-            table.Find("reference_time", ReferenceKeys) is not null && table.Find("lead_hours", LeadKeys) is not null
+            TimeColumns(table) is (not null, not null, _) or (not null, _, not null) or (_, not null, not null)
         );
 
     public static IReadOnlyList<Field> Read(TextFile file, ReadOptions options)
     {
         Table? table = Find(file, options);
-        if (table?.Find("station", ObservationTableReader.StationKeys) is not { } station)
+        if (table?.Find("station", Headers.Station) is not { } station)
         {
             throw new InputException(
-                $"{file.Name}: this is not GRIB or NetCDF, nor a table of forecasts, "
-                    + "which needs the columns station, reference_time and lead_hours. Check the path."
+                $"{file.Name}: this is not GRIB, NetCDF or Zarr, nor a table of forecasts. That needs the columns "
+                    + "station, reference_time, and lead_hours or valid_time. Check the path.",
+                new UnknownFormatException()
             );
         }
 
-        return new ForecastTable(table, station, options).ReadFields();
+        return new ForecastTable(table, station).ReadFields();
+    }
+
+    /// <summary>A column that is only called "time" is the valid time where there is no lead.</summary>
+    private static (Column? Reference, Column? Lead, Column? Valid) TimeColumns(Table table)
+    {
+        Column? reference = table.Find("reference_time", ReferenceKeys);
+        Column? lead = table.Find("lead_hours", LeadKeys);
+        string[] validKeys = lead is null ? [.. ValidKeys, "time", "datetime", "forecasttime"] : ValidKeys;
+        return (reference, lead, table.Find("valid_time", validKeys));
+    }
+
+    /// <summary>Takes t2m_member03 apart. A bare m3 is of the variable that is asked for.</summary>
+    private (Column Bare, double? Member) WithoutMember(Column column)
+    {
+        bool isKnownAsItIs = ColumnMeanings.Of(column, _table).Known is not null;
+        if (
+            _member is not null
+            || isKnownAsItIs
+            || MemberSuffix().Match(column.Name) is not { Success: true, Groups: var parts }
+        )
+        {
+            return (column, null);
+        }
+
+        string name = parts["name"].Value == "" ? _table.Options.Variable ?? "fcst" : parts["name"].Value;
+        return (
+            Column.Of(column.Index, name) with
+            {
+                Units = column.Units,
+            },
+            parts["number"].Success ? double.Parse(parts["number"].Value, CultureInfo.InvariantCulture) : 0
+        );
     }
 
     private ValueColumn Describe(Column column)
@@ -89,13 +147,10 @@ internal sealed class ForecastTable
         ProductPart? part = Enum.GetValues<Role>()
             .Select(role => new ProductPart(role, []))
             .FirstOrDefault(each => each.Suffix != "" && column.Name.EndsWith(each.Suffix, StringComparison.Ordinal));
-        Column bare = part is null
-            ? column
-            : Column.Of(0, column.Name[..^part.Suffix.Length]) with
-            {
-                Units = column.Units,
-            };
-        Meaning meaning = ColumnMeanings.Of(bare, _options);
+        (Column bare, double? member) = part is null
+            ? WithoutMember(column)
+            : (Column.Of(0, column.Name[..^part.Suffix.Length]) with { Units = column.Units }, null);
+        Meaning meaning = ColumnMeanings.Of(bare, _table);
         Variable? variable = meaning.Known?.Variable;
         Level level = meaning.Known is { Variable.IsOnPressure: true } known
             ? Level.AtPressure(known.Hectopascals)
@@ -105,14 +160,19 @@ internal sealed class ForecastTable
             variable?.Title ?? "",
             level,
             variable?.Statistic ?? Statistic.Instant,
-            meaning.Units ?? "",
+            meaning.Units ?? meaning.Rule?.Units ?? "",
             variable
         )
         {
             Role = part?.Role ?? Role.Member,
             ThresholdUnits = _threshold?.Units ?? "",
+            // In our own tables, tp is the sum since the start of the run.
+            IsTakenForRunTotal =
+                meaning.Known is { Variable.Statistic: Statistic.Sum, Window: null }
+                && bare.Name != meaning.Name
+                && _table.Options.SumWindow is null,
         };
-        return new(column, type, meaning.Known?.Window, []);
+        return new(column, type, meaning.Known?.Window, member, []);
     }
 
     private List<Field> ReadFields()
@@ -138,7 +198,11 @@ internal sealed class ForecastTable
     private void TakeRow(Row row)
     {
         string id = _table.Id(row, _station);
-        _stations.TryAdd(id, new(id), out int point);
+        if (_stations.TryAdd(id, new(id), out int point) && _positions?.TryPlace(id, row) is { } placed)
+        {
+            _stations[id] = placed;
+        }
+
         FieldTime time = TimeOf(row);
         foreach (ValueColumn column in _columns)
         {
@@ -147,7 +211,13 @@ internal sealed class ForecastTable
             {
                 bool isMark = value <= HighestMark && MissingMarks.IsSentinel(value);
                 column.Values.Add(
-                    new(time, LabelOf(row, column.Type.Role), point, isMark ? float.NaN : (float)value, row.Line)
+                    new(
+                        time,
+                        column.Member ?? LabelOf(row, column.Type.Role),
+                        point,
+                        isMark ? float.NaN : (float)value,
+                        row.Line
+                    )
                 );
             }
         }
@@ -155,14 +225,16 @@ internal sealed class ForecastTable
 
     private FieldTime TimeOf(Row row)
     {
-        double lead = _numbers.Read(row, _lead);
-        DateTime cycle = _times.Read(row);
-        if (lead is not (>= 0 and < LongestLead))
+        double steps = _lead is null
+            ? (_validTimes!.Read(row) - _references!.Read(row)) / _leadUnit
+            : _numbers.Read(row, _lead);
+        if (steps is not (>= 0 and < LongestLead) || steps * _leadUnit.TotalHours >= LongestLead)
         {
             throw _table.Fault(row, _lead, "the lead is missing or negative. Correct it.");
         }
 
-        return new(cycle, TimeSpan.FromSeconds(Math.Round(lead * _leadUnit.TotalSeconds)));
+        var lead = TimeSpan.FromSeconds(Math.Round(steps * _leadUnit.TotalSeconds));
+        return new(_references?.Read(row) ?? _validTimes!.Read(row) - lead, lead);
     }
 
     private double LabelOf(Row row, Role role)
@@ -198,11 +270,25 @@ internal sealed class ForecastTable
             values[at] = value.Number;
         }
 
-        TimeSpan? window = column.Window ?? (column.Type.Statistic == Statistic.Sum ? group.Key.Lead : null);
+        TimeSpan? window = column.Window
+            ?? (column.Type.Statistic == Statistic.Sum && _table.Options.SumWindow is null ? group.Key.Lead : null);
         return new(column.Type, group.Key with { Window = window }, stations, labels, values, _table.File.Name);
     }
 
-    private sealed record ValueColumn(Column Column, FieldType Type, TimeSpan? Window, List<Value> Values);
+    [GeneratedRegex(
+        "^(?<name>.*?)(?:(?:^|[_ .-])(?:(?:member|mem|mbr|ensemble|ens|pf|m|e|)[_ "
+            + ".-]?(?<number>[0-9]{1,4})|control|ctrl|cf))$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex MemberSuffix();
+
+    private sealed record ValueColumn(
+        Column Column,
+        FieldType Type,
+        TimeSpan? Window,
+        double? Member,
+        List<Value> Values
+    );
 
     private readonly record struct Value(FieldTime Time, double Label, int Point, float Number, int Line);
 }

@@ -1,135 +1,200 @@
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Observations;
-using PPSuite.Formats.Settings;
 using PPSuite.Formats.Tables;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.Delimited;
 
-/// <summary>
-/// Gathers a table's values column by column, because their units can be judged only once all are there.
-/// </summary>
-internal sealed class ObservationColumns(Table table, ReadOptions options)
+/// <summary>The variables that are read from one table: their windows, and their way into the reports.</summary>
+internal sealed class ObservationColumns(Table table, TimeReader times, IReadOnlyList<string>? wanted)
 {
-    // Stands for a trace of precipitation until the units are known.
-    private const double TraceMark = double.PositiveInfinity;
+    private const int RowsJudgedForStep = 50;
+    private static readonly TimeSpan Day = TimeSpan.FromDays(1);
 
-    private readonly NumberReader _numbers = new(table, options);
-    private readonly Dictionary<(string Place, Meaning Meaning), Series> _series = [];
+    private readonly NumberReader _numbers = new(table, table.Options);
+    private readonly Dictionary<(Column? Source, Meaning Meaning), GatheredColumn> _gathered = [];
+    private readonly List<InputException> _unusable = [];
+    private readonly VariableName[] _wantedNames =
+    [
+        .. (wanted ?? []).Select(table.Options.Variables.Parse).OfType<VariableName>(),
+    ];
 
-    /// <summary>With no column, it is the one variable of a table that has a column for each station.</summary>
-    public Series SeriesOf(Column? column, Meaning meaning)
+    public IEnumerable<Column> Used =>
+        _gathered.Values.SelectMany(each => each.FlagColumns.Append(each.Source)).OfType<Column>();
+
+    /// <summary>
+    /// The meaning with the window that the table gives it. Where nobody asks for a window, the name stays as it is.
+    /// </summary>
+    public Meaning WithWindow(Meaning meaning)
     {
-        string place = column is null ? table.File.Name : $"{table.File.Name}, column {Text.Quote(column.Header)}";
-        if (!_series.TryGetValue((place, meaning), out Series? series))
+        if (meaning.Known is not { Window: null, Variable: { Statistic: not Statistic.Instant } variable })
         {
-            series = new(meaning, IsRunningSum: column is not null && ColumnMeanings.IsRunningHourlySum(column));
-            _series[(place, meaning)] = series;
+            return meaning;
         }
 
-        return series;
-    }
-
-    public void Add(Series series, int report, Row row, Column column)
-    {
-        double value = Read(series.Meaning, row, column);
-        if (!double.IsNaN(value))
+        bool isWindowAskedFor = _wantedNames.Any(name => name.Variable == variable && name.Window is not null);
+        if (!isWindowAskedFor)
         {
-            series.Values.Add((report, value));
-        }
-    }
-
-    /// <summary>Puts all that was gathered into the reports, in the units in which it is held.</summary>
-    public void MoveTo(StationReports reports)
-    {
-        foreach (((string place, Meaning meaning), Series series) in _series)
-        {
-            (Conversion conversion, string units) = UnitsOf(series, place);
-            reports.Declare(meaning.Name, units);
-            foreach ((int report, double value) in series.Values)
-            {
-                reports.Set(report, meaning.Name, Held(value, meaning.Known?.Variable, conversion));
-            }
-
-            if (series.IsRunningSum)
-            {
-                reports.KeepRoutineSums(meaning.Name, series.Values.Select(each => each.Report));
-            }
-        }
-    }
-
-    private static double Held(double value, Variable? variable, Conversion conversion)
-    {
-        if (value == TraceMark)
-        {
-            return StationReports.Trace;
+            return meaning;
         }
 
-        return IsMark(value, variable, conversion) ? double.NaN : conversion.Apply(value);
+        if (times.IsDaily)
+        {
+            return meaning.Over(Day);
+        }
+
+        TimeSpan? stated =
+            variable.Statistic == Statistic.Sum ? Durations.TryParse(table.Options.SumWindow ?? "") : null;
+        TimeSpan? window = stated ?? (meaning.Rule is { SpansRows: true } ? StepOfRows() : null);
+        return window > TimeSpan.Zero ? meaning.Over(window.Value) : meaning;
     }
 
     /// <summary>
-    /// 999.9 is a real pressure and 9999 a real visibility; nowhere is 999.9 a real sum or -99 a real temperature.
+    /// Null where every variable is wanted. Other windows of a wanted variable are read too, as they may add up to it.
     /// </summary>
-    private static bool IsMark(double value, Variable? variable, Conversion conversion)
+    public bool? IsWanted(Meaning meaning)
     {
-        if (!MissingMarks.IsSentinel(value))
+        if (wanted is null)
         {
-            return false;
+            return null;
         }
 
-        if (variable is null)
-        {
-            return value < -99.99 || (value >= 999.9 && value % 1 != 0);
-        }
-
-        return value < 0
-            || !variable.IsPlausible(conversion.Apply(value))
-            || (value >= 999 && variable.Statistic == Statistic.Sum);
+        bool isOtherWindow =
+            meaning.Known is { Window: not null } other && _wantedNames.Any(name => name.Variable == other.Variable);
+        return isOtherWindow || wanted.Contains(meaning.Name);
     }
 
-    private double Read(Meaning meaning, Row row, Column column)
+    public GatheredColumn Gather(Column? source, Meaning meaning)
     {
-        string cell = row[column];
-        if (meaning.Known?.Variable.Statistic == Statistic.Sum && cell.ToLowerInvariant() is "t" or "tr" or "trace")
+        if (!_gathered.TryGetValue((source, meaning), out GatheredColumn? column))
         {
-            return TraceMark;
+            column = new(table, _numbers, source, meaning) { DayEnd = DayEndOf(meaning) };
+            _gathered[(source, meaning)] = column;
         }
 
-        // A column that nobody asked for, and that we do not know, may well hold words.
-        if (meaning.Known is null && options.Variable != meaning.Name)
+        return column;
+    }
+
+    public void LeaveOut(InputException why) => _unusable.Add(why);
+
+    /// <summary>A column that cannot be used is left out with a warning, unless no other is left.</summary>
+    public void MoveTo(StationReports reports)
+    {
+        if (
+            _gathered.Values.Select(column => column.Mistake).FirstOrDefault(mistake => mistake is not null) is
+            { } first
+        )
         {
-            return _numbers.TryRead(row, column, cell) ?? double.NaN;
+            throw first;
         }
 
-        return meaning.Name switch
+        List<GatheredColumn> moved = [];
+        foreach (GatheredColumn column in _gathered.Values)
         {
-            "wdir10" when cell == "VRB" => double.NaN,
-            "vis" => _numbers.TryRead(row, column, cell.TrimEnd('+')) ?? _numbers.Read(row, column),
-            _ => _numbers.Read(row, column),
+            try
+            {
+                string units = column.MoveTo(reports);
+                reports.Readings.Add(
+                    new(
+                        column.Source?.Header ?? "each station's",
+                        column.Meaning.Name,
+                        units,
+                        times.Zone.Description,
+                        WindowOf(column)
+                    )
+                );
+                moved.Add(column);
+            }
+            catch (InputException error)
+            {
+                _unusable.Add(error);
+            }
+        }
+
+        if (_unusable.Count > 0 && moved.Count == 0)
+        {
+            throw _unusable[0];
+        }
+
+        foreach (InputException error in _unusable)
+        {
+            table.Options.Reporter.Warn($"{error.Message} This column is left out.");
+        }
+
+        foreach (IGrouping<string, GatheredColumn> namesakes in moved.GroupBy(column => column.Meaning.Name))
+        {
+            reports.KeepRoutineSums(namesakes.Key, namesakes.SelectMany(column => column.RunningTotals()));
+        }
+
+        WarnOfGuessedTimes(moved);
+    }
+
+    private static string WindowOf(GatheredColumn column) =>
+        column switch
+        {
+            { DayEnd: { } end } => $"the day, to {end}",
+            { Meaning.Known.Window: { } window } => $"{Text.Hours(window)} h",
+            { Meaning.Rule.SpansRows: true } => "since the row before",
+            { Meaning.Known.Variable.Statistic: Statistic.Instant } => "an instant",
+            _ => "not stated",
         };
+
+    private TimeSpan? StepOfRows()
+    {
+        DateTime[] first = [.. table.DataRows().Take(RowsJudgedForStep).Select(times.Read).Distinct().Order()];
+        return first.Zip(first.Skip(1)).Min(pair => (TimeSpan?)(pair.Second - pair.First));
     }
 
-    private (Conversion Conversion, string Units) UnitsOf(Series series, string place)
+    private string? KnownDayEnd(Meaning meaning) => meaning.Rule?.DayEnds ?? table.Producer?.DayEnds;
+
+    private DayEnd? DayEndOf(Meaning meaning)
     {
-        try
+        bool coversDay =
+            meaning.Known is { Variable.Statistic: not Statistic.Instant } name && (name.Window ?? Day) == Day;
+
+        // Some producers stamp a day with the midnight that starts it.
+        bool isDaily = coversDay && (meaning.Rule?.DayEnds is not null || times.IsDaily);
+        if (!isDaily)
         {
-            return ColumnUnits.Resolve(
-                series.Meaning,
-                series.Values.Select(each => each.Value).Where(double.IsFinite),
-                place,
-                options
+            return null;
+        }
+
+        return table.Options.DayEnds ?? (KnownDayEnd(meaning) is { } known ? DayEnd.Parse(known) : DayEnd.Midnight);
+    }
+
+    private void WarnOfGuessedTimes(List<GatheredColumn> columns)
+    {
+        if (!times.IsDaily)
+        {
+            return;
+        }
+
+        string[] guessed =
+        [
+            .. columns
+                .Where(column => column.DayEnd is not null && KnownDayEnd(column.Meaning) is null)
+                .Select(column => column.Meaning.Name),
+        ];
+        if (guessed.Length > 0 && table.Options.DayEnds is null)
+        {
+            table.Options.Reporter.Warn(
+                $"{table.File.Name} has only dates, so the day of {Text.Some(guessed)} is taken to end at 24:00 "
+                    + $"{times.Zone.Description}. --day-ends and --time-zone say otherwise."
             );
         }
-        catch (InputException error) when (options.Doubts is not null)
-        {
-            options.Doubts.Add(error.Message);
-            return (Conversion.None, "unknown");
-        }
-    }
 
-    public sealed record Series(Meaning Meaning, bool IsRunningSum)
-    {
-        public List<(int Report, double Value)> Values { get; } = [];
+        string[] atMidnight =
+        [
+            .. columns
+                .Where(column => column.DayEnd is null && column.Meaning.Known is not null)
+                .Select(column => column.Meaning.Name),
+        ];
+        if (atMidnight.Length > 0)
+        {
+            table.Options.Reporter.Warn(
+                $"{table.File.Name} has only dates, so {Text.Some(atMidnight)} is taken to be measured at 00:00. "
+                    + "A daily mean is no such value."
+            );
+        }
     }
 }

@@ -9,9 +9,18 @@ using PPSuite.Formats.Variables;
 namespace PPSuite.Formats.Delimited;
 
 /// <summary>The columns of a station list that has a header.</summary>
-internal sealed partial class StationColumns
+internal sealed class StationColumns
 {
-    private static readonly string[] LatitudeKeys = ["latitude", "lat", "stationlatitude", "geobreite", "breite"];
+    private static readonly string[] LatitudeKeys =
+    [
+        "latitude",
+        "lat",
+        "stationlatitude",
+        "geobreite",
+        "geogrbreite",
+        "breite",
+        "breitengrad",
+    ];
     private static readonly string[] LongitudeKeys =
     [
         "longitude",
@@ -20,7 +29,9 @@ internal sealed partial class StationColumns
         "lng",
         "stationlongitude",
         "geolaenge",
+        "geogrlaenge",
         "laenge",
+        "längengrad",
     ];
     private static readonly string[] ElevationKeys =
     [
@@ -34,6 +45,17 @@ internal sealed partial class StationColumns
         "hoehe",
     ];
 
+    private static readonly string[] PlaceKeys =
+    [
+        "latitude",
+        "lat",
+        "longitude",
+        "lon",
+        "elevation",
+        "elev",
+        "altitude",
+    ];
+
     private readonly Table _table;
     private readonly NumberReader _numbers;
     private readonly Column _latitude;
@@ -45,10 +67,10 @@ internal sealed partial class StationColumns
     private readonly Column? _end;
     private readonly Column?[] _ids;
 
-    private StationColumns(Table table, ReadOptions options)
+    private StationColumns(Table table)
     {
         _table = table;
-        _numbers = new(table, options);
+        _numbers = new(table, table.Options);
         _latitude = Find(table, "latitude", LatitudeKeys)!;
         _longitude = Find(table, "longitude", LongitudeKeys)!;
         _elevation = Find(table, "elevation", ElevationKeys);
@@ -58,19 +80,41 @@ internal sealed partial class StationColumns
         _end = table.Find("", "end", "enddate", "bisdatum");
         _ids =
         [
-            _usaf is null ? table.Find("station", ObservationTableReader.StationKeys) : null,
+            _usaf is null ? table.Find("station", Headers.Station) : null,
             table.Find("icao", "icao", "icaoid"),
             table.Find("wmo", "wmo", "wmoid", "synop"),
         ];
     }
 
     /// <summary>Null where the file has no header with a latitude and a longitude.</summary>
-    public static StationColumns? Open(TextFile file, ReadOptions options)
+    public static StationColumns? Open(TextFile file, ReadOptions options) =>
+        Table.Open(file, options, HasPosition) is { } found ? new(found) : null;
+
+    /// <summary>The positions in a table of observations or forecasts, or null where it has none.</summary>
+    public static StationColumns? Of(Table table) => HasPosition(table) ? new(table) : null;
+
+    public static bool IsPlace(Column column) =>
+        column.Readings().Any(reading => PlaceKeys.Contains(Text.Key(reading.Name)));
+
+    /// <summary>Null where the row has no position that can be used. Such a table is of use without one.</summary>
+    public Station? TryPlace(string id, Row row)
     {
-        static bool HasPosition(Table table) =>
-            Find(table, "latitude", LatitudeKeys) is not null && Find(table, "longitude", LongitudeKeys) is not null;
-        return Table.Open(file, options, HasPosition) is { } found ? new(found, options) : null;
+        try
+        {
+            var station = new Station(id, LatitudeOf(row), LongitudeOf(row), HeightOf(row, _elevation));
+            return double.IsNaN(station.Latitude + station.Longitude) ? null : station;
+        }
+        catch (InputException)
+        {
+            return null;
+        }
     }
+
+    private static bool HasPosition(Table table) =>
+        Find(table, "latitude", LatitudeKeys) is not null && Find(table, "longitude", LongitudeKeys) is not null;
+
+    /// <summary>A row that has no end is the current one.</summary>
+    private string? RecencyOf(Row row) => _end is null ? null : row[_end].PadRight(1, '9');
 
     public List<StationEntry> Entries() => [.. _table.Rows().Select(EntryOf)];
 
@@ -90,7 +134,7 @@ internal sealed partial class StationColumns
         {
             foreach ((string name, string? units) in column.Readings())
             {
-                if (keys.Contains(Column.KeyOf(name)))
+                if (keys.Contains(Text.Key(name)))
                 {
                     return column with { Units = units };
                 }
@@ -100,17 +144,7 @@ internal sealed partial class StationColumns
         return null;
     }
 
-    /// <summary>Decimal degrees, or degrees, minutes and seconds. Null for anything else.</summary>
-    private static double? DegreesIn(string cell)
-    {
-        // No angle has thousands, so either mark is the decimal one.
-        Match match = Sexagesimal().Match(cell.Replace(',', '.').Replace('−', '-'));
-        double Part(string name) =>
-            match.Groups[name].Success ? double.Parse(match.Groups[name].Value, CultureInfo.InvariantCulture) : 0;
-        int sign = match.Groups["minus"].Success ? -1 : 1;
-        return match.Success ? sign * (Part("d") + Part("m") / 60 + Part("s") / 3600) : null;
-    }
-
+    /// <summary>The first id is the station's own, and the others are aliases.</summary>
     private StationEntry EntryOf(Row row)
     {
         string[] names =
@@ -140,7 +174,7 @@ internal sealed partial class StationColumns
         {
             Aliases = names[1..],
         };
-        return new(station, row.Line, _end is null ? null : row[_end]);
+        return new(station, row.Line, RecencyOf(row));
     }
 
     /// <summary>A USAF number that ends in 0 is the WMO id and that digit.</summary>
@@ -161,7 +195,7 @@ internal sealed partial class StationColumns
 
     private double AngleOf(Row row, Column column, string role, int limit)
     {
-        double degrees = DegreesIn(row[column]) ?? _numbers.Read(row, column);
+        double degrees = Angles.Parse(row[column]) ?? _numbers.Read(row, column);
         if (double.IsNaN(degrees) || Math.Abs(degrees) <= limit)
         {
             return degrees;
@@ -196,11 +230,4 @@ internal sealed partial class StationColumns
             ?? throw _table.Fault(row, column, "these are not units of height. Use m or ft.");
         return toMetres.Apply(value);
     }
-
-    [GeneratedRegex(
-        @"^(?:(?<minus>[-SW])|[+NE])?\s*(?<d>[0-9]{0,3}\.?[0-9]+)"
-            + @"(?:[°º:\s]\s*(?:(?<m>[0-9]{1,2}(?:\.[0-9]+)?)['′:\s]?\s*"
-            + """(?:(?<s>[0-9]{1,2}(?:\.[0-9]+)?)["″']*)?)?)?\s*(?:(?<minus>[SW])|[NE])?$"""
-    )]
-    private static partial Regex Sexagesimal();
 }

@@ -1,3 +1,4 @@
+using PPSuite.Formats.Containers;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Settings;
@@ -11,7 +12,7 @@ namespace PPSuite.Formats.Delimited;
 /// </summary>
 internal sealed record StationEntry(Station Station, int Line, string? Recency);
 
-/// <summary>Station lists: tables with a position, NOAA's station history, and GEMPAK's fixed-width tables.</summary>
+/// <summary>Station lists: tables with a position, and the layouts of NOAA, GEMPAK and IMPROVER.</summary>
 internal static class StationTable
 {
     // Rows of one station that lie closer than this differ only by rounding.
@@ -20,7 +21,7 @@ internal static class StationTable
     public static StationSet Read(string path, ReadOptions options)
     {
         using InputFile input = InputFile.Open(InputPaths.Expand([path])[0]);
-        StationSet? stations = input.Format == FileFormat.Text ? TryRead(new(input, options), options) : null;
+        StationSet? stations = input.Format == FileFormat.Archive ? FirstIn(input, options) : TryRead(input, options);
         return stations
             ?? throw new InputException(
                 $"{path}: this is not a station list, which needs the columns station, latitude and longitude. "
@@ -30,7 +31,11 @@ internal static class StationTable
 
     public static StationSet? TryRead(TextFile file, ReadOptions options)
     {
-        if ((StationColumns.Open(file, options)?.Entries() ?? GempakTable.Read(file)) is not { } entries)
+        List<StationEntry>? entries = JsonStations.Read(file)
+            ?? StationColumns.Open(file, options)?.Entries()
+            ?? GempakTable.Read(file)
+            ?? HeaderlessStations.Read(file);
+        if (entries is null)
         {
             return null;
         }
@@ -82,5 +87,27 @@ internal static class StationTable
                     + $"{Text.Some(moved.Select(rows => rows.Key))}."
             );
         }
+    }
+
+    private static StationSet? TryRead(InputFile input, ReadOptions options)
+    {
+        ReadOptions own = options with { AreHints = true };
+        return input.Format == FileFormat.Text ? TryRead(new TextFile(input, own), own) : null;
+    }
+
+    private static StationSet? FirstIn(InputFile archive, ReadOptions options)
+    {
+        foreach (InputFile member in Archives.Members(archive))
+        {
+            using (member)
+            {
+                if (TryRead(member, options) is { } stations)
+                {
+                    return stations;
+                }
+            }
+        }
+
+        return null;
     }
 }

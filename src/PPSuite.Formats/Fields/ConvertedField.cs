@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.Fields;
@@ -24,6 +25,15 @@ internal sealed class ConvertedField(
     public override void Read(int layer, int[]? points, Span<float> into)
     {
         inner.Read(layer, points, into);
+        if (IsEmptyExtreme(into))
+        {
+            warn(
+                $"{Source}: {Type.OwnName} is zero everywhere at the start of the run, "
+                    + "where there is no extreme yet. It is passed over."
+            );
+            into.Fill(float.NaN);
+        }
+
         conversion.Apply(into);
         (double least, double most) = plausible is null
             ? (float.MinValue, float.MaxValue)
@@ -35,6 +45,19 @@ internal sealed class ConvertedField(
         {
             Reject(into, least, most);
         }
+    }
+
+    /// <summary>ECMWF's step 0 has extremes that are all zero, and may label them with the first window.</summary>
+    private bool IsEmptyExtreme(ReadOnlySpan<float> stored)
+    {
+        bool isFirstExtreme =
+            Type.Statistic is Statistic.Maximum or Statistic.Minimum
+            && Time.Lead <= (Time.Window ?? TimeSpan.Zero)
+            && Geometry is not StationSet;
+        bool isZeroReal =
+            plausible is null
+            || (plausible.IsPlausible(conversion.Offset) && (conversion.Offset != 0 || Precision > 0));
+        return isFirstExtreme && !isZeroReal && !stored.ContainsAnyExcept(0f);
     }
 
     private void Reject(Span<float> values, double least, double most)

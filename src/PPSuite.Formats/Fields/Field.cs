@@ -32,6 +32,9 @@ internal abstract class Field(FieldType type, FieldTime time, Geometry geometry,
     /// <summary>The step to which the file rounds values.</summary>
     public virtual double Precision => 0;
 
+    /// <summary>-1 or 1 for a member that is marked as a negative or a positive perturbation.</summary>
+    public virtual int Perturbation => 0;
+
     /// <summary>Reads the given points, or all with null. Thread-safe.</summary>
     public abstract void Read(int layer, int[]? points, Span<float> into);
 

@@ -10,7 +10,7 @@ namespace PPSuite.Formats.Fields;
 /// <param name="reporter">Hears the warning.</param>
 internal sealed class FieldConverter(Quantity quantity, Variable? variable, string? statedUnits, IReporter reporter)
 {
-    private readonly Dictionary<FieldType, Conversion> _conversions = new(ReferenceEqualityComparer.Instance);
+    private readonly Dictionary<FieldType, Conversion> _conversions = [];
     private int _warnings;
 
     public Field Convert(Field field)
@@ -57,6 +57,15 @@ internal sealed class FieldConverter(Quantity quantity, Variable? variable, stri
         }
 
         string units = type.IsProbability ? type.ThresholdUnits : statedUnits ?? type.Units;
+        if (units == "" && type.StandIn is { } usual)
+        {
+            units = usual.Units;
+            reporter.Warn(
+                $"{field.Source}: {type.OwnName} has no units, and is taken to be in {units}, "
+                    + "as is usual under that name. --forecast-units says otherwise."
+            );
+        }
+
         if (Units.Between(units == "" && quantity.Units == "1" ? "1" : units, quantity.Units) is { } conversion)
         {
             return conversion;

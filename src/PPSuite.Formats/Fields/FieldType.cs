@@ -1,3 +1,4 @@
+using PPSuite.Formats.Producers;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.Fields;
@@ -41,6 +42,12 @@ internal sealed record FieldType(
 
     /// <summary>Why its values cannot be read, and the cure.</summary>
     public string? Problem { get; init; }
+
+    /// <summary>What else it can give. Under its own name it stays as it is.</summary>
+    public StandIn? StandIn { get; init; }
+
+    /// <summary>True for sums whose windows no file and no option states.</summary>
+    public bool IsTakenForRunTotal { get; init; }
 
     public string Description =>
         string.Join(", ", new[] { OwnName, Level.Text, StatisticText, RoleText }.Where(part => part != ""));

@@ -12,11 +12,14 @@ internal sealed class Windows
     private const double LeastRounding = 0.1;
 
     private readonly Statistic _statistic;
+    private readonly TimeSpan? _longestBucket;
     private readonly ILookup<DateTime, Field> _byEnd;
     private readonly ILookup<DateTime, Field> _byStart;
 
     private Windows(IEnumerable<Field> run, Statistic statistic)
     {
+        Field[] buckets = [.. run.Where(field => field.Time.Window < field.Time.Lead)];
+        _longestBucket = statistic == Statistic.Sum ? buckets.Max(field => field.Time.Window) : null;
         _statistic = statistic;
         _byEnd = run.ToLookup(End);
         _byStart = run.ToLookup(Start);
@@ -89,7 +92,10 @@ internal sealed class Windows
             return exact;
         }
 
-        if (ShortestChain(ending.Key - window, ending.Key) is not { Length: > 0 } chain)
+        // A late run total is coarsely packed and may even fall, so buckets are tried first.
+        DateTime start = ending.Key - window;
+        Link[]? ofBuckets = _longestBucket is { } longest ? ShortestChain(start, ending.Key, longest) : null;
+        if ((ofBuckets ?? ShortestChain(start, ending.Key, TimeSpan.MaxValue)) is not { Length: > 0 } chain)
         {
             return null;
         }
@@ -107,7 +113,7 @@ internal sealed class Windows
     /// <summary>
     /// A breadth-first search from the end back to the start. A sum may also step forwards, which subtracts.
     /// </summary>
-    private Link[]? ShortestChain(DateTime start, DateTime end)
+    private Link[]? ShortestChain(DateTime start, DateTime end, TimeSpan longestLink)
     {
         var chains = new Dictionary<DateTime, Link[]> { [end] = [] };
         var queue = new Queue<DateTime>([end]);
@@ -115,7 +121,7 @@ internal sealed class Windows
         {
             IEnumerable<Link> back = at > start ? _byEnd[at].Select(field => new Link(field, 1)) : [];
             IEnumerable<Link> on = _statistic == Statistic.Sum ? _byStart[at].Select(field => new Link(field, -1)) : [];
-            foreach (Link link in back.Concat(on))
+            foreach (Link link in back.Concat(on).Where(link => link.Field.Time.Window <= longestLink))
             {
                 DateTime next = link.Sign > 0 ? Start(link.Field) : End(link.Field);
                 if (next < end && chains.TryAdd(next, [.. chains[at], link]))

@@ -1,12 +1,24 @@
+using System.Text.RegularExpressions;
+
 namespace PPSuite.Formats.Files;
 
 /// <summary>
 /// A file that is written under a temporary name, and takes its own only once it is whole and flushed.
 /// </summary>
-internal sealed class AtomicFile : IDisposable
+internal sealed partial class AtomicFile : IDisposable
 {
     private const int RandomLetters = 8;
     private const string Extension = ".tmp";
+
+    /// <summary>No writer is silent for so long, so what is older is stale even if another machine made it.</summary>
+    private static readonly TimeSpan LongestWrite = TimeSpan.FromDays(2);
+
+    /// <summary>Tells the processes whose numbers mean the same: those of one host and container.</summary>
+    private static readonly Lazy<string> Machine = new(() =>
+    {
+        string place = Environment.MachineName + new FileInfo("/proc/self/ns/pid").LinkTarget;
+        return $"{place.Aggregate(0u, (hash, letter) => 31 * hash + letter):x8}";
+    });
 
     public AtomicFile(string target)
     {
@@ -18,7 +30,10 @@ internal sealed class AtomicFile : IDisposable
 
         string folder = Path.GetDirectoryName(Target)!;
         string random = Guid.NewGuid().ToString("N")[..RandomLetters];
-        Temporary = Path.Join(folder, $".{Path.GetFileName(Target)}.{random}{Extension}");
+        Temporary = Path.Join(
+            folder,
+            $".{Path.GetFileName(Target)}.{Machine.Value}-{Environment.ProcessId}-{random}{Extension}"
+        );
         try
         {
             Directory.CreateDirectory(folder);
@@ -56,16 +71,32 @@ internal sealed class AtomicFile : IDisposable
     /// </summary>
     public static void RemoveLeftovers(string target)
     {
-        var folder = new DirectoryInfo(Path.GetDirectoryName(Path.GetFullPath(target))!);
-        string prefix = $".{Path.GetFileName(target)}.";
-        foreach (FileInfo file in folder.Exists ? folder.GetFiles($".*{Extension}") : [])
+        foreach ((FileInfo file, Match name) in TemporariesBeside(target))
         {
-            if (
-                file.Name.StartsWith(prefix, StringComparison.Ordinal)
-                && file.Name.Length == prefix.Length + RandomLetters + Extension.Length
-            )
+            if (name.Groups["target"].Value == Path.GetFileName(target))
             {
                 file.Delete();
+            }
+        }
+    }
+
+    /// <summary>Removes from a file's folder what writers left that are no longer running.</summary>
+    public static void RemoveStale(string target)
+    {
+        foreach ((FileInfo file, Match name) in TemporariesBeside(target))
+        {
+            bool hasDied =
+                name.Groups["machine"].Value == Machine.Value && !Directory.Exists($"/proc/{name.Groups["process"]}");
+            try
+            {
+                if (hasDied || DateTime.UtcNow - file.LastWriteTimeUtc > LongestWrite)
+                {
+                    file.Delete();
+                }
+            }
+            catch (UnauthorizedAccessException)
+            {
+                // It is another user's, in a folder that is shared.
             }
         }
     }
@@ -81,4 +112,16 @@ internal sealed class AtomicFile : IDisposable
     }
 
     public void Dispose() => File.Delete(Temporary);
+
+    private static IEnumerable<(FileInfo File, Match Name)> TemporariesBeside(string target)
+    {
+        var folder = new DirectoryInfo(Path.GetDirectoryName(Path.GetFullPath(target))!);
+        FileInfo[] hidden = folder.Exists ? folder.GetFiles($".*{Extension}") : [];
+        return hidden
+            .Select(file => (File: file, Name: TemporaryName().Match(file.Name)))
+            .Where(each => each.Name.Success);
+    }
+
+    [GeneratedRegex(@"^\.(?<target>.+)\.(?:(?<machine>[0-9a-f]{8})-(?<process>[0-9]+)-)?[0-9a-f]{8}\.tmp$")]
+    private static partial Regex TemporaryName();
 }

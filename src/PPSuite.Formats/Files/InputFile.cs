@@ -6,6 +6,11 @@ internal enum FileFormat
     NetCdf,
     Bufr,
     Text,
+
+    /// <summary>A zip archive or a workbook, which holds several inputs.</summary>
+    Archive,
+    Parquet,
+    Zarr,
 }
 
 /// <summary>
@@ -19,9 +24,17 @@ internal sealed record InputFile(string Name, string Path, FileFormat Format) : 
 
     private bool _isUnpacked;
 
+    /// <summary>True for a table that we wrote, whose encoding and decimal mark no option can change.</summary>
+    public bool IsTranscript { get; private init; }
+
     public static InputFile Open(string name)
     {
         string path = System.IO.Path.GetFullPath(name);
+        if (InputPaths.IsZarrStore(path))
+        {
+            return new(name, path, FileFormat.Zarr);
+        }
+
         byte[] head = Head(name, path);
         if (Unpacker.For(name, head) is not { } unpacker)
         {
@@ -30,7 +43,19 @@ internal sealed record InputFile(string Name, string Path, FileFormat Format) : 
 
         string unpacked = Scratch.NewPath();
         unpacker.Unpack(path, unpacked);
-        return new(name, unpacked, Sniff(name, Head(name, unpacked))) { _isUnpacked = true };
+        return InScratch(name, unpacked);
+    }
+
+    /// <summary>Takes over a scratch file, which goes when this is disposed.</summary>
+    public static InputFile InScratch(string name, string path) =>
+        new(name, path, Sniff(name, Head(name, path))) { _isUnpacked = true };
+
+    /// <summary>A table that we make of a file of another layout, so that one reader serves both.</summary>
+    public static InputFile OfLines(string name, IEnumerable<string> lines)
+    {
+        string path = Scratch.NewPath();
+        File.WriteAllLines(path, lines);
+        return new(name, path, FileFormat.Text) { _isUnpacked = true, IsTranscript = true };
     }
 
     public void Dispose()
@@ -71,12 +96,11 @@ internal sealed record InputFile(string Name, string Path, FileFormat Format) : 
         int bufr = FirstMessage(head, "BUFR"u8);
         return head switch
         {
-            [] => throw new InputException($"{name}: the file is empty. Fetch it again."),
+            [] => throw new InputException($"{name}: the file is empty. Fetch it again.", new UnknownFormatException()),
             [(byte)'C', (byte)'D', (byte)'F', 1 or 2 or 5, ..] or [0x89, (byte)'H', (byte)'D', (byte)'F', ..] =>
                 FileFormat.NetCdf,
-            [(byte)'P', (byte)'K', 3, 4, ..] or [0xd0, 0xcf, 0x11, 0xe0, ..] => throw new InputException(
-                $"{name}: this is a zip archive or a workbook. Unpack it, or save the sheet as CSV."
-            ),
+            [(byte)'P', (byte)'K', 3, 4, ..] or [0xd0, 0xcf, 0x11, 0xe0, ..] => FileFormat.Archive,
+            [(byte)'P', (byte)'A', (byte)'R', (byte)'1', ..] => FileFormat.Parquet,
             _ when grib < bufr => FileFormat.Grib,
             _ when bufr < grib => FileFormat.Bufr,
             _ => FileFormat.Text,

@@ -4,6 +4,9 @@ namespace PPSuite.Formats.Files;
 
 internal static class InputPaths
 {
+    /// <summary>The files that make a folder a Zarr store, of version 2 or 3.</summary>
+    public static readonly string[] ZarrMarkers = [".zgroup", ".zmetadata", "zarr.json"];
+
     // Indexes, checksums, notes and unfinished downloads lie beside data without being data.
     private static readonly string[] Companions =
     [
@@ -37,9 +40,10 @@ internal static class InputPaths
         return [.. all.DistinctBy(Path.GetFullPath)];
     }
 
+    /// <summary>A Zarr store counts as one file.</summary>
     public static IReadOnlyList<string> Match(string pattern)
     {
-        if (File.Exists(pattern))
+        if (File.Exists(pattern) || IsZarrStore(pattern))
         {
             return [pattern];
         }
@@ -50,16 +54,48 @@ internal static class InputPaths
             return [];
         }
 
+        Matcher matcher = new Matcher(StringComparison.Ordinal).AddInclude(glob);
+        matcher.AddIncludePatterns(ZarrMarkers.Select(marker => $"{glob.TrimEnd('/')}/{marker}"));
+        string[] found = [.. matcher.GetResultsInFullPath(root).Select(path => Path.GetRelativePath(root, path))];
+        HashSet<string> stores =
+        [
+            .. found
+                .Where(path => ZarrMarkers.Contains(Path.GetFileName(path)))
+                .Select(path => Path.GetDirectoryName(path)!),
+        ];
         return
         [
-            .. new Matcher(StringComparison.Ordinal)
-                .AddInclude(glob)
-                .GetResultsInFullPath(root)
-                .Select(path => Path.GetRelativePath(root, path))
+            .. found
+                .Select(path => StoreOf(path, stores) ?? path)
+                .Distinct()
                 .Where(IsData)
                 .Select(path => root == "." ? path : Path.Join(root, path))
                 .Order(StringComparer.Ordinal),
         ];
+    }
+
+    public static bool IsCompanion(string path) => Companions.Contains(Path.GetExtension(path));
+
+    public static bool IsZarrStore(string path) =>
+        Directory.Exists(path) && ZarrMarkers.Any(marker => File.Exists(Path.Join(path, marker)));
+
+    /// <summary>The outermost store that a file lies in, or null.</summary>
+    private static string? StoreOf(string path, HashSet<string> stores)
+    {
+        string? outermost = null;
+        for (
+            string? folder = path;
+            stores.Count > 0 && !string.IsNullOrEmpty(folder);
+            folder = Path.GetDirectoryName(folder)
+        )
+        {
+            if (stores.Contains(folder))
+            {
+                outermost = folder;
+            }
+        }
+
+        return outermost;
     }
 
     /// <summary>
@@ -80,7 +116,7 @@ internal static class InputPaths
     private static bool IsData(string path)
     {
         bool isHidden = path.Split('/').Any(part => part.StartsWith('.'));
-        return !isHidden && !Companions.Contains(Path.GetExtension(path));
+        return !isHidden && !IsCompanion(path);
     }
 
     private static string WhyNothing(string pattern)

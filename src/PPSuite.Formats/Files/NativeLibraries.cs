@@ -2,11 +2,12 @@ using System.Runtime.InteropServices;
 
 namespace PPSuite.Formats.Files;
 
-/// <summary>Finds ecCodes and netCDF-C under whichever soname the system has.</summary>
+/// <summary>Finds ecCodes, netCDF-C and Blosc under whichever soname the system has.</summary>
 internal static class NativeLibraries
 {
     public const string EcCodes = "eccodes";
     public const string NetCdf = "netcdf";
+    public const string Blosc = "blosc";
 
     static NativeLibraries() =>
         NativeLibrary.SetDllImportResolver(typeof(NativeLibraries).Assembly, (name, _, _) => name switch
@@ -23,6 +24,7 @@ internal static class NativeLibraries
                     ],
                     "libnetcdf19"
                 ),
+                Blosc => Load(["libblosc.so.1", "libblosc.so"], "libblosc1"),
                 _ => 0,
             });
 

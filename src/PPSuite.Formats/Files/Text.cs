@@ -82,4 +82,7 @@ internal static class Text
 
         return row[^1];
     }
+
+    /// <summary>A header or a name in lower case, with only its letters and digits.</summary>
+    public static string Key(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 }

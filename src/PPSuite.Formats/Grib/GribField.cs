@@ -25,6 +25,11 @@ internal sealed class GribField(
     public override string Source => $"{stored.File.Name} (byte {stored.Sections[0].Offset})";
 
     public override double Precision => packing.Step;
+    public override int Perturbation => Sign;
+
+    public int Sign { get; init; }
+
+    private string Place => $"{stored.File.Name}: the message at byte {stored.Sections[0].Offset}";
 
     public override void Read(int layer, int[]? points, Span<float> into)
     {
@@ -40,14 +45,17 @@ internal sealed class GribField(
             }
 
             stored.Read(bytes);
+            if (stored.IsSecond)
+            {
+                PackedData.Check(stored.Sections, bytes);
+            }
+
+            EcCodes.Place = Place;
             Decode(bytes.AsMemory(0, stored.Length), points, into);
         }
         catch (InvalidDataException error)
         {
-            options.Damaged(
-                $"{stored.File.Name}: the message at byte {stored.Sections[0].Offset} cannot be decoded: "
-                    + $"{error.Message}."
-            );
+            options.Damaged($"{Place} cannot be decoded: " + $"{error.Message}.");
             into.Fill(float.NaN);
         }
         finally
@@ -58,6 +66,7 @@ internal sealed class GribField(
 
     public override bool HasKeys(IReadOnlyList<(string Key, string Value)> keys)
     {
+        EcCodes.Place = Place;
         using CodesHandle message = CodesHandle.Of(stored.Read());
         return keys.All(pair => HasValue(message, pair.Key, pair.Value));
     }

@@ -40,7 +40,11 @@ internal sealed class GribHeaders
         _layout = layout;
         _blank = Blank(layout.Geometry);
         Variable? coded = layout.Type.Variable is { Grib2.Length: > 0 } variable ? variable : null;
-        _codes = (coded is null ? layout.Type.Grib2 : CodesOf(coded, layout.Type))
+        _codes = (
+            coded is null
+                ? layout.Type.Grib2
+                : WrittenCodes.Of(coded, layout.Type, Centre, layout.Windows.All(window => window is not null))
+        )
             ?? throw new InputException(
                 $"{layout.Name} has no GRIB2 codes. "
                     + "Write .nc or .csv, or give it codes under `variables` in suite.yaml."
@@ -50,6 +54,8 @@ internal sealed class GribHeaders
 
     /// <summary>From the product's units to GRIB's own.</summary>
     public Conversion ToGrib { get; }
+
+    private long Centre => _layout.Geometry.Grib?.Centre ?? Unstated;
 
     /// <summary>A message with all that the layers of one part share at one time.</summary>
     public byte[] Template(ProductPart part, DateTime cycle, TimeSpan lead, TimeSpan? window)
@@ -79,6 +85,7 @@ internal sealed class GribHeaders
         }
         else if (!part.HasAxis)
         {
+            message["numberOfForecastsInEnsemble"] = Math.Min(_layout.InputMembers, Unstated - 1);
             message["derivedForecast"] = part.Role switch
             {
                 Role.Mean => 0,
@@ -108,31 +115,6 @@ internal sealed class GribHeaders
                 SetThreshold(message, ToGrib.Apply(label));
                 break;
         }
-    }
-
-    private static Grib2Codes CodesOf(Variable variable, FieldType type)
-    {
-        // Where the input came under one of this variable's codes, keeping it lets the product stand in for the input.
-        if (type.Grib2 is { } own && variable.Grib2.Any(own.IsParameter) && variable.Components.Length == 0)
-        {
-            return own;
-        }
-
-        // The surfaces are those of code table 4.5.
-        int[] codes = variable.Grib2[0];
-        var onGround = new Grib2Codes(codes[0], codes[1], codes[2], Surface: 1, Missing, Missing);
-        return variable switch
-        {
-            { IsOnPressure: true } => onGround with
-            {
-                Surface = 100,
-                SurfaceFactor = 0,
-                SurfaceValue = (long)Math.Round(type.Level.Hectopascals * 100),
-            },
-            { Levels: ["sea", ..] } => onGround with { Surface = 101 },
-            { HeightInMetres: { } height } => onGround with { Surface = 103, SurfaceFactor = 0, SurfaceValue = height },
-            _ => onGround,
-        };
     }
 
     /// <summary>ecCodes' sample message, with our grid and a constant field.</summary>
@@ -191,7 +173,12 @@ internal sealed class GribHeaders
             Role.Percentile => (6, 10, 1),
             _ => (2, 12, 1),
         };
-        message["centre"] = _layout.Geometry.Grib?.Centre ?? Unstated;
+        message["centre"] = Centre;
+        if (_codes.IsLocal || role == Role.Other)
+        {
+            message["localTablesVersion"] = _codes.LocalTables is > 0 and < Unstated ? _codes.LocalTables : 1;
+        }
+
         message["tablesVersion"] = TablesVersion;
         message["typeOfProcessedData"] = typeOfData;
         message["productDefinitionTemplateNumber"] = hasWindow ? overWindow : atInstant;
@@ -205,6 +192,9 @@ internal sealed class GribHeaders
         message["typeOfFirstFixedSurface"] = _codes.Surface;
         message["scaleFactorOfFirstFixedSurface"] = _codes.SurfaceFactor;
         message["scaledValueOfFirstFixedSurface"] = _codes.SurfaceValue;
+        message["typeOfSecondFixedSurface"] = _codes.SecondSurface;
+        message["scaleFactorOfSecondFixedSurface"] = _codes.SecondFactor;
+        message["scaledValueOfSecondFixedSurface"] = _codes.SecondValue;
         message["typeOfGeneratingProcess"] = PostProcessed;
         message["generatingProcessIdentifier"] = Unstated;
         message["backgroundProcess"] = (long)_layout.Marks;

@@ -1,5 +1,6 @@
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Messages;
+using PPSuite.Formats.Producers;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.Grib;
@@ -24,8 +25,9 @@ internal static class GribIdentity
             ? [(int)message["discipline"], (int)message["parameterCategory"], (int)message["parameterNumber"]]
             : [(int)message["table2Version"], (int)message["indicatorOfParameter"]];
 
+        StandIn? standIn = isSecond ? StandInOf(message, codes, statistic, table) : null;
         Variable? coded = table.Find(level, statistic, each => HasCodes(each, codes, statistic));
-        Variable? variable = coded ?? ByName(name, level, statistic, table);
+        Variable? variable = standIn is null ? coded ?? ByName(name, level, statistic, table) : null;
         string units = coded?.GribUnits ?? coded?.Units ?? message.String("units") ?? "";
         if (
             variable is { Statistic: not Statistic.Instant }
@@ -40,13 +42,14 @@ internal static class GribIdentity
             title == "unknown" ? variable?.Title ?? "" : title,
             level,
             statistic,
-            units == "unknown" ? "" : units,
+            units == "unknown" ? standIn?.Units ?? "" : units,
             variable
         )
         {
             Role = RoleOf(message, isSecond),
             Origin = isSecond ? OriginOf(message) : MemberOrigin.Unstated,
             IsGridRelative = IsGridRelative(message, name, variable),
+            StandIn = standIn,
             Grib2 = isSecond ? CodesOf(message, codes) : null,
         };
         return type.IsProbability ? type with { Units = "%", ThresholdUnits = type.Units } : type;
@@ -73,6 +76,25 @@ internal static class GribIdentity
             [0, 1, 52] when statistic != Statistic.Sum => false,
             _ => variable.Grib2.Any(known => known.SequenceEqual(codes)),
         };
+
+    private static StandIn? StandInOf(CodesHandle message, int[] codes, Statistic statistic, VariableTable table)
+    {
+        // Parameters from 192 are each centre's own, and those in the table of producers are NCEP's.
+        if (codes[2] >= Grib2Codes.FirstLocal && message["centre"] != Ncep)
+        {
+            return null;
+        }
+
+        StandIn? standIn = FieldNames.ByCodes(
+            codes,
+            message.Long("typeOfFirstFixedSurface") ?? 0,
+            message.Long("typeOfSecondFixedSurface") ?? 0,
+            table
+        );
+        bool fits =
+            standIn?.Translation == Translation.Rate ? statistic == Statistic.Average : statistic == Statistic.Instant;
+        return fits ? standIn : null;
+    }
 
     private static Variable? ByName(string name, Level level, Statistic statistic, VariableTable table)
     {
@@ -115,7 +137,13 @@ internal static class GribIdentity
             message.Long("typeOfFirstFixedSurface") ?? 1,
             message.Long("scaleFactorOfFirstFixedSurface") ?? Grib2Codes.Missing,
             message.Long("scaledValueOfFirstFixedSurface") ?? Grib2Codes.Missing
-        );
+        )
+        {
+            SecondSurface = message.Long("typeOfSecondFixedSurface") ?? Grib2Codes.NoSurface,
+            SecondFactor = message.Long("scaleFactorOfSecondFixedSurface") ?? Grib2Codes.Missing,
+            SecondValue = message.Long("scaledValueOfSecondFixedSurface") ?? Grib2Codes.Missing,
+            LocalTables = message.Long("localTablesVersion") ?? 0,
+        };
 
     /// <summary>The numbers are those of code tables 4.7 and 4.9.</summary>
     private static Role RoleOf(CodesHandle message, bool isSecond)

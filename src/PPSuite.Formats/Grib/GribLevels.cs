@@ -9,8 +9,6 @@ internal static class GribLevels
 {
     private const int Ecmwf = 98;
     private const int NoSurface = 255;
-    private static readonly Level Sea = new("sea", "mean sea level");
-    private static readonly Level WholeColumn = new("column", "whole column");
 
     public static Level Of(CodesHandle message) => message["edition"] == 2 ? OfSecond(message) : OfFirst(message);
 
@@ -37,10 +35,10 @@ internal static class GribLevels
             1 => Level.Surface,
             100 => Level.AtPressure(value),
             210 when message["centre"] == Ecmwf => Level.AtPressure(value / 100.0),
-            102 => Sea,
-            103 when value == 0 => Sea,
+            102 => Level.Sea,
+            103 when value == 0 => Level.Sea,
             105 => Level.AtHeight(value),
-            200 => WholeColumn,
+            200 => Level.WholeColumn,
             _ => Unnamed(
                 message,
                 "indicatorOfTypeOfLevel",
@@ -57,11 +55,11 @@ internal static class GribLevels
         double value = Scaled(message, "FirstFixedSurface");
         return (first, second) switch
         {
-            (1, 8) or (10 or 200, _) => WholeColumn,
+            (1, 8) or (10 or 200, _) => Level.WholeColumn,
             (1, NoSurface or 101) => Level.Surface,
             (100, NoSurface) => Level.AtPressure(value / 100),
-            (101, NoSurface) => Sea,
-            (102, NoSurface) when value == 0 => Sea,
+            (101, NoSurface) => Level.Sea,
+            (102, NoSurface) when value == 0 => Level.Sea,
             (103, NoSurface) => Level.AtHeight(value),
             _ => Unnamed(message, "typeOfFirstFixedSurface", value, Scaled(message, "SecondFixedSurface")),
         };

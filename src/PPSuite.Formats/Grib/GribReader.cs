@@ -27,6 +27,7 @@ internal sealed class GribReader(ReadOptions options)
         {
             try
             {
+                EcCodes.Place = scanner.Place(message.Offset);
                 fields.AddRange(FieldsOf(file, message, edition, scanner));
             }
             catch (InvalidDataException error)
@@ -70,6 +71,23 @@ internal sealed class GribReader(ReadOptions options)
         ]);
     }
 
+    /// <summary>By code table 4.6.</summary>
+    private static int SignOf(byte[][] head)
+    {
+        bool isMember =
+            head.Length > 0
+            && head[Grib2Sections.Product].Length > Grib2Sections.MemberNumber
+            && Grib2Sections.TemplateOf(head[Grib2Sections.Product]) is 1 or 11;
+        return isMember
+            ? head[Grib2Sections.Product][Grib2Sections.MemberNumber - 1] switch
+            {
+                2 => -1,
+                3 => 1,
+                _ => 0,
+            }
+            : 0;
+    }
+
     private List<Field> FieldsOf(InputFile file, Extent message, int edition, MessageScanner scanner)
     {
         List<Extent[]> parts = edition switch
@@ -101,7 +119,10 @@ internal sealed class GribReader(ReadOptions options)
 
         byte member = head[Grib2Sections.Product][Grib2Sections.MemberNumber];
         Packing packing = Packing.Of(head[Grib2Sections.Packing], stored, first.Geometry.Count, scanner);
-        return new(first.Type, first.Time, first.Geometry, member, stored, first.Order, packing, options);
+        return new(first.Type, first.Time, first.Geometry, member, stored, first.Order, packing, options)
+        {
+            Sign = SignOf(head),
+        };
     }
 
     private GribField Parse(GribMessage stored, byte[][] head, MessageScanner scanner, string? kin)
@@ -138,7 +159,11 @@ internal sealed class GribReader(ReadOptions options)
         );
         if (time.Window is null && type.Variable is { Statistic: not Statistic.Instant })
         {
-            time = time with { Window = ImpliedWindow(type, time) };
+            // For a field that is labelled as an instant, a name such as mx2t6 gives the window.
+            TimeSpan? named = options.Variables.Parse(type.OwnName)?.Window;
+            bool isRunTotal = named is null && type.Statistic == Statistic.Sum && options.SumWindow is null;
+            time = time with { Window = isRunTotal ? time.Lead : named };
+            type = Shared(type with { IsTakenForRunTotal = isRunTotal && time.Lead > TimeSpan.Zero });
         }
 
         (Geometry geometry, ScanOrder order) = Grid(message, stored, head);
@@ -148,16 +173,10 @@ internal sealed class GribReader(ReadOptions options)
             _kin[kin] = new(type, time, geometry, order);
         }
 
-        return new(type, time, geometry, GribIdentity.LabelOf(message, type.Role), stored, order, packing, options);
-    }
-
-    /// <summary>
-    /// For a field that is labelled as an instant: a name such as mx2t6 gives the window, and a sum is a run total.
-    /// </summary>
-    private TimeSpan? ImpliedWindow(FieldType type, FieldTime time)
-    {
-        bool isRunTotal = type.Statistic == Statistic.Sum && options.SumWindow is null;
-        return options.Variables.Parse(type.OwnName)?.Window ?? (isRunTotal ? time.Lead : null);
+        return new(type, time, geometry, GribIdentity.LabelOf(message, type.Role), stored, order, packing, options)
+        {
+            Sign = SignOf(head),
+        };
     }
 
     private void WarnOnce(string message)

@@ -7,9 +7,13 @@ namespace PPSuite.Formats.Messages;
 internal static unsafe partial class EcCodes
 {
     private const string Library = NativeLibraries.EcCodes;
+    private const int BadInput = 2;
 
     [ThreadStatic]
     private static string? _lastComplaint;
+
+    [ThreadStatic]
+    private static string? _place;
 
     static EcCodes() => NativeLibraries.Register();
 
@@ -29,8 +33,15 @@ internal static unsafe partial class EcCodes
         set => _lastComplaint = value;
     }
 
+    /// <summary>The file and offset of the message that this thread works on.</summary>
+    public static string? Place
+    {
+        get => _place;
+        set => _place = value;
+    }
+
     /// <summary>
-    /// Keeps ecCodes from writing to standard error, and from aborting the process on a failed assertion.
+    /// Keeps ecCodes from writing to standard error, and gives its failed assertions a message.
     /// </summary>
     public static void Quieten()
     {
@@ -122,6 +133,19 @@ internal static unsafe partial class EcCodes
     private static void Log(nint context, int level, nint message) =>
         _lastComplaint ??= Marshal.PtrToStringUTF8(message)?.Trim();
 
+    /// <summary>If this returned, ecCodes would go on past its own check of bounds.</summary>
     [UnmanagedCallersOnly]
-    private static void AssertionFailed(nint message) => _lastComplaint = Marshal.PtrToStringUTF8(message);
+    private static void AssertionFailed(nint message)
+    {
+        Console.Error.WriteLine(
+            $"error: {Text.Printable(_place ?? "A message")} is damaged in a way that ecCodes cannot get past "
+                + $"({Marshal.PtrToStringUTF8(message)}). Fetch the file again, or leave it out."
+        );
+        Scratch.Remove();
+        _exit(BadInput);
+    }
+
+    /// <summary>Other threads may be inside ecCodes, so nothing is left to run.</summary>
+    [LibraryImport("libc")]
+    private static partial void _exit(int code);
 }

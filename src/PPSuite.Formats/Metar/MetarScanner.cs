@@ -44,27 +44,49 @@ internal sealed partial class MetarScanner
     /// <summary>An empty bulletin, or reports that all say NIL, still show what kind of file this is.</summary>
     public bool SawAnything => _found.Count + _nilReports > 0 || _bulletin is not null;
 
+    /// <summary>The time that a line starts with, and how many characters it takes.</summary>
+    public static (DateTime Time, int Length)? DateAtStart(string text)
+    {
+        Match date = DateLine().Match(text) is { Success: true } plain ? plain : DateInCells().Match(text);
+        DateTime? time = date.Success
+            ? Instants.Exact(string.Concat(date.Groups.Values.Skip(1)), "yyyyMMddHHmm")
+            : null;
+        return time is null ? null : (time.Value, date.Length);
+    }
+
     private static int Number(Group group) => int.Parse(group.ValueSpan, CultureInfo.InvariantCulture);
 
     /// <summary>In upper case, and without what saving it as CSV or from a web page adds.</summary>
-    private static string Tidy(string line)
+    public static string Tidy(string line)
     {
         static bool IsBlank(char c) => char.IsControl(c) || char.IsWhiteSpace(c) || c is '\ufeff' or '"' or '\u200b';
         return string.Concat(line.Select(c => IsBlank(c) ? ' ' : char.ToUpperInvariant(c))).Trim().TrimEnd(',', ';');
     }
 
     private static bool IsWorthCounting(string text) =>
-        text.Any(char.IsLetter) && !text.EndsWith(" NIL", StringComparison.Ordinal) && text is not ("NNNN" or "NIL");
+        text.Any(char.IsLetter)
+        && !text.StartsWith('#')
+        && !text.EndsWith(" NIL", StringComparison.Ordinal)
+        && text is not ("NNNN" or "NIL");
 
     private void TakeLine(string line, int number)
     {
         string text = Tidy(line);
-        Match date = DateLine().Match(text);
-        if (date.Success && Instants.Exact(string.Concat(date.Groups.Values.Skip(1)), "yyyyMMddHHmm") is { } stated)
+        if (DateAtStart(text) is var (stated, length))
         {
             _dateLine = stated;
             _open = null;
-            text = text[date.Length..];
+            text = text[length..];
+        }
+        else if (
+            FiveMinutes().Match(text) is { Success: true } start
+            && Instants.Exact(start.Groups["day"].Value, "yyyyMMdd") is { } localDay
+        )
+        {
+            // Its sums run since the last routine report, as a special's do.
+            _dateLine = localDay.AddHours(12);
+            _open = null;
+            text = "SPECI " + text[start.Length..];
         }
 
         if (BulletinStartedBy(text) is { } bulletin)
@@ -163,8 +185,18 @@ internal sealed partial class MetarScanner
     )]
     private static partial Regex DateLine();
 
+    /// <summary>Ogimet's comma form: the station, and the time in five cells.</summary>
+    [GeneratedRegex(
+        @"^[A-Z0-9]{4,5}[ ,;|]+((?:19|20)[0-9]{2})[ ,;|]+([0-9]{2})[ ,;|]+([0-9]{2})[ ,;|]+([0-9]{2})[ ,;|]+([0-9]{2})[ ,;|]+"
+    )]
+    private static partial Regex DateInCells();
+
+    /// <summary>What stands before each of NCEI's 5-minute ASOS reports. Its date is local.</summary>
+    [GeneratedRegex(@"^[0-9]{5}[A-Z0-9]{4} +[A-Z0-9]{3,4}?(?<day>(?:19|20)[0-9]{6})[0-9]{4}.* 5-MIN +")]
+    private static partial Regex FiveMinutes();
+
     [GeneratedRegex("^(?<type>[A-Z]{2})[A-Z]{2}[0-9]{0,2} [A-Z]{4} [0-9]{6}(?: (?<change>[A-Z]{3}))?$")]
-    private static partial Regex Heading();
+    public static partial Regex Heading();
 
     [GeneratedRegex(
         "^(?:(?:METAR|(?<special>SPECI)) +)?(?:(?<cor>COR) +)?(?<id>[A-Z][A-Z0-9]{3}) +(?:(?<cor>COR) +)?"

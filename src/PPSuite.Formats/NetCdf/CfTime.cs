@@ -90,7 +90,14 @@ internal static partial class CfTime
             match.Groups[name].Success ? double.Parse(match.Groups[name].Value, CultureInfo.InvariantCulture) : 0;
         try
         {
-            DateTime date = DateOf((int)Part("year"), (int)Part("month"), (int)Part("day"), isProleptic);
+            // MADIS writes the first of January as 1-1-1970.
+            bool hasMonth = match.Groups["month"].Success;
+            DateTime date = DateOf(
+                (int)Part("year"),
+                hasMonth ? (int)Part("month") : 1,
+                hasMonth ? (int)Part("day") : 1,
+                isProleptic
+            );
             double hours = Part("hour") - Part("zoneHours");
             double minutes = Part("minute") - Math.CopySign(Part("zoneMinutes"), Part("zoneHours"));
             return DateTime
@@ -124,7 +131,7 @@ internal static partial class CfTime
     }
 
     [GeneratedRegex(
-        @"since\s+(?<year>[0-9]{1,4})-(?<month>[0-9]{1,2})-(?<day>[0-9]{1,2})"
+        @"since\s+(?:1-1-(?<year>[0-9]{4})|(?<year>[0-9]{1,4})-(?<month>[0-9]{1,2})-(?<day>[0-9]{1,2}))"
             + @"(?:[T _]+(?<hour>[0-9]{1,2})(?::(?<minute>[0-9]{1,2})(?::(?<second>[0-9]{1,2}(?:\.[0-9]+)?))?)?)?"
             + @"\s*(?:Z|UTC|GMT|(?<zoneHours>[+-]?[0-9]{1,2}):?(?<zoneMinutes>[0-9]{2})?)?\s*$"
     )]

@@ -72,7 +72,7 @@ internal static class CoordinateKinds
                 ?? (variable.Attributes.Has("spp__relative_to_threshold") ? Coordinate.Threshold : null),
         };
 
-    private static Coordinate? ByUnits(string units) =>
+    public static Coordinate? ByUnits(string units) =>
         units.ToLowerInvariant() switch
         {
             "degrees_north" or "degree_north" or "degree_n" or "degrees_n" or "degreen" or "degreesn" =>
@@ -107,7 +107,11 @@ internal static class CoordinateKinds
             or "lead"
             or "prediction_timedelta"
             or "forecast_hour" => Coordinate.Period,
-            "time" or "valid_time" => Coordinate.Time,
+
+            // GraphCast's time is the lead, and its datetime the valid time.
+            "time" when variable.Units != "" && !isTime && variable.File.Find("datetime") is not null =>
+                Coordinate.Period,
+            "time" or "valid_time" or "datetime" => Coordinate.Time,
             _ when isTime => Coordinate.Time,
             "year" when isAxis => Coordinate.HindcastYear,
             "number"
@@ -116,7 +120,8 @@ internal static class CoordinateKinds
             or "members"
             or "ensemble_member"
             or "ens"
-            or "ensemble" when isList => Coordinate.Member,
+            or "ensemble"
+            or "sample" when isList => Coordinate.Member,
             "percentile" or "percentiles" or "quantile" => Coordinate.Percentile,
             "threshold" when isAxis => Coordinate.Threshold,
             "expver" => Coordinate.Version,

@@ -12,7 +12,7 @@ internal sealed record NcDimension(string Name, int Length)
 }
 
 /// <summary>A NetCDF file to read. Only a few are open at a time, so a catalog may hold thousands.</summary>
-internal sealed class NcFile : IDisposable
+internal sealed class NcFile : Dataset
 {
     private const int MostOpen = 16;
     private const int MostDimensions = 1024;
@@ -23,6 +23,7 @@ internal sealed class NcFile : IDisposable
     private int _id;
 
     public NcFile(InputFile file)
+        : base(file.Name)
     {
         _file = file;
         ClassicLayout.RequireWhole(file);
@@ -34,14 +35,6 @@ internal sealed class NcFile : IDisposable
             HasGroups = NcLibrary.nc_inq_grps(Id, out int groups, 0) == 0 && groups > 0;
         }
     }
-
-    public string Name => _file.Name;
-
-    public NcAttributes Attributes { get; }
-
-    public IReadOnlyList<NcVariable> Variables { get; }
-
-    public bool HasGroups { get; }
 
     /// <summary>
     /// How many times it was opened. Settings of the library last only as long as this stays the same.
@@ -91,8 +84,6 @@ internal sealed class NcFile : IDisposable
         return texts;
     }
 
-    public NcVariable? Find(string name) => Variables.FirstOrDefault(variable => variable.Name == name);
-
     public void Check(int code)
     {
         if (code != 0)
@@ -104,7 +95,7 @@ internal sealed class NcFile : IDisposable
         }
     }
 
-    public void Dispose()
+    public override void Dispose()
     {
         lock (NcLibrary.Gate)
         {
@@ -120,7 +111,8 @@ internal sealed class NcFile : IDisposable
         byte[] name = new byte[NcLibrary.LongestName];
         int[] dimensions = new int[MostDimensions];
         Check(NcLibrary.nc_inq_var(Id, id, name, out int type, out int rank, dimensions, out _));
-        return new(this, id, Decode(name), type, [.. dimensions.Take(rank).Select(ReadDimension)], ReadAttributes(id));
+        NcDimension[] shape = [.. dimensions.Take(rank).Select(ReadDimension)];
+        return new(this, new NcArray(this, id, shape), Decode(name), type, shape, ReadAttributes(id));
     }
 
     private NcDimension ReadDimension(int id)

@@ -1,6 +1,8 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Producers;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.NetCdf;
@@ -21,6 +23,7 @@ internal static partial class NcIdentity
         Statistic statistic = StatisticOf(
             overTime.Success ? overTime.Groups["method"].Value : data.Attributes["GRIB_stepType"]
         );
+        StandIn? standIn = StandInOf(data, name, level, statistic, coordinates, table);
         VariableName? named = NamedOnLevel(name, level, table);
         if (named is { Variable.IsOnPressure: true } && level == Level.Unstated)
         {
@@ -53,12 +56,17 @@ internal static partial class NcIdentity
         )
         {
             Role = role,
+            StandIn = variable is null || data.Units == "" ? standIn : null,
             Origin = MemberOrigins.Named(data.Attributes[MemberOrigins.Attribute]),
             ThresholdUnits = coordinates[Coordinate.Threshold]?.Units ?? "",
-            IsGridRelative = variable is { IsWindComponent: true } && IsAlongGrid(data, standardName),
+            IsGridRelative =
+                (variable ?? standIn?.Name.Variable) is { IsWindComponent: true } && IsAlongGrid(data, standardName),
         };
-        TimeSpan? interval = statistic == Statistic.Sum ? Durations.TryParse(overTime.Groups["interval"].Value) : null;
-        return (type, named?.Window ?? interval);
+        TimeSpan? interval =
+            statistic == Statistic.Sum || standIn is { Translation: Translation.Rate }
+                ? Durations.TryParse(overTime.Groups["interval"].Value)
+                : null;
+        return (type, named?.Window ?? standIn?.Name.Window ?? interval);
     }
 
     public static Level LevelOf(NcVariable? vertical, IReadOnlyDictionary<string, int> indices)
@@ -83,13 +91,48 @@ internal static partial class NcIdentity
         return new("", $"{vertical.Name} {value:G6}");
     }
 
+    private static StandIn? StandInOf(
+        NcVariable data,
+        string name,
+        Level level,
+        Statistic statistic,
+        NcCoordinates coordinates,
+        VariableTable table
+    )
+    {
+        if (
+            data.StandardName is "precipitation_flux" or "lwe_precipitation_rate"
+            || name is "pr" or "prate" or "tprate" or "mtpr" or "avg_tprate" or "precipitation_surface"
+        )
+        {
+            return new(new(table["tp"]), "kg m-2 s-1", Translation.Rate);
+        }
+
+        // WeatherBench's levels are in hectopascals, and do not say so.
+        bool isBareLevel = coordinates[Coordinate.Vertical] is { Name: "level", Units: "" };
+        double hectopascals =
+            isBareLevel && double.TryParse(level.Text.Split(' ')[^1], CultureInfo.InvariantCulture, out double number)
+                ? number
+                : level.Hectopascals;
+        int[] codes = [.. data.Attributes.Numbers("Grib2_Parameter").Select(code => (int)code)];
+        Match ofThredds = ThreddsStatistic().Match(name);
+        return FieldNames.ByName(name, hectopascals, table)
+            ?? FieldNames.ByGribName(
+                name,
+                codes,
+                level,
+                ofThredds.Success ? StatisticOf(ofThredds.Groups[1].Value.ToLowerInvariant()) : statistic,
+                table
+            );
+    }
+
     private static Statistic StatisticOf(string method) =>
         method switch
         {
-            "sum" or "accum" => Statistic.Sum,
+            "sum" or "accum" or "accumulation" => Statistic.Sum,
             "maximum" or "max" => Statistic.Maximum,
             "minimum" or "min" => Statistic.Minimum,
-            "mean" or "avg" => Statistic.Average,
+            "mean" or "avg" or "average" => Statistic.Average,
             _ => Statistic.Instant,
         };
 
@@ -201,4 +244,7 @@ internal static partial class NcIdentity
         @"\b(?:time|step|forecast_period|valid_time): (?<method>\w+)(?: \(interval: (?<interval>[0-9.]+ \w+))?"
     )]
     private static partial Regex TimeMethod();
+
+    [GeneratedRegex("_(?:intervals|Hour|Minute)_([A-Za-z]+)")]
+    private static partial Regex ThreddsStatistic();
 }

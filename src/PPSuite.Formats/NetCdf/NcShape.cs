@@ -19,6 +19,7 @@ internal sealed class NcShape
         "ensemble_member",
         "ens",
         "ensemble",
+        "sample",
     ];
 
     private readonly NcVariable? _vertical;

@@ -12,10 +12,11 @@ internal sealed class NcTimes
     private readonly NcVariable? _period;
     private readonly NcVariable? _valid;
     private readonly NcVariable? _year;
+    private readonly NcVariable? _ranges;
     private readonly DateTime? _statedReference;
     private readonly Dictionary<NcVariable, DateTime?[]> _decoded = [];
 
-    public NcTimes(NcCoordinates coordinates, NcFile file)
+    public NcTimes(NcCoordinates coordinates, Dataset file)
     {
         NcVariable[] times =
         [
@@ -40,6 +41,11 @@ internal sealed class NcTimes
         bool hasReferenceAndPeriod = _reference is not null && _period is not null;
         _year = hasReferenceAndPeriod ? coordinates[Coordinate.HindcastYear] : null;
         _statedReference = StatedReference(file, _valid);
+        _ranges =
+            file.Find("stepRange") is { IsText: true } ranges
+            && ranges.Dimensions.All(dimension => _period?.Dimensions.Contains(dimension) == true)
+                ? ranges
+                : null;
         NcVariable?[] used = [_reference, _period, hasReferenceAndPeriod ? null : _valid, _year];
         Dimensions = [.. used.OfType<NcVariable>().SelectMany(variable => variable.Dimensions).Distinct()];
     }
@@ -50,7 +56,7 @@ internal sealed class NcTimes
         _period is not null || (_reference is not null && _valid is not null) || _statedReference is not null;
 
     /// <summary>Null where a time is missing.</summary>
-    public FieldTime? At(IReadOnlyDictionary<string, int> indices)
+    public FieldTime? At(IReadOnlyDictionary<string, int> indices, bool hasWindow)
     {
         if (_reference is null && _valid is null)
         {
@@ -74,7 +80,22 @@ internal sealed class NcTimes
             return null;
         }
 
-        return new(reference, lead.Value, Window(_period, indices) ?? Window(_valid, indices));
+        if (!hasWindow)
+        {
+            return new(reference, lead.Value);
+        }
+
+        if ((Bounds(_period, indices) ?? Bounds(_valid, indices)) is not var (window, untilEnd))
+        {
+            return new(
+                reference,
+                lead.Value,
+                _ranges is null ? null : LengthOf(_ranges.Texts()[_ranges.Offset(indices)])
+            );
+        }
+
+        // A window ends at its upper bound, wherever in it the time stamp lies.
+        return HasLeads ? new(reference, lead.Value + untilEnd, window) : new(reference + untilEnd, lead.Value, window);
     }
 
     /// <summary>A time that does not vary with the lead can only be the reference time.</summary>
@@ -86,7 +107,7 @@ internal sealed class NcTimes
     }
 
     /// <summary>WRF and wgrib2 give the reference time in an attribute.</summary>
-    private static DateTime? StatedReference(NcFile file, NcVariable? valid)
+    private static DateTime? StatedReference(Dataset file, NcVariable? valid)
     {
         DateTime? ofWrf = CfTime.OfText(file.Attributes["SIMULATION_START_DATE"])
             ?? CfTime.OfText(file.Attributes["START_DATE"]);
@@ -107,18 +128,49 @@ internal sealed class NcTimes
             _ => null,
         };
 
-    private static TimeSpan? Window(NcVariable? coordinate, IReadOnlyDictionary<string, int> indices)
+    /// <summary>The length of one of ecCodes' ranges of hours, such as 6-12. Null for any other text.</summary>
+    public static TimeSpan? LengthOf(string range) =>
+        range.Split('-') is [var from, var to]
+        && int.TryParse(from, out int start)
+        && int.TryParse(to, out int end)
+        && end >= start
+        && end < ushort.MaxValue
+            ? TimeSpan.FromHours(end - start)
+            : null;
+
+    /// <summary>The length of a value's window, and the time from its stamp to the window's end.</summary>
+    private static (TimeSpan Window, TimeSpan UntilEnd)? Bounds(
+        NcVariable? coordinate,
+        IReadOnlyDictionary<string, int> indices
+    )
     {
-        if (
-            coordinate?.File.Find(coordinate.Attributes["bounds"]) is not { IsNumeric: true } bounds
-            || bounds.Size != 2 * coordinate.Size
-        )
+        if (coordinate is not { IsNumeric: true })
         {
             return null;
         }
 
-        int at = 2 * coordinate.Offset(indices);
-        return CfTime.Length(coordinate, bounds.Values[at + 1] - bounds.Values[at]);
+        // The IRI Data Library gives a width about the stamp.
+        double stamp = coordinate.At(indices);
+        double width = coordinate.Attributes.Number("pointwidth") is > 0 and var stated ? stated : double.NaN;
+        double end = stamp + width / 2;
+        if (
+            coordinate.File.Find(coordinate.Attributes["bounds"]) is { IsNumeric: true } bounds
+            && bounds.Size == 2 * coordinate.Size
+        )
+        {
+            int at = 2 * coordinate.Offset(indices);
+            width = Math.Abs(bounds.Values[at + 1] - bounds.Values[at]);
+            end = Math.Max(bounds.Values[at], bounds.Values[at + 1]);
+        }
+
+        if (double.IsNaN(width) || CfTime.Length(coordinate, width) is not { } window)
+        {
+            return null;
+        }
+
+        // Bounds that do not hold their stamp are counted from another epoch, and give only the length.
+        bool holdsStamp = stamp <= end && stamp >= end - width;
+        return (window, holdsStamp ? CfTime.Length(coordinate, end - stamp) ?? TimeSpan.Zero : TimeSpan.Zero);
     }
 
     private TimeSpan? LeadAt(IReadOnlyDictionary<string, int> indices, DateTime? reference)

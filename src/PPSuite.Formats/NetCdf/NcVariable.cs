@@ -7,16 +7,8 @@ namespace PPSuite.Formats.NetCdf;
 /// <summary>A variable of a file to read. Values come masked and then unpacked.</summary>
 internal sealed class NcVariable
 {
-    private const long ValuesWorthCaching = 4_000_000;
-    private const int ChunksCached = 16;
-    private const int LeastCacheBytes = 16 << 20;
-    private const int UsualMostCacheBytes = 256 << 20;
-
-    // HDF5 asks for a prime.
-    private const int CacheSlots = 10_007;
-    private const int Chunked = 0;
-
-    private readonly int _id;
+    private readonly IStoredArray _stored;
+    private readonly NcDimension? _alongLetters;
     private readonly int _type;
     private readonly double _factor;
     private readonly double _offset;
@@ -25,18 +17,24 @@ internal sealed class NcVariable
     private readonly double _unsignedSpan;
     private readonly double[] _marks;
     private double[]? _all;
-    private int _cachedOpening;
 
-    public NcVariable(NcFile file, int id, string name, int type, NcDimension[] dimensions, NcAttributes attributes)
+    public NcVariable(
+        Dataset file,
+        IStoredArray stored,
+        string name,
+        int type,
+        NcDimension[] dimensions,
+        NcAttributes attributes
+    )
     {
         File = file;
-        _id = id;
+        _stored = stored;
         Name = name;
         _type = type;
         Attributes = attributes;
         bool isCharacters = type == NcLibrary.Char && dimensions.Length > 0;
         Dimensions = isCharacters ? dimensions[..^1] : dimensions;
-        TextLength = isCharacters ? dimensions[^1].Length : 1;
+        _alongLetters = isCharacters ? dimensions[^1] : null;
         _factor = attributes.Number("scale_factor") ?? 1;
         _offset = attributes.Number("add_offset") ?? 0;
         _unsignedSpan =
@@ -54,16 +52,23 @@ internal sealed class NcVariable
         // A range that is not in whole numbers on a packed variable was meant for the unpacked values; many files get
         // this wrong, so it is not used.
         bool isPackedInWholeNumbers = IsPacked && type is not (NcLibrary.Float or NcLibrary.Double);
-        bool usesRange = !isPackedInWholeNumbers && _unsignedSpan == 0;
+        bool usesRange = !isPackedInWholeNumbers && _unsignedSpan == 0 && !IsOwnAxis;
         _least = double.MinValue;
         _most = double.MaxValue;
         if (usesRange)
         {
             (_least, _most) = ValidRange(attributes);
         }
+
+        if (CoordinateKinds.ByUnits(Units) is not null)
+        {
+            // Files state ranges that their own positions exceed.
+            _least = Math.Min(_least, -360);
+            _most = Math.Max(_most, 360);
+        }
     }
 
-    public NcFile File { get; }
+    public Dataset File { get; }
 
     public string Name { get; }
 
@@ -84,9 +89,11 @@ internal sealed class NcVariable
 
     public long Size => (long)Math.Min(NcDimension.SizeOf(Dimensions), 1e18);
 
+    private bool IsOwnAxis => Dimensions is [var only] && only.Name == Name;
+
     private bool IsPacked => _factor != 1 || _offset != 0;
 
-    private int TextLength { get; }
+    private int TextLength => _alongLetters?.Length ?? 1;
 
     /// <summary>All values, kept for the next call.</summary>
     public double[] Values =>
@@ -118,30 +125,28 @@ internal sealed class NcVariable
             ];
         }
 
-        lock (NcLibrary.Gate)
+        if (_type == NcLibrary.String)
         {
-            if (_type == NcLibrary.String)
-            {
-                var pointers = new nint[Allowed(Size)];
-                File.Check(NcLibrary.nc_get_var_string(File.Id, _id, pointers));
-                return NcFile.TakeStrings(pointers);
-            }
-
-            var bytes = new byte[Allowed(Size * TextLength)];
-            File.Check(NcLibrary.nc_get_var_text(File.Id, _id, bytes));
-            return
-            [
-                .. Enumerable.Range(0, (int)Size).Select(i => NcFile.Decode(bytes.AsSpan(i * TextLength, TextLength))),
-            ];
+            return _stored.Strings(Allowed(Size));
         }
+
+        byte[] letters = Letters();
+        return
+        [
+            .. Enumerable.Range(0, (int)Size).Select(i => NcFile.Decode(letters.AsSpan(i * TextLength, TextLength))),
+        ];
     }
+
+    public bool IsLettersAlong(NcDimension dimension) => Dimensions.Length == 0 && _alongLetters == dimension;
+
+    public byte[] Letters() => _stored.Letters(Allowed(Size * TextLength));
 
     public double[] ReadDoubles(long[] start, long[] count)
     {
         var values = new double[Allowed(count.Aggregate(1.0, (size, length) => size * length))];
-        lock (NcLibrary.Gate)
+        if (values.Length > 0)
         {
-            File.Check(values.Length == 0 ? 0 : NcLibrary.nc_get_vara_double(Prepared(), _id, start, count, values));
+            _stored.Read(start, count, values);
         }
 
         foreach (ref double value in values.AsSpan())
@@ -160,10 +165,7 @@ internal sealed class NcVariable
             return;
         }
 
-        lock (NcLibrary.Gate)
-        {
-            File.Check(NcLibrary.nc_get_vara_float(Prepared(), _id, start, count, into));
-        }
+        _stored.Read(start, count, into);
 
         if (IsPacked || _marks.Length > 0 || _least > double.MinValue || _most < double.MaxValue)
         {
@@ -241,29 +243,5 @@ internal sealed class NcVariable
         }
 
         return (int)size;
-    }
-
-    /// <summary>
-    /// Makes room for large compressed chunks, which would otherwise be unpacked again for every read.
-    /// </summary>
-    private int Prepared()
-    {
-        int id = File.Id;
-        var chunks = new long[Dimensions.Length + 1];
-        if (
-            _cachedOpening != File.Openings
-            && Size > ValuesWorthCaching
-            && NcLibrary.nc_inq_var_chunking(id, _id, out int storage, chunks) == 0
-            && storage == Chunked
-        )
-        {
-            double bytes = sizeof(float) * chunks[..^1].Aggregate(1.0, (size, length) => size * length);
-            long room = (long)
-                Math.Clamp(ChunksCached * bytes, LeastCacheBytes, Math.Max(UsualMostCacheBytes, 2 * bytes));
-            File.Check(NcLibrary.nc_set_var_chunk_cache(id, _id, room, CacheSlots, preemption: 0.75f));
-        }
-
-        _cachedOpening = File.Openings;
-        return id;
     }
 }

@@ -27,7 +27,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
                 .. layout.Attributes.Select(attribute => (attribute.Name, (object)attribute.Value)),
             ]
         );
-        int[] times = WriteTimes();
+        int[] times = layout.IsByValidTime ? WriteValidTimes() : WriteTimes();
         var axes = new int[layout.Parts.Count][];
         foreach ((int index, ProductPart part) in layout.Parts.Index())
         {
@@ -36,7 +36,10 @@ internal sealed class NetCdfProductWriter : IProductWriter
 
         NcPlace place = NcPlace.Write(_file, layout.Geometry);
         _space = place.Shape;
-        string coordinates = $"{place.Coordinates} {WriteLevel()}".Trim();
+
+        // CDO takes one vertical axis, which is that of the members, percentiles or thresholds.
+        string? level = layout.IsByValidTime && layout.Type.Level.Kind != Level.Pressure ? null : WriteLevel();
+        string coordinates = $"{place.Coordinates} {level}".Trim();
         (string, object?)[] location =
         [
             ("coordinates", coordinates == "" ? null : coordinates),
@@ -48,7 +51,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
             _variables[index] = _file.Data(
                 layout.Name + part.Suffix,
                 [.. times, .. axes[index], .. place.Dimensions],
-                ChunksOf(part),
+                ChunksOf(part)[FirstAxis..],
                 [.. Meaning(part), .. location]
             );
         }
@@ -59,7 +62,8 @@ internal sealed class NetCdfProductWriter : IProductWriter
         foreach ((int index, ProductPart part) in _layout.Parts.Index())
         {
             long[] count = part.HasAxis ? [1, 1, part.Labels.Length, .. _space] : [1, 1, .. _space];
-            _file.Put(_variables[index], [cycle, lead, .. new long[count.Length - 2]], count, parts[index]);
+            long[] start = [cycle, lead, .. new long[count.Length - 2]];
+            _file.Put(_variables[index], start[FirstAxis..], count[FirstAxis..], parts[index]);
         }
     }
 
@@ -68,6 +72,9 @@ internal sealed class NetCdfProductWriter : IProductWriter
     public void Finish() => _file.Close();
 
     public void Dispose() => _file.Dispose();
+
+    /// <summary>By valid time there is no axis of cycles.</summary>
+    private int FirstAxis => _layout.IsByValidTime ? 1 : 0;
 
     private string? StandardName =>
         _layout.Type.Variable?.StandardName is "lwe_thickness_of_precipitation_amount" && _layout.Units == "kg m-2"
@@ -116,6 +123,39 @@ internal sealed class NetCdfProductWriter : IProductWriter
         long leads = Math.Clamp(ValuesInChunk / size, 1, _layout.Leads.Count);
         long cycles = Math.Clamp(ValuesInChunk / (size * _layout.Leads.Count), 1, _layout.Cycles.Count);
         return part.HasAxis ? [cycles, leads, layers, .. _space] : [cycles, leads, .. _space];
+    }
+
+    private int[] WriteValidTimes()
+    {
+        bool hasWindows = _layout.Windows.All(window => window is not null);
+        double[] ends = [.. _layout.Leads.Select(lead => NcWriter.Seconds(_layout.Cycles[0] + lead))];
+        int time = _file.Coordinate(
+            "time",
+            ends,
+            [
+                ("standard_name", "time"),
+                ("axis", "T"),
+                ("bounds", hasWindows ? "time_bnds" : null),
+                .. NcWriter.TimeUnits,
+            ]
+        );
+        _file.Constant(
+            "forecast_reference_time",
+            [],
+            [NcWriter.Seconds(_layout.Cycles[0])],
+            [("standard_name", "forecast_reference_time"), .. NcWriter.TimeUnits]
+        );
+        if (hasWindows)
+        {
+            double[] bounds =
+            [
+                .. ends.Zip(_layout.Windows)
+                    .SelectMany(each => new[] { each.First - each.Second!.Value.TotalSeconds, each.First }),
+            ];
+            _file.Constant("time_bnds", [time, _file.Dimension("bnds", 2)], bounds, []);
+        }
+
+        return [time];
     }
 
     private int? Axis(ProductPart part) =>
@@ -183,7 +223,8 @@ internal sealed class NetCdfProductWriter : IProductWriter
             Role.Spread => "realization: standard_deviation",
             _ => null,
         };
-        string methods = $"{(overTime is null ? "" : $"forecast_period: {overTime}")} {overMembers}".Trim();
+        string methods =
+            $"{(overTime is null ? "" : $"{(_layout.IsByValidTime ? "time" : "forecast_period")}: {overTime}")} {overMembers}".Trim();
         return
         [
             ("standard_name", part.IsDimensionless ? null : StandardName),

@@ -2,19 +2,22 @@ using System.Numerics.Tensors;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Producers;
 using PPSuite.Formats.Settings;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.NetCdf;
 
 /// <summary>Indexes the data variables of a NetCDF file as fields.</summary>
-internal sealed class NetCdfReader(InputFile input, ReadOptions options) : IDisposable
+internal sealed class NetCdfReader(Dataset file, ReadOptions options) : IDisposable
 {
-    // WRF's vertical dimensions have no coordinate variables.
+    private readonly Dictionary<string, Geometry> _geometries = [];
+    private readonly List<NcBlocks> _blocks = [];
+
     public IReadOnlyList<Field> Read()
     {
         Dictionary<NcVariable, Coordinate> kinds = KindsOfVariables();
-        HashSet<string> auxiliary = [.. _file.Variables.SelectMany(NamesOfCoordinates)];
+        HashSet<string> auxiliary = [.. file.Variables.SelectMany(NamesOfCoordinates)];
         List<Field> fields = [];
         foreach ((NcVariable variable, Coordinate kind) in kinds)
         {
@@ -31,20 +34,16 @@ internal sealed class NetCdfReader(InputFile input, ReadOptions options) : IDisp
 
         if (fields.Count == 0)
         {
-            string groups = _file.HasGroups ? " (groups are not read)" : "";
+            string groups = file.HasGroups ? " (groups are not read)" : "";
             throw new InputException(
-                $"{input.Name}: no variable has data on a grid or at stations{groups}. "
-                    + $"Found: {Text.Some(_file.Variables.Select(variable => variable.Name))}. "
+                $"{file.Name}: no variable has data on a grid or at stations{groups}. "
+                    + $"Found: {Text.Some(file.Variables.Select(variable => variable.Name))}. "
                     + "Fields need latitude and longitude, a grid mapping, or station ids."
             );
         }
 
         return [.. fields, .. WrfPrecipitation(fields)];
     }
-
-    private readonly NcFile _file = new(input);
-    private readonly Dictionary<string, Geometry> _geometries = [];
-    private readonly List<NcBlocks> _blocks = [];
 
     public void Dispose()
     {
@@ -53,24 +52,38 @@ internal sealed class NetCdfReader(InputFile input, ReadOptions options) : IDisp
             blocks.Dispose();
         }
 
-        _file.Dispose();
+        file.Dispose();
     }
 
-    /// <summary>Every combination of indices along some dimensions. The one dictionary is reused.</summary>
+    /// <summary>The variables that it names as its coordinates or dimensions.</summary>
     private static IEnumerable<string> NamesOfCoordinates(NcVariable variable) =>
         variable.Attributes["coordinates"].Split(' ').Concat(variable.Dimensions.Select(dimension => dimension.Name));
 
+    /// <summary>
+    /// MET Norway's names say that a sum is a run total, and cfgrib may keep the range of a single step.
+    /// </summary>
+    private static TimeSpan? WindowInAttributes(NcVariable data, FieldTime time, bool isForecastSum)
+    {
+        if (isForecastSum && data.Name.EndsWith("_acc", StringComparison.Ordinal))
+        {
+            return time.Lead;
+        }
+
+        string range = data.Attributes["GRIB_stepRange"];
+        return range.EndsWith($"-{Text.Hours(time.Lead)}", StringComparison.Ordinal) ? NcTimes.LengthOf(range) : null;
+    }
+
     private Dictionary<NcVariable, Coordinate> KindsOfVariables()
     {
-        HashSet<string> bounds = [.. _file.Variables.Select(variable => variable.Attributes["bounds"])];
-        return _file
+        HashSet<string> bounds = [.. file.Variables.Select(variable => variable.Attributes["bounds"])];
+        return file
             .Variables.Where(variable => !bounds.Contains(variable.Name) && (variable.IsNumeric || variable.IsText))
             .ToDictionary(variable => variable, CoordinateKinds.Of);
     }
 
     private List<Field> FieldsOf(NcVariable data, NcCoordinates coordinates)
     {
-        var times = new NcTimes(coordinates, _file);
+        var times = new NcTimes(coordinates, file);
         if (new NcGeometry(data, coordinates, _geometries).Find(times.Dimensions) is not { } space)
         {
             return [];
@@ -90,27 +103,31 @@ internal sealed class NetCdfReader(InputFile input, ReadOptions options) : IDisp
                 options.Variables
             );
             type = type with { Problem = shape.Problem };
+            bool hasWindow =
+                type.Statistic != Statistic.Instant
+                || type.StandIn?.Name.Variable.Statistic is not (null or Statistic.Instant);
+            FieldType asRunTotal = type with { IsTakenForRunTotal = true };
             foreach (Dictionary<string, int> at in shape.EachTime(level))
             {
-                if (times.At(at) is not { } time)
+                if (times.At(at, hasWindow) is not { } time)
                 {
                     continue;
                 }
 
-                // A forecast's sum with no stated window runs from the reference time.
-                bool isRunTotal =
+                bool isSum =
                     type.Statistic == Statistic.Sum
-                    && times.HasLeads
-                    && time.Lead > TimeSpan.Zero
-                    && options.SumWindow is null;
-                TimeSpan? window = time.Window ?? namedWindow ?? (isRunTotal ? time.Lead : null);
+                    || type.StandIn is { Translation: Translation.Renamed, Name.Variable.Statistic: Statistic.Sum };
+                bool isForecastSum = isSum && times.HasLeads && time.Lead > TimeSpan.Zero;
+                TimeSpan? stated = time.Window ?? namedWindow ?? WindowInAttributes(data, time, isForecastSum);
+                bool isTakenForRunTotal = isForecastSum && stated is null && options.SumWindow is null;
+                TimeSpan? window = isTakenForRunTotal ? time.Lead : stated;
                 int[] indices = [.. data.Dimensions.Select(dimension => at.GetValueOrDefault(dimension.Name))];
                 fields.Add(
                     new NcField(
-                        type,
+                        isTakenForRunTotal ? asRunTotal : type,
                         time with
                         {
-                            Window = type.Statistic == Statistic.Instant ? null : window,
+                            Window = hasWindow ? window : null,
                         },
                         space.At(at),
                         shape.Labels,
@@ -127,7 +144,7 @@ internal sealed class NetCdfReader(InputFile input, ReadOptions options) : IDisp
     /// <summary>WRF splits precipitation by scheme, and may count full buckets apart.</summary>
     private IEnumerable<Field> WrfPrecipitation(List<Field> fields)
     {
-        double bucket = Math.Max(_file.Attributes.Number("BUCKET_MM") ?? 0, 0);
+        double bucket = Math.Max(file.Attributes.Number("BUCKET_MM") ?? 0, 0);
         var type = new FieldType(
             "tp",
             "RAINC + RAINSH + RAINNC",

@@ -24,6 +24,11 @@ internal sealed class StationReports
     /// <summary>The variables that the files have, including those that were not read.</summary>
     public SortedSet<string> Seen { get; } = new(StringComparer.Ordinal);
 
+    public List<ColumnReading> Readings { get; } = [];
+
+    /// <summary>The headers of the columns that are of no known variable.</summary>
+    public SortedSet<string> Unused { get; } = new(StringComparer.Ordinal);
+
     /// <summary>True for a report in the last quarter of an hour, or on the hour itself, as routine ones are.</summary>
     public static bool IsOnTheHour(DateTime time) => time.Minute is >= 45 or 0;
 

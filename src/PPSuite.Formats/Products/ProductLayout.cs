@@ -41,5 +41,11 @@ internal sealed record ProductLayout
 
     public Marks Marks { get; init; }
 
+    /// <summary>The size of the ensemble that the product was made from.</summary>
+    public int InputMembers { get; init; } = 1;
+
+    /// <summary>For one cycle in NetCDF: a single axis of valid times, which CDO, ncview and QGIS expect.</summary>
+    public bool IsByValidTime { get; init; }
+
     public IReadOnlyList<(string Name, string Value)> Attributes { get; init; } = [];
 }

@@ -22,7 +22,7 @@ internal sealed record ReadOptions(IReporter Reporter)
     /// <summary>The true units of variables, by name. The empty name stands for the main variable.</summary>
     public IReadOnlyDictionary<string, string> Units { get; init; } = new Dictionary<string, string>();
 
-    /// <summary>What sums cover where a file does not say: "run", "day", or a length such as "1h".</summary>
+    /// <summary>What sums cover where a file does not say. See <see cref="SumWindows"/>.</summary>
     public string? SumWindow { get; init; }
 
     /// <summary>Table headers by role: station, time, a variable's name and so on.</summary>
@@ -49,7 +49,14 @@ internal sealed record ReadOptions(IReporter Reporter)
     /// </summary>
     public List<string>? Doubts { get; init; }
 
-    public static bool IsSumWindow(string text) => text is "run" or "day" || Durations.TryParse(text) is not null;
+    /// <summary>Where the days end of a table that has only dates.</summary>
+    public DayEnd? DayEnds { get; init; }
+
+    /// <summary>
+    /// True for forecast tables and station lists. The options for tables may be meant for the observations, so they
+    /// settle only what such a file leaves open.
+    /// </summary>
+    public bool AreHints { get; init; }
 
     public string? UnitsOf(string variable) =>
         Units.GetValueOrDefault(variable) ?? (variable == Variable ? Units.GetValueOrDefault("") : null);

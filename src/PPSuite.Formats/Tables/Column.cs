@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using PPSuite.Formats.Files;
 
 namespace PPSuite.Formats.Tables;
 
@@ -9,10 +10,8 @@ internal sealed partial record Column(int Index, string Header, string Name, str
     {
         Match match = Bracketed().Match(header);
         string name = (match.Success ? match.Groups[1].Value : header).TrimStart('#', ' ');
-        return new(index, header, name, KeyOf(name), match.Success ? match.Groups[2].Value.Trim() : null);
+        return new(index, header, name, Text.Key(name), match.Success ? match.Groups[2].Value.Trim() : null);
     }
-
-    public static string KeyOf(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
     /// <summary>
     /// The ways to read it as a name and units, as in temp_c or "wind speed in km/h". The header as it stands comes

@@ -1,78 +1,114 @@
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Producers;
 using PPSuite.Formats.Settings;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.Tables;
 
-/// <summary>The variable that a header names, and the units that the header states or implies.</summary>
-internal sealed record Meaning(string Name, VariableName? Known, string? Units);
+/// <summary>The variable that a header names, and the units that are stated for it.</summary>
+internal sealed record Meaning(string Name, VariableName? Known, string? Units)
+{
+    /// <summary>What its producer is known to mean by it.</summary>
+    public ColumnRule? Rule { get; init; }
+
+    /// <summary>True once a value was seen to be written with decimals.</summary>
+    public bool HasDecimals { get; init; }
+
+    public Meaning Over(TimeSpan window)
+    {
+        VariableName name = Known! with { Window = window };
+        return this with { Name = name.ToString(), Known = name };
+    }
+}
 
 internal static class ColumnMeanings
 {
     private const double LeastHectopascals = 50;
 
-    // Headers that also fix a time window: the Iowa Environmental Mesonet's, NOAA's and DWD's.
-    private static readonly Dictionary<string, (string Name, string? Units)> Windowed = new()
+    public static Meaning Of(Column column, Table table) => AllOf(column, table)[0];
+
+    /// <summary>A cell that packs several values has a meaning for each.</summary>
+    public static Meaning[] AllOf(Column column, Table table)
     {
-        ["p01i"] = ("tp1", "in"),
-        ["p01m"] = ("tp1", "mm"),
-        ["precipin"] = ("tp1", "in"),
-        ["pcp3hrin"] = ("tp3", "in"),
-        ["pcp6hrin"] = ("tp6", "in"),
-        ["pcp24hrin"] = ("tp24", "in"),
-        ["r1"] = ("tp1", "mm"),
-        ["rws10"] = ("tp10min", "mm"),
-        ["precipitationamountlasthour"] = ("tp1", null),
-        ["precipitationamountlast3hours"] = ("tp3", null),
-        ["precipitationamountlast6hours"] = ("tp6", null),
-        ["precipitationlast12hours"] = ("tp12", null),
-        ["precipitationamountlast24hours"] = ("tp24", null),
-        ["maximumtemperaturelast12hours2metersaboveground"] = ("tmax12", null),
-        ["minimumtemperaturelast12hours2metersaboveground"] = ("tmin12", null),
-    };
+        ColumnRule[] rules = [.. table.Producer?.Columns.Where(rule => rule.Keys.Contains(column.Key)) ?? []];
+        Meaning[] meanings =
+            rules.Length > 0 ? [.. rules.Select(rule => ByRule(column, rule, table))] : [ByHeader(column, table)];
+        if (AsChosen(column, meanings, table.Options) is { } chosen)
+        {
+            return [WithNotedUnits(chosen, column, table)];
+        }
 
-    /// <summary>True for a column of running totals since the last routine report.</summary>
-    public static bool IsRunningHourlySum(Column column) => column.Key is "p01i" or "p01m" or "precipin";
+        // Where the user has chosen another column for a variable, this one is not it.
+        Meaning[] left =
+        [
+            .. meanings.Where(meaning => meaning.Known is not null && !table.Options.Columns.ContainsKey(meaning.Name)),
+        ];
+        return left.Length == 0
+            ? [Unknown(column)]
+            : [.. left.Select(meaning => WithNotedUnits(meaning, column, table))];
+    }
 
-    public static Meaning Of(Column column, ReadOptions options, Table? table = null)
+    private static Meaning Unknown(Column column) => new(column.Name, null, column.Units);
+
+    private static Meaning? AsChosen(Column column, Meaning[] usual, ReadOptions options)
     {
         foreach ((string name, string header) in options.Columns)
         {
             if (header == column.Header || Column.Of(0, header).Key == column.Key)
             {
                 VariableName? named = options.Variables.Parse(name);
-                return new(
-                    named?.ToString() ?? name,
-                    named,
-                    column.Readings().Select(reading => reading.Units).FirstOrDefault(units => units is not null)
-                );
+                string? units = column
+                    .Readings()
+                    .Select(reading => reading.Units)
+                    .FirstOrDefault(units => units is not null);
+                ColumnRule? rule = usual.FirstOrDefault(meaning => meaning.Known?.Variable == named?.Variable)?.Rule;
+                return new(named?.ToString() ?? name, named, units) { Rule = rule };
             }
         }
 
-        foreach ((string name, string? units) in column.Readings())
-        {
-            if (Find(name, options.Variables) is var (known, implied) && !options.Columns.ContainsKey(known.ToString()))
-            {
-                // The Mesonet gives gusts in the units of its sknt column, and says so nowhere in the file.
-                bool isMesonetGust = column.Key == "gust" && table?.Find("", "valid") is not null;
-                return new(known.ToString(), known, units ?? implied ?? (isMesonetGust ? "kt" : null));
-            }
-        }
-
-        return new(column.Name, null, column.Units);
+        return null;
     }
 
-    /// <summary>
-    /// The way from a column's values to the units in which they are held. Without stated units, only one may be
-    /// plausible.
-    /// </summary>
-    private static (VariableName Name, string? ImpliedUnits)? Find(string name, VariableTable table)
+    private static Meaning WithNotedUnits(Meaning meaning, Column column, Table table)
     {
-        string key = Column.KeyOf(name);
-        if (Windowed.TryGetValue(key, out (string Name, string? Units) windowed))
+        if (meaning is not { Units: null, Known.Variable: var variable } || table.Notes.Count == 0)
         {
-            return (table.Parse(windowed.Name)!, windowed.Units);
+            return meaning;
         }
 
+        return meaning with
+        {
+            Units = NoteUnits.Of(column, variable.Units, table.Notes),
+        };
+    }
+
+    private static Meaning ByRule(Column column, ColumnRule rule, Table table)
+    {
+        VariableName? known = rule.Variable is null ? null : table.Options.Variables.Parse(rule.Variable);
+        return known is null ? Unknown(column) : new(known.ToString(), known, column.Units) { Rule = rule };
+    }
+
+    private static Meaning ByHeader(Column column, Table table)
+    {
+        foreach ((string name, string? units) in column.Readings())
+        {
+            if (ProducerTable.RuleOf(Text.Key(name)) is { } rule)
+            {
+                return ByRule(column with { Units = units }, rule, table);
+            }
+
+            bool hasOwnWords = table.Producer is { IsOpen: false };
+            if (!hasOwnWords && Find(name, table.Options.Variables) is var (known, implied))
+            {
+                return new(known.ToString(), known, units ?? implied);
+            }
+        }
+
+        return Unknown(column);
+    }
+
+    private static (VariableName Name, string? ImpliedUnits)? Find(string name, VariableTable table)
+    {
         // In a table T2 is more likely a second thermometer than 2 hPa.
         VariableName? parsed = table.Parse(name) ?? table.Parse(name.Replace(' ', '_'));
         if (parsed is not (null or { Variable.IsOnPressure: true, Hectopascals: < LeastHectopascals }))
@@ -80,12 +116,13 @@ internal static class ColumnMeanings
             return (parsed, null);
         }
 
+        string key = Text.Key(name);
         foreach (Variable variable in table.All.Where(variable => !variable.IsOnPressure))
         {
             string[] headers = [.. variable.Columns, variable.StandardName ?? variable.Name, variable.Title];
             foreach (string[] nameAndUnits in headers.Select(header => header.Split('=')))
             {
-                if (Column.KeyOf(nameAndUnits[0]) == key)
+                if (Text.Key(nameAndUnits[0]) == key)
                 {
                     return (new(variable), nameAndUnits.ElementAtOrDefault(1));
                 }

@@ -31,26 +31,42 @@ internal sealed class ColumnUnits
     }
 
     /// <summary>
-    /// The way from a column's values to the units in which they are held. Without stated units, only one may be
+    /// The user's word counts first, then the file's, then the producer's habit. Without any, only one may be
     /// plausible.
     /// </summary>
-    public static (Conversion Conversion, string Units) Resolve(
-        Meaning meaning,
-        IEnumerable<double> values,
-        string place,
-        ReadOptions options
-    )
+    public static SettledUnits Resolve(Meaning meaning, IEnumerable<double> values, string place, ReadOptions options)
     {
-        string? stated = options.UnitsOf(meaning.Name) ?? meaning.Units;
+        string? given = options.UnitsOf(meaning.Name)
+            ?? (meaning.Known is { } name ? options.UnitsOf(name.Variable.Name) : null);
+        string? stated = given ?? meaning.Units;
         if (meaning.Known?.Variable is not { } variable)
         {
             return stated is null
-                ? (Conversion.None, "1")
-                : (Units.Between(stated, Units.Held(stated))!.Value, Units.Held(stated));
+                ? new(Conversion.None, "1", "none")
+                : new(Units.Between(stated, Units.Held(stated))!.Value, Units.Held(stated), stated);
         }
 
         var column = new ColumnUnits(meaning.Name, variable, values, place);
-        return (column.Checked(stated ?? column.Guess()), variable.Units);
+        if (meaning.Rule is { Units: { } usual } rule && (!rule.IsWhole || !meaning.HasDecimals))
+        {
+            stated ??= usual;
+        }
+
+        if (stated is not null)
+        {
+            return new(column.Checked(stated), variable.Units, stated);
+        }
+
+        string guess = column.Guess();
+        if (column._values.Length > 0)
+        {
+            options.Reporter.Warn(
+                $"{place}: the units are not stated. It is taken for {variable.Title} in {guess}, "
+                    + $"a guess from values such as {column._values[0]}. {column._cure}"
+            );
+        }
+
+        return new(column.Checked(guess), variable.Units, $"{guess}, guessed");
     }
 
     private double PlausibleShare(Conversion conversion) =>

@@ -37,18 +37,17 @@ internal sealed partial class NumberReader(Table table, ReadOptions options)
         StringComparer.OrdinalIgnoreCase
     );
 
-    private readonly Lazy<char?> _decimalMark = new(() => options.DecimalMark ?? Evidence(table));
+    private readonly Lazy<char?> _decimalMark = new(() =>
+        options.AreHints ? Evidence(table) ?? options.DecimalMark : options.DecimalMark ?? Evidence(table)
+    );
 
     public static bool IsMissing(string cell) => Marks.Contains(cell) || cell.AsSpan().Trim("-–—/*. ").IsEmpty;
 
     /// <summary>NaN for a missing-value mark in words.</summary>
-    public double Read(Row row, Column column) =>
-        TryRead(row, column, row[column])
-        ?? throw table.Fault(
-            row,
-            column,
-            $"{Text.Quote(row[column])} is not a number. Correct it, or leave the cell empty."
-        );
+    public double Read(Row row, Column column) => TryRead(row, column, row[column]) ?? throw NotANumber(row, column);
+
+    public InputException NotANumber(Row row, Column column) =>
+        table.Fault(row, column, $"{Text.Quote(row[column])} is not a number. Correct it, or leave the cell empty.");
 
     public double? TryRead(Row row, Column column, string cell)
     {
@@ -118,7 +117,11 @@ internal sealed partial class NumberReader(Table table, ReadOptions options)
     private char Settle(Row row, Column column, string text)
     {
         bool hasDot = text.Contains('.');
-        if (options.DecimalMark is null && hasDot && table.Delimiter == ',')
+        if (
+            (options.DecimalMark is null || options.AreHints || table.File.IsTranscript)
+            && hasDot
+            && table.Delimiter == ','
+        )
         {
             return '.';
         }

@@ -1,6 +1,7 @@
 using System.Text;
 using nietras.SeparatedValues;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Producers;
 using PPSuite.Formats.Settings;
 using PPSuite.Formats.Variables;
 
@@ -24,34 +25,46 @@ internal sealed class Table
     private const string Delimiters = ",;\t| ";
 
     private readonly int _headerLine;
-    private readonly ReadOptions _options;
+    private readonly Lazy<Producer?> _producer;
     private int _unitsLine;
 
-    private Table(TextFile file, ReadOptions options, char delimiter, int headerLine, string[] headers)
+    private Table(TextFile file, ReadOptions options, char delimiter, string[] notes, string[] headers)
     {
         File = file;
-        _options = options;
+
         Delimiter = delimiter;
-        _headerLine = headerLine;
+        Notes = notes;
+        _headerLine = notes.Length + 1;
         Columns = [.. headers.Select((header, index) => Column.Of(index, header))];
+        Options = options.AreHints ? WithOwnColumns(options) : options;
+        _producer = new(() => ProducerTable.Recognise(Columns.Select(column => column.Key).ToHashSet(), notes));
     }
 
     public TextFile File { get; }
 
     public char Delimiter { get; }
 
+    /// <summary>The options as they apply to this table.</summary>
+    public ReadOptions Options { get; }
+
+    /// <summary>The lines above the header.</summary>
+    public IReadOnlyList<string> Notes { get; }
+
+    public Producer? Producer => _producer.Value;
+
     public Column[] Columns { get; private set; }
 
     /// <summary>Null where none of the first lines passes for a header.</summary>
     public static Table? Open(TextFile file, ReadOptions options, Func<Table, bool> isHeader)
     {
-        foreach ((int index, string line) in file.Lines().Take(LinesBeforeHeader).Index())
+        string[] lines = [.. file.Lines().Take(LinesBeforeHeader)];
+        foreach ((int index, string line) in lines.Index())
         {
             // Blanks are the last resort. Of other delimiters, the one that gives most columns is taken.
             Table? table = Delimiters
                 .Where(line.Contains)
-                .Select(delimiter => new Table(file, options, delimiter, index + 1, Split(line, delimiter)))
-                .Where(isHeader)
+                .Select(delimiter => new Table(file, options, delimiter, lines[..index], Split(line, delimiter)))
+                .Where(candidate => !candidate.HasDates && isHeader(candidate))
                 .OrderBy(candidate => candidate.Delimiter == Blanks)
                 .ThenByDescending(candidate => candidate.Columns.Length)
                 .FirstOrDefault();
@@ -68,21 +81,24 @@ internal sealed class Table
     }
 
     /// <summary>
-    /// The column that <c>--column</c> names for a role, or else the first with one of the usual keys.
+    /// The column that <c>--column</c> or the producer names for a role, or else the first with one of the usual keys.
     /// </summary>
     public Column? Find(string role, params string[] keys)
     {
-        if (_options.Columns.TryGetValue(role, out string? header))
+        if (Options.Columns.TryGetValue(role, out string? header))
         {
-            return Columns.FirstOrDefault(column => column.Header == header) ?? WithKey(Column.Of(0, header).Key);
+            return Named(header);
         }
 
-        return keys.Select(WithKey).FirstOrDefault(column => column is not null);
+        IEnumerable<string> ofProducer = Producer?.HeadersOf(role).Select(Text.Key) ?? [];
+        return ofProducer.Concat(keys).Select(WithKey).FirstOrDefault(column => column is not null);
     }
 
     public InputException Fault(Row row, Column? column, string problem) =>
         new(
-            $"{File.Name}, line {row.Line}{(column is null ? "" : $", column {Text.Quote(column.Header)}")}: {problem}"
+            $"{File.Name}, line "
+                + $"{row.Line - File.AddedLines}{(column is null ? "" : $", column {Text.Quote(column.Header)}")}: "
+                + $"{problem}"
         );
 
     public string Id(Row row, Column column)
@@ -143,6 +159,10 @@ internal sealed class Table
         }
     }
 
+    /// <summary>Without those that a producer puts between the header and its data.</summary>
+    public IEnumerable<Row> DataRows() =>
+        Producer?.SkipsRowsOf is { } word ? Rows().Where(row => row.Cells[0] != word) : Rows();
+
     private static string[] Split(string line, char delimiter)
     {
         if (delimiter == Blanks)
@@ -150,11 +170,11 @@ internal sealed class Table
             return line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
         }
 
-        using SepReader reader = Options(delimiter).FromText(line);
+        using SepReader reader = ReaderOptions(delimiter).FromText(line);
         return reader.MoveNext() ? CellsOf(reader) : [];
     }
 
-    private static SepReaderOptions Options(char delimiter) =>
+    private static SepReaderOptions ReaderOptions(char delimiter) =>
         new Sep(delimiter).Reader(options => options with { HasHeader = false, DisableColCountCheck = true });
 
     private static string[] CellsOf(SepReader reader)
@@ -178,6 +198,18 @@ internal sealed class Table
         string text = cell.Trim('[', ']', '(', ')');
         return Units.IsKnown(text) && text is not ("1" or "M") ? text : null;
     }
+
+    /// <summary>A note such as "Time interval: from 01/31/2024" is no header.</summary>
+    private bool HasDates => Delimiter == Blanks && Columns.Any(column => TimeText.Date(column.Header).Success);
+
+    private Column? Named(string header) =>
+        Columns.FirstOrDefault(column => column.Header == header) ?? WithKey(Column.Of(0, header).Key);
+
+    private ReadOptions WithOwnColumns(ReadOptions options) =>
+        options with
+        {
+            Columns = options.Columns.Where(pair => Named(pair.Value) is not null).ToDictionary(),
+        };
 
     private Column? WithKey(string key) => Columns.FirstOrDefault(column => column.Key == key);
 
@@ -245,7 +277,7 @@ internal sealed class Table
             }
         }
 
-        using SepReader reader = Options(Delimiter).From(text);
+        using SepReader reader = ReaderOptions(Delimiter).From(text);
         while (Next(reader, ref line) is { } row)
         {
             yield return row;

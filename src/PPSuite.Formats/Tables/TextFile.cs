@@ -19,28 +19,34 @@ internal sealed class TextFile
     {
         Name = file.Name;
         _path = file.Path;
+        IsTranscript = file.IsTranscript;
         using FileStream stream = File.OpenRead(_path);
         var head = new byte[HeadBytes];
         head = head[..stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)];
+        Encoding? named = options.Encoding is { } name ? Named(name) : null;
         _encoding = WideEncodingOf(head)
-            ?? (options.Encoding is { } named ? Named(named) : new UTF8Encoding(false, throwOnInvalidBytes: true));
+            ?? (options.AreHints || IsTranscript ? null : named)
+            ?? new UTF8Encoding(false, throwOnInvalidBytes: true);
         try
         {
             RequireShortLines();
         }
         catch (DecoderFallbackException)
         {
-            _encoding = Encoding.GetEncoding(Windows1252);
-            IsEncodingGuessed = true;
+            _encoding = named ?? Encoding.GetEncoding(Windows1252);
+            IsEncodingGuessed = named is null;
             RequireShortLines();
         }
-
-        FirstLine = Lines().FirstOrDefault() ?? "";
     }
 
     public string Name { get; }
 
-    public string FirstLine { get; }
+    public bool IsTranscript { get; }
+
+    /// <summary>
+    /// How many lines stand before the first one of the user's file, where this is a transcript of it.
+    /// </summary>
+    public int AddedLines { get; init; }
 
     /// <summary>True where it is not Unicode, and is read as Windows-1252.</summary>
     public bool IsEncodingGuessed { get; }
@@ -92,7 +98,8 @@ internal sealed class TextFile
             _ when HasZerosOnlyAt(0) => Encoding.BigEndianUnicode,
             _ when isBinary => throw new InputException(
                 $"{Name}: this is not GRIB, NetCDF, BUFR or text. "
-                    + "If it should be one of them, it is damaged; fetch it again."
+                    + "If it should be one of them, it is damaged; fetch it again.",
+                new UnknownFormatException()
             ),
             _ => null,
         };

@@ -6,7 +6,8 @@ using PPSuite.Formats.Settings;
 namespace PPSuite.Formats.Tables;
 
 /// <summary>
-/// Times in a table, from one column or several. They are UTC unless the cell, or <c>--time-zone</c>, says otherwise.
+/// Times in a table, from one column or several. They are UTC unless the cell or the <see cref="TableZone"/> says
+/// otherwise.
 /// </summary>
 internal sealed partial class TimeReader
 {
@@ -55,19 +56,30 @@ internal sealed partial class TimeReader
     private readonly Column? _day;
     private readonly Column? _minute;
     private readonly Lazy<bool?> _dayFirst;
-    private (string Text, DateTime Time) _last = ("\n", default);
+    private readonly Lazy<TableZone> _zone;
+    private readonly Lazy<bool> _isDaily;
+    private readonly Lazy<Dictionary<int, bool>> _secondPasses;
+
+    private (string Text, Stamp Stamp) _last = ("\n", default);
 
     private TimeReader(Table table, ReadOptions options, Column? only)
     {
         _table = table;
         _options = options;
-        _dayFirst = new(() => options.DayFirst ?? DayFirstEvidence());
+        _dayFirst = new(() =>
+            options.AreHints ? DayFirstEvidence() ?? options.DayFirst : options.DayFirst ?? DayFirstEvidence()
+        );
+        _zone = new(() => new(table, Columns, options));
+        _isDaily = new(() => _clock is null && table.DataRows().All(row => !StampOf(row).HasClock));
+        _secondPasses = new(SettleRepeatedHours);
 
         Column? moment = table.Find("time", Moments);
         Column? date = table.Find("date", Dates);
 
         // A column that is only called "time" may hold just the time of day.
-        bool isMomentWhole = date is null && moment is { Key: not ("time" or "timeutc" or "utc") };
+        bool isNamedByProducer = moment is not null && table.Producer?.HeadersOf("time").Length > 0;
+        bool isMomentWhole =
+            isNamedByProducer || (date is null && moment is { Key: not ("time" or "timeutc" or "utc") });
         if (only is not null || isMomentWhole)
         {
             _date = only ?? moment;
@@ -98,21 +110,54 @@ internal sealed partial class TimeReader
         return reader._date is null && reader._year is null ? null : reader;
     }
 
+    public TableZone Zone => _zone.Value;
+
+    /// <summary>True where no row has a time of day.</summary>
+    public bool IsDaily => _isDaily.Value;
+
     public DateTime Read(Row row)
+    {
+        Stamp stamp = StampOf(row);
+        return stamp.Offset is { } offset
+            ? DateTime.SpecifyKind(stamp.Time, DateTimeKind.Utc) - offset
+            : ToUtc(row, stamp.Time);
+    }
+
+    /// <summary>When the day ends that a row is dated with.</summary>
+    public DateTime EndOfDay(Row row, DayEnd end) => ToUtc(row, StampOf(row).Time.Date + end.AfterMidnight);
+
+    /// <summary>A date at midnight may have its hour in another column.</summary>
+    private static bool HasOwnClock(string date)
+    {
+        string rest = date[TimeText.Date(date).Length..];
+        return rest.Contains(':')
+            && TimeText.Clock(rest) is { Success: true } clock
+            && TimeText.TimeOfDay(clock) > TimeSpan.Zero;
+    }
+
+    /// <summary>Without summer time, which is the larger of a year's two offsets.</summary>
+    private static TimeSpan StandardOffset(TimeZoneInfo zone, int year)
+    {
+        TimeSpan january = zone.GetUtcOffset(new DateTime(year, 1, 15));
+        TimeSpan july = zone.GetUtcOffset(new DateTime(year, 7, 15));
+        return january < july ? january : july;
+    }
+
+    private Stamp StampOf(Row row)
     {
         string text = TextOf(row);
         if (text != _last.Text)
         {
-            DateTime time = Parse(row, text)
+            Stamp stamp = Parse(row, text)
                 ?? throw _table.Fault(
                     row,
                     _date ?? _year,
                     $"{Text.Quote(text)} is not a date and time that can be read. Write it as 2024-01-31T06:00Z."
                 );
-            _last = (text, time);
+            _last = (text, stamp);
         }
 
-        return _last.Time;
+        return _last.Stamp;
     }
 
     private static (Column Year, Column Month, Column Day)? DateParts(Table table)
@@ -128,6 +173,11 @@ internal sealed partial class TimeReader
     {
         string date = _year is null ? row[_date] : $"{row[_year]}-{row[_month]}-{row[_day]}";
         if (_clock is null)
+        {
+            return date;
+        }
+
+        if (HasOwnClock(date))
         {
             return date;
         }
@@ -158,13 +208,13 @@ internal sealed partial class TimeReader
         return $"{clock}:{row[_minute].PadLeft(2, '0')}";
     }
 
-    private DateTime? Parse(Row row, string text)
+    private Stamp? Parse(Row row, string text)
     {
         Match date = TimeText.Date(text);
         Match clock = TimeText.Clock(text[date.Length..]);
         if (!date.Success || !clock.Success)
         {
-            return FromCount(row, text);
+            return FromCount(text);
         }
 
         bool isDayFirst = !TimeText.OrderMatters(date) || IsDayFirst(row, date, text);
@@ -173,13 +223,11 @@ internal sealed partial class TimeReader
             return null;
         }
 
-        return TimeText.OffsetOf(clock) is { } offset
-            ? DateTime.SpecifyKind(time, DateTimeKind.Utc) - offset
-            : ToUtc(row, time);
+        return new(time, TimeText.OffsetOf(clock), HasClock: clock.Groups["h"].Success);
     }
 
     /// <summary>Spreadsheets count days from the end of 1899; programs count seconds from 1970.</summary>
-    private DateTime? FromCount(Row row, string text)
+    private static Stamp? FromCount(string text)
     {
         if (
             !double.TryParse(
@@ -195,11 +243,12 @@ internal sealed partial class TimeReader
 
         return count switch
         {
-            > 10_000 and < 80_000 => ToUtc(
-                row,
-                SpreadsheetEpoch.AddSeconds(Math.Round(count * TimeSpan.SecondsPerDay))
+            > 10_000 and < 80_000 => new(
+                SpreadsheetEpoch.AddSeconds(Math.Round(count * TimeSpan.SecondsPerDay)),
+                Offset: null,
+                HasClock: count % 1 != 0
             ),
-            > 3e8 and < 1.9e9 => DateTime.UnixEpoch.AddSeconds(Math.Round(count)),
+            > 3e8 and < 1.9e9 => new(DateTime.UnixEpoch.AddSeconds(Math.Round(count)), TimeSpan.Zero, HasClock: true),
             _ => null,
         };
     }
@@ -227,18 +276,22 @@ internal sealed partial class TimeReader
 
     private DateTime ToUtc(Row row, DateTime time)
     {
-        if (_options.TimeZone is not { } zone)
+        (TimeZoneInfo zone, bool isStandard) = Zone.Of(row);
+        DateTime asUtc = DateTime.SpecifyKind(time, DateTimeKind.Utc);
+        if (ReferenceEquals(zone, TimeZoneInfo.Utc))
         {
-            if (Columns.FirstOrDefault(column => LocalTime().IsMatch(column.Header)) is { } local)
-            {
-                throw _table.Fault(
-                    row,
-                    local,
-                    "the times are not UTC. Name their zone, as in --time-zone Europe/Berlin or --time-zone +01:00."
-                );
-            }
+            return asUtc;
+        }
 
-            return DateTime.SpecifyKind(time, DateTimeKind.Utc);
+        if (isStandard)
+        {
+            return asUtc - StandardOffset(zone, time.Year);
+        }
+
+        if (zone.IsAmbiguousTime(time) && _secondPasses.Value.TryGetValue(row.Line, out bool isSecond))
+        {
+            TimeSpan[] offsets = zone.GetAmbiguousTimeOffsets(time);
+            return asUtc - (isSecond ? offsets.Min() : offsets.Max());
         }
 
         if (zone.IsAmbiguousTime(time) || zone.IsInvalidTime(time))
@@ -246,27 +299,42 @@ internal sealed partial class TimeReader
             throw _table.Fault(
                 row,
                 _date,
-                $"{time:yyyy-MM-dd HH:mm} falls in the hour that {zone.Id} skips or repeats. "
-                    + "Give that row its offset, or use a fixed one such as --time-zone +01:00."
+                $"{time:yyyy-MM-dd HH:mm} falls in the hour that {zone.Id} skips or repeats, and the order of the "
+                    + "rows does not settle it. Give that row its offset. If the file has no summer time, "
+                    + "pass a fixed one, as in --time-zone +01:00."
             );
         }
 
         return TimeZoneInfo.ConvertTimeToUtc(time, zone);
     }
 
+    private Dictionary<int, bool> SettleRepeatedHours()
+    {
+        Column? station = _table.Find("station", Headers.Station);
+        Column? variable = _table.Find("variable", Headers.Variable);
+        Dictionary<(string Station, string Variable), List<(int Line, DateTime Local, bool IsRepeated)>> series = [];
+        foreach (Row row in _table.DataRows())
+        {
+            if (StampOf(row) is { Offset: null } stamp)
+            {
+                series.TryAdd((row[station], row[variable]), []);
+                series[(row[station], row[variable])]
+                    .Add((row.Line, stamp.Time, Zone.Of(row).Zone.IsAmbiguousTime(stamp.Time)));
+            }
+        }
+
+        return series.Values.SelectMany(RepeatedHour.Settle).ToDictionary();
+    }
+
     private bool? DayFirstEvidence() =>
         _table
-            .Rows()
+            .DataRows()
             .Select(row => TimeText.ShowsDayFirst(TimeText.Date(row[_date])))
             .FirstOrDefault(order => order is not null);
 
     [GeneratedRegex("[T ]00:00(:00)?$")]
     private static partial Regex Midnight();
 
-    [GeneratedRegex(
-        @"local|lokal|(?<![a-z])(LST|LT|MEZ|MESZ|CES?T|BST|[ECMP][SD]T|JST|KST|IST|AE[SD]T)(?![a-z])"
-            + @"|(UTC|GMT)\s?[+-]0?[1-9]|/[A-Z][a-z]+_?[A-Za-z]*[\])]",
-        RegexOptions.IgnoreCase
-    )]
-    private static partial Regex LocalTime();
+    /// <summary>A time as its cells give it. With no offset, it is in the table's zone.</summary>
+    private readonly record struct Stamp(DateTime Time, TimeSpan? Offset, bool HasClock);
 }

@@ -10,6 +10,9 @@ internal sealed record Level(string Kind, string Text, double Hectopascals = 0)
     public static readonly Level Unstated = new("", "");
     public static readonly Level Surface = new("surface", "surface");
 
+    public static readonly Level Sea = new("sea", "mean sea level");
+    public static readonly Level WholeColumn = new("column", "whole column");
+
     public static Level AtPressure(double hectopascals) =>
         new(Pressure, $"{hectopascals:0.####} hPa", Math.Round(hectopascals, 4));
 

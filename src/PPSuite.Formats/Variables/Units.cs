@@ -1,15 +1,28 @@
+using System.Text.RegularExpressions;
+
 namespace PPSuite.Formats.Variables;
 
-internal static class Units
+internal static partial class Units
 {
     private const double Gravity = 9.80665;
 
     private static readonly Unit[] Known =
     [
-        new("K", "K", new(1), "kelvin degk degreek degreesk degreeskelvin °k"),
-        new("degC", "K", new(1, 273.15), "c °c ℃ celsius degreec degreesc degreecelsius degreescelsius gradc oc"),
+        new("K", "K", new(1), "kelvin degk degreek degreesk degreeskelvin °k kelvinscale"),
+        new(
+            "degC",
+            "K",
+            new(1, 273.15),
+            "c °c ℃ celsius degreec degreesc degreecelsius degreescelsius gradc oc celsiusscale gradcelsius "
+                + "gradencelsius degcelsius $oc$"
+        ),
         new("degF", "K", new(5 / 9.0, 459.67 * 5 / 9), "f °f ℉ fahrenheit degreef degreesf degreesfahrenheit"),
-        new("m s-1", "m s-1", new(1), "m/s mps ms m/sec meter/second meterspersecond metrespersecond"),
+        new(
+            "m s-1",
+            "m s-1",
+            new(1),
+            "m/s mps ms m/sec meter/second meterspersecond metrespersecond meter/sec meters/second metre/second"
+        ),
         new("kt", "m s-1", new(1852 / 3600.0), "kn kts knot knots"),
         new("km h-1", "m s-1", new(1 / 3.6), "km/h kmh kph"),
         new("mph", "m s-1", new(0.44704), "mi/h"),
@@ -27,9 +40,9 @@ internal static class Units
         new("mi", "m", new(1609.344), "mile miles sm"),
         new("m2 s-2", "m2 s-2", new(1), "m2/s2 jkg-1"),
         new("1", "1", new(1), "(0-1) 0-1 fraction proportion numeric kgkg-1 kg/kg"),
-        new("%", "1", new(0.01), "percent pct"),
+        new("%", "1", new(0.01), "percent pct procent procenten prozent"),
         new("okta", "1", new(0.125), "oktas octa octas"),
-        new("degree", "degree", new(1), "degrees deg ° grad degreetrue degreestrue"),
+        new("degree", "degree", new(1), "degrees deg ° grad graden degreetrue degreestrue"),
     ];
 
     private static readonly Dictionary<string, Unit> BySpelling = IndexSpellings();
@@ -47,7 +60,7 @@ internal static class Units
         Find(units) switch
         {
             null => units,
-            { Held: "m" } length => length.Name,
+            { Held: "m" } length => length.Unscaled ?? length.Name,
             var other => other.Held,
         };
 
@@ -80,7 +93,53 @@ internal static class Units
         return isGeopotentialToHeight ? new(1 / Gravity) : null;
     }
 
-    private static Unit? Find(string units) => BySpelling.GetValueOrDefault(Squeeze(units));
+    private static Unit? Find(string units) => BySpelling.GetValueOrDefault(Squeeze(units)) ?? Scaled(units);
+
+    /// <summary>Such as 0.1 degC or 10s deg. A bare 10 is no scale, because "10 m" in a header is a height.</summary>
+    private static Unit? Scaled(string units)
+    {
+        if (units.Length < 4 || Scale().Match(units) is not { Success: true } match)
+        {
+            return null;
+        }
+
+        if (BySpelling.GetValueOrDefault(Squeeze(match.Groups["unit"].Value)) is not { } plain)
+        {
+            return null;
+        }
+
+        double factor = match switch
+        {
+            _ when match.Groups["tenth"].Success => 0.1,
+            _ when match.Groups["hundredth"].Success => 0.01,
+            _ when match.Groups["ten"].Success => 10,
+            _ => 100,
+        };
+        return plain with
+        {
+            Name = $"{factor} {plain.Name}",
+            ToHeld = plain.ToHeld with { Factor = factor * plain.ToHeld.Factor },
+            Unscaled = plain.Name,
+        };
+    }
+
+    [GeneratedRegex(
+        @"^\s*(?:(?<tenth>0?[.,]1(?![0-9])|1/10(?!0)|tenths?)|(?<hundredth>0?[.,]01|1/100|hundredths?)"
+            + @"|(?<ten>10(?:'?s\b|\s*\*)|tens)|100(?:'?s\b|\s*\*)|hundreds)\s*(?:of\s+(?:an?\s+)?)?(?<unit>.+)$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex Scale();
+
+    /// <summary>Null for units that are not those of a rate of precipitation.</summary>
+    public static double? MillimetresPerSecond(string units) =>
+        Squeeze(units) switch
+        {
+            "kgm-2s-1" or "kg/m2/s" or "kg/(m2s)" or "mm/s" or "mms-1" => 1,
+            "ms-1" or "m/s" => 1000,
+            "mm/h" or "mm/hr" or "mm/hour" or "mmh-1" or "mmhr-1" or "kgm-2h-1" => 1.0 / TimeSpan.SecondsPerHour,
+            "mm/d" or "mm/day" or "mmd-1" or "mmday-1" => 1.0 / TimeSpan.SecondsPerDay,
+            _ => null,
+        };
 
     private static Dictionary<string, Unit> IndexSpellings()
     {
@@ -118,5 +177,9 @@ internal static class Units
         );
 
     /// <summary>The name that we write, the unit that values are held in, the way there, and other spellings.</summary>
-    private sealed record Unit(string Name, string Held, Conversion ToHeld, string Spellings);
+    private sealed record Unit(string Name, string Held, Conversion ToHeld, string Spellings)
+    {
+        /// <summary>Of a unit with a scale, the name without it.</summary>
+        public string? Unscaled { get; init; }
+    }
 }

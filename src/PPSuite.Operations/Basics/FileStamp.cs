@@ -1,3 +1,5 @@
+using PPSuite.Formats.Files;
+
 namespace PPSuite.Operations.Basics;
 
 /// <summary>What tells that a file has changed, without reading it.</summary>
@@ -14,6 +16,20 @@ internal sealed record FileStamp(string Path, long Bytes, DateTime Modified)
             if (target is FileInfo { Exists: true } found)
             {
                 stamps.Add(new(path, found.Length, found.LastWriteTimeUtc));
+            }
+            else if (InputPaths.IsZarrStore(path))
+            {
+                FileInfo[] chunks =
+                [
+                    .. new DirectoryInfo(path).GetFiles("*", SearchOption.AllDirectories).Where(chunk => chunk.Exists),
+                ];
+                stamps.Add(
+                    new(
+                        path,
+                        chunks.Sum(chunk => chunk.Length),
+                        chunks.Select(chunk => chunk.LastWriteTimeUtc).DefaultIfEmpty().Max()
+                    )
+                );
             }
         }
 

@@ -216,6 +216,7 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             Columns = section.Pairs("columns"),
             StationId = section.Optional("station_id"),
             TimeZone = section.Value<TimeZoneInfo?>("time_zone", Instants.Zone, null),
+            DayEnds = section.Optional("day_ends", DayEnd.Parse),
             DayFirst = section.Optional("date_order", IsDayFirst),
             DecimalMark = section.Optional("decimal", DecimalMark),
             Encoding = section.Optional("encoding"),
@@ -250,7 +251,13 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             Thresholds = section.List("thresholds", Number),
             Moments = section.Value("moments", Flag, false),
             Units = section.Optional("units"),
+            IsByValidTime = section.Value("layout", Choice("cycles", "valid-time"), "cycles") == "valid-time",
         };
+        if (request.IsByValidTime && !ProductFile.IsNetCdf(path.Pattern))
+        {
+            section.NoteOn("layout", "only NetCDF has layouts. Write .nc, or leave it out.");
+        }
+
         return new(path, request, OnGrid: section.Value("grid", Flag, false));
     }
 

@@ -141,9 +141,9 @@ internal static class Scalars
 
     public static string SumWindow(string text)
     {
-        if (!ReadOptions.IsSumWindow(text))
+        if (!SumWindows.IsValid(text))
         {
-            throw new InputException($"it is run, day or {Durations.Expected}.");
+            throw new InputException($"it is {SumWindows.Expected}.");
         }
 
         return text;

@@ -185,6 +185,7 @@ internal sealed class ObservationArchive(Suite suite, Pipeline pipeline, Ledger 
             options.TimeZone?.Id,
             options.DayFirst,
             options.DecimalMark,
+            options.DayEnds,
             options.Encoding,
             pipeline.Stations is null ? null : File.GetLastWriteTimeUtc(pipeline.Stations).Ticks
         );

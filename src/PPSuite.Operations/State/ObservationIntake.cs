@@ -28,7 +28,7 @@ internal sealed class ObservationIntake(string folder, string variable, Variable
             return;
         }
 
-        using ObservationFiles files = ObservationFiles.Open([file.Path], options, IsWanted);
+        using ObservationFiles files = ObservationFiles.Open([file.Path], options, [variable]);
         if (
             new FieldSelector(files.Fields, asObservations: true).TrySelect(variable) is
             { Geometries: [not StationSet, ..] } analyses

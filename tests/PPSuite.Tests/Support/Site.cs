@@ -10,7 +10,6 @@ using PPSuite.Formats.Geometries;
 namespace PPSuite.Tests;
 
 /// <summary>A suite with simulated GRIB2 cycles and METARs, a clock of its own, and real processes.</summary>
-[Trait("Area", "Suite")]
 public class Site : Workspace, IDisposable
 {
     public const string Config = "--config ./suite.yaml";

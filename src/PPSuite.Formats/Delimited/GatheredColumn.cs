@@ -1,0 +1,220 @@
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Observations;
+using PPSuite.Formats.Producers;
+using PPSuite.Formats.Tables;
+using PPSuite.Formats.Variables;
+
+namespace PPSuite.Formats.Delimited;
+
+/// <summary>
+/// One variable's values from a table. They are gathered first, because their units can be judged only once all are
+/// there.
+/// </summary>
+internal sealed class GatheredColumn(Table table, NumberReader numbers, Column? source, Meaning meaning)
+{
+    /// <summary>Stands for a trace of precipitation until the units are known.</summary>
+    private const double TraceMark = double.PositiveInfinity;
+
+    private readonly List<(int Report, double Value)> _values = [];
+    private readonly (Column Column, FlagRule Rule)[] _flags = source is null ? [] : FlagsOf(source, table);
+    private readonly Dictionary<string, int> _leftOut = [];
+    private InputException? _firstUnreadable;
+    private int _unreadable;
+    private bool _hasDecimals;
+
+    public Meaning Meaning => meaning;
+
+    /// <summary>Null for the one variable of a table that has a column for each station.</summary>
+    public Column? Source => source;
+
+    /// <summary>Where it is set, values belong to the end of their row's day.</summary>
+    public DayEnd? DayEnd { get; init; }
+
+    public IEnumerable<Column> FlagColumns => _flags.Select(flag => flag.Column);
+
+    /// <summary>
+    /// A few cells that are no numbers are mistakes to correct. A column that is full of them is of another kind.
+    /// </summary>
+    public InputException? Mistake => _unreadable <= _values.Count ? _firstUnreadable : null;
+
+    private string Place => source is null ? table.File.Name : $"{table.File.Name}, column {Text.Quote(source.Header)}";
+
+    private bool IsSum => meaning.Known?.Variable.Statistic == Statistic.Sum;
+
+    public void Add(int report, Row row, Column column)
+    {
+        double value = Flagged(Read(row, column), row);
+        if (!double.IsNaN(value))
+        {
+            _values.Add((report, value));
+        }
+    }
+
+    /// <summary>Puts the values into the reports, in the units in which they are held.</summary>
+    /// <returns>The units that they were read in.</returns>
+    public string MoveTo(StationReports reports)
+    {
+        if (_firstUnreadable is not null)
+        {
+            throw _firstUnreadable;
+        }
+
+        SettledUnits units = SettleUnits();
+        foreach (string name in new[] { meaning.Name, meaning.Rule?.Also }.OfType<string>().Distinct())
+        {
+            reports.Declare(name, units.Held);
+            foreach ((int report, double value) in _values)
+            {
+                reports.Set(report, name, Held(value, units.Conversion));
+            }
+        }
+
+        foreach ((string why, int count) in _leftOut)
+        {
+            table.Options.Reporter.Warn($"{Place}: left out {Text.Count(count, "value")} {why}.");
+        }
+
+        return units.AsRead;
+    }
+
+    /// <summary>The reports whose values are totals since the last routine report.</summary>
+    public IEnumerable<int> RunningTotals() =>
+        meaning.Rule is { IsRunning: true } ? _values.Select(each => each.Report) : [];
+
+    private static (Column Column, FlagRule Rule)[] FlagsOf(Column source, Table table)
+    {
+        List<(Column, FlagRule)> flags = [];
+        foreach (FlagRule rule in ProducerTable.AnyTable.Flags.Concat(table.Producer?.Flags ?? []))
+        {
+            string[] keys = [.. source.Readings().SelectMany(reading => rule.KeysBeside(reading.Name))];
+            flags.AddRange(table.Columns.Where(column => keys.Contains(column.Key)).Select(column => (column, rule)));
+        }
+
+        return [.. flags];
+    }
+
+    private double Read(Row row, Column column)
+    {
+        string cell = row[column];
+        if (meaning.Rule?.Cell?.Match(cell) is { } packed)
+        {
+            if (packed.Groups["trace"].Success)
+            {
+                return TraceMark;
+            }
+
+            cell = packed.Groups[1].Value;
+        }
+
+        if (IsMissing(cell))
+        {
+            return double.NaN;
+        }
+
+        if (IsSum && cell.ToLowerInvariant() is "t" or "tr" or "trace")
+        {
+            return TraceMark;
+        }
+
+        if (numbers.TryRead(row, column, meaning.Name == "vis" ? cell.TrimEnd('+') : cell) is not { } value)
+        {
+            NoteUnreadable(row, column);
+            return double.NaN;
+        }
+
+        _hasDecimals |= cell.AsSpan().ContainsAny('.', ',');
+        return value == meaning.Rule?.Trace ? TraceMark : value;
+    }
+
+    private bool IsMissing(string cell) =>
+        cell.Equals(table.Producer?.Missing, StringComparison.OrdinalIgnoreCase)
+        || meaning.Rule?.IsMissing(cell) == true
+        || (meaning.Name == "wdir10" && cell.Equals("VRB", StringComparison.OrdinalIgnoreCase));
+
+    private void NoteUnreadable(Row row, Column column)
+    {
+        // A column that nobody asked for, and that we do not know, may well hold words.
+        if (meaning.Known is not null || table.Options.Variable == meaning.Name)
+        {
+            _unreadable++;
+            _firstUnreadable ??= numbers.NotANumber(row, column);
+        }
+    }
+
+    private double Flagged(double value, Row row)
+    {
+        foreach ((Column column, FlagRule rule) in _flags)
+        {
+            string flag = row[column];
+            if (flag == "" || double.IsNaN(value))
+            {
+                continue;
+            }
+
+            if (rule.HasFailed(flag))
+            {
+                _leftOut[rule.Means] = _leftOut.GetValueOrDefault(rule.Means) + 1;
+                return double.NaN;
+            }
+
+            if (IsSum && value == 0 && rule.IsTrace(flag))
+            {
+                value = TraceMark;
+            }
+        }
+
+        return value;
+    }
+
+    private SettledUnits SettleUnits()
+    {
+        try
+        {
+            return ColumnUnits.Resolve(
+                meaning with
+                {
+                    HasDecimals = _hasDecimals,
+                },
+                _values.Select(each => each.Value).Where(double.IsFinite),
+                Place,
+                table.Options
+            );
+        }
+        catch (InputException error) when (table.Options.Doubts is not null)
+        {
+            table.Options.Doubts.Add(error.Message);
+            return new(Conversion.None, "unknown", "unknown");
+        }
+    }
+
+    private double Held(double value, Conversion conversion)
+    {
+        if (value == TraceMark)
+        {
+            return StationReports.Trace;
+        }
+
+        return IsMark(value, conversion) ? double.NaN : conversion.Apply(value);
+    }
+
+    /// <summary>
+    /// 999.9 is a real pressure and 9999 a real visibility; nowhere is 999.9 a real sum or -99 a real temperature.
+    /// </summary>
+    private bool IsMark(double value, Conversion conversion)
+    {
+        if (!MissingMarks.IsSentinel(value))
+        {
+            return false;
+        }
+
+        if (meaning.Known?.Variable is not { } variable)
+        {
+            return value < -99.99 || (value >= 999.9 && value % 1 != 0);
+        }
+
+        // In tenths, -99 is a frost of 9.9 degrees and 999 a very wet day.
+        bool isInTenths = Math.Abs(conversion.Factor - 0.1) < 1e-9 && Math.Abs(value) < 1000 && value % 1 == 0;
+        bool isPlausible = variable.IsPlausible(conversion.Apply(value));
+        return !isPlausible || (!isInTenths && (value < 0 || (value >= 999 && IsSum)));
+    }
+}
