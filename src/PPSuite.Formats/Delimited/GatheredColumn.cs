@@ -37,6 +37,9 @@ internal sealed class GatheredColumn(Table table, NumberReader numbers, Column? 
     /// </summary>
     public InputException? Mistake => _unreadable <= _values.Count ? _firstUnreadable : null;
 
+    /// <summary>True for a part of a packed cell that no row has.</summary>
+    public bool IsAbsentPart => meaning.Rule?.Cell is not null && _values.Count == 0;
+
     private string Place => source is null ? table.File.Name : $"{table.File.Name}, column {Text.Quote(source.Header)}";
 
     private bool IsSum => meaning.Known?.Variable.Statistic == Statistic.Sum;

@@ -89,7 +89,7 @@ internal sealed class ObservationColumns(Table table, TimeReader times, IReadOnl
         }
 
         List<GatheredColumn> moved = [];
-        foreach (GatheredColumn column in _gathered.Values)
+        foreach (GatheredColumn column in _gathered.Values.Where(column => !column.IsAbsentPart))
         {
             try
             {

@@ -40,9 +40,13 @@ internal static class WrittenCodes
             usual = usual with { Discipline = discipline, Category = category, Number = number };
         }
 
+        if (Number("surface") is { } surface)
+        {
+            usual = usual with { Surface = surface, SurfaceFactor = Missing, SurfaceValue = Missing };
+        }
+
         return usual with
         {
-            Surface = Number("surface") ?? usual.Surface,
             SecondSurface = Number("second") ?? usual.SecondSurface,
         };
     }

@@ -32,6 +32,7 @@ internal sealed partial class SynopText(TextFile file, ReadOptions options)
             TakeLine(MetarScanner.Tidy(line), index + 1);
         }
 
+        _found.RemoveAll(report => report.Groups is [_, "NIL", ..]);
         List<(RawReport Report, DateTime Time)> dated = new ReportDates(file, options, "SYNOP").Of(_found);
         foreach ((int order, (RawReport raw, DateTime time)) in dated.Index())
         {
@@ -43,11 +44,10 @@ internal sealed partial class SynopText(TextFile file, ReadOptions options)
             }
         }
 
-        if (dated.Count < _found.Count)
+        int strays = _found.Count - dated.Count;
+        if (strays > 0)
         {
-            options.Reporter.Warn(
-                $"{file.Name}: skipped {Text.Count(_found.Count - dated.Count, "report")} from other days."
-            );
+            options.Reporter.Warn($"{file.Name}: skipped {Text.Count(strays, "report")} from other days.");
         }
     }
 
