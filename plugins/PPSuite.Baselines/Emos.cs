@@ -17,7 +17,17 @@ internal sealed class Emos : IMethod
             Domains.All
         )
         {
-            Options = Options,
+            Options =
+            [
+                .. Options,
+                MethodOption.Choice(
+                    "predictors",
+                    "none",
+                    "Whether location and scale are also linear in the predictors.",
+                    "none",
+                    "all"
+                ),
+            ],
         };
 
     public static LinearSpecification Specify(ModelSetup setup)
@@ -25,17 +35,24 @@ internal sealed class Emos : IMethod
         WorkingScale scale = DistributionOptions.Scale(setup);
         string name = setup.Options.Text("family", scale.UsualFamily.ToString().ToLowerInvariant());
         Family family = Enum.Parse<Family>(name, ignoreCase: true);
-        return new(scale, family, DistributionOptions.BoundingOf(setup, scale.UsualBounding), UsesPredictors: false);
+        return new(
+            scale,
+            family,
+            DistributionOptions.BoundingOf(setup, scale.UsualBounding),
+            UsesPredictors: setup.Options.Settled.GetValueOrDefault("predictors") == "all"
+        );
     }
 
     public IModel Train(TrainingContext context)
     {
-        if (context.Setup.Predictors.Count > 0)
+        LinearSpecification specification = Specify(context.Setup);
+        if (context.Setup.Predictors.Count > 0 && !specification.UsesPredictors)
         {
-            context.Setup.Reporter.Info("emos does not use predictors; linear-emos and the networks do.");
+            context.Setup.Reporter.Info(
+                "emos uses predictors only with --set predictors=all. linear-emos and the networks always do."
+            );
         }
 
-        LinearSpecification specification = Specify(context.Setup);
         LinearCalibration calibration = LinearCalibration.Fit(context, specification);
         context.ValidationScores[specification.Scale.SquareRoot ? "crps_of_square_root" : "crps"] =
             calibration.HeldOutCrps;

@@ -23,6 +23,11 @@ public sealed record Domain
 
     public int Rows { get; init; } = 1;
 
+    /// <summary>
+    /// From 0 at sea to 1 on land. Empty where the forecasts have no land mask, and in a loaded model's setup.
+    /// </summary>
+    public ReadOnlyMemory<float> LandFractions { get; init; }
+
     /// <summary>True where the last column lies next to the first.</summary>
     public bool WrapsInLongitude { get; init; }
 

@@ -27,6 +27,8 @@ internal sealed class DemoScript(string folder, DateTime last, Session session, 
         CalibrateStations("drn");
         WriteGrid("grib2");
         WriteGrid("nc");
+        Score("raw, on the grid", $"./incoming --from {_testedFrom} --observations ./analyses.nc");
+        SpreadOverGrid();
         CalibrateGrid();
         Run(
             $"compare --methods naive,emos --variable t2m --forecasts ./incoming {AtStations} --test-from "
@@ -62,6 +64,15 @@ internal sealed class DemoScript(string folder, DateTime last, Session session, 
                 + $"--thresholds 283.15 --moments --out ./products/emos-grid.{extension}"
         );
 
+    private void SpreadOverGrid()
+    {
+        Run(
+            $"apply --model ./models/emos.ppm --forecasts ./incoming --from {_testedFrom} --grid --members "
+                + "--observations ./metar --out ./products/emos-members.grib2"
+        );
+        Score("emos of stations, on the grid", "./products/emos-members.grib2 --observations ./analyses.nc");
+    }
+
     private void CalibrateGrid()
     {
         Run(
@@ -72,7 +83,6 @@ internal sealed class DemoScript(string folder, DateTime last, Session session, 
             $"apply --model ./models/transformer.ppm --forecasts ./incoming --from {_testedFrom} --members "
                 + "--out ./products/transformer-members.grib2"
         );
-        Score("raw, on the grid", $"./incoming --from {_testedFrom} --observations ./analyses.nc");
         Score("transformer, on the grid", "./products/transformer-members.grib2 --observations ./analyses.nc");
     }
 

@@ -35,6 +35,8 @@ internal sealed class ApplyVerb : Verb
     private readonly MethodOptions _methods;
     private readonly ReadingOptions _files;
     private readonly LayoutOption _layout;
+    private readonly Option<string?> _onto;
+    private readonly Option<string?> _radius;
 
     public ApplyVerb()
         : base(
@@ -48,6 +50,11 @@ internal sealed class ApplyVerb : Verb
         _forecasts = new(this, choosesVariable: false);
         _variable = Add<string?>("--variable", "Refuse a model of any other variable.", "V");
         _grid = Add<bool>("--grid", "Apply a model of stations at every point of the input's grid.");
+        _onto = Add<string?>(
+            "--onto",
+            "Write on the grid of this terrain, at its heights and with its land mask.",
+            "FILE"
+        );
         _members = Add<int?>(
             "--members",
             "Write members: by default as many as the input has, or 50 from a deterministic run.",
@@ -56,6 +63,7 @@ internal sealed class ApplyVerb : Verb
         _members.Arity = ArgumentArity.ZeroOrOne;
         _percentiles = Add<string?>("--percentiles", "Write these percentiles.", "10,50,90");
         _thresholds = Add<string?>("--thresholds", "Write the probabilities of exceeding these.", "A,B");
+        _radius = Add<string?>("--radius", "Make them the chance of exceeding anywhere within this distance.", "20km");
         _moments = Add<bool>("--moments", "Write the mean and the spread.");
         _units = Add<string?>("--units", "Of the values and thresholds. GRIB2 keeps its own.", "U");
         _coupling = AddChoice(
@@ -93,16 +101,24 @@ internal sealed class ApplyVerb : Verb
         ModelFile model = ModelFile.Load(Get(_model)!);
         ForecastRequest forecasts = _forecasts.Read(options);
         RequireVariable(model, options.Variables);
-        if (Get(_grid) && forecasts.Target is not null)
+        bool onGrid = Get(_grid) || Has(_onto);
+        if (onGrid && forecasts.Target is not null)
         {
-            throw new InputException("--grid and --stations both say where to forecast. Pass one of them.");
+            throw new InputException(
+                $"{(Has(_onto) ? "--onto" : "--grid")} and --stations both say where to forecast. Pass one of them."
+            );
         }
 
+        forecasts = forecasts with { Terrain = Get(_onto) is { } terrain ? Terrain.Read(terrain, options) : null };
+
         ObservationRequest? observations = _truth.Read(options);
-        string path = Outputs.Checked(Get(_out)!, [.. forecasts.Files, .. observations?.Files ?? [], Get(_model)!]);
+        string path = Outputs.Checked(
+            Get(_out)!,
+            [.. forecasts.Files, .. observations?.Files ?? [], Get(_model)!, Get(_onto) ?? Get(_model)!]
+        );
         var request = new ApplyRequest(model, forecasts, [ReadProduct(path)])
         {
-            OnGrid = Get(_grid),
+            OnGrid = onGrid,
             Device = _methods.Device(session.Reporter),
             Climate = _climate.Read(),
             Recent = ReadRecent(observations),
@@ -146,6 +162,7 @@ internal sealed class ApplyVerb : Verb
             Moments = Get(_moments),
             ExtremeIndex = _climate.Read() is not null,
             Units = Get(_units),
+            Radius = Get(_radius) is { } radius ? Vicinity.Parse(radius) : null,
             IsByValidTime = _layout.IsByValidTime,
             Coupling = Enum.Parse<Coupling>(Get(_coupling) ?? "auto", ignoreCase: true),
         };

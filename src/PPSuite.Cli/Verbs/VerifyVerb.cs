@@ -88,6 +88,7 @@ internal sealed class VerifyVerb : Verb
             "  "
         );
         PrintIfAny(output, ScoreTables.Events(card, result.Quantity));
+        PrintIfAny(output, ScoreTables.Fractions(card, result.Quantity));
         PrintIfAny(output, ScoreTables.Groups("lead [h]", card.ByLead, score));
         if (!result.IsGrid)
         {

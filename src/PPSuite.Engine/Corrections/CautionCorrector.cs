@@ -99,8 +99,8 @@ internal sealed class CautionCorrector : ICorrector
         HeldField raw = held.At(lead, 0);
         WorkingScale scale = _scales[0];
 
-        // Later corrections ask about earlier cycles, which are no part of the product.
-        if (_cycles.Contains(cycle))
+        // Later corrections ask about earlier cycles and other points, which are no part of the product.
+        if (_cycles.Contains(cycle) && ReferenceEquals(input.Data.Domain, _context.Source.Domain))
         {
             _strangeInputs.Add(held, lead, _experience!, input.TrainedPoints.Span);
         }

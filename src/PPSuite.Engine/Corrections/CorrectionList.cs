@@ -8,7 +8,7 @@ internal sealed class CorrectionList(params IReadOnlyList<ICorrection> correctio
     /// <summary>
     /// Caution comes first, so that recent errors are those of the cautious forecast, and can still mend it.
     /// </summary>
-    public static CorrectionList Standard { get; } = new(new Caution(), new RecentErrors());
+    public static CorrectionList Standard { get; } = new(new Caution(), new Spreading(), new RecentErrors());
 
     public ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation)
     {

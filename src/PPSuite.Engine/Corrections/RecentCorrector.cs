@@ -34,14 +34,17 @@ internal sealed class RecentCorrector : ICorrector
         _history = new(_leads, source.Domain, [.. _trust.Select(each => each.Deviation)], source.Target.Count);
         _observed = Observed.Open(request.Observations, source);
         _past = request.History is { } history
-            ? ModelInputs.Open(context.Model.ByOwnNames(), history with { Target = source.Target })
+            ? ModelInputs.Open(context.Model.ByOwnNames(), history with { Target = source.Target, Terrain = null })
             : source;
     }
 
     public IEnumerable<(string Name, string Value)> Attributes =>
         [("recent_errors", $"from observations up to {Text.Hours(_request.CutOff)} h after the reference time")];
 
-    public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before)
+    public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before) =>
+        Shifts(input, before).Select(lead => lead.Applied(_scale));
+
+    public IEnumerable<RecentShift> Shifts(PredictionInput input, Forecaster before)
     {
         DateTime cycle = input.Data.Cycles[input.Cycle];
         RememberCyclesBefore(cycle, before);
@@ -57,7 +60,8 @@ internal sealed class RecentCorrector : ICorrector
             _wasInformed |= inputs.SayAnything;
             (float[] shifts, float[] factors) = _trust[lead]
                 .Correction(inputs, forecast.Points, followsJumps: !_scale.Quantity.HasMassAtLower);
-            yield return ShiftedForecast.Of(forecast, _scale, medians[lead], shifts, factors);
+            bool[] isInformed = Array.ConvertAll(inputs.Inputs[(int)RecentInput.TwentyDayMean], mean => mean != 0);
+            yield return new(forecast, medians[lead], shifts, factors, isInformed);
         }
     }
 

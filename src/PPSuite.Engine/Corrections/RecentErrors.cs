@@ -34,9 +34,13 @@ internal sealed class RecentErrors : ICorrection
             return null;
         }
 
-        if (context.OnGrid)
+        SpreadSite? site = SpreadSite.Of(context) is { Source: not null } reached ? reached : null;
+        if (context.OnGrid && site is null)
         {
-            return NotUsed(context, "A model of stations has no recent errors on the grid.");
+            return NotUsed(
+                context,
+                "This model cannot spread its stations' errors over this grid. Train it again, on stations within it."
+            );
         }
 
         if (TrustOf(context.Model) is not { } trust)
@@ -46,7 +50,26 @@ internal sealed class RecentErrors : ICorrection
 
         try
         {
-            return new RecentCorrector(context, request, trust);
+            if (site is null)
+            {
+                return new RecentCorrector(context, request, trust);
+            }
+
+            var atStations = new RecentCorrector(
+                context with
+                {
+                    Source = site.Source!,
+                    Predictor = site.Predictor,
+                },
+                request,
+                trust
+            );
+            return new RecentSpreader(
+                site,
+                atStations,
+                context.OnGrid ? null : new(context, request, trust),
+                WorkingScale.For(context.Source.Main.Quantity)
+            );
         }
         catch (InputException error) when (request.History is not null)
         {

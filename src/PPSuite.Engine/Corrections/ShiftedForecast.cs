@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using PPSuite.Engine.Models;
 using PPSuite.Formats.Files;
 
@@ -16,6 +17,8 @@ internal sealed class ShiftedForecast(
 ) : DistributionForecast(original.Points)
 {
     private const double MostDryShare = 0.9999;
+
+    private readonly bool _isUnbounded = scale.Quantity is { Lower: null, Upper: null };
 
     public static Forecast Of(
         Forecast forecast,
@@ -62,7 +65,7 @@ internal sealed class ShiftedForecast(
                 continue;
             }
 
-            if (scale.Quantity is { Lower: null, Upper: null })
+            if (_isUnbounded)
             {
                 means[index] = Move(means[index], point);
                 deviations[index] *= factors[point];
@@ -81,7 +84,7 @@ internal sealed class ShiftedForecast(
             return original.Cdf(point, value);
         }
 
-        if (scale.Quantity is { Lower: null, Upper: null })
+        if (_isUnbounded)
         {
             return original.Cdf(point, medians[point] + (value - medians[point] - shifts[point]) / factors[point]);
         }
@@ -110,6 +113,13 @@ internal sealed class ShiftedForecast(
 
     private void Move(ReadOnlySpan<double> levels, Span<float> quantiles, int point)
     {
+        if (_isUnbounded)
+        {
+            TensorPrimitives.Multiply(quantiles, factors[point], quantiles);
+            TensorPrimitives.Add(quantiles, medians[point] * (1 - factors[point]) + shifts[point], quantiles);
+            return;
+        }
+
         float dryScale = DryScales?[point] ?? 0;
         for (int level = 0; level < levels.Length; level++)
         {

@@ -1,3 +1,5 @@
+using PPSuite.Engine.Support;
+
 namespace PPSuite.Engine.Models;
 
 internal static class Forecasts
@@ -9,7 +11,10 @@ internal static class Forecasts
     public static float[] QuantilesAt(this Forecast forecast, double[] levels)
     {
         var quantiles = new float[forecast.Points * levels.Length];
-        forecast.AsDistribution().Quantiles(levels, 0, quantiles);
+        DistributionForecast distribution = forecast.AsDistribution();
+        Blocks.ForEach(forecast.Points, (first, count) =>
+            distribution.Quantiles(levels, first, quantiles.AsSpan(first * levels.Length, count * levels.Length))
+        );
         return quantiles;
     }
 

@@ -1,5 +1,6 @@
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
 
 namespace PPSuite.Engine.Models;
 
@@ -15,7 +16,7 @@ internal static class ModelInputs
             Variable = model.Manifest.Variable.Selector,
             Predictors = [.. model.Manifest.Predictors.Select(predictor => predictor.Selector)],
             Sampling = model.Manifest.Sampling,
-            Target = onGrid ? null : forecasts.Target ?? model.Stations,
+            Target = forecasts.Terrain?.Grid ?? (onGrid ? null : forecasts.Target ?? model.Stations),
         };
 
     /// <summary>
@@ -44,10 +45,9 @@ internal static class ModelInputs
 
     private static string? Mismatch(ModelFile model, ForecastSource source, bool onGrid)
     {
-        if (onGrid && !source.IsGridded)
+        if (onGrid && source.Main.Geometries[0] is StationSet)
         {
-            return $"{source.Files}: these forecasts are at stations, so --grid has no grid to use. "
-                + "Leave it out, or give gridded files.";
+            return $"{source.Files}: these forecasts are at stations, so --grid or --onto has no grid to use. Leave it out, or give gridded files.";
         }
 
         Quantity[] found = [.. source.Series.Select(series => series.Quantity)];

@@ -21,6 +21,15 @@ internal sealed class Predictor : IDisposable
         Model = MethodException.Guard(Description.Name, () => method.Load(setup, file.MethodWeights()));
     }
 
+    private Predictor(Predictor other, int[] trainedPoints)
+    {
+        _seed = other._seed;
+        _leads = other._leads;
+        _trainedPoints = trainedPoints;
+        Description = other.Description;
+        Model = other.Model;
+    }
+
     public IModel Model { get; }
 
     public MethodDescription Description { get; }
@@ -33,6 +42,14 @@ internal sealed class Predictor : IDisposable
 
     /// <summary>True for a lead that training had.</summary>
     public bool Knows(TimeSpan lead) => !Description.NeedsTraining() || _leads.Contains(lead);
+
+    /// <summary>The same loaded model for other points. Only the original is to be disposed.</summary>
+    public Predictor At(int[] trainedPoints) => new(this, trainedPoints);
+
+    /// <summary>True for an input that was made by <see cref="InputFor"/>.</summary>
+    public bool Serves(PredictionInput input) => input.TrainedPoints.Equals(TrainedIndices);
+
+    public ReadOnlyMemory<int> TrainedIndices => _trainedPoints;
 
     public PredictionInput InputFor(IForecastData data, int cycle, int members) =>
         new()

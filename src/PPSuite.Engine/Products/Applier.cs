@@ -37,15 +37,22 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
     public string[] Apply(ApplyRequest request)
     {
         IMethod method = plugins.Find(request.Model.Manifest.Method);
-        using ForecastSource source = ModelInputs.Open(request.Model, request.Forecasts, request.OnGrid);
+        using ForecastSource written = ModelInputs.Open(request.Model, request.Forecasts, request.OnGrid);
+
+        // A model of a grid forecasts on its own, whatever the product's.
+        ForecastSource source = written.IsOnTerrain && request.Model.Stations is null ? written.OnOwnPoints() : written;
         MethodRules.CheckEnsemble(method.Description, source);
         using var predictor = new Predictor(request.Model, method, source.Target, reporter, request.Device);
-        using ModelClimate? climate = OpenClimate(request, source);
+        using ModelClimate? climate = OpenClimate(request, written);
 
         TimeSpan[] leads = TrainingConditions.UsableLeads(request.Model, source, predictor, reporter);
         TrainingConditions.WarnOfDifferences(request.Model.Manifest, source, leads, predictor, reporter);
         using ICorrector corrections = CorrectionList.Standard.Open(
-            new(request.Model, predictor, source, leads, reporter) { OnGrid = request.OnGrid, Recent = request.Recent }
+            new(request.Model, predictor, source, leads, reporter)
+            {
+                OnGrid = request.OnGrid && request.Model.Stations is not null,
+                Recent = request.Recent,
+            }
         );
 
         ApplyRequest described = request with
@@ -53,9 +60,15 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
             Attributes = [.. request.Attributes, .. corrections.Attributes],
             Marks = request.Marks | (corrections.Doubts.Any() ? Marks.Extrapolated : 0),
         };
-        using var products = new ProductSet(described, source, leads, method.Description, climate);
+        using var products = new ProductSet(described, written, leads, method.Description, climate);
         var forecaster = new CycleForecaster(source, leads, predictor, corrections, products.MembersToDraw);
-        WriteCycles(forecaster, products, source, leads);
+        IEnumerable<CycleForecast> cycles = forecaster.Cycles();
+        WriteCycles(
+            source == written ? cycles : cycles.Select(new Refinement(source, written).Of),
+            products,
+            written,
+            leads
+        );
         corrections.Finish();
         string[] doubts = [.. corrections.Doubts];
         if (doubts.Length > 0)
@@ -81,10 +94,15 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
         );
     }
 
-    private void WriteCycles(CycleForecaster forecaster, ProductSet products, ForecastSource source, TimeSpan[] leads)
+    private void WriteCycles(
+        IEnumerable<CycleForecast> cycles,
+        ProductSet products,
+        ForecastSource source,
+        TimeSpan[] leads
+    )
     {
         var gaps = new InputGaps(source);
-        foreach ((int index, CycleForecast cycle) in forecaster.Cycles().Index())
+        foreach ((int index, CycleForecast cycle) in cycles.Index())
         {
             products.BeginCycle(cycle.Seed);
             foreach ((int lead, Forecast forecast) in cycle.Forecasts.Index())

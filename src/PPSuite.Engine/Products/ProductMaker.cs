@@ -24,6 +24,9 @@ internal sealed class ProductMaker(
 {
     private MemberMaker? _members;
 
+    /// <summary>Where it is set, probabilities are those of an event anywhere nearby, from so many members.</summary>
+    public (Vicinity Vicinity, int Members)? Nearby { get; init; }
+
     /// <summary>
     /// <paramref name="raw"/> is on (member, point), and so is each part of the result, which the next call may
     /// overwrite.
@@ -38,12 +41,15 @@ internal sealed class ProductMaker(
     {
         distribution ??= forecast.AsDistribution();
         (float[] means, float[] deviations) = Moments(distribution);
+        int count = parts.FirstOrDefault(part => part.Role == Role.Member)?.Labels.Length ?? Nearby?.Members ?? 0;
+        float[] members = count > 0 ? Clipped(Members(forecast, distribution, raw, count, lead)) : [];
         var values = new float[parts.Count][];
         foreach ((int index, ProductPart part) in parts.Index())
         {
             values[index] = part.Role switch
             {
-                Role.Member => Clipped(Members(forecast, distribution, raw, part.Labels.Length, lead)),
+                Role.Member => members,
+                Role.ProbabilityAbove when Nearby is { } nearby => Probabilities(nearby.Vicinity, members, part.Labels),
                 Role.Percentile => Clipped(Percentiles(distribution, part.Labels)),
                 Role.ProbabilityAbove => Probabilities(distribution, part.Labels),
                 Role.Mean => Clipped(means),
@@ -114,6 +120,17 @@ internal sealed class ProductMaker(
             distribution.Moments(first, means.AsSpan(first, count), deviations.AsSpan(first, count))
         );
         return (means, deviations);
+    }
+
+    private float[] Probabilities(Vicinity vicinity, float[] members, double[] thresholds)
+    {
+        var values = new float[thresholds.Length * domain.Count];
+        foreach ((int index, double threshold) in thresholds.Index())
+        {
+            vicinity.Fill(members, threshold, values.AsSpan(index * domain.Count, domain.Count));
+        }
+
+        return values;
     }
 
     private float[] Members(Forecast forecast, DistributionForecast distribution, float[] raw, int count, TimeSpan lead)

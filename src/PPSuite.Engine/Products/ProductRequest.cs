@@ -13,7 +13,7 @@ internal sealed record ProductRequest(string Path)
 {
     /// <summary>As many members as the input has.</summary>
     public const int AsInput = 0;
-    private const int MembersFromSingleRun = 50;
+    public const int MembersFromSingleRun = 50;
     private static readonly double[] UsualPercentiles = [10, 50, 90];
 
     /// <summary>Null for none.</summary>
@@ -32,6 +32,9 @@ internal sealed record ProductRequest(string Path)
 
     public Coupling Coupling { get; init; }
     public bool IsByValidTime { get; init; }
+
+    /// <summary>In kilometres. Where it is set, probabilities are those of an event anywhere within it.</summary>
+    public double? Radius { get; init; }
 
     /// <summary>Where it is set, the file gets this name, and <see cref="Path"/> only chooses the format.</summary>
     public string? WrittenAs { get; init; }

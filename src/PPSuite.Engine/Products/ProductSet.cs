@@ -40,6 +40,13 @@ internal sealed class ProductSet : IDisposable
         _method = method;
         _climate = climate;
         _copula = Copula.Of(request.Model);
+
+        // What stations do not share is the noise of their sites, which on a map would be speckle.
+        if (source.IsGridded && (request.Model.Stations is not null || source.IsOnTerrain))
+        {
+            _copula = (_copula ?? Copula.Usual) with { Shared = 1 };
+        }
+
         _experience = Experience.Of(request.Model);
         try
         {
@@ -75,7 +82,15 @@ internal sealed class ProductSet : IDisposable
                 _copula,
                 _source.Domain,
                 seed
-            )),
+            )
+            {
+                Nearby = output.Vicinity is null
+                    ? null
+                    : (
+                        output.Vicinity,
+                        _source.Members(0) > 1 ? _source.Members(0) : ProductRequest.MembersFromSingleRun
+                    ),
+            }),
         ];
 
     /// <summary><paramref name="raw"/> is on (member, point).</summary>
@@ -192,10 +207,35 @@ internal sealed class ProductSet : IDisposable
             Type = plain.Type with { Origin = OriginOf(parts) },
             Units = Units.Spelling(product.Units ?? plain.Units),
             Attributes = [.. plain.Attributes, .. ModelAttributes(), .. _request.Attributes],
+            Radius = product.Radius,
             IsByValidTime = product.IsByValidTime,
-            Marks = _request.Marks | (IsInSample ? Marks.InSample : 0),
+            Marks =
+                _request.Marks | (IsInSample ? Marks.InSample : 0) | (product.Radius is null ? 0 : Marks.InVicinity),
         };
-        return new(held, product.Coupling, conversion, new(product.Path, layout, product.WrittenAs));
+        return new(
+            held,
+            product.Coupling,
+            conversion,
+            VicinityOf(product),
+            new(product.Path, layout, product.WrittenAs)
+        );
+    }
+
+    private Vicinity? VicinityOf(ProductRequest product)
+    {
+        if (product.Radius is not { } kilometres)
+        {
+            return null;
+        }
+
+        if (product.Thresholds.Count == 0 || !_source.IsGridded)
+        {
+            throw new InputException(
+                "--radius is for probabilities on a grid. Pass --thresholds, and --grid with a model of stations."
+            );
+        }
+
+        return new(_source.Domain, kilometres);
     }
 
     private IEnumerable<(string Name, string Value)> ModelAttributes()
@@ -213,5 +253,11 @@ internal sealed class ProductSet : IDisposable
     }
 
     /// <summary><c>Parts</c> have their thresholds in the units in which values are held.</summary>
-    private sealed record Output(ProductPart[] Parts, Coupling Coupling, Conversion Conversion, ProductFile File);
+    private sealed record Output(
+        ProductPart[] Parts,
+        Coupling Coupling,
+        Conversion Conversion,
+        Vicinity? Vicinity,
+        ProductFile File
+    );
 }

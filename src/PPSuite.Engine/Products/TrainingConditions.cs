@@ -74,7 +74,10 @@ internal static class TrainingConditions
         if (source.Target is StationSet set && predictor.UnknownPoints.Any())
         {
             string ids = Text.Some(predictor.UnknownPoints.Select(point => set.Stations[point].Id));
-            reporter.Warn($"These stations were not trained on, and get the pooled correction: {ids}.");
+            reporter.Warn(
+                "These stations were not trained on, "
+                    + $"and get the pooled correction with what a model spreads of its own stations': {ids}."
+            );
         }
 
         bool isSingleRun = source.Members(0) == 1;

@@ -30,12 +30,14 @@ internal sealed class EvidenceSection(VerificationResult result)
             .. _best.Events.Take(MostReliabilityCharts).Select(Reliability),
             Roc(),
             Map(),
+            CorrectionMap(),
             FanChart(),
             QuantileSkill(),
         ];
         Html[] tables =
         [
             Html.Table(ScoreTables.Events(_best, result.Quantity)),
+            result.IsGrid ? Html.Table(ScoreTables.Fractions(_best, result.Quantity)) : Html.None,
             GroupTable("season", _best.BySeason),
             GroupTable("height", _best.ByHeight),
             GroupTable("forecast percentile", _best.ByPercentile),
@@ -167,6 +169,21 @@ internal sealed class EvidenceSection(VerificationResult result)
             result.IsGrid
         );
         return Html.Figure($"Map of the {ScoreTables.NameOf(_score)}", score, "Darker is better.");
+    }
+
+    private Html CorrectionMap()
+    {
+        Html map = Charts.Map(
+            $"Correction [{_units}]",
+            _best.ByPlace.Select(place => (place.Position, place["correction"])),
+            diverges: true,
+            result.IsGrid
+        );
+        return Html.Figure(
+            $"Map of the correction: {_best.Name}",
+            map,
+            "Its mean less the reference's. Blue was raised, and orange lowered."
+        );
     }
 
     private Html FanChart()

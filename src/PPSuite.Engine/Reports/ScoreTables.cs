@@ -62,6 +62,29 @@ internal static class ScoreTables
             card.Events.Select(EventRow)
         );
 
+    /// <summary>Only its header off a grid.</summary>
+    public static IEnumerable<string[]> Fractions(Scorecard card, Quantity quantity)
+    {
+        string[] names =
+        [
+            .. card
+                .Events.SelectMany(each => each.Scores.Keys)
+                .Where(name => name.StartsWith("fss_", StringComparison.Ordinal))
+                .Distinct(),
+        ];
+        string[] RowOf(EventScores scores) =>
+            [
+                $"{scores.Threshold:0.####}",
+                .. names.Select(name => Number(scores.Scores.GetValueOrDefault(name, double.NaN))),
+            ];
+
+        return
+        [
+            [$"fractions skill above [{quantity.Units}]", .. names.Select(name => $"{name["fss_".Length..]} cells")],
+            .. names.Length == 0 ? [] : card.Events.Select(RowOf),
+        ];
+    }
+
     public static IEnumerable<string[]> Influences(Explanation explanation) =>
         Table(
             ["input", "rise in CRPS", "95% interval", "share restored by keeping the ensemble's"],

@@ -16,13 +16,16 @@ internal static class CopulaFit
     private const int FewestPairs = 10;
     private const double FarthestLevel = 1e-3;
 
+    /// <summary>On a grid, points are sampled in clusters along a row.</summary>
+    private static readonly int[] ClusterSteps = [0, 1, 3, 7];
+
     // From 0.04 to 23,000, in kilometres or in hours.
     private static readonly double[] Scales = [.. Enumerable.Range(-20, 85).Select(step => Math.Pow(1.17, step))];
 
     /// <summary>Null for a model that gives members of its own.</summary>
     public static Copula? Fit(Predictor predictor, ITrainingData data, CancellationToken cancellation)
     {
-        PointRange points = PointRange.Sample(data.Domain, MostPoints);
+        int[] points = PointsOf(data.Domain);
         if (NormalScores(predictor, data, points, cancellation) is not { } scores)
         {
             return null;
@@ -31,10 +34,14 @@ internal static class CopulaFit
         Pair[] inSpace = [.. BetweenPoints(scores, data.Domain, points).Where(pair => pair.IsKnown)];
         Pair[] inTime = [.. BetweenLeads(scores, data.Leads).Where(pair => pair.IsKnown)];
         Copula copula = Copula.Usual;
+
+        // On a grid it is the nearer pairs that show in a map, and nothing is a point's alone.
+        bool hasRows = data.Domain.Rows > 1;
+        double ShareAt(double scale) => hasRows ? 1 : BestShare(inSpace, scale);
         if (inSpace.Length > 0)
         {
-            double kilometres = Scales.MinBy(scale => Misfit(inSpace, BestShare(inSpace, scale), scale));
-            copula = copula with { Shared = BestShare(inSpace, kilometres), Kilometres = kilometres };
+            double kilometres = Scales.MinBy(scale => Misfit(inSpace, ShareAt(scale), scale));
+            copula = copula with { Shared = ShareAt(kilometres), Kilometres = kilometres };
         }
 
         if (inTime.Length > 0)
@@ -49,14 +56,14 @@ internal static class CopulaFit
     private static float[][]? NormalScores(
         Predictor predictor,
         ITrainingData data,
-        PointRange points,
+        int[] points,
         CancellationToken cancellation
     )
     {
         int leads = data.Leads.Count;
         int affordable = (int)(MostCells / leads / data.Domain.Count);
         int count = Math.Min(Math.Clamp(affordable, FewestCycles, MostCycles), data.Cycles.Count);
-        float[][] scores = [.. Enumerable.Range(0, points.Count).Select(_ => new float[count * leads])];
+        float[][] scores = [.. Enumerable.Range(0, points.Length).Select(_ => new float[count * leads])];
         foreach ((int sample, int cycle) in Samples.EvenIndices(data.Cycles.Count, count).Index())
         {
             cancellation.ThrowIfCancellationRequested();
@@ -67,7 +74,7 @@ internal static class CopulaFit
                     return null;
                 }
 
-                for (int i = 0; i < points.Count; i++)
+                for (int i = 0; i < points.Length; i++)
                 {
                     scores[i][sample * leads + lead] = NormalScore(
                         distribution,
@@ -94,11 +101,12 @@ internal static class CopulaFit
         return (float)Family.Normal.Quantile(Math.Clamp(level, FarthestLevel, 1 - FarthestLevel));
     }
 
-    private static IEnumerable<Pair> BetweenPoints(float[][] scores, Domain domain, PointRange points)
+    private static IEnumerable<Pair> BetweenPoints(float[][] scores, Domain domain, int[] points)
     {
-        for (int i = 0; i < points.Count; i++)
+        for (int i = 0; i < points.Length; i++)
         {
-            for (int j = 0; j < i; j++)
+            // On a grid, only the points of one cluster are paired.
+            for (int j = domain.Rows > 1 ? i - i % ClusterSteps.Length : 0; j < i; j++)
             {
                 yield return new(
                     domain.MetresBetween(points[i], points[j]) / 1000,
@@ -118,6 +126,15 @@ internal static class CopulaFit
                 Correlation(cycles.Select(cycle => (cycle[lead - 1], cycle[lead])))
             );
         }
+    }
+
+    private static int[] PointsOf(Domain domain)
+    {
+        int[] steps = domain.Rows > 1 ? ClusterSteps : [0];
+        PointRange sample = PointRange.Sample(domain, MostPoints / steps.Length);
+        int Along(int point, int step) => point - point % domain.Columns + (point + step) % domain.Columns;
+
+        return [.. Enumerable.Range(0, sample.Count).SelectMany(i => steps.Select(step => Along(sample[i], step)))];
     }
 
     private static double Correlation(IEnumerable<(float First, float Second)> pairs)

@@ -14,7 +14,7 @@ internal sealed class GaussianFields(Copula copula, Domain domain, int members, 
 
     private readonly Random _random = new(seed);
     private readonly float[] _amplitudes = new float[members * 2 * Waves];
-    private readonly float[] _own = new float[members * domain.Count];
+    private readonly float[] _own = new float[copula.Shared < 1 ? members * domain.Count : members];
     private float[][]? _frequencies;
     private TimeSpan? _lastLead;
 
@@ -26,7 +26,7 @@ internal sealed class GaussianFields(Copula copula, Domain domain, int members, 
         _lastLead = lead;
         Advance(_amplitudes, memory);
         Advance(_own, memory);
-        var fields = new float[_own.Length];
+        var fields = new float[members * domain.Count];
         Parallel.For(0, domain.Count, point => Evaluate(_frequencies, point, fields));
         return fields;
     }
@@ -48,9 +48,10 @@ internal sealed class GaussianFields(Copula copula, Domain domain, int members, 
             float shared = TensorPrimitives.Dot(waves, _amplitudes.AsSpan(member * 2 * Waves, 2 * Waves));
 
             // A point with no position shares nothing.
+            float own = _own[copula.Shared < 1 ? at : member];
             fields[at] = float.IsNaN(shared)
-                ? _own[at]
-                : (float)(Math.Sqrt(copula.Shared / Waves) * shared + Math.Sqrt(1 - copula.Shared) * _own[at]);
+                ? own
+                : (float)(Math.Sqrt(copula.Shared / Waves) * shared + Math.Sqrt(1 - copula.Shared) * own);
         }
     }
 

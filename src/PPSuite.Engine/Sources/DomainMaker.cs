@@ -73,6 +73,26 @@ internal static class DomainMaker
         };
     }
 
+    /// <summary>A temperature has been taken to the true heights already, so no method is to do that again.</summary>
+    public static Domain OnTerrain(Domain domain, Terrain terrain, bool isTemperature, IReporter reporter)
+    {
+        bool hasOrography = domain.Orography.Span.ContainsAnyExcept(float.NaN);
+        if (isTemperature && !hasOrography)
+        {
+            reporter.Warn(
+                $"The forecasts have no orog, so temperatures are not taken to the heights of {terrain.Name}. "
+                    + "Add the file with orog to --forecasts."
+            );
+        }
+
+        return domain with
+        {
+            Elevations = terrain.Heights,
+            Orography = isTemperature && hasOrography ? terrain.Heights : domain.Orography,
+            LandFractions = terrain.Land.Length > 0 ? terrain.Land : domain.LandFractions,
+        };
+    }
+
     private static Station AsFiled(Station station, Geometry source)
     {
         if (source is not StationSet sites)

@@ -14,6 +14,11 @@ internal sealed record ForecastRequest(IReadOnlyList<string> Files, string Varia
 
     public Sampling Sampling { get; init; } = new();
 
+    /// <summary>
+    /// Where it is set, values are interpolated to the target, and temperatures taken to its true heights.
+    /// </summary>
+    public Terrain? Terrain { get; init; }
+
     public DateTime? From { get; init; }
 
     public DateTime? To { get; init; }

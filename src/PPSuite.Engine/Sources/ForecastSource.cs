@@ -1,3 +1,4 @@
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
@@ -10,29 +11,33 @@ internal sealed class ForecastSource : IDisposable
 {
     // Below this, starting threads costs more than decoding the members.
     private const int PointsWorthThreads = 20_000;
-    private const int MostStationsNamed = 50;
 
     private readonly ForecastRequest _request;
     private readonly FieldCatalog _catalog;
     private readonly FieldSelector _selector;
     private readonly Lazy<Domain> _domain;
     private readonly Lazy<Sampler> _sampler;
+
+    /// <summary>True where another source owns the files, and has said what there is to say of them.</summary>
+    private readonly bool _isView;
     private Geometry? _target;
 
-    private ForecastSource(ForecastRequest request, FieldCatalog catalog)
+    private ForecastSource(ForecastRequest request, FieldCatalog catalog, IReadOnlyList<FieldSeries>? selected = null)
     {
         _request = request;
         _catalog = catalog;
         _selector = new(catalog);
         _target = request.Target;
+        _isView = selected is not null;
         _sampler = new(MakeSampler);
         _domain = new(MakeDomain);
 
-        Series =
-        [
-            _selector.Select(request.Variable, request.Roles),
-            .. request.Predictors.Select(predictor => _selector.Select(predictor)),
-        ];
+        Series = selected
+            ??
+            [
+                _selector.Select(request.Variable, request.Roles),
+                .. request.Predictors.Select(predictor => _selector.Select(predictor)),
+            ];
         Cycles = ChooseCycles();
         IGrouping<TimeSpan, Field>[] byLead = ChooseLeads();
         Leads = [.. byLead.Select(group => group.Key)];
@@ -71,6 +76,7 @@ internal sealed class ForecastSource : IDisposable
     }
 
     public Domain Domain => _domain.Value;
+    public bool IsOnTerrain => _request.Terrain is not null;
 
     public static ForecastSource Open(ForecastRequest request)
     {
@@ -147,7 +153,30 @@ internal sealed class ForecastSource : IDisposable
         return values;
     }
 
-    public void Dispose() => _catalog.Dispose();
+    /// <summary>The same forecasts at stations, or null where they reach none. It lives as long as this does.</summary>
+    /// <param name="stations">Where to read.</param>
+    /// <param name="asTerrain">True to take them there as they are taken to this source's terrain, if it has
+    /// one.</param>
+    public ForecastSource? At(StationSet stations, bool asTerrain = false)
+    {
+        Terrain? sites =
+            asTerrain && _request.Terrain is { } terrain
+                ? new(terrain.Name, stations, [.. stations.Stations.Select(station => (float)station.Elevation)], [])
+                : null;
+        var view = new ForecastSource(_request with { Target = stations, Terrain = sites }, _catalog, Series);
+        return Enumerable.Range(0, stations.Count).Any(view.Covers) ? view : null;
+    }
+
+    /// <summary>The same forecasts on the files' own grid. It lives as long as this does.</summary>
+    public ForecastSource OnOwnPoints() => new(_request with { Target = null, Terrain = null }, _catalog, Series);
+
+    public void Dispose()
+    {
+        if (!_isView)
+        {
+            _catalog.Dispose();
+        }
+    }
 
     private static TimeSpan? CommonWindow(IEnumerable<Field> fields)
     {
@@ -218,30 +247,33 @@ internal sealed class ForecastSource : IDisposable
         );
     }
 
+    private bool Covers(int point) => Main.Geometries.Any(geometry => _sampler.Value.Covers(geometry, point));
+
     private Sampler MakeSampler()
     {
-        if (Target is not StationSet set)
+        bool isInterpolated = Target is not StationSet || IsOnTerrain;
+        var sampler = new Sampler(
+            Target,
+            isInterpolated ? new() { Interpolation = Interpolation.Bilinear } : _request.Sampling,
+            _selector
+        )
         {
-            return new(Target, new() { Interpolation = Interpolation.Bilinear }, _selector);
-        }
-
-        var sampler = new Sampler(Target, _request.Sampling, _selector);
-        bool IsCovered(int point) => Main.Geometries.Any(geometry => sampler.Covers(geometry, point));
-        string[] outside = [.. set.Stations.Where((_, point) => !IsCovered(point)).Select(station => station.Id)];
-        string domain = $"{Files} ({Main.Geometries[0].Description})";
-        if (outside.Length == set.Count)
+            TrueHeights = _request.Terrain?.Heights,
+        };
+        if (!_isView && (Target is StationSet || IsOnTerrain))
         {
-            throw new InputException(
-                $"None of the stations ({Text.Some(outside)}) is within {domain}. "
-                    + "Check their ids and positions, or pass other --stations."
-            );
-        }
-
-        if (outside.Length > 0)
-        {
-            _request.Options.Reporter.Warn(
-                $"{Text.Count(outside.Length, "station")} outside {domain}, and so missing: "
-                    + $"{Text.Some(outside, MostStationsNamed)}."
+            int[] outside =
+            [
+                .. Enumerable
+                    .Range(0, Target.Count)
+                    .Where(point => !Main.Geometries.Any(geometry => sampler.Covers(geometry, point))),
+            ];
+            Coverage.Check(
+                Target,
+                _request.Terrain,
+                outside,
+                $"{Files} ({Main.Geometries[0].Description})",
+                _request.Options.Reporter
             );
         }
 
@@ -251,9 +283,14 @@ internal sealed class ForecastSource : IDisposable
     private Domain MakeDomain()
     {
         Geometry source = Main.Geometries[0];
+        IReporter reporter = _isView ? WarningsOnly.Silent : _request.Options.Reporter;
         float[] orography = _sampler.Value.Orography(source);
-        return Target is StationSet stations
-            ? DomainMaker.OfStations(stations, source, orography, _request.Options.Reporter)
+        Domain domain = Target is StationSet stations
+            ? DomainMaker.OfStations(stations, source, orography, reporter)
             : DomainMaker.OfGrid(Target, orography);
+        domain = domain with { LandFractions = _sampler.Value.Static("lsm", source) };
+        return _request.Terrain is { } terrain
+            ? DomainMaker.OnTerrain(domain, terrain, Sampler.FollowsLapseRate(Main.Name?.Variable), reporter)
+            : domain;
     }
 }

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Sources;
 
@@ -13,20 +14,31 @@ internal sealed class Sampler(Geometry target, Sampling sampling, FieldSelector 
     private readonly SamplingPlanner _planner = new(target, sampling, selector);
     private readonly ConcurrentDictionary<Geometry, Lazy<SamplingPlan>> _plans = new();
 
+    private readonly ConcurrentDictionary<Geometry, Lazy<LocalLapse?>> _lapses = new();
+
+    /// <summary>Where it is set, temperatures are taken to these heights by a <see cref="LocalLapse"/>.</summary>
+    public float[]? TrueHeights { get; init; }
+
+    public static bool FollowsLapseRate(Variable? variable) => variable?.Name is "t2m" or "tmax" or "tmin" or "skt";
+
     public bool Covers(Geometry source, int point) => PlanFor(source).Covers(point);
 
     /// <summary>The model's surface height at each point; NaN where the files do not give it.</summary>
-    public float[] Orography(Geometry source)
+    public float[] Orography(Geometry source) =>
+        Static("orog", source) ?? [.. Enumerable.Repeat(float.NaN, target.Count)];
+
+    /// <summary>A field that does not change, at each point. Null where the files do not give it.</summary>
+    public float[]? Static(string name, Geometry source)
     {
-        var heights = new float[target.Count];
-        Array.Fill(heights, float.NaN);
-        SamplingPlan plan = PlanFor(source);
-        if (_planner.FindStatic("orog", source) is { } orography)
+        if (_planner.FindStatic(name, source) is not { } field)
         {
-            plan.Apply(orography, 0, heights);
+            return null;
         }
 
-        return heights;
+        var values = new float[target.Count];
+        Array.Fill(values, float.NaN);
+        PlanFor(source).Apply(field, 0, values);
+        return values;
     }
 
     /// <summary>
@@ -51,9 +63,14 @@ internal sealed class Sampler(Geometry target, Sampling sampling, FieldSelector 
             }
 
             int layer = LayerOf(field, label);
-            if (layer >= 0)
+            bool isTemperature = FollowsLapseRate(field.Type.Variable);
+            if (layer >= 0 && isTemperature && LapseFor(field.Geometry) is { } lapse)
             {
-                plan.Apply(field, layer, into, FollowsLapseRate(field) ? plan.Warming : null);
+                lapse.Read(field, layer, into);
+            }
+            else if (layer >= 0)
+            {
+                plan.Apply(field, layer, into, isTemperature ? plan.Warming : null);
             }
         }
     }
@@ -62,8 +79,13 @@ internal sealed class Sampler(Geometry target, Sampling sampling, FieldSelector 
     private static int LayerOf(Field field, double? label) =>
         label is null ? 0 : Array.BinarySearch(field.Labels, label.Value);
 
-    private static bool FollowsLapseRate(Field field) =>
-        field.Type.Variable?.Name is "t2m" or "tmax" or "tmin" or "skt";
+    private LocalLapse? LapseFor(Geometry source)
+    {
+        LocalLapse? Make() =>
+            _planner.FindStatic("orog", source) is { } orography ? new(orography, PlanFor(source), TrueHeights) : null;
+
+        return TrueHeights is null ? null : _lapses.GetOrAdd(source, _ => new(Make)).Value;
+    }
 
     private void RequireApart(Field one, Field other)
     {

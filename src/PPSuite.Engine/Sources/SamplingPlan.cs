@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
 
@@ -61,6 +62,18 @@ internal sealed record SamplingPlan(int[] Points, int[] Slots, float[] Weights, 
 
         var values = new float[Points.Length];
         field.Read(layer, Points, values);
+        Apply(values, into, correction);
+    }
+
+    /// <summary>The same from the values at <see cref="Points"/>.</summary>
+    public void Apply(float[] values, Span<float> into, float[]? correction = null)
+    {
+        if (IsIdentity)
+        {
+            TensorPrimitives.Add(values, correction ?? new float[values.Length], into);
+            return;
+        }
+
         for (int point = 0; point < into.Length; point++)
         {
             double sum = 0;

@@ -54,10 +54,9 @@ internal sealed class SamplingPlanner(Geometry target, Sampling sampling, FieldS
     private SamplingPlan FromGrid(Geometry source)
     {
         var around = new Neighbour[target.Count][];
-        for (int point = 0; point < around.Length; point++)
-        {
-            around[point] = double.IsNaN(target[point].Latitude) ? [] : source.Around(target[point]);
-        }
+        Parallel.For(0, around.Length, point =>
+            around[point] = double.IsNaN(target[point].Latitude) ? [] : source.Around(target[point])
+        );
 
         bool needsLand = target is StationSet && sampling.PrefersLand;
         bool needsHeight = target is StationSet && (sampling.MatchesHeight || sampling.LapseRate != 0);

@@ -24,7 +24,8 @@ internal sealed record Sums(
     ScoreSums[] ByBand,
     ScoreSums[] ByPercentile,
     ScoreSums[] Extremes,
-    (double Difference, double Weight)[] Differences
+    (double Difference, double Weight)[] Differences,
+    Fractions[] Fractions
 );
 
 /// <summary>Scores the cases that every forecast has.</summary>
@@ -77,6 +78,7 @@ internal sealed class CaseScorer(
                 ref ScoreSums one = ref cases[i];
                 one.ReferenceCrps = hasReference ? last.Crps : double.NaN;
                 one.ReferenceBrier = hasReference ? last.Brier : double.NaN;
+                one.ReferenceError = hasReference ? last.Error : double.NaN;
                 if (extremes is not null && !float.IsNaN(extremes[point]))
                 {
                     one.ExtremeCrps = one.Crps * Math.Abs(extremes[point]);
@@ -90,6 +92,11 @@ internal sealed class CaseScorer(
                 }
             }
         }
+
+        foreach ((Sums sums, FieldForecast forecast) in Sums.Zip(forecasts))
+        {
+            AddFractions(sums.Fractions, forecast, truth);
+        }
     }
 
     private static Sums EmptySums(Contender contender, int times, Strata strata, double[] thresholds, int blocks) =>
@@ -101,11 +108,32 @@ internal sealed class CaseScorer(
             ByBand: new ScoreSums[Strata.Bands.Length],
             ByPercentile: new ScoreSums[Strata.Percentiles.Length],
             Extremes: new ScoreSums[1],
-            Differences: new (double, double)[contender.Source.IsGridded ? 0 : strata.Places.Length * blocks]
+            Differences: new (double, double)[contender.Source.IsGridded ? 0 : strata.Places.Length * blocks],
+            Fractions: contender.Source.Domain.Rows > 1
+                ? [.. thresholds.Select(_ => new Fractions(contender.Source.Domain))]
+                : []
         );
 
     private static double ShareAbove(ReadOnlySpan<float> sorted, double threshold) =>
         1 - (double)Tally.CountUpTo(sorted, (float)threshold) / sorted.Length;
+
+    private void AddFractions(Fractions[] byThreshold, FieldForecast forecast, float[] truth)
+    {
+        int size = forecast.Sorted.Length / truth.Length;
+        foreach ((int index, Fractions fractions) in byThreshold.Index())
+        {
+            float[] Counted() =>
+                [
+                    .. Enumerable
+                        .Range(0, truth.Length)
+                        .Select(point =>
+                            (float)ShareAbove(MemberSort.Present(forecast.Sorted, point, size), thresholds[index])
+                        ),
+                ];
+
+            fractions.Add(forecast.Probabilities[index] ?? Counted(), truth, thresholds[index]);
+        }
+    }
 
     private bool IsCommon(FieldForecast[] forecasts, int point)
     {

@@ -24,6 +24,7 @@ internal struct ScoreSums
     public double Brier;
     public double ReferenceCrps;
     public double ReferenceBrier;
+    public double ReferenceError;
     public double ExtremeCrps;
     public double ExtremeWeight;
 
@@ -93,6 +94,7 @@ internal struct ScoreSums
 
         scores.Put("brier", Brier / Weight);
         scores.Put("reference_crps", ReferenceCrps / Weight);
+        scores.Put("correction", (Error - ReferenceError) / Weight);
         scores.Put("crps_skill", 1 - Crps / ReferenceCrps);
         scores.Put("brier_skill", 1 - Brier / ReferenceBrier);
         scores.Put("eecrps", ExtremeCrps / ExtremeWeight);

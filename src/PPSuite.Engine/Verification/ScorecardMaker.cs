@@ -48,7 +48,7 @@ internal sealed class ScorecardMaker(Strata strata, double[] thresholds, DateTim
             ],
             Ranks = ranks,
             Pit = pit,
-            Events = [.. thresholds.Select((_, index) => Event(index, tally, reference, weight, contender.HasValues))],
+            Events = [.. thresholds.Select((_, index) => Event(index, sums, reference, weight, contender.HasValues))],
         };
     }
 
@@ -197,8 +197,9 @@ internal sealed class ScorecardMaker(Strata strata, double[] thresholds, DateTim
         }
     }
 
-    private EventScores Event(int index, Tally tally, Tally? reference, double weight, bool hasValues)
+    private EventScores Event(int index, Sums sums, Tally? reference, double weight, bool hasValues)
     {
+        Tally tally = sums.Tally;
         EventBin[] bins = tally.Events[index];
         double happened = bins.Sum(bin => bin.Happened);
         (double FalseAlarms, double Hits)[] roc = RocCurve(bins, happened, weight);
@@ -220,6 +221,11 @@ internal sealed class ScorecardMaker(Strata strata, double[] thresholds, DateTim
         {
             scores.Put("crps_above", tally.CrpsAbove[index] / weight);
             scores.Put("crps_below", tally.CrpsBelow[index] / weight);
+        }
+
+        foreach ((int side, double score) in sums.Fractions.ElementAtOrDefault(index)?.Scores ?? [])
+        {
+            scores.Put($"fss_{side}", score);
         }
 
         return new(thresholds[index], scores, [.. Reliability(bins, weight)], roc);

@@ -1,6 +1,7 @@
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Messages;
 using PPSuite.Formats.Producers;
+using PPSuite.Formats.Products;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.Grib;
@@ -160,8 +161,14 @@ internal static class GribIdentity
 
         if (isSecond && message.Long("probabilityType") is { } probability)
         {
+            // Our chance of an event nearby must not be scored as that at a point.
+            bool isInVicinity =
+                message.Long("typeOfGeneratingProcess") == GribHeaders.PostProcessed
+                && message.Long("generatingProcessIdentifier") == byte.MaxValue
+                && message.Long("backgroundProcess") is >= (long)Marks.InVicinity and < 2 * (long)Marks.InVicinity;
             return probability switch
             {
+                _ when isInVicinity => Role.Other,
                 1 or 3 => Role.ProbabilityAbove,
                 0 or 4 => Role.ProbabilityBelow,
                 _ => Role.Other,

@@ -53,16 +53,22 @@ internal sealed partial class SynopText(TextFile file, ReadOptions options)
 
     private void TakeLine(string text, int line)
     {
+        if (text.StartsWith('#'))
+        {
+            return;
+        }
+
         if (MetarScanner.DateAtStart(text) is var (time, length))
         {
             _dateLine = time;
             _open = null;
             text = text[length..];
         }
-
-        if (text.StartsWith('#'))
+        else if (text.IndexOf("AAXX", StringComparison.Ordinal) is > 0 and var start)
         {
-            return;
+            // What stands before the report cannot be read as its date, and an earlier line's must not serve.
+            _dateLine = null;
+            text = text[start..];
         }
 
         if (MetarScanner.Heading().Match(text) is { Success: true } bulletin)

@@ -225,7 +225,8 @@ internal static partial class NcIdentity
 
     private static Role ProbabilityRole(NcVariable data, NcVariable threshold, NcCoordinates coordinates)
     {
-        if (coordinates[Coordinate.Member] is { Size: > 1 })
+        // The chance of an event nearby must not be scored as that at a point.
+        if (coordinates[Coordinate.Member] is { Size: > 1 } || data.Attributes.Has("radius_of_vicinity_km"))
         {
             return Role.Other;
         }

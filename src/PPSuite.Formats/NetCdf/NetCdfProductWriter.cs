@@ -235,12 +235,14 @@ internal sealed class NetCdfProductWriter : IProductWriter
                     Role.Mean => $"mean of {title}",
                     Role.Spread => $"standard deviation of {title}",
                     Role.Percentile => $"percentiles of {title}",
-                    Role.ProbabilityAbove => $"probability_of_{StandardName ?? _layout.Name}_above_threshold",
+                    Role.ProbabilityAbove =>
+                        $"probability_of_{StandardName ?? _layout.Name}{(_layout.Radius is null ? "" : "_in_vicinity")}_above_threshold",
                     Role.Other => $"extreme forecast index of {title}",
                     _ => title,
                 }
             ),
             ("units", part.IsDimensionless ? "1" : _layout.Units),
+            ("radius_of_vicinity_km", part.Role == Role.ProbabilityAbove ? _layout.Radius : null),
             ("cell_methods", methods == "" ? null : methods),
             (MemberOrigins.Attribute, part.Role == Role.Member ? _layout.Type.Origin.Name() : null),
         ];

@@ -14,6 +14,7 @@ internal enum Marks
     Uncalibrated = 4,
     InSample = 8,
     Extrapolated = 16,
+    InVicinity = 32,
 }
 
 /// <summary>
@@ -40,6 +41,9 @@ internal sealed record ProductLayout
     public required IReadOnlyList<ProductPart> Parts { get; init; }
 
     public Marks Marks { get; init; }
+
+    /// <summary>In kilometres, where probabilities are those of an event anywhere within it.</summary>
+    public double? Radius { get; init; }
 
     /// <summary>The size of the ensemble that the product was made from.</summary>
     public int InputMembers { get; init; } = 1;

@@ -22,36 +22,49 @@ public abstract class GridNetwork(
     private const int MemberValuesInBatch = 40_000;
     private const int PointsInBatch = 8192;
 
-    public MethodDescription Description { get; } =
-        new(name, summary, head is null ? MethodKind.MemberByMember : MethodKind.Ensemble, domains)
-        {
-            Options =
-            [
-                MethodOption.Choice(
-                    "preset",
-                    "default",
-                    "Sized to the record, or a published architecture and schedule.",
-                    ["default", .. presets]
-                ),
-                .. Recipe.Options.Skip(1),
-                MethodOption.Count(
-                    "patch",
-                    $"{UsualPatch}",
-                    "The side of the patches on which a larger grid is trained.",
-                    8
-                ),
-                MethodOption.Count(
-                    "tile",
-                    $"{UsualTile}",
-                    "The most values in one layer when applying. It bounds memory, and does not change the result.",
-                    1,
-                    2_000_000_000
-                ),
-                .. head?.Options ?? [],
-                .. options,
-            ],
-            MinimumCycles = 5,
-        };
+    private readonly MethodDescription _description = new(
+        name,
+        summary,
+        head is null ? MethodKind.MemberByMember : MethodKind.Ensemble,
+        domains
+    )
+    {
+        Options =
+        [
+            MethodOption.Choice(
+                "preset",
+                "default",
+                "Sized to the record, or a published architecture and schedule.",
+                ["default", .. presets]
+            ),
+            .. Recipe.Options.Skip(1),
+            MethodOption.Count(
+                "patch",
+                $"{UsualPatch}",
+                "The side of the patches on which a larger grid is trained.",
+                8
+            ),
+            MethodOption.Count(
+                "tile",
+                $"{UsualTile}",
+                "The most values in one layer when applying. It bounds memory, and does not change the result.",
+                1,
+                2_000_000_000
+            ),
+            .. head?.Options ?? [],
+            .. options,
+        ],
+        MinimumCycles = 5,
+    };
+
+    /// <summary>A head on the ensemble's mean and spread also serves a single run.</summary>
+    public MethodDescription Description =>
+        head is not null && !ReadsMembers
+            ? _description with
+            {
+                Kind = MethodKind.DeterministicToProbabilistic,
+            }
+            : _description;
 
     /// <summary>True where the backbone reads each member, and not only the ensemble's mean and spread.</summary>
     protected virtual bool ReadsMembers => true;

@@ -56,7 +56,11 @@ internal sealed record TrainingPlan(
 internal sealed record RetentionPlan(TimeSpan? Archive, TimeSpan Models, TimeSpan? Products);
 
 /// <summary><c>Request</c> has everything but the path.</summary>
-internal sealed record Product(PathTemplate Path, ProductRequest Request, bool OnGrid);
+internal sealed record Product(PathTemplate Path, ProductRequest Request, bool OnGrid)
+{
+    /// <summary>The path of a terrain to write on.</summary>
+    public string? Onto { get; init; }
+}
 
 internal sealed record Pipeline
 {

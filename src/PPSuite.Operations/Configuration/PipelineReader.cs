@@ -251,6 +251,7 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             Thresholds = section.List("thresholds", Number),
             Moments = section.Value("moments", Flag, false),
             Units = section.Optional("units"),
+            Radius = section.Optional("radius", Vicinity.Parse),
             IsByValidTime = section.Value("layout", Choice("cycles", "valid-time"), "cycles") == "valid-time",
         };
         if (request.IsByValidTime && !ProductFile.IsNetCdf(path.Pattern))
@@ -258,7 +259,13 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             section.NoteOn("layout", "only NetCDF has layouts. Write .nc, or leave it out.");
         }
 
-        return new(path, request, OnGrid: section.Value("grid", Flag, false));
+        if (request is { Radius: not null, Thresholds.Count: 0 })
+        {
+            section.NoteOn("radius", "it is for probabilities. Give thresholds too.");
+        }
+
+        string? onto = section.Value<string?>("onto", terrain => Path.GetFullPath(terrain, folder), null);
+        return new(path, request, OnGrid: section.Value("grid", Flag, false) || onto is not null) { Onto = onto };
     }
 
     private PathTemplate ProductPath(string text)

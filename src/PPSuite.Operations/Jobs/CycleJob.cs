@@ -159,9 +159,14 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
         bool isAtStations = _pipeline.Stations is not null || model.Stations is not null;
         Product[] outputs = Publisher.Outputs(site.Forecasts, _pipeline, _cycle);
         List<string> doubts = [];
-        foreach (IGrouping<bool, Product> products in outputs.GroupBy(product => product.OnGrid && isAtStations))
+        foreach (
+            IGrouping<(bool OnGrid, string? Onto), Product> products in outputs.GroupBy(product =>
+                (product.OnGrid && isAtStations, product.Onto)
+            )
+        )
         {
-            bool onGrid = products.Key;
+            (bool onGrid, string? onto) = products.Key;
+            Terrain? terrain = onto is null ? null : Terrain.Read(onto, forecasts.Options);
             ProductRequest[] staged =
             [
                 .. products.Select(product =>
@@ -171,11 +176,11 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
                     }
                 ),
             ];
-            var request = new ApplyRequest(model, forecasts, staged)
+            var request = new ApplyRequest(model, forecasts with { Terrain = terrain }, staged)
             {
                 OnGrid = onGrid,
                 Device = site.Suite.Device,
-                Recent = onGrid ? null : recent,
+                Recent = onGrid && SpreadTable.Of(model) is null ? null : recent,
                 Marks = marks,
                 // Applying says this one by itself.
                 Attributes = [.. notes.Where(note => note.Name != "in_sample")],

@@ -33,7 +33,11 @@ internal sealed record Candidate(IMethod Method, bool UsesContext)
             (derived, data) = ForecastContext.Fit(outer.Setup, data);
         }
 
-        ModelSetup setup = SetupFor(outer.Setup, derived, []);
+        ModelSetup setup = SetupFor(
+            outer.Setup,
+            derived,
+            UsesContext && Method.Description.Name == "emos" ? new() { ["predictors"] = "all" } : []
+        );
         IModel model = Method.Train(outer.ForPart() with { Setup = setup, Data = data });
         return new(Name, model, derived, setup.Options);
     }

@@ -47,8 +47,6 @@ internal sealed class ContextFeatures
         Wet,
     }
 
-    public int Count => _features.Length;
-
     public IEnumerable<Quantity> Quantities => _features.Select(feature => new Quantity($"context {feature}", "1"));
 
     /// <returns>The features on (feature, point). <paramref name="means"/> are on (lead, point).</returns>

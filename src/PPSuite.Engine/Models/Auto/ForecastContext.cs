@@ -17,18 +17,27 @@ internal sealed class ForecastContext
     private readonly WorkingScale _scale;
     private readonly ContextFeatures _features;
 
-    private ForecastContext(ModelSetup setup, float[] usual, float[] memberWeights)
+    /// <summary>Null off a grid with rows.</summary>
+    private readonly GridFeatures? _onGrid;
+
+    private ForecastContext(ModelSetup setup, float[] usual, float[] memberWeights, float[]? observedClimate)
     {
+        _onGrid = observedClimate is null ? null : new(setup, usual, observedClimate);
         _usual = usual;
         _memberWeights = memberWeights;
         _scale = WorkingScale.For(setup.Quantity);
         _features = new(setup, usual, weighsMembers: memberWeights.Length > 1);
     }
 
-    public IEnumerable<Quantity> Quantities => _features.Quantities;
+    public IEnumerable<Quantity> Quantities => _features.Quantities.Concat(_onGrid?.Quantities ?? []);
 
     public static ForecastContext Load(ModelSetup setup, Weights weights) =>
-        new(setup, weights["context.usual"], weights["context.members"]);
+        new(
+            setup,
+            weights["context.usual"],
+            weights["context.members"],
+            weights.Contains("context.observed") ? weights["context.observed"] : null
+        );
 
     /// <returns>
     /// Also the data to train on, whose member weights have not seen the errors that they stand beside.
@@ -37,6 +46,7 @@ internal sealed class ForecastContext
     {
         WorkingScale scale = WorkingScale.For(setup.Quantity);
         var usual = new RunningMoments[data.Domain.Count];
+        var observed = new RunningMoments[data.Domain.Count];
         var members = new MemberWeightFit(data, scale);
         for (int cycle = 0; cycle < data.Cycles.Count; cycle++)
         {
@@ -47,12 +57,20 @@ internal sealed class ForecastContext
                 for (int point = 0; point < means.Length; point++)
                 {
                     usual[point].Add(means[point]);
+                    observed[point].Add(scale.Forward(data.Truth(cycle, lead)[point]));
                 }
             }
         }
 
-        float[] usualMeans = [.. usual.Select(each => each.Count > 0 ? (float)each.Mean : float.NaN)];
-        var context = new ForecastContext(setup, usualMeans, members.Solve());
+        static float[] Means(RunningMoments[] moments) =>
+            Array.ConvertAll(moments, each => each.Count > 0 ? (float)each.Mean : float.NaN);
+
+        var context = new ForecastContext(
+            setup,
+            Means(usual),
+            members.Solve(),
+            data.Domain.Rows > 1 ? Means(observed) : null
+        );
         float[][] unseeing = members.SolveByCycle();
         return (
             context,
@@ -64,6 +82,10 @@ internal sealed class ForecastContext
     {
         weights.Add("context.usual", _usual);
         weights.Add("context.members", _memberWeights);
+        if (_onGrid is not null)
+        {
+            weights.Add("context.observed", _onGrid.Observed);
+        }
     }
 
     /// <summary>The data with the further variables.</summary>
@@ -83,7 +105,7 @@ internal sealed class ForecastContext
         private readonly ConcurrentDictionary<int, float[][]> _means = new();
         private readonly ConcurrentDictionary<(int Cycle, int Lead), float[]> _derived = new();
 
-        public override int Variables => Inner.Variables + context._features.Count;
+        public override int Variables { get; } = data.Variables + context.Quantities.Count();
 
         public override int Members(int variable) => variable < Inner.Variables ? Inner.Members(variable) : 1;
 
@@ -117,6 +139,11 @@ internal sealed class ForecastContext
                 _means.GetOrAdd(cycle, MeansByLead),
                 memberWeightsOf(cycle)
             );
+            if (context._onGrid is { } onGrid)
+            {
+                values = [.. values, .. onGrid.Derive(_means[cycle][lead])];
+            }
+
             _derived[(cycle, lead)] = values;
             return values;
         }

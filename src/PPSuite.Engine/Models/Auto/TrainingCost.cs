@@ -24,7 +24,7 @@ internal static class TrainingCost
         double Network(double start, double perCell, double most) => Math.Min(start + perCell * cells, most);
         return candidate.Method.Description.Name switch
         {
-            "naive" or "emos" => Linear(0),
+            "naive" or "emos" => Linear(candidate.UsesContext ? predictors : 0),
             "mbm" => 6 * Linear(predictors),
             "linear-emos" => Linear(predictors) + Network(start: 1, perCell: 2e-5, most: 5),
             "grid-mlp" => Network(start: 5, perCell: 2e-5, most: 30),

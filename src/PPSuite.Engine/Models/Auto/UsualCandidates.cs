@@ -22,7 +22,15 @@ internal static class UsualCandidates
         "qrn",
         "anet2-norm+context",
     ];
-    private static readonly string[] OnGrids = ["emos", "grid-mlp", "mbm", "lenet", "transformer"];
+    private static readonly string[] OnGrids =
+    [
+        "emos",
+        "emos+context",
+        "grid-mlp+context",
+        "mbm",
+        "lenet",
+        "transformer",
+    ];
 
     public static Candidate[] For(PluginCatalog catalog, TrainingContext context)
     {

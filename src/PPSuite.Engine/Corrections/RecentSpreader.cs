@@ -1,0 +1,49 @@
+using PPSuite.Engine.Alignment;
+
+namespace PPSuite.Engine.Corrections;
+
+/// <summary>Gives points that have no recent errors of their own those of the model's stations.</summary>
+internal sealed class RecentSpreader(
+    SpreadSite site,
+    RecentCorrector atStations,
+    RecentCorrector? atTarget,
+    WorkingScale scale
+) : ICorrector
+{
+    private readonly SpreadWeights _weights = site.WeightsOf(site.Table.Summary.RecentErrors);
+
+    public IEnumerable<(string Name, string Value)> Attributes => atStations.Attributes;
+
+    public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before)
+    {
+        var data = new CycleData(site.Source!, input.Data.Cycles[input.Cycle], input.Data.Leads);
+        float[][] shifts =
+        [
+            .. atStations
+                .Shifts(site.Predictor.InputFor(data, 0, ErrorHistory.MembersForMedian), before)
+                .Select(lead => site.Chosen(lead.Shifts)),
+        ];
+        IEnumerable<RecentShift> own = atTarget?.Shifts(input, before) ?? before(input).Select(RecentShift.None);
+        foreach ((int lead, RecentShift shift) in own.Index())
+        {
+            float[] spread = _weights.Spread(shifts[lead]);
+            for (int point = 0; point < spread.Length; point++)
+            {
+                if (site.IsUnobserved(point) && !shift.IsInformed[point])
+                {
+                    shift.Shifts[point] = spread[point];
+                }
+            }
+
+            yield return shift.Applied(scale);
+        }
+    }
+
+    public void Finish() => atStations.Finish();
+
+    public void Dispose()
+    {
+        atStations.Dispose();
+        atTarget?.Dispose();
+    }
+}

@@ -1,0 +1,151 @@
+using System.Numerics.Tensors;
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Sources;
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Engine.Corrections;
+
+/// <summary>
+/// Applies <see cref="Spreading"/>. A station's departure is that of this very cycle where the files reach it, and else
+/// its usual one.
+/// </summary>
+internal sealed class SpreadCorrector : ICorrector
+{
+    private readonly CorrectionContext _context;
+    private readonly SpreadSite _site;
+    private readonly WorkingScale _scale;
+    private readonly SpreadWeights _weights;
+
+    /// <summary>The stations as they would be served if they were points of the target.</summary>
+    private readonly ForecastSource? _asTarget;
+    private readonly Predictor _pooled;
+    private readonly int[] _trainedPoints;
+
+    public SpreadCorrector(CorrectionContext context, SpreadSite site)
+    {
+        _context = context;
+        _site = site;
+        _scale = WorkingScale.For(context.Source.Main.Quantity);
+        _weights = site.WeightsOf(site.Table.Summary.Departures);
+        _asTarget = context.Source.IsOnTerrain ? context.Source.At(site.Stations, asTerrain: true) : site.Source;
+        _pooled = context.Predictor.At([.. Enumerable.Repeat(-1, site.Stations.Count)]);
+        _trainedPoints =
+        [
+            .. context
+                .Predictor.TrainedIndices.ToArray()
+                .Select((index, point) => site.IsUnobserved(point) ? -1 : index),
+        ];
+        WarnOfUnknownHeights();
+    }
+
+    public IEnumerable<(string Name, string Value)> Attributes =>
+        [
+            (
+                "spreading",
+                $"from {Text.Count(_site.Table.Stations.Length, "station")}, "
+                    + $"on a scale of {_site.Table.Summary.Departures.Kilometres:0} km"
+            ),
+        ];
+
+    public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before)
+    {
+        // Recent errors also ask about the model's own stations, which need nothing.
+        if (!_context.Predictor.Serves(input))
+        {
+            return before(input);
+        }
+
+        Departures[] departures = DeparturesOf(input, before);
+        return before(input with { TrainedPoints = _trainedPoints })
+            .Select((pooled, lead) => Correct(pooled, departures[lead]));
+    }
+
+    public void Finish() { }
+
+    public void Dispose() { }
+
+    /// <summary>All leads at once, since a model may not be asked about two inputs in turn.</summary>
+    private Departures[] DeparturesOf(PredictionInput input, Forecaster before)
+    {
+        DateTime cycle = input.Data.Cycles[input.Cycle];
+        Departures[] departures = [.. input.TrainedLeads.Select(lead => _site.Table.UsualAt(cycle, lead))];
+        if (_site.Source is not { } source || !source.Cycles.Contains(cycle))
+        {
+            return departures;
+        }
+
+        var data = new CycleData(source, cycle, input.Data.Leads);
+        CycleData asTarget = _asTarget == source ? data : new(_asTarget!, cycle, input.Data.Leads);
+        Forecast[] own = [.. before(_site.Predictor.InputFor(data, 0, ErrorHistory.MembersForMedian))];
+        foreach (
+            (int lead, Forecast pooled) in before(_pooled.InputFor(asTarget, 0, ErrorHistory.MembersForMedian)).Index()
+        )
+        {
+            Departures today = Departures.Between(own[lead], pooled, _scale);
+            foreach (
+                (int index, int station) in _site
+                    .Table.Stations.Index()
+                    .Where(each => !float.IsNaN(today.Locations[each.Item]))
+            )
+            {
+                departures[lead].Locations[index] = today.Locations[station];
+                departures[lead].LogScales[index] = today.LogScales[station];
+            }
+        }
+
+        return departures;
+    }
+
+    private Forecast Correct(Forecast pooled, Departures departures)
+    {
+        float[] moves = _weights.Spread(departures.Locations);
+        float usual = TensorPrimitives.Average<float>(departures.LogScales);
+        float trust = (float)_site.Table.Summary.ScaleTrust;
+        float[] factors = _weights.Spread(Array.ConvertAll(departures.LogScales, value => trust * (value - usual)));
+        TensorPrimitives.Exp(factors, factors);
+
+        // The pooled spread includes the differences between stations. It loses only the share of them that is
+        // explained.
+        float varianceAtStation = MathF.Exp(2 * usual);
+        for (int point = 0; point < factors.Length; point++)
+        {
+            factors[point] *= MathF.Sqrt(float.Lerp(1, varianceAtStation, _weights.Explained[point]));
+        }
+
+        if (_scale.SquareRoot)
+        {
+            return WetterForecast.Of(pooled, _scale.Quantity, moves, factors);
+        }
+
+        return ShiftedForecast.Of(pooled, _scale, pooled.QuantilesAt([0.5]), moves, factors);
+    }
+
+    private void WarnOfUnknownHeights()
+    {
+        Domain stations = _site.Source?.Domain ?? _context.Model.Domain;
+        string[] without =
+        [
+            .. _site
+                .Table.Stations.Where(station => float.IsNaN(Site.Of(stations, station).Height))
+                .Select(station => _site.Stations.Stations[station].Id),
+        ];
+        if (without.Length == _site.Table.Stations.Length)
+        {
+            _context.Reporter.Info("The stations have no heights, so their corrections are spread by distance alone.");
+        }
+        else if (!_context.Source.Domain.Elevations.Span.ContainsAnyExcept(float.NaN))
+        {
+            _context.Reporter.Warn(
+                "The points have no heights, so the stations' corrections are spread by distance alone. "
+                    + "Add the file with orog to --forecasts, or give a terrain with --onto."
+            );
+        }
+        else if (without.Length > 0)
+        {
+            _context.Reporter.Warn(
+                $"These stations have no height, and are spread as if at the others' median: {Text.Some(without)}."
+            );
+        }
+    }
+}

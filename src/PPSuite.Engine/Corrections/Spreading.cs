@@ -1,0 +1,25 @@
+using PPSuite.Engine.Models;
+
+namespace PPSuite.Engine.Corrections;
+
+/// <summary>
+/// Gives points that were never observed the corrections of the stations about them, by optimal interpolation.
+/// </summary>
+internal sealed class Spreading : ICorrection
+{
+    public ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation)
+    {
+        if (data.Domain.IsGrid)
+        {
+            return model;
+        }
+
+        return new SpreadFit(predictor, data, WorkingScale.For(model.Manifest.Variable.Quantity), cancellation)
+            .Fit()
+            ?.AddTo(model)
+            ?? model;
+    }
+
+    public ICorrector? Open(CorrectionContext context) =>
+        SpreadSite.Of(context) is { } site ? new SpreadCorrector(context, site) : null;
+}
