@@ -22,7 +22,7 @@ internal sealed class Emos : IMethod
                 .. Options,
                 MethodOption.Choice(
                     "predictors",
-                    "none",
+                    "all",
                     "Whether location and scale are also linear in the predictors.",
                     "none",
                     "all"
@@ -45,13 +45,13 @@ internal sealed class Emos : IMethod
 
     public IModel Train(TrainingContext context)
     {
-        LinearSpecification specification = Specify(context.Setup);
-        if (context.Setup.Predictors.Count > 0 && !specification.UsesPredictors)
+        // A model that has no such option stored uses none, as those of release 1.0 do.
+        if (context.Setup.Predictors.Count > 0)
         {
-            context.Setup.Reporter.Info(
-                "emos uses predictors only with --set predictors=all. linear-emos and the networks always do."
-            );
+            context.Setup.Options.Text("predictors", "all");
         }
+
+        LinearSpecification specification = Specify(context.Setup);
 
         LinearCalibration calibration = LinearCalibration.Fit(context, specification);
         context.ValidationScores[specification.Scale.SquareRoot ? "crps_of_square_root" : "crps"] =

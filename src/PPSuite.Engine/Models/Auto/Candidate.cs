@@ -36,7 +36,7 @@ internal sealed record Candidate(IMethod Method, bool UsesContext)
         ModelSetup setup = SetupFor(
             outer.Setup,
             derived,
-            UsesContext && Method.Description.Name == "emos" ? new() { ["predictors"] = "all" } : []
+            !UsesContext && Method.Description.Name == "emos" ? new() { ["predictors"] = "none" } : []
         );
         IModel model = Method.Train(outer.ForPart() with { Setup = setup, Data = data });
         return new(Name, model, derived, setup.Options);
