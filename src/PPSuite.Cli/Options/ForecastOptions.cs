@@ -9,14 +9,16 @@ namespace PPSuite.Cli.Options;
 /// The options that choose forecasts. With <c>choosesVariable</c> they also name the variable and its sampling, which a
 /// model otherwise fixes.
 /// </summary>
-internal sealed class ForecastOptions(Verb verb, bool choosesVariable)
+internal sealed class ForecastOptions(Verb verb, bool choosesVariable, bool takesSources = false)
 {
     private readonly Option<string[]> _files = verb.Add<string[]>(
         "--forecasts",
         "GRIB, NetCDF, Zarr or tables: files, folders or globs.",
         "F...",
-        isRequired: true
+        isRequired: !takesSources
     );
+
+    private readonly SourceOptions? _sources = takesSources ? new(verb, isTraining: choosesVariable) : null;
     private readonly Option<string>? _variable = choosesVariable
         ? verb.Add<string>(
             "--variable",
@@ -53,13 +55,14 @@ internal sealed class ForecastOptions(Verb verb, bool choosesVariable)
             Units = Values.Pairs(_units.Name, verb.Get(_units), bareKey: ""),
             TimeZone = null,
         };
-        return new(verb.Get(_files)!, _variable is null ? "" : verb.Get(_variable)!, own)
+        var request = new ForecastRequest(verb.Get(_files) ?? [], _variable is null ? "" : verb.Get(_variable)!, own)
         {
             Target = verb.Get(_stations) is { } path ? StationTable.Read(path, options) : null,
             From = Values.Time(_from.Name, verb.Get(_from)),
             To = Values.Time(_to.Name, verb.Get(_to), isEnd: true),
             Sampling = _sampling?.Read() ?? new(),
         };
+        return _sources?.AddTo(request) ?? request;
     }
 
     private sealed class SamplingOptions(Verb verb)

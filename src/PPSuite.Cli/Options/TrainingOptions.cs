@@ -7,7 +7,7 @@ namespace PPSuite.Cli.Options;
 /// <summary>The options that train and compare share.</summary>
 internal sealed class TrainingOptions(Verb verb, string settingHelp)
 {
-    private readonly ForecastOptions _forecasts = new(verb, choosesVariable: true);
+    private readonly ForecastOptions _forecasts = new(verb, choosesVariable: true, takesSources: true);
     private readonly Option<string?> _predictors = verb.Add<string?>(
         "--predictors",
         "Further variables for the method to use.",

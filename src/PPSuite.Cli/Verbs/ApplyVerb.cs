@@ -47,7 +47,7 @@ internal sealed class ApplyVerb : Verb
         )
     {
         _model = Add<string>("--model", "A model from `ppsuite train`.", "MODEL.ppm", isRequired: true);
-        _forecasts = new(this, choosesVariable: false);
+        _forecasts = new(this, choosesVariable: false, takesSources: true);
         _variable = Add<string?>("--variable", "Refuse a model of any other variable.", "V");
         _grid = Add<bool>("--grid", "Apply a model of stations at every point of the input's grid.");
         _onto = Add<string?>(

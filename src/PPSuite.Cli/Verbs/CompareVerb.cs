@@ -1,5 +1,6 @@
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
+using PPSuite.Engine.Blends;
 using PPSuite.Engine.Reports;
 using PPSuite.Engine.Training;
 using PPSuite.Engine.Verification;
@@ -73,6 +74,12 @@ internal sealed class CompareVerb : Verb
         {
             output.Line($"\nAt the {Text.Count(result.HeldOut.Length, "station")} held out of training:");
             output.Table(ScoreTables.Ranking(unseen, []));
+        }
+
+        foreach ((string method, BlendWeights weights) in result.Blends)
+        {
+            output.Line($"\nThe blend of {method}:");
+            output.Table(weights.Rows());
         }
 
         foreach (Entrant entrant in result.Failed)

@@ -31,7 +31,7 @@ internal sealed class ExplainVerb : Verb
         )
     {
         _model = Add<string>("--model", "A model from `ppsuite train`.", "MODEL.ppm", isRequired: true);
-        _forecasts = new(this, choosesVariable: false);
+        _forecasts = new(this, choosesVariable: false, takesSources: true);
         _truth = new(this, isTraining: false);
         _seed = Add<int>("--seed", "Of the shuffles. Default: 0.", "N");
         _report = new(this, hasFan: false);
@@ -68,6 +68,12 @@ internal sealed class ExplainVerb : Verb
         output.Line($"{Sentences.Answer(result)}\n");
         output.Table(ScoreTables.Influences(result));
         output.WriteLine();
+        if (result.Blends is [var blend])
+        {
+            output.Table(blend.Rows());
+            return;
+        }
+
         output.Table([
             ["lead [h]", "its own input", "the next in importance"],
             .. result.Leads.Select((_, lead) => RowOf(result, lead)),

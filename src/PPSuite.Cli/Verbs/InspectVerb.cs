@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
+using PPSuite.Engine.Blends;
 using PPSuite.Engine.Inspection;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
@@ -84,6 +85,11 @@ internal sealed class InspectVerb : Verb
             );
         }
 
+        foreach (BlendWeights blend in file.Blends)
+        {
+            output.Table(blend.Rows(), "  ");
+        }
+
         foreach (string note in file.Notes)
         {
             output.Line($"  note: {note}");
@@ -115,6 +121,7 @@ internal sealed class InspectVerb : Verb
             ["grids"] = file.Places.ToJson(place => place),
             ["variables"] = file.Variables.ToJson(Json),
             ["columns"] = file.Columns.ToJson(Json),
+            ["blends"] = file.Blends.ToJson(blend => blend.ToJson()),
             ["notes"] = file.Notes.ToJson(note => note),
         };
 

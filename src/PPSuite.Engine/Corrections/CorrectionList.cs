@@ -49,6 +49,8 @@ internal sealed class CorrectionList(params IReadOnlyList<ICorrection> correctio
         public IEnumerable<(string Name, string Value)> Attributes =>
             _correctors.SelectMany(corrector => corrector.Attributes);
 
+        public double? RecentErrorRatio => _correctors.Max(corrector => corrector.RecentErrorRatio);
+
         public void Add(ICorrector corrector) => _correctors.Add(corrector);
 
         public IEnumerable<string> Doubts => _correctors.SelectMany(corrector => corrector.Doubts);

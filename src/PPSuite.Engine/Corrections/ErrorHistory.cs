@@ -1,5 +1,6 @@
 using System.Numerics;
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Support;
 
 namespace PPSuite.Engine.Corrections;
 
@@ -55,6 +56,8 @@ internal sealed class ErrorHistory(IReadOnlyList<TimeSpan> leads, Domain domain,
 
     public void Add(DateTime cycle, Func<int, DateTime, float[]> errorsKnownAt)
     {
+        // One cycle of a source may serve several of a blend.
+        _past.RemoveAll(each => each.Cycle == cycle);
         _past.Add(new(cycle, errorsKnownAt));
         int surplus = _past.Count - Capacity - 1;
         int expired = _past.Count(each => each.Cycle < cycle - Window);
@@ -63,4 +66,37 @@ internal sealed class ErrorHistory(IReadOnlyList<TimeSpan> leads, Domain domain,
 
     /// <summary>For the cycle that was added last, from what was observed up to <paramref name="cutOff"/>.</summary>
     public RecentView At(DateTime cutOff) => new(this, cutOff);
+
+    /// <summary>The mean squared error of the last days over the usual one. It is 1 where nothing is known.</summary>
+    public double RecentErrorRatio(DateTime cutOff)
+    {
+        const double MemoryDays = 3;
+        const double WeightOfUsual = 0.5;
+        double squares = WeightOfUsual;
+        double total = WeightOfUsual;
+        foreach (PastCycle earlier in _past.SkipLast(1))
+        {
+            for (int lead = 0; lead < leads.Count; lead++)
+            {
+                double days = (cutOff - earlier.Cycle - leads[lead]).TotalDays;
+                if (days is < 0 or > 4 * MemoryDays)
+                {
+                    continue;
+                }
+
+                // The median, so that one faulty station does not speak for all.
+                double deviation = Robust.Deviation(
+                    earlier.ErrorsKnownAt(lead, cutOff).Take(MostStationsWithNeighbours).Select(error => (double)error)
+                );
+                if (!double.IsNaN(deviation))
+                {
+                    double weight = Math.Exp(-days / MemoryDays);
+                    squares += weight * Math.Pow(deviation / deviations[lead], 2);
+                    total += weight;
+                }
+            }
+        }
+
+        return squares / total;
+    }
 }

@@ -30,6 +30,12 @@ internal interface ICorrector : IDisposable
     /// <summary>Where the cycles so far lie outside what the model has seen, in sentences for the user.</summary>
     IEnumerable<string> Doubts => [];
 
+    /// <summary>
+    /// The model's squared errors of the last days over its usual ones, once a cycle has begun. Null where they are not
+    /// followed.
+    /// </summary>
+    double? RecentErrorRatio => null;
+
     /// <summary>Warns of what only all the cycles together show.</summary>
     void Finish();
 }

@@ -41,6 +41,9 @@ internal sealed class RecentCorrector : ICorrector
     public IEnumerable<(string Name, string Value)> Attributes =>
         [("recent_errors", $"from observations up to {Text.Hours(_request.CutOff)} h after the reference time")];
 
+    public double? RecentErrorRatio =>
+        _history.Past is [.., var latest] ? _history.RecentErrorRatio(latest.Cycle + _request.CutOff) : null;
+
     public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before) =>
         Shifts(input, before).Select(lead => lead.Applied(_scale));
 

@@ -9,7 +9,11 @@ namespace PPSuite.Engine.Corrections;
 /// <c>History</c> has the earlier forecasts; with null, they are looked for among those applied. <c>CutOff</c> is
 /// counted from each reference time.
 /// </summary>
-internal sealed record RecentRequest(ObservationRequest Observations, ForecastRequest? History, TimeSpan CutOff);
+internal sealed record RecentRequest(ObservationRequest Observations, ForecastRequest? History, TimeSpan CutOff)
+{
+    /// <summary>For a blend, by name.</summary>
+    public IReadOnlyDictionary<string, ForecastRequest>? HistoriesOfSources { get; init; }
+}
 
 /// <summary>
 /// Corrects a model's forecasts from its errors of the last weeks. It stores a <see cref="RecentTrust"/> for each lead.
@@ -19,7 +23,7 @@ internal sealed class RecentErrors : ICorrection
     private const string SectionName = "recent";
 
     /// <summary>False where training could not learn how far to trust recent errors.</summary>
-    public static bool IsFitted(ModelFile model) => TrustOf(model) is not null;
+    public static bool IsFitted(ModelFile model) => model.Leaves().Any(leaf => TrustOf(leaf) is not null);
 
     public ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation)
     {

@@ -14,6 +14,8 @@ internal sealed class RecentSpreader(
 
     public IEnumerable<(string Name, string Value)> Attributes => atStations.Attributes;
 
+    public double? RecentErrorRatio => atStations.RecentErrorRatio;
+
     public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before)
     {
         var data = new CycleData(site.Source!, input.Data.Cycles[input.Cycle], input.Data.Leads);

@@ -1,3 +1,4 @@
+using PPSuite.Engine.Blends;
 using PPSuite.Formats.Observations;
 
 namespace PPSuite.Engine.Inspection;
@@ -27,4 +28,6 @@ internal sealed record FileSummary(
 {
     /// <summary>Of a table of observations.</summary>
     public IReadOnlyList<ColumnReading> Columns { get; init; } = [];
+
+    public IReadOnlyList<BlendWeights> Blends { get; init; } = [];
 }

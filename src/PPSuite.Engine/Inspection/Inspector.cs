@@ -1,3 +1,4 @@
+using PPSuite.Engine.Blends;
 using PPSuite.Engine.Models;
 using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Containers;
@@ -39,7 +40,8 @@ internal static class Inspector
 
     private static FileSummary OfModel(string path)
     {
-        Manifest model = ModelFile.Load(path).Manifest;
+        ModelFile file = ModelFile.Load(path);
+        Manifest model = file.Manifest;
         VariableSummary Summarise(ModelInput input) =>
             new(
                 input.Selector,
@@ -59,7 +61,10 @@ internal static class Inspector
             [model.Domain.Description],
             [.. model.Inputs().Select(Summarise)],
             [$"Options: {options}."]
-        );
+        )
+        {
+            Blends = BlendWeights.Of(file),
+        };
     }
 
     private static bool HasRecords(InputFile file, ReadOptions options)

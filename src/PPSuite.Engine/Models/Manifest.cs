@@ -7,7 +7,10 @@ namespace PPSuite.Engine.Models;
 /// <summary>manifest.json of a model file. schemas/model-manifest.schema.json describes it.</summary>
 internal sealed record Manifest
 {
-    public const int CurrentFormat = 1;
+    public const int CurrentFormat = 2;
+
+    /// <summary>A model that release 1.0 would apply rightly keeps that release's format.</summary>
+    public const int PlainFormat = 1;
 
     public required int FormatVersion { get; init; }
 
@@ -28,6 +31,14 @@ internal sealed record Manifest
     public required ModelDomain Domain { get; init; }
 
     public required Sampling Sampling { get; init; }
+
+    public Lagging? Lag { get; init; }
+
+    /// <summary>How many whole models lie within this one.</summary>
+    public int? Parts { get; init; }
+
+    /// <summary>The names of the weather models that it blends.</summary>
+    public IReadOnlyList<string>? Sources { get; init; }
 
     public required TrainingPeriod Training { get; init; }
 

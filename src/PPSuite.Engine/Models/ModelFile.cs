@@ -15,9 +15,13 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
     /// <summary>The arrays of later stages lie among the weights, under names that start with this.</summary>
     public const string HostPrefix = "ppsuite/";
 
+    // Several variables, each a blend.
+    private const int MostDepth = 2;
+
     private const string ManifestName = "manifest.json";
     private const string WeightsName = "weights.safetensors";
     private const string DomainName = "domain.safetensors";
+    private const string GridName = "grid";
     private const string ChecksumsSection = "checksums";
 
     // A fixed date, so that the same model gives the same bytes.
@@ -28,6 +32,12 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
 
     /// <summary>SHA-256 of the file; empty for a model that was never stored.</summary>
     public string Checksum { get; init; } = "";
+
+    /// <summary>The models of a blend's sources, or of several variables.</summary>
+    public IReadOnlyList<ModelFile> Parts { get; init; } = [];
+
+    /// <summary>A GRIB2 or NetCDF file on the grid of a blend's products.</summary>
+    public byte[]? Grid { get; init; }
 
     /// <summary>Null for a model of a grid.</summary>
     public StationSet? Stations => Manifest.Domain.Stations is { } names ? new([.. names.Select(StationAt)]) : null;
@@ -57,12 +67,7 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
     {
         try
         {
-            byte[] bytes = File.ReadAllBytes(path);
-            using var zip = new ZipArchive(new MemoryStream(bytes));
-            Manifest manifest = ReadManifest(zip, path);
-            Weights place = ReadArrays(zip, DomainName, manifest);
-            Weights weights = ReadArrays(zip, WeightsName, manifest);
-            return new(manifest, DomainOf(manifest.Domain, place), weights) { Name = path, Checksum = Hash(bytes) };
+            return FromBytes(File.ReadAllBytes(path), path, depth: 0);
         }
         catch (Exception error)
             when (error is InvalidDataException or JsonException or InvalidOperationException or FormatException)
@@ -122,20 +127,22 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
     /// <summary>Just what the method saved.</summary>
     public Weights MethodWeights() => CopyOfWeights(name => !name.StartsWith(HostPrefix, StringComparison.Ordinal));
 
-    public void Save(string path)
-    {
-        byte[] weights = SafeTensors.Write(Weights);
-        byte[] place = SafeTensors.Write(ArraysOf(Domain));
-        var checksums = new Dictionary<string, string> { [WeightsName] = Hash(weights), [DomainName] = Hash(place) };
-        Manifest manifest = WithSection(ChecksumsSection, checksums, ManifestJson.Default.Checksums).Manifest;
-        AtomicFile.Write(path, stream =>
+    public void Save(string path) => AtomicFile.Write(path, WriteTo);
+
+    /// <summary>The models of methods within it, or itself.</summary>
+    public IEnumerable<ModelFile> Leaves() => Parts.Count == 0 ? [this] : Parts.SelectMany(part => part.Leaves());
+
+    /// <summary>The model with others within it.</summary>
+    public ModelFile Holding(IReadOnlyList<ModelFile> parts) =>
+        this with
         {
-            using var zip = new ZipArchive(stream, ZipArchiveMode.Create, leaveOpen: true);
-            AddEntry(zip, ManifestName, JsonSerializer.SerializeToUtf8Bytes(manifest, ManifestJson.Default.Manifest));
-            AddEntry(zip, WeightsName, weights);
-            AddEntry(zip, DomainName, place);
-        });
-    }
+            Parts = parts,
+            Manifest = Manifest with { FormatVersion = Manifest.CurrentFormat, Parts = parts.Count },
+        };
+
+    /// <summary>A model with this one's description and points, and nothing that it learned.</summary>
+    public ModelFile Emptied() =>
+        new(Manifest with { Sections = [], Lag = null, Validation = new Dictionary<string, double>() }, Domain, new());
 
     /// <summary>The model, asking for its inputs by the names that PPSuite's own files have them under.</summary>
     public ModelFile ByOwnNames()
@@ -148,6 +155,7 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
                 Variable = Named(Manifest.Variable),
                 Predictors = [.. Manifest.Predictors.Select(Named)],
             },
+            Parts = [.. Parts.Select(part => part.ByOwnNames())],
         };
     }
 
@@ -220,7 +228,7 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
             ?? throw new InvalidDataException("its manifest is empty");
     }
 
-    private static Weights ReadArrays(ZipArchive zip, string name, Manifest manifest)
+    private static byte[] ReadChecked(ZipArchive zip, string name, Manifest manifest)
     {
         byte[] stored = ReadEntry(zip, name);
         bool isSound =
@@ -232,7 +240,7 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
             throw new InvalidDataException($"{name} does not match its checksum");
         }
 
-        return SafeTensors.Read(stored);
+        return stored;
     }
 
     private static byte[] ReadEntry(ZipArchive zip, string name)
@@ -278,5 +286,62 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
         }
 
         return copy;
+    }
+
+    private static string PartName(int index) => $"parts/{index}.ppm";
+
+    private static ModelFile FromBytes(byte[] bytes, string path, int depth)
+    {
+        using var zip = new ZipArchive(new MemoryStream(bytes));
+        Manifest manifest = ReadManifest(zip, path);
+        if (depth > MostDepth)
+        {
+            throw new InvalidDataException("its parts nest too deeply");
+        }
+
+        Weights place = SafeTensors.Read(ReadChecked(zip, DomainName, manifest));
+        Weights weights = SafeTensors.Read(ReadChecked(zip, WeightsName, manifest));
+        List<ModelFile> parts = [];
+        for (int index = 0; index < manifest.Parts; index++)
+        {
+            parts.Add(FromBytes(ReadChecked(zip, PartName(index), manifest), path, depth + 1));
+        }
+
+        return new(manifest, DomainOf(manifest.Domain, place), weights)
+        {
+            Name = path,
+            Checksum = Hash(bytes),
+            Parts = parts,
+            Grid = zip.GetEntry(GridName) is null ? null : ReadChecked(zip, GridName, manifest),
+        };
+    }
+
+    private void WriteTo(Stream stream)
+    {
+        var entries = new OrderedDictionary<string, byte[]>
+        {
+            [WeightsName] = SafeTensors.Write(Weights),
+            [DomainName] = SafeTensors.Write(ArraysOf(Domain)),
+        };
+        foreach ((int index, ModelFile part) in Parts.Index())
+        {
+            using var inner = new MemoryStream();
+            part.WriteTo(inner);
+            entries[PartName(index)] = inner.ToArray();
+        }
+
+        if (Grid is not null)
+        {
+            entries[GridName] = Grid;
+        }
+
+        Dictionary<string, string> checksums = entries.ToDictionary(entry => entry.Key, entry => Hash(entry.Value));
+        Manifest manifest = WithSection(ChecksumsSection, checksums, ManifestJson.Default.Checksums).Manifest;
+        using var zip = new ZipArchive(stream, ZipArchiveMode.Create, leaveOpen: true);
+        AddEntry(zip, ManifestName, JsonSerializer.SerializeToUtf8Bytes(manifest, ManifestJson.Default.Manifest));
+        foreach ((string name, byte[] bytes) in entries)
+        {
+            AddEntry(zip, name, bytes);
+        }
     }
 }

@@ -16,7 +16,8 @@ internal static class ModelInputs
             Variable = model.Manifest.Variable.Selector,
             Predictors = [.. model.Manifest.Predictors.Select(predictor => predictor.Selector)],
             Sampling = model.Manifest.Sampling,
-            Target = forecasts.Terrain?.Grid ?? (onGrid ? null : forecasts.Target ?? model.Stations),
+            Lag = model.Manifest.Lag,
+            Target = TargetFor(model, forecasts, onGrid),
         };
 
     /// <summary>
@@ -66,4 +67,19 @@ internal static class ModelInputs
 
     private static string Listed(IEnumerable<Quantity> quantities) =>
         string.Join(", ", quantities.Select(quantity => $"{quantity.Name} [{quantity.Units}]"));
+
+    private static Geometry? TargetFor(ModelFile model, ForecastRequest forecasts, bool onGrid)
+    {
+        if (forecasts.Terrain is { } terrain)
+        {
+            return terrain.Grid;
+        }
+
+        if (onGrid)
+        {
+            return forecasts.Target is StationSet ? null : forecasts.Target;
+        }
+
+        return forecasts.Target ?? model.Stations;
+    }
 }

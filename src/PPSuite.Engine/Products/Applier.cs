@@ -1,4 +1,5 @@
 using PPSuite.Engine.Corrections;
+using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Sources;
@@ -36,41 +37,12 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
     /// <returns>Where the input lay outside the model's experience, in sentences.</returns>
     public string[] Apply(ApplyRequest request)
     {
-        IMethod method = plugins.Find(request.Model.Manifest.Method);
-        using ForecastSource written = ModelInputs.Open(request.Model, request.Forecasts, request.OnGrid);
-
-        // A model of a grid forecasts on its own, whatever the product's.
-        ForecastSource source = written.IsOnTerrain && request.Model.Stations is null ? written.OnOwnPoints() : written;
-        MethodRules.CheckEnsemble(method.Description, source);
-        using var predictor = new Predictor(request.Model, method, source.Target, reporter, request.Device);
-        using ModelClimate? climate = OpenClimate(request, written);
-
-        TimeSpan[] leads = TrainingConditions.UsableLeads(request.Model, source, predictor, reporter);
-        TrainingConditions.WarnOfDifferences(request.Model.Manifest, source, leads, predictor, reporter);
-        using ICorrector corrections = CorrectionList.Standard.Open(
-            new(request.Model, predictor, source, leads, reporter)
-            {
-                OnGrid = request.OnGrid && request.Model.Stations is not null,
-                Recent = request.Recent,
-            }
-        );
-
-        ApplyRequest described = request with
-        {
-            Attributes = [.. request.Attributes, .. corrections.Attributes],
-            Marks = request.Marks | (corrections.Doubts.Any() ? Marks.Extrapolated : 0),
-        };
-        using var products = new ProductSet(described, written, leads, method.Description, climate);
-        var forecaster = new CycleForecaster(source, leads, predictor, corrections, products.MembersToDraw);
-        IEnumerable<CycleForecast> cycles = forecaster.Cycles();
-        WriteCycles(
-            source == written ? cycles : cycles.Select(new Refinement(source, written).Of),
-            products,
-            written,
-            leads
-        );
-        corrections.Finish();
-        string[] doubts = [.. corrections.Doubts];
+        using IModelRun run = ModelRuns.Open(request, plugins, reporter);
+        using ModelClimate? climate = OpenClimate(request, run);
+        using var products = new ProductSet(request, run, climate);
+        WriteCycles(run, products);
+        run.Finish();
+        string[] doubts = [.. run.Doubts];
         if (doubts.Length > 0)
         {
             products.AddAttribute(ExtrapolatedName, string.Join(' ', doubts));
@@ -80,42 +52,41 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
         return doubts;
     }
 
-    private static ModelClimate? OpenClimate(ApplyRequest request, ForecastSource source)
+    private static ModelClimate? OpenClimate(ApplyRequest request, IModelRun run)
     {
         if (request.Climate is null)
         {
             return null;
         }
 
+        if (run is not SingleRun)
+        {
+            throw new InputException(
+                "--climate is one weather model's, and this is a blend. Leave it out, or use a model of that one."
+            );
+        }
+
         return new(
             ModelInputs.RequestFor(request.Model, request.Forecasts, request.OnGrid),
-            source.Target,
+            run.Frame.Target,
             request.Climate
         );
     }
 
-    private void WriteCycles(
-        IEnumerable<CycleForecast> cycles,
-        ProductSet products,
-        ForecastSource source,
-        TimeSpan[] leads
-    )
+    private void WriteCycles(IModelRun run, ProductSet products)
     {
-        var gaps = new InputGaps(source);
-        foreach ((int index, CycleForecast cycle) in cycles.Index())
+        foreach ((int index, CycleForecast cycle) in run.Cycles(products.MembersToDraw).Index())
         {
             products.BeginCycle(cycle.Seed);
-            foreach ((int lead, Forecast forecast) in cycle.Forecasts.Index())
+            foreach ((int lead, LeadForecast forecast) in cycle.Leads.Index())
             {
                 cancellation.ThrowIfCancellationRequested();
-                float[] raw = cycle.Data.Values(lead, 0);
-                products.Write(index, lead, forecast, raw);
-                gaps.Add(source.Cycles[index], leads[lead], raw);
-                cycle.Data.Release(lead);
-                reporter.Progress("Applying", (index + (lead + 1.0) / leads.Length) / source.Cycles.Length);
+                products.Write(index, lead, forecast);
+                reporter.Progress(
+                    "Applying",
+                    (index + (lead + 1.0) / run.Frame.Leads.Length) / run.Frame.Cycles.Length
+                );
             }
         }
-
-        gaps.Report(reporter);
     }
 }

@@ -1,3 +1,4 @@
+using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Catalog;
@@ -24,7 +25,7 @@ internal static class Extractor
 
         using var file = new ProductFile(
             path,
-            Layouts.Of(source, written, [new(series.Role, labels)], variable) with
+            Layouts.Of(Frame.Of(source, written, variable), [new(series.Role, labels)]) with
             {
                 IsByValidTime = isByValidTime,
             }

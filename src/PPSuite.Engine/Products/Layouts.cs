@@ -1,3 +1,4 @@
+using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Fields;
@@ -12,32 +13,24 @@ internal static class Layouts
 {
     private const int MostInputsNamed = 20;
 
-    public static ProductLayout Of(
-        ForecastSource source,
-        IReadOnlyList<TimeSpan> leads,
-        IReadOnlyList<ProductPart> parts,
-        int variable = 0
-    )
-    {
-        FieldSeries series = source.Series[variable];
-        return new()
+    public static ProductLayout Of(Frame frame, IReadOnlyList<ProductPart> parts) =>
+        new()
         {
-            Name = series.Quantity.Name,
-            Units = series.Quantity.Units,
-            Type = series.Fields[0].Type with { Variable = series.Name?.Variable },
-            Geometry = source.Target is StationSet stations ? Completed(stations, source.Domain) : source.Target,
-            Cycles = source.Cycles,
-            Leads = leads,
-            Windows = [.. leads.Select(lead => WindowOf(source, variable, lead))],
+            Name = frame.Quantity.Name,
+            Units = frame.Quantity.Units,
+            Type = frame.Type,
+            Geometry = frame.Target is StationSet stations ? Completed(stations, frame.Domain) : frame.Target,
+            Cycles = frame.Cycles,
+            Leads = frame.Leads,
+            Windows = frame.Windows,
             Parts = parts,
-            InputMembers = source.Members(0),
+            InputMembers = frame.Labels.Length,
             Attributes =
             [
                 ("source", $"PPSuite {Manifest.Version}"),
-                ("inputs", Text.Some(source.Paths.Select(Path.GetFileName), MostInputsNamed)),
+                ("inputs", Text.Some(frame.Paths.Select(Path.GetFileName), MostInputsNamed)),
             ],
         };
-    }
 
     /// <summary>The stations, with what the forecast files added to the list.</summary>
     private static StationSet Completed(StationSet set, Domain domain)
@@ -51,16 +44,5 @@ internal static class Layouts
                 Orography = domain.Orography.Span[point],
             };
         return new([.. set.Stations.Select(Complete)]);
-    }
-
-    private static TimeSpan? WindowOf(ForecastSource source, int variable, TimeSpan lead)
-    {
-        if (variable == 0)
-        {
-            return source.Windows[lead];
-        }
-
-        FieldSeries predictor = source.Series[variable];
-        return predictor.At(source.Cycles[0], lead) is [var field, ..] ? field.Time.Window : predictor.Name?.Window;
     }
 }

@@ -22,6 +22,11 @@ internal static class MapWriter
         string path
     )
     {
+        if (request.Model.Parts.Count > 0)
+        {
+            throw new InputException("--maps is for a model of one variable from one weather model. Leave it out.");
+        }
+
         using ForecastSource source = ModelInputs.Open(request.Model, request.Forecasts, request.OnGrid);
         using var predictor = new Predictor(
             request.Model,

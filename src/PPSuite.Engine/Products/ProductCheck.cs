@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Fields;
@@ -10,12 +11,12 @@ namespace PPSuite.Engine.Products;
 /// <summary>
 /// The last look before a lead is written: a method must give a possible value wherever the raw forecast has one.
 /// </summary>
-internal sealed class ProductCheck(string method, ForecastSource source, FieldTime time, float[] raw)
+internal sealed class ProductCheck(string method, Frame frame, FieldTime time, float[] raw)
 {
     // A far percentile may pass the plausible range at a few points.
     private const double MostShareBeyond = 0.02;
 
-    private readonly int _points = source.Target.Count;
+    private readonly int _points = frame.Target.Count;
 
     /// <summary><paramref name="layers"/> are on (label, point).</summary>
     public void Require(ProductPart part, float[] layers)
@@ -47,7 +48,7 @@ internal sealed class ProductCheck(string method, ForecastSource source, FieldTi
             {
                 throw new MethodException(
                     method,
-                    $"gave {value} for {source.Main.Quantity.Name}{part.Suffix} at {PlaceOf(at % _points)}, "
+                    $"gave {value} for {frame.Quantity.Name}{part.Suffix} at {PlaceOf(at % _points)}, "
                         + $"{time}, which is not plausible. No product was written. "
                         + "Check the input, or use another method."
                 );
@@ -60,7 +61,7 @@ internal sealed class ProductCheck(string method, ForecastSource source, FieldTi
         {
             Role.ProbabilityAbove => (0, 1),
             Role.Spread => (0, float.MaxValue),
-            _ when source.Main.Name?.Variable is { } variable => (variable.Range[0], variable.Range[1]),
+            _ when frame.Variable is { } variable => (variable.Range[0], variable.Range[1]),
             _ => (float.MinValue, float.MaxValue),
         };
 
@@ -72,7 +73,7 @@ internal sealed class ProductCheck(string method, ForecastSource source, FieldTi
     }
 
     private string PlaceOf(int point) =>
-        source.Target is StationSet set
+        frame.Target is StationSet set
             ? $"station {set.Stations[point].Id}"
-            : $"{source.Target[point].Latitude:0.##}, {source.Target[point].Longitude:0.##}";
+            : $"{frame.Target[point].Latitude:0.##}, {frame.Target[point].Longitude:0.##}";
 }

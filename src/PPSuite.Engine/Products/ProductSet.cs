@@ -1,4 +1,5 @@
 using PPSuite.Engine.Corrections;
+using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Sources;
@@ -17,37 +18,23 @@ internal sealed class ProductSet : IDisposable
     private const int MembersBehindDistribution = 200;
 
     private readonly ApplyRequest _request;
-    private readonly ForecastSource _source;
-    private readonly TimeSpan[] _leads;
+    private readonly IModelRun _run;
+    private readonly Frame _frame;
     private readonly MethodDescription _method;
     private readonly ModelClimate? _climate;
     private readonly Copula? _copula;
-    private readonly Experience? _experience;
+
     private readonly List<Output> _outputs = [];
     private ProductMaker[] _makers = [];
 
-    public ProductSet(
-        ApplyRequest request,
-        ForecastSource source,
-        TimeSpan[] leads,
-        MethodDescription method,
-        ModelClimate? climate
-    )
+    public ProductSet(ApplyRequest request, IModelRun run, ModelClimate? climate)
     {
         _request = request;
-        _source = source;
-        _leads = leads;
-        _method = method;
+        _run = run;
+        _frame = run.Frame;
+        _method = run.Method;
         _climate = climate;
-        _copula = Copula.Of(request.Model);
-
-        // What stations do not share is the noise of their sites, which on a map would be speckle.
-        if (source.IsGridded && (request.Model.Stations is not null || source.IsOnTerrain))
-        {
-            _copula = (_copula ?? Copula.Usual) with { Shared = 1 };
-        }
-
-        _experience = Experience.Of(request.Model);
+        _copula = Copula.For(run.Model, run.Frame.IsGridded, request.Forecasts.Terrain is not null);
         try
         {
             foreach (ProductRequest product in request.Products)
@@ -71,16 +58,16 @@ internal sealed class ProductSet : IDisposable
             .DefaultIfEmpty(MembersBehindDistribution)
             .Max();
 
-    private bool IsInSample => _source.Cycles.Any(_request.Model.Manifest.Training.Covers);
+    private bool IsInSample => _frame.Cycles.Any(_request.Model.Manifest.Training.Covers);
 
     public void BeginCycle(int seed) =>
         _makers = [
             .. _outputs.Select(output => new ProductMaker(
                 output.Parts,
-                _source.Main.Quantity,
+                _frame.Quantity,
                 output.Coupling,
                 _copula,
-                _source.Domain,
+                _frame.Domain,
                 seed
             )
             {
@@ -88,21 +75,21 @@ internal sealed class ProductSet : IDisposable
                     ? null
                     : (
                         output.Vicinity,
-                        _source.Members(0) > 1 ? _source.Members(0) : ProductRequest.MembersFromSingleRun
+                        _frame.Labels.Length > 1 ? _frame.Labels.Length : ProductRequest.MembersFromSingleRun
                     ),
             }),
         ];
 
-    /// <summary><paramref name="raw"/> is on (member, point).</summary>
-    public void Write(int cycle, int lead, Forecast forecast, float[] raw)
+    public void Write(int cycle, int lead, LeadForecast made)
     {
-        float[] ExtremeIndex() => _climate!.Index(_source.Cycles[cycle], _leads[lead], raw);
-        DistributionForecast distribution = DistributionOf(forecast, lead);
-        var check = new ProductCheck(_method.Name, _source, new(_source.Cycles[cycle], _leads[lead]), raw);
+        (Forecast forecast, DistributionForecast distribution, float[] raw) = made;
+        float[] ExtremeIndex() => _climate!.Index(_frame.Cycles[cycle], _frame.Leads[lead], raw);
+
+        var check = new ProductCheck(_method.Name, _frame, new(_frame.Cycles[cycle], _frame.Leads[lead]), raw);
         foreach ((Output output, ProductMaker maker) in _outputs.Zip(_makers))
         {
             float[][] values = MethodException.Guard(_method.Name, () =>
-                maker.Make(forecast, raw, _leads[lead], ExtremeIndex, distribution)
+                maker.Make(forecast, raw, _frame.Leads[lead], ExtremeIndex, distribution)
             );
             foreach ((ProductPart part, float[] layers) in output.Parts.Zip(values))
             {
@@ -155,29 +142,16 @@ internal sealed class ProductSet : IDisposable
         }
     }
 
-    /// <summary>The raw forecast is its members and no more. Calibrated members get tails.</summary>
-    private DistributionForecast DistributionOf(Forecast forecast, int lead)
-    {
-        if (!_method.NeedsTraining())
-        {
-            return forecast.AsDistribution();
-        }
-
-        IReadOnlyList<double> trained = _request.Model.Manifest.LeadHours;
-        int nearest = trained.Index().MinBy(hours => Math.Abs(hours.Item - _leads[lead].TotalHours)).Index;
-        return forecast.WithTails(_source.Main.Quantity, usualError: _experience?.Summary.Deviations[nearest] ?? 0);
-    }
-
     /// <summary>
     /// A method's own members are written as they are if as many are asked for. Any others are quantiles.
     /// </summary>
     private MemberOrigin OriginOf(ProductPart[] parts)
     {
         int members = parts.FirstOrDefault(part => part.Role == Role.Member)?.Labels.Length ?? 0;
-        bool areRawMembers = members == _source.Members(0);
+        bool areRawMembers = members == _frame.Labels.Length;
         if (!_method.NeedsTraining())
         {
-            return areRawMembers ? _source.Main.Fields[0].Type.Origin : MemberOrigin.Quantiles;
+            return areRawMembers ? _frame.Type.Origin : MemberOrigin.Quantiles;
         }
 
         return _method.Kind switch
@@ -189,28 +163,33 @@ internal sealed class ProductSet : IDisposable
     }
 
     private ProductPart[] PartsOf(ProductRequest product) =>
-        product.Parts(
-            _source.Main.Labels,
-            keepsOneMember: _method.Kind == MethodKind.Point || !_method.NeedsTraining()
-        );
+        product.Parts(_frame.Labels, keepsOneMember: _method.Kind == MethodKind.Point || !_method.NeedsTraining());
 
     private Output Start(ProductRequest product)
     {
-        Quantity quantity = _source.Main.Quantity;
+        Quantity quantity = _frame.Quantity;
         ProductPart[] parts = PartsOf(product);
         Conversion conversion = product.ConversionFrom(quantity);
-        ProductLayout plain = Layouts.Of(_source, _leads, parts);
-        ProductPart[] held = product.InHeldUnits(parts, quantity, _source.Main.Name?.Variable);
+        ProductLayout plain = Layouts.Of(_frame, parts);
+        ProductPart[] held = product.InHeldUnits(parts, quantity, _frame.Variable);
 
         ProductLayout layout = plain with
         {
             Type = plain.Type with { Origin = OriginOf(parts) },
             Units = Units.Spelling(product.Units ?? plain.Units),
-            Attributes = [.. plain.Attributes, .. ModelAttributes(), .. _request.Attributes],
+            Attributes =
+            [
+                .. plain.Attributes,
+                .. ModelAttributes(),
+                .. _request.Attributes.Concat(_run.Attributes).DistinctBy(each => each.Name),
+            ],
             Radius = product.Radius,
             IsByValidTime = product.IsByValidTime,
             Marks =
-                _request.Marks | (IsInSample ? Marks.InSample : 0) | (product.Radius is null ? 0 : Marks.InVicinity),
+                _request.Marks
+                | _run.Marks
+                | (IsInSample ? Marks.InSample : 0)
+                | (product.Radius is null ? 0 : Marks.InVicinity),
         };
         return new(
             held,
@@ -228,14 +207,14 @@ internal sealed class ProductSet : IDisposable
             return null;
         }
 
-        if (product.Thresholds.Count == 0 || !_source.IsGridded)
+        if (product.Thresholds.Count == 0 || !_frame.IsGridded)
         {
             throw new InputException(
                 "--radius is for probabilities on a grid. Pass --thresholds, and --grid with a model of stations."
             );
         }
 
-        return new(_source.Domain, kilometres);
+        return new(_frame.Domain, kilometres);
     }
 
     private IEnumerable<(string Name, string Value)> ModelAttributes()

@@ -1,3 +1,4 @@
+using PPSuite.Engine.Blends;
 using PPSuite.Engine.Verification;
 using PPSuite.Formats.Files;
 
@@ -21,7 +22,10 @@ internal static class ReportPages
             Html.Of($"<p class=\"alert\">{each.Method} failed: {each.Failure}</p>")
         );
         Html evidence = new EvidenceSection(comparison.Seen).ToHtml();
-        return Html.Page(title, Html.Of($"{opening}{trained}\n{failures}\n{HeldOut(comparison)}\n{evidence}"));
+        Html weights = Html.Figures(
+            comparison.Blends.Select(each => WeightsFigure(each.Weights, $"Weights of the sources: {each.Method}"))
+        );
+        return Html.Page(title, Html.Of($"{opening}{trained}\n{failures}\n{HeldOut(comparison)}\n{weights}{evidence}"));
     }
 
     public static string Of(Explanation explanation, string title)
@@ -40,6 +44,19 @@ internal static class ReportPages
 """
             )
         );
+    }
+
+    public static Html WeightsFigure(BlendWeights blend, string title)
+    {
+        IEnumerable<Curve> curves = blend.Sources.Select(
+            (name, source) =>
+                new Curve(
+                    name,
+                    source,
+                    blend.LeadHours.Zip(blend.Weights, (hours, weights) => (hours, weights[source]))
+                )
+        );
+        return Html.Figure(title, Charts.Lines("Lead [h]", "Weight", curves), "With all the sources there.");
     }
 
     private static Html Opening(VerificationResult result, Entrant[] entrants)
@@ -71,6 +88,11 @@ internal static class ReportPages
     private static IEnumerable<Html> Figures(Explanation explanation)
     {
         yield return Importances("Importance of each input", explanation.Influences);
+        foreach (BlendWeights blend in explanation.Blends)
+        {
+            yield return WeightsFigure(blend, "Weights of the sources");
+        }
+
         if (explanation.Influences.Length > 2)
         {
             yield return Importances("The same, without the first", explanation.Influences[1..]);
@@ -93,7 +115,7 @@ internal static class ReportPages
             "Rise in CRPS [%]",
             [.. influences.Select(each => (each.Variable, 100 * each.Importance))]
         );
-        return Html.Figure(title, chart, "When the input is taken from another case.");
+        return Html.Figure(title, chart, "When the input is taken from another case, or a source is left out.");
     }
 
     private static Html BetweenLeads(Explanation explanation)

@@ -21,6 +21,7 @@ internal static class ScoreJson
                 ["method"] = each.Method,
                 ["message"] = each.Failure,
             }),
+            ["blends"] = comparison.Blends.ToJson(each => each.Weights.ToJson()),
             ["held_out_stations"] = comparison.HeldOut.ToJson(id => id),
             ["held_out"] = comparison.Unseen is { } unseen ? Ranked(unseen, comparison.Entrants) : new JsonArray(),
         };

@@ -27,8 +27,8 @@ internal static class Sentences
     public static string Answer(Explanation explanation)
     {
         Influence first = explanation.Influences[0];
-        return $"{explanation.Method} relies most on {first.Variable}: "
-            + $"shuffling it raises the CRPS of {explanation.Crps:G3} {explanation.Quantity.Units} by "
+        string change = explanation.Blends.Length > 0 ? "leaving it out" : "shuffling it";
+        return $"{explanation.Method} relies most on {first.Variable}: {change} raises the CRPS of {explanation.Crps:G3} {explanation.Quantity.Units} by "
             + $"{Text.Percent(first.Importance)}.";
     }
 

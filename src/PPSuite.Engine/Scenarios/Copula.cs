@@ -26,5 +26,16 @@ internal sealed record Copula(double Shared, double Kilometres, double Hours)
     /// <summary>Null for a model that fitted none.</summary>
     public static Copula? Of(ModelFile model) => model.Section(SectionName, CopulaJson.Default.Copula);
 
+    /// <summary>What stations do not share is the noise of their sites, which on a map would be speckle.</summary>
+    public static Copula? For(ModelFile model, bool isGridded, bool isOnTerrain)
+    {
+        if (isGridded && (model.Stations is not null || isOnTerrain))
+        {
+            return (Of(model) ?? Usual) with { Shared = 1 };
+        }
+
+        return Of(model);
+    }
+
     public ModelFile AddTo(ModelFile model) => model.WithSection(SectionName, this, CopulaJson.Default.Copula);
 }

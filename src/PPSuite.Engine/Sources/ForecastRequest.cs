@@ -28,4 +28,42 @@ internal sealed record ForecastRequest(IReadOnlyList<string> Files, string Varia
 
     /// <summary>What may stand for the variable, in order of preference.</summary>
     public Role[] Roles { get; init; } = [Role.Member];
+
+    public Lagging? Lag { get; init; }
+
+    /// <summary>Where there are any, they stand in place of the files.</summary>
+    public IReadOnlyList<NamedSource> Sources { get; init; } = [];
+
+    /// <summary>The cycles of a blend. With null, they are those of its first source.</summary>
+    public DateTime[]? BlendCycles { get; init; }
+
+    public ForecastRequest FirstSource => Sources is [var first, ..] ? For(first) : this;
+
+    /// <summary>The request for one of the sources alone.</summary>
+    public ForecastRequest For(NamedSource source) =>
+        this with
+        {
+            Files = source.Files,
+            Options = source.Options ?? Options,
+            Sampling = source.Sampling ?? Sampling,
+            Leads = source.Leads,
+            Lag = source.Lag > 1 ? new(source.Lag.Value) : null,
+            Sources = [],
+        };
+
+    /// <summary>
+    /// Only the sources that a model knows. With null, for a model of one weather model, only the first.
+    /// </summary>
+    public ForecastRequest Among(IReadOnlyList<string>? known)
+    {
+        if (known is null)
+        {
+            return FirstSource;
+        }
+
+        return this with
+        {
+            Sources = [.. Sources.Where(source => known.Contains(source.Name))],
+        };
+    }
 }

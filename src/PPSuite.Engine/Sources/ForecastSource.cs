@@ -38,6 +38,13 @@ internal sealed class ForecastSource : IDisposable
                 _selector.Select(request.Variable, request.Roles),
                 .. request.Predictors.Select(predictor => _selector.Select(predictor)),
             ];
+        Lag = request.Lag?.SettledBy(Main);
+        if (Lag is not null && !_isView)
+        {
+            double[] members = Main.Labels;
+            Series = [.. Series.Select(series => Lag.Join(series, members))];
+        }
+
         Cycles = ChooseCycles();
         IGrouping<TimeSpan, Field>[] byLead = ChooseLeads();
         Leads = [.. byLead.Select(group => group.Key)];
@@ -47,6 +54,8 @@ internal sealed class ForecastSource : IDisposable
     public IReadOnlyList<FieldSeries> Series { get; }
 
     public FieldSeries Main => Series[0];
+
+    public Lagging? Lag { get; }
 
     public DateTime[] Cycles { get; }
 
@@ -167,8 +176,9 @@ internal sealed class ForecastSource : IDisposable
         return Enumerable.Range(0, stations.Count).Any(view.Covers) ? view : null;
     }
 
-    /// <summary>The same forecasts on the files' own grid. It lives as long as this does.</summary>
-    public ForecastSource OnOwnPoints() => new(_request with { Target = null, Terrain = null }, _catalog, Series);
+    /// <summary>The same forecasts on a grid, or on the files' own. It lives as long as this does.</summary>
+    public ForecastSource WithoutTerrain(Geometry? grid) =>
+        new(_request with { Target = grid, Terrain = null }, _catalog, Series);
 
     public void Dispose()
     {
@@ -199,7 +209,8 @@ internal sealed class ForecastSource : IDisposable
         {
             throw new InputException(
                 $"{Files}: no cycle lies within the times asked for; "
-                    + $"the files have {Text.Period(Main.Cycles)}. Change --from and --to."
+                    + $"the files have {Text.Period(Main.Cycles)}. Change --from and --to.",
+                new NoSuchTimeException()
             );
         }
 
@@ -293,4 +304,8 @@ internal sealed class ForecastSource : IDisposable
             ? DomainMaker.OnTerrain(domain, terrain, Sampler.FollowsLapseRate(Main.Name?.Variable), reporter)
             : domain;
     }
+
+    /// <summary>Those of some variables that the files have too.</summary>
+    public string[] Offered(IEnumerable<string> variables) =>
+        [.. variables.Where(name => _selector.TrySelect(name) is not null)];
 }

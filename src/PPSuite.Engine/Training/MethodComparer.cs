@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Blends;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Products;
@@ -13,6 +14,8 @@ namespace PPSuite.Engine.Training;
 /// <summary>Trains methods on the same days, and scores them beside the raw forecast on later ones.</summary>
 internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
+    private readonly List<(string Method, BlendWeights Weights)> _blends = [];
+
     public Comparison Compare(CompareRequest request)
     {
         Dictionary<string, Dictionary<string, string>> settings = SettingsByMethod(request);
@@ -43,7 +46,10 @@ internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, 
                 seen,
                 unseen,
                 [.. split.HeldOut.Order(StringComparer.Ordinal)]
-            );
+            )
+            {
+                Blends = [.. _blends],
+            };
         }
         finally
         {
@@ -122,12 +128,21 @@ internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, 
             double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
 
             var applier = new Applier(plugins, new WarningsOnly(reporter), cancellation);
-            products.Add(
-                (
-                    request.Method,
-                    applier.ToScratch(model, request.Forecasts with { From = split.TestFrom }, request.Device)
-                )
-            );
+            ForecastRequest test = request.Forecasts with { From = split.TestFrom, BlendCycles = split.TestCycles };
+            test = test.Among(model.Manifest.Sources);
+            products.Add((request.Method, applier.ToScratch(model, test, request.Device)));
+            _blends.AddRange(BlendWeights.Of(model).Select(weights => (request.Method, weights)));
+            var quiet = new Applier(plugins, WarningsOnly.Silent, cancellation);
+            foreach (NamedSource source in test.Sources.Count > 1 ? test.Sources : [])
+            {
+                products.Add(
+                    (
+                        $"{request.Method} of {source.Name}",
+                        quiet.ToScratch(model, test with { Sources = [source] }, request.Device)
+                    )
+                );
+            }
+
             return new(request.Method, seconds, Failure: null);
         }
         catch (Exception error) when (!Errors.IsCancellation(error))
@@ -145,7 +160,7 @@ internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, 
         bool atHeldOut
     )
     {
-        ForecastRequest raw = request.Training.Forecasts;
+        ForecastRequest raw = request.Training.Forecasts.FirstSource with { Lag = null };
         ForecastRequest first = raw with { From = split.TestFrom, Files = [products[0].Path], Predictors = [] };
 
         // Test observations are scored as they are, so that no method's errors are judged away.

@@ -15,9 +15,16 @@ internal sealed record TestSplit(
     HashSet<string> HeldOut
 )
 {
+    public DateTime[] TestCycles { get; init; } = [];
+
     public static TestSplit Of(CompareRequest request)
     {
-        using ForecastSource source = ForecastSource.Open(request.Training.Forecasts);
+        using ForecastSource source = ForecastSource.Open(
+            request.Training.Forecasts.FirstSource with
+            {
+                Predictors = [],
+            }
+        );
         using Observed observed = Observed.Open(request.Training.Observations! with { Control = null }, source);
         DateTime[] cycles = observed.CyclesOf(source);
         if (cycles.Length == 0)
@@ -37,7 +44,10 @@ internal sealed record TestSplit(
             );
         }
 
-        return new(training[0], training[^1], testFrom, ChooseHeldOut(request, source.Target, observed));
+        return new(training[0], training[^1], testFrom, ChooseHeldOut(request, source.Target, observed))
+        {
+            TestCycles = [.. cycles.Where(cycle => cycle >= testFrom)],
+        };
     }
 
     private static HashSet<string> ChooseHeldOut(CompareRequest request, Geometry target, Observed observed)

@@ -26,6 +26,11 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
             throw new InputException($"{request.Method} learns from observations. Pass --observations.");
         }
 
+        if (request.Forecasts.Sources.Count > 0)
+        {
+            return new BlendTrainer(plugins, reporter, cancellation).Train(request);
+        }
+
         using ForecastSource source = ForecastSource.Open(request.Forecasts);
         using Observed? observed = request.Observations is null ? null : Observed.Open(request.Observations, source);
         MethodRules.CheckEnsemble(method.Description, source);
@@ -174,7 +179,8 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
     ) =>
         new()
         {
-            FormatVersion = Manifest.CurrentFormat,
+            FormatVersion = source.Lag is null ? Manifest.PlainFormat : Manifest.CurrentFormat,
+            Lag = source.Lag,
             Software = $"PPSuite {Manifest.Version}",
             Method = request.Method,
             Options = context.Setup.Options.Settled,

@@ -1,3 +1,5 @@
+using PPSuite.Engine.Blends;
+
 namespace PPSuite.Engine.Verification;
 
 internal sealed record Entrant(string Method, double Seconds, string? Failure);
@@ -11,5 +13,8 @@ internal sealed record Comparison(
     string[] HeldOut
 )
 {
+    /// <summary>Of each method that is a blend.</summary>
+    public (string Method, BlendWeights Weights)[] Blends { get; init; } = [];
+
     public IEnumerable<Entrant> Failed => Entrants.Where(each => each.Failure is not null);
 }

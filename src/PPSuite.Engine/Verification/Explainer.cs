@@ -1,4 +1,5 @@
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Blends;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Products;
@@ -18,6 +19,11 @@ internal sealed class Explainer(PluginCatalog plugins, IReporter reporter, Cance
 
     public Explanation Explain(ApplyRequest request, ObservationRequest observations, int seed)
     {
+        if (BlendSummary.Of(request.Model.Manifest) is not null)
+        {
+            return new SourceTrial(plugins, reporter, cancellation).Explain(request, observations);
+        }
+
         using ForecastSource source = ModelInputs.Open(request.Model, request.Forecasts, request.OnGrid);
         using Observed observed = Observed.Open(observations, source);
         Manifest manifest = request.Model.Manifest;

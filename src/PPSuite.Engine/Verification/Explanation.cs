@@ -1,3 +1,5 @@
+using PPSuite.Engine.Blends;
+
 namespace PPSuite.Engine.Verification;
 
 /// <summary>
@@ -22,4 +24,8 @@ internal sealed record Explanation(
     Influence[] Influences,
     TimeSpan[] Leads,
     double[][] ByLead
-);
+)
+{
+    /// <summary>Where there is one, the influences are those of leaving out each source.</summary>
+    public BlendWeights[] Blends { get; init; } = [];
+}

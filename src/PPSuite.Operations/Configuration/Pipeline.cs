@@ -65,7 +65,7 @@ internal sealed record Product(PathTemplate Path, ProductRequest Request, bool O
 internal sealed record Pipeline
 {
     // With no deadline, a cycle is overdue after this long.
-    private static readonly TimeSpan UsualPatience = TimeSpan.FromHours(12);
+    public static readonly TimeSpan UsualPatience = TimeSpan.FromHours(12);
 
     public required string Name { get; init; }
 
@@ -76,7 +76,20 @@ internal sealed record Pipeline
 
     public required IReadOnlyList<string> Predictors { get; init; }
 
+    /// <summary>Of a blend, its first source.</summary>
     public required ForecastInput Forecasts { get; init; }
+
+    /// <summary>Empty unless it is a blend.</summary>
+    public IReadOnlyList<SourceInput> Sources { get; init; } = [];
+
+    /// <summary>The source whose <see cref="Forecasts"/> these are, or null.</summary>
+    public string? SourceName { get; init; }
+
+    /// <summary>True for a source after the first, whose archive has a folder of its own.</summary>
+    public bool IsLaterSource { get; init; }
+
+    /// <summary>Those of the other sources of its blend.</summary>
+    public IReadOnlyList<PathTemplate> ForeignPaths { get; init; } = [];
 
     public required ObservationInput? Observations { get; init; }
 
@@ -117,12 +130,52 @@ internal sealed record Pipeline
     /// <summary>The emergency switch: no model is used, whatever is in force.</summary>
     public bool IssuesRaw => Method == "raw";
 
-    public IEnumerable<PathTemplate> PathsOfCycles => Forecasts.Paths.Concat(Products.Select(product => product.Path));
+    public IEnumerable<PathTemplate> PathsOfCycles => InputPatterns.Concat(Products.Select(product => product.Path));
+
+    public IEnumerable<PathTemplate> InputPatterns => Forecasts.Paths.Concat(ForeignPaths);
+
+    /// <summary>Each source as a pipeline of its own, or else this one.</summary>
+    public IEnumerable<Pipeline> EachSource => Sources.Count == 0 ? [this] : Sources.Select(Alone);
 
     public bool IsOverdue(DateTime cycle, DateTime now) => now >= cycle + (Deadline ?? UsualPatience);
 
-    public FileStamp[] Inputs(DateTime cycle) =>
+    /// <summary>All the files that a cycle's products may be made from.</summary>
+    public FileStamp[] Inputs(DateTime cycle)
+    {
+        if (Sources.Count == 0)
+        {
+            return OwnInputs(cycle);
+        }
+
+        return
+        [
+            .. Sources
+                .SelectMany(source => CyclesServing(source, cycle).SelectMany(Alone(source).OwnInputs))
+                .Distinct(),
+        ];
+    }
+
+    public FileStamp[] OwnInputs(DateTime cycle) =>
         FileStamp.Of(Forecasts.Paths.SelectMany(path => InputPaths.Match(path.At(cycle))));
+
+    public Pipeline Alone(SourceInput source) =>
+        this with
+        {
+            Forecasts = source.Input,
+            Cycles = source.Cycles,
+            Predictors = source.Predictors ?? Predictors,
+            Sources = [],
+            SourceName = source.Name,
+            IsLaterSource = source != Sources[0],
+            ForeignPaths = [.. Sources.Except([source]).SelectMany(other => other.Input.Paths)],
+        };
+
+    /// <summary>A source's cycles that may serve a product's, the one that is due first.</summary>
+    public IEnumerable<DateTime> CyclesServing(SourceInput source, DateTime cycle)
+    {
+        TimeSpan lateness = TimeSpan.FromTicks(Math.Max((source.Delay - Sources[0].Delay).Ticks, 0));
+        return Alone(source).Between(cycle - source.MaxAge, cycle - lateness);
+    }
 
     public string NoFileMatches(DateTime cycle) =>
         $"No file matches {Text.Some(Forecasts.Paths.Select(path => path.At(cycle)))}.";

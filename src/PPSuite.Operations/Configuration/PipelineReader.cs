@@ -27,7 +27,7 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             );
         }
 
-        section.Require("cycles", "forecasts", "products");
+        section.Require("cycles", "products");
         var pipeline = new Pipeline
         {
             Name = name,
@@ -51,13 +51,13 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             OnSuccess = ReadCommand(section, "on_success"),
             OnFailure = ReadCommand(section, "on_failure"),
         };
+        pipeline = WithSources(pipeline, section);
         CheckTogether(pipeline, section);
         return pipeline;
     }
 
     private static void CheckTogether(Pipeline pipeline, Section section)
     {
-        ForecastInput forecasts = pipeline.Forecasts;
         if (pipeline.Deadline >= pipeline.CatchUp)
         {
             section.NoteOn(
@@ -75,9 +75,16 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             );
         }
 
-        if (forecasts.MinimumMembers > forecasts.Members || forecasts.MinimumLeads > forecasts.Leads?.Count)
+        if (
+            pipeline
+                .EachSource.Select(each => each.Forecasts)
+                .Any(input => input.MinimumMembers > input.Members || input.MinimumLeads > input.Leads?.Count)
+        )
         {
-            section.NoteOn("forecasts", "a minimum is more than a complete cycle has. Lower it.");
+            section.NoteOn(
+                pipeline.Sources.Count > 0 ? "sources" : "forecasts",
+                "a minimum is more than a complete cycle has. Lower it."
+            );
         }
 
         if (section.Has("cycles") && pipeline.Cycles.Count == 0)
@@ -185,6 +192,66 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
         }
 
         return text;
+    }
+
+    private Pipeline WithSources(Pipeline pipeline, Section section)
+    {
+        SourceInput[] sources = section.Named("sources", (name, own) => ReadSource(name, own, pipeline));
+        if (sources.Length == 0)
+        {
+            section.Require("forecasts");
+            return pipeline;
+        }
+
+        if (section.Has("forecasts") || sources.Length > NamedSource.Most)
+        {
+            section.NoteOn(
+                "sources",
+                $"up to {NamedSource.Most} sources stand in place of forecasts. Make that the first source."
+            );
+        }
+
+        Pipeline blend = pipeline with { Sources = sources, Deadline = sources.Max(source => source.Deadline) };
+        foreach (SourceInput source in sources)
+        {
+            if (pipeline.Cycles.Any(hour => !blend.CyclesServing(source, DateTime.UnixEpoch + hour).Any()))
+            {
+                section.NoteOn(
+                    "sources",
+                    $"{source.Name} would have no cycle within its max_age. Raise that, "
+                        + "or check its cycles and its delay."
+                );
+            }
+        }
+
+        Pipeline first = blend.Alone(sources[0]);
+        return blend with
+        {
+            Forecasts = first.Forecasts,
+            SourceName = first.SourceName,
+            ForeignPaths = first.ForeignPaths,
+        };
+    }
+
+    private SourceInput ReadSource(string name, Section section, Pipeline pipeline)
+    {
+        if (!PlainName().IsMatch(name))
+        {
+            section.Note($"the source's name {Text.Quote(name)} may have only letters, digits, '-', '_' and '.'.");
+        }
+
+        return new(
+            name,
+            ReadForecasts(section),
+            section.Has("cycles") ? [.. section.List("cycles", TimeOfDay).Distinct()] : pipeline.Cycles
+        )
+        {
+            Deadline = section.Value("deadline", Durations.Parse, pipeline.Deadline ?? Pipeline.UsualPatience),
+            Delay = section.Value("delay", Durations.Parse, TimeSpan.Zero),
+            MaxAge = section.Value("max_age", Durations.Parse, NamedSource.UsualMaxAge),
+            Lag = section.Value("lag", Count(1, Lagging.MostCycles), 1),
+            Predictors = section.Has("predictors") ? [.. section.List("predictors", VariableName).Distinct()] : null,
+        };
     }
 
     private ForecastInput ReadForecasts(Section section)

@@ -26,9 +26,12 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
         FileStamp[] files = _pipeline.Inputs(_cycle);
         report(new(JobState.Unfinished) { Inputs = files });
         CycleInput input = Prepare(files);
+        TakeObservations(input.Shape);
+        FileStamp[] read =
+            input.IsArchived && _pipeline.Sources.Count == 0 ? site.Forecasts.Find(_cycle)!.Inputs : files;
         var sound = new JobResult(JobState.Unfinished, input.Shortfall ?? "")
         {
-            Inputs = input.Files,
+            Inputs = read,
             Shape = input.Shape,
             Marks = input.Shortfall is null ? 0 : Marks.Degraded,
         };
@@ -48,14 +51,14 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
             | (shortfall == "" ? 0 : Marks.Degraded)
             | (model.Manifest.Training.Covers(_cycle) ? Marks.InSample : 0);
         (string Name, string Text)[] notes = [.. NotesOf(marks, shortfall, method)];
-        string[] doubts = StageProducts(model, input.Forecasts, marks, notes);
+        string[] doubts = StageProducts(model, input.Forecasts.Among(model.Manifest.Sources), marks, notes);
         if (doubts.Length > 0)
         {
             marks |= Marks.Extrapolated;
             notes = [.. notes, (Applier.ExtrapolatedName, string.Join(' ', doubts))];
         }
 
-        if (!input.IsArchived && !_pipeline.Inputs(_cycle).SequenceEqual(input.Files))
+        if (!input.IsArchived && !_pipeline.Inputs(_cycle).SequenceEqual(files))
         {
             throw new InputNotReadyException("The input changed while it was read.");
         }
@@ -113,27 +116,15 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
     /// </summary>
     private CycleInput Prepare(FileStamp[] files)
     {
-        if (site.Forecasts.Replacing(_cycle, files) is { } archived)
+        if (_pipeline.Sources.Count == 0)
         {
-            TakeObservations(archived.Shape);
-            ForecastRequest stored = site.Forecasts.Request([_cycle], site.Reporter) with
-            {
-                Predictors = [.. _pipeline.Predictors.Intersect(archived.Variables)],
-            };
-            return new(stored, archived.Inputs, archived.Shape, archived.Flaws, IsArchived: true);
+            return CycleInput.Take(site, _cycle, files, order.Expected, order.MayDegrade);
         }
 
-        using ReadyInput ready = ReadyInput.Open(
-            _pipeline,
-            _cycle,
-            files,
-            order.Expected,
-            order.MayDegrade,
-            site.Reporter
+        string[] all = [.. _pipeline.Sources.Select(source => source.Name)];
+        return new SourceGatherer(site, order).Gather(
+            order.Model is { } id ? site.Registry.ManifestOf(id)?.Sources ?? all[..1] : all
         );
-        ArchivedCycle taken = site.Intake.Take(_cycle, files, ready) with { Shortfall = ready.Shortfall };
-        TakeObservations(ready.Shape);
-        return new(ready.Request, files, ready.Shape, taken.Flaws, IsArchived: false);
     }
 
     private ModelFile ModelFor(string method, CycleInput input)
@@ -144,7 +135,14 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
         }
 
         bool isOwnMethod = method == _pipeline.Method;
-        return site.Untrained(method, isOwnMethod ? input.Forecasts : input.Forecasts with { Predictors = [] });
+        ForecastRequest forecasts = input.Forecasts;
+        if (forecasts.Sources is [var first, ..])
+        {
+            // With nothing learned there are no weights, so the first source that is there serves alone.
+            forecasts = forecasts with { Sources = [first with { Lag = null }], From = null };
+        }
+
+        return site.Untrained(method, isOwnMethod ? forecasts : forecasts with { Predictors = [] });
     }
 
     /// <returns>Where the input lay outside the model's experience.</returns>
@@ -180,7 +178,7 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
             {
                 OnGrid = onGrid,
                 Device = site.Suite.Device,
-                Recent = onGrid && SpreadTable.Of(model) is null ? null : recent,
+                Recent = onGrid && model.Leaves().All(leaf => SpreadTable.Of(leaf) is null) ? null : recent,
                 Marks = marks,
                 // Applying says this one by itself.
                 Attributes = [.. notes.Where(note => note.Name != "in_sample")],
@@ -202,19 +200,25 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
             return null;
         }
 
-        // So that a product does not depend on the order in which cycles ran. A damaged cycle is left for a repair.
-        DateTime[] cycles = [.. _pipeline.Between(from, _cycle)];
-        foreach (DateTime earlier in cycles.Order().Where(cycle => !File.Exists(site.Forecasts.RecordOf(cycle))))
+        Dictionary<string, ForecastRequest> histories = [];
+        foreach (JobSite source in _pipeline.Sources.Select(site.For).DefaultIfEmpty(site))
         {
-            site.Intake.TryTake(earlier, order.Expected);
+            DateTime[] usable = SourceGatherer.TakeEarlier(
+                source,
+                from,
+                _cycle,
+                source == site ? order.Expected : null
+            );
+            if (usable.Length > 0)
+            {
+                histories[source.Pipeline.SourceName ?? ""] = source.Forecasts.Request(usable, site.Reporter);
+            }
         }
 
-        DateTime[] usable = site.Forecasts.Usable(cycles);
-        bool hasPredictors = model.Manifest.Predictors.All(predictor =>
-            _pipeline.Predictors.Contains(predictor.Quantity.Name)
-        );
+        HashSet<string> archived = [.. _pipeline.EachSource.SelectMany(source => source.Predictors)];
+        bool hasPredictors = model.Manifest.Predictors.All(predictor => archived.Contains(predictor.Quantity.Name));
         if (
-            usable.Length == 0
+            histories.Count == 0
             || !hasPredictors
             || new ObservationWatch(site).Trusted(from, to) is not { } observations
         )
@@ -222,7 +226,10 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
             return null;
         }
 
-        return new(observations, site.Forecasts.Request(usable, site.Reporter), _pipeline.CutOff);
+        return new(observations, histories.GetValueOrDefault(_pipeline.SourceName ?? ""), _pipeline.CutOff)
+        {
+            HistoriesOfSources = histories,
+        };
     }
 
     private void TakeObservations(CycleShape shape)
@@ -235,13 +242,4 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
             default
         );
     }
-
-    /// <summary><c>Shortfall</c> is null for a complete cycle.</summary>
-    private sealed record CycleInput(
-        ForecastRequest Forecasts,
-        FileStamp[] Files,
-        CycleShape Shape,
-        string? Shortfall,
-        bool IsArchived
-    );
 }

@@ -33,6 +33,9 @@ internal sealed record JobOrder(JobKind Kind)
 
     public bool MayDegrade { get; set; }
 
+    /// <summary>The sources that a blend may do without.</summary>
+    public string[] Overdue { get; set; } = [];
+
     /// <summary>True where the raw forecast is to serve if the method has yet to be trained.</summary>
     public bool MayStartRaw { get; set; }
 

@@ -1,9 +1,11 @@
+using PPSuite.Engine.Blends;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Engine.Training;
+using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
 
@@ -43,5 +45,36 @@ internal sealed record JobSite(Suite Suite, Pipeline Pipeline, Ledger Ledger, Pl
     {
         ModelFile model = ModelFile.Load(Registry.PathOf(id));
         return forArchive ? model.ByOwnNames() : model;
+    }
+
+    public JobSite For(SourceInput source) =>
+        new(Suite, Pipeline.Alone(source), Ledger, Plugins, new SourceReporter(source.Name, Reporter));
+
+    /// <summary>
+    /// The archive's forecasts for some cycles, in order. Of a blend, those of each source that has at least so many.
+    /// </summary>
+    public ForecastRequest Archived(DateTime[] cycles, int fewestCycles = 1)
+    {
+        ForecastRequest first = Forecasts.Request(cycles, Reporter);
+        List<NamedSource> sources = [];
+        foreach (SourceInput source in Pipeline.Sources)
+        {
+            ForecastArchive archive = For(source).Forecasts;
+            DateTime from = cycles[0] - source.MaxAge - Lagging.Span(source.Lag, source.Cycles.Count);
+            DateTime[] own = archive.Usable(archive.Cycles.Where(cycle => cycle >= from && cycle <= cycles[^1]));
+            if (own.Length >= fewestCycles || source == Pipeline.Sources[0])
+            {
+                sources.Add(source.Named(archive.Request(own, Reporter).Files));
+            }
+            else
+            {
+                Reporter.Info(
+                    $"The source {source.Name} has {Text.Count(own.Length, "archived cycle")} here, "
+                        + "and is left out until it has more."
+                );
+            }
+        }
+
+        return sources.Count == 0 ? first : first with { Sources = sources, BlendCycles = cycles };
     }
 }

@@ -18,6 +18,7 @@ namespace PPSuite.Operations.Jobs;
 internal sealed class TrainingJob(JobSite site)
 {
     private const int FewestTrialCycles = 3;
+    private const int FewestCyclesOfSource = 10;
 
     // A model that has a predictor or a lead which its rival lacks is wanted for that, unless it is clearly worse.
     private const double ToleranceForMore = 1.02;
@@ -154,7 +155,7 @@ internal sealed class TrainingJob(JobSite site)
         {
             if (site.Forecasts.Find(cycle) is { } record && !site.Forecasts.IsCurrent(record))
             {
-                site.Intake.TryTake(cycle, record.Shape);
+                (_pipeline.Sources is [var first, ..] ? site.For(first) : site).Intake.TryTake(cycle, record.Shape);
             }
         }
 
@@ -166,7 +167,9 @@ internal sealed class TrainingJob(JobSite site)
     {
         DateTime[] having =
         [
-            .. cycles.SkipWhile(cycle => _pipeline.Predictors.Except(site.Forecasts.Find(cycle)!.Variables).Any()),
+            .. cycles.SkipWhile(cycle =>
+                _pipeline.EachSource.First().Predictors.Except(site.Forecasts.Find(cycle)!.Variables).Any()
+            ),
         ];
         if (having.Length == 0)
         {
@@ -208,7 +211,7 @@ internal sealed class TrainingJob(JobSite site)
 
     /// <summary>With no predictors and no options, as a fallback has.</summary>
     private TrainRequest RequestFor(string method, DateTime[] cycles, ObservationRequest observations) =>
-        new(method, site.Forecasts.Request(cycles, site.Reporter), observations with { Control = new() })
+        new(method, site.Archived(cycles, FewestCyclesOfSource), observations with { Control = new() })
         {
             Seed = _pipeline.Training.Seed,
             Device = site.Suite.Device,
@@ -226,13 +229,13 @@ internal sealed class TrainingJob(JobSite site)
         ObservationRequest observations
     )
     {
-        ForecastRequest raw = site.Forecasts.Request(trial, site.Reporter);
+        ForecastRequest raw = site.Archived(trial);
         string ours = Issue(candidate, raw);
         (IReadOnlyList<string> theirs, string rivalName) = IssueRival(rival, raw);
 
         // With no lead after the cut-off, all are judged. The trial corrects none of them with observations.
         TimeSpan[] leads = JudgedLeads.Of(site, trial);
-        ForecastRequest judged = raw with { Files = [ours], Leads = leads.Length > 0 ? leads : null };
+        ForecastRequest judged = raw with { Files = [ours], Sources = [], Leads = leads.Length > 0 ? leads : null };
         var request = new VerifyRequest(judged, observations with { Control = new() })
         {
             Reference = theirs,
@@ -243,7 +246,14 @@ internal sealed class TrainingJob(JobSite site)
     }
 
     private string Issue(ModelFile model, ForecastRequest raw) =>
-        new Applier(site.Plugins, new WarningsOnly(site.Reporter), default).ToScratch(model, raw, site.Suite.Device);
+        new Applier(site.Plugins, new WarningsOnly(site.Reporter), default).ToScratch(
+            model,
+            raw.Among(model.Manifest.Sources) with
+            {
+                From = raw.BlendCycles?[0],
+            },
+            site.Suite.Device
+        );
 
     private (IReadOnlyList<string> Files, string Name) IssueRival(StoredModel? rival, ForecastRequest raw)
     {

@@ -72,7 +72,7 @@ internal sealed class ArchiveRepair(
     {
         if (ledger is null || bench.IsDryRun)
         {
-            return pipeline.Inputs(cycle).Length > 0
+            return pipeline.OwnInputs(cycle).Length > 0
                 ? "It is set aside, and the cycle is taken from its raw files."
                 : "It is set aside.";
         }

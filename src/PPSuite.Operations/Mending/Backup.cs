@@ -110,12 +110,16 @@ internal sealed class Backup(Suite suite, Ledger ledger, CancellationToken cance
 
     private void CopyArchive(Pipeline pipeline)
     {
-        var archive = new ForecastArchive(suite, pipeline);
-        foreach (DateTime cycle in archive.Cycles)
+        foreach (ForecastArchive archive in pipeline.EachSource.Select(source => new ForecastArchive(suite, source)))
         {
-            using Claim claim = ledger.AwaitClaim(pipeline.Name, $"archive {Text.Time(cycle)}", cancellation);
-            CopyState([.. archive.AllFilesOf(cycle), archive.Issued(cycle), archive.RecordOf(cycle)]);
+            foreach (DateTime cycle in archive.Cycles)
+            {
+                using Claim claim = ledger.AwaitClaim(pipeline.Name, $"archive {Text.Time(cycle)}", cancellation);
+                CopyState([.. archive.AllFilesOf(cycle), archive.RecordOf(cycle)]);
+            }
         }
+
+        CopyState(FilesBelow(Path.Join(new ForecastArchive(suite, pipeline).Folder, "issued")));
 
         using Claim observing = ledger.AwaitClaim(pipeline.Name, "observations", cancellation);
         CopyState(FilesBelow(new ObservationArchive(suite, pipeline, ledger).Folder));

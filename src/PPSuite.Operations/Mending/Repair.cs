@@ -14,7 +14,10 @@ internal sealed class Repair(Suite suite, Workbench bench, CancellationToken can
         foreach (Pipeline pipeline in suite.Pipelines)
         {
             CheckModels(pipeline, ledger is null ? null : new(suite, pipeline, ledger));
-            new ArchiveRepair(suite, pipeline, bench, ledger, cancellation).Run();
+            foreach (Pipeline source in pipeline.EachSource)
+            {
+                new ArchiveRepair(suite, source, bench, ledger, cancellation).Run();
+            }
 
             // So that whatever met a damaged file is looked at again.
             ledger?.Set(pipeline.Name, FactKinds.Monitored, "", null);

@@ -58,6 +58,9 @@ internal sealed class Agenda(Suite suite, Pipeline pipeline, Ledger ledger)
             IsOverdue = pipeline.IsOverdue(last.Cycle, now),
             IsInputGrowing = ReadyInput.Growing(pipeline, inputs) is not null,
             HasChangedSetup = hasChangedSetup,
+            HasPassedDeadline = pipeline
+                .Sources.Select(source => last.Cycle + source.Deadline)
+                .Any(due => due > last.Started && due <= now),
         };
         return RunRules.IsWorthRepeating(last, situation, pipeline.Retry);
     }

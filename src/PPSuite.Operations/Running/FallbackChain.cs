@@ -41,6 +41,12 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
             Plugins = plugins.Usable(),
             Owner = _owner,
             MayDegrade = RunRules.MayDegrade(run, pipeline.Deadline, Clock.Now),
+            Overdue =
+            [
+                .. pipeline
+                    .Sources.Where(source => RunRules.MayDegrade(run, source.Deadline, Clock.Now))
+                    .Select(source => source.Name),
+            ],
             Expected = model?.Shape ?? ShapeBefore(),
         };
         TrainingAttempt? failedTraining = FailedTraining();

@@ -73,7 +73,7 @@ internal static class RunRules
             case RunState.Waiting or RunState.Late:
                 bool mayBeReady =
                     !now.Inputs.SequenceEqual(last.Inputs) || now.HasChangedSetup || !last.WasInputSettled;
-                bool hasTurnedLate = last.State == RunState.Waiting && now.IsOverdue;
+                bool hasTurnedLate = (last.State == RunState.Waiting && now.IsOverdue) || now.HasPassedDeadline;
                 bool isTimeToLook = now.Inputs.Length > 0 && waited >= BackOff(retry, FailuresLikeWaiting);
                 return mayBeReady || hasTurnedLate || isTimeToLook;
             default:
@@ -122,6 +122,9 @@ internal sealed record Situation(DateTime Time, FileStamp[] Inputs)
     public bool IsOverdue { get; init; }
 
     public bool IsInputGrowing { get; init; }
+
+    /// <summary>True where a source's deadline has come since the last run.</summary>
+    public bool HasPassedDeadline { get; init; }
 
     /// <summary>True where the settings, the plugins or the model in force differ from those of the last run.</summary>
     public bool HasChangedSetup { get; init; }

@@ -48,6 +48,10 @@ internal sealed class Setup(Suite suite, Pipeline pipeline, SurveyedPlugin[] plu
             recentObservations,
             .. pipeline.Observations?.Exclusions ?? [],
             .. used.Select(plugin => plugin.Stamp),
+            .. pipeline.Sources.Select(source =>
+                $"{source.Name} {source.Delay} {source.MaxAge} {source.Lag} "
+                + $"{string.Concat(source.Input.Options.Units)} {string.Join(' ', source.Input.Leads ?? [])}"
+            ),
             .. pipeline.Products.Select(product => Describe(product, ledger.Paths.Stored(product.Path.At(cycle)))),
         ]);
     }

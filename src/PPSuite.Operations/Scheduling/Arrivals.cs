@@ -17,7 +17,7 @@ internal sealed class Arrivals(Pipeline pipeline, Action<string> warn) : IDispos
     private readonly Dictionary<string, FileSystemWatcher?> _watchers = [];
     private readonly string[] _patterns =
     [
-        .. pipeline.Forecasts.Paths.Select(path => path.Wildcard.Replace("**/", "*") + "*"),
+        .. pipeline.InputPatterns.Select(path => path.Wildcard.Replace("**/", "*") + "*"),
     ];
 
     // Of the events that nothing has been told of, as Stopwatch's timestamps.
@@ -55,7 +55,7 @@ internal sealed class Arrivals(Pipeline pipeline, Action<string> warn) : IDispos
     /// <summary>A folder may be made, or removed, while the daemon runs.</summary>
     private void WatchFolders()
     {
-        foreach (string root in pipeline.Forecasts.Paths.Select(path => path.Root))
+        foreach (string root in pipeline.InputPatterns.Select(path => path.Root))
         {
             if (!Directory.Exists(root))
             {

@@ -23,6 +23,9 @@ internal sealed record ArchivedCycle(
     /// <summary>The leads of suite.yaml at that time, where it named any.</summary>
     public double[]? LeadHoursAsked { get; set; }
 
+    /// <summary>Its name in a blend, or null.</summary>
+    public string? Source { get; set; }
+
     public CycleProfile? Profile { get; set; }
 
     /// <summary>What it was compared with. It is handed on for as long as the cycles stay odd.</summary>

@@ -81,7 +81,7 @@ internal sealed class CycleIntake(
     /// <summary>Takes a past cycle, if its raw files are there and complete. It says why not.</summary>
     public bool TryTake(DateTime cycle, CycleShape? expected)
     {
-        FileStamp[] files = pipeline.Inputs(cycle);
+        FileStamp[] files = pipeline.OwnInputs(cycle);
         if (files.Length == 0)
         {
             return false;

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Globalization;
+using System.IO.Enumeration;
 using System.Text.Json;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Files;
@@ -24,7 +25,13 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
     /// <summary>Hears of each damaged file that is met, and what is wrong with it.</summary>
     public Action<string, string>? OnDamage { get; init; }
 
-    public string Folder { get; } = Path.Join(suite.State, "archive", pipeline.Name);
+    public string Folder { get; } =
+        Path.Join(
+            suite.State,
+            "archive",
+            pipeline.Name,
+            pipeline.IsLaterSource ? $"sources/{pipeline.SourceName}" : ""
+        );
 
     /// <summary>All that have a record, oldest first.</summary>
     public DateTime[] Cycles
@@ -46,7 +53,7 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
     public string Settings =>
         field ??= Digests.Of(
             pipeline.Variable,
-            string.Join(' ', pipeline.Predictors),
+            string.Join(' ', pipeline.Sources is [{ Predictors: { } own }, ..] ? own : pipeline.Predictors),
             pipeline.Forecasts.Sampling,
             pipeline.StationsChecksum()
         );
@@ -109,6 +116,7 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
     public ArchivedCycle? FindSound(DateTime cycle) =>
         Find(cycle) is { } found
         && found.Variables.Contains(pipeline.Variable)
+        && IsOfThisSource(cycle, found)
         && _isSound.GetOrAdd(cycle, _ => IsSound(cycle, found))
             ? found
             : null;
@@ -169,6 +177,7 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
         ArchivedCycle whole = record with
         {
             FormatVersion = CurrentFormat,
+            Source = pipeline.SourceName,
             LeadHoursAsked = pipeline.Forecasts.Leads?.Select(lead => lead.TotalHours).ToArray(),
             Files = record.Variables.ToDictionary(
                 variable => variable,
@@ -205,6 +214,23 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
         {
             return null;
         }
+    }
+
+    /// <summary>
+    /// The first source takes over what the pipeline archived before it had any, unless that is plainly another's.
+    /// </summary>
+    private bool IsOfThisSource(DateTime cycle, ArchivedCycle record)
+    {
+        if (record.Source is not null && pipeline.SourceName is not null)
+        {
+            return record.Source == pipeline.SourceName;
+        }
+
+        bool CameFrom(IEnumerable<PathTemplate> paths) =>
+            paths.Any(path =>
+                record.Inputs.Any(input => FileSystemName.MatchesSimpleExpression(path.At(cycle) + "*", input.Path))
+            );
+        return !CameFrom(pipeline.ForeignPaths) || CameFrom(pipeline.Forecasts.Paths);
     }
 
     private bool IsSound(DateTime cycle, ArchivedCycle record)

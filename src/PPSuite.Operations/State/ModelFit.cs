@@ -15,6 +15,11 @@ internal static class ModelFit
             return $"is a model of {model.Variable.Quantity.Name}, and {pipeline.Name} is for {pipeline.Variable}";
         }
 
+        if (SourcesOf(model) is [_, ..] sources && !pipeline.Sources.Any(source => sources.Contains(source.Name)))
+        {
+            return $"is a blend of {Text.Some(sources)}, and {pipeline.Name} has no such source";
+        }
+
         return pipeline.Stations is not null && model.Domain.Stations is null
             ? $"is a model of a grid, and {pipeline.Name} is for stations"
             : null;
@@ -37,9 +42,27 @@ internal static class ModelFit
             return lacks;
         }
 
+        string[] known = SourcesOf(manifest);
+        string[] added =
+        [
+            .. pipeline.Sources.Skip(known.Length == 0 ? 1 : 0).Select(source => source.Name).Except(known),
+        ];
+        if (added.Length > 0)
+        {
+            lacks.Add($"the source {Text.Some(added)}");
+        }
+
+        if (known.Except(pipeline.Sources.Select(source => source.Name)).Any())
+        {
+            lacks.Add("the pipeline's shorter list of sources");
+        }
+
         string[] predictors =
         [
-            .. pipeline.Predictors.Where(name => !manifest.Predictors.Any(input => IsOf(input, name))),
+            .. pipeline
+                .EachSource.SelectMany(source => source.Predictors)
+                .Distinct()
+                .Where(name => !manifest.Predictors.Any(input => IsOf(input, name))),
         ];
         if (predictors.Length > 0)
         {
@@ -59,6 +82,9 @@ internal static class ModelFit
 
         return lacks;
     }
+
+    /// <summary>Empty for a model of one weather model.</summary>
+    public static string[] SourcesOf(Manifest model) => [.. model.Sources ?? []];
 
     /// <summary>The pipeline's options, as a model's record holds them.</summary>
     public static string OptionsOf(Pipeline pipeline) =>

@@ -32,10 +32,12 @@ internal sealed class Retention(Suite suite, Pipeline pipeline, Ledger ledger)
 
     private void RemoveArchive(DateTime oldest)
     {
-        var archive = new ForecastArchive(suite, pipeline);
-        foreach (DateTime cycle in archive.Cycles.Where(cycle => cycle < oldest))
+        foreach (ForecastArchive archive in pipeline.EachSource.Select(source => new ForecastArchive(suite, source)))
         {
-            archive.Remove(cycle);
+            foreach (DateTime cycle in archive.Cycles.Where(cycle => cycle < oldest))
+            {
+                archive.Remove(cycle);
+            }
         }
 
         foreach (

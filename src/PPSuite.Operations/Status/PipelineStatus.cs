@@ -1,3 +1,5 @@
+using PPSuite.Engine.Blends;
+using PPSuite.Engine.Models;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Products;
 using PPSuite.Operations.Configuration;
@@ -20,6 +22,9 @@ internal sealed record PipelineStatus(
     public required Alert[] Alerts { get; init; }
 
     public required Hold? Hold { get; init; }
+
+    /// <summary>Of the model in force.</summary>
+    public required BlendWeights[] Blends { get; init; }
 
     public required string? PendingMethod { get; init; }
 
@@ -70,6 +75,7 @@ internal sealed record PipelineStatus(
             Runs = shown,
             Alerts = new Acknowledgements(ledger).Mark(pipeline.Name, alerts),
             Hold = hold,
+            Blends = BlendsOf(registry),
             PendingMethod = pending?.Method,
             Deliveries = ledger
                 .Outbox.Since(pipeline.Name, shown.LastOrDefault()?.Cycle ?? now)
@@ -113,6 +119,24 @@ internal sealed record PipelineStatus(
         {
             yield return $"The products of {Text.Time(run.Cycle)} stand, and files that came later are not "
                 + $"used. {run.Refusal}";
+        }
+    }
+
+    private static BlendWeights[] BlendsOf(Registry registry)
+    {
+        if (registry.InForce() is not { } model || registry.ManifestOf(model.Id)?.Sources is null)
+        {
+            return [];
+        }
+
+        try
+        {
+            return BlendWeights.Of(ModelFile.Load(registry.PathOf(model.Id)));
+        }
+        catch (InputException)
+        {
+            // The run that needs it says so.
+            return [];
         }
     }
 

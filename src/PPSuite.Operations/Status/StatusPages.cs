@@ -133,6 +133,11 @@ internal static class StatusPages
 <h2>{status.Pipeline.Name}</h2>
 <p>{inForce} {string.Join(' ', status.Remarks())}</p>
 {Html.Figures(status.Skill is { } skill ? SkillFigure(skill) : Html.None, picture)}
+            {Html.Figures(
+                status.Blends.Select(blend =>
+                    ReportPages.WeightsFigure(blend, $"Weights of the sources for {blend.Variable}")
+                )
+            )}
 """
         );
     }

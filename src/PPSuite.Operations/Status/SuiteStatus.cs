@@ -109,6 +109,7 @@ internal sealed record SuiteStatus(
             ["training"] = status.Training?.Message,
             ["crps"] = status.Skill?.Crps,
             ["raw_crps"] = status.Skill?.RawCrps,
+            ["blends"] = status.Blends.ToJson(blend => blend.ToJson()),
             ["pending_method"] = status.PendingMethod,
             ["held"] = status.Hold is not null,
             ["undelivered"] = status.Undelivered,

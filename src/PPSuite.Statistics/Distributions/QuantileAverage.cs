@@ -27,10 +27,22 @@ internal sealed class QuantileAverage : DistributionForecast
         _masses = new(FindMasses);
     }
 
+    /// <summary>
+    /// Where they are set, these on (part, point) stand in place of the weights. A part may be missing where it has
+    /// none.
+    /// </summary>
+    public float[][]? PointWeights { get; init; }
+
     private bool MayHaveMass => _quantity.HasMassAtLower || _quantity.Upper is not null;
 
     public override void Quantiles(ReadOnlySpan<double> levels, int firstPoint, Span<float> into)
     {
+        if (!MayHaveMass && PointWeights is not null)
+        {
+            AverageByPoint(levels, firstPoint, into);
+            return;
+        }
+
         if (!MayHaveMass)
         {
             AveragePlainly(levels, firstPoint, into);
@@ -63,6 +75,42 @@ internal sealed class QuantileAverage : DistributionForecast
         TensorPrimitives.Add(into, first, into);
     }
 
+    private double WeightOf(int part, int point) => PointWeights?[part][point] ?? _weights[part];
+
+    private void AverageByPoint(ReadOnlySpan<double> levels, int firstPoint, Span<float> into)
+    {
+        var own = new float[into.Length];
+        var isServed = new bool[into.Length / levels.Length];
+        into.Clear();
+        for (int part = 0; part < _parts.Count; part++)
+        {
+            ReadOnlySpan<float> weights = PointWeights![part].AsSpan(firstPoint, isServed.Length);
+            _parts[part].Quantiles(levels, firstPoint, own);
+            for (int index = 0; index < weights.Length; index++)
+            {
+                if (weights[index] > 0)
+                {
+                    Span<float> sum = into.Slice(index * levels.Length, levels.Length);
+                    TensorPrimitives.MultiplyAdd(
+                        own.AsSpan(index * levels.Length, levels.Length),
+                        weights[index],
+                        sum,
+                        sum
+                    );
+                    isServed[index] = true;
+                }
+            }
+        }
+
+        for (int index = 0; index < isServed.Length; index++)
+        {
+            if (!isServed[index])
+            {
+                into.Slice(index * levels.Length, levels.Length).Fill(float.NaN);
+            }
+        }
+    }
+
     private void AverageBetweenBounds(ReadOnlySpan<double> levels, int point, Span<float> into)
     {
         Masses mean = MeanMasses(point);
@@ -78,7 +126,7 @@ internal sealed class QuantileAverage : DistributionForecast
         for (int part = 0; part < _parts.Count; part++)
         {
             Masses own = _masses.Value[point * _parts.Count + part];
-            if (own.Between <= 0 || mean.Between <= 0)
+            if (WeightOf(part, point) == 0 || own.Between <= 0 || mean.Between <= 0)
             {
                 continue;
             }
@@ -91,7 +139,12 @@ internal sealed class QuantileAverage : DistributionForecast
 
             // A part counts here by its own chance of lying between the bounds.
             _parts[part].Quantiles(ownLevels, point, quantiles);
-            TensorPrimitives.MultiplyAdd(quantiles, (float)(_weights[part] * own.Between / mean.Between), into, into);
+            TensorPrimitives.MultiplyAdd(
+                quantiles,
+                (float)(WeightOf(part, point) * own.Between / mean.Between),
+                into,
+                into
+            );
         }
 
         for (int i = 0; i < levels.Length; i++)
@@ -115,9 +168,13 @@ internal sealed class QuantileAverage : DistributionForecast
         for (int part = 0; part < _parts.Count; part++)
         {
             Masses own = _masses.Value[point * _parts.Count + part];
-            lower += _weights[part] * own.Lower;
-            upper += _weights[part] * own.Upper;
-            total += _weights[part];
+            double weight = WeightOf(part, point);
+            if (weight > 0)
+            {
+                lower += weight * own.Lower;
+                upper += weight * own.Upper;
+                total += weight;
+            }
         }
 
         return new(lower / total, upper / total);

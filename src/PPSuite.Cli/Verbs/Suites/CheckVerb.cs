@@ -54,9 +54,12 @@ internal sealed class CheckVerb()
                     : Firings(pipeline.Training.Schedule, now),
             ],
         ];
-        foreach (PathTemplate path in pipeline.Forecasts.Paths)
+        foreach (Pipeline source in pipeline.EachSource)
         {
-            rows.Add(["forecasts", Found(path.At(cycle))]);
+            DateTime own = source.Between(cycle.AddDays(-1), cycle).FirstOrDefault(cycle);
+            rows.AddRange(
+                source.Forecasts.Paths.Select(path => new[] { source.SourceName ?? "forecasts", Found(path.At(own)) })
+            );
         }
 
         foreach (PathTemplate path in pipeline.Observations?.Paths ?? [])
@@ -82,7 +85,7 @@ internal sealed class CheckVerb()
 
     private static void WarnOfGaps(Pipeline pipeline, ConsoleReporter reporter)
     {
-        if (pipeline.Forecasts.Members is null || pipeline.Forecasts.Leads is null)
+        if (pipeline.EachSource.Any(source => source.Forecasts.Members is null || source.Forecasts.Leads is null))
         {
             reporter.Warn(
                 $"{pipeline.Name}: without forecasts.members and forecasts.leads, "

@@ -3,7 +3,7 @@ using PPSuite.Engine.Sources;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
-namespace PPSuite.Engine.Products;
+namespace PPSuite.Engine.Forecasting;
 
 /// <summary>Counts what the raw forecasts lack, so that it is said once at the end.</summary>
 internal sealed class InputGaps(ForecastSource source)

@@ -3,7 +3,7 @@ using PPSuite.Engine.Sources;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 
-namespace PPSuite.Engine.Products;
+namespace PPSuite.Engine.Forecasting;
 
 /// <summary>Compares an input with what a model was trained on.</summary>
 internal static class TrainingConditions

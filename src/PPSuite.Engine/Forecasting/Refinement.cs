@@ -2,7 +2,7 @@ using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Sources;
 
-namespace PPSuite.Engine.Products;
+namespace PPSuite.Engine.Forecasting;
 
 /// <summary>
 /// Takes the forecast of a model of a grid to a finer one. A point has the distribution of the nearest of the model's,
@@ -22,15 +22,8 @@ internal sealed class Refinement(ForecastSource coarse, ForecastSource fine)
             ),
     ];
 
-    public CycleForecast Of(CycleForecast cycle)
-    {
-        var data = new CycleData(fine, cycle.Data.Cycles[0], cycle.Data.Leads);
-        return new(
-            data,
-            cycle.Seed,
-            cycle.Forecasts.Select((forecast, lead) => Refine(forecast, MeansOf(cycle.Data, lead), MeansOf(data, lead)))
-        );
-    }
+    public Forecast Refine(Forecast forecast, CycleData coarseData, CycleData fineData, int lead) =>
+        Refine(forecast, MeansOf(coarseData, lead), MeansOf(fineData, lead));
 
     private float[] MeansOf(CycleData data, int lead) =>
         EnsembleSummary.Of(data, 0, lead, 0, _scale, new(0, data.Domain.Count)).Means;

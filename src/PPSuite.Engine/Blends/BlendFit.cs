@@ -1,0 +1,155 @@
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Corrections;
+using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Support;
+
+namespace PPSuite.Engine.Blends;
+
+/// <summary>Measures how the calibrated sources err together, by lead.</summary>
+internal sealed class BlendFit(int sources, TimeSpan[] leads)
+{
+    private const int FewestCycles = 60;
+    private const int MostCycles = 1000;
+    private const long MostCells = 20_000_000;
+    private const int MostPoints = 5000;
+
+    /// <summary>A lead shares in its neighbours' evidence by this to the power of their distance.</summary>
+    private const double LeadDecay = 0.6;
+
+    /// <summary>What calibrated weather models usually share. It counts as this many days.</summary>
+    private const double UsualCorrelation = 0.75;
+
+    private const double DaysOfPrior = 10;
+    private const double MostCorrelation = 0.999;
+
+    /// <summary>
+    /// An error counts for at most this many of its forecast's deviations, so that one wild report decides nothing.
+    /// </summary>
+    private const float LargestError = 5;
+
+    private static readonly double[] Levels = [Family.Normal.Cdf(-1), 0.5, Family.Normal.Cdf(1)];
+
+    /// <summary>
+    /// On (lead, source, other), over the cases that both have: the products of their errors, and the first one's
+    /// squares.
+    /// </summary>
+    private readonly double[] _products = new double[leads.Length * sources * sources];
+
+    private readonly double[] _squares = new double[leads.Length * sources * sources];
+    private readonly HashSet<DateTime>[] _days = [.. Enumerable.Range(0, sources).Select(_ => new HashSet<DateTime>())];
+
+    public void Add(AlignedSources aligned, Observed observed, DateTime[] cycles, CancellationToken cancellation)
+    {
+        Frame frame = aligned.First.Frame;
+        PointRange points = PointRange.Sample(frame.Domain, MostPoints);
+        var truth = new float[frame.Target.Count];
+        int affordable = (int)Math.Clamp(MostCells / leads.Length / truth.Length, FewestCycles, MostCycles);
+        foreach (DateTime cycle in Samples.AtMost(cycles, affordable))
+        {
+            foreach (
+                (int lead, LeadForecast?[] parts) in aligned
+                    .Forecasts(cycle, leads, ErrorHistory.MembersForMedian)
+                    .Index()
+            )
+            {
+                cancellation.ThrowIfCancellationRequested();
+                observed.Read(cycle + leads[lead], truth);
+                Add(
+                    cycle,
+                    lead,
+                    [.. parts.Select(part => ErrorsOf(part, truth, points, WorkingScale.For(frame.Quantity)))]
+                );
+            }
+        }
+    }
+
+    /// <paramref name="errors"/> is on (source, point).
+    public void Add(DateTime cycle, int lead, float[][] errors)
+    {
+        for (int pair = 0; pair < sources * sources; pair++)
+        {
+            (int source, int other) = Math.DivRem(pair, sources);
+            foreach ((float own, float others) in errors[source].Zip(errors[other]))
+            {
+                if (!float.IsNaN(own + others))
+                {
+                    _products[lead * sources * sources + pair] += own * others;
+                    _squares[lead * sources * sources + pair] += own * own;
+                }
+            }
+
+            if (source == other && errors[source].Any(float.IsFinite))
+            {
+                _days[source].Add(cycle.Date);
+            }
+        }
+    }
+
+    /// <paramref name="offered"/> has each source's leads.
+    public SourceErrors[] Solve(TimeSpan[][] offered)
+    {
+        int size = sources * sources;
+        Quadratic.BlendLeads(_products, size, LeadDecay);
+        Quadratic.BlendLeads(_squares, size, LeadDecay);
+        int[] days = [.. _days.Select(each => each.Count)];
+        return
+        [
+            .. leads.Select(
+                (lead, index) =>
+                    new SourceErrors(
+                        CovariancesAt(index * size, days),
+                        days,
+                        [.. offered.Select(own => own.Contains(lead))]
+                    )
+            ),
+        ];
+    }
+
+    private static float[] ErrorsOf(LeadForecast? part, float[] truth, PointRange points, WorkingScale scale)
+    {
+        var errors = new float[part is null ? 0 : points.Count];
+        Span<float> quantiles = stackalloc float[Levels.Length];
+        for (int i = 0; i < errors.Length; i++)
+        {
+            part!.Distribution.Quantiles(Levels, points[i], quantiles);
+            float error = scale.Forward(truth[points[i]]) - scale.Forward(quantiles[1]);
+            float limit = LargestError * (scale.Forward(quantiles[2]) - scale.Forward(quantiles[0])) / 2;
+            errors[i] = limit > 0 && !scale.Quantity.HasMassAtLower ? Math.Clamp(error, -limit, limit) : error;
+        }
+
+        return errors;
+    }
+
+    /// <summary>
+    /// Each variance is relative to that of the source with the most evidence, on the cases that both have. So a short
+    /// record in easy weather does not pass for skill.
+    /// </summary>
+    private double[][] CovariancesAt(int first, int[] days)
+    {
+        double Squares(int source, int other) => _squares[first + source * sources + other];
+        int[] all = [.. Enumerable.Range(0, sources)];
+        int yardstick = all.MaxBy(source => all.Sum(other => Squares(other, source)));
+        double Deviation(int source) =>
+            Squares(source, yardstick) > 0 && Squares(yardstick, source) > 0
+                ? Math.Sqrt(Squares(source, yardstick) / Squares(yardstick, source))
+                : 1;
+        double Correlation(int source, int other)
+        {
+            double seen =
+                _products[first + source * sources + other]
+                / Math.Sqrt(Squares(source, other) * Squares(other, source));
+            double shared = Math.Min(days[source], days[other]);
+            double shrunk = double.IsFinite(seen)
+                ? double.Lerp(UsualCorrelation, seen, shared / (shared + DaysOfPrior))
+                : UsualCorrelation;
+            return source == other ? 1 : Math.Clamp(shrunk, 0, MostCorrelation);
+        }
+
+        return
+        [
+            .. all.Select(source =>
+                all.Select(other => Deviation(source) * Deviation(other) * Correlation(source, other)).ToArray()
+            ),
+        ];
+    }
+}

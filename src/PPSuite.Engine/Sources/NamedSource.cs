@@ -1,0 +1,44 @@
+using System.Text.RegularExpressions;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Settings;
+
+namespace PPSuite.Engine.Sources;
+
+/// <summary>
+/// One weather model among several. What is null is as the model stores it, or as the whole request has it.
+/// </summary>
+internal sealed partial record NamedSource(string Name, IReadOnlyList<string> Files)
+{
+    public const int Most = 16;
+
+    public static readonly TimeSpan UsualMaxAge = TimeSpan.FromHours(12);
+
+    /// <summary>How long after its reference time a cycle arrives.</summary>
+    public TimeSpan? Delay { get; init; }
+
+    /// <summary>How much older than the product's its cycle may be.</summary>
+    public TimeSpan? MaxAge { get; init; }
+
+    public int? Lag { get; init; }
+
+    public ReadOptions? Options { get; init; }
+
+    public Sampling? Sampling { get; init; }
+
+    public IReadOnlyList<TimeSpan>? Leads { get; init; }
+
+    public static string RequireName(string name)
+    {
+        if (!PlainName().IsMatch(name))
+        {
+            throw new InputException(
+                $"{Text.Quote(name)} cannot name a source. Use up to 32 letters, digits, '-' and '_'."
+            );
+        }
+
+        return name;
+    }
+
+    [GeneratedRegex(@"^[A-Za-z0-9][A-Za-z0-9_-]{0,31}\z")]
+    private static partial Regex PlainName();
+}

@@ -1,0 +1,189 @@
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Blends;
+using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Models.Plugins;
+using PPSuite.Engine.Scenarios;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Products;
+using PPSuite.Formats.Variables;
+
+namespace PPSuite.Engine.Training;
+
+/// <summary>Trains a method on each source's own record, and then learns how to weigh them.</summary>
+internal sealed class BlendTrainer(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
+{
+    public ModelFile Train(TrainRequest request)
+    {
+        using ForecastSource first = ForecastSource.Open(
+            request.Forecasts.For(request.Forecasts.Sources[0]) with
+            {
+                Predictors = [],
+                Lag = null,
+            }
+        );
+        // Observations at stations choose the points of a grid.
+        using Observed? observed = request.Observations is null ? null : Observed.Open(request.Observations, first);
+        ForecastRequest forecasts = request.Forecasts with { Target = first.Target };
+        (NamedSource Source, ModelFile Model)[] parts = [.. TrainParts(request with { Forecasts = forecasts })];
+        StoredSource[] sources = [.. parts.Select(part => Stored(part.Source))];
+        ModelFile model = parts[0].Model.Emptied().Holding([.. parts.Select(part => part.Model)]) with
+        {
+            Grid = GridOf(first),
+        };
+        var run = new RunRequest(model, forecasts with { Sources = [.. parts.Select(part => part.Source)] })
+        {
+            Device = request.Device,
+        };
+        using AlignedSources aligned = new BlendSources(run, plugins, WarningsOnly.Silent).Open(
+            sources,
+            mayBeEarly: observed is null
+        );
+        DateTime[] cycles = forecasts.BlendCycles
+            ?? [.. aligned.First.Frame.Cycles.Where(cycle => !(cycle < forecasts.From))];
+        TimeSpan[][] offered = aligned.AllLeads(cycles);
+        RequireCommonTimes(sources, offered, aligned);
+        TimeSpan[] leads = aligned.JoinedLeads(cycles);
+        var fit = new BlendFit(sources.Length, leads);
+        if (observed is not null)
+        {
+            fit.Add(
+                aligned,
+                observed,
+                [.. cycles.Where(cycle => leads.Any(lead => observed.Has(cycle + lead)))],
+                cancellation
+            );
+        }
+
+        model = new BlendSummary(sources, fit.Solve(offered)).AddTo(Described(model, leads, sources));
+        return model.Parts.Select(Copula.Of).FirstOrDefault(copula => copula is not null)?.AddTo(model) ?? model;
+    }
+
+    private static StoredSource Stored(NamedSource source) =>
+        new(source.Name, source.Delay?.TotalHours ?? 0, (source.MaxAge ?? NamedSource.UsualMaxAge).TotalHours);
+
+    private static ModelFile Described(ModelFile model, TimeSpan[] leads, StoredSource[] sources)
+    {
+        Manifest[] parts = [.. model.Parts.Select(part => part.Manifest)];
+        return model with
+        {
+            Manifest = model.Manifest with
+            {
+                LeadHours = [.. leads.Select(lead => lead.TotalHours)],
+                Sources = [.. sources.Select(source => source.Name)],
+                Members = parts.Max(part => part.Members),
+                Predictors = [.. parts.SelectMany(part => part.Predictors).Distinct()],
+                Training = model.Manifest.Training with
+                {
+                    From = parts.Min(part => part.Training.From),
+                    To = parts.Max(part => part.Training.To),
+                },
+            },
+        };
+    }
+
+    private static void RequireCommonTimes(StoredSource[] sources, TimeSpan[][] offered, AlignedSources aligned)
+    {
+        int stranger = Array.FindIndex(offered, leads => leads.Length == 0);
+        if (stranger < 0)
+        {
+            return;
+        }
+
+        string Cover(int source) =>
+            $"{sources[source].Name} has cycles of {Text.Period(aligned.Runs[source]?.Frame.Cycles ?? [])}";
+        StoredSource odd = sources[stranger];
+        throw new InputException(
+            $"The sources have no valid time in common: {Cover(0)}, and {Cover(stranger)}, with a delay of "
+                + $"{odd.DelayHours} h and a maximum age of {odd.MaxAgeHours} h. Give the same period, "
+                + "or change --delay or --max-age."
+        );
+    }
+
+    /// <summary>One constant field on the source's own grid, which keeps all that a writer needs of it.</summary>
+    private static byte[]? GridOf(ForecastSource source)
+    {
+        if (source.Main.Geometries is not [{ } grid and not StationSet])
+        {
+            return null;
+        }
+
+        string path = Scratch.NewPath() + (grid.Grib is null ? ".nc" : ".grib2");
+        Variable any = VariableTable.BuiltIn["t2m"];
+        var layout = new ProductLayout
+        {
+            Name = any.Name,
+            Units = any.Units,
+            Type = new(any.Name, "", Level.AtHeight(2), Statistic.Instant, any.Units, any),
+            Geometry = grid,
+            Cycles = [DateTime.UnixEpoch],
+            Leads = [TimeSpan.Zero],
+            Windows = [null],
+            Parts = [new(Role.Member, [0])],
+        };
+        using (var file = new ProductFile(path, layout))
+        {
+            file.Writer.Write(0, 0, [new float[grid.Count]]);
+            file.Writer.Finish();
+            file.Commit();
+        }
+
+        byte[] bytes = File.ReadAllBytes(path);
+        File.Delete(path);
+        return bytes;
+    }
+
+    /// <summary>A later source with too short a record waits for the next training.</summary>
+    private List<(NamedSource Source, ModelFile Model)> TrainParts(TrainRequest request)
+    {
+        List<(NamedSource Source, ModelFile Model)> parts = [];
+        foreach (NamedSource source in request.Forecasts.Sources)
+        {
+            var own = new SourceReporter(source.Name, reporter);
+            try
+            {
+                parts.Add((source, new Trainer(plugins, own, cancellation).Train(RequestFor(source, request, own))));
+            }
+            catch (InputException error) when (parts.Count > 0 && error.InnerException is TooLittleDataException lack)
+            {
+                own.Warn($"It is left out until its record is longer. {lack.Message}");
+            }
+            catch (InputException error)
+            {
+                throw new InputException($"{source.Name}: {error.Message}", error.InnerException);
+            }
+        }
+
+        return parts;
+    }
+
+    private static TrainRequest RequestFor(NamedSource source, TrainRequest request, IReporter reporter)
+    {
+        ForecastRequest plain = request.Forecasts.For(source);
+        plain = plain with { Options = plain.Options with { Reporter = reporter } };
+        if (plain.Predictors.Count > 0)
+        {
+            using ForecastSource files = ForecastSource.Open(plain with { Predictors = [], Lag = null });
+            string[] offered = files.Offered(plain.Predictors);
+            if (offered.Length < plain.Predictors.Count)
+            {
+                reporter.Warn(
+                    $"Its files lack {Text.Some(plain.Predictors.Except(offered))}, so it is calibrated without."
+                );
+            }
+
+            plain = plain with { Predictors = offered };
+        }
+
+        return request with
+        {
+            Forecasts = plain,
+            CheckpointPath = null,
+        };
+    }
+}
