@@ -89,11 +89,7 @@ internal static class Yardsticks
         );
         var maker = new ProductMaker(
             [new(Role.Percentile, [.. Enumerable.Range(0, 51).Select(i => (i + 0.5) / 0.51)])],
-            source.Main.Quantity,
-            Coupling.Auto,
-            null,
-            source.Domain,
-            0
+            source.Main.Quantity
         );
         long began = Stopwatch.GetTimestamp();
         foreach (
@@ -102,7 +98,7 @@ internal static class Yardsticks
                 .OneAhead()
         )
         {
-            Array.ForEach(leads, forecast => maker.Make(forecast, [], default));
+            Array.ForEach(leads, forecast => maker.Make(forecast.AsDistribution(), []));
         }
 
         return Stopwatch.GetElapsedTime(began).TotalSeconds;

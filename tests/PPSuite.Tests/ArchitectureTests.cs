@@ -59,7 +59,8 @@ public class ArchitectureTests
     )]
     [InlineData(
         "Engine",
-        "Support Sources Alignment Models Models/Plugins Models/Auto Corrections Scenarios Forecasting Blends Products "
+        "Support Sources Alignment Models Models/Plugins Models/Auto Corrections Scenarios Forecasting Blends "
+            + "Joint Derived Products "
             + "Verification Reports Inspection Training"
     )]
     [InlineData("Operations", "Basics Configuration Inputs State Jobs Running Mending Status Scheduling .")]

@@ -64,6 +64,7 @@ pipelines:
 
         analyses.Writer.Finish();
         analyses.Commit();
+        new SimulatedAirports(SimulatedWeather.Members).Write(Path.Join(folder, "airports"), cycles[..Days]);
         AtomicFile.WriteText(Path.Join(folder, "suite.yaml"), SuiteText);
     }
 

@@ -30,6 +30,7 @@ internal sealed class DemoScript(string folder, DateTime last, Session session, 
         Score("raw, on the grid", $"./incoming --from {_testedFrom} --observations ./analyses.nc");
         SpreadOverGrid();
         CalibrateGrid();
+        CalibrateAirports();
         Run(
             $"compare --methods naive,emos --variable t2m --forecasts ./incoming {AtStations} --test-from "
                 + $"{_testedFrom} --title SIMULATED --report ./report.html"
@@ -84,6 +85,25 @@ internal sealed class DemoScript(string folder, DateTime last, Session session, 
                 + "--out ./products/transformer-members.grib2"
         );
         Score("transformer, on the grid", "./products/transformer-members.grib2 --observations ./analyses.nc");
+    }
+
+    private void CalibrateAirports()
+    {
+        const string Forecasts = "--forecasts ./airports/forecasts.csv";
+        const string Observed = $"--variable {SimulatedAirports.Variables} --observations ./airports/observations.csv";
+        Run(
+            $"train --method emos {Observed} {Forecasts} --stations ./airports/airports.csv --to {_trainedTo} "
+                + "--out ./models/airports.ppm"
+        );
+        Run(
+            $"apply --model ./models/airports.ppm {Forecasts} --from {_testedFrom} --members --percentiles "
+                + "10,50,90 --units degC --thresholds vis=1000 --derive r2,wind_chill --event frost=t2m<0 --out "
+                + "./products/airports.nc"
+        );
+        Run(
+            $"verify {Observed} --forecasts ./products/airports.nc --reference ./airports/forecasts.csv --title "
+                + "SIMULATED --report ./airports.html"
+        );
     }
 
     private void Conclude()

@@ -22,8 +22,8 @@ internal sealed class ForecastOptions(Verb verb, bool choosesVariable, bool take
     private readonly Option<string>? _variable = choosesVariable
         ? verb.Add<string>(
             "--variable",
-            "Such as t2m, tp24 or t850. `ppsuite inspect` shows the names in a file.",
-            "V",
+            "One or several, such as t2m, tp24 or t850. `ppsuite inspect` shows the names in a file.",
+            "V[,V]",
             isRequired: true
         )
         : null;

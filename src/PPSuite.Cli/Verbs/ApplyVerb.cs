@@ -2,6 +2,7 @@ using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Corrections;
+using PPSuite.Engine.Joint;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Products;
@@ -18,25 +19,21 @@ internal sealed class ApplyVerb : Verb
 {
     private readonly Option<string> _model;
     private readonly Option<string> _out;
-    private readonly Option<string?> _percentiles;
-    private readonly Option<string?> _thresholds;
-    private readonly Option<string?> _units;
-    private readonly Option<string?> _coupling;
+    private readonly ProductOptions _product;
     private readonly Option<string?> _maps;
     private readonly Option<string?> _mapsAt;
     private readonly Option<string?> _variable;
-    private readonly Option<int?> _members;
+
     private readonly Option<bool> _grid;
-    private readonly Option<bool> _moments;
+
     private readonly ForecastOptions _forecasts;
     private readonly Option<string?> _cutOff;
     private readonly TruthOptions _truth;
     private readonly ClimateOptions _climate;
     private readonly MethodOptions _methods;
     private readonly ReadingOptions _files;
-    private readonly LayoutOption _layout;
+
     private readonly Option<string?> _onto;
-    private readonly Option<string?> _radius;
 
     public ApplyVerb()
         : base(
@@ -48,34 +45,17 @@ internal sealed class ApplyVerb : Verb
     {
         _model = Add<string>("--model", "A model from `ppsuite train`.", "MODEL.ppm", isRequired: true);
         _forecasts = new(this, choosesVariable: false, takesSources: true);
-        _variable = Add<string?>("--variable", "Refuse a model of any other variable.", "V");
+        _variable = Add<string?>("--variable", "Write only these, and refuse a model that lacks one.", "A,B");
         _grid = Add<bool>("--grid", "Apply a model of stations at every point of the input's grid.");
         _onto = Add<string?>(
             "--onto",
             "Write on the grid of this terrain, at its heights and with its land mask.",
             "FILE"
         );
-        _members = Add<int?>(
-            "--members",
-            "Write members: by default as many as the input has, or 50 from a deterministic run.",
-            "N"
-        );
-        _members.Arity = ArgumentArity.ZeroOrOne;
-        _percentiles = Add<string?>("--percentiles", "Write these percentiles.", "10,50,90");
-        _thresholds = Add<string?>("--thresholds", "Write the probabilities of exceeding these.", "A,B");
-        _radius = Add<string?>("--radius", "Make them the chance of exceeding anywhere within this distance.", "20km");
-        _moments = Add<bool>("--moments", "Write the mean and the spread.");
-        _units = Add<string?>("--units", "Of the values and thresholds. GRIB2 keeps its own.", "U");
-        _coupling = AddChoice(
-            "--coupling",
-            "What orders members. Default: auto, which follows the raw ensemble.",
-            "auto",
-            "gaussian",
-            "independent"
-        );
+        _product = new(this);
         _climate = new(this, "to write the Extreme Forecast Index");
         _out = Add<string>("--out", "The product to write.", "X.nc|X.grib2|X.csv|X.parquet", isRequired: true);
-        _layout = new(this);
+
         _truth = new(
             this,
             "Correct the forecast from its recent errors. Give the earlier cycles too, and choose with --from."
@@ -100,7 +80,7 @@ internal sealed class ApplyVerb : Verb
         ReadOptions options = _files.Read(session.Reporter);
         ModelFile model = ModelFile.Load(Get(_model)!);
         ForecastRequest forecasts = _forecasts.Read(options);
-        RequireVariable(model, options.Variables);
+        string[]? variables = ReadVariables(model, forecasts);
         bool onGrid = Get(_grid) || Has(_onto);
         if (onGrid && forecasts.Target is not null)
         {
@@ -116,8 +96,13 @@ internal sealed class ApplyVerb : Verb
             Get(_out)!,
             [.. forecasts.Files, .. observations?.Files ?? [], Get(_model)!, Get(_onto) ?? Get(_model)!]
         );
-        var request = new ApplyRequest(model, forecasts, [ReadProduct(path)])
+        var request = new ApplyRequest(
+            model,
+            forecasts,
+            [_product.Read(path) with { ExtremeIndex = _climate.Read() is not null }]
+        )
         {
+            Variables = variables,
             OnGrid = onGrid,
             Device = _methods.Device(session.Reporter),
             Climate = _climate.Read(),
@@ -135,52 +120,19 @@ internal sealed class ApplyVerb : Verb
         return ExitCode.Done;
     }
 
-    private void RequireVariable(ModelFile model, VariableTable table)
+    private string[]? ReadVariables(ModelFile model, ForecastRequest forecasts)
     {
         if (Get(_variable) is not { } asked)
-        {
-            return;
-        }
-
-        ModelInput trained = model.Manifest.Variable;
-        string name = table.Parse(asked)?.ToString() ?? asked;
-        if (name != trained.Quantity.Name && asked != trained.Selector)
-        {
-            throw new InputException(
-                $"{model.Name} is a model of {trained.Quantity.Name}, not of {asked}. "
-                    + "Give the right model, or train one."
-            );
-        }
-    }
-
-    private ProductRequest ReadProduct(string path) =>
-        new(path)
-        {
-            Members = ReadMembers(),
-            Percentiles = Values.Numbers(_percentiles.Name, Get(_percentiles)),
-            Thresholds = Values.Numbers(_thresholds.Name, Get(_thresholds)),
-            Moments = Get(_moments),
-            ExtremeIndex = _climate.Read() is not null,
-            Units = Get(_units),
-            Radius = Get(_radius) is { } radius ? Vicinity.Parse(radius) : null,
-            IsByValidTime = _layout.IsByValidTime,
-            Coupling = Enum.Parse<Coupling>(Get(_coupling) ?? "auto", ignoreCase: true),
-        };
-
-    private int? ReadMembers()
-    {
-        if (!Has(_members))
         {
             return null;
         }
 
-        int? count = Get(_members);
-        if (count is < 1 or > Limits.Members)
-        {
-            throw new InputException($"--members {count} is not from 1 to {Limits.Members:N0}.");
-        }
-
-        return count ?? ProductRequest.AsInput;
+        return
+        [
+            .. (forecasts with { Variable = asked })
+                .Variables.Select(text => JointVariables.Require(model, text, forecasts.Options.Variables))
+                .Distinct(),
+        ];
     }
 
     private RecentRequest? ReadRecent(ObservationRequest? observations)

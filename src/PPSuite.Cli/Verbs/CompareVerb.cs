@@ -45,7 +45,7 @@ internal sealed class CompareVerb : Verb
 
         _report.Check([.. training.Forecasts.Files, .. training.Observations.Files]);
         var comparer = new MethodComparer(_training.Methods.Plugins, session.Reporter, session.Cancellation);
-        Comparison result = comparer.Compare(
+        Comparison[] results = comparer.Compare(
             new(Values.List(Get(_methods)), training)
             {
                 TestFrom = Values.Time(_testFrom.Name, Get(_testFrom)),
@@ -56,12 +56,17 @@ internal sealed class CompareVerb : Verb
 
         _training.Truth.Checks.Report(training.Observations, session.Reporter);
         _report.Write(
-            () => ScoreJson.Of(result),
-            $"Methods compared for {result.Seen.Quantity.Name}",
-            title => ReportPages.Of(result, title),
+            () => ScoreJson.Of(results, isList: training.Forecasts.Variables.Length > 1),
+            $"Methods compared for {Text.Some(results.Select(each => each.Seen.Quantity.Name))}",
+            title => ReportPages.Of(results, title),
             session.Reporter
         );
-        Print(session.Output, result);
+        foreach ((int index, Comparison result) in results.Index())
+        {
+            session.Output.Write(index > 0 ? "\n" : "");
+            Print(session.Output, result);
+        }
+
         return ExitCode.Done;
     }
 

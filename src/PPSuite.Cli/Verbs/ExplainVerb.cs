@@ -1,12 +1,14 @@
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Joint;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Reports;
 using PPSuite.Engine.Verification;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Settings;
+using PPSuite.Formats.Variables;
 
 namespace PPSuite.Cli.Verbs;
 
@@ -17,6 +19,7 @@ internal sealed class ExplainVerb : Verb
 
     private readonly Option<string> _model;
     private readonly Option<int> _seed;
+    private readonly Option<string?> _variable;
     private readonly ForecastOptions _forecasts;
     private readonly TruthOptions _truth;
     private readonly ReportOptions _report;
@@ -31,6 +34,7 @@ internal sealed class ExplainVerb : Verb
         )
     {
         _model = Add<string>("--model", "A model from `ppsuite train`.", "MODEL.ppm", isRequired: true);
+        _variable = Add<string?>("--variable", "Which to explain, of a model of several.", "V");
         _forecasts = new(this, choosesVariable: false, takesSources: true);
         _truth = new(this, isTraining: false);
         _seed = Add<int>("--seed", "Of the shuffles. Default: 0.", "N");
@@ -43,7 +47,11 @@ internal sealed class ExplainVerb : Verb
     {
         ReadOptions options = _files.Read(session.Reporter);
         string path = Get(_model)!;
-        var request = new ApplyRequest(ModelFile.Load(path), _forecasts.Read(options), [])
+        var request = new ApplyRequest(
+            PartToExplain(ModelFile.Load(path), options.Variables),
+            _forecasts.Read(options),
+            []
+        )
         {
             Device = _methods.Device(session.Reporter),
         };
@@ -61,6 +69,19 @@ internal sealed class ExplainVerb : Verb
         );
         Print(session.Output, result);
         return ExitCode.Done;
+    }
+
+    private ModelFile PartToExplain(ModelFile model, VariableTable table)
+    {
+        string[] names = JointVariables.Modelled(JointVariables.NamesIn(model.Manifest), table);
+        string name =
+            Get(_variable) is { } asked ? JointVariables.Require(model, asked, table)
+            : names.Length == 1 ? names[0]
+            : "";
+        return JointVariables.ModelsOf(model, name).FirstOrDefault()
+            ?? throw new InputException(
+                $"{model.Name} has several variables. Choose one of {Text.Some(names)} with --variable."
+            );
     }
 
     private static void Print(TextWriter output, Explanation result)

@@ -31,8 +31,10 @@ internal sealed class ExtractVerb : Verb
         ForecastRequest request = _forecasts.Read(_files.Read(session.Reporter));
         string path = Outputs.Checked(Get(_out)!, request.Files);
         ProductFile.RequireKnownFormat(path);
-        using ForecastSource source = ForecastSource.Open(request);
-        Extractor.Extract(source, path, session.Reporter, session.Cancellation, isByValidTime: _layout.IsByValidTime);
+        new Extractor(session.Reporter, session.Cancellation) { IsByValidTime = _layout.IsByValidTime }.Extract(
+            request,
+            path
+        );
         session.Reporter.Info($"Wrote {path}.");
         return ExitCode.Done;
     }

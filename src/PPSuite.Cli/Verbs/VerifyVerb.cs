@@ -13,7 +13,7 @@ internal sealed class VerifyVerb : Verb
     private readonly ForecastOptions _forecasts;
     private readonly TruthOptions _truth;
     private readonly Option<string[]> _reference;
-    private readonly Option<string?> _thresholds;
+    private readonly Option<string[]> _thresholds;
     private readonly Option<string?> _csv;
     private readonly Option<double?> _interval;
     private readonly ReportOptions _report;
@@ -30,10 +30,10 @@ internal sealed class VerifyVerb : Verb
         _forecasts = new(this, choosesVariable: true);
         _truth = new(this, isTraining: false);
         _reference = Add<string[]>("--reference", "Forecasts to compare with, on the cases that both have.", "F...");
-        _thresholds = Add<string?>(
+        _thresholds = Add<string[]>(
             "--thresholds",
             "Of events and of the weighted CRPS. Default: the forecast's own, or usual values.",
-            "A,B"
+            "[V=]A,B"
         );
         _interval = Add<double?>(
             "--interval",
@@ -53,27 +53,37 @@ internal sealed class VerifyVerb : Verb
         {
             Reference = Get(_reference) ?? [],
             Climate = _climate.Read(),
-            Thresholds = Values.Numbers(_thresholds.Name, Get(_thresholds)),
+
             Interval = ReadInterval(),
             FanAt = _report.FanAt,
         };
         string[] inputs = [.. request.Forecasts.Files, .. request.Observations.Files, .. request.Reference];
         string? csv = Get(_csv) is { } path ? Outputs.Checked(path, inputs) : null;
         _report.Check(inputs);
-        VerificationResult result = new Verifier(session.Reporter, session.Cancellation).Verify(request);
+        JointResult result = new JointVerifier(session.Reporter, session.Cancellation).Verify(
+            request,
+            Values.NumbersByPrefix(_thresholds.Name, Get(_thresholds))
+        );
+        bool isList = request.Forecasts.Variables.Length > 1;
         _report.Write(
-            () => ScoreJson.Of(result),
-            $"Verification of {result.Quantity.Name}",
+            () => ScoreJson.Of(result, isList),
+            $"Verification of {Text.Some(result.Variables.Select(each => each.Quantity.Name))}",
             title => ReportPages.Of(result, title),
             session.Reporter
         );
         if (csv is not null)
         {
-            AtomicFile.WriteText(csv, ScoreCsv.Of(result));
+            AtomicFile.WriteText(csv, ScoreCsv.Of(result, isList));
         }
 
         _truth.Checks.Report(request.Observations, session.Reporter);
-        Print(session.Output, result);
+        foreach ((int index, VerificationResult variable) in result.Variables.Index())
+        {
+            session.Output.Write(index > 0 ? "\n" : "");
+            Print(session.Output, variable);
+        }
+
+        PrintIfAny(session.Output, ScoreTables.Together(result));
         return ExitCode.Done;
     }
 

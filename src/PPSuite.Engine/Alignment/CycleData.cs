@@ -62,7 +62,7 @@ internal sealed class CycleData(ForecastSource source, DateTime cycle, IReadOnly
 
         for (int variable = 0; variable < Variables; variable++)
         {
-            _spare[variable] = _read[lead * Variables + variable];
+            _spare[variable] = source.IsShared ? null : _read[lead * Variables + variable];
             _read[lead * Variables + variable] = null;
         }
     }
@@ -75,6 +75,10 @@ internal sealed class CycleData(ForecastSource source, DateTime cycle, IReadOnly
 
     private float[] Read(int lead, int variable)
     {
+        if (source.IsShared)
+        {
+            return source.Read(Cycles[0], leads[lead], variable);
+        }
         float[] values = _spare[variable] ?? LargeArrays.Uncleared(checked(Members(variable) * Domain.Count));
         _spare[variable] = null;
         source.Read(Cycles[0], leads[lead], variable, values);

@@ -9,4 +9,7 @@ internal sealed record Exclusion(string Station, DateTime From, DateTime To)
 
     /// <summary>True where it names the station, by its id or an alias, in any letter case.</summary>
     public bool Names(Station station) => new StationSet([station]).Find(Station) is not null;
+
+    /// <summary>Where it is set, only that variable's reports are excluded.</summary>
+    public string? Variable { get; init; }
 }

@@ -16,11 +16,17 @@ internal sealed class Observed : IDisposable
     private static readonly TimeSpan ToleranceOfSums = TimeSpan.FromMinutes(15);
 
     private readonly ObservationFiles _files;
+    private readonly ForecastSource _forecasts;
+    private readonly ReportedSeries _reported;
 
     // Station series fill the first of these. Analyses fill the other two.
     private StationSeries?[] _byPoint = [];
     private Dictionary<DateTime, Field[]> _analyses = [];
     private Sampler? _sampler;
+
+    // What the reports state of their own limits, and the caps that their values pile up on.
+    private StationSeries?[]? _limits;
+    private float[]? _caps;
 
     // What a message says of the record: its places, and times that span it.
     private string _where = "";
@@ -36,7 +42,10 @@ internal sealed class Observed : IDisposable
         FieldSeries? fields = names
             .Select(name => selector.TrySelect(name))
             .FirstOrDefault(series => series is not null);
-        string? column = ColumnFor(names, files.Reports, request.Options.Variables);
+        _forecasts = forecasts;
+        _reported = new(files.Reports, selector, request.Options.Variables);
+        string? column = ColumnFor(names, files.Reports, request.Options.Variables)
+            ?? (_reported.CanDerive(Variable) ? names[0] : null);
         if (fields is null && column is null)
         {
             throw NotFound(selector, names[0]);
@@ -66,6 +75,13 @@ internal sealed class Observed : IDisposable
 
     public TimeSpan Tolerance { get; }
 
+    /// <summary>
+    /// True where some reports mean "at least" or "at most" in their own right, and not by a bound of the quantity.
+    /// </summary>
+    public bool HasLimits => _limits is not null || _caps is not null;
+
+    private Variable? Variable => _forecasts.Main.Name?.Variable;
+
     public IReadOnlyList<string> Paths => _files.Files;
 
     public static Observed Open(ObservationRequest request, ForecastSource forecasts)
@@ -77,7 +93,7 @@ internal sealed class Observed : IDisposable
             {
                 Variable = names[0],
             },
-            names
+            [.. names, .. ReportedSeries.Companions(forecasts.Main.Name?.Variable, request.Options.Variables)]
         );
         try
         {
@@ -115,8 +131,91 @@ internal sealed class Observed : IDisposable
     public DateTime[] CyclesOf(ForecastSource forecasts) =>
         [.. forecasts.Cycles.Where(cycle => forecasts.Leads.Any(lead => Verifies(forecasts, cycle, lead)))];
 
-    /// <summary>With <paramref name="notAfter"/>, later reports are not known yet.</summary>
+    /// <summary>On the forecast's scale. With <paramref name="notAfter"/>, later reports are not known yet.</summary>
     public void Read(DateTime valid, Span<float> into, DateTime? notAfter = null)
+    {
+        ReadAsReported(valid, into, notAfter);
+        NaturalLimitsAt(valid, notAfter)?.Hold(into);
+        _forecasts.Scale?.At(valid).Forward(into, into.Length, areObserved: true);
+    }
+
+    /// <summary>On the forecast's scale. Null where every report means just what it says.</summary>
+    public ReportLimits? LimitsAt(DateTime valid, DateTime? notAfter = null)
+    {
+        if (NaturalLimitsAt(valid, notAfter) is not { } limits)
+        {
+            return null;
+        }
+        ModelScale.Rescaling? scale = _forecasts.Scale?.At(valid);
+        scale?.Forward(limits.Floors, limits.Floors.Length, areObserved: false);
+        scale?.Forward(limits.Caps, limits.Caps.Length, areObserved: false);
+        return limits;
+    }
+
+    private ReportLimits? NaturalLimitsAt(DateTime valid, DateTime? notAfter)
+    {
+        Quantity quantity = _forecasts.Main.Quantity;
+        if (_forecasts.Scale is not null && quantity.Upper is not null)
+        {
+            return ReportLimits.Of(_forecasts.Target.Count, quantity.Lower, quantity.Upper);
+        }
+        if (!HasLimits)
+        {
+            return null;
+        }
+        ReportLimits limits = ReportLimits.Of(_byPoint.Length, floor: null, cap: null);
+        _caps?.CopyTo(limits.Caps, 0);
+        float[] stated = Variable!.Floor is null ? limits.Caps : limits.Floors;
+        for (int point = 0; point < _limits?.Length; point++)
+        {
+            if (_limits[point]?.Nearest(valid, Tolerance, notAfter) is { } limit and not float.NaN)
+            {
+                stated[point] = limit;
+            }
+        }
+        return limits;
+    }
+
+    /// <summary>A report that has a limit and no value lies on that limit.</summary>
+    private void TakeLimits(StationSet target, ObservationRequest request)
+    {
+        if (Variable is { UsualCaps.Length: > 0 })
+        {
+            float[] caps = Array.ConvertAll(_byPoint, series =>
+                ReportLimits.CapOf(series?.Values ?? [], Variable.UsualCaps)
+            );
+            _caps = caps.Any(float.IsFinite) ? caps : null;
+        }
+        foreach (
+            IGrouping<int, StationSeries> parts in _reported
+                .LimitsOf(Variable)
+                .Where(each => each.Series.Times.Length > 0)
+                .GroupBy(each => target.IndexOf(each.Station), each => each.Series)
+        )
+        {
+            if (parts.Key < 0 || request.Keeps?.Invoke(target.Stations[parts.Key].Id) == false)
+            {
+                continue;
+            }
+            StationSeries limits = Without(
+                request.Exclusions,
+                target.Stations[parts.Key],
+                StationSeries.Join([.. parts])
+            );
+            StationSeries own = _byPoint[parts.Key] ?? new([], []);
+            float[] unreported =
+            [
+                .. limits.Times.Zip(limits.Values, (time, limit) =>
+                    Array.BinarySearch(own.Times, time) < 0 ? limit : float.NaN
+                ),
+            ];
+            _limits ??= new StationSeries?[target.Count];
+            _limits[parts.Key] = limits;
+            _byPoint[parts.Key] = StationSeries.Join([own, StationSeries.WithoutGaps(limits.Times, unreported)]);
+        }
+    }
+
+    private void ReadAsReported(DateTime valid, Span<float> into, DateTime? notAfter)
     {
         if (_sampler is not null)
         {
@@ -207,9 +306,13 @@ internal sealed class Observed : IDisposable
         return control?.Check(station.Id, forecast.Quantity, forecast.Name?.Variable, joined) ?? joined;
     }
 
-    private static StationSeries Without(IReadOnlyList<Exclusion> exclusions, Station station, StationSeries series)
+    private StationSeries Without(IReadOnlyList<Exclusion> exclusions, Station station, StationSeries series)
     {
-        Exclusion[] own = [.. exclusions.Where(exclusion => exclusion.Names(station))];
+        string variable = _forecasts.Main.Quantity.Name;
+        Exclusion[] own =
+        [
+            .. exclusions.Where(exclusion => exclusion.Names(station) && (exclusion.Variable ?? variable) == variable),
+        ];
         if (own.Length == 0)
         {
             return series;
@@ -234,7 +337,8 @@ internal sealed class Observed : IDisposable
         return new(
             $"{Files}: there are no observations of {name}. Found: {Text.Some(_files.Reports.Seen, 20)}. "
                 + $"If one of them is just that, over the same window, pass --column {name}=HEADER. "
-                + "--sum-window says what the sums of a table cover."
+                + "--sum-window says what the sums of a table cover.",
+            new NoOverlapException()
         );
     }
 
@@ -258,11 +362,7 @@ internal sealed class Observed : IDisposable
 
         if (column is not null)
         {
-            VariableTable table = request.Options.Variables;
-            StationSeries[] series = table.Parse(column) is { Window: not null } name
-                ? LongerWindows.Of(name, _files.Reports, table)
-                : _files.Reports.Series(column);
-            observed.AddRange(_files.Reports.Stations.Stations.Zip(series));
+            observed.AddRange(_reported.Of(column));
         }
 
         var stations = new StationSet([.. observed.Select(each => each.Station)]);
@@ -286,6 +386,7 @@ internal sealed class Observed : IDisposable
             StationSeries? series = SeriesAt(station, parts, forecasts.Main, request.Control);
             _byPoint[point] = request.Keeps?.Invoke(station.Id) == false ? null : series;
         });
+        TakeLimits(target, request);
     }
 
     /// <summary>The stations that say where they are, which is where a grid can be read.</summary>

@@ -1,4 +1,5 @@
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Alignment;
 
@@ -57,7 +58,7 @@ internal sealed class StationWatch
     )
     {
         // Showers fall at one station alone, and a variable with two bounds piles up at them.
-        if (domain.IsGrid || quantity.HasMassAtLower || quantity.Upper is not null)
+        if (domain.IsGrid || quantity.HasMassAtLower || quantity.Upper is not null || IsLocalByNature(quantity))
         {
             return [];
         }
@@ -75,6 +76,10 @@ internal sealed class StationWatch
 
         return [.. watch._faults, .. watch._stations.Select(station => station.Fault).OfType<StationFault>()];
     }
+
+    /// <summary>Fog and cloud come to one station alone.</summary>
+    private static bool IsLocalByNature(Quantity quantity) =>
+        VariableTable.BuiltIn.Parse(quantity.Name)?.Variable is { LogRange.Length: > 0 } or { FollowsSun: true };
 
     private void Take(DailyErrors day)
     {

@@ -108,7 +108,9 @@ internal sealed unsafe class TrainingCache : ITrainingData, IDisposable
 
     public ReadOnlySpan<float> Truth(int cycle, int lead) => Slot(cycle, lead, _fields - 1);
 
-    public void Forget(int cycle, int lead, int point) => Slot(cycle, lead, _fields - 1)[point] = float.NaN;
+    public void Forget(int cycle, int lead, int point) => Replace(cycle, lead, point, float.NaN);
+
+    public void Replace(int cycle, int lead, int point, float truth) => Slot(cycle, lead, _fields - 1)[point] = truth;
 
     public void Dispose()
     {

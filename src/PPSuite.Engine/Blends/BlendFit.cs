@@ -54,10 +54,11 @@ internal sealed class BlendFit(int sources, TimeSpan[] leads)
             {
                 cancellation.ThrowIfCancellationRequested();
                 observed.Read(cycle + leads[lead], truth);
+                ReportLimits? limits = observed.LimitsAt(cycle + leads[lead]);
                 Add(
                     cycle,
                     lead,
-                    [.. parts.Select(part => ErrorsOf(part, truth, points, WorkingScale.For(frame.Quantity)))]
+                    [.. parts.Select(part => ErrorsOf(part, truth, limits, points, WorkingScale.For(frame.Quantity)))]
                 );
             }
         }
@@ -105,14 +106,23 @@ internal sealed class BlendFit(int sources, TimeSpan[] leads)
         ];
     }
 
-    private static float[] ErrorsOf(LeadForecast? part, float[] truth, PointRange points, WorkingScale scale)
+    private static float[] ErrorsOf(
+        LeadForecast? part,
+        float[] truth,
+        ReportLimits? limits,
+        PointRange points,
+        WorkingScale scale
+    )
     {
         var errors = new float[part is null ? 0 : points.Count];
         Span<float> quantiles = stackalloc float[Levels.Length];
         for (int i = 0; i < errors.Length; i++)
         {
             part!.Distribution.Quantiles(Levels, points[i], quantiles);
-            float error = scale.Forward(truth[points[i]]) - scale.Forward(quantiles[1]);
+            float median = limits is null
+                ? quantiles[1]
+                : Math.Clamp(quantiles[1], limits.Floors[points[i]], limits.Caps[points[i]]);
+            float error = scale.Forward(truth[points[i]]) - scale.Forward(median);
             float limit = LargestError * (scale.Forward(quantiles[2]) - scale.Forward(quantiles[0])) / 2;
             errors[i] = limit > 0 && !scale.Quantity.HasMassAtLower ? Math.Clamp(error, -limit, limit) : error;
         }

@@ -155,17 +155,8 @@ internal sealed class BlendRun : IModelRun
             );
         }
 
-        Frame first = _sources.First.Frame;
-        return first with
+        return _sources.First.Frame.Among(cycles, leads) with
         {
-            Cycles = cycles,
-            Leads = leads,
-            Windows =
-            [
-                .. leads.Select(lead =>
-                    first.Windows[first.Leads.Index().MinBy(own => (own.Item - lead).Duration()).Index]
-                ),
-            ],
             Labels = [.. Enumerable.Range(0, Model.Manifest.Members).Select(member => (double)member)],
             Paths = [.. _sources.Runs.SelectMany(run => run?.Frame.Paths ?? [])],
         };

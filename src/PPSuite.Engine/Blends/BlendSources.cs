@@ -83,22 +83,7 @@ internal sealed class BlendSources(RunRequest request, PluginCatalog plugins, IR
     private Geometry? StoredGrid()
     {
         bool isOnGrid = request.OnGrid || request.Model.Stations is null;
-        if (!isOnGrid || request.Model.Grid is not { } bytes)
-        {
-            return null;
-        }
-
-        string path = Scratch.NewPath();
-        File.WriteAllBytes(path, bytes);
-        try
-        {
-            using FieldCatalog catalog = FieldCatalog.Open([path], new(WarningsOnly.Silent));
-            return catalog.Geometries[0];
-        }
-        finally
-        {
-            File.Delete(path);
-        }
+        return isOnGrid && request.Model.Grid is { } bytes ? GridFile.Read(bytes) : null;
     }
 
     private SingleRun? TryOpen(ModelFile part, StoredSource source, NamedSource given, Geometry? target)

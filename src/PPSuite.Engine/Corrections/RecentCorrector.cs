@@ -29,7 +29,7 @@ internal sealed class RecentCorrector : ICorrector
         _context = context;
         _request = request;
         _leads = context.Leads;
-        _scale = WorkingScale.For(source.Main.Quantity);
+        _scale = WorkingScale.For(source.Quantity);
         _trust = [.. _leads.Select(lead => TrustAt(lead, trained))];
         _history = new(_leads, source.Domain, [.. _trust.Select(each => each.Deviation)], source.Target.Count);
         _observed = Observed.Open(request.Observations, source);
@@ -162,8 +162,11 @@ internal sealed class RecentCorrector : ICorrector
     {
         float[] errors = _history.NoErrors();
         _observed.Read(cycle + _leads[lead], errors.AsSpan(0, medians.Length), cutOff);
+        ReportLimits? limits = _observed.LimitsAt(cycle + _leads[lead], cutOff);
         for (int point = 0; point < medians.Length; point++)
         {
+            errors[point] = limits?.Expected(point, errors[point], medians[point], _trust[lead].Deviation)
+                ?? errors[point];
             errors[point] = _scale.Forward(errors[point]) - medians[point] - (float)_trust[lead].Offset;
         }
 

@@ -72,7 +72,7 @@ internal sealed class RecentErrors : ICorrection
                 site,
                 atStations,
                 context.OnGrid ? null : new(context, request, trust),
-                WorkingScale.For(context.Source.Main.Quantity)
+                WorkingScale.For(context.Source.Quantity)
             );
         }
         catch (InputException error) when (request.History is not null)

@@ -26,7 +26,7 @@ internal sealed class SpreadCorrector : ICorrector
     {
         _context = context;
         _site = site;
-        _scale = WorkingScale.For(context.Source.Main.Quantity);
+        _scale = WorkingScale.For(context.Source.Quantity);
         _weights = site.WeightsOf(site.Table.Summary.Departures);
         _asTarget = context.Source.IsOnTerrain ? context.Source.At(site.Stations, asTerrain: true) : site.Source;
         _pooled = context.Predictor.At([.. Enumerable.Repeat(-1, site.Stations.Count)]);

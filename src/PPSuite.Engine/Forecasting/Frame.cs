@@ -24,6 +24,26 @@ internal sealed record Frame(Quantity Quantity, FieldType Type, Geometry Target,
     /// <summary>Null for one that is not in the table.</summary>
     public Variable? Variable => Type.Variable;
 
+    /// <summary>Where it is the same at all leads.</summary>
+    public TimeSpan? Window =>
+        Windows.Where(window => window != TimeSpan.Zero).Distinct().ToArray() is [var only] ? only : null;
+
+    public string? Title { get; init; }
+
+    /// <summary>
+    /// The same among the times of a whole product. A lead that it lacks gets the window of its nearest.
+    /// </summary>
+    public Frame Among(DateTime[] cycles, TimeSpan[] leads) =>
+        this with
+        {
+            Cycles = cycles,
+            Leads = leads,
+            Windows = [.. leads.Select(WindowNear)],
+        };
+
+    public TimeSpan? WindowNear(TimeSpan lead) =>
+        Windows[Leads.Index().MinBy(own => (own.Item - lead).Duration()).Index];
+
     public bool IsGridded => Target is not StationSet;
 
     public static Frame Of(ForecastSource source, TimeSpan[] leads, int variable = 0)

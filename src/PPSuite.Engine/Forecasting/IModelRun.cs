@@ -32,6 +32,17 @@ internal interface IModelRun : IDisposable
     void Finish();
 }
 
+internal static class ModelRuns
+{
+    /// <summary>Runs code that may be the method's, and says whose fault a failure is.</summary>
+    public static T Guard<T>(this IModelRun run, Func<T> call) =>
+        MethodException.Blame(run.Frame.Quantity.Name, () => MethodException.Guard(run.Method.Name, call));
+
+    /// <summary>True where its one value is the whole forecast.</summary>
+    public static bool KeepsOneMember(this IModelRun run) =>
+        run.Method.Kind == MethodKind.Point || !run.Method.NeedsTraining();
+}
+
 /// <summary>One forecast for each lead of the frame, lazily.</summary>
 internal sealed record CycleForecast(int Seed, IEnumerable<LeadForecast> Leads);
 

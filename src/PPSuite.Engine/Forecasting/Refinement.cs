@@ -10,7 +10,7 @@ namespace PPSuite.Engine.Forecasting;
 /// </summary>
 internal sealed class Refinement(ForecastSource coarse, ForecastSource fine)
 {
-    private readonly WorkingScale _scale = WorkingScale.For(fine.Main.Quantity);
+    private readonly WorkingScale _scale = WorkingScale.For(fine.Quantity);
 
     /// <summary>-1 outside the model's grid.</summary>
     private readonly int[] _nearest =

@@ -102,7 +102,10 @@ internal sealed class SingleRun : IModelRun
             Forecast forecast = _refinement?.Refine(own, data, written, lead) ?? own;
             float[] raw = written.Values(lead, 0);
             _gaps.Add(cycle, Frame.Leads[lead], raw);
-            yield return new(forecast, DistributionOf(forecast, input.TrainedLeads[lead]), raw);
+            var modelled = new LeadForecast(forecast, DistributionOf(forecast, input.TrainedLeads[lead]), raw);
+            yield return Written.Scale is { } scale
+                ? RescaledForecast.Of(modelled, scale.At(cycle + Frame.Leads[lead]))
+                : modelled;
             written.Release(lead);
         }
     }
@@ -115,6 +118,6 @@ internal sealed class SingleRun : IModelRun
             return forecast.AsDistribution();
         }
 
-        return forecast.WithTails(Frame.Quantity, usualError: _experience?.Summary.Deviations[trainedLead] ?? 0);
+        return forecast.WithTails(Written.Quantity, usualError: _experience?.Summary.Deviations[trainedLead] ?? 0);
     }
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using PPSuite.Engine.Support;
 
 namespace PPSuite.Engine.Models;
@@ -26,4 +27,16 @@ internal static class Forecasts
         forecast is MemberForecast { Members: > 1 } members
             ? new TailedMembers(members, WorkingScale.For(quantity), usualError)
             : forecast.AsDistribution();
+
+    public static float[] ClipAll(this Quantity quantity, float[] values)
+    {
+        if (quantity is not { Lower: null, Upper: null })
+        {
+            float lower = (float)(quantity.Lower ?? double.NegativeInfinity);
+            float upper = (float)(quantity.Upper ?? double.PositiveInfinity);
+            TensorPrimitives.Clamp(values, lower, upper, values);
+        }
+
+        return values;
+    }
 }

@@ -34,6 +34,14 @@ internal sealed record Manifest
 
     public Lagging? Lag { get; init; }
 
+    /// <summary>
+    /// Where it is set, the method sees the variable on that scale, and <see cref="Variable"/> describes it so.
+    /// </summary>
+    public ScaleKind? Scale { get; init; }
+
+    /// <summary>For a model of several variables, their names as they were asked for.</summary>
+    public IReadOnlyList<string>? Variables { get; init; }
+
     /// <summary>How many whole models lie within this one.</summary>
     public int? Parts { get; init; }
 

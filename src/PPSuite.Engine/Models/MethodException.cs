@@ -6,6 +6,25 @@ namespace PPSuite.Engine.Models;
 internal sealed class MethodException(string method, string what, Exception? cause = null)
     : Exception($"The method '{method}' {what}", cause)
 {
+    /// <summary>The variable whose model it was, where that is known.</summary>
+    public string? Variable { get; private set; }
+
+    public static MethodException OfVariable(string variable, string method, string what) =>
+        new(method, what) { Variable = variable };
+
+    public static T Blame<T>(string variable, Func<T> call)
+    {
+        try
+        {
+            return call();
+        }
+        catch (Exception error) when (Errors.Unwrap(error) is MethodException fault)
+        {
+            fault.Variable = variable;
+            throw;
+        }
+    }
+
     /// <summary>Runs a plugin's code. Faults of the input and cancellation pass through as they are.</summary>
     public static T Guard<T>(string method, Func<T> call)
     {

@@ -132,6 +132,13 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
     /// <summary>The models of methods within it, or itself.</summary>
     public IEnumerable<ModelFile> Leaves() => Parts.Count == 0 ? [this] : Parts.SelectMany(part => part.Leaves());
 
+    public ModelFile WithGrid(byte[] grid) =>
+        this with
+        {
+            Grid = grid,
+            Parts = [.. Parts.Select(part => part.WithGrid(grid))],
+        };
+
     /// <summary>The model with others within it.</summary>
     public ModelFile Holding(IReadOnlyList<ModelFile> parts) =>
         this with
@@ -142,7 +149,17 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
 
     /// <summary>A model with this one's description and points, and nothing that it learned.</summary>
     public ModelFile Emptied() =>
-        new(Manifest with { Sections = [], Lag = null, Validation = new Dictionary<string, double>() }, Domain, new());
+        new(
+            Manifest with
+            {
+                Sections = [],
+                Lag = null,
+                Scale = null,
+                Validation = new Dictionary<string, double>(),
+            },
+            Domain,
+            new()
+        );
 
     /// <summary>The model, asking for its inputs by the names that PPSuite's own files have them under.</summary>
     public ModelFile ByOwnNames()

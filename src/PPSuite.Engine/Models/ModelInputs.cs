@@ -17,6 +17,7 @@ internal static class ModelInputs
             Predictors = [.. model.Manifest.Predictors.Select(predictor => predictor.Selector)],
             Sampling = model.Manifest.Sampling,
             Lag = model.Manifest.Lag,
+            Scale = model.Manifest.Scale,
             Target = TargetFor(model, forecasts, onGrid),
         };
 
@@ -51,7 +52,7 @@ internal static class ModelInputs
             return $"{source.Files}: these forecasts are at stations, so --grid or --onto has no grid to use. Leave it out, or give gridded files.";
         }
 
-        Quantity[] found = [.. source.Series.Select(series => series.Quantity)];
+        Quantity[] found = source.Quantities;
         IEnumerable<string> trainedUnits = model.Manifest.Inputs().Select(input => input.Quantity.Units);
         if (!found.Select(quantity => quantity.Units).SequenceEqual(trainedUnits))
         {

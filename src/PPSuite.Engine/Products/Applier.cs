@@ -1,14 +1,21 @@
 using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Joint;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Products;
 
 namespace PPSuite.Engine.Products;
 
-/// <summary>From a model and forecast files to products. Either all products appear, or none.</summary>
+/// <summary>
+/// In sentences: where the input lay outside the model's experience, and which variables are not as they should be.
+/// </summary>
+internal sealed record Applied(string[] Doubts, string[] Shortfalls);
+
+/// <summary>From a model and forecast files to products.</summary> Either all products appear, or none.</summary>
 internal sealed class Applier(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
     public const string ExtrapolatedName = "extrapolated";
@@ -29,27 +36,56 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
         {
             Members = hasMembers ? ProductRequest.AsInput : null,
             Percentiles = hasMembers ? [] : ScoringPercentiles,
+            IsForScoring = true,
         };
         Apply(new(model, forecasts, [product]) { Device = device });
         return product.Path;
     }
 
-    /// <returns>Where the input lay outside the model's experience, in sentences.</returns>
-    public string[] Apply(ApplyRequest request)
+    /// <summary>Where the method of one of several variables fails, the products are made again without it.</summary>
+    public Applied Apply(ApplyRequest request)
     {
-        using IModelRun run = ModelRuns.Open(request, plugins, reporter);
-        using ModelClimate? climate = OpenClimate(request, run);
-        using var products = new ProductSet(request, run, climate);
-        WriteCycles(run, products);
-        run.Finish();
-        string[] doubts = [.. run.Doubts];
+        List<string> names = [.. JointVariables.Modelled(request.Names, request.Forecasts.Options.Variables)];
+        List<string> failures = [];
+        while (true)
+        {
+            try
+            {
+                return Apply(request, names, failures);
+            }
+            catch (Exception error)
+                when (names.Count > 1
+                    && Errors.Unwrap(error) is MethodException { Variable: { } name } fault
+                    && names.Contains(name)
+                )
+            {
+                names.Remove(name);
+                failures.Add($"{name} is left out. {fault.Message.Replace(ProductCheck.NothingWritten, "")}");
+            }
+        }
+    }
+
+    private Applied Apply(ApplyRequest request, List<string> names, List<string> failures)
+    {
+        using var runs = new RunSet(request, names, plugins, reporter);
+        runs.Note(failures);
+        using ModelClimate? climate = OpenClimate(request, runs.Runs[0]);
+        using var products = new ProductSet(request, runs);
+        WriteCycles(runs, products, climate);
+        runs.Finish();
+        string[] doubts = [.. runs.Doubts];
         if (doubts.Length > 0)
         {
             products.AddAttribute(ExtrapolatedName, string.Join(' ', doubts));
         }
 
         products.Commit();
-        return doubts;
+        foreach (string shortfall in products.Shortfalls)
+        {
+            reporter.Warn(shortfall);
+        }
+
+        return new(doubts, products.Shortfalls);
     }
 
     private static ModelClimate? OpenClimate(ApplyRequest request, IModelRun run)
@@ -59,10 +95,17 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
             return null;
         }
 
-        if (run is not SingleRun)
+        if (request.Model.Parts.Count > 0)
         {
             throw new InputException(
-                "--climate is one weather model's, and this is a blend. Leave it out, or use a model of that one."
+                "--climate is for a model of one variable from one weather model. Leave it out, or use such a model."
+            );
+        }
+
+        if (request.Model.Manifest.Scale is ScaleKind.ClearSky)
+        {
+            throw new InputException(
+                $"There is no Extreme Forecast Index of {run.Frame.Quantity.Name}. Leave out --climate."
             );
         }
 
@@ -73,19 +116,16 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
         );
     }
 
-    private void WriteCycles(IModelRun run, ProductSet products)
+    private void WriteCycles(RunSet runs, ProductSet products, ModelClimate? climate)
     {
-        foreach ((int index, CycleForecast cycle) in run.Cycles(products.MembersToDraw).Index())
+        foreach ((int index, JointCycle cycle) in runs.Forecasts(runs.Cycles, products.MembersToDraw).Index())
         {
-            products.BeginCycle(cycle.Seed);
-            foreach ((int lead, LeadForecast forecast) in cycle.Leads.Index())
+            products.BeginCycle(cycle.Seeds);
+            foreach ((int lead, LeadForecast?[] forecasts) in cycle.Leads.Index())
             {
                 cancellation.ThrowIfCancellationRequested();
-                products.Write(index, lead, forecast);
-                reporter.Progress(
-                    "Applying",
-                    (index + (lead + 1.0) / run.Frame.Leads.Length) / run.Frame.Cycles.Length
-                );
+                products.Write(index, lead, forecasts, climate);
+                reporter.Progress("Applying", (index + (lead + 1.0) / runs.Leads.Length) / runs.Cycles.Length);
             }
         }
     }

@@ -1,4 +1,5 @@
 using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Joint;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Products;
@@ -8,6 +9,11 @@ namespace PPSuite.Engine.Products;
 internal sealed record ApplyRequest(ModelFile Model, ForecastRequest Forecasts, IReadOnlyList<ProductRequest> Products)
     : RunRequest(Model, Forecasts)
 {
+    /// <summary>The variables to write. With null, all the model's.</summary>
+    public IReadOnlyList<string>? Variables { get; init; }
+
+    public IReadOnlyList<string> Names => Variables ?? JointVariables.NamesIn(Model.Manifest);
+
     public ClimateRequest? Climate { get; init; }
 
     public Marks Marks { get; init; }

@@ -18,6 +18,7 @@ internal static class Layouts
         {
             Name = frame.Quantity.Name,
             Units = frame.Quantity.Units,
+            Title = frame.Title,
             Type = frame.Type,
             Geometry = frame.Target is StationSet stations ? Completed(stations, frame.Domain) : frame.Target,
             Cycles = frame.Cycles,

@@ -13,6 +13,8 @@ namespace PPSuite.Engine.Products;
 /// </summary>
 internal sealed class ProductCheck(string method, Frame frame, FieldTime time, float[] raw)
 {
+    public const string NothingWritten = " No product was written.";
+
     // A far percentile may pass the plausible range at a few points.
     private const double MostShareBeyond = 0.02;
 
@@ -49,7 +51,7 @@ internal sealed class ProductCheck(string method, Frame frame, FieldTime time, f
                 throw new MethodException(
                     method,
                     $"gave {value} for {frame.Quantity.Name}{part.Suffix} at {PlaceOf(at % _points)}, "
-                        + $"{time}, which is not plausible. No product was written. "
+                        + $"{time}, which is not plausible.{NothingWritten} "
                         + "Check the input, or use another method."
                 );
             }

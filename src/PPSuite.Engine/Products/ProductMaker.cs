@@ -10,50 +10,34 @@ using PPSuite.Formats.Products;
 namespace PPSuite.Engine.Products;
 
 /// <summary>
-/// Derives the parts of a product from any forecast, for the leads of one cycle in order. Values are in the units in
-/// which they are held.
+/// Derives the parts of one variable's product from any forecast. Values are in the units in which they are held.
 /// </summary>
-internal sealed class ProductMaker(
-    IReadOnlyList<ProductPart> parts,
-    Quantity quantity,
-    Coupling coupling,
-    Copula? copula,
-    Domain domain,
-    int seed
-)
+internal sealed class ProductMaker(IReadOnlyList<ProductPart> parts, Quantity quantity)
 {
-    private MemberMaker? _members;
+    /// <summary>Where it is set, probabilities are those of an event anywhere nearby.</summary>
+    public Vicinity? Vicinity { get; init; }
 
-    /// <summary>Where it is set, probabilities are those of an event anywhere nearby, from so many members.</summary>
-    public (Vicinity Vicinity, int Members)? Nearby { get; init; }
-
-    /// <summary>
-    /// <paramref name="raw"/> is on (member, point), and so is each part of the result, which the next call may
-    /// overwrite.
-    /// </summary>
-    public float[][] Make(
-        Forecast forecast,
-        float[] raw,
-        TimeSpan lead,
-        Func<float[]>? extremeIndex = null,
-        DistributionForecast? distribution = null
-    )
+    /// <summary><paramref name="members"/> are on (member, point), and so is each part of the result.</summary>
+    public float[][] Make(DistributionForecast distribution, float[] members, Func<float[]>? extremeIndex = null)
     {
-        distribution ??= forecast.AsDistribution();
         (float[] means, float[] deviations) = Moments(distribution);
-        int count = parts.FirstOrDefault(part => part.Role == Role.Member)?.Labels.Length ?? Nearby?.Members ?? 0;
-        float[] members = count > 0 ? Clipped(Members(forecast, distribution, raw, count, lead)) : [];
         var values = new float[parts.Count][];
         foreach ((int index, ProductPart part) in parts.Index())
         {
             values[index] = part.Role switch
             {
                 Role.Member => members,
-                Role.ProbabilityAbove when Nearby is { } nearby => Probabilities(nearby.Vicinity, members, part.Labels),
-                Role.Percentile => Clipped(Percentiles(distribution, part.Labels)),
+                Role.ProbabilityAbove when Vicinity is not null => Probabilities(
+                    Vicinity,
+                    members,
+                    distribution.Points,
+                    part.Labels
+                ),
+                Role.Percentile => quantity.ClipAll(Percentiles(distribution, part.Labels)),
                 Role.ProbabilityAbove => Probabilities(distribution, part.Labels),
-                Role.Mean => Clipped(means),
+                Role.Mean => quantity.ClipAll(means),
                 Role.Spread => deviations,
+                Role.Event => MemberMeans.Of(members, distribution.Points),
                 _ => extremeIndex!(),
             };
         }
@@ -122,30 +106,12 @@ internal sealed class ProductMaker(
         return (means, deviations);
     }
 
-    private float[] Probabilities(Vicinity vicinity, float[] members, double[] thresholds)
+    private static float[] Probabilities(Vicinity vicinity, float[] members, int points, double[] thresholds)
     {
-        var values = new float[thresholds.Length * domain.Count];
+        var values = new float[thresholds.Length * points];
         foreach ((int index, double threshold) in thresholds.Index())
         {
-            vicinity.Fill(members, threshold, values.AsSpan(index * domain.Count, domain.Count));
-        }
-
-        return values;
-    }
-
-    private float[] Members(Forecast forecast, DistributionForecast distribution, float[] raw, int count, TimeSpan lead)
-    {
-        _members ??= new(count, quantity, coupling, copula, domain, seed);
-        return _members.Make(forecast, distribution, raw, lead);
-    }
-
-    private float[] Clipped(float[] values)
-    {
-        if (quantity is not { Lower: null, Upper: null })
-        {
-            float lower = (float)(quantity.Lower ?? double.NegativeInfinity);
-            float upper = (float)(quantity.Upper ?? double.PositiveInfinity);
-            TensorPrimitives.Clamp(values, lower, upper, values);
+            vicinity.Fill(members, threshold, values.AsSpan(index * points, points));
         }
 
         return values;

@@ -1,3 +1,4 @@
+using PPSuite.Engine.Derived;
 using PPSuite.Engine.Scenarios;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
@@ -14,6 +15,10 @@ internal sealed record ProductRequest(string Path)
     /// <summary>As many members as the input has.</summary>
     public const int AsInput = 0;
     public const int MembersFromSingleRun = 50;
+    public const int FewestSectors = 2;
+    public const int MostSectors = 72;
+    private const int UsualSectors = 8;
+
     private static readonly double[] UsualPercentiles = [10, 50, 90];
 
     /// <summary>Null for none.</summary>
@@ -38,6 +43,63 @@ internal sealed record ProductRequest(string Path)
 
     /// <summary>Where it is set, the file gets this name, and <see cref="Path"/> only chooses the format.</summary>
     public string? WrittenAs { get; init; }
+
+    public IReadOnlyDictionary<string, double[]> ThresholdsByVariable { get; init; } =
+        new Dictionary<string, double[]>();
+
+    public IReadOnlyDictionary<string, string> UnitsByVariable { get; init; } = new Dictionary<string, string>();
+
+    public IReadOnlyList<DerivedText> Derived { get; init; } = [];
+
+    public IReadOnlyList<EventText> Events { get; init; } = [];
+
+    /// <summary>How many sectors a direction's probabilities have.</summary>
+    public int? Sectors { get; init; }
+
+    /// <summary>
+    /// True where a direction gets members whatever is asked, because nothing else of it can be scored.
+    /// </summary>
+    public bool IsForScoring { get; init; }
+
+    public bool HasThresholds => Thresholds.Count + ThresholdsByVariable.Count > 0;
+
+    /// <summary>
+    /// The thresholds and units of one variable. Those with no prefix are the main variable's; such units are also for
+    /// the others of their kind.
+    /// </summary>
+    public ProductRequest For(Quantity quantity, bool isMain)
+    {
+        bool takesBareUnits =
+            isMain || (Units is not null && Formats.Variables.Units.Between(quantity.Units, Units) is not null);
+        return this with
+        {
+            Thresholds = ThresholdsByVariable.GetValueOrDefault(quantity.Name) ?? (isMain ? Thresholds : []),
+            Units = UnitsByVariable.GetValueOrDefault(quantity.Name) ?? (takesBareUnits ? Units : null),
+        };
+    }
+
+    /// <summary>A direction has no percentiles or thresholds. Its mean, spread and sectors stand in for them.</summary>
+    public ProductPart[] PartsOfDirection(double[] members)
+    {
+        if (Thresholds.Count > 0)
+        {
+            throw new InputException("A direction has no thresholds. Use --sectors, or an --event.");
+        }
+
+        int sectors = Sectors ?? UsualSectors;
+        bool hasSummary = !IsForScoring && (Members is null || Percentiles.Count > 0 || Moments || Sectors is not null);
+        ProductPart[] summary =
+        [
+            new(Role.Mean, [0]),
+            new(Role.Spread, [0]),
+            new(Role.Sector, [.. Enumerable.Range(0, sectors).Select(sector => 360.0 * sector / sectors)]),
+        ];
+        return
+        [
+            .. Members is null && !IsForScoring ? [] : new ProductPart[] { new(Role.Member, members) },
+            .. hasSummary ? summary : [],
+        ];
+    }
 
     public Conversion ConversionFrom(Quantity quantity)
     {
@@ -98,7 +160,7 @@ internal sealed record ProductRequest(string Path)
         return [.. parts.Select(part => part.Role == Role.ProbabilityAbove ? part with { Labels = held } : part)];
     }
 
-    private double[] MemberNumbers(double[] own, bool keepsOneMember)
+    public double[] MemberNumbers(double[] own, bool keepsOneMember)
     {
         int count = Members switch
         {

@@ -9,10 +9,27 @@ internal static class ReportPages
 {
     private const int MostHeldOutNamed = 40;
 
-    public static string Of(VerificationResult result, string title) =>
-        Html.Page(title, Html.Of($"{Opening(result, [])}{new EvidenceSection(result).ToHtml()}"));
+    public static string Of(JointResult result, string title)
+    {
+        IEnumerable<Html> sections = result.Variables.Select(each =>
+            Html.Of($"{Heading(each, result.Variables.Length)}{Opening(each, [])}{new EvidenceSection(each).ToHtml()}")
+        );
+        Html together = result.Together.Count == 0 ? Html.None : Html.Table(ScoreTables.Together(result));
+        return Html.Page(title, Html.Of($"{together}{sections}"));
+    }
 
-    public static string Of(Comparison comparison, string title)
+    public static string Of(Comparison[] comparisons, string title) =>
+        Html.Page(
+            title,
+            Html.Of(
+                $"{comparisons.Select(each => Html.Of($"{Heading(each.Seen, comparisons.Length)}{Section(each)}"))}"
+            )
+        );
+
+    private static Html Heading(VerificationResult result, int variables) =>
+        variables > 1 ? Html.Of($"<h1>{result.Quantity.Name}</h1>") : Html.None;
+
+    private static Html Section(Comparison comparison)
     {
         Html opening = Opening(comparison.Seen, comparison.Entrants);
         Html trained = Html.Of(
@@ -25,7 +42,7 @@ internal static class ReportPages
         Html weights = Html.Figures(
             comparison.Blends.Select(each => WeightsFigure(each.Weights, $"Weights of the sources: {each.Method}"))
         );
-        return Html.Page(title, Html.Of($"{opening}{trained}\n{failures}\n{HeldOut(comparison)}\n{weights}{evidence}"));
+        return Html.Of($"{opening}{trained}\n{failures}\n{HeldOut(comparison)}\n{weights}{evidence}");
     }
 
     public static string Of(Explanation explanation, string title)

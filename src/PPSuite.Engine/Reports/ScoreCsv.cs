@@ -4,10 +4,32 @@ using PPSuite.Formats.Tables;
 
 namespace PPSuite.Engine.Reports;
 
-/// <summary>The table of verify --csv: a row for each group of cases.</summary>
+/// <summary>
+/// The table of verify --csv: a row for each group of cases. For a list of variables, a first column names each.
+/// </summary>
 internal static class ScoreCsv
 {
-    public static string Of(VerificationResult result)
+    public static string Of(JointResult result, bool isList)
+    {
+        (string Variable, string By, Group Group)[] rows = [.. result.Variables.SelectMany(RowsOf)];
+        string[] names = [.. rows.SelectMany(row => row.Group.Scores.Keys).Distinct()];
+        var table = new StringBuilder($"{(isList ? "variable," : "")}by,group,{string.Join(',', names)}\n");
+        foreach ((string variable, string by, Group group) in rows)
+        {
+            string[] cells =
+            [
+                Csv.Cell(variable),
+                by,
+                Csv.Cell(group.Label),
+                .. names.Select(name => group.Has(name) ? $"{group[name]:G9}" : ""),
+            ];
+            table.AppendJoin(',', isList ? cells : cells[1..]).Append('\n');
+        }
+
+        return table.ToString();
+    }
+
+    private static IEnumerable<(string Variable, string By, Group Group)> RowsOf(VerificationResult result)
     {
         Scorecard card = result.Cards[0];
         (string By, Group[] Groups)[] kinds =
@@ -19,23 +41,6 @@ internal static class ScoreCsv
             ("height", card.ByHeight),
             ("forecast_percentile", card.ByPercentile),
         ];
-        string[] names = [.. kinds.SelectMany(kind => kind.Groups).SelectMany(group => group.Scores.Keys).Distinct()];
-
-        var table = new StringBuilder($"by,group,{string.Join(',', names)}\n");
-        foreach ((string by, Group[] groups) in kinds)
-        {
-            foreach (Group group in groups)
-            {
-                string[] cells =
-                [
-                    by,
-                    Csv.Cell(group.Label),
-                    .. names.Select(name => group.Has(name) ? $"{group[name]:G9}" : ""),
-                ];
-                table.AppendJoin(',', cells).Append('\n');
-            }
-        }
-
-        return table.ToString();
+        return kinds.SelectMany(kind => kind.Groups, (kind, group) => (result.Quantity.Name, kind.By, group));
     }
 }

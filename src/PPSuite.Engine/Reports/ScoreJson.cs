@@ -8,9 +8,17 @@ namespace PPSuite.Engine.Reports;
 /// <summary>The JSON of verify, compare and explain. schemas/ describes each.</summary>
 internal static class ScoreJson
 {
-    public static JsonObject Of(VerificationResult result) => Of(result, result.Cards[0]);
+    /// <summary>A list of variables gives a list, however many of them could be scored.</summary>
+    public static JsonObject Of(JointResult result, bool isList)
+    {
+        JsonObject[] each = [.. result.Variables.Select(variable => Of(variable, variable.Cards[0]))];
+        return isList ? WithScores(new() { ["variables"] = new JsonArray(each) }, result.Together) : each[0];
+    }
 
-    public static JsonObject Of(Comparison comparison) =>
+    public static JsonObject Of(Comparison[] comparisons, bool isList) =>
+        isList ? new() { ["variables"] = comparisons.ToJson(Of) } : Of(comparisons[0]);
+
+    private static JsonObject Of(Comparison comparison) =>
         new()
         {
             ["trained_from"] = Text.Time(comparison.Trained[0]),

@@ -85,6 +85,14 @@ internal static class ScoreTables
         ];
     }
 
+    public static IEnumerable<string[]> Together(JointResult result) =>
+        [
+            ["across variables", "score"],
+            .. result
+                .Together.Where(each => each.Key != "cases")
+                .Select(each => new[] { each.Key, Number(each.Value) }),
+        ];
+
     public static IEnumerable<string[]> Influences(Explanation explanation) =>
         Table(
             ["input", "rise in CRPS", "95% interval", "share restored by keeping the ensemble's"],

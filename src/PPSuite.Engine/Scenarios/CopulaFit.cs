@@ -89,7 +89,7 @@ internal static class CopulaFit
     }
 
     /// <summary>An observation on a point mass, such as no rain, takes the middle of it.</summary>
-    private static float NormalScore(DistributionForecast forecast, int point, float observed)
+    public static float NormalScore(DistributionForecast forecast, int point, float observed)
     {
         if (float.IsNaN(observed))
         {
@@ -137,7 +137,7 @@ internal static class CopulaFit
         return [.. Enumerable.Range(0, sample.Count).SelectMany(i => steps.Select(step => Along(sample[i], step)))];
     }
 
-    private static double Correlation(IEnumerable<(float First, float Second)> pairs)
+    public static double Correlation(IEnumerable<(float First, float Second)> pairs)
     {
         double n = 0;
         double x = 0;

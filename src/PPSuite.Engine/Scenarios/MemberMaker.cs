@@ -22,14 +22,21 @@ internal sealed class MemberMaker(
     /// <summary>
     /// <paramref name="raw"/> is on (member, point), and so is the result, which the next call may overwrite.
     /// </summary>
-    public float[] Make(Forecast forecast, DistributionForecast distribution, float[] raw, TimeSpan lead)
+    /// <remarks>With <paramref name="field"/>, the members of a distribution follow that.</remarks>
+    public float[] Make(
+        Forecast forecast,
+        DistributionForecast distribution,
+        float[] raw,
+        TimeSpan lead,
+        float[]? field = null
+    )
     {
         if (coupling == Coupling.Auto && forecast is MemberForecast own && own.Members == members)
         {
             return Flatten(own);
         }
 
-        float[] template = TemplateFor(forecast, raw, lead);
+        float[] template = field ?? TemplateFor(forecast, raw, lead);
         return Arrange(distribution, template);
     }
 

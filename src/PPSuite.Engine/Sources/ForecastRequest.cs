@@ -31,6 +31,23 @@ internal sealed record ForecastRequest(IReadOnlyList<string> Files, string Varia
 
     public Lagging? Lag { get; init; }
 
+    /// <summary>Where it is set, the variable is read on that scale.</summary>
+    public ScaleKind? Scale { get; init; }
+
+    public SharedFiles? Shared { get; init; }
+
+    /// <summary>A list has commas. GRIB keys may have them too, and are one variable.</summary>
+    public string[] Variables =>
+        Variable.Contains('=')
+            ? [Variable]
+            :
+            [
+                .. Variable
+                    .Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+                    .Distinct()
+                    .DefaultIfEmpty(""),
+            ];
+
     /// <summary>Where there are any, they stand in place of the files.</summary>
     public IReadOnlyList<NamedSource> Sources { get; init; } = [];
 

@@ -3,6 +3,7 @@ using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Settings;
 
 namespace PPSuite.Engine.Sources;
 
@@ -21,6 +22,7 @@ internal sealed class ForecastSource : IDisposable
     /// <summary>True where another source owns the files, and has said what there is to say of them.</summary>
     private readonly bool _isView;
     private Geometry? _target;
+    private string? _pointsKey;
 
     private ForecastSource(ForecastRequest request, FieldCatalog catalog, IReadOnlyList<FieldSeries>? selected = null)
     {
@@ -46,6 +48,7 @@ internal sealed class ForecastSource : IDisposable
         }
 
         Cycles = ChooseCycles();
+        Scale = request.Scale is { } kind ? new(kind, Main, () => Domain) : null;
         IGrouping<TimeSpan, Field>[] byLead = ChooseLeads();
         Leads = [.. byLead.Select(group => group.Key)];
         Windows = byLead.ToDictionary(group => group.Key, CommonWindow);
@@ -56,6 +59,18 @@ internal sealed class ForecastSource : IDisposable
     public FieldSeries Main => Series[0];
 
     public Lagging? Lag { get; }
+
+    /// <summary>Null where the variable is read as it is.</summary>
+    public ModelScale? Scale { get; private set; }
+
+    /// <summary>Of the values that are read.</summary>
+    public Quantity Quantity => Scale?.Quantity ?? Main.Quantity;
+
+    /// <summary>Those of the variable and its predictors.</summary>
+    public Quantity[] Quantities => [Quantity, .. Series.Skip(1).Select(series => series.Quantity)];
+
+    /// <summary>True where what is read may be another model's too, and so must not be reused.</summary>
+    public bool IsShared => _request.Shared is { SharesValues: true } && !_isView;
 
     public DateTime[] Cycles { get; }
 
@@ -89,7 +104,12 @@ internal sealed class ForecastSource : IDisposable
 
     public static ForecastSource Open(ForecastRequest request)
     {
-        FieldCatalog catalog = FieldCatalog.Open(request.Files, request.Options with { Variable = request.Variable });
+        ReadOptions options = request.Options with { Variable = request.Variable };
+        if (request.Shared is { } shared)
+        {
+            return new(request, shared.Catalog(request.Files, options));
+        }
+        FieldCatalog catalog = FieldCatalog.Open(request.Files, options);
         try
         {
             return new(request, catalog);
@@ -130,6 +150,46 @@ internal sealed class ForecastSource : IDisposable
     /// </summary>
     public void Read(DateTime cycle, TimeSpan lead, int variable, Memory<float> into)
     {
+        if (IsShared)
+        {
+            ReadShared(cycle, lead, variable).CopyTo(into);
+        }
+        else
+        {
+            Decode(cycle, lead, variable, into);
+        }
+        if (variable == 0)
+        {
+            Scale?.At(cycle + lead).Forward(into.Span, Target.Count, areObserved: false);
+        }
+    }
+
+    /// <summary>From now on the variable is read on its usual scale for training, if it has one.</summary>
+    public ScaleKind? UseUsualScale()
+    {
+        ScaleKind? usual = ModelScale.UsualFor(this);
+        Scale = usual is { } kind ? new(kind, Main, () => Domain) : null;
+        return usual;
+    }
+
+    private float[] ReadShared(DateTime cycle, TimeSpan lead, int variable)
+    {
+        _pointsKey ??= $"{Target.Description} {_request.Sampling} {Lag} {IsOnTerrain} {Main.Labels[0]}";
+        var key = new FieldKey(
+            _catalog,
+            variable == 0 ? _request.Variable : _request.Predictors[variable - 1],
+            cycle,
+            lead,
+            Members(variable),
+            _pointsKey
+        );
+        return _request.Shared!.Values(key, checked(Members(variable) * Target.Count), into =>
+            Decode(cycle, lead, variable, into)
+        );
+    }
+
+    private void Decode(DateTime cycle, TimeSpan lead, int variable, Memory<float> into)
+    {
         FieldSeries series = Series[variable];
         IReadOnlyList<Field> fields = series.At(cycle, lead);
         Sampler sampler = _sampler.Value;
@@ -157,6 +217,10 @@ internal sealed class ForecastSource : IDisposable
 
     public float[] Read(DateTime cycle, TimeSpan lead, int variable = 0)
     {
+        if (IsShared && (variable > 0 || Scale is null))
+        {
+            return ReadShared(cycle, lead, variable);
+        }
         float[] values = LargeArrays.Uncleared(checked(Members(variable) * Target.Count));
         Read(cycle, lead, variable, values);
         return values;
@@ -182,7 +246,7 @@ internal sealed class ForecastSource : IDisposable
 
     public void Dispose()
     {
-        if (!_isView)
+        if (!_isView && _request.Shared is null)
         {
             _catalog.Dispose();
         }

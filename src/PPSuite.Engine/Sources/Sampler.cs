@@ -68,6 +68,10 @@ internal sealed class Sampler(Geometry target, Sampling sampling, FieldSelector 
             {
                 lapse.Read(field, layer, into);
             }
+            else if (layer >= 0 && field.Type.Variable is { IsAngle: true })
+            {
+                plan.ApplyToAngles(field, layer, into);
+            }
             else if (layer >= 0)
             {
                 plan.Apply(field, layer, into, isTemperature ? plan.Warming : null);

@@ -65,6 +65,33 @@ internal sealed record SamplingPlan(int[] Points, int[] Slots, float[] Weights, 
         Apply(values, into, correction);
     }
 
+    /// <summary>The same for directions in degrees, by way of their unit vectors.</summary>
+    public void ApplyToAngles(Field field, int layer, Span<float> into)
+    {
+        if (Width <= 1 || Points.Length == 0)
+        {
+            Apply(field, layer, into);
+            return;
+        }
+        var angles = new float[Points.Length];
+        field.Read(layer, Points, angles);
+        float[] Component(bool isEastward, int count)
+        {
+            float[] sums = [.. Enumerable.Repeat(float.NaN, count)];
+            Apply(Array.ConvertAll(angles, angle => Winds.Component(1, angle, isEastward)), sums);
+            return sums;
+        }
+        float[] eastward = Component(isEastward: true, into.Length);
+        float[] northward = Component(isEastward: false, into.Length);
+        for (int point = 0; point < into.Length; point++)
+        {
+            if (Covers(point))
+            {
+                into[point] = Winds.Direction(eastward[point], northward[point]);
+            }
+        }
+    }
+
     /// <summary>The same from the values at <see cref="Points"/>.</summary>
     public void Apply(float[] values, Span<float> into, float[]? correction = null)
     {

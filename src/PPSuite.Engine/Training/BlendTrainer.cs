@@ -34,7 +34,7 @@ internal sealed class BlendTrainer(PluginCatalog plugins, IReporter reporter, Ca
         StoredSource[] sources = [.. parts.Select(part => Stored(part.Source))];
         ModelFile model = parts[0].Model.Emptied().Holding([.. parts.Select(part => part.Model)]) with
         {
-            Grid = GridOf(first),
+            Grid = GridFile.Of(first),
         };
         var run = new RunRequest(model, forecasts with { Sources = [.. parts.Select(part => part.Source)] })
         {
@@ -103,39 +103,6 @@ internal sealed class BlendTrainer(PluginCatalog plugins, IReporter reporter, Ca
                 + $"{odd.DelayHours} h and a maximum age of {odd.MaxAgeHours} h. Give the same period, "
                 + "or change --delay or --max-age."
         );
-    }
-
-    /// <summary>One constant field on the source's own grid, which keeps all that a writer needs of it.</summary>
-    private static byte[]? GridOf(ForecastSource source)
-    {
-        if (source.Main.Geometries is not [{ } grid and not StationSet])
-        {
-            return null;
-        }
-
-        string path = Scratch.NewPath() + (grid.Grib is null ? ".nc" : ".grib2");
-        Variable any = VariableTable.BuiltIn["t2m"];
-        var layout = new ProductLayout
-        {
-            Name = any.Name,
-            Units = any.Units,
-            Type = new(any.Name, "", Level.AtHeight(2), Statistic.Instant, any.Units, any),
-            Geometry = grid,
-            Cycles = [DateTime.UnixEpoch],
-            Leads = [TimeSpan.Zero],
-            Windows = [null],
-            Parts = [new(Role.Member, [0])],
-        };
-        using (var file = new ProductFile(path, layout))
-        {
-            file.Writer.Write(0, 0, [new float[grid.Count]]);
-            file.Writer.Finish();
-            file.Commit();
-        }
-
-        byte[] bytes = File.ReadAllBytes(path);
-        File.Delete(path);
-        return bytes;
     }
 
     /// <summary>A later source with too short a record waits for the next training.</summary>

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Blends;
+using PPSuite.Engine.Joint;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Products;
@@ -14,9 +15,10 @@ namespace PPSuite.Engine.Training;
 /// <summary>Trains methods on the same days, and scores them beside the raw forecast on later ones.</summary>
 internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
-    private readonly List<(string Method, BlendWeights Weights)> _blends = [];
+    private readonly List<(string Variable, string Method, BlendWeights Weights)> _blends = [];
 
-    public Comparison Compare(CompareRequest request)
+    /// <returns>One for each variable that could be scored.</returns>
+    public Comparison[] Compare(CompareRequest request)
     {
         Dictionary<string, Dictionary<string, string>> settings = SettingsByMethod(request);
         TestSplit split = TestSplit.Of(request);
@@ -37,19 +39,26 @@ internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, 
                 );
             }
 
-            VerificationResult seen = Score(request, split, products, atHeldOut: false);
-            VerificationResult? unseen =
-                split.HeldOut.Count > 0 ? Score(request, split, products, atHeldOut: true) : null;
-            return new(
-                [split.FirstTrained, split.LastTrained],
-                [.. entrants],
-                seen,
-                unseen,
-                [.. split.HeldOut.Order(StringComparer.Ordinal)]
-            )
-            {
-                Blends = [.. _blends],
-            };
+            VerificationResult[] seen = Score(request, split, products, atHeldOut: false);
+            VerificationResult[] unseen =
+                split.HeldOut.Count > 0 ? Score(request, split, products, atHeldOut: true) : [];
+            Comparison ComparisonOf(VerificationResult result) =>
+                new(
+                    [split.FirstTrained, split.LastTrained],
+                    [.. entrants],
+                    result,
+                    unseen.FirstOrDefault(each => each.Quantity == result.Quantity),
+                    [.. split.HeldOut.Order(StringComparer.Ordinal)]
+                )
+                {
+                    Blends =
+                    [
+                        .. _blends
+                            .Where(blend => blend.Variable == result.Quantity.Name)
+                            .Select(blend => (blend.Method, blend.Weights)),
+                    ],
+                };
+            return [.. seen.Select(ComparisonOf)];
         }
         finally
         {
@@ -131,7 +140,17 @@ internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, 
             ForecastRequest test = request.Forecasts with { From = split.TestFrom, BlendCycles = split.TestCycles };
             test = test.Among(model.Manifest.Sources);
             products.Add((request.Method, applier.ToScratch(model, test, request.Device)));
-            _blends.AddRange(BlendWeights.Of(model).Select(weights => (request.Method, weights)));
+            foreach (string name in JointVariables.NamesIn(model.Manifest))
+            {
+                _blends.AddRange(
+                    JointVariables
+                        .ModelsOf(model, name)
+                        .Take(1)
+                        .SelectMany(BlendWeights.Of)
+                        .Select(weights => (name, request.Method, weights))
+                );
+            }
+
             var quiet = new Applier(plugins, WarningsOnly.Silent, cancellation);
             foreach (NamedSource source in test.Sources.Count > 1 ? test.Sources : [])
             {
@@ -153,7 +172,7 @@ internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, 
         }
     }
 
-    private VerificationResult Score(
+    private VerificationResult[] Score(
         CompareRequest request,
         TestSplit split,
         List<(string Name, string Path)> products,
@@ -169,16 +188,19 @@ internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, 
             Control = null,
             Keeps = station => split.HeldOut.Contains(station) == atHeldOut,
         };
-        return new Verifier(reporter, cancellation).Verify(
-            new(first, observations)
-            {
-                Name = products[0].Name,
-                Others = products[1..],
-                Reference = raw.Files,
-                ReferenceName = "raw",
-                FanAt = atHeldOut ? null : request.FanAt,
-                ScoresCoherence = false,
-            }
-        );
+        return new JointVerifier(reporter, cancellation)
+            .Verify(
+                new(first, observations)
+                {
+                    Name = products[0].Name,
+                    Others = products[1..],
+                    Reference = raw.Files,
+                    ReferenceName = "raw",
+                    FanAt = atHeldOut ? null : request.FanAt,
+                    ScoresCoherence = false,
+                },
+                thresholds: new Dictionary<string, double[]>()
+            )
+            .Variables;
     }
 }

@@ -22,6 +22,7 @@ internal sealed record TestSplit(
         using ForecastSource source = ForecastSource.Open(
             request.Training.Forecasts.FirstSource with
             {
+                Variable = request.Training.Forecasts.Variables[0],
                 Predictors = [],
             }
         );

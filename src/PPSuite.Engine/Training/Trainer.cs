@@ -26,6 +26,10 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
             throw new InputException($"{request.Method} learns from observations. Pass --observations.");
         }
 
+        if (JointTrainer.IsFor(request.Forecasts))
+        {
+            return new JointTrainer(plugins, reporter, cancellation).Train(request);
+        }
         if (request.Forecasts.Sources.Count > 0)
         {
             return new BlendTrainer(plugins, reporter, cancellation).Train(request);
@@ -35,6 +39,7 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
         using Observed? observed = request.Observations is null ? null : Observed.Open(request.Observations, source);
         MethodRules.CheckEnsemble(method.Description, source);
         MethodRules.CheckDomain(method.Description, source);
+        ScaleKind? scale = method.Description.NeedsTraining() ? source.UseUsualScale() : null;
 
         using TrainingCache data = observed is null
             ? new(source, null, [source.Cycles[0]], source.Leads, reporter, cancellation)
@@ -42,14 +47,22 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
         ReleaseReadersMemory();
         if (request.Observations?.Control is { } control && !source.IsGridded)
         {
-            DepartureCheck.Apply(data, source.Main.Quantity, control, reporter);
+            // Where most reports lie on a limit, any fog would be a gross departure.
+            if (scale is null && !observed!.HasLimits)
+            {
+                DepartureCheck.Apply(data, source.Main.Quantity, control, reporter);
+            }
             reporter.Info(control.Summary);
         }
 
         ReportRecord(request.Method, source.Main.Quantity, data);
         TrainingContext context = ContextFor(request, source, data, [.. source.Paths, .. observed?.Paths ?? []]);
+        if (observed is not null)
+        {
+            Unreported.Fill(data, observed, context, isGust: source.Main.Name?.Variable.Floor is not null);
+        }
         Weights weights = FitMethod(method, context);
-        var model = new ModelFile(Describe(request, source, data, context), data.Domain, weights);
+        var model = new ModelFile(Describe(request, source, data, context, scale), data.Domain, weights);
         return method.Description.NeedsTraining()
             ? FitLaterStages(model, method, source.Target, data, request.Device)
             : model;
@@ -123,7 +136,7 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
         {
             Setup = new()
             {
-                Quantity = source.Main.Quantity,
+                Quantity = source.Quantity,
                 Predictors = [.. source.Series.Skip(1).Select(series => series.Quantity)],
                 Domain = data.Domain,
                 Leads = data.Leads,
@@ -162,7 +175,8 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
     )
     {
         using var predictor = new Predictor(model, method, target, new WarningsOnly(reporter), device);
-        bool needsCopula = data.Members(0) == 1 || Ties.AreUsual(model.Manifest.Variable.Quantity);
+        bool needsCopula =
+            data.Members(0) == 1 || Ties.AreUsual(model.Manifest.Variable.Quantity) || model.Manifest.Scale is not null;
         if (needsCopula && CopulaFit.Fit(predictor, data, cancellation) is { } copula)
         {
             model = copula.AddTo(model);
@@ -175,11 +189,13 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
         TrainRequest request,
         ForecastSource source,
         TrainingCache data,
-        TrainingContext context
+        TrainingContext context,
+        ScaleKind? scale
     ) =>
         new()
         {
-            FormatVersion = source.Lag is null ? Manifest.PlainFormat : Manifest.CurrentFormat,
+            Scale = scale,
+            FormatVersion = source.Lag is null && scale is null ? Manifest.PlainFormat : Manifest.CurrentFormat,
             Lag = source.Lag,
             Software = $"PPSuite {Manifest.Version}",
             Method = request.Method,

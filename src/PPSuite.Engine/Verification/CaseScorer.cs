@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PPSuite.Engine.Support;
 
 namespace PPSuite.Engine.Verification;
 
@@ -41,6 +42,7 @@ internal sealed class CaseScorer(
 )
 {
     private readonly Domain _domain = contenders[0].Source.Domain;
+    private readonly bool _isAngle = contenders[0].IsAngle;
     private readonly (int Size, bool IsSample)[] _forms = [.. contenders.Select(each => (each.Size, each.IsSample))];
 
     public Sums[] Sums { get; } =
@@ -159,7 +161,18 @@ internal sealed class CaseScorer(
         ReadOnlySpan<float> sorted = MemberSort.Present(forecast.Sorted, point, _forms[index].Size);
         double weight = Math.Max(_domain.Areas.Span[point], 1e-12);
         Tally tally = Sums[index].Tally;
+        if (_isAngle)
+        {
+            float mean = Directions.Mean(sorted);
+            observed = float.IsNaN(mean) ? observed : (float)(mean + Directions.Turn(mean, observed));
+        }
+
         ScoreSums sums = ScoreSums.Of(sorted, observed, weight, _forms[index].IsSample, interval);
+        if (_isAngle)
+        {
+            sums.TakeAsDirections(sorted, observed, _forms[index].IsSample);
+        }
+
         if (!sorted.IsEmpty)
         {
             tally.AddValues(sorted, observed, weight, _forms[index].IsSample, sums.Crps / weight);

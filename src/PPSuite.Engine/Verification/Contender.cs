@@ -1,4 +1,5 @@
 using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
@@ -16,6 +17,8 @@ internal sealed class Contender(string name, ForecastRequest request) : IDisposa
     private ForecastSource? _filed;
 
     public string Name => name;
+
+    public bool IsAngle => Source.Main.Name?.Variable is { IsAngle: true };
 
     public ForecastSource Source { get; } =
         ForecastSource.Open(request with { Roles = [Role.Member, Role.Percentile, .. Events, Role.Mean] });
@@ -70,6 +73,16 @@ internal sealed class Contender(string name, ForecastRequest request) : IDisposa
         int points = Source.Target.Count;
         int layers = Source.Members(0);
         float[] values = MemberSort.ByPoint(filed, layers, sorts: IsReadAsFiled);
+        if (IsAngle)
+        {
+            for (int point = 0; point < points; point++)
+            {
+                Span<float> present = values.AsSpan(point * layers, MemberSort.Present(values, point, layers).Length);
+                Directions.Unwrap(present);
+                present.Sort();
+            }
+        }
+
         if (IsReadAsFiled)
         {
             return values;

@@ -82,7 +82,7 @@ internal sealed class Explainer(PluginCatalog plugins, IReporter reporter, Cance
         ];
         return new(
             manifest.Method,
-            source.Main.Quantity,
+            source.Quantity,
             cycles,
             data.Cases,
             trial.Crps,

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using PPSuite.Engine.Support;
 
 namespace PPSuite.Engine.Verification;
 
@@ -69,6 +70,20 @@ internal struct ScoreSums
             Nominal = weight * nominal,
             Width = weight * (high - low),
         };
+    }
+
+    /// <summary>Measures one case's errors round the circle.</summary>
+    public void TakeAsDirections(ReadOnlySpan<float> members, double observed, bool isSample)
+    {
+        const double UndecidedError = 90;
+        (double crps, double fair) = Directions.Crps(members, observed);
+        double turn = Directions.Turn(observed, Directions.Mean(members));
+        double error = double.IsNaN(turn) ? UndecidedError : turn;
+        Crps = Weight * crps;
+        FairCrps = Weight * (isSample ? fair : crps);
+        Error = Weight * error;
+        AbsoluteError = Weight * Math.Abs(error);
+        SquaredError = Weight * error * error;
     }
 
     public void Add(ref ScoreSums other) => TensorPrimitives.Add(All, other.All, All);

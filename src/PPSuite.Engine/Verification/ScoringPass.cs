@@ -1,6 +1,7 @@
 using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 
@@ -134,6 +135,13 @@ internal sealed class ScoringPass : IDisposable
             return filed?.Thresholds ?? _strata.UsualThresholds;
         }
 
+        if (_contenders[0].IsAngle)
+        {
+            throw new InputException(
+                "A direction has no thresholds. Leave them out, or give them another variable's prefix."
+            );
+        }
+
         double[] asked = [.. _request.Thresholds.Distinct().Order()];
         if (_first.Main.Name?.Variable is { } variable && !asked.All(variable.IsPlausible))
         {
@@ -149,7 +157,7 @@ internal sealed class ScoringPass : IDisposable
     private Coherence? CoherenceFor(Contender contender)
     {
         bool isReference = _request.HasReference && contender == _contenders[^1];
-        bool isScored = _request.ScoresCoherence && contender.Form == "members" && !isReference;
+        bool isScored = _request.ScoresCoherence && contender.Form == "members" && !isReference && !contender.IsAngle;
         return isScored ? new(_first.Domain, contender.Size, _first.Leads.Length) : null;
     }
 
@@ -178,14 +186,10 @@ internal sealed class ScoringPass : IDisposable
         var truth = new float[_first.Domain.Count];
         _observed.Read(cycle + lead, truth);
         float[][] filed = [.. _contenders.Select(each => each.HasValues ? each.Source.Read(cycle, lead) : [])];
+        ReportLimits? limits = _observed.LimitsAt(cycle + lead);
         FieldForecast[] forecasts =
         [
-            .. _contenders.Zip(filed, (each, values) =>
-                new FieldForecast(
-                    each.HasValues ? each.Sorted(values) : [],
-                    each.Probabilities(cycle, lead, _thresholds)
-                )
-            ),
+            .. _contenders.Zip(filed, (each, values) => AsReported(each, values, new(cycle, lead), limits)),
         ];
 
         var groups = new FieldGroups(
@@ -205,6 +209,19 @@ internal sealed class ScoringPass : IDisposable
         ];
         float reference = _request.HasReference ? Fan.MedianOf(quantiles[^1]) : float.NaN;
         return [.. quantiles.Select(own => new FanPoint(cycle, lead, own, truth[_fanPoint], reference))];
+    }
+
+    /// <summary>A forecast is held within the limits of the reports, which cannot tell what lies beyond them.</summary>
+    private FieldForecast AsReported(Contender contender, float[] values, FieldTime time, ReportLimits? limits)
+    {
+        limits?.Hold(values);
+        float[]?[] probabilities = contender.Probabilities(time.Cycle!.Value, time.Lead, _thresholds);
+        foreach ((float[]? filed, double threshold) in probabilities.Zip(_thresholds))
+        {
+            limits?.HoldChances(filed, threshold);
+        }
+
+        return new(contender.HasValues ? contender.Sorted(values) : [], probabilities);
     }
 
     /// <summary>These scores are worked out beside the next field's reading, one field behind.</summary>

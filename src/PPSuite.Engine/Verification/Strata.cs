@@ -48,14 +48,14 @@ internal sealed class Strata
         PointRange points = PointRange.Sample(domain, domain.IsGrid ? MostGridPoints : domain.Count);
         float[][] truths = [.. sample.Select(time => ObservedAt(observed, time.Cycle + time.Lead, domain, points))];
 
-        if (yardstick.HasValues)
+        if (yardstick.HasValues && !yardstick.IsAngle)
         {
             float[][] means = MeansOf(yardstick.Source, sample, points);
             _cuts = CutsOf(means, domain.IsGrid);
             _extremeDepartures = ExtremeDepartures(means, yardstick.Source.Main.Quantity);
         }
 
-        UsualThresholds = ThresholdsOf(truths, points);
+        UsualThresholds = yardstick.IsAngle ? [] : ThresholdsOf(truths, points);
         BestObserved = BestObservedOf(truths, domain, points);
         BandOf =
         [

@@ -29,6 +29,13 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
             }
 
             RequireSameUnits(contenders);
+            if (observed.HasLimits)
+            {
+                reporter.Info(
+                    $"Some reports of {first.Quantity.Name} mean \"at least\" or \"at most\", so the forecasts are scored within the same limits."
+                );
+            }
+
             return Score(request, [.. contenders], observed);
         }
         finally

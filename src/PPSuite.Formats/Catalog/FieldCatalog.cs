@@ -96,6 +96,9 @@ internal sealed class FieldCatalog : IDisposable
                 field.Type
                 is { Statistic: Statistic.Sum }
                     or { StandIn: { Name.Variable.Statistic: Statistic.Sum, Translation: Translation.Renamed } };
+            isSum |=
+                field.Type.Variable?.Statistic == Statistic.Average
+                && Units.Between(field.Type.Units, "J m-2") is not null;
             if (isSum && field.Time is { Window: null, Valid: { } valid } && Options.SumWindow is { } stated)
             {
                 field.Time = field.Time with { Window = SumWindows.At(stated, valid, field.Time.Lead) };

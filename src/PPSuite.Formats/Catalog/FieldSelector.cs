@@ -226,14 +226,27 @@ internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = 
     private Field[] Known(VariableName name, string text, Role role)
     {
         Variable variable = name.Variable;
+        if (variable.Statistic == Statistic.Average)
+        {
+            return MeanFluxes(name, text, role);
+        }
         Field[] direct = Direct(name, text, role);
         bool needsComponents =
             role == Role.Member && (direct.Length == 0 || direct.Any(field => field.Type.IsGridRelative));
         if (variable.Components is [var east, var north] && needsComponents)
         {
             Field[] Component(string component) =>
-                Direct(name with { Variable = _options.Variables[component] }, component, role, _options.UnitsOf(text));
-            return Winds.Derive(variable, Component(east), Component(north), direct);
+                Direct(
+                    name with
+                    {
+                        Variable = _options.Variables[component],
+                    },
+                    component,
+                    role,
+                    variable.IsAngle ? null : _options.UnitsOf(text)
+                );
+            Field[] derived = Winds.Derive(variable, Component(east), Component(north), direct);
+            return derived.Length > 0 || !variable.IsWindComponent ? derived : FromSpeedAndDirection(name);
         }
 
         if (variable.Statistic == Statistic.Instant || (name.Window is null && variable.Statistic != Statistic.Sum))
@@ -244,6 +257,46 @@ internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = 
 
         return OverWindow(name, direct, role);
     }
+
+    private Field[] FromSpeedAndDirection(VariableName component)
+    {
+        Field[] Whole(bool isAngle) =>
+            _options.Variables.WholeOf(component.Variable, isAngle) is { } whole
+                ? Direct(component with { Variable = whole }, whole.Name, Role.Member)
+                : [];
+        return Winds.Component(component.Variable, Whole(isAngle: false), Whole(isAngle: true));
+    }
+
+    private Field[] MeanFluxes(VariableName name, string text, Role role)
+    {
+        Field[] found = Of(type => type.Role == role && type.Variable == name.Variable);
+        if (found.Any(field => field.Type.OwnName == text && field.Type.Grib2 is null))
+        {
+            found = [.. found.Where(field => field.Type.OwnName == text)];
+        }
+        string? stated = _options.UnitsOf(text) ?? _options.UnitsOf(name.Variable.Name);
+        Field[] means =
+            role == Role.Member
+                ? Fluxes.Derive(found, name.Window, stated, _options.Reporter)
+                : [.. found.Where(field => name.Window is null || field.Time.Window == name.Window)];
+        var converter = new FieldConverter(
+            name.Quantity,
+            name.Variable,
+            means == found ? stated : null,
+            _options.Reporter
+        );
+        Field[] merged = Merge(means, converter);
+        RequireOneWindow(text, merged);
+        return merged;
+    }
+
+    private static Field[] Merge(Field[] fields, FieldConverter converter) =>
+        [
+            .. fields
+                .Select(converter.Convert)
+                .GroupBy(field => (field.Time, field.Geometry))
+                .Select(group => MergedField.Of([.. group])),
+        ];
 
     private Field[] OverWindow(VariableName name, Field[] direct, Role role)
     {
@@ -352,13 +405,6 @@ internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = 
             ?? _options.UnitsOf(quantity.Name)
             ?? (variable is null ? null : _options.UnitsOf(variable.Name))
             ?? unitsOfWhole;
-        var converter = new FieldConverter(quantity, variable, stated, _options.Reporter);
-        return
-        [
-            .. fields
-                .Select(converter.Convert)
-                .GroupBy(field => (field.Time, field.Geometry))
-                .Select(group => MergedField.Of([.. group])),
-        ];
+        return Merge(fields, new(quantity, variable, stated, _options.Reporter));
     }
 }

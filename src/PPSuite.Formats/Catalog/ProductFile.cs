@@ -13,9 +13,16 @@ internal sealed class ProductFile : IDisposable
 {
     private readonly AtomicFile _file;
 
-    public ProductFile(string path, ProductLayout layout, string? writtenAs = null)
+    public ProductFile(string path, ProductLayout layout)
+        : this(path, [layout], writtenAs: null) { }
+
+    /// <summary>
+    /// The layouts are those of several variables, with the same points, cycles, leads, members and percentiles.
+    /// </summary>
+    public ProductFile(string path, ProductLayout[] layouts, string? writtenAs)
     {
-        Func<string, ProductLayout, IProductWriter> open = WriterFor(path);
+        ProductLayout layout = layouts[0];
+        Func<string, ProductLayout[], IProductWriter> open = WriterFor(path);
         if (layout.IsByValidTime && (!IsNetCdf(path) || layout.Cycles.Count > 1))
         {
             throw new InputException(
@@ -27,7 +34,7 @@ internal sealed class ProductFile : IDisposable
         _file = new(writtenAs ?? path);
         try
         {
-            Writer = open(_file.Temporary, layout);
+            Writer = open(_file.Temporary, layouts);
         }
         catch
         {
@@ -46,13 +53,13 @@ internal sealed class ProductFile : IDisposable
 
     public static bool IsNetCdf(string path) => Path.GetExtension(path).ToLowerInvariant() is ".nc" or ".nc4";
 
-    private static Func<string, ProductLayout, IProductWriter> WriterFor(string path) =>
+    private static Func<string, ProductLayout[], IProductWriter> WriterFor(string path) =>
         Path.GetExtension(path).ToLowerInvariant() switch
         {
-            _ when IsNetCdf(path) => (file, layout) => new NetCdfProductWriter(file, layout),
-            ".csv" => (file, layout) => new TableProductWriter(new CsvTableWriter(file), layout),
-            ".parquet" => (file, layout) => new TableProductWriter(new ParquetTableWriter(file), layout),
-            _ when IsGrib(path) => (file, layout) => new GribProductWriter(file, layout),
+            _ when IsNetCdf(path) => (file, layouts) => new NetCdfProductWriter(file, layouts),
+            ".csv" => (file, layouts) => new TableProductWriter(new CsvTableWriter(file), layouts),
+            ".parquet" => (file, layouts) => new TableProductWriter(new ParquetTableWriter(file), layouts),
+            _ when IsGrib(path) => (file, layouts) => new GribProductWriter(file, layouts),
             _ => throw new InputException(
                 $"{path}: the extension does not name a format. Use .nc, .grib2, .csv or .parquet."
             ),

@@ -82,7 +82,11 @@ internal sealed partial class ForecastTable
             .. table
                 .Columns.Except([station, reference, _lead, valid, _member, _percentile, _threshold])
                 .OfType<Column>()
-                .Where(column => !StationColumns.IsPlace(column))
+                .Where(column =>
+                    !StationColumns.IsPlace(column)
+                    && column.Name != "sector"
+                    && !column.Name.EndsWith("_threshold", StringComparison.Ordinal)
+                )
                 .Select(Describe)
                 .Where(each =>
                     each.Type.Variable is not null || each.Column.Units is not null || each.Type.OwnName == "fcst"
@@ -151,6 +155,8 @@ internal sealed partial class ForecastTable
             ? WithoutMember(column)
             : (Column.Of(0, column.Name[..^part.Suffix.Length]) with { Units = column.Units }, null);
         Meaning meaning = ColumnMeanings.Of(bare, _table);
+        Column? threshold = _threshold
+            ?? _table.Columns.FirstOrDefault(other => other.Name == $"{bare.Name}_threshold");
         Variable? variable = meaning.Known?.Variable;
         Level level = meaning.Known is { Variable.IsOnPressure: true } known
             ? Level.AtPressure(known.Hectopascals)
@@ -165,14 +171,22 @@ internal sealed partial class ForecastTable
         )
         {
             Role = part?.Role ?? Role.Member,
-            ThresholdUnits = _threshold?.Units ?? "",
+            ThresholdUnits = threshold?.Units ?? "",
             // In our own tables, tp is the sum since the start of the run.
             IsTakenForRunTotal =
                 meaning.Known is { Variable.Statistic: Statistic.Sum, Window: null }
                 && bare.Name != meaning.Name
                 && _table.Options.SumWindow is null,
         };
-        return new(column, type, meaning.Known?.Window, member, []);
+        Column? index = type.Role switch
+        {
+            Role.Member => _member,
+            Role.Percentile => _percentile,
+            Role.ProbabilityAbove => threshold,
+            Role.Sector => _table.Find("sector", "sector"),
+            _ => null,
+        };
+        return new(column, type, meaning.Known?.Window, member, []) { Index = index };
     }
 
     private List<Field> ReadFields()
@@ -213,7 +227,7 @@ internal sealed partial class ForecastTable
                 column.Values.Add(
                     new(
                         time,
-                        column.Member ?? LabelOf(row, column.Type.Role),
+                        column.Member ?? LabelOf(row, column.Index),
                         point,
                         isMark ? float.NaN : (float)value,
                         row.Line
@@ -237,17 +251,7 @@ internal sealed partial class ForecastTable
         return new(_references?.Read(row) ?? _validTimes!.Read(row) - lead, lead);
     }
 
-    private double LabelOf(Row row, Role role)
-    {
-        Column? index = role switch
-        {
-            Role.Member => _member,
-            Role.Percentile => _percentile,
-            Role.ProbabilityAbove => _threshold,
-            _ => null,
-        };
-        return index is null || row[index] == "" ? 0 : _numbers.Read(row, index);
-    }
+    private double LabelOf(Row row, Column? index) => index is null || row[index] == "" ? 0 : _numbers.Read(row, index);
 
     private MemoryField Assemble(ValueColumn column, IGrouping<FieldTime, Value> group, StationSet stations)
     {
@@ -288,7 +292,10 @@ internal sealed partial class ForecastTable
         TimeSpan? Window,
         double? Member,
         List<Value> Values
-    );
+    )
+    {
+        public Column? Index { get; init; }
+    }
 
     private readonly record struct Value(FieldTime Time, double Label, int Point, float Number, int Line);
 }

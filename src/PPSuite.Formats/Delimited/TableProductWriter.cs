@@ -6,30 +6,48 @@ using PPSuite.Formats.Tables;
 namespace PPSuite.Formats.Delimited;
 
 /// <summary>
-/// One row a value, with the index and value columns of the NetCDF layout. Values with no index of their own share a
-/// row.
+/// One row a value, with the index and value columns of the NetCDF layout. Values with the same index, or with none,
+/// share a row.
 /// </summary>
 internal sealed class TableProductWriter : IProductWriter
 {
     private readonly ITableWriter _table;
     private readonly ProductLayout _layout;
-    private readonly ProductPart[] _indexed;
+    private readonly (string Header, double[] Labels)[] _indices;
 
-    public TableProductWriter(ITableWriter table, ProductLayout layout)
+    /// <summary>For each part, its index column, or -1.</summary>
+    private readonly int[] _indexOf;
+
+    public TableProductWriter(ITableWriter table, ProductLayout[] layouts)
     {
         _table = table;
-        _layout = layout;
-        _indexed = [.. layout.Parts.Where(part => part.HasAxis)];
+        _layout = layouts[0];
+        (ProductLayout Layout, ProductPart Part)[] parts =
+        [
+            .. layouts.SelectMany(layout => layout.Parts, (layout, part) => (layout, part)),
+        ];
+        string?[] headers =
+        [
+            .. parts.Select(each => IndexHeader(each.Layout, each.Part, isAlone: layouts.Length == 1)),
+        ];
+        _indices =
+        [
+            .. headers
+                .OfType<string>()
+                .Distinct()
+                .Select(header => (header, parts[Array.IndexOf(headers, header)].Part.Labels)),
+        ];
+        _indexOf = [.. headers.Select(header => Array.FindIndex(_indices, index => index.Header == header))];
         (string, CellKind)[] place =
-            layout.Geometry is StationSet
+            _layout.Geometry is StationSet
                 ? [("station", CellKind.Text)]
                 : [("latitude", CellKind.Position), ("longitude", CellKind.Position)];
         table.Start([
             .. place,
             ("reference_time", CellKind.Time),
             ("lead_hours", CellKind.Hours),
-            .. _indexed.Select(part => (IndexHeader(part), CellKind.Label)),
-            .. layout.Parts.Select(part => (ValueHeader(part), CellKind.Value)),
+            .. _indices.Select(index => (index.Header, CellKind.Label)),
+            .. parts.Select(each => (ValueHeader(each.Layout, each.Part), CellKind.Value)),
         ]);
     }
 
@@ -38,17 +56,16 @@ internal sealed class TableProductWriter : IProductWriter
         var time = new FieldTime(_layout.Cycles[cycle], _layout.Leads[lead]);
         for (int point = 0; point < _layout.Geometry.Count; point++)
         {
-            foreach (ProductPart part in _indexed)
+            for (int index = 0; index < _indices.Length; index++)
             {
-                for (int layer = 0; layer < part.Labels.Length; layer++)
+                for (int layer = 0; layer < _indices[index].Labels.Length; layer++)
                 {
-                    WriteRow(time, parts, point, part, layer);
+                    WriteRow(time, parts, point, index, layer);
                 }
             }
-
-            if (_indexed.Length < parts.Count)
+            if (_indexOf.Contains(-1))
             {
-                WriteRow(time, parts, point, indexed: null, layer: 0);
+                WriteRow(time, parts, point, index: -1, layer: 0);
             }
         }
     }
@@ -57,16 +74,18 @@ internal sealed class TableProductWriter : IProductWriter
 
     public void Dispose() => _table.Dispose();
 
-    private string IndexHeader(ProductPart part) =>
+    private static string? IndexHeader(ProductLayout layout, ProductPart part, bool isAlone) =>
         part.Role switch
         {
             Role.Member => "member",
             Role.Percentile => "percentile",
-            _ => $"threshold [{_layout.Units}]",
+            Role.Sector => "sector [degree]",
+            Role.ProbabilityAbove => $"{(isAlone ? "" : $"{layout.Name}_")}threshold [{layout.Units}]",
+            _ => null,
         };
 
-    private string ValueHeader(ProductPart part) =>
-        $"{_layout.Name}{part.Suffix} [{(part.IsDimensionless ? "1" : _layout.Units)}]";
+    private static string ValueHeader(ProductLayout layout, ProductPart part) =>
+        $"{layout.Name}{part.Suffix} [{(part.IsDimensionless ? "1" : layout.Units)}]";
 
     private void WritePlace(int point)
     {
@@ -75,31 +94,25 @@ internal sealed class TableProductWriter : IProductWriter
             _table.Write(set.Stations[point].Id);
             return;
         }
-
         Position position = _layout.Geometry[point];
         _table.Write(position.Latitude);
         _table.Write(position.Longitude);
     }
 
-    /// <summary>
-    /// The row of one layer of an indexed part or, with null, the row of all the parts that have no index.
-    /// </summary>
-    private void WriteRow(FieldTime time, IReadOnlyList<float[]> values, int point, ProductPart? indexed, int layer)
+    private void WriteRow(FieldTime time, IReadOnlyList<float[]> values, int point, int index, int layer)
     {
         WritePlace(point);
         _table.Write(time.Cycle!.Value);
         _table.Write(time.Lead.TotalHours);
-        foreach (ProductPart part in _indexed)
+        for (int column = 0; column < _indices.Length; column++)
         {
-            _table.Write(part == indexed ? part.Labels[layer] : double.NaN);
+            _table.Write(column == index ? _indices[index].Labels[layer] : double.NaN);
         }
-
-        for (int i = 0; i < values.Count; i++)
+        for (int part = 0; part < values.Count; part++)
         {
-            bool isInRow = indexed is null ? !_layout.Parts[i].HasAxis : _layout.Parts[i] == indexed;
-            _table.Write(isInRow ? values[i][layer * _layout.Geometry.Count + point] : double.NaN);
+            bool isInRow = _indexOf[part] == index && values[part].Length > 0;
+            _table.Write(isInRow ? values[part][layer * _layout.Geometry.Count + point] : double.NaN);
         }
-
         _table.EndRow();
     }
 }

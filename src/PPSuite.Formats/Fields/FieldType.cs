@@ -13,6 +13,12 @@ internal enum Role
     ProbabilityAbove,
     ProbabilityBelow,
     Other,
+
+    /// <summary>The probability of a direction in each sector.</summary>
+    Sector,
+
+    /// <summary>The probability of an event that has a name.</summary>
+    Event,
 }
 
 /// <summary>

@@ -114,6 +114,11 @@ internal sealed class GribHeaders
                 message["totalNumberOfForecastProbabilities"] = part.Labels.Length;
                 SetThreshold(message, ToGrib.Apply(label));
                 break;
+            case Role.Sector:
+                message["forecastProbabilityNumber"] = Array.IndexOf(part.Labels, label) + 1;
+                message["totalNumberOfForecastProbabilities"] = part.Labels.Length;
+                SetSector(message, label, halfWidth: 180.0 / part.Labels.Length);
+                break;
         }
     }
 
@@ -164,12 +169,23 @@ internal sealed class GribHeaders
         message["scaledValueOfUpperLimit"] = Missing;
     }
 
+    /// <summary>The northern sector's lower limit is the larger.</summary>
+    private static void SetSector(CodesHandle message, double centre, double halfWidth)
+    {
+        const int BetweenLimits = 2;
+        message["probabilityType"] = BetweenLimits;
+        message["scaleFactorOfLowerLimit"] = 2;
+        message["scaledValueOfLowerLimit"] = (long)Math.Round(100 * ((centre - halfWidth + 360) % 360));
+        message["scaleFactorOfUpperLimit"] = 2;
+        message["scaledValueOfUpperLimit"] = (long)Math.Round(100 * (centre + halfWidth));
+    }
+
     private void SetKind(CodesHandle message, Role role, bool hasWindow)
     {
         (int atInstant, int overWindow, int typeOfData) = role switch
         {
             Role.Member => (1, 11, 5),
-            Role.ProbabilityAbove => (5, 9, 8),
+            Role.ProbabilityAbove or Role.Sector => (5, 9, 8),
             Role.Percentile => (6, 10, 1),
             _ => (2, 12, 1),
         };

@@ -30,6 +30,10 @@ internal static class GribIdentity
         Variable? coded = table.Find(level, statistic, each => HasCodes(each, codes, statistic));
         Variable? variable = standIn is null ? coded ?? ByName(name, level, statistic, table) : null;
         string units = coded?.GribUnits ?? coded?.Units ?? message.String("units") ?? "";
+        if (coded?.Statistic == Statistic.Average && statistic == Statistic.Sum)
+        {
+            units = "J m-2";
+        }
         if (
             variable is { Statistic: not Statistic.Instant }
             && (statistic == Statistic.Other || variable.Statistic == Statistic.Sum)

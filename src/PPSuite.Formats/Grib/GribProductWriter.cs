@@ -15,40 +15,49 @@ internal sealed class GribProductWriter : IProductWriter
     private const int LargestLabel = 254;
     private const int Bits = 16;
 
-    private readonly ProductLayout _layout;
-    private readonly GribHeaders _headers;
+    private readonly (ProductLayout Layout, GribHeaders Headers)[] _variables;
+    private readonly int _points;
     private readonly ScanOrder _order;
     private readonly FileStream _stream;
     private Task _writing = Task.CompletedTask;
 
-    public GribProductWriter(string path, ProductLayout layout)
+    public GribProductWriter(string path, ProductLayout[] layouts)
     {
-        _layout = layout;
-        _order = layout.Geometry.Grib?.Order ?? ScanOrder.AsStored;
-        _headers = new(layout);
-        IEnumerable<double> labels = layout
-            .Parts.Where(part => part.Role is Role.Percentile or Role.Member)
+        _points = layouts[0].Geometry.Count;
+        _order = layouts[0].Geometry.Grib?.Order ?? ScanOrder.AsStored;
+        _variables = [.. layouts.Select(layout => (layout, new GribHeaders(layout)))];
+        IEnumerable<double> labels = layouts
+            .SelectMany(layout => layout.Parts)
+            .Where(part => part.Role is Role.Percentile or Role.Member)
             .SelectMany(part => part.Labels);
         if (labels.Any(label => label % 1 != 0 || label is < 0 or > LargestLabel))
         {
             throw new InputException(
-                $"GRIB2 holds only whole percentiles, and members numbered up to {LargestLabel}. "
-                    + "Change them, or write .nc."
+                $"GRIB2 holds only whole percentiles, and members numbered up to {LargestLabel}. Change them, or "
+                    + "write .nc."
             );
         }
-
         _stream = File.Create(path);
     }
 
     public void Write(int cycle, int lead, IReadOnlyList<float[]> parts)
     {
-        foreach ((ProductPart part, float[] values) in _layout.Parts.Zip(parts))
+        int next = 0;
+        foreach ((ProductLayout layout, GribHeaders headers) in _variables)
         {
-            Write(
-                _headers.Template(part, _layout.Cycles[cycle], _layout.Leads[lead], _layout.Windows[lead]),
-                part,
-                values
-            );
+            foreach (ProductPart part in layout.Parts)
+            {
+                float[] values = parts[next++];
+                if (values.Length > 0)
+                {
+                    Write(
+                        headers,
+                        headers.Template(part, layout.Cycles[cycle], layout.Leads[lead], layout.Windows[lead]),
+                        part,
+                        values
+                    );
+                }
+            }
         }
     }
 
@@ -93,17 +102,16 @@ internal sealed class GribProductWriter : IProductWriter
         return isPacked ? new(bytes, length, IsPooled: true) : null;
     }
 
-    private void Write(byte[] template, ProductPart part, float[] values)
+    private void Write(GribHeaders headers, byte[] template, ProductPart part, float[] values)
     {
-        int points = _layout.Geometry.Count;
         byte[][] head = Grib2Sections.Split(template)[..Grib2Sections.Data];
-        bool isPlainMember = part.Role == Role.Member && _order.IsPlain && _headers.ToGrib == Conversion.None;
+        bool isPlainMember = part.Role == Role.Member && _order.IsPlain && headers.ToGrib == Conversion.None;
 
         Encoded EncodeLayer(int layer)
         {
-            ReadOnlySpan<float> field = values.AsSpan(layer * points, points);
+            ReadOnlySpan<float> field = values.AsSpan(layer * _points, _points);
             Encoded? packed = isPlainMember ? PackMember(head, part.Labels[layer], field) : null;
-            return packed ?? EncodeByEcCodes(template, part, part.Labels[layer], field);
+            return packed ?? EncodeByEcCodes(headers, template, part, part.Labels[layer], field);
         }
 
         foreach (int[] layers in Enumerable.Range(0, part.Labels.Length).Chunk(2 * Environment.ProcessorCount))
@@ -129,17 +137,23 @@ internal sealed class GribProductWriter : IProductWriter
         }
     }
 
-    private Encoded EncodeByEcCodes(byte[] template, ProductPart part, double label, ReadOnlySpan<float> values)
+    private Encoded EncodeByEcCodes(
+        GribHeaders headers,
+        byte[] template,
+        ProductPart part,
+        double label,
+        ReadOnlySpan<float> values
+    )
     {
         using CodesHandle shared = CodesHandle.Of(template);
         using CodesHandle message = shared.Clone();
-        _headers.Label(message, part, label);
+        headers.Label(message, part, label);
         Conversion conversion = part.Role switch
         {
-            Role.ProbabilityAbove => new(100),
+            Role.ProbabilityAbove or Role.Sector => new(100),
             Role.Other => Conversion.None,
-            Role.Spread => _headers.ToGrib with { Offset = 0 },
-            _ => _headers.ToGrib,
+            Role.Spread => headers.ToGrib with { Offset = 0 },
+            _ => headers.ToGrib,
         };
 
         double[] stored = ArrayPool<double>.Shared.Rent(values.Length);

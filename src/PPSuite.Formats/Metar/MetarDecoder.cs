@@ -27,6 +27,8 @@ internal sealed class MetarDecoder
         "tp24",
         "tmax6",
         "tmin6",
+        "fg10_limit",
+        "ceil_limit",
     ];
 
     private const double Freezing = 273.15;
@@ -37,6 +39,14 @@ internal sealed class MetarDecoder
     private const double UsualPressure = 100_000;
     private const double ClearVisibility = 10_000;
     private const double CeilingAboveOktas = 4;
+    private const double MetresPerSecondInKnot = 1852 / 3600.0;
+
+    /// <summary>ICAO's Annex 3 has a gust reported where it exceeds the mean wind by this many knots.</summary>
+    private const double KnotsOfGust = 10;
+
+    /// <summary>The same has cloud reported below 5000 ft. North America's ceilometers reach 12,000 ft.</summary>
+    private const double UsualCloudLimit = 1524;
+    private const double AmericanCloudLimit = 3657.6;
 
     private readonly Dictionary<string, double> _values = [];
     private readonly string[] _body;
@@ -133,7 +143,19 @@ internal sealed class MetarDecoder
         double? speed = Number(wind["speed"]);
         Put("wdir10", direction <= 360 && speed > 0 ? direction : null);
         Put("si10", speed * factor);
-        Put("fg10", Number(wind["gust"]) * factor);
+        double? gust = Number(wind["gust"]) * factor;
+        Put("fg10", gust);
+        if (speed is not null && wind["gust"].Value != "//")
+        {
+            // Some services report smaller gusts too.
+            Put(
+                "fg10_limit",
+                Math.Min(
+                    speed.Value * factor + KnotsOfGust * MetresPerSecondInKnot,
+                    gust - MetresPerSecondInKnot ?? double.MaxValue
+                )
+            );
+        }
     }
 
     private void ReadTemperatures()
@@ -207,6 +229,12 @@ internal sealed class MetarDecoder
         if (layers.FirstOrDefault(layer => OktasOf(layer) > CeilingAboveOktas) is { } ceiling)
         {
             Put("ceil", Number(ceiling["base"]) * MetresInHundredFeet);
+        }
+        bool isSkyKnown = layers.Length > 0 || _body.Any(group => group is "SKC" or "CLR" or "NCD" or "NSC" or "CAVOK");
+        if (isSkyKnown && layers.All(layer => OktasOf(layer) <= CeilingAboveOktas || Number(layer["base"]) is not null))
+        {
+            bool isAmerican = _body.Any(group => Miles().IsMatch(group));
+            Put("ceil_limit", isAmerican ? AmericanCloudLimit : UsualCloudLimit);
         }
     }
 

@@ -62,8 +62,10 @@ internal static partial class NcIdentity
             IsGridRelative =
                 (variable ?? standIn?.Name.Variable) is { IsWindComponent: true } && IsAlongGrid(data, standardName),
         };
+        // Elsewhere, the interval of an extreme or a mean is that of its samples.
+        bool isOurs = data.File.Attributes["source"].StartsWith("PPSuite", StringComparison.Ordinal);
         TimeSpan? interval =
-            statistic == Statistic.Sum || standIn is { Translation: Translation.Rate }
+            isOurs || statistic == Statistic.Sum || standIn is { Translation: Translation.Rate }
                 ? Durations.TryParse(overTime.Groups["interval"].Value)
                 : null;
         return (type, named?.Window ?? standIn?.Name.Window ?? interval);
@@ -219,6 +221,7 @@ internal static partial class NcIdentity
 
         bool isDerived =
             methods.Contains("realization:")
+            || data.Attributes["long_name"].StartsWith("probability of ", StringComparison.Ordinal)
             || data.Attributes["long_name"].StartsWith("extreme forecast index", StringComparison.Ordinal);
         return (data.Name, data.StandardName, isDerived ? Role.Other : Role.Member);
     }

@@ -13,57 +13,70 @@ internal sealed class NetCdfProductWriter : IProductWriter
 
     private readonly NcWriter _file;
     private readonly ProductLayout _layout;
-    private readonly int[] _variables;
+    private readonly bool _isOfOneVariable;
+    private readonly bool _hasWindows;
+    private readonly Dictionary<string, int> _axes = [];
+    private readonly List<(ProductPart Part, int Id)> _variables = [];
     private readonly long[] _space;
 
-    public NetCdfProductWriter(string path, ProductLayout layout)
+    public NetCdfProductWriter(string path, ProductLayout[] layouts)
     {
         _file = new(path);
-        _layout = layout;
+        _layout = layouts[0];
+        _isOfOneVariable = layouts.Length == 1;
+        _hasWindows = layouts.All(layout =>
+            layout.Windows.All(window => window is not null) && layout.Windows.SequenceEqual(_layout.Windows)
+        );
         _file.Describe(
             NcWriter.Global,
             [
                 ("Conventions", "CF-1.8"),
-                .. layout.Attributes.Select(attribute => (attribute.Name, (object)attribute.Value)),
+                .. _layout.Attributes.Select(attribute => (attribute.Name, (object)attribute.Value)),
             ]
         );
-        int[] times = layout.IsByValidTime ? WriteValidTimes() : WriteTimes();
-        var axes = new int[layout.Parts.Count][];
-        foreach ((int index, ProductPart part) in layout.Parts.Index())
-        {
-            axes[index] = Axis(part) is { } axis ? [axis] : [];
-        }
-
-        NcPlace place = NcPlace.Write(_file, layout.Geometry);
+        int[] times = _layout.IsByValidTime ? WriteValidTimes() : WriteTimes();
+        int[][][] axes = [.. layouts.Select(layout => layout.Parts.Select(part => AxisOf(layout, part)).ToArray())];
+        NcPlace place = NcPlace.Write(_file, _layout.Geometry);
         _space = place.Shape;
-
-        // CDO takes one vertical axis, which is that of the members, percentiles or thresholds.
-        string? level = layout.IsByValidTime && layout.Type.Level.Kind != Level.Pressure ? null : WriteLevel();
-        string coordinates = $"{place.Coordinates} {level}".Trim();
-        (string, object?)[] location =
-        [
-            ("coordinates", coordinates == "" ? null : coordinates),
-            ("grid_mapping", place.Mapping),
-        ];
-        _variables = new int[layout.Parts.Count];
-        foreach ((int index, ProductPart part) in layout.Parts.Index())
+        foreach ((ProductLayout layout, int[][] ownAxes) in layouts.Zip(axes))
         {
-            _variables[index] = _file.Data(
-                layout.Name + part.Suffix,
-                [.. times, .. axes[index], .. place.Dimensions],
-                ChunksOf(part)[FirstAxis..],
-                [.. Meaning(part), .. location]
-            );
+            // CDO takes one vertical axis, which is that of the members, percentiles or thresholds.
+            string? level =
+                layout.IsByValidTime && layout.Type.Level.Kind != Level.Pressure ? null : WriteLevel(layout);
+            string coordinates = $"{place.Coordinates} {level}".Trim();
+            foreach ((ProductPart part, int[] axis) in layout.Parts.Zip(ownAxes))
+            {
+                (string, object?)[] attributes =
+                [
+                    .. NcMeaning.Of(layout, part, statesWindow: !_hasWindows && !_isOfOneVariable),
+                    ("coordinates", coordinates == "" ? null : coordinates),
+                    ("grid_mapping", place.Mapping),
+                ];
+                _variables.Add(
+                    (
+                        part,
+                        _file.Data(
+                            layout.Name + part.Suffix,
+                            [.. times, .. axis, .. place.Dimensions],
+                            ChunksOf(part)[FirstAxis..],
+                            attributes
+                        )
+                    )
+                );
+            }
         }
     }
 
     public void Write(int cycle, int lead, IReadOnlyList<float[]> parts)
     {
-        foreach ((int index, ProductPart part) in _layout.Parts.Index())
+        foreach (((ProductPart part, int variable), float[] values) in _variables.Zip(parts))
         {
             long[] count = part.HasAxis ? [1, 1, part.Labels.Length, .. _space] : [1, 1, .. _space];
             long[] start = [cycle, lead, .. new long[count.Length - 2]];
-            _file.Put(_variables[index], start[FirstAxis..], count[FirstAxis..], parts[index]);
+            if (values.Length > 0)
+            {
+                _file.Put(variable, start[FirstAxis..], count[FirstAxis..], values);
+            }
         }
     }
 
@@ -76,15 +89,9 @@ internal sealed class NetCdfProductWriter : IProductWriter
     /// <summary>By valid time there is no axis of cycles.</summary>
     private int FirstAxis => _layout.IsByValidTime ? 1 : 0;
 
-    private string? StandardName =>
-        _layout.Type.Variable?.StandardName is "lwe_thickness_of_precipitation_amount" && _layout.Units == "kg m-2"
-            ? "precipitation_amount"
-            : _layout.Type.Variable?.StandardName;
-
     /// <returns>The dimensions of the cycles and the leads.</returns>
     private int[] WriteTimes()
     {
-        bool hasWindows = _layout.Windows.All(window => window is not null);
         int cycles = _file.Coordinate(
             "forecast_reference_time",
             [.. _layout.Cycles.Select(NcWriter.Seconds)],
@@ -96,10 +103,10 @@ internal sealed class NetCdfProductWriter : IProductWriter
             [
                 ("standard_name", "forecast_period"),
                 ("units", "hours"),
-                ("bounds", hasWindows ? "forecast_period_bnds" : null),
+                ("bounds", _hasWindows ? "forecast_period_bnds" : null),
             ]
         );
-        if (hasWindows)
+        if (_hasWindows)
         {
             List<double> bounds = [];
             foreach ((TimeSpan lead, TimeSpan? window) in _layout.Leads.Zip(_layout.Windows))
@@ -127,7 +134,6 @@ internal sealed class NetCdfProductWriter : IProductWriter
 
     private int[] WriteValidTimes()
     {
-        bool hasWindows = _layout.Windows.All(window => window is not null);
         double[] ends = [.. _layout.Leads.Select(lead => NcWriter.Seconds(_layout.Cycles[0] + lead))];
         int time = _file.Coordinate(
             "time",
@@ -135,7 +141,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
             [
                 ("standard_name", "time"),
                 ("axis", "T"),
-                ("bounds", hasWindows ? "time_bnds" : null),
+                ("bounds", _hasWindows ? "time_bnds" : null),
                 .. NcWriter.TimeUnits,
             ]
         );
@@ -145,7 +151,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
             [NcWriter.Seconds(_layout.Cycles[0])],
             [("standard_name", "forecast_reference_time"), .. NcWriter.TimeUnits]
         );
-        if (hasWindows)
+        if (_hasWindows)
         {
             double[] bounds =
             [
@@ -158,93 +164,58 @@ internal sealed class NetCdfProductWriter : IProductWriter
         return [time];
     }
 
-    private int? Axis(ProductPart part) =>
-        part.Role switch
+    /// <summary>None, or one. All variables share those of members and percentiles.</summary>
+    private int[] AxisOf(ProductLayout layout, ProductPart part)
+    {
+        if (!part.HasAxis)
         {
-            Role.Member => _file.Coordinate(
-                "realization",
-                part.Labels,
-                [("standard_name", "realization"), ("units", "1")],
-                whole: true
-            ),
-            Role.Percentile => _file.Coordinate(
-                "percentile",
-                part.Labels,
-                [("long_name", "percentile"), ("units", "%")]
-            ),
-            Role.ProbabilityAbove => _file.Coordinate(
-                "threshold",
-                part.Labels,
+            return [];
+        }
+        (string Name, (string, object?)[] Attributes) axis = part.Role switch
+        {
+            Role.Member => ("realization", [("standard_name", "realization"), ("units", "1")]),
+            Role.Percentile => ("percentile", [("long_name", "percentile"), ("units", "%")]),
+            Role.Sector => ("sector", [("long_name", "middle of the sector"), ("units", "degree")]),
+            _ => (
+                _isOfOneVariable ? "threshold" : $"{layout.Name}_threshold",
                 [
-                    ("standard_name", StandardName),
-                    ("units", _layout.Units),
+                    ("standard_name", NcMeaning.StandardName(layout)),
+                    ("units", layout.Units),
                     ("spp__relative_to_threshold", "greater_than"),
                 ]
             ),
-            _ => null,
         };
-
-    private string? WriteLevel()
-    {
-        if (_layout.Type.Level.Kind == Level.Pressure)
+        if (!_axes.TryGetValue(axis.Name, out int dimension))
         {
-            _file.Constant(
-                "pressure",
-                [],
-                [_layout.Type.Level.Hectopascals * 100],
-                [("standard_name", "air_pressure"), ("units", "Pa")]
-            );
-            return "pressure";
+            dimension = _file.Coordinate(axis.Name, part.Labels, axis.Attributes, whole: part.Role == Role.Member);
+            _axes[axis.Name] = dimension;
         }
-
-        if (_layout.Type.Variable?.HeightInMetres is { } height)
-        {
-            _file.Constant("height", [], [height], [("standard_name", "height"), ("units", "m"), ("positive", "up")]);
-            return "height";
-        }
-
-        return null;
+        return [dimension];
     }
 
-    private (string, object?)[] Meaning(ProductPart part)
+    private string? WriteLevel(ProductLayout layout)
     {
-        string title = _layout.Type.Variable?.Title is { Length: > 0 } known ? known : _layout.Name;
-        string? overTime = _layout.Type.Statistic switch
+        string prefix = _isOfOneVariable ? "" : $"{layout.Name}_";
+        if (layout.Type.Level.Kind == Level.Pressure)
         {
-            Statistic.Sum => "sum",
-            Statistic.Maximum => "maximum",
-            Statistic.Minimum => "minimum",
-            Statistic.Average => "mean",
-            _ => null,
-        };
-        string? overMembers = part.Role switch
+            _file.Constant(
+                $"{prefix}pressure",
+                [],
+                [layout.Type.Level.Hectopascals * 100],
+                [("standard_name", "air_pressure"), ("units", "Pa")]
+            );
+            return $"{prefix}pressure";
+        }
+        if (layout.Type.Variable?.HeightInMetres is { } height)
         {
-            Role.Mean => "realization: mean",
-            Role.Spread => "realization: standard_deviation",
-            _ => null,
-        };
-        string methods =
-            $"{(overTime is null ? "" : $"{(_layout.IsByValidTime ? "time" : "forecast_period")}: {overTime}")} {overMembers}".Trim();
-        return
-        [
-            ("standard_name", part.IsDimensionless ? null : StandardName),
-            (
-                "long_name",
-                part.Role switch
-                {
-                    Role.Mean => $"mean of {title}",
-                    Role.Spread => $"standard deviation of {title}",
-                    Role.Percentile => $"percentiles of {title}",
-                    Role.ProbabilityAbove =>
-                        $"probability_of_{StandardName ?? _layout.Name}{(_layout.Radius is null ? "" : "_in_vicinity")}_above_threshold",
-                    Role.Other => $"extreme forecast index of {title}",
-                    _ => title,
-                }
-            ),
-            ("units", part.IsDimensionless ? "1" : _layout.Units),
-            ("radius_of_vicinity_km", part.Role == Role.ProbabilityAbove ? _layout.Radius : null),
-            ("cell_methods", methods == "" ? null : methods),
-            (MemberOrigins.Attribute, part.Role == Role.Member ? _layout.Type.Origin.Name() : null),
-        ];
+            _file.Constant(
+                $"{prefix}height",
+                [],
+                [height],
+                [("standard_name", "height"), ("units", "m"), ("positive", "up")]
+            );
+            return $"{prefix}height";
+        }
+        return null;
     }
 }

@@ -6,7 +6,10 @@ namespace PPSuite.Formats.Products;
 /// </summary>
 internal interface IProductWriter : IDisposable
 {
-    /// <summary><paramref name="parts"/> has an array on (label, point) for each part of the layout.</summary>
+    /// <summary>
+    /// <paramref name="parts"/> has an array on (label, point) for each part of each layout. An empty one is not there
+    /// at this lead.
+    /// </summary>
     void Write(int cycle, int lead, IReadOnlyList<float[]> parts);
 
     /// <summary>For what only the values showed. A format that has no place for text passes it over.</summary>

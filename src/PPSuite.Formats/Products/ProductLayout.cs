@@ -40,6 +40,9 @@ internal sealed record ProductLayout
 
     public required IReadOnlyList<ProductPart> Parts { get; init; }
 
+    /// <summary>Where it is set, it stands in place of the variable's.</summary>
+    public string? Title { get; init; }
+
     public Marks Marks { get; init; }
 
     /// <summary>In kilometres, where probabilities are those of an event anywhere within it.</summary>

@@ -15,10 +15,12 @@ internal sealed record ProductPart(Role Role, double[] Labels)
             Role.Percentile => "_percentile",
             Role.ProbabilityAbove => "_probability_above",
             Role.Other => "_efi",
+            Role.Sector => "_probability_sector",
+            Role.Event => "_probability",
             _ => "",
         };
 
-    public bool IsDimensionless => Role is Role.ProbabilityAbove or Role.Other;
+    public bool IsDimensionless => Role is Role.ProbabilityAbove or Role.Other or Role.Sector or Role.Event;
 
-    public bool HasAxis => Role is Role.Member or Role.Percentile or Role.ProbabilityAbove;
+    public bool HasAxis => Role is Role.Member or Role.Percentile or Role.ProbabilityAbove or Role.Sector;
 }

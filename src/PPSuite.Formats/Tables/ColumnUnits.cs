@@ -52,6 +52,15 @@ internal sealed class ColumnUnits
             stated ??= usual;
         }
 
+        if (
+            stated is not null
+            && variable.Statistic == Statistic.Average
+            && meaning.Known.Window is { } window
+            && Units.ToWatts(stated, window) is { } toWatts
+        )
+        {
+            return new(toWatts, variable.Units, stated);
+        }
         if (stated is not null)
         {
             return new(column.Checked(stated), variable.Units, stated);

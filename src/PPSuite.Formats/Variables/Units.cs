@@ -39,6 +39,12 @@ internal static partial class Units
         new("ft", "m", new(0.3048), "feet foot"),
         new("mi", "m", new(1609.344), "mile miles sm"),
         new("m2 s-2", "m2 s-2", new(1), "m2/s2 jkg-1"),
+        new("W m-2", "W m-2", new(1), "w/m2 watt/m2 watts/m2"),
+        new("J m-2", "J m-2", new(1), "j/m2 wm-2s wsm-2 ws/m2"),
+        new("J cm-2", "J m-2", new(1e4), "j/cm2"),
+        new("kJ m-2", "J m-2", new(1e3), "kj/m2"),
+        new("MJ m-2", "J m-2", new(1e6), "mj/m2"),
+        new("Wh m-2", "J m-2", new(3600), "wh/m2"),
         new("1", "1", new(1), "(0-1) 0-1 fraction proportion numeric kgkg-1 kg/kg"),
         new("%", "1", new(0.01), "percent pct procent procenten prozent"),
         new("okta", "1", new(0.125), "oktas octa octas"),
@@ -92,6 +98,12 @@ internal static partial class Units
         bool isGeopotentialToHeight = source.Name == "m2 s-2" && target.Name == "m";
         return isGeopotentialToHeight ? new(1 / Gravity) : null;
     }
+
+    /// <summary>
+    /// The mean flux that an energy over a window stands for, or null where these are not units of one.
+    /// </summary>
+    public static Conversion? ToWatts(string energy, TimeSpan window) =>
+        Between(energy, "J m-2") is { } toJoules ? new(toJoules.Factor / window.TotalSeconds) : null;
 
     private static Unit? Find(string units) => BySpelling.GetValueOrDefault(Squeeze(units)) ?? Scaled(units);
 

@@ -61,6 +61,25 @@ internal sealed class Variable
     /// <summary>The eastward and northward components of the wind that it is part of.</summary>
     public string[] Components { get; set; } = [];
 
+    public bool IsAngle { get; set; }
+
+    /// <summary>True for one that is modelled as a share of what a clear sky gives.</summary>
+    public bool FollowsSun { get; set; }
+
+    /// <summary>
+    /// For one that is modelled as its logarithm: what is added first, and the most that is forecast.
+    /// </summary>
+    public double[] LogRange { get; set; } = [];
+
+    /// <summary>The values at which stations stop measuring it.</summary>
+    public double[] UsualCaps { get; set; } = [];
+
+    /// <summary>The variable that says, in each report, from where on it is not reported.</summary>
+    public string? Cap { get; set; }
+
+    /// <summary>The variable that says up to where it is not reported.</summary>
+    public string? Floor { get; set; }
+
     public bool IsOnPressure => Levels[0] == Level.Pressure;
 
     public bool IsWindComponent => Components.Contains(Name);
@@ -107,6 +126,12 @@ internal sealed class Variable
             Aliases = Texts("aliases") ?? [],
             Columns = Texts("columns") ?? [],
             Components = Texts("components") ?? [],
+            IsAngle = Part("isAngle")?.GetBoolean() ?? false,
+            FollowsSun = Part("followsSun")?.GetBoolean() ?? false,
+            LogRange = Items(Part("logRange"), item => item.GetDouble()) ?? [],
+            UsualCaps = Items(Part("usualCaps"), item => item.GetDouble()) ?? [],
+            Cap = Part("cap")?.GetString(),
+            Floor = Part("floor")?.GetString(),
         };
     }
 

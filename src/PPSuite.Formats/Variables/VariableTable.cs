@@ -80,6 +80,12 @@ internal sealed partial class VariableTable(IReadOnlyList<Variable> variables)
             statistic
         );
 
+    /// <summary>The speed or the direction of the wind that a component is part of, or null.</summary>
+    public Variable? WholeOf(Variable component, bool isAngle) =>
+        variables.FirstOrDefault(each =>
+            !each.IsWindComponent && each.IsAngle == isAngle && each.Components.Contains(component.Name)
+        );
+
     public Variable? Refine(Variable? variable, Statistic statistic)
     {
         if (variable is null)
@@ -89,7 +95,8 @@ internal sealed partial class VariableTable(IReadOnlyList<Variable> variables)
 
         bool isUnsaid =
             statistic == Statistic.Instant || (statistic == Statistic.Other && variable.Statistic != Statistic.Instant);
-        if (isUnsaid || statistic == variable.Statistic)
+        bool isEnergy = statistic == Statistic.Sum && variable.Statistic == Statistic.Average;
+        if (isUnsaid || isEnergy || statistic == variable.Statistic)
         {
             return variable;
         }

@@ -72,9 +72,32 @@ internal sealed record Pipeline
     /// <summary>Hours of the day, in UTC.</summary>
     public required IReadOnlyList<TimeSpan> Cycles { get; init; }
 
+    /// <summary>
+    /// The first that is modelled. The archive files a cycle under it, and the others as its predictors.
+    /// </summary>
     public required string Variable { get; init; }
 
+    /// <summary>As suite.yaml lists them.</summary>
+    public IReadOnlyList<string> Variables { get; init; } = [];
+
+    /// <summary>The same, with a direction's components in its place.</summary>
+    public IReadOnlyList<string> Modelled { get; init; } = [];
+
+    /// <summary>The other variables, and then those that only serve as predictors.</summary>
     public required IReadOnlyList<string> Predictors { get; init; }
+
+    /// <summary>As --variable would have them.</summary>
+    public string VariableList => string.Join(',', Variables);
+
+    /// <summary>The pipeline as each of its variables sees it.</summary>
+    public IEnumerable<Pipeline> EachVariable =>
+        Modelled.Select(name =>
+            this with
+            {
+                Variable = name,
+                Predictors = [.. Predictors.Where(other => other != name)],
+            }
+        );
 
     /// <summary>Of a blend, its first source.</summary>
     public required ForecastInput Forecasts { get; init; }

@@ -1,5 +1,7 @@
 using System.Text.RegularExpressions;
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Derived;
+using PPSuite.Engine.Joint;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
@@ -28,11 +30,29 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
         }
 
         section.Require("cycles", "products");
+        section.Require("variable");
+        string[] asked =
+        [
+            .. section
+                .List("variable", text =>
+                    text.Split(',', StringSplitOptions.TrimEntries).Select(VariableName).ToArray()
+                )
+                .SelectMany(names => names)
+                .Distinct(),
+        ];
+        if (section.IsList("variable") && asked.Length == 0)
+        {
+            section.NoteOn("variable", "there is no variable. Give one, or a list as in [t2m, d2m].");
+        }
+
+        string[] modelled = JointVariables.Modelled(asked, variables);
         var pipeline = new Pipeline
         {
             Name = name,
-            Variable = section.Required("variable", VariableName, ""),
-            Predictors = [.. section.List("predictors", VariableName).Distinct()],
+            Variable = modelled.FirstOrDefault(""),
+            Variables = asked,
+            Modelled = modelled,
+            Predictors = PredictorsOf(section, modelled),
             Cycles = [.. section.List("cycles", TimeOfDay).Distinct()],
             Forecasts = section.Child("forecasts", ReadForecasts) ?? new([], null, null, default),
             Observations = section.Child("observations", ReadObservations),
@@ -194,6 +214,9 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
         return text;
     }
 
+    private string[] PredictorsOf(Section section, IEnumerable<string> modelled) =>
+        [.. modelled.Skip(1).Union(section.List("predictors", VariableName))];
+
     private Pipeline WithSources(Pipeline pipeline, Section section)
     {
         SourceInput[] sources = section.Named("sources", (name, own) => ReadSource(name, own, pipeline));
@@ -250,7 +273,7 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             Delay = section.Value("delay", Durations.Parse, TimeSpan.Zero),
             MaxAge = section.Value("max_age", Durations.Parse, NamedSource.UsualMaxAge),
             Lag = section.Value("lag", Count(1, Lagging.MostCycles), 1),
-            Predictors = section.Has("predictors") ? [.. section.List("predictors", VariableName).Distinct()] : null,
+            Predictors = section.Has("predictors") ? PredictorsOf(section, pipeline.Modelled) : null,
         };
     }
 
@@ -315,9 +338,17 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
         {
             Members = section.Value("members", ProductMembers, null),
             Percentiles = section.List("percentiles", Percentile),
-            Thresholds = section.List("thresholds", Number),
+            Thresholds = section.IsMapping("thresholds") ? [] : section.List("thresholds", Number),
+            ThresholdsByVariable = section.IsMapping("thresholds") ? section.Lists("thresholds", Number) : [],
             Moments = section.Value("moments", Flag, false),
-            Units = section.Optional("units"),
+            Sectors = section.Optional("sectors", Count(ProductRequest.FewestSectors, ProductRequest.MostSectors)),
+            Derived =
+            [
+                .. section.List("derive", text => DerivedText.ParseAll(text, folder)).SelectMany(recipes => recipes),
+            ],
+            Events = section.List("events", EventText.Parse),
+            Units = section.IsMapping("units") ? null : section.Optional("units"),
+            UnitsByVariable = section.IsMapping("units") ? section.Pairs("units") : [],
             Radius = section.Optional("radius", Vicinity.Parse),
             IsByValidTime = section.Value("layout", Choice("cycles", "valid-time"), "cycles") == "valid-time",
         };
@@ -326,7 +357,7 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             section.NoteOn("layout", "only NetCDF has layouts. Write .nc, or leave it out.");
         }
 
-        if (request is { Radius: not null, Thresholds.Count: 0 })
+        if (request is { Radius: not null, HasThresholds: false })
         {
             section.NoteOn("radius", "it is for probabilities. Give thresholds too.");
         }

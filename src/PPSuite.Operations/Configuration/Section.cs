@@ -39,6 +39,12 @@ internal sealed class Section(YamlNode node, List<Mistake> mistakes)
 
     public bool IsList(string key) => Find(key) is YamlSequenceNode;
 
+    public bool IsMapping(string key) => Find(key) is YamlMappingNode;
+
+    public Dictionary<string, T[]> Lists<T>(string key, Func<string, T> parse) =>
+        Child(key, lists => lists.Entries.ToDictionary(entry => entry.Key, entry => lists.List(entry.Key, parse)))
+        ?? [];
+
     public void Require(params string[] keys)
     {
         foreach (string key in keys)

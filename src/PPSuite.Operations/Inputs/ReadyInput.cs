@@ -101,7 +101,9 @@ internal sealed record ReadyInput(ForecastRequest Request, ForecastSource Source
         throw new InputNotReadyException(flaw!);
     }
 
-    /// <summary>All the files; then what can be read of them; then that without the predictors.</summary>
+    /// <summary>
+    /// All the files; then what can be read of them; then that without the predictors that are missing.
+    /// </summary>
     private static IEnumerable<ForecastRequest> LessAndLess(ForecastRequest whole, bool mayDegrade)
     {
         yield return whole;
@@ -116,8 +118,21 @@ internal sealed record ReadyInput(ForecastRequest Request, ForecastSource Source
             yield return readable;
             yield return readable with
             {
-                Predictors = [],
+                Predictors = PredictorsIn(readable),
             };
+        }
+    }
+
+    private static string[] PredictorsIn(ForecastRequest request)
+    {
+        try
+        {
+            using ForecastSource source = ForecastSource.Open(request with { Predictors = [] });
+            return source.Offered(request.Predictors);
+        }
+        catch (InputException)
+        {
+            return [];
         }
     }
 

@@ -1,5 +1,6 @@
 using PPSuite.Engine.Sources;
 using PPSuite.Operations.Basics;
+using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Inputs;
 using PPSuite.Operations.State;
 
@@ -31,8 +32,52 @@ internal sealed record CycleInput(ForecastRequest Forecasts, CycleShape Shape, s
             return new(stored, archived.Shape, archived.Flaws, IsArchived: true) { IsNonsense = archived.IsNonsense };
         }
 
-        using ReadyInput ready = ReadyInput.Open(site.Pipeline, cycle, files, expected, mayDegrade, site.Reporter);
-        ArchivedCycle taken = site.Intake.Take(cycle, files, ready) with { Shortfall = ready.Shortfall };
-        return new(ready.Request, ready.Shape, taken.Flaws, IsArchived: false) { IsNonsense = taken.IsNonsense };
+        try
+        {
+            using ReadyInput ready = ReadyInput.Open(site.Pipeline, cycle, files, expected, mayDegrade, site.Reporter);
+            ArchivedCycle taken = site.Intake.Take(cycle, files, ready) with { Shortfall = ready.Shortfall };
+            return new(ready.Request, ready.Shape, taken.Flaws, IsArchived: false) { IsNonsense = taken.IsNonsense };
+        }
+        catch (InputNotReadyException lack)
+            when (mayDegrade
+                && !lack.IsGrowing
+                && site.Forecasts.Find(cycle) is null
+                && site.Pipeline.EachVariable.Count() > 1
+            )
+        {
+            return WithoutFirstVariable(site, cycle, files, expected, lack);
+        }
+    }
+
+    /// <summary>The other variables still make a product. The archive needs the first, so it gets nothing.</summary>
+    private static CycleInput WithoutFirstVariable(
+        JobSite site,
+        DateTime cycle,
+        FileStamp[] files,
+        CycleShape? expected,
+        InputNotReadyException lack
+    )
+    {
+        foreach (Pipeline other in site.Pipeline.EachVariable.Skip(1))
+        {
+            try
+            {
+                using ReadyInput ready = ReadyInput.Open(
+                    other,
+                    cycle,
+                    files,
+                    expected,
+                    mayDegrade: true,
+                    site.Reporter
+                );
+                return new(ready.Request, ready.Shape, $"{lack.Message} The cycle is not archived.", IsArchived: false);
+            }
+            catch (InputNotReadyException)
+            {
+                // The next variable may be there.
+            }
+        }
+
+        throw lack;
     }
 }

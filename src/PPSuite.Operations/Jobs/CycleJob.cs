@@ -51,7 +51,19 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
             | (shortfall == "" ? 0 : Marks.Degraded)
             | (model.Manifest.Training.Covers(_cycle) ? Marks.InSample : 0);
         (string Name, string Text)[] notes = [.. NotesOf(marks, shortfall, method)];
-        string[] doubts = StageProducts(model, input.Forecasts.Among(model.Manifest.Sources), marks, notes);
+        (string[] doubts, string[] leftOut) = StageProducts(
+            model,
+            input.Forecasts.Among(model.Manifest.Sources),
+            marks,
+            notes
+        );
+        if (leftOut.Length > 0)
+        {
+            marks |= Marks.Degraded;
+            shortfall = $"{shortfall} {string.Join(' ', leftOut)}".Trim();
+            notes = [.. NotesOf(marks, shortfall, method)];
+        }
+
         if (doubts.Length > 0)
         {
             marks |= Marks.Extrapolated;
@@ -131,11 +143,13 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
     {
         if (order.Model is { } id)
         {
-            return site.Load(id, input.IsArchived);
+            ModelFile model = site.Load(id, input.IsArchived);
+            string grid = site.Forecasts.GridPath;
+            return model.Stations is not null && File.Exists(grid) ? model.WithGrid(File.ReadAllBytes(grid)) : model;
         }
 
         bool isOwnMethod = method == _pipeline.Method;
-        ForecastRequest forecasts = input.Forecasts;
+        ForecastRequest forecasts = input.Forecasts with { Variable = _pipeline.VariableList };
         if (forecasts.Sources is [var first, ..])
         {
             // With nothing learned there are no weights, so the first source that is there serves alone.
@@ -145,8 +159,7 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
         return site.Untrained(method, isOwnMethod ? forecasts : forecasts with { Predictors = [] });
     }
 
-    /// <returns>Where the input lay outside the model's experience.</returns>
-    private string[] StageProducts(
+    private Applied StageProducts(
         ModelFile model,
         ForecastRequest forecasts,
         Marks marks,
@@ -156,7 +169,7 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
         RecentRequest? recent = RecentErrors.IsFitted(model) ? RecentFor(model) : null;
         bool isAtStations = _pipeline.Stations is not null || model.Stations is not null;
         Product[] outputs = Publisher.Outputs(site.Forecasts, _pipeline, _cycle);
-        List<string> doubts = [];
+        List<Applied> applied = [];
         foreach (
             IGrouping<(bool OnGrid, string? Onto), Product> products in outputs.GroupBy(product =>
                 (product.OnGrid && isAtStations, product.Onto)
@@ -176,6 +189,8 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
             ];
             var request = new ApplyRequest(model, forecasts with { Terrain = terrain }, staged)
             {
+                Variables =
+                    _pipeline.Variables.Count > 1 || model.Manifest.Variables is not null ? _pipeline.Variables : null,
                 OnGrid = onGrid,
                 Device = site.Suite.Device,
                 Recent = onGrid && model.Leaves().All(leaf => SpreadTable.Of(leaf) is null) ? null : recent,
@@ -183,10 +198,13 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
                 // Applying says this one by itself.
                 Attributes = [.. notes.Where(note => note.Name != "in_sample")],
             };
-            doubts.AddRange(new Applier(site.Plugins, site.Reporter, default).Apply(request));
+            applied.Add(new Applier(site.Plugins, site.Reporter, default).Apply(request));
         }
 
-        return [.. doubts.Distinct()];
+        return new(
+            [.. applied.SelectMany(each => each.Doubts).Distinct()],
+            [.. applied.SelectMany(each => each.Shortfalls).Distinct()]
+        );
     }
 
     /// <summary>Null where there are no observations, or the archive lacks a predictor of the model.</summary>
@@ -215,13 +233,13 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
             }
         }
 
-        HashSet<string> archived = [.. _pipeline.EachSource.SelectMany(source => source.Predictors)];
+        HashSet<string> archived =
+        [
+            _pipeline.Variable,
+            .. _pipeline.EachSource.SelectMany(source => source.Predictors),
+        ];
         bool hasPredictors = model.Manifest.Predictors.All(predictor => archived.Contains(predictor.Quantity.Name));
-        if (
-            histories.Count == 0
-            || !hasPredictors
-            || new ObservationWatch(site).Trusted(from, to) is not { } observations
-        )
+        if (histories.Count == 0 || !hasPredictors || ObservationWatch.Trusted(site, from, to) is not { } observations)
         {
             return null;
         }

@@ -47,6 +47,11 @@ internal sealed record JobSite(Suite Suite, Pipeline Pipeline, Ledger Ledger, Pl
         return forArchive ? model.ByOwnNames() : model;
     }
 
+    public IEnumerable<JobSite> EachVariable =>
+        Pipeline.Modelled.Count == 1
+            ? [this]
+            : Pipeline.EachVariable.Select(own => new JobSite(Suite, own, Ledger, Plugins, Reporter));
+
     public JobSite For(SourceInput source) =>
         new(Suite, Pipeline.Alone(source), Ledger, Plugins, new SourceReporter(source.Name, Reporter));
 

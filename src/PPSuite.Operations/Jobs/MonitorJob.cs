@@ -3,6 +3,7 @@ using PPSuite.Engine.Reports;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Engine.Verification;
+using PPSuite.Formats.Files;
 using PPSuite.Formats.Products;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
@@ -28,7 +29,10 @@ internal sealed class MonitorJob(JobSite site)
         site.Observations.Update(from, now, site.Reporter, default);
         if (_pipeline.Observations is not null)
         {
-            new ObservationWatch(site).Review(now);
+            foreach (JobSite own in site.EachVariable)
+            {
+                new ObservationWatch(own).Review(now);
+            }
         }
 
         Run[] issued = [.. site.Ledger.Between(_pipeline.Name, from, now).Where(IsInArchive)];
@@ -41,9 +45,14 @@ internal sealed class MonitorJob(JobSite site)
 
         // The raw forecast says nothing of calibration, and a model's own training days would flatter it.
         IEnumerable<Run> fair = issued.Where(run => (run.Marks & (Marks.Uncalibrated | Marks.InSample)) == 0);
-        VerificationResult? scores = Score([.. fair.Select(run => run.Cycle)], now);
-        RollingSkill.Store(site.Ledger, _pipeline, scores is null ? null : SkillOf(scores));
-        site.Ledger.SetProblem(_pipeline.Name, "skill", scores is null ? null : Alarm(scores));
+        DateTime[] cycles = [.. fair.Select(run => run.Cycle)];
+        VerificationResult?[] scores = [.. site.EachVariable.Select(own => new MonitorJob(own).Score(cycles, now))];
+        RollingSkill.Store(site.Ledger, _pipeline, scores[0] is { } first ? SkillOf(first) : null);
+        site.Ledger.SetProblem(
+            _pipeline.Name,
+            "skill",
+            scores.OfType<VerificationResult>().Select(Alarm).FirstOrDefault(alarm => alarm is not null)
+        );
         return new(JobState.Done);
     }
 
@@ -81,7 +90,7 @@ internal sealed class MonitorJob(JobSite site)
             return null;
         }
 
-        return $"Calibration has stopped helping: over the last {DaysToJudge} verified days its CRPS is "
+        return $"Calibration has stopped helping: over the last {DaysToJudge} verified days its CRPS of {scores.Quantity.Name} is "
             + $"{Mean("crps"):G3}, and the raw forecast's {Mean("reference_crps"):G3}. "
             + "Check the observations, then try `ppsuite models train` or `models rollback`.";
     }
@@ -110,6 +119,7 @@ internal sealed class MonitorJob(JobSite site)
     /// <summary><paramref name="cycles"/> are newest first. Null where none has been observed.</summary>
     private VerificationResult? Score(DateTime[] cycles, DateTime now)
     {
+        cycles = site.Forecasts.Usable(cycles);
         TimeSpan[] leads = JudgedLeads.Of(site, cycles);
         if (leads.Length == 0 || site.Observations.Request(cycles[^1], now, site.Reporter) is not { } observations)
         {
@@ -139,7 +149,7 @@ internal sealed class MonitorJob(JobSite site)
         {
             return new Verifier(site.Reporter, default).Verify(request);
         }
-        catch (InputException error) when (error.InnerException is NoOverlapException)
+        catch (InputException error) when (error.InnerException is NoOverlapException or MissingVariableException)
         {
             return null;
         }

@@ -20,26 +20,20 @@ internal sealed class ObservationWatch(JobSite site)
     /// The archived observations of a period, without those of stations that were faulty as far as was known at its
     /// end. Null where there are none.
     /// </summary>
-    public ObservationRequest? Trusted(DateTime from, DateTime to)
+    public static ObservationRequest? Trusted(JobSite site, DateTime from, DateTime to)
     {
         if (site.Observations.Request(from, to, site.Reporter) is not { } request)
         {
             return null;
         }
 
-        StationFault[] faults = FaultsIn(request, from, to);
-        foreach (StationFault fault in faults.Where(fault => !(fault.To < from)))
-        {
-            string until = fault.To is { } end ? $" to {Text.Time(end)}" : " on";
-            site.Reporter.Info(
-                $"The reports of {fault.Station} from {Text.Time(fault.From)}{until} are not used: they depart "
-                    + "from the others."
-            );
-        }
-
         return request with
         {
-            Exclusions = [.. request.Exclusions, .. faults.Select(fault => fault.AsExclusion())],
+            Exclusions =
+            [
+                .. request.Exclusions,
+                .. site.EachVariable.SelectMany(own => new ObservationWatch(own).Distrusted(request, from, to)),
+            ],
         };
     }
 
@@ -56,6 +50,30 @@ internal sealed class ObservationWatch(JobSite site)
         }
 
         _health.Reporting = reporting;
+    }
+
+    private Exclusion[] Distrusted(ObservationRequest request, DateTime from, DateTime to)
+    {
+        string variable = site.Pipeline.Variable;
+        StationFault[] faults = FaultsIn(request, from, to);
+        foreach (StationFault fault in faults.Where(fault => !(fault.To < from)))
+        {
+            string until = fault.To is { } end ? $" to {Text.Time(end)}" : " on";
+            site.Reporter.Info(
+                $"The reports of {fault.Station} from {Text.Time(fault.From)}{until} are not used for {variable}: "
+                    + "they depart from the others."
+            );
+        }
+
+        return
+        [
+            .. faults.Select(fault =>
+                fault.AsExclusion() with
+                {
+                    Variable = site.Pipeline.Modelled.Count > 1 ? variable : null,
+                }
+            ),
+        ];
     }
 
     private static Reporting Updated(Reporting before, ForecastSource source, Observed observed, DateTime now)
@@ -129,7 +147,8 @@ internal sealed class ObservationWatch(JobSite site)
                 ),
             ];
         }
-        catch (InputException) when (onOpen is null)
+        catch (InputException error)
+            when (onOpen is null || (site.Pipeline.Modelled.Count > 1 && error.InnerException is NoOverlapException))
         {
             // Whatever goes on to use these observations meets the same error, and knows what it means for its work.
             return old;

@@ -41,6 +41,14 @@ internal sealed class TrainingJob(JobSite site)
 
     private static InputException TooEarly(string why) => new(why, new TooLittleDataException(why));
 
+    private static double RivalCrps(VerificationResult result) => result.Scores.GetValueOrDefault("reference_crps");
+
+    /// <summary>Several variables have no common unit, so each counts by its ratio to the rival's.</summary>
+    private static (double Crps, double RivalCrps) Overall(VerificationResult[] results) =>
+        results is [var only]
+            ? (only.Scores["crps"], RivalCrps(only))
+            : (results.Average(each => RivalCrps(each) > 0 ? each.Scores["crps"] / RivalCrps(each) : 1), 1);
+
     /// <summary>A method that needs no training takes over at once from a model of another.</summary>
     private JobResult WithoutTraining(string method, bool isFallback)
     {
@@ -52,6 +60,7 @@ internal sealed class TrainingJob(JobSite site)
 
         ForecastRequest forecasts = site.Forecasts.Request([newest], site.Reporter) with
         {
+            Variable = _pipeline.VariableList,
             Predictors = _pipeline.Predictors,
         };
         StoredModel stored = site.Registry.Add(site.Untrained(method, forecasts), "it needs no training");
@@ -104,10 +113,13 @@ internal sealed class TrainingJob(JobSite site)
                 Settings = _pipeline.Options,
             }
         );
-        (double crps, double rivalCrps, string rivalName) = Try(candidate, rival, trial, record.Observations);
+        (VerificationResult[] results, string rivalName) = Try(candidate, rival, trial, record.Observations);
+        (double crps, double rivalCrps) = Overall(results);
+        IEnumerable<string> scores = results.Select(each =>
+            $"{(results.Length > 1 ? $"{each.Quantity.Name} " : "")}{each.Scores["crps"]:0.0000} against {RivalCrps(each):0.0000}"
+        );
         string verdict =
-            $"CRPS {crps:0.0000} against {rivalCrps:0.0000} of {rivalName}, "
-            + $"on {Text.Count(trial.Length, "cycle")} ({Text.Period(trial)})";
+            $"CRPS {string.Join(", ", scores)} of {rivalName}, on {Text.Count(trial.Length, "cycle")} ({Text.Period(trial)})";
         StoredModel stored = site.Registry.Add(candidate, verdict, made =>
             made with
             {
@@ -189,11 +201,11 @@ internal sealed class TrainingJob(JobSite site)
             );
         }
 
-        DateTime[] all = needsPredictors ? WithPredictors(window) : window;
+        DateTime[] all = needsPredictors || _pipeline.Modelled.Count > 1 ? WithPredictors(window) : window;
         double[] leads = site.Forecasts.Find(all[^1])!.Shape.LeadHours;
         DateTime lastValid = all[^1].AddHours(leads[^1]);
         site.Observations.Update(window[0], lastValid + ObservationArchive.Margin, site.Reporter, default);
-        ObservationRequest observations = new ObservationWatch(site).Trusted(window[0], lastValid)
+        ObservationRequest observations = ObservationWatch.Trusted(site, window[0], lastValid)
             ?? throw TooEarly("The archive has no observations yet.");
 
         using ForecastSource source = ForecastSource.Open(site.Forecasts.Request(all, site.Reporter));
@@ -211,7 +223,17 @@ internal sealed class TrainingJob(JobSite site)
 
     /// <summary>With no predictors and no options, as a fallback has.</summary>
     private TrainRequest RequestFor(string method, DateTime[] cycles, ObservationRequest observations) =>
-        new(method, site.Archived(cycles, FewestCyclesOfSource), observations with { Control = new() })
+        new(
+            method,
+            site.Archived(cycles, FewestCyclesOfSource) with
+            {
+                Variable = _pipeline.VariableList,
+            },
+            observations with
+            {
+                Control = new(),
+            }
+        )
         {
             Seed = _pipeline.Training.Seed,
             Device = site.Suite.Device,
@@ -222,7 +244,7 @@ internal sealed class TrainingJob(JobSite site)
     /// <summary>
     /// Both go through the code that makes products, so a candidate that would fail there fails here.
     /// </summary>
-    private (double Crps, double RivalCrps, string RivalName) Try(
+    private (VerificationResult[] Results, string RivalName) Try(
         ModelFile candidate,
         StoredModel? rival,
         DateTime[] trial,
@@ -235,14 +257,20 @@ internal sealed class TrainingJob(JobSite site)
 
         // With no lead after the cut-off, all are judged. The trial corrects none of them with observations.
         TimeSpan[] leads = JudgedLeads.Of(site, trial);
-        ForecastRequest judged = raw with { Files = [ours], Sources = [], Leads = leads.Length > 0 ? leads : null };
+        ForecastRequest judged = raw with
+        {
+            Variable = string.Join(',', _pipeline.Modelled),
+            Files = [ours],
+            Sources = [],
+            Leads = leads.Length > 0 ? leads : null,
+        };
         var request = new VerifyRequest(judged, observations with { Control = new() })
         {
             Reference = theirs,
             ScoresCoherence = false,
         };
-        VerificationResult result = new Verifier(new WarningsOnly(site.Reporter), default).Verify(request);
-        return (result.Scores["crps"], result.Scores.GetValueOrDefault("reference_crps"), rivalName);
+        var verifier = new JointVerifier(new WarningsOnly(site.Reporter), default);
+        return (verifier.Verify(request, thresholds: new Dictionary<string, double[]>()).Variables, rivalName);
     }
 
     private string Issue(ModelFile model, ForecastRequest raw) =>

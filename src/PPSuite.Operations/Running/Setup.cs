@@ -33,7 +33,7 @@ internal sealed class Setup(Suite suite, Pipeline pipeline, SurveyedPlugin[] plu
             );
         return Digests.Of([
             Manifest.Version,
-            pipeline.Variable,
+            pipeline.VariableList,
             string.Join(' ', pipeline.Predictors),
             input.Sampling,
             input.Members,
@@ -59,7 +59,20 @@ internal sealed class Setup(Suite suite, Pipeline pipeline, SurveyedPlugin[] plu
     private static string Describe(Product product, string path)
     {
         ProductRequest request = product.Request;
-        return $"{path} {product.OnGrid} {request} {string.Join(' ', request.Percentiles)} / "
-            + $"{string.Join(' ', request.Thresholds)}";
+        object?[] parts =
+        [
+            path,
+            product.OnGrid,
+            request,
+            .. request.Percentiles,
+            "/",
+            .. request.Thresholds,
+            .. request.ThresholdsByVariable.Select(each => $"{each.Key}={string.Join(',', each.Value)}"),
+            .. request.UnitsByVariable,
+            .. request.Derived,
+            .. request.Derived.Select(recipe => recipe.CurvePath).Where(File.Exists).Select(Digests.OfFile!),
+            .. request.Events,
+        ];
+        return string.Join(' ', parts);
     }
 }

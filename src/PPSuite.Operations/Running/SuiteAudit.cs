@@ -1,6 +1,8 @@
+using PPSuite.Engine.Joint;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Models.Plugins;
+using PPSuite.Engine.Products;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Variables;
@@ -35,19 +37,76 @@ internal sealed class SuiteAudit(IReporter reporter, CancellationToken cancellat
             Try(section, "stations", () => WarnOfUnknownExclusions(pipeline, pipeline.ReadStations(reporter)!));
         }
 
-        if (pipeline.Forecasts.Options.Variables.Parse(pipeline.Variable) is { } known)
+        foreach (Pipeline own in pipeline.EachVariable)
         {
-            foreach (Product product in pipeline.Products)
-            {
-                Try(section, "products", () => product.Request.InHeldUnits([], known.Quantity, known.Variable));
-            }
+            CheckVariable(own, section);
         }
-        else if (pipeline.Variable != "")
+
+        foreach (Product product in pipeline.Products)
+        {
+            Try(section, "products", () => RequireKnownNames(pipeline, product.Request));
+        }
+    }
+
+    private static void RequireKnownNames(Pipeline pipeline, ProductRequest product)
+    {
+        if (pipeline.Modelled.Count > 1 && product.Thresholds.Count > 0)
+        {
+            throw new InputException(
+                "there are several variables, so thresholds go by name, as in "
+                    + $"{{ {pipeline.Variable}: [{product.Thresholds[0]}] }}."
+            );
+        }
+
+        string[] known =
+        [
+            .. pipeline.Modelled,
+            .. pipeline.Variables,
+            .. product.Derived.Select(recipe => recipe.Name),
+        ];
+        IEnumerable<string> used =
+        [
+            .. product.ThresholdsByVariable.Keys,
+            .. product.UnitsByVariable.Keys,
+            .. product.Derived.SelectMany(recipe => recipe.Arguments.Take(1)),
+            .. product
+                .Events.SelectMany(each => each.Alternatives)
+                .SelectMany(all => all)
+                .Select(condition => condition.Variable),
+        ];
+        if (
+            used.FirstOrDefault(name =>
+                !known.Contains(name)
+                && !known.Contains(JointVariables.NameOf(name, pipeline.Forecasts.Options.Variables))
+            ) is
+            { } unknown
+        )
+        {
+            throw new InputException(
+                $"{Text.Quote(unknown)} is not among the product's variables.{Text.Suggest(unknown, known)} They "
+                    + $"are {Text.Some(known.Distinct())}."
+            );
+        }
+    }
+
+    private void CheckVariable(Pipeline pipeline, Section section)
+    {
+        if (pipeline.Forecasts.Options.Variables.Parse(pipeline.Variable) is not { } known)
         {
             string suggestion = Text.Suggest(pipeline.Variable, VariableTable.BuiltIn.All.Select(each => each.Name));
             reporter.Warn(
-                $"{pipeline.Name}: {pipeline.Variable} is not in the table of variables, "
-                    + $"so the files must use that very name.{suggestion}"
+                $"{pipeline.Name}: {pipeline.Variable} is not in the table of variables, so the files must use "
+                    + $"that very name.{suggestion}"
+            );
+            return;
+        }
+
+        foreach (Product product in pipeline.Products)
+        {
+            Try(section, "products", () =>
+                product
+                    .Request.For(known.Quantity, isMain: pipeline.Modelled.Count == 1)
+                    .InHeldUnits([], known.Quantity, known.Variable)
             );
         }
     }

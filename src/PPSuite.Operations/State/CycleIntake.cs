@@ -1,3 +1,4 @@
+using PPSuite.Engine.Blends;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
@@ -38,7 +39,7 @@ internal sealed class CycleIntake(
         try
         {
             AtomicFile.RemoveLeftovers(trial);
-            Extractor.Extract(ready.Source, trial, reporter, default, variable: 0, ready.Leads);
+            new Extractor(reporter, default).Extract(ready.Source, variable: 0, ready.Leads, trial);
             ArchivedCycle? before = archive.Find(cycle);
             ArchivedCycle record = Judge(cycle, inputs, ready, trial);
             if (
@@ -61,6 +62,10 @@ internal sealed class CycleIntake(
 
             File.Move(trial, main, overwrite: true);
             ExtractPredictors(cycle, ready);
+            if (record.Oddity is null)
+            {
+                KeepGrid(ready.Source);
+            }
             return archive.Record(
                 cycle,
                 record with
@@ -111,13 +116,22 @@ internal sealed class CycleIntake(
                     is null
             );
 
+    private void KeepGrid(ForecastSource source)
+    {
+        bool isFirstOfBlend = pipeline is { SourceName: not null, IsLaterSource: false };
+        if (isFirstOfBlend && pipeline.Products.Any(product => product.OnGrid) && GridFile.Of(source) is { } bytes)
+        {
+            AtomicFile.Write(archive.GridPath, stream => stream.Write(bytes));
+        }
+    }
+
     private void ExtractPredictors(DateTime cycle, ReadyInput ready)
     {
         foreach ((int index, string predictor) in ready.Request.Predictors.Index())
         {
             string path = archive.FileOf(cycle, predictor);
             AtomicFile.RemoveLeftovers(path);
-            Extractor.Extract(ready.Source, path, reporter, default, index + 1, ready.Leads);
+            new Extractor(reporter, default).Extract(ready.Source, index + 1, ready.Leads, path);
         }
     }
 

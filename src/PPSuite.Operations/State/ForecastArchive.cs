@@ -58,6 +58,9 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
             pipeline.StationsChecksum()
         );
 
+    /// <summary>The latest grid of a blend's first source, for products that must do without that source.</summary>
+    public string GridPath => Path.Join(Folder, "grid");
+
     public string Issued(DateTime cycle) => Path.Join(Folder, "issued", $"{Name(cycle)}.nc");
 
     public string RecordOf(DateTime cycle) => Path.Join(Folder, "cycles", $"{Name(cycle)}.json");

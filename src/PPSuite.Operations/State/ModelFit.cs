@@ -1,3 +1,4 @@
+using PPSuite.Engine.Joint;
 using PPSuite.Engine.Models;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
@@ -10,9 +11,9 @@ internal static class ModelFit
     /// <summary>Why it must leave service, as the rest of a sentence that starts with its name; or null.</summary>
     public static string? Misfit(Manifest model, Pipeline pipeline)
     {
-        if (!IsOf(model.Variable, pipeline.Variable))
+        if (!IsOf(model.Variable, pipeline.Variable) && model.Variables?.Contains(pipeline.Variable) != true)
         {
-            return $"is a model of {model.Variable.Quantity.Name}, and {pipeline.Name} is for {pipeline.Variable}";
+            return $"is a model of {Text.Some(JointVariables.NamesIn(model))}, and {pipeline.Name} is for {Text.Some(pipeline.Variables)}";
         }
 
         if (SourcesOf(model) is [_, ..] sources && !pipeline.Sources.Any(source => sources.Contains(source.Name)))
@@ -42,6 +43,12 @@ internal static class ModelFit
             return lacks;
         }
 
+        string[] unmodelled = [.. pipeline.Variables.Except([pipeline.Variable, .. JointVariables.NamesIn(manifest)])];
+        if (unmodelled.Length > 0)
+        {
+            lacks.Add($"the variable {Text.Some(unmodelled)}");
+        }
+
         string[] known = SourcesOf(manifest);
         string[] added =
         [
@@ -61,7 +68,7 @@ internal static class ModelFit
         [
             .. pipeline
                 .EachSource.SelectMany(source => source.Predictors)
-                .Distinct()
+                .Except(pipeline.Modelled)
                 .Where(name => !manifest.Predictors.Any(input => IsOf(input, name))),
         ];
         if (predictors.Length > 0)

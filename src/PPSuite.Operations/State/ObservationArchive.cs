@@ -120,7 +120,7 @@ internal sealed class ObservationArchive(Suite suite, Pipeline pipeline, Ledger 
         using Claim claim = ledger.AwaitClaim(pipeline.Name, "observations", cancellation);
         var intake = new ObservationIntake(
             _folder,
-            pipeline.Variable,
+            pipeline.Modelled,
             suite.Variables,
             pipeline.ReadStations(reporter)
         );
@@ -135,7 +135,7 @@ internal sealed class ObservationArchive(Suite suite, Pipeline pipeline, Ledger 
                     {
                         Reporter = reporter,
                         Date = date,
-                        Variable = pipeline.Variable,
+                        Variable = pipeline.Modelled[0],
                     }
                 );
                 BadFiles.Forget(file.Path);
@@ -179,7 +179,7 @@ internal sealed class ObservationArchive(Suite suite, Pipeline pipeline, Ledger 
         Digests.Of(
             file.Bytes,
             file.Modified.Ticks,
-            pipeline.Variable,
+            pipeline.VariableList,
             string.Concat(options.Units.Concat(options.Columns)),
             options.StationId,
             options.TimeZone?.Id,
@@ -195,7 +195,7 @@ internal sealed class ObservationArchive(Suite suite, Pipeline pipeline, Ledger 
     {
         static string VariableOf(string path) =>
             Path.GetFileNameWithoutExtension(path.Replace(ObservationIntake.StandInEnding, ".csv")).Split('.', 2)[^1];
-        var intake = new ObservationIntake(_folder, pipeline.Variable, suite.Variables, stations: null);
+        var intake = new ObservationIntake(_folder, pipeline.Modelled, suite.Variables, stations: null);
         return AllFiles(from, to).Where(path => intake.IsWanted(VariableOf(path)));
     }
 }

@@ -12,13 +12,26 @@ using PPSuite.Operations.Basics;
 
 namespace PPSuite.Operations.State;
 
-/// <summary>
-/// Copies one variable from the user's files into the archive's folder. With <c>stations</c>, only those are kept.
+/// <summary>Copies some variables from</summary> the user's files into the archive's folder. With <c>stations</c>, only
+/// those are kept.
 /// </summary>
-internal sealed class ObservationIntake(string folder, string variable, VariableTable table, StationSet? stations)
+internal sealed class ObservationIntake(
+    string folder,
+    IReadOnlyList<string> variables,
+    VariableTable table,
+    StationSet? stations
+)
 {
     /// <summary>The ending of a table that takes new reports for as long as the day's own is damaged.</summary>
     public const string StandInEnding = ".later.csv";
+
+    /// <summary>With what is needed to understand their reports.</summary>
+    private readonly string[] _names =
+    [
+        .. variables
+            .SelectMany(name => ReportedSeries.Companions(table.Parse(name)?.Variable, table).Prepend(name))
+            .Distinct(),
+    ];
 
     public void Take(FileStamp file, ReadOptions options)
     {
@@ -28,17 +41,25 @@ internal sealed class ObservationIntake(string folder, string variable, Variable
             return;
         }
 
-        using ObservationFiles files = ObservationFiles.Open([file.Path], options, [variable]);
-        if (
-            new FieldSelector(files.Fields, asObservations: true).TrySelect(variable) is
-            { Geometries: [not StationSet, ..] } analyses
-        )
+        using ObservationFiles files = ObservationFiles.Open([file.Path], options, _names);
+        var selector = new FieldSelector(files.Fields, asObservations: true);
+        FieldSeries[] analyses =
+        [
+            .. variables
+                .Select(name => selector.TrySelect(name))
+                .OfType<FieldSeries>()
+                .Where(series => series.Geometries is [not StationSet, ..]),
+        ];
+        foreach (FieldSeries series in analyses)
         {
-            foreach (IEnumerable<Field> atOneTime in ObservedFields.ByValidTime(analyses))
+            foreach (IEnumerable<Field> atOneTime in ObservedFields.ByValidTime(series))
             {
-                TakeAnalysis(analyses, atOneTime.First());
+                TakeAnalysis(series, atOneTime.First());
             }
+        }
 
+        if (analyses.Length > 0)
+        {
             return;
         }
 
@@ -47,11 +68,12 @@ internal sealed class ObservationIntake(string folder, string variable, Variable
     }
 
     /// <summary>A sum or an extreme is kept over every window that was reported.</summary>
-    public bool IsWanted(string name)
-    {
-        Variable? own = table.Parse(variable)?.Variable;
-        return name == variable || (own is { Statistic: not Statistic.Instant } && table.Parse(name)?.Variable == own);
-    }
+    public bool IsWanted(string name) =>
+        _names.Contains(name)
+        || (
+            table.Parse(name)?.Variable is { Statistic: not Statistic.Instant } variable
+            && _names.Any(own => table.Parse(own)?.Variable == variable)
+        );
 
     private string TableFor(DateTime day, string name)
     {
@@ -66,7 +88,7 @@ internal sealed class ObservationIntake(string folder, string variable, Variable
         if (reports.Count > 0 && columns.Length == 0)
         {
             throw new InputException(
-                $"{path}: there are no observations of {variable}. Found: {Text.Some(reports.Seen)}. "
+                $"{path}: there are no observations of {Text.Some(variables)}. Found: {Text.Some(reports.Seen)}. "
                     + "Name its header under observations.columns."
             );
         }

@@ -159,7 +159,7 @@ public sealed class ForecastLayoutTests : Workspace
                 ),
                 Windows = [variable.Statistic == Statistic.Instant ? null : hours],
             };
-            using (var writer = new GribProductWriter(At("one.grib2"), layout))
+            using (var writer = new GribProductWriter(At("one.grib2"), [layout]))
             {
                 writer.Write(0, 0, [new float[12]]);
                 writer.Finish();

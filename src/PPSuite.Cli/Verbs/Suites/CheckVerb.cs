@@ -78,7 +78,7 @@ internal sealed class CheckVerb()
         }
 
         output.Line(
-            $"\n{pipeline.Name}: {pipeline.Variable} by {pipeline.Method}, for the cycle of {Text.Time(cycle)}"
+            $"\n{pipeline.Name}: {pipeline.VariableList} by {pipeline.Method}, for the cycle of {Text.Time(cycle)}"
         );
         output.Table(rows, "  ");
     }

@@ -1,0 +1,49 @@
+using System.Numerics.Tensors;
+using PPSuite.Engine.Scenarios;
+
+namespace PPSuite.Engine.Joint;
+
+/// <summary>
+/// Random fields for variables that have no ensemble, correlated as their errors are, for the leads of one cycle in
+/// order.
+/// </summary>
+internal sealed class JointFields
+{
+    /// <summary>Correlations that were measured a pair at a time need not be possible together.</summary>
+    private const double LeastOwnVariance = 0.02;
+
+    private readonly GaussianFields[] _fields;
+    private readonly double[][] _factor;
+
+    public JointFields(string[] names, Dictionary<string, double> correlations, GaussianFields[] fields)
+    {
+        _fields = fields;
+        _factor = new double[names.Length][];
+        for (int i = 0; i < names.Length; i++)
+        {
+            double[] row = _factor[i] = new double[i + 1];
+            for (int j = 0; j < i; j++)
+            {
+                double shared = correlations.GetValueOrDefault(JointVariables.PairOf(names[i], names[j]));
+                row[j] =
+                    (shared - TensorPrimitives.Dot<double>(row.AsSpan(0, j), _factor[j].AsSpan(0, j))) / _factor[j][j];
+            }
+            row[i] = Math.Sqrt(Math.Max(1 - TensorPrimitives.SumOfSquares<double>(row), LeastOwnVariance));
+        }
+    }
+
+    /// <summary>On (variable, member, point).</summary>
+    public float[][] Next(TimeSpan lead)
+    {
+        float[][] fields = [.. _fields.Select(each => each.Next(lead))];
+        for (int i = fields.Length - 1; i >= 0; i--)
+        {
+            TensorPrimitives.Multiply(fields[i], (float)_factor[i][i], fields[i]);
+            for (int j = 0; j < i; j++)
+            {
+                TensorPrimitives.MultiplyAdd(fields[j], (float)_factor[i][j], fields[i], fields[i]);
+            }
+        }
+        return fields;
+    }
+}

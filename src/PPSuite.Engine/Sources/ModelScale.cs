@@ -1,0 +1,94 @@
+using System.Numerics.Tensors;
+using PPSuite.Formats.Fields;
+
+namespace PPSuite.Engine.Sources;
+
+internal enum ScaleKind
+{
+    /// <summary>The quantity itself without its bounds. What lies beyond one is the pile on it.</summary>
+    Open,
+
+    Log,
+
+    /// <summary>A share of what a clear sky gives.</summary>
+    ClearSky,
+}
+
+/// <summary>Takes a variable to the form in which methods and corrections see it, and back.</summary>
+internal sealed class ModelScale(ScaleKind kind, FieldSeries series, Func<Domain> domain)
+{
+    /// <summary>Under less than this, in W m-2, it is night.</summary>
+    private const float LeastLight = 2;
+
+    /// <summary>Edges of clouds add to a clear sky, and twilight makes any ratio wild.</summary>
+    private const float LargestShare = 1.6f;
+
+    private const float ShareAtNight = 0.6f;
+
+    private readonly double[] _logRange = series.Name?.Variable.LogRange ?? [];
+    private readonly Lazy<ClearSky> _sky = new(() =>
+        new(domain(), series.Name?.Window ?? series.Fields[^1].Time.Window ?? TimeSpan.Zero)
+    );
+
+    public Quantity Quantity { get; } =
+        kind switch
+        {
+            ScaleKind.Log => new(series.Quantity.Name, $"log {series.Quantity.Units}"),
+            ScaleKind.ClearSky => new(series.Quantity.Name, "of the clear sky") { Lower = 0 },
+            _ => new(series.Quantity.Name, series.Quantity.Units),
+        };
+
+    /// <summary>Null for a variable that is modelled as it is.</summary>
+    public static ScaleKind? UsualFor(ForecastSource source) =>
+        source.Main switch
+        {
+            { Name.Variable.LogRange: [_, _] } => ScaleKind.Log,
+            { Name.Variable.FollowsSun: true } when !float.IsNaN(TensorPrimitives.Sum(source.Domain.Latitudes.Span)) =>
+                ScaleKind.ClearSky,
+            { Quantity.Upper: not null } => ScaleKind.Open,
+            _ => null,
+        };
+
+    public Rescaling At(DateTime valid) => new(this, kind == ScaleKind.ClearSky ? _sky.Value.EndingAt(valid) : []);
+
+    /// <summary>The scale at one time.</summary>
+    internal sealed class Rescaling(ModelScale scale, float[] clear)
+    {
+        public Quantity Natural => scale.Natural;
+
+        public bool IsNight(int point) => clear.Length > 0 && clear[point] < LeastLight;
+
+        public float Forward(float value, int point) => scale.Forward(value, clear.Length > 0 ? clear[point] : 0);
+
+        public float Back(float value, int point) => scale.Back(value, clear.Length > 0 ? clear[point] : 0);
+
+        /// <paramref name="values"/> are on (layer, point). The night teaches nothing, so there an observation becomes
+        /// missing.
+        public void Forward(Span<float> values, int points, bool areObserved)
+        {
+            for (int at = 0; at < values.Length; at++)
+            {
+                values[at] = areObserved && IsNight(at % points) ? float.NaN : Forward(values[at], at % points);
+            }
+        }
+    }
+
+    private Quantity Natural => series.Quantity;
+
+    private float Forward(float value, float clear) =>
+        kind switch
+        {
+            _ when !float.IsFinite(value) => value,
+            ScaleKind.Log => MathF.Log(Math.Max(value, 0) + (float)_logRange[0]),
+            ScaleKind.ClearSky => clear < LeastLight ? ShareAtNight : Math.Clamp(value / clear, 0, LargestShare),
+            _ => value,
+        };
+
+    private float Back(float value, float clear) =>
+        kind switch
+        {
+            ScaleKind.Log => Math.Clamp(MathF.Exp(value) - (float)_logRange[0], 0, (float)_logRange[1]),
+            ScaleKind.ClearSky => Math.Clamp(value, 0, LargestShare) * (clear < LeastLight ? 0 : clear),
+            _ => Natural.Clip(value),
+        };
+}

@@ -1,0 +1,115 @@
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Settings;
+
+namespace PPSuite.Engine.Sources;
+
+/// <summary>Lets the models of several variables index their files once, and decode each field once.</summary>
+/// <param name="spills">True in training, where each variable goes through the whole record in turn, so that fields
+/// wait on disk.</param>
+internal sealed class SharedFiles(bool spills) : IDisposable
+{
+    private const long ValuesHeld = 16_000_000;
+    private const int MostRemembered = 100_000;
+
+    private readonly Lock _gate = new();
+    private readonly Dictionary<string, FieldCatalog> _catalogs = [];
+    private readonly Dictionary<FieldKey, long> _offsets = [];
+
+    /// <summary>A large field is shared for as long as some model holds it, and small ones a little longer.</summary>
+    private readonly Dictionary<FieldKey, WeakReference<float[]>> _alive = [];
+
+    private readonly Queue<float[]> _held = new();
+    private readonly SafeFileHandle? _spill = spills
+        ? File.OpenHandle(
+            Scratch.NewPath(),
+            FileMode.CreateNew,
+            FileAccess.ReadWrite,
+            options: FileOptions.DeleteOnClose
+        )
+        : null;
+    private long _size;
+
+    /// <summary>False where no field is read twice, so that only the index is worth sharing.</summary>
+    public bool SharesValues { get; init; } = true;
+
+    public FieldCatalog Catalog(IReadOnlyList<string> files, ReadOptions options)
+    {
+        string key = string.Join('\n', files);
+        lock (_gate)
+        {
+            if (!_catalogs.TryGetValue(key, out FieldCatalog? catalog))
+            {
+                catalog = FieldCatalog.Open(files, options);
+                _catalogs[key] = catalog;
+            }
+            return catalog;
+        }
+    }
+
+    /// <summary>The result must not be changed.</summary>
+    public float[] Values(FieldKey key, int length, Action<float[]> read)
+    {
+        lock (_gate)
+        {
+            return _spill is null ? FromMemory(key, length, read) : FromDisk(_spill, key, length, read);
+        }
+    }
+
+    public void Dispose()
+    {
+        _spill?.Dispose();
+        foreach (FieldCatalog catalog in _catalogs.Values)
+        {
+            catalog.Dispose();
+        }
+    }
+
+    private float[] FromDisk(SafeFileHandle file, FieldKey key, int length, Action<float[]> read)
+    {
+        float[] values = LargeArrays.Uncleared(length);
+        Span<byte> bytes = MemoryMarshal.AsBytes(values.AsSpan());
+        if (_offsets.TryGetValue(key, out long offset) && RandomAccess.Read(file, bytes, offset) == bytes.Length)
+        {
+            return values;
+        }
+        read(values);
+        RandomAccess.Write(file, bytes, _size);
+        _offsets[key] = _size;
+        _size += bytes.Length;
+        return values;
+    }
+
+    private float[] FromMemory(FieldKey key, int length, Action<float[]> read)
+    {
+        if (_alive.TryGetValue(key, out WeakReference<float[]>? known) && known.TryGetTarget(out float[]? values))
+        {
+            return values;
+        }
+        if (_alive.Count > MostRemembered)
+        {
+            _alive.Clear();
+        }
+        values = LargeArrays.Uncleared(length);
+        read(values);
+        _alive[key] = new(values);
+        _held.Enqueue(values);
+        _size += length;
+        while (_size > ValuesHeld || _held.Count > MostRemembered)
+        {
+            _size -= _held.Dequeue().Length;
+        }
+        return values;
+    }
+}
+
+internal readonly record struct FieldKey(
+    FieldCatalog Files,
+    string Variable,
+    DateTime Cycle,
+    TimeSpan Lead,
+    int Members,
+    string Points
+);

@@ -1,0 +1,127 @@
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Joint;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
+
+namespace PPSuite.Engine.Verification;
+
+/// <summary>
+/// Energy and variogram scores across variables, and how often a member breaks a rule between them. Each variable is
+/// measured in standard deviations of its observations, from their mean.
+/// </summary>
+internal sealed class JointCoherence(ObservedVariables observed)
+{
+    private const int MostPoints = 500;
+    private const int MostFields = 2000;
+
+    private readonly IReadOnlyList<ForecastSource> _sources = observed.Sources;
+    private readonly PointRange _points = PointRange.Sample(observed.Sources[0].Domain, MostPoints);
+    private double _energy;
+    private double _variogram;
+    private long _cases;
+    private long _broken;
+    private long _compared;
+
+    /// <summary>Empty unless the variables have the same members.</summary>
+    public OrderedDictionary<string, double> Score(CancellationToken cancellation)
+    {
+        OrderedDictionary<string, double> scores = [];
+        if (!_sources.All(source => source.Main.Labels.SequenceEqual(_sources[0].Main.Labels)))
+        {
+            return scores;
+        }
+
+        FieldTime[] times = Samples.AtMost([.. CommonTimes()], MostFields);
+        (double Mean, double Variance)[] climates =
+        [
+            .. _sources.Select(
+                (_, variable) =>
+                    Scores.MeanAndVariance([.. times.SelectMany(time => TruthAt(variable, time)).Where(float.IsFinite)])
+            ),
+        ];
+        var agreement = new Agreement([.. _sources.Select(source => Frame.Of(source, source.Leads))]);
+        foreach (FieldTime time in times)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            float[][] members = [.. _sources.Select(source => source.Read(time.Cycle!.Value, time.Lead))];
+            CountBrokenRules(agreement, members);
+            Add(time, members, climates);
+        }
+
+        scores.Put("cases", _cases);
+        scores.Put("energy_variables", _energy / _cases);
+        scores.Put("variogram_variables", _variogram / _cases);
+        scores.Put("broken_rules", (double)_broken / _compared);
+        return scores;
+    }
+
+    private IEnumerable<FieldTime> CommonTimes() =>
+        from cycle in _sources[0].Cycles
+        from lead in _sources[0].Leads
+        where _sources.Index().All(source => observed[source.Index].Verifies(source.Item, cycle, lead))
+        select new FieldTime(cycle, lead);
+
+    private float[] TruthAt(int variable, FieldTime time)
+    {
+        var truth = new float[_sources[0].Target.Count];
+        observed[variable].Read(time.Valid!.Value, truth);
+        return [.. Enumerable.Range(0, _points.Count).Select(index => truth[_points[index]])];
+    }
+
+    private void CountBrokenRules(Agreement agreement, float[][] members)
+    {
+        // GRIB2 packs each field by itself.
+        const float Rounding = 0.01f;
+        foreach ((int lesser, int greater) in agreement.Pairs)
+        {
+            foreach (
+                (float low, float high) in members[lesser]
+                    .Zip(members[greater])
+                    .Where(pair => !float.IsNaN(pair.First + pair.Second))
+            )
+            {
+                _compared++;
+                _broken += low > high + Rounding ? 1 : 0;
+            }
+        }
+    }
+
+    private void Add(FieldTime time, float[][] members, (double Mean, double Variance)[] climates)
+    {
+        int count = _sources.Count;
+        float Standard(float value, int variable) =>
+            (float)((value - climates[variable].Mean) / Math.Sqrt(climates[variable].Variance + 1e-12));
+        (int, int)[] pairs =
+        [
+            .. Enumerable.Range(0, count).SelectMany(one => Enumerable.Range(0, one), (one, other) => (one, other)),
+        ];
+        float[][] truths = [.. _sources.Select((_, variable) => TruthAt(variable, time))];
+        foreach ((int variable, float[] own) in members.Index())
+        {
+            observed[variable].LimitsAt(time.Valid!.Value)?.Hold(own);
+        }
+
+        var scenarios = new float[_sources[0].Members(0) * count];
+        for (int index = 0; index < _points.Count; index++)
+        {
+            float[] truth = [.. truths.Select((own, variable) => Standard(own[index], variable))];
+            for (int at = 0; at < scenarios.Length; at++)
+            {
+                (int member, int variable) = Math.DivRem(at, count);
+                scenarios[at] = Standard(
+                    members[variable][member * _sources[0].Target.Count + _points[index]],
+                    variable
+                );
+            }
+
+            if (MultivariateScores.Energy(scenarios, truth) is var energy and not double.NaN)
+            {
+                _cases++;
+                _energy += energy;
+                _variogram += MultivariateScores.Variogram(scenarios, truth, pairs).Average();
+            }
+        }
+    }
+}

@@ -1,0 +1,92 @@
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Joint;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Variables;
+
+namespace PPSuite.Engine.Verification;
+
+/// <summary>Each variable's result, and the scores of the members across variables, where there are several.</summary>
+internal sealed record JointResult(VerificationResult[] Variables, OrderedDictionary<string, double> Together);
+
+/// <summary>
+/// Verifies each of a list of variables. Of several, one that is not forecast or not observed is left out.
+/// </summary>
+internal sealed class JointVerifier(IReporter reporter, CancellationToken cancellation)
+{
+    /// <summary><paramref name="thresholds"/> are by variable, or under "" for the only one.</summary>
+    public JointResult Verify(VerifyRequest request, IReadOnlyDictionary<string, double[]> thresholds)
+    {
+        string[] variables = request.Forecasts.Variables;
+        ILookup<string, double> byName = ThresholdsByName(thresholds, variables, request.Forecasts.Options.Variables);
+        using var shared = new SharedFiles(spills: false) { SharesValues = false };
+        request = request with { Forecasts = request.Forecasts with { Shared = shared } };
+        List<VerificationResult> results = [];
+        List<string> withMembers = [];
+        InputException? firstError = null;
+        foreach (string variable in variables)
+        {
+            try
+            {
+                VerifyRequest own = request with
+                {
+                    Forecasts = request.Forecasts with { Variable = variable },
+                    Thresholds = [.. byName[variable]],
+                };
+                results.Add(new Verifier(reporter, cancellation).Verify(own));
+                if (results[^1].Cards[0].Form == "members" && results[^1].Quantity.Units != "degree")
+                {
+                    withMembers.Add(variable);
+                }
+            }
+            catch (InputException error)
+                when (variables.Length > 1 && error.InnerException is MissingVariableException or NoOverlapException)
+            {
+                reporter.Warn($"{variable} is not scored. {error.Message}");
+                firstError ??= error;
+            }
+        }
+
+        if (results.Count == 0)
+        {
+            throw firstError!;
+        }
+
+        if (!request.ScoresCoherence || withMembers.Count < 2)
+        {
+            return new([.. results], []);
+        }
+
+        using var observed = new ObservedVariables(
+            request.Observations with
+            {
+                Options = request.Observations.Options with { Reporter = WarningsOnly.Silent },
+                Control = request.Observations.Control is null ? null : new(),
+            },
+            request.Forecasts,
+            [.. withMembers]
+        );
+        return new([.. results], new JointCoherence(observed).Score(cancellation));
+    }
+
+    private static ILookup<string, double> ThresholdsByName(
+        IReadOnlyDictionary<string, double[]> thresholds,
+        string[] variables,
+        VariableTable table
+    )
+    {
+        string Meant(string prefix) =>
+            variables.FirstOrDefault(name =>
+                prefix == ""
+                    ? variables.Length == 1
+                    : JointVariables.NameOf(name, table) == JointVariables.NameOf(prefix, table)
+            )
+            ?? throw new InputException(
+                $"--thresholds must name one of {Text.Some(variables)}, as in {variables[0]}=10."
+            );
+        return thresholds
+            .SelectMany(each => each.Value, (each, value) => (Name: Meant(each.Key), Value: value))
+            .ToLookup(each => each.Name, each => each.Value);
+    }
+}
