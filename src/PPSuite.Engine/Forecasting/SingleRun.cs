@@ -104,7 +104,7 @@ internal sealed class SingleRun : IModelRun
             _gaps.Add(cycle, Frame.Leads[lead], raw);
             var modelled = new LeadForecast(forecast, DistributionOf(forecast, input.TrainedLeads[lead]), raw);
             yield return Written.Scale is { } scale
-                ? RescaledForecast.Of(modelled, scale.At(cycle + Frame.Leads[lead]))
+                ? RescaledForecast.Of(modelled, scale.At(cycle + Frame.Leads[lead]).DarkWhereRawIs(raw))
                 : modelled;
             written.Release(lead);
         }

@@ -9,7 +9,7 @@ namespace PPSuite.Engine.Joint;
 /// </summary>
 internal sealed class JointFields
 {
-    /// <summary>Correlations that were measured a pair at a time need not be possible together.</summary>
+    
     private const double LeastOwnVariance = 0.02;
 
     private readonly GaussianFields[] _fields;
@@ -18,18 +18,7 @@ internal sealed class JointFields
     public JointFields(string[] names, Dictionary<string, double> correlations, GaussianFields[] fields)
     {
         _fields = fields;
-        _factor = new double[names.Length][];
-        for (int i = 0; i < names.Length; i++)
-        {
-            double[] row = _factor[i] = new double[i + 1];
-            for (int j = 0; j < i; j++)
-            {
-                double shared = correlations.GetValueOrDefault(JointVariables.PairOf(names[i], names[j]));
-                row[j] =
-                    (shared - TensorPrimitives.Dot<double>(row.AsSpan(0, j), _factor[j].AsSpan(0, j))) / _factor[j][j];
-            }
-            row[i] = Math.Sqrt(Math.Max(1 - TensorPrimitives.SumOfSquares<double>(row), LeastOwnVariance));
-        }
+        _factor = Cholesky.OfCorrelations(names.Length, (i, j) => correlations.GetValueOrDefault(JointVariables.PairOf(names[i], names[j])), LeastOwnVariance);
     }
 
     /// <summary>On (variable, member, point).</summary>

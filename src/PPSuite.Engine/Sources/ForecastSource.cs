@@ -28,7 +28,7 @@ internal sealed class ForecastSource : IDisposable
     {
         _request = request;
         _catalog = catalog;
-        _selector = new(catalog);
+        _selector = request.Shared?.Selector(catalog) ?? new(catalog);
         _target = request.Target;
         _isView = selected is not null;
         _sampler = new(MakeSampler);

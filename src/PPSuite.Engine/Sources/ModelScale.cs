@@ -1,3 +1,4 @@
+using PPSuite.Engine.Support;
 using System.Numerics.Tensors;
 using PPSuite.Formats.Fields;
 
@@ -24,6 +25,7 @@ internal sealed class ModelScale(ScaleKind kind, FieldSeries series, Func<Domain
     private const float LargestShare = 1.6f;
 
     private const float ShareAtNight = 0.6f;
+private const float Twilight = 50;
 
     private readonly double[] _logRange = series.Name?.Variable.LogRange ?? [];
     private readonly Lazy<ClearSky> _sky = new(() =>
@@ -58,7 +60,19 @@ internal sealed class ModelScale(ScaleKind kind, FieldSeries series, Func<Domain
 
         public bool IsNight(int point) => clear.Length > 0 && clear[point] < LeastLight;
 
-        public float Forward(float value, int point) => scale.Forward(value, clear.Length > 0 ? clear[point] : 0);
+        /// <summary>In the first and last light, a weather model that has none in any member says that it is still night.</summary>
+public Rescaling DarkWhereRawIs(float[] raw)
+{
+    if (clear.Length == 0)
+    {
+        return this;
+    }
+
+    float[] means = MemberMeans.Of(raw, clear.Length);
+    return new(scale, [.. clear.Select((light, point) => light < Twilight && means[point] == 0 ? 0 : light)]);
+}
+
+public float Forward(float value, int point) => scale.Forward(value, clear.Length > 0 ? clear[point] : 0);
 
         public float Back(float value, int point) => scale.Back(value, clear.Length > 0 ? clear[point] : 0);
 

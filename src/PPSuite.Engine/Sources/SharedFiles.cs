@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 using PPSuite.Formats.Catalog;
@@ -16,7 +17,8 @@ internal sealed class SharedFiles(bool spills) : IDisposable
 
     private readonly Lock _gate = new();
     private readonly Dictionary<string, FieldCatalog> _catalogs = [];
-    private readonly Dictionary<FieldKey, long> _offsets = [];
+    private readonly ConcurrentDictionary<FieldCatalog, FieldSelector> _selectors = [];
+private readonly Dictionary<FieldKey, long> _offsets = [];
 
     /// <summary>A large field is shared for as long as some model holds it, and small ones a little longer.</summary>
     private readonly Dictionary<FieldKey, WeakReference<float[]>> _alive = [];
@@ -49,7 +51,9 @@ internal sealed class SharedFiles(bool spills) : IDisposable
         }
     }
 
-    /// <summary>The result must not be changed.</summary>
+    public FieldSelector Selector(FieldCatalog catalog) => _selectors.GetOrAdd(catalog, files => new(files));
+
+/// <summary>The result must not be changed.</summary>
     public float[] Values(FieldKey key, int length, Action<float[]> read)
     {
         lock (_gate)

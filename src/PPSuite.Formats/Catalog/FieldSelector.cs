@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
@@ -13,6 +14,7 @@ namespace PPSuite.Formats.Catalog;
 internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = false)
 {
     private readonly ReadOptions _options = catalog.Options;
+private readonly ConcurrentDictionary<(string Text, Role Role), FieldSeries?> _selected = [];
     private readonly ILookup<FieldType, Field> _byType = OnChosenGrid(catalog).ToLookup(field => field.Type);
 
     /// <summary>The name that selects a field, as <c>inspect</c> shows it.</summary>
@@ -50,7 +52,7 @@ internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = 
     {
         foreach (Role role in roles.DefaultIfEmpty(Role.Member))
         {
-            if (InRole(text, role) is { } series)
+            if (_selected.GetOrAdd((text, role), key => InRole(key.Text, key.Role)) is { } series)
             {
                 return series;
             }
