@@ -142,7 +142,7 @@ run_tests() {
   return $status
 }
 
-need libeccodes0 libnetcdf19 libblosc1 liblzma5 tzdata
+need libeccodes0 libnetcdf19 libblosc1 libgomp1 liblzma5 tzdata
 case $action in
   test) run_tests ;;
   package) build; package ;;

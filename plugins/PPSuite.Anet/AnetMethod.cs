@@ -27,7 +27,7 @@ internal abstract class AnetMethod(
             Batch = 64,
             Steps = 120,
             Epochs = 40,
-            LearningRate = 2e-3,
-            WeightDecay = Math.Clamp(0.5 / Math.Max(rows, 1), 1e-6, 1e-3),
+            LearningRate = 3e-3,
+            
         };
 }

@@ -14,6 +14,7 @@ internal sealed class Climatology : IMethod
         )
         {
             Options = Emos.Options,
+UsualSeconds = 4, WeighsCycles = true,
         };
 
     public IModel Train(TrainingContext context)

@@ -28,6 +28,7 @@ internal sealed class Emos : IMethod
                     "all"
                 ),
             ],
+UsualSeconds = 1, WeighsCycles = true,
         };
 
     public static LinearSpecification Specify(ModelSetup setup)

@@ -20,7 +20,9 @@ internal sealed class TrainingOptions(Verb verb, string settingHelp)
         "N"
     );
 
-    public TruthOptions Truth { get; } = new(verb, isTraining: true);
+    private readonly Option<string?> _changed = verb.Add<string?>("--changed", "When the weather model was upgraded. Earlier cycles count less.", "T");
+
+public TruthOptions Truth { get; } = new(verb, isTraining: true);
 
     public MethodOptions Methods { get; } = new(verb);
 
@@ -40,6 +42,7 @@ internal sealed class TrainingOptions(Verb verb, string settingHelp)
         {
             Settings = Values.Pairs(_settings.Name, verb.Get(_settings)),
             Seed = verb.Get(_seed),
+Changed = Values.Time(_changed.Name, verb.Get(_changed)),
             Device = Methods.Device(reporter),
         };
     }

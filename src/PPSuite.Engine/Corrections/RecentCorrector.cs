@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Sources;
@@ -11,7 +12,11 @@ namespace PPSuite.Engine.Corrections;
 /// </summary>
 internal sealed class RecentCorrector : ICorrector
 {
-    private readonly CorrectionContext _context;
+    // The median, and one deviation of a normal distribution to either side.
+private static readonly double[] Levels = [Family.Normal.Cdf(-1), 0.5, Family.Normal.Cdf(1)];
+
+private readonly RecentIntervals? _intervals;
+private readonly CorrectionContext _context;
     private readonly RecentRequest _request;
     private readonly TimeSpan[] _leads;
     private readonly WorkingScale _scale;
@@ -33,6 +38,10 @@ internal sealed class RecentCorrector : ICorrector
         _trust = [.. _leads.Select(lead => TrustAt(lead, trained))];
         _history = new(_leads, source.Domain, [.. _trust.Select(each => each.Deviation)], source.Target.Count);
         _observed = Observed.Open(request.Observations, source);
+
+// A report on a limit does not say how far off the forecast was.
+bool isCensored = _observed.LimitsAt(source.Cycles[0]) is not null;
+_intervals = trained[0].FollowsIntervals && !isCensored && Environment.GetEnvironmentVariable("X_NO") is null ? new(_leads, source.Target.Count) : null;
         _past = request.History is { } history
             ? ModelInputs.Open(context.Model.ByOwnNames(), history with { Target = source.Target, Terrain = null })
             : source;
@@ -54,16 +63,19 @@ internal sealed class RecentCorrector : ICorrector
 
         // This cycle's medians are filled in as its leads come.
         var medians = new float[_leads.Length][];
-        Remember(cycle, medians);
+        var deviations = new float[_leads.Length][];
+Remember(cycle, medians, deviations);
+float widening = (float)(_intervals?.Factor(_history, cycle + _request.CutOff) ?? 1);
         RecentView recent = _history.At(cycle + _request.CutOff);
         foreach ((int lead, Forecast forecast) in before(input).Index())
         {
-            medians[lead] = Medians(forecast);
+            (medians[lead], deviations[lead]) = Summary(forecast);
             RecentInputs inputs = recent.InputsFor(lead);
             _wasInformed |= inputs.SayAnything;
             (float[] shifts, float[] factors) = _trust[lead]
                 .Correction(inputs, forecast.Points, followsJumps: !_scale.Quantity.HasMassAtLower);
-            bool[] isInformed = Array.ConvertAll(inputs.Inputs[(int)RecentInput.TwentyDayMean], mean => mean != 0);
+            TensorPrimitives.Multiply(factors, widening, factors);
+bool[] isInformed = Array.ConvertAll(inputs.Inputs[(int)RecentInput.TwentyDayMean], mean => mean != 0);
             yield return new(forecast, medians[lead], shifts, factors, isInformed);
         }
     }
@@ -131,14 +143,32 @@ internal sealed class RecentCorrector : ICorrector
                 0,
                 ErrorHistory.MembersForMedian
             );
-            Remember(earlier, [.. before(input).Select(Medians)]);
+            (float[] Medians, float[] Deviations)[] leads = [.. before(input).Select(Summary)];
+Remember(earlier, [.. leads.Select(lead => lead.Medians)], [.. leads.Select(lead => lead.Deviations)]);
         }
     }
 
-    private float[] Medians(Forecast forecast) => Array.ConvertAll(forecast.QuantilesAt([0.5]), _scale.Forward);
-
-    private void Remember(DateTime cycle, float[][] medians)
+    private (float[] Medians, float[] Deviations) Summary(Forecast forecast)
+{
+    float[] quantiles = Array.ConvertAll(forecast.QuantilesAt(Levels), _scale.Forward);
+    var medians = new float[forecast.Points];
+    var deviations = new float[_intervals is null ? 0 : forecast.Points];
+    for (int point = 0; point < medians.Length; point++)
     {
+        medians[point] = quantiles[Levels.Length * point + 1];
+    }
+
+    for (int point = 0; point < deviations.Length; point++)
+    {
+        deviations[point] = (quantiles[Levels.Length * point + 2] - quantiles[Levels.Length * point]) / 2;
+    }
+
+    return (medians, deviations);
+}
+
+private void Remember(DateTime cycle, float[][] medians, float[][] deviations)
+{
+_intervals?.Add(cycle, deviations);
         var settled = new float[]?[_leads.Length];
 
         float[] ErrorsKnownAt(int lead, DateTime cutOff)

@@ -27,7 +27,15 @@ internal sealed class RecentErrors : ICorrection
 
     public ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation)
     {
-        RecentTrust[]? trust = RecentFit.Fit(predictor, data, model.Manifest.Variable.Quantity, cancellation);
+        // The model was not meant to fit what came before a change, so those errors say nothing of it.
+const int FewestCycles = 12;
+int since = data.Cycles.Count(cycle => !(cycle < Ageing.Of(model)?.Changed));
+if (since < data.Cycles.Count && since >= FewestCycles)
+{
+    data = new SomeCycles(data, [.. Enumerable.Range(data.Cycles.Count - since, since)]);
+}
+
+RecentTrust[]? trust = RecentFit.Fit(predictor, data, model.Manifest.Variable.Quantity, cancellation);
         return model.WithSection(SectionName, trust, RecentJson.Default.RecentTrustArray);
     }
 

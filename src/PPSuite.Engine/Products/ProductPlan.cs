@@ -172,7 +172,7 @@ internal sealed class ProductPlan
 
         return run.Method.Kind switch
         {
-            MethodKind.MemberByMember when areRawMembers => MemberOrigin.Corrected,
+            MethodKind.MemberByMember or MethodKind.Point when areRawMembers => MemberOrigin.Corrected,
             MethodKind.Scenarios => MemberOrigin.Drawn,
             _ => MemberOrigin.Quantiles,
         };

@@ -9,6 +9,9 @@ internal sealed record TrainRequest(string Method, ForecastRequest Forecasts, Ob
 
     public int Seed { get; init; }
 
+/// <summary>When the weather model was last upgraded, if that is known.</summary>
+public DateTime? Changed { get; init; }
+
     public string Device { get; init; } = "auto";
 
     /// <summary>Where a long run keeps its state, so that the same request resumes it.</summary>

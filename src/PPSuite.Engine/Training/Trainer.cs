@@ -1,3 +1,4 @@
+using PPSuite.Engine.Models.Auto;
 using System.Diagnostics;
 using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Corrections;
@@ -61,8 +62,10 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
         {
             Unreported.Fill(data, observed, context, isGust: source.Main.Name?.Variable.Floor is not null);
         }
-        Weights weights = FitMethod(method, context);
-        var model = new ModelFile(Describe(request, source, data, context, scale), data.Domain, weights);
+        Ageing? ageing = AgeingOf(request, method.Description, context);
+Weights weights = FitMethod(method, ageing is null ? context : context with { WeightOf = ageing.WeightOf });
+var model = new ModelFile(Describe(request, source, data, context, scale), data.Domain, weights);
+model = ageing?.AddTo(model) ?? model;
         return method.Description.NeedsTraining()
             ? FitLaterStages(model, method, source.Target, data, request.Device)
             : model;
@@ -77,7 +80,22 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
         GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
     }
 
-    private TrainingCache Gather(ForecastSource source, Observed observed, MethodDescription method)
+    private static Ageing? AgeingOf(TrainRequest request, MethodDescription method, TrainingContext context)
+{
+    if (request.Changed is not { } changed || !method.NeedsTraining())
+    {
+        return method.Name == AutoMethod.Name ? new AgeingFit(context).ByAge() : null;
+    }
+
+    if (!method.WeighsCycles)
+    {
+        throw new InputException($"{method.Name} counts all cycles alike, so --changed would do nothing. Train it with --from {Text.Time(changed)}, or use auto, emos, gbt or drn.");
+    }
+
+    return new AgeingFit(context).AfterChange(changed);
+}
+
+private TrainingCache Gather(ForecastSource source, Observed observed, MethodDescription method)
     {
         DateTime[] cycles = observed.CyclesOf(source);
         if (cycles.Length == 0)

@@ -59,12 +59,10 @@ public abstract class GridNetwork(
 
     /// <summary>A head on the ensemble's mean and spread also serves a single run.</summary>
     public MethodDescription Description =>
-        head is not null && !ReadsMembers
-            ? _description with
-            {
-                Kind = MethodKind.DeterministicToProbabilistic,
-            }
-            : _description;
+    _description with { Kind = head is not null && !ReadsMembers ? MethodKind.DeterministicToProbabilistic : _description.Kind, UsualSeconds = UsualSeconds };
+
+/// <summary>See <see cref="MethodDescription.UsualSeconds"/>.</summary>
+public double UsualSeconds { get; init; } = 60;
 
     /// <summary>True where the backbone reads each member, and not only the ensemble's mean and spread.</summary>
     protected virtual bool ReadsMembers => true;

@@ -15,7 +15,7 @@ public abstract class StationNetwork(
     private const long RowsOfLargeRecord = 20_000;
     private const double OperationsForThreads = 3e7;
 
-    public MethodDescription Description { get; } =
+    public MethodDescription Description { get; private init; } =
         new(name, summary, kind, Domains.Stations)
         {
             Options =
@@ -25,8 +25,14 @@ public abstract class StationNetwork(
                 .. head.Options,
                 .. options,
             ],
-            MinimumCycles = 15,
-        };
+            MinimumCycles = 15, WeighsCycles = true, };
+
+/// <summary>See <see cref="MethodDescription.UsualSeconds"/>.</summary>
+public double UsualSeconds
+{
+    get => Description.UsualSeconds;
+    init => Description = Description with { UsualSeconds = value };
+}
 
     /// <summary>True where a case spans all leads.</summary>
     protected virtual bool JoinsLeads => false;
@@ -45,7 +51,7 @@ public abstract class StationNetwork(
         long cases = CountObserved(data);
         long rows = JoinsLeads ? cases / data.Leads.Count : cases;
         LinearCalibration FirstGuess(LinearSpecification specification) =>
-            new LinearFitter(context, specification, keepFolds: true).Fit();
+            LinearCalibration.FitWithFolds(context, specification);
         StationScaling? Scaling(LinearCalibration linear) =>
             IsPaper(context.Setup) && PaperScalesByStation ? StationScaling.Measure(data, linear) : null;
         StationModel model = Assemble(context.Setup, rows, FirstGuess, Scaling, stored: null);
@@ -79,10 +85,7 @@ public abstract class StationNetwork(
             LeastSteps = 16,
             Epochs = 50,
             Members = 10,
-            LearningRate = 3e-3,
-            WeightDecay = Math.Clamp(2.0 / Math.Max(rows, 1), 1e-6, 1e-3),
-            Patience = 5,
-            AveragesWeights = true,
+            LearningRate = 6e-3, Shrinkage = 0.05, Patience = 6, AveragesWeights = true, StopsTogether = true,
         };
 
     /// <summary>True where the backbone needs <see cref="CaseBatch.Members"/>.</summary>

@@ -17,6 +17,9 @@ internal sealed class StationTask : ITrainingTask
     private readonly long[][] _training;
     private readonly long[][] _validation;
 
+// How much each row counts. Rows are drawn by it.
+private readonly double[] _weights;
+
     public StationTask(StationModel model, TrainingContext context, bool validatesOnMonthEnds)
     {
         ITrainingData data = context.Data;
@@ -38,7 +41,8 @@ internal sealed class StationTask : ITrainingTask
         bool IsHeldOut(int cycle, int network) =>
             splitsByDay ? IsMonthEnd(cycle) : folds[cycle] == usedFolds[network % usedFolds.Length];
 
-        _training = new long[model.Recipe.Networks][];
+        _weights = [.. cycles.Select(cycle => context.WeightOf(data.Cycles[cycle]))];
+_training = new long[model.Recipe.Networks][];
         var heldOut = new long[model.Recipe.Networks][];
         for (int network = 0; network < heldOut.Length; network++)
         {
@@ -66,8 +70,7 @@ internal sealed class StationTask : ITrainingTask
         var rows = new long[Networks * batch];
         for (int at = 0; at < rows.Length; at++)
         {
-            long[] own = _training[at / batch];
-            rows[at] = own[random.Next(own.Length)];
+            rows[at] = Draw(_training[at / batch], random);
         }
 
         (Tensor sum, Tensor count) = Sums(rows, random);
@@ -110,8 +113,35 @@ internal sealed class StationTask : ITrainingTask
         return rows + 1;
     }
 
-    private static long[] Evenly(long[] rows, int count) =>
-        [.. Enumerable.Range(0, count).Select(i => rows[(long)i * rows.Length / count])];
+    /// <summary>Evenly spaced through the rows' summed weight.</summary>
+private long[] Evenly(long[] rows, int count)
+{
+    double step = rows.Sum(row => _weights[row]) / count;
+    List<long> chosen = [];
+    double passed = 0;
+    foreach (long row in rows)
+    {
+        passed += _weights[row];
+        while (chosen.Count < count && chosen.Count * step < passed)
+        {
+            chosen.Add(row);
+        }
+    }
+
+    return [.. chosen];
+}
+
+private long Draw(long[] rows, Random random)
+{
+    while (true)
+    {
+        long row = rows[random.Next(rows.Length)];
+        if (_weights[row] >= 1 || random.NextDouble() < _weights[row])
+        {
+            return row;
+        }
+    }
+}
 
     private (Tensor Sum, Tensor Count) Sums(long[] indices, Random random)
     {

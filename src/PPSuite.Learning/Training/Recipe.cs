@@ -28,7 +28,13 @@ public sealed record Recipe
 
     public double WeightDecay { get; init; }
 
-    public int Patience { get; init; } = 10;
+    /// <summary>Each step shrinks the weights by this times the rate, apart from Adam. An L2 penalty passes through Adam's scaling, and wipes out the layers that have no gradient yet.</summary>
+internal double Shrinkage { get; init; }
+
+/// <summary>Stops all the networks at the epoch that is best for their mean loss. One fold alone is a noisy judge.</summary>
+internal bool StopsTogether { get; init; }
+
+public int Patience { get; init; } = 10;
 
     public Pace Pace { get; init; }
 

@@ -125,7 +125,12 @@ public sealed class TrainingLoop
             Tensor gradient = _parameters.Gradient(losses, _recipe.WeightDecay);
             long taken = (long)_epoch * _steps + step + 1;
             total.add_(losses.detach());
-            adam.Take(gradient, AdamStep.Unbiased(Rate(taken), taken), share);
+            if (_recipe.Shrinkage > 0)
+{
+    _parameters.Flat.mul_(1 - _recipe.Shrinkage * Rate(taken));
+}
+
+adam.Take(gradient, AdamStep.Unbiased(Rate(taken), taken), share);
             _context.Setup.Reporter.Progress("Training", (taken - 1.0) / _recipe.Epochs / _steps);
         }
 
@@ -169,7 +174,7 @@ public sealed class TrainingLoop
         float[] losses = _task.Validate().ToFloats();
         _parameters.Flat.copy_(current);
         RequireFinite(losses);
-        return losses;
+return _recipe.StopsTogether ? [.. Enumerable.Repeat(losses.Average(), losses.Length)] : losses;
     }
 
     private void RequireFinite(float[] losses)
@@ -187,7 +192,7 @@ public sealed class TrainingLoop
     }
 
     private void Judge(float[] losses)
-    {
+{
         using DisposeScope scope = NewDisposeScope();
         for (int network = 0; network < losses.Length; network++)
         {

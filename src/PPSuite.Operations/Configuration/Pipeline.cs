@@ -48,9 +48,7 @@ internal sealed record TrainingPlan(
     Timetable Schedule,
     TimeSpan Window,
     TimeSpan Holdout,
-    TimeSpan TimeLimit,
-    int Seed
-);
+    TimeSpan TimeLimit, int Seed, DateTime? Changed);
 
 /// <summary>How long things are kept. Null is for ever.</summary>
 internal sealed record RetentionPlan(TimeSpan? Archive, TimeSpan Models, TimeSpan? Products);

@@ -132,7 +132,7 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             section.Value("window", Length, TimeSpan.FromDays(730)),
             section.Value("holdout", Length, TimeSpan.FromDays(14)),
             section.Value("time_limit", Limit, TimeSpan.FromHours(6)),
-            section.Value("seed", Count(0, int.MaxValue), 0)
+            section.Value("seed", Count(0, int.MaxValue), 0), section.Optional("changed", Time(isEnd: false))
         );
 
     private static RetentionPlan ReadRetention(Section section) =>

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
@@ -20,7 +21,9 @@ public sealed class LinearCalibration
     // A point's own spread counts in full a little before its own bias does.
     private const float SpreadTrust = 1.15f;
 
-    private readonly LinearSpecification _specification;
+    private static readonly ConditionalWeakTable<ITrainingData, ConcurrentDictionary<(LinearSpecification, Delegate), LinearCalibration>> Fitted = [];
+
+private readonly LinearSpecification _specification;
     private readonly int _leads;
     private readonly int _variants;
     private readonly int _k;
@@ -63,7 +66,11 @@ public sealed class LinearCalibration
     public static LinearCalibration Fit(TrainingContext context, LinearSpecification specification) =>
         new LinearFitter(context, specification, keepFolds: false).Fit();
 
-    public static LinearCalibration Load(ModelSetup setup, LinearSpecification specification, Weights weights) =>
+    /// <summary>It also keeps the coefficients that did not see each fold. Methods that train on the same data share one fit.</summary>
+internal static LinearCalibration FitWithFolds(TrainingContext context, LinearSpecification specification) =>
+    Fitted.GetOrCreateValue(context.Data).GetOrAdd((specification, context.WeightOf), _ => new LinearFitter(context, specification, keepFolds: true).Fit());
+
+public static LinearCalibration Load(ModelSetup setup, LinearSpecification specification, Weights weights) =>
         new(
             specification,
             Regressors.Load(setup, specification.Scale, weights),

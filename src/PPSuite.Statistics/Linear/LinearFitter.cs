@@ -56,7 +56,7 @@ internal sealed class LinearFitter(TrainingContext context, LinearSpecification 
         ScoringFit local = Start(local: true);
         Parallel.ForEach(records, record => Centre(record, model));
         PointFit[] fits = local.FitSample(records, _ => [], context.Cancellation);
-        long cases = records.Sum(record => (long)record.Cases);
+        double cases = records.Sum(record => record.Weight);
         model.HeldOutCrps = _regressors.Unit * fits.Sum(fit => fit.Crps) / Math.Max(cases, 1);
         Parallel.For(0, sample.Count, i => model.SetPoint(sample[i], fits[i]));
 
@@ -73,13 +73,13 @@ internal sealed class LinearFitter(TrainingContext context, LinearSpecification 
 
     private int PointsInBlock()
     {
-        long perPoint = (long)_data.Leads.Count * (_data.Cycles.Count + PaddingCases) * (_regressors.Count + 2);
+        long perPoint = (long)_data.Leads.Count * (_data.Cycles.Count + PaddingCases) * (_regressors.Count + PointRecord.FurtherColumns);
         bool allFit = perPoint * _data.Domain.Count <= ValuesInMemory;
         long room = allFit ? ValuesInMemory : ValuesInMemory / BlocksAliveAtOnce;
         return (int)Math.Clamp(room / perPoint, 1, MostPointsInBlock);
     }
 
-    private PointRecord[] Read(PointRange points) => PointRecord.Read(_data, _regressors, specification.Scale, points);
+    private PointRecord[] Read(PointRange points) => PointRecord.Read(context, _regressors, specification.Scale, points);
 
     private void FitEach(PointRecord[] records, ScoringFit local, LinearCalibration model)
     {

@@ -8,11 +8,12 @@ namespace PPSuite.Statistics;
 /// <summary>
 /// One point's training cases, in a block for each fold and lead. A block is on (column, case), padded to whole
 /// vectors. Its columns are the regressors, then the raw forecast's error and the bound's distance from the raw
-/// forecast, both in units. The first regressor is 1 for a case and 0 for padding or a gap.
+/// forecast, both in units, and the case's weight. The first regressor is 1 for a case and 0 for padding or a gap.
 /// </summary>
 internal sealed class PointRecord
 {
-    public const float LeastLogScale = -5;
+    public const int FurtherColumns = 3;
+public const float LeastLogScale = -5;
     public const float MostLogScale = 3;
 
     // In units. It stands in for no bound at all.
@@ -44,14 +45,19 @@ internal sealed class PointRecord
 
     public int Cases => _blocks.Sum(block => (int)TensorPrimitives.Sum(Column(block, 0)));
 
+public double Weight => _blocks.Sum(block => (double)TensorPrimitives.Sum(Column(block, WeightColumn)));
+
     private int ErrorColumn => _count;
 
     private int BoundColumn => _count + 1;
 
-    private int Columns => _count + 2;
+    private int WeightColumn => _count + 2;
 
-    public static PointRecord[] Read(ITrainingData data, Regressors regressors, WorkingScale scale, PointRange points)
-    {
+private int Columns => _count + FurtherColumns;
+
+    public static PointRecord[] Read(TrainingContext context, Regressors regressors, WorkingScale scale, PointRange points)
+{
+ITrainingData data = context.Data;
         int[] folds = Calendar.FoldsOf(data.Cycles);
         int[] CyclesIn(int fold) => [.. Enumerable.Range(0, folds.Length).Where(cycle => folds[cycle] == fold)];
         int[][] cyclesByFold = [.. Enumerable.Range(0, Calendar.Folds).Select(CyclesIn)];
@@ -66,7 +72,7 @@ internal sealed class PointRecord
         Parallel.For(0, Calendar.Folds * leads, cell =>
         {
             float[][] blocks = [.. records.Select(record => record._blocks[cell])];
-            Fill(blocks, data, regressors, scale, points, cyclesByFold[cell / leads], cell % leads);
+            Fill(blocks, context, regressors, scale, points, cyclesByFold[cell / leads], cell % leads);
         });
         return records;
     }
@@ -132,7 +138,7 @@ internal sealed class PointRecord
             V total = V.Zero;
             for (int i = 0; i < rows; i += V.Count)
             {
-                V present = new(block, i);
+                V present = new(block, WeightColumn * rows + i);
                 V y = new(block, ErrorColumn * rows + i);
                 V bound = new(block, BoundColumn * rows + i);
                 V m = new(mu[i..]);
@@ -171,22 +177,17 @@ internal sealed class PointRecord
     /// <summary>Fills the points' blocks of one fold and lead.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Fill(
-        float[][] blocks,
-        ITrainingData data,
-        Regressors regressors,
-        WorkingScale scale,
-        PointRange points,
-        int[] cycles,
-        int lead
-    )
-    {
-        int count = regressors.Count;
-        int rows = blocks[0].Length / (count + 2);
+        float[][] blocks, TrainingContext context, Regressors regressors, WorkingScale scale, PointRange points, int[] cycles, int lead)
+{
+ITrainingData data = context.Data;
+int count = regressors.Count;
+int rows = blocks[0].Length / (count + FurtherColumns);
         var harmonics = new float[count - 1 - regressors.Varying];
         for (int row = 0; row < cycles.Length; row++)
         {
             float[][] inputs = regressors.Read(data, cycles[row], lead, points);
             ReadOnlySpan<float> truth = data.Truth(cycles[row], lead);
+float weight = (float)context.WeightOf(data.Cycles[cycles[row]]);
             regressors.Harmonics(data.Cycles[cycles[row]], data.Leads[lead], harmonics);
             for (int i = 0; i < blocks.Length; i++)
             {
@@ -199,6 +200,7 @@ internal sealed class PointRecord
 
                 float[] block = blocks[i];
                 block[row] = 1;
+block[(count + 2) * rows + row] = weight;
                 for (int input = 0; input < inputs.Length; input++)
                 {
                     block[(1 + input) * rows + row] = regressors.Standardise(input, inputs[input][i]);

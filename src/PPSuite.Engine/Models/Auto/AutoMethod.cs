@@ -19,7 +19,7 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
     public MethodDescription Description { get; } =
         new(
             Name,
-            "Cross-validates the methods that suit the data, and blends the best.",
+            "Races the methods that suit the data, and blends the best.",
             MethodKind.DeterministicToProbabilistic,
             Domains.All
         )
@@ -42,30 +42,39 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
                     text => text.Length > 0
                 ),
             ],
+WeighsCycles = true,
         };
 
     public IModel Train(TrainingContext context)
     {
         OptionValues options = context.Setup.Options;
         double budget = Budget(options.Text("budget", UsualBudget));
-        AutoPlan plan = AutoPlan.For(catalog, context, budget, options.Settled.GetValueOrDefault("candidates"));
-        ReportPlan(plan, TrialFolds.LookForward(context.Data.Cycles), context.Setup.Reporter);
-
-        var trial = new CrossValidation(context, plan);
-        Dictionary<Candidate, float[]> heldOut = TryCandidates(plan, trial, context.Setup.Reporter);
+        var plan = new AutoPlan(catalog, context.Data, budget, options.Settled.GetValueOrDefault("candidates"));
+IReadOnlyList<Candidate> finalists = plan.HasRace && plan.Entrants.Length > 1 ? RunRace(plan, context) : plan.Entrants;
+ReportPlan(plan, finalists, TrialFolds.LookForward(context.Data.Cycles), context.Setup.Reporter);
+var trial = new CrossValidation(context, plan.Folds, plan.CyclesInTrial);
+TrialCases cases = trial.Cases;
+Dictionary<Candidate, float[]> heldOut = trial.Quantiles(finalists, "Trying");
 
         // A candidate that fails on the whole record is dropped, and the rest are weighed again.
         Dictionary<Candidate, BlendPart> trained = [];
         while (heldOut.Count > 0)
         {
             Candidate[] candidates = [.. heldOut.Keys];
-            Blend blend = Blend.Fit([.. heldOut.Values], trial.Observed, trial.Weights, trial.Days);
+            Blend blend = Blend.Fit([.. heldOut.Values], cases.Observed, cases.Weights, cases.Days);
             Candidate[] kept = [.. candidates.Where((_, index) => blend.Weights[index] > 0)];
             Candidate? failed = TrainUntilFailure(kept, trained, context);
             if (failed is null)
             {
                 ReportBlend(context, candidates, blend);
-                return Assemble(kept, blend, trained, context.Setup);
+                double[] shares = [.. blend.Weights.Where(weight => weight > 0)];
+float[]? byLead = LeadWeights.Fit([.. kept.Select(each => heldOut[each])], cases, shares, context.Data.Leads.Count);
+if (byLead is not null)
+{
+    context.Setup.Reporter.Info("  The weights change with the lead.");
+}
+
+return new BlendModel(Assemble(kept, trained, options), [.. shares.Select(share => (float)share)], context.Setup.Quantity) { SharesByLead = byLead };
             }
 
             heldOut.Remove(failed);
@@ -85,35 +94,26 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
             parts.Add(Candidate.Named(catalog, name).Load(setup, weights));
         }
 
-        return new BlendModel([.. parts], weights[BlendModel.SharesName], setup.Quantity);
+        return new BlendModel([.. parts], weights[BlendModel.SharesName], setup.Quantity) { SharesByLead = weights.Contains(BlendModel.SharesByLeadName) ? weights[BlendModel.SharesByLeadName] : null };
     }
 
     /// <summary>In seconds, and zero for text that is no length of time.</summary>
     private static double Budget(string text) =>
         (Durations.TryParse(text) ?? Durations.TryParse($"{text}s"))?.TotalSeconds ?? 0;
 
-    /// <summary>The held-out quantiles of each candidate that does not fail.</summary>
-    private static Dictionary<Candidate, float[]> TryCandidates(
-        AutoPlan plan,
-        CrossValidation trial,
-        IReporter reporter
-    )
+    private static List<Candidate> RunRace(AutoPlan plan, TrainingContext context)
+{
+    var race = new CrossValidation(context, plan.Folds[..1], plan.CyclesInRace);
+    Dictionary<Candidate, float[]> quantiles = race.Quantiles(plan.Entrants, "Racing");
+    if (quantiles.Count == 0)
     {
-        Dictionary<Candidate, float[]> heldOut = [];
-        foreach (Candidate candidate in plan.Candidates)
-        {
-            try
-            {
-                heldOut[candidate] = trial.Quantiles(candidate);
-            }
-            catch (Exception error) when (!Errors.IsCancellation(error))
-            {
-                ReportFailure(candidate, error, reporter);
-            }
-        }
-
-        return heldOut;
+        return [];
     }
+
+    IEnumerable<string> places = quantiles.Select(each => (each.Key.Name, Crps: new BlendLoss([each.Value], race.Cases.Observed, race.Cases.Weights).At([1]))).OrderBy(each => each.Crps).Select(each => $"{each.Name} {each.Crps:0.0000}");
+    context.Setup.Reporter.Info($"auto raced, by CRPS on a sample: {Text.Some(places, MostCandidatesNamed)}.");
+    return Race.Finalists(quantiles, race.Cases, plan);
+}
 
     /// <summary>Trains on the whole record those that are not yet among <paramref name="trained"/>.</summary>
     /// <returns>The first that fails, or null.</returns>
@@ -131,8 +131,8 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
             }
             catch (Exception error) when (!Errors.IsCancellation(error))
             {
-                ReportFailure(candidate, error, context.Setup.Reporter);
-                return candidate;
+                candidate.ReportFailure(error, context.Setup.Reporter);
+return candidate;
             }
         }
 
@@ -142,15 +142,9 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
     /// <summary>
     /// Lets go of the parts that are not kept, and settles in the options what loading needs.
     /// </summary>
-    private static BlendModel Assemble(
-        Candidate[] kept,
-        Blend blend,
-        Dictionary<Candidate, BlendPart> trained,
-        ModelSetup setup
-    )
-    {
-        OptionValues options = setup.Options;
-        foreach (Candidate unused in trained.Keys.Except(kept))
+    private static BlendPart[] Assemble(Candidate[] kept, Dictionary<Candidate, BlendPart> trained, OptionValues options)
+{
+foreach (Candidate unused in trained.Keys.Except(kept))
         {
             trained[unused].Dispose();
         }
@@ -165,16 +159,12 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
             }
         }
 
-        return new(
-            parts,
-            [.. blend.Weights.Where(weight => weight > 0).Select(weight => (float)weight)],
-            setup.Quantity
-        );
+        return parts;
     }
 
-    private static void ReportPlan(AutoPlan plan, bool looksForward, IReporter reporter)
-    {
-        string names = Text.Some(plan.Candidates.Select(candidate => candidate.Name), MostCandidatesNamed);
+    private static void ReportPlan(AutoPlan plan, IEnumerable<Candidate> finalists, bool looksForward, IReporter reporter)
+{
+string names = Text.Some(finalists.Select(candidate => candidate.Name), MostCandidatesNamed);
         string leftOut = plan.OverBudget.Length > 0 ? $" The budget leaves out {Text.Some(plan.OverBudget)}." : "";
         reporter.Info(
             $"auto tries {names}, on {Text.Count(plan.Folds.Length, "held-out fold")} of "
@@ -182,8 +172,7 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
         );
     }
 
-    private static void ReportFailure(Candidate candidate, Exception error, IReporter reporter) =>
-        reporter.Warn($"auto leaves out {candidate.Name}: {Errors.FirstLine(error)}");
+    
 
     private static void ReportBlend(TrainingContext context, Candidate[] candidates, Blend blend)
     {

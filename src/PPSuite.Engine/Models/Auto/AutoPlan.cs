@@ -2,80 +2,105 @@ using PPSuite.Engine.Models.Plugins;
 
 namespace PPSuite.Engine.Models.Auto;
 
-/// <summary>
-/// What auto will try. It is worked out from the size of the data and never from a clock, so that a seed fixes the
-/// model on any machine. Cross-validation uses every <c>Stride</c>-th cycle.
-/// </summary>
-internal sealed record AutoPlan(Candidate[] Candidates, int[] Folds, int Stride, string[] OverBudget)
+/// <summary>What auto will try. It is worked out from the size of the data and never from a clock, so that a seed fixes the model on any machine.</summary>
+internal sealed class AutoPlan
 {
-    private const long MostCasesInTrial = 2_000_000;
+    private const long MostCellsInRace = 40_000;
+    private const long MostCellsInTrial = 2_000_000;
+    private const long MostCellsWithContext = 25_000_000;
+    private const long MostCellsWithAllFolds = 30_000;
+    private const int FewestCyclesInRace = 30;
     private const int FewestCyclesInTrial = 100;
     private const int FewerFolds = 3;
+    private const double ShareForRace = 0.12;
+
+    // A method that costs more than this needs a record of some size, and is raced only with context.
+    private const double MostSecondsOfSimpleMethod = 3;
+    private const int FewestCellsForOthers = 2000;
+
+    private readonly ITrainingData _data;
+    private readonly double _budget;
 
     /// <summary><paramref name="asked"/> names the candidates, which are then all tried whatever the budget.</summary>
-    public static AutoPlan For(PluginCatalog catalog, TrainingContext context, double budget, string? asked)
+    public AutoPlan(PluginCatalog catalog, ITrainingData data, double budget, string? asked)
     {
-        ITrainingData data = context.Data;
-        int longestStride = Math.Max(data.Cycles.Count / FewestCyclesInTrial, 1);
-        int stride = (int)Math.Clamp(TrainingCost.CellsOf(data) / MostCasesInTrial, 1, longestStride);
-        Candidate[] suitable = asked is null ? UsualCandidates.For(catalog, context) : Named(catalog, asked);
-        Candidate[] Affordable(int folds) =>
-            asked is null ? WithinBudget(suitable, data, folds, stride, budget) : suitable;
+        _data = data;
+        _budget = budget;
+        HasRace = asked is null;
+        Candidate[] suitable = asked is null ? [.. Suitable(catalog)] : [.. asked.Split(',', StringSplitOptions.TrimEntries).Distinct().Select(name => Candidate.Named(catalog, name))];
+        Entrants = asked is null ? [.. WithinBudgetOfRace(suitable)] : suitable;
+        OverBudget = [.. suitable.Except(Entrants).Select(candidate => candidate.Name)];
 
-        // Fewer folds make room for more candidates. A single fold is taken only where there would be nothing to blend.
-        int folds = Calendar.Folds;
-        if (Affordable(FewerFolds).Length > Affordable(folds).Length)
-        {
-            folds = FewerFolds;
-        }
-
-        if (Affordable(folds).Length < 2 && Affordable(1).Length > Affordable(folds).Length)
-        {
-            folds = 1;
-        }
-
-        Candidate[] chosen = Affordable(folds);
-        string[] overBudget = [.. suitable.Except(chosen).Select(candidate => candidate.Name)];
-        return new(chosen, chosen.Length == 0 ? [] : HeldOutFolds(data, folds), stride, overBudget);
+        // The latest days are always held out, being most like the future.
+        bool affordsAll = TrainingCost.CellsOf(data) <= MostCellsWithAllFolds;
+        Folds = [.. Calendar.FoldsOf(data.Cycles).Distinct().OrderDescending().Where((_, index) => affordsAll || index % 2 == 0).Take(affordsAll ? Calendar.Folds : FewerFolds)];
     }
 
-    private static Candidate[] Named(PluginCatalog catalog, string names) =>
-        [.. names.Split(',', StringSplitOptions.TrimEntries).Distinct().Select(name => Candidate.Named(catalog, name))];
+    public bool HasRace { get; }
 
-    /// <summary>The first is always tried. One that is too dear is passed over for cheaper ones after it.</summary>
-    private static Candidate[] WithinBudget(
-        Candidate[] candidates,
-        ITrainingData data,
-        int folds,
-        int stride,
-        double budget
-    )
+    /// <summary>The first is emos with no predictors, which is always a finalist.</summary>
+    public Candidate[] Entrants { get; }
+
+    public string[] OverBudget { get; }
+
+    public int[] Folds { get; }
+
+    public int CyclesInRace => CyclesWithin(MostCellsInRace, FewestCyclesInRace);
+
+    public int CyclesInTrial => CyclesWithin(MostCellsInTrial, FewestCyclesInTrial);
+
+    /// <summary>True where the budget has room, after the race, to try and then to train all of these.</summary>
+    public bool Affords(IEnumerable<Candidate> finalists) =>
+        finalists.Sum(each => Folds.Length * TrainingCost.OfTrial(each, _data, CyclesInTrial) + TrainingCost.Seconds(each, _data, _data.Cycles.Count)) <= (1 - ShareForRace) * _budget;
+
+    private int CyclesWithin(long cells, int fewest) => (int)Math.Min(Math.Max(cells / _data.Leads.Count / _data.Domain.Count, fewest), _data.Cycles.Count);
+
+    /// <summary>Dropped-in methods come first, so that a tight budget still reaches them. Then the cheaper come first.</summary>
+    private IEnumerable<Candidate> Suitable(PluginCatalog catalog)
     {
-        long cells = TrainingCost.CellsOf(data);
-        List<Candidate> fitting = [];
-        double left = budget;
-        foreach (Candidate candidate in candidates)
+        yield return Candidate.Named(catalog, Candidate.Baseline);
+        bool hasContext = TrainingCost.CellsOf(_data) <= MostCellsWithContext;
+        var methods = catalog.Entries.SelectMany(entry => entry.Methods, (entry, method) => (entry.IsBundled, Method: method)).Where(each => Suits(each.Method.Description));
+        foreach ((bool isBundled, IMethod method) in methods.OrderBy(each => each.IsBundled).ThenBy(each => each.Method.Description.UsualSeconds))
         {
-            double cost =
-                TrainingCost.Seconds(candidate, data, cells)
-                + folds * TrainingCost.Seconds(candidate, data, cells / stride);
-            if (cost <= left || fitting.Count == 0)
+            bool isSimple = method.Description.UsualSeconds <= MostSecondsOfSimpleMethod;
+            if (isBundled && !isSimple && TrainingCost.CellsOf(_data) < FewestCellsForOthers)
             {
-                fitting.Add(candidate);
-                left -= cost;
+                continue;
+            }
+
+            if ((isSimple || !hasContext || !isBundled) && method.Description.Name != Candidate.Baseline)
+            {
+                yield return new(method, UsesContext: false);
+            }
+
+            // A method with no options has nothing to fit to further predictors.
+            if (hasContext && isBundled && method.Description.Options.Count > 0)
+            {
+                yield return new(method, UsesContext: true);
             }
         }
-
-        return [.. fitting];
     }
 
-    /// <summary>
-    /// The latest days are always held out, being most like the future. Three folds are every other one.
-    /// </summary>
-    private static int[] HeldOutFolds(ITrainingData data, int count)
+    private bool Suits(MethodDescription method) =>
+        method.Name != AutoMethod.Name
+        && method.NeedsTraining()
+        && method.TrainsOn(_data.Domain.IsGrid)
+        && method.Kind != MethodKind.Point
+        && (_data.Members(0) > 1 || !method.NeedsEnsemble())
+        && method.MinimumCycles <= TrialFolds.FewestTrainingCycles(_data.Cycles);
+
+    private IEnumerable<Candidate> WithinBudgetOfRace(Candidate[] suitable)
     {
-        IEnumerable<int> latestFirst = Calendar.FoldsOf(data.Cycles).Distinct().OrderDescending();
-        int step = count == FewerFolds ? 2 : 1;
-        return [.. latestFirst.Where((_, index) => index % step == 0).Take(count)];
+        double left = ShareForRace * _budget;
+        foreach (Candidate candidate in suitable)
+        {
+            double cost = TrainingCost.OfTrial(candidate, _data, CyclesInRace);
+            if (cost <= left || candidate == suitable[0])
+            {
+                left -= cost;
+                yield return candidate;
+            }
+        }
     }
 }

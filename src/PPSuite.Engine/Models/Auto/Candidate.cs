@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Support;
 
@@ -9,6 +10,12 @@ namespace PPSuite.Engine.Models.Auto;
 internal sealed record Candidate(IMethod Method, bool UsesContext)
 {
     public const string Suffix = "+context";
+public const string Baseline = "emos";
+
+/// <summary>For a trial, where a method takes them.</summary>
+private static readonly Dictionary<string, string> BriefSettings = new() { ["networks"] = "2", ["trees"] = "60", ["epochs"] = "12" };
+
+private static readonly ConditionalWeakTable<ITrainingData, Tuple<ForecastContext, ITrainingData>> Contexts = [];
 
     public string Name => Method.Description.Name + (UsesContext ? Suffix : "");
 
@@ -25,19 +32,23 @@ internal sealed record Candidate(IMethod Method, bool UsesContext)
         return new(catalog.Find(method), UsesContext: method != name);
     }
 
-    public BlendPart Train(TrainingContext outer, ITrainingData data)
-    {
-        ForecastContext? derived = null;
-        if (UsesContext)
-        {
-            (derived, data) = ForecastContext.Fit(outer.Setup, data);
-        }
+    public void ReportFailure(Exception error, IReporter reporter) => reporter.Warn($"auto leaves out {Name}: {Errors.FirstLine(error)}");
 
-        ModelSetup setup = SetupFor(
-            outer.Setup,
-            derived,
-            !UsesContext && Method.Description.Name == "emos" ? new() { ["predictors"] = "none" } : []
-        );
+public BlendPart Train(TrainingContext outer, ITrainingData data, bool isBrief = false)
+{
+    ForecastContext? derived = null;
+    if (UsesContext)
+    {
+        (derived, data) = Contexts.GetValue(data, plain => ForecastContext.Fit(outer.Setup, plain).ToTuple());
+    }
+
+    Dictionary<string, string> options = BriefSettings.Where(setting => isBrief && Method.Description.Options.Any(option => option.Name == setting.Key && option.Accepts(setting.Value))).ToDictionary();
+    if (Name == Baseline)
+    {
+        options["predictors"] = "none";
+    }
+
+    ModelSetup setup = SetupFor(outer.Setup, derived, options);
         IModel model = Method.Train(outer.ForPart() with { Setup = setup, Data = data });
         return new(Name, model, derived, setup.Options);
     }

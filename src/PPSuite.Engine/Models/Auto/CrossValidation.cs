@@ -1,117 +1,116 @@
+using System.Diagnostics;
 using PPSuite.Engine.Support;
 
 namespace PPSuite.Engine.Models.Auto;
 
+/// <summary>Held-out cases: what was observed, how much each counts, and its lead and cycle.</summary>
+internal sealed record TrialCases(float[] Observed, float[] Weights, int[] Leads, DateTime[] Cycles)
+{
+    public int Days => Cycles.DistinctBy(cycle => cycle.Date).Count();
+}
+
 /// <summary>Each candidate's forecasts of one sample of cases, made by models that did not see those days.</summary>
 internal sealed class CrossValidation
 {
-    private const int MostCases = 150_000;
+    private const int MostCases = 100_000;
+    private const int MostFields = 10_000;
     private const int FewestCyclesInFold = 6;
+private const int WantedCyclesInFold = 24;
     private const int FewestPoints = 20;
 
     private readonly TrainingContext _context;
     private readonly ITrainingData _data;
-    private readonly Fold[] _folds;
+    private readonly (int[] Training, int[] Held)[] _folds;
     private readonly PointRange _points;
 
-    public CrossValidation(TrainingContext context, AutoPlan plan)
+    /// <summary>Each fold trains on at most <paramref name="mostCycles"/>. </summary>
+    public CrossValidation(TrainingContext context, int[] folds, int mostCycles)
     {
         _context = context;
         _data = context.Data;
-        int fieldsInRound = plan.Folds.Length * _data.Leads.Count;
-        _points = PointRange.Sample(
-            _data.Domain,
-            Math.Max(MostCases / (FewestCyclesInFold * fieldsInRound), FewestPoints)
+        int fieldsInRound = folds.Length * _data.Leads.Count;
+        _points = PointRange.Sample(_data.Domain, Math.Max(MostCases / (WantedCyclesInFold * fieldsInRound), FewestPoints));
+int heldCycles = Math.Max(Math.Min(MostCases / _points.Count, MostFields) / fieldsInRound, FewestCyclesInFold);
+        _folds = [.. TrialFolds.Of(_data.Cycles, folds).Select(split => (Samples.AtMost(split.Training, mostCycles), Samples.AtMost(split.Held, heldCycles)))];
+        (int Cycle, int Lead, int Point)[] cases = [.. AllCases()];
+        Cases = new(
+            [.. cases.Select(each => _data.Truth(each.Cycle, each.Lead)[each.Point])],
+            [.. cases.Select(each => _data.Domain.Areas.Span[each.Point] * (float)context.WeightOf(_data.Cycles[each.Cycle]))],
+            [.. cases.Select(each => each.Lead)],
+            [.. cases.Select(each => _data.Cycles[each.Cycle])]
         );
-        int heldCycles = Math.Max(MostCases / (fieldsInRound * _points.Count), FewestCyclesInFold);
-        _folds =
-        [
-            .. TrialFolds
-                .Of(_data.Cycles, plan.Folds)
-                .Select(split => Thinned(split.Training, split.Held, plan.Stride, heldCycles)),
-        ];
-
-        (int Cycle, int Lead, int Point)[] cases = [.. Cases()];
-        Observed = [.. cases.Select(each => _data.Truth(each.Cycle, each.Lead)[each.Point])];
-        Weights = [.. cases.Select(each => _data.Domain.Areas.Span[each.Point])];
-        Days = cases.Select(each => _data.Cycles[each.Cycle].Date).Distinct().Count();
     }
 
-    public float[] Observed { get; }
+    public TrialCases Cases { get; }
 
-    public float[] Weights { get; }
-
-    public int Days { get; }
-
-    /// <summary>On (case, level).</summary>
-    public float[] Quantiles(Candidate candidate)
+    /// <summary>The held-out quantiles on (case, level) of each candidate that does not fail. They go through each fold together, and so share its context and first guess.</summary>
+    public Dictionary<Candidate, float[]> Quantiles(IReadOnlyList<Candidate> candidates, string task)
     {
-        string task = $"Trying {candidate.Name}";
-        var quantiles = new List<float>(Observed.Length * Blend.Levels.Length);
-        foreach ((int index, Fold fold) in _folds.Index())
+        Dictionary<Candidate, List<float>> quantiles = candidates.ToDictionary(candidate => candidate, _ => new List<float>());
+        foreach ((int index, (int[] training, int[] held)) in _folds.Index())
         {
-            _context.Setup.Reporter.Progress(task, (double)index / _folds.Length);
-            using BlendPart part = candidate.Train(_context, new SomeCycles(_data, fold.Training));
-            foreach (int cycle in fold.Held)
+            var data = new SomeCycles(_data, training);
+            foreach ((int turn, Candidate candidate) in candidates.Index().Where(each => quantiles.ContainsKey(each.Item)))
             {
-                _context.Cancellation.ThrowIfCancellationRequested();
-                AddQuantiles(part, cycle, quantiles);
+                _context.Setup.Reporter.Progress(task, (index + (double)turn / candidates.Count) / _folds.Length);
+                try
+                {
+                    long began = Stopwatch.GetTimestamp();
+                    AddFold(candidate, data, held, quantiles[candidate]);
+                    if (Errors.ShowsTraces) Console.Error.Write($"{candidate.Name} {Stopwatch.GetElapsedTime(began).TotalSeconds:0.0}; ");
+                }
+                catch (Exception error) when (!Errors.IsCancellation(error))
+                {
+                    candidate.ReportFailure(error, _context.Setup.Reporter);
+                    quantiles.Remove(candidate);
+                }
             }
         }
 
         _context.Setup.Reporter.Progress(task, 1);
-        bool isWhole = quantiles.Count > 0 && quantiles.Count == Observed.Length * Blend.Levels.Length;
-        if (!isWhole || !quantiles.TrueForAll(float.IsFinite))
-        {
-            throw new ArithmeticException("it left some held-out cases without a finite forecast.");
-        }
-
-        return [.. quantiles];
+        return candidates.Where(quantiles.ContainsKey).ToDictionary(candidate => candidate, candidate => quantiles[candidate].ToArray());
     }
 
-    private static Fold Thinned(int[] training, int[] held, int stride, int heldCycles) =>
-        new(Samples.AtMost(training, training.Length / stride), Samples.AtMost(held, heldCycles));
+    private IEnumerable<(int Cycle, int Lead, int Point)> AllCases() =>
+        from cycle in _folds.SelectMany(fold => fold.Held)
+        from lead in Enumerable.Range(0, _data.Leads.Count)
+        from point in Counted(cycle, lead)
+        select (cycle, lead, point);
 
-    private IEnumerable<(int Cycle, int Lead, int Point)> Cases()
+    private void AddFold(Candidate candidate, ITrainingData training, int[] held, List<float> into)
     {
-        foreach (int cycle in _folds.SelectMany(fold => fold.Held))
-        {
-            for (int lead = 0; lead < _data.Leads.Count; lead++)
-            {
-                foreach (int point in Counted(cycle, lead))
-                {
-                    yield return (cycle, lead, point);
-                }
-            }
-        }
-    }
-
-    private void AddQuantiles(BlendPart part, int cycle, List<float> into)
-    {
+        using BlendPart part = candidate.Train(_context, training, isBrief: true);
         var input = new PredictionInput
         {
             Data = _data,
-            Cycle = cycle,
+            Cycle = 0,
             TrainedPoints = Enumerable.Range(0, _data.Domain.Count).ToArray(),
             TrainedLeads = [.. Enumerable.Range(0, _data.Leads.Count)],
-            Seed = cycle,
         };
-        foreach ((int lead, Forecast forecast) in part.Predict(input).Index())
+        var quantiles = new float[Blend.Levels.Length];
+        foreach (int cycle in held)
         {
-            float[] all = forecast.QuantilesAt(Blend.Levels);
-            foreach (int point in Counted(cycle, lead))
+            _context.Cancellation.ThrowIfCancellationRequested();
+            foreach ((int lead, Forecast forecast) in part.Predict(input with { Cycle = cycle, Seed = cycle }).Index())
             {
-                into.AddRange(all.AsSpan(point * Blend.Levels.Length, Blend.Levels.Length));
+                DistributionForecast distribution = forecast.AsDistribution();
+                foreach (int point in Counted(cycle, lead))
+                {
+                    distribution.Quantiles(Blend.Levels, point, quantiles);
+                    into.AddRange(quantiles);
+                }
             }
+        }
+
+        if (Cases.Observed.Length == 0 || !into.TrueForAll(float.IsFinite))
+        {
+            throw new ArithmeticException("it left some held-out cases without a finite forecast.");
         }
     }
 
     /// <summary>The sampled points that have an observation and half of their members.</summary>
     private IEnumerable<int> Counted(int cycle, int lead) =>
-        Enumerable
-            .Range(0, _points.Count)
-            .Select(i => _points[i])
-            .Where(point => !float.IsNaN(_data.Truth(cycle, lead)[point]) && HasHalfOfMembers(cycle, lead, point));
+        Enumerable.Range(0, _points.Count).Select(i => _points[i]).Where(point => !float.IsNaN(_data.Truth(cycle, lead)[point]) && HasHalfOfMembers(cycle, lead, point));
 
     private bool HasHalfOfMembers(int cycle, int lead, int point)
     {
@@ -125,18 +124,5 @@ internal sealed class CrossValidation
         }
 
         return wanting == 0;
-    }
-
-    /// <summary>The cycles to train on, and those to score.</summary>
-    private sealed record Fold(int[] Training, int[] Held);
-
-    private sealed class SomeCycles(ITrainingData data, int[] cycles) : DataView(data)
-    {
-        public override IReadOnlyList<DateTime> Cycles { get; } = [.. cycles.Select(cycle => data.Cycles[cycle])];
-
-        public override ReadOnlySpan<float> Field(int cycle, int lead, int variable, int member) =>
-            base.Field(cycles[cycle], lead, variable, member);
-
-        public override ReadOnlySpan<float> Truth(int cycle, int lead) => base.Truth(cycles[cycle], lead);
     }
 }

@@ -1,9 +1,14 @@
+
 namespace PPSuite.Engine.Models.Auto;
 
-/// <summary>Rough upper bounds on the time of one training on two cores. A cell is one point, lead and cycle.</summary>
+/// <summary>Rough times of one training on two cores. A cell is one point, lead and cycle.</summary>
 internal static class TrainingCost
 {
-    private const double StartSeconds = 0.1;
+    private const double UsualCells = 100_000;
+
+    // A method's steps have a floor and a cap, so its cost does too. Going through the record has neither.
+    private const double LeastShare = 0.3;
+    private const double MostShare = 3;
     private const double SecondsPerCell = 1e-6;
 
     // So many members, or so many predictors, cost as much again as the cell itself.
@@ -11,26 +16,23 @@ internal static class TrainingCost
     private const double PredictorsPerCell = 3;
     private const int ContextPredictors = 10;
 
+    private const double ShareOfBriefTraining = 0.6;
+
+// To a network of whole fields, a smaller field costs as much as this.
+private const double LeastPointsInField = 100;
+
     public static long CellsOf(IForecastData data) => (long)data.Cycles.Count * data.Leads.Count * data.Domain.Count;
 
-    /// <summary>
-    /// A network's steps are capped, so its cost levels off. An unknown method is taken for a network.
-    /// </summary>
-    public static double Seconds(Candidate candidate, ITrainingData data, long cells)
+    public static double Seconds(Candidate candidate, IForecastData data, int cycles)
     {
+        double cells = (double)cycles * data.Leads.Count * data.Domain.Count;
         int predictors = data.Variables - 1 + (candidate.UsesContext ? ContextPredictors : 0);
-        double Linear(int inputs) =>
-            StartSeconds + SecondsPerCell * cells * (1 + data.Members(0) / MembersPerCell + inputs / PredictorsPerCell);
-        double Network(double start, double perCell, double most) => Math.Min(start + perCell * cells, most);
-        return candidate.Method.Description.Name switch
-        {
-            "naive" or "emos" => Linear(candidate.UsesContext ? predictors : 0),
-            "mbm" => 6 * Linear(predictors),
-            "linear-emos" => Linear(predictors) + Network(start: 1, perCell: 2e-5, most: 5),
-            "grid-mlp" => Network(start: 5, perCell: 2e-5, most: 30),
-            "lenet" => Network(start: 15, perCell: 8e-5, most: 100),
-            "transformer" => Network(start: 60, perCell: 2e-4, most: 240),
-            _ => Linear(predictors) + Network(start: 3, perCell: 1.6e-4, most: 25),
-        };
+        double passes = SecondsPerCell * cells * (1 + data.Members(0) / MembersPerCell + predictors / PredictorsPerCell);
+        MethodDescription method = candidate.Method.Description;
+bool takesWholeFields = method.Options.Any(option => option.Name == "patch");
+double load = takesWholeFields ? cells * Math.Max(LeastPointsInField / data.Domain.Count, 1) : cells;
+return passes + method.UsualSeconds * Math.Clamp(Math.Sqrt(load / UsualCells), LeastShare, MostShare);
     }
+
+    public static double OfTrial(Candidate candidate, IForecastData data, int cycles) => ShareOfBriefTraining * Seconds(candidate, data, cycles);
 }

@@ -1,0 +1,8 @@
+
+namespace PPSuite.Trees;
+
+/// <summary>Trees that correct the linear first guess, on LightGBM.</summary>
+public sealed class TreesPlugin : IPlugin
+{
+    public IEnumerable<IMethod> Methods => [new BoostedTrees(), new QuantileForest()];
+}
