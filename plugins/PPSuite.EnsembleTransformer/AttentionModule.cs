@@ -8,10 +8,10 @@ internal sealed class AttentionModule
 {
     // Projections start small by default, so that attention starts nearly even.
     private const double UsualProjectionGain = 0.3;
-    private const double NormEpsilon = 1e-5;
+    public const double NormEpsilon = 1e-5;
 
     // Taken from the score of a missing member, so that the softmax gives it nothing.
-    private const double Absent = 1e9;
+    public const double Absent = 1e9;
 
     private readonly string _name;
     private readonly Convolution _projections;
@@ -44,7 +44,16 @@ internal sealed class AttentionModule
         _rootPoints = Math.Sqrt(shape.PatchPoints);
     }
 
-    /// <summary>Null while a sum over the domain is not yet known.</summary>
+    /// <summary>Makes the fused form, with the weights as they are now.</summary>
+public Func<Workers, FusedAttention> Fused()
+{
+    var norm = new FusedNorm(_gain, _bias);
+    var projections = new FusedConvolution(_projections);
+    var output = new FusedConvolution(_output);
+    return workers => new(norm, projections, output, _rootPoints, workers);
+}
+
+/// <summary>Null while a sum over the domain is not yet known.</summary>
     public Tensor? Forward(Tensor z, GridBatch batch)
     {
         // A module's temporaries go as soon as it ends, so that the next one finds their memory in the cache. Maps must

@@ -35,6 +35,7 @@ if (since < data.Cycles.Count && since >= FewestCycles)
     data = new SomeCycles(data, [.. Enumerable.Range(data.Cycles.Count - since, since)]);
 }
 
+(predictor, data) = GridBand.SampleOf(predictor, data);
 RecentTrust[]? trust = RecentFit.Fit(predictor, data, model.Manifest.Variable.Quantity, cancellation);
         return model.WithSection(SectionName, trust, RecentJson.Default.RecentTrustArray);
     }

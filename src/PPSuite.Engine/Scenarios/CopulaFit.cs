@@ -25,7 +25,8 @@ internal static class CopulaFit
     /// <summary>Null for a model that gives members of its own.</summary>
     public static Copula? Fit(Predictor predictor, ITrainingData data, CancellationToken cancellation)
     {
-        int[] points = PointsOf(data.Domain);
+        (predictor, data) = GridBand.SampleOf(predictor, data);
+int[] points = PointsOf(data.Domain);
         if (NormalScores(predictor, data, points, cancellation) is not { } scores)
         {
             return null;

@@ -41,7 +41,11 @@ public sealed class GridBatch
     /// <summary>True where no point is missing, and each sample is all that sums over space are taken over.</summary>
     public bool IsWhole { get; internal set; }
 
-    internal int HaloAbove { get; init; }
+    /// <summary>True for one of several parts of a domain, between which <see cref="Total"/> adds up.</summary>
+public bool IsTile { get; internal set; }
+
+/// <summary>How many rows lie above the core.</summary>
+public int HaloAbove { get; internal init; }
 
     internal Func<Tensor, Tensor?> Totals { get; set; } = partial => partial;
 

@@ -54,7 +54,7 @@ public abstract class GridNetwork(
             .. head?.Options ?? [],
             .. options,
         ],
-        MinimumCycles = 5,
+        MinimumCycles = 5, ServesBands = true,
     };
 
     /// <summary>A head on the ensemble's mean and spread also serves a single run.</summary>

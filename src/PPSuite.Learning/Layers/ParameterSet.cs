@@ -12,7 +12,8 @@ public sealed class ParameterSet(int networks) : IDisposable
 
     private readonly List<Weight> _weights = [];
     private readonly List<(Weight State, Tensor Observed)> _pending = [];
-    private Tensor? _flat;
+    private readonly List<(Tensor Outputs, Func<float[], IReadOnlyDictionary<Weight, float[]>> Backward)> _bridges = [];
+private Tensor? _flat;
 
     public int Networks => networks;
 
@@ -35,7 +36,14 @@ public sealed class ParameterSet(int networks) : IDisposable
     public Weight AddState(string name, long[] shape, double start) =>
         Register(new(name, shape, start, 0, isLearned: false));
 
-    public void Track(Weight state, Tensor observed) => _pending.Add((state, observed.detach()));
+    /// <summary>Makes values that were worked out beside libtorch part of the next gradient. <paramref name="backward"/> takes the loss's slopes by them, and gives those by the weights.</summary>
+public Tensor Bridge(Tensor outputs, Func<float[], IReadOnlyDictionary<Weight, float[]>> backward)
+{
+    _bridges.Add((outputs.requires_grad_(), backward));
+    return outputs;
+}
+
+public void Track(Weight state, Tensor observed) => _pending.Add((state, observed.detach()));
 
     /// <summary>
     /// Makes the values: those stored, or fresh ones from the seed, which are the same on every device.
@@ -102,19 +110,26 @@ public sealed class ParameterSet(int networks) : IDisposable
     /// </summary>
     internal Tensor Gradient(Tensor losses, double weightDecay)
     {
-        Tensor[] learned = [.. _weights.Where(weight => weight.IsLearned).Select(weight => weight.Value)];
+        Tensor[] learned = [.. _bridges.Select(bridge => bridge.Outputs), .. _weights.Where(weight => weight.IsLearned).Select(weight => weight.Value)];
         var gradients = new Queue<Tensor?>(autograd.grad([losses.sum()], learned, allow_unused: true));
         using IDisposable quiet = no_grad();
         MoveStates();
 
-        List<Tensor> parts = [];
+        IReadOnlyDictionary<Weight, float[]>[] bridged = [.. _bridges.Select(bridge => bridge.Backward(Tensors.GradientOrZeros(gradients.Dequeue(), bridge.Outputs).ToFloats()))];
+_bridges.Clear();
+List<Tensor> parts = [];
         foreach (Weight weight in _weights)
         {
             // A state's entry cancels its penalty, so that the optimiser leaves it alone.
             Tensor part = weight.IsLearned
                 ? Tensors.GradientOrZeros(gradients.Dequeue(), weight.Value)
                 : weight.Value * -weightDecay;
-            parts.Add(part.reshape(networks, -1));
+            foreach (float[] slopes in bridged.Select(each => each.GetValueOrDefault(weight)).OfType<float[]>())
+{
+    part += tensor(slopes, weight.Value.shape);
+}
+
+parts.Add(part.reshape(networks, -1));
         }
 
         return cat(parts, 1).add_(Flat, weightDecay);

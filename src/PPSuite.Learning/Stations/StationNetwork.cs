@@ -85,7 +85,7 @@ public double UsualSeconds
             LeastSteps = 16,
             Epochs = 50,
             Members = 10,
-            LearningRate = 6e-3, Shrinkage = 0.05, Patience = 6, AveragesWeights = true, StopsTogether = true,
+            LearningRate = 6e-3, Shrinkage = 0.05, Patience = 6, AveragesWeights = true, StopsTogether = true, StepsOfGrace = 400,
         };
 
     /// <summary>True where the backbone needs <see cref="CaseBatch.Members"/>.</summary>

@@ -34,6 +34,9 @@ internal double Shrinkage { get; init; }
 /// <summary>Stops all the networks at the epoch that is best for their mean loss. One fold alone is a noisy judge.</summary>
 internal bool StopsTogether { get; init; }
 
+/// <summary>Patience counts only after so many steps. A network often stands still for a while before it finds a curve.</summary>
+internal int StepsOfGrace { get; init; }
+
 public int Patience { get; init; } = 10;
 
     public Pace Pace { get; init; }

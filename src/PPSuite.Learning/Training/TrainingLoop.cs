@@ -197,7 +197,8 @@ return _recipe.StopsTogether ? [.. Enumerable.Repeat(losses.Average(), losses.Le
         for (int network = 0; network < losses.Length; network++)
         {
             bool progressed = losses[network] < _bestLosses[network] - LeastProgress * Math.Abs(_bestLosses[network]);
-            _stale[network] = progressed ? 0 : _stale[network] + 1;
+            bool isTooEarly = (long)(_epoch + 1) * _steps < _recipe.StepsOfGrace;
+_stale[network] = progressed || isTooEarly ? 0 : _stale[network] + 1;
             if (losses[network] < _bestLosses[network])
             {
                 _bestLosses[network] = losses[network];

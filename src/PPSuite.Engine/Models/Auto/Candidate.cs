@@ -13,7 +13,7 @@ internal sealed record Candidate(IMethod Method, bool UsesContext)
 public const string Baseline = "emos";
 
 /// <summary>For a trial, where a method takes them.</summary>
-private static readonly Dictionary<string, string> BriefSettings = new() { ["networks"] = "2", ["trees"] = "60", ["epochs"] = "12" };
+private static readonly Dictionary<string, string> BriefSettings = new() { ["networks"] = "2", ["trees"] = "60", ["epochs"] = "16" };
 
 private static readonly ConditionalWeakTable<ITrainingData, Tuple<ForecastContext, ITrainingData>> Contexts = [];
 
