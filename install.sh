@@ -30,6 +30,19 @@ while [ $# -gt 0 ]; do
   shift
 done
 
+# Each release has its own name for netCDF's library: libnetcdf19, libnetcdf19t64, libnetcdf22.
+offered() {
+  local package name
+  for package; do
+    if [ "$package" = libnetcdf ]; then
+      name=$(apt-cache pkgnames libnetcdf 2>/dev/null | grep -E '^libnetcdf[0-9]+(t64)?$' | sort -V | tail -1 || true)
+      # With no lists yet, its tools bring it under any name.
+      package=${name:-netcdf-bin}
+    fi
+    printf '%s ' "$package"
+  done
+}
+
 # Installs those of some Debian packages that are missing, or names the command that would.
 need() {
   if ! command -v dpkg-query >/dev/null; then
@@ -38,16 +51,16 @@ need() {
   fi
   local missing=() package as_root=()
   for package; do
-    # Later releases rename libraries, as in libnetcdf22 or libnetcdf19t64.
-    dpkg-query -W -f '${Status}\n' "${package/%19/[0-9]*}" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+    dpkg-query -W -f '${Status}\n' "${package/#libnetcdf/libnetcdf[0-9]*}" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
   done
   [ ${#missing[@]} -gt 0 ] || return 0
   if [ "$(id -u)" != 0 ]; then
     sudo -n true 2>/dev/null || fail "some libraries are missing. Run this, and then try again:
-  sudo apt-get update && sudo apt-get install --no-install-recommends ${missing[*]}"
+  sudo apt-get update && sudo apt-get install --no-install-recommends $(offered "${missing[@]}")"
     as_root=(sudo -n)
   fi
   "${as_root[@]}" apt-get update -qq
+  read -ra missing <<<"$(offered "${missing[@]}")"
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
@@ -76,6 +89,8 @@ build() {
     done
   ) >&2
   rm -f "$app"/libtorch_python.so "$app"/*_test.so
+  # TorchSharp joins libtorch_cuda.so from its parts with a mode that only its owner can read.
+  chmod -R a+rX "$app"
   echo "$stamp" >"$app/stamp"
 }
 
@@ -93,6 +108,16 @@ install_app() {
   ln -sfn ../lib/ppsuite/ppsuite "$prefix/bin/ppsuite"
   echo "Installed $prefix/bin/ppsuite."
   case ":$PATH:" in *":$prefix/bin:"*) ;; *) printf 'To call it by name: export PATH=%q:"$PATH"\n' "$prefix/bin" ;; esac
+}
+
+check_cuda() {
+  [ $cuda = true ] || return 0
+  local target=$prefix/lib/ppsuite lacking
+  [ -f "$target/libtorch_cuda.so" ] || fail "the build has no libtorch_cuda.so. Clear artifacts/ and NuGet's cache, and try again."
+  lacking=$(LD_LIBRARY_PATH=$target ldd "$target/libtorch_cuda.so" | awk '/not found/ { printf "%s ", $1 }')
+  [ -z "$lacking" ] || fail "libtorch_cuda.so needs ${lacking}which cannot be found. Install NVIDIA's driver, and copy any
+libtorch_*.so that is named from libtorch 2.10 for CUDA into $target."
+  "$prefix/bin/ppsuite" doctor --device cuda || fail "CUDA does not work here; see above. Without --cuda, PPSuite runs on the CPU."
 }
 
 package() {
@@ -142,10 +167,13 @@ run_tests() {
   return $status
 }
 
-need libeccodes0 libnetcdf19 libblosc1 libgomp1 liblzma5 tzdata
+if [ $cuda = true ] && [ -f "$root/app/stamp" ] && [ ! -e "$root/app/libtorch_cuda.so" ]; then
+  fail "this package was built for the CPU, so --cuda cannot apply. In a checkout, run ./install.sh --cuda --package."
+fi
+need libeccodes0 libnetcdf libblosc1 libgomp1 liblzma5 tzdata ca-certificates gmt-gshhg-low
 case $action in
   test) run_tests ;;
   package) build; package ;;
-  install) build; install_app ;;
-  demo) build; install_app; "$prefix/bin/ppsuite" demo ;;
+  install) build; install_app; check_cuda ;;
+  demo) build; install_app; check_cuda; "$prefix/bin/ppsuite" demo ;;
 esac

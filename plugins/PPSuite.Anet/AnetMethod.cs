@@ -28,6 +28,5 @@ internal abstract class AnetMethod(
             Steps = 120,
             Epochs = 40,
             LearningRate = 3e-3,
-            
         };
 }

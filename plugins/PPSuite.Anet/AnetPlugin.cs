@@ -11,11 +11,17 @@ public sealed class AnetPlugin : IPlugin
                 "anet2-norm",
                 "All leads at once, with a parametric distribution.",
                 new("parametric") { Loss = "log" }
-            ) { UsualSeconds = 10 },
+            )
+            {
+                UsualSeconds = 10,
+            },
             new Anet2(
                 "anet2-bern",
                 "All leads at once, with a Bernstein quantile function.",
                 new("bernstein") { Degree = 12, PaperLevels = 100 }
-            ) { UsualSeconds = 24 },
+            )
+            {
+                UsualSeconds = 24,
+            },
         ];
 }

@@ -14,7 +14,8 @@ internal sealed class Climatology : IMethod
         )
         {
             Options = Emos.Options,
-UsualSeconds = 4, WeighsCycles = true,
+            UsualSeconds = 4,
+            WeighsCycles = true,
         };
 
     public IModel Train(TrainingContext context)

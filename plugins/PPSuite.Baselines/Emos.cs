@@ -28,7 +28,8 @@ internal sealed class Emos : IMethod
                     "all"
                 ),
             ],
-UsualSeconds = 1, WeighsCycles = true,
+            UsualSeconds = 1,
+            WeighsCycles = true,
         };
 
     public static LinearSpecification Specify(ModelSetup setup)

@@ -13,7 +13,10 @@ internal sealed class MemberByMember : IMethod
     private const int OtherValuesInCase = 3;
 
     public MethodDescription Description { get; } =
-        new("mbm", "Shifts and stretches the members, which keep their order.", MethodKind.MemberByMember, Domains.All) { UsualSeconds = 3 };
+        new("mbm", "Shifts and stretches the members, which keep their order.", MethodKind.MemberByMember, Domains.All)
+        {
+            UsualSeconds = 3,
+        };
 
     public IModel Train(TrainingContext context)
     {

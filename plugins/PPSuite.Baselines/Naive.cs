@@ -25,7 +25,7 @@ internal sealed class Naive : IMethod
         )
         {
             MinimumCycles = 3,
-UsualSeconds = 0.3,
+            UsualSeconds = 0.3,
         };
 
     public IModel Train(TrainingContext context)

@@ -1,7 +1,9 @@
-
 namespace PPSuite.Baselines;
 
-/// <summary>Gives each member the observed value of the same rank in the record, by place, season and lead. It corrects the climate, and adds no spread.</summary>
+/// <summary>
+/// Gives each member the observed value of the same rank in the record, by place, season and lead. It corrects the
+/// climate, and adds no spread.
+/// </summary>
 internal sealed class QuantileMapping : IMethod
 {
     private const int Seasons = 4;
@@ -11,7 +13,15 @@ internal sealed class QuantileMapping : IMethod
     private const long MostTables = 200_000;
 
     public MethodDescription Description { get; } =
-        new("quantile-mapping", "Each member, or a single run, takes the observed value of the same rank in the record.", MethodKind.Point, Domains.All) { UsualSeconds = 1 };
+        new(
+            "quantile-mapping",
+            "Each member, or a single run, takes the observed value of the same rank in the record.",
+            MethodKind.Point,
+            Domains.All
+        )
+        {
+            UsualSeconds = 1,
+        };
 
     public IModel Train(TrainingContext context)
     {
@@ -26,7 +36,9 @@ internal sealed class QuantileMapping : IMethod
                 {
                     Span<float> table = tables.AsSpan(places.TableAt(lead, place, season), QuantileTable.Size);
                     int fewest = place == places.Count ? 1 : FewestCases;
-                    bool isFitted = TryFit(context, lead, points, season, FewestCases, table) || TryFit(context, lead, points, season: null, fewest, table);
+                    bool isFitted =
+                        TryFit(context, lead, points, season, FewestCases, table)
+                        || TryFit(context, lead, points, season: null, fewest, table);
                     if (!isFitted)
                     {
                         tables.AsSpan(places.TableAt(lead, places.Count, season), QuantileTable.Size).CopyTo(table);
@@ -35,7 +47,9 @@ internal sealed class QuantileMapping : IMethod
             }
 
             Fit(places.Count, Some([.. Enumerable.Range(0, context.Data.Domain.Count)], MostPointsPooled));
-            Parallel.For(0, places.Count, new() { CancellationToken = context.Cancellation }, place => Fit(place, Some([.. pointsOf[place]], MostPointsInTile)));
+            Parallel.For(0, places.Count, new() { CancellationToken = context.Cancellation }, place =>
+                Fit(place, Some([.. pointsOf[place]], MostPointsInTile))
+            );
         }
 
         return new Model(context.Setup, places, tables);
@@ -43,7 +57,8 @@ internal sealed class QuantileMapping : IMethod
 
     public IModel Load(ModelSetup setup, Weights weights) => new Model(setup, new(setup), weights["tables"]);
 
-    private static int[] Some(int[] points, int most) => [.. points.Where((_, index) => index % ((points.Length + most - 1) / most) == 0)];
+    private static int[] Some(int[] points, int most) =>
+        [.. points.Where((_, index) => index % ((points.Length + most - 1) / most) == 0)];
 
     /// <summary>From 0 up to 4, with a whole number in the middle of each season.</summary>
     private static double SeasonOf(DateTime time)
@@ -53,7 +68,14 @@ internal sealed class QuantileMapping : IMethod
         return (time.DayOfYear - MiddleOfJanuary + DaysInYear) % DaysInYear / DaysInYear * Seasons;
     }
 
-    private static bool TryFit(TrainingContext context, int lead, int[] points, int? season, int fewest, Span<float> table)
+    private static bool TryFit(
+        TrainingContext context,
+        int lead,
+        int[] points,
+        int? season,
+        int fewest,
+        Span<float> table
+    )
     {
         // A season reaches two months to either side of its middle.
         const double Reach = 2.0 / 3;
@@ -62,7 +84,10 @@ internal sealed class QuantileMapping : IMethod
         List<float> observed = [];
         for (int cycle = 0; cycle < data.Cycles.Count; cycle++)
         {
-            if (Math.Abs(Math.IEEERemainder(SeasonOf(data.Cycles[cycle] + data.Leads[lead]) - season ?? 0, Seasons)) > Reach)
+            if (
+                Math.Abs(Math.IEEERemainder(SeasonOf(data.Cycles[cycle] + data.Leads[lead]) - season ?? 0, Seasons))
+                > Reach
+            )
             {
                 continue;
             }
@@ -81,7 +106,14 @@ internal sealed class QuantileMapping : IMethod
         return observed.Count >= fewest;
     }
 
-    private static void AddCase(ITrainingData data, int cycle, int lead, int point, List<float> forecast, List<float> observed)
+    private static void AddCase(
+        ITrainingData data,
+        int cycle,
+        int lead,
+        int point,
+        List<float> forecast,
+        List<float> observed
+    )
     {
         float truth = data.Truth(cycle, lead)[point];
         int before = forecast.Count;
@@ -99,25 +131,34 @@ internal sealed class QuantileMapping : IMethod
         }
     }
 
-    /// <summary>Each point has tables of its own or, where those would be too many, each square of a grid. One more place is for all points.</summary>
+    /// <summary>
+    /// Each point has tables of its own or, where those would be too many, each square of a grid. One more place is for
+    /// all points.
+    /// </summary>
     private sealed class Places(ModelSetup setup)
     {
-        private readonly int _side = setup.Domain.IsGrid ? (int)Math.Ceiling(Math.Sqrt((double)setup.Domain.Count * setup.Leads.Count / MostTables)) : 1;
+        private readonly int _side = setup.Domain.IsGrid
+            ? (int)Math.Ceiling(Math.Sqrt((double)setup.Domain.Count * setup.Leads.Count / MostTables))
+            : 1;
 
         public int Count => Of(setup.Domain.Count - 1) + 1;
 
         public int Of(int point)
         {
             (int row, int column) = Math.DivRem(point, setup.Domain.Columns);
-            return setup.Domain.Rows == 1 ? point / (_side * _side) : row / _side * ((setup.Domain.Columns + _side - 1) / _side) + column / _side;
+            return setup.Domain.Rows == 1
+                ? point / (_side * _side)
+                : row / _side * ((setup.Domain.Columns + _side - 1) / _side) + column / _side;
         }
 
-        public int TableAt(int lead, int place, int season) => ((lead * (Count + 1) + place) * Seasons + season % Seasons) * QuantileTable.Size;
+        public int TableAt(int lead, int place, int season) =>
+            ((lead * (Count + 1) + place) * Seasons + season % Seasons) * QuantileTable.Size;
     }
 
     private sealed class Model(ModelSetup setup, Places places, float[] tables) : IModel
     {
-        public IEnumerable<Forecast> Predict(PredictionInput input) => input.TrainedLeads.Select((_, lead) => Predict(input, lead));
+        public IEnumerable<Forecast> Predict(PredictionInput input) =>
+            input.TrainedLeads.Select((_, lead) => Predict(input, lead));
 
         public void Save(Weights weights) => weights.Add("tables", tables);
 
@@ -137,8 +178,19 @@ internal sealed class QuantileMapping : IMethod
                 {
                     int trained = input.TrainedPoints.Span[point];
                     int place = trained < 0 ? places.Count : places.Of(trained);
-                    float earlier = QuantileTable.Map(tables.AsSpan(places.TableAt(input.TrainedLeads[lead], place, (int)season), QuantileTable.Size), raw[point], tie);
-                    float later = QuantileTable.Map(tables.AsSpan(places.TableAt(input.TrainedLeads[lead], place, (int)season + 1), QuantileTable.Size), raw[point], tie);
+                    float earlier = QuantileTable.Map(
+                        tables.AsSpan(places.TableAt(input.TrainedLeads[lead], place, (int)season), QuantileTable.Size),
+                        raw[point],
+                        tie
+                    );
+                    float later = QuantileTable.Map(
+                        tables.AsSpan(
+                            places.TableAt(input.TrainedLeads[lead], place, (int)season + 1),
+                            QuantileTable.Size
+                        ),
+                        raw[point],
+                        tie
+                    );
                     values[member * points + point] = setup.Quantity.Clip(Between(earlier, later, (float)(season % 1)));
                 }
             }

@@ -1,7 +1,9 @@
-
 namespace PPSuite.Baselines;
 
-/// <summary>The forecast's quantiles, the observations', and their levels. Two levels are the shares that each has on its least value, so that the dry share is kept.</summary>
+/// <summary>
+/// The forecast's quantiles, the observations', and their levels. Two levels are the shares that each has on its least
+/// value, so that the dry share is kept.
+/// </summary>
 internal static class QuantileTable
 {
     public const int Size = 3 * Levels;
@@ -16,8 +18,14 @@ internal static class QuantileTable
 
         // The outermost observations alone are too noisy to map to.
         double outermost = Family.Normal.Quantile(Math.Clamp(2.0 / observed.Count, 0.002, 0.25));
-        double[] even = [.. Enumerable.Range(0, EvenLevels).Select(level => Family.Normal.Cdf(outermost * (1 - 2.0 * level / (EvenLevels - 1))))];
-        double ShareOnLeast(List<float> sorted) => Math.Clamp((sorted.LastIndexOf(sorted[0]) + 0.9) / sorted.Count, even[0], even[^1]);
+        double[] even =
+        [
+            .. Enumerable
+                .Range(0, EvenLevels)
+                .Select(level => Family.Normal.Cdf(outermost * (1 - 2.0 * level / (EvenLevels - 1)))),
+        ];
+        double ShareOnLeast(List<float> sorted) =>
+            Math.Clamp((sorted.LastIndexOf(sorted[0]) + 0.9) / sorted.Count, even[0], even[^1]);
         double[] levels = [.. even.Append(ShareOnLeast(forecast)).Append(ShareOnLeast(observed)).Order()];
         foreach ((int index, double level) in levels.Index())
         {
@@ -27,7 +35,10 @@ internal static class QuantileTable
         }
     }
 
-    /// <summary>Beyond the table a value keeps the outermost correction. One that ties with a range of levels, as no rain does, takes the level that lies <paramref name="tie"/> of the way through them.</summary>
+    /// <summary>
+    /// Beyond the table a value keeps the outermost correction. One that ties with a range of levels, as no rain does,
+    /// takes the level that lies <paramref name="tie"/> of the way through them.
+    /// </summary>
     public static float Map(ReadOnlySpan<float> table, float value, float tie)
     {
         ReadOnlySpan<float> forecast = table[..Levels];

@@ -45,15 +45,15 @@ internal sealed class AttentionModule
     }
 
     /// <summary>Makes the fused form, with the weights as they are now.</summary>
-public Func<Workers, FusedAttention> Fused()
-{
-    var norm = new FusedNorm(_gain, _bias);
-    var projections = new FusedConvolution(_projections);
-    var output = new FusedConvolution(_output);
-    return workers => new(norm, projections, output, _rootPoints, workers);
-}
+    public Func<Workers, FusedAttention> Fused()
+    {
+        var norm = new FusedNorm(_gain, _bias);
+        var projections = new FusedConvolution(_projections);
+        var output = new FusedConvolution(_output);
+        return workers => new(norm, projections, output, _rootPoints, workers);
+    }
 
-/// <summary>Null while a sum over the domain is not yet known.</summary>
+    /// <summary>Null while a sum over the domain is not yet known.</summary>
     public Tensor? Forward(Tensor z, GridBatch batch)
     {
         // A module's temporaries go as soon as it ends, so that the next one finds their memory in the cache. Maps must

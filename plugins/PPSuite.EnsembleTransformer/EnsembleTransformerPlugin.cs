@@ -11,13 +11,22 @@ public sealed class EnsembleTransformerPlugin : IPlugin
                 null,
                 context => new Transformer(context),
                 MethodOption.Count("heads", "by preset", "Channels in the attentive space.", 1, 1024)
-            ) { UsualSeconds = 70 },
-            new FinnMethod("direct", "Corrects each member on its own.", null, context => new Direct(context)) { UsualSeconds = 150 },
+            )
+            {
+                UsualSeconds = 70,
+            },
+            new FinnMethod("direct", "Corrects each member on its own.", null, context => new Direct(context))
+            {
+                UsualSeconds = 150,
+            },
             new FinnMethod(
                 "ppnn",
                 "A parametric distribution from the members' mean embedding.",
                 new("parametric"),
                 context => new Ppnn(context)
-            ) { UsualSeconds = 80 },
+            )
+            {
+                UsualSeconds = 80,
+            },
         ];
 }

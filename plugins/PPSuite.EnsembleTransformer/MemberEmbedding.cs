@@ -59,10 +59,11 @@ internal sealed class MemberEmbedding
 
     public int Halo { get; }
 
-public bool SeesEnsemble => _seesEnsemble;
+    public bool SeesEnsemble => _seesEnsemble;
 
-/// <summary>The shared part of the first layer, the member's own part, and the later layers.</summary>
-public FusedConvolution[] Fused() => [new(_shared), new(_own), .. _layers.Select(layer => new FusedConvolution(layer))];
+    /// <summary>The shared part of the first layer, the member's own part, and the later layers.</summary>
+    public FusedConvolution[] Fused() =>
+        [new(_shared), new(_own), .. _layers.Select(layer => new FusedConvolution(layer))];
 
     /// <summary>
     /// A layer on (sample, channel, row, column), applied to each member of (sample, member, channel, row, column).

@@ -19,7 +19,8 @@ internal sealed class GenerativeMethod : IMethod
             Domains.Stations
         )
         {
-            MinimumCycles = 15, UsualSeconds = 100,
+            MinimumCycles = 15,
+            UsualSeconds = 100,
             Options =
             [
                 MethodOption.Count("width", $"{UsualWidth}", "Units in a hidden layer.", 1, 1024),

@@ -12,19 +12,31 @@ public sealed class GriddedNetworksPlugin : IPlugin
                 "One linear fit for the whole grid.",
                 (Usual: 1, Paper: 1),
                 context => new GlobalFit(context)
-            ) { UsualSeconds = 4 },
+            )
+            {
+                UsualSeconds = 4,
+            },
             new Ens10Method(
                 "grid-mlp",
                 "One hidden layer, at each point alike.",
                 (Usual: 64, Paper: 128),
                 context => new PointNetwork(context)
-            ) { UsualSeconds = 8 },
+            )
+            {
+                UsualSeconds = 8,
+            },
             new Ens10Method(
                 "lenet",
                 "Three convolutions about each point, then a hidden layer.",
                 (Usual: 32, Paper: 64),
                 context => new LeNet(context)
-            ) { UsualSeconds = 25 },
-            new Ens10Method("unet", "A U-Net of three levels.", (Usual: 16, Paper: 32), context => new UNet(context)) { UsualSeconds = 22 },
+            )
+            {
+                UsualSeconds = 25,
+            },
+            new Ens10Method("unet", "A U-Net of three levels.", (Usual: 16, Paper: 32), context => new UNet(context))
+            {
+                UsualSeconds = 22,
+            },
         ];
 }

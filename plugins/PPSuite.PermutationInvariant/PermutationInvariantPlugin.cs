@@ -18,24 +18,36 @@ public sealed class PermutationInvariantPlugin : IPlugin
                 "Encodes each member and pools them, to a parametric distribution.",
                 Parametric,
                 attends: false
-            ) { UsualSeconds = 40 },
+            )
+            {
+                UsualSeconds = 40,
+            },
             new SetMethod(
                 "ed-bqn",
                 "Encodes each member and pools them, to a Bernstein quantile function.",
                 Bernstein,
                 attends: false
-            ) { UsualSeconds = 60 },
+            )
+            {
+                UsualSeconds = 60,
+            },
             new SetMethod(
                 "st-drn",
                 "A set transformer over the members, to a parametric distribution.",
                 Parametric,
                 attends: true
-            ) { UsualSeconds = 120 },
+            )
+            {
+                UsualSeconds = 120,
+            },
             new SetMethod(
                 "st-bqn",
                 "A set transformer over the members, to a Bernstein quantile function.",
                 Bernstein,
                 attends: true
-            ) { UsualSeconds = 140 },
+            )
+            {
+                UsualSeconds = 140,
+            },
         ];
 }

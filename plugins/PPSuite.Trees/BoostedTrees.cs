@@ -1,4 +1,3 @@
-
 namespace PPSuite.Trees;
 
 /// <summary>Gradient boosting of the first guess's location and log scale, by their CRPS.</summary>
@@ -9,17 +8,29 @@ internal sealed class BoostedTrees : IMethod
     private const int Patience = 25;
 
     public MethodDescription Description { get; } =
-        new("gbt", "Boosted trees that correct the location and scale of a linear fit.", MethodKind.DeterministicToProbabilistic, Domains.All)
+        new(
+            "gbt",
+            "Boosted trees that correct the location and scale of a linear fit.",
+            MethodKind.DeterministicToProbabilistic,
+            Domains.All
+        )
         {
             Options =
             [
-                MethodOption.Count("rounds", "300", "The most rounds. Held-out days choose how many are kept.", 1, 10_000),
+                MethodOption.Count(
+                    "rounds",
+                    "300",
+                    "The most rounds. Held-out days choose how many are kept.",
+                    1,
+                    10_000
+                ),
                 MethodOption.Count("leaves", "by the data", "The most leaves of a tree.", 2, 1000),
                 MethodOption.Number("learning-rate", "by the data", "The share of each tree that is taken.", 1e-3, 1),
                 .. DistributionOptions.Bounds,
             ],
             MinimumCycles = 15,
-            UsualSeconds = 10, WeighsCycles = true,
+            UsualSeconds = 10,
+            WeighsCycles = true,
         };
 
     public IModel Train(TrainingContext context)
@@ -38,7 +49,15 @@ internal sealed class BoostedTrees : IMethod
 
             int[] rounds = BestRounds(boosters, context);
             context.Setup.Reporter.Info($"Held-out days chose {rounds.Max()} rounds.");
-            return new Model(guess, [.. boosters.Zip(rounds).Where(each => each.Second > 0).Select(each => each.First.Booster.Save(each.Second))]);
+            return new Model(
+                guess,
+                [
+                    .. boosters
+                        .Zip(rounds)
+                        .Where(each => each.Second > 0)
+                        .Select(each => each.First.Booster.Save(each.Second)),
+                ]
+            );
         }
         finally
         {
@@ -46,12 +65,18 @@ internal sealed class BoostedTrees : IMethod
         }
     }
 
-    public IModel Load(ModelSetup setup, Weights weights) => new Model(FirstGuess.Load(setup, Specify(setup), weights), TreeModel.TextsIn(weights));
+    public IModel Load(ModelSetup setup, Weights weights) =>
+        new Model(FirstGuess.Load(setup, Specify(setup), weights), TreeModel.TextsIn(weights));
 
     private static LinearSpecification Specify(ModelSetup setup)
     {
         WorkingScale scale = DistributionOptions.Scale(setup);
-        return new(scale, scale.UsualFamily, DistributionOptions.BoundingOf(setup, scale.UsualBounding), UsesPredictors: true);
+        return new(
+            scale,
+            scale.UsualFamily,
+            DistributionOptions.BoundingOf(setup, scale.UsualBounding),
+            UsesPredictors: true
+        );
     }
 
     /// <summary>All folds grow in step, and stop where their summed loss is least.</summary>
@@ -64,7 +89,9 @@ internal sealed class BoostedTrees : IMethod
         int stale = 0;
         for (int round = 0; round < most && stale < Patience; round++)
         {
-            Parallel.ForEach(folds, new ParallelOptions { CancellationToken = context.Cancellation }, fold => fold.Grow());
+            Parallel.ForEach(folds, new ParallelOptions { CancellationToken = context.Cancellation }, fold =>
+                fold.Grow()
+            );
             double loss = folds.Sum(fold => fold.HeldOutLoss);
             stale = loss < (1 - LeastProgress) * least ? 0 : stale + 1;
             if (loss < least)
@@ -83,7 +110,9 @@ internal sealed class BoostedTrees : IMethod
         protected override float[] Evaluate(GuessedCases cases)
         {
             int rows = cases.Locations.Length;
-            double[][] scores = Array.ConvertAll(Boosters, booster => booster.Predict(cases.Features, rows, LightGbm.RawScores, BoostingFold.Outputs));
+            double[][] scores = Array.ConvertAll(Boosters, booster =>
+                booster.Predict(cases.Features, rows, LightGbm.RawScores, BoostingFold.Outputs)
+            );
             var values = new float[2 * rows];
             for (int row = 0; row < rows; row++)
             {
@@ -102,6 +131,12 @@ internal sealed class BoostedTrees : IMethod
         }
 
         protected override Forecast ForecastOf(float[] values) =>
-            new LocationScaleForecast(Specification.Scale, Specification.Family, Specification.Bounding, [.. values.Where((_, at) => at % 2 == 0)], [.. values.Where((_, at) => at % 2 == 1)]);
+            new LocationScaleForecast(
+                Specification.Scale,
+                Specification.Family,
+                Specification.Bounding,
+                [.. values.Where((_, at) => at % 2 == 0)],
+                [.. values.Where((_, at) => at % 2 == 1)]
+            );
     }
 }

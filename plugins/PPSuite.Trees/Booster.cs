@@ -1,4 +1,3 @@
-
 namespace PPSuite.Trees;
 
 /// <summary>Features that LightGBM has put in bins.</summary>
@@ -9,7 +8,18 @@ internal sealed class BinnedCases : IDisposable
 
     public BinnedCases(float[] features, int rows)
     {
-        LightGbm.Check(LightGbm.CreateDataset(features, LightGbm.Float32, rows, features.Length / rows, LightGbm.RowMajor, Settings, 0, out nint handle));
+        LightGbm.Check(
+            LightGbm.CreateDataset(
+                features,
+                LightGbm.Float32,
+                rows,
+                features.Length / rows,
+                LightGbm.RowMajor,
+                Settings,
+                0,
+                out nint handle
+            )
+        );
         Handle = handle;
     }
 
@@ -30,9 +40,10 @@ internal sealed class Booster(nint handle) : IDisposable
         }
     }
 
-    public static Booster On(BinnedCases cases, FormattableString settings)
+    public static Booster On(BinnedCases cases, string settings)
     {
-        string all = $"{BinnedCases.Settings} objective=custom metric=none deterministic=true force_col_wise=true {FormattableString.Invariant(settings)}";
+        string all =
+            $"{BinnedCases.Settings} objective=custom metric=none deterministic=true force_col_wise=true " + settings;
         LightGbm.Check(LightGbm.CreateBooster(cases.Handle, all, out nint made));
         return new(made);
     }
@@ -40,15 +51,16 @@ internal sealed class Booster(nint handle) : IDisposable
     public static Booster Load(byte[] text)
     {
         LightGbm.Silence();
-LightGbm.Check(LightGbm.Load([.. text, 0], out _, out nint loaded));
+        LightGbm.Check(LightGbm.Load([.. text, 0], out _, out nint loaded));
         return new(loaded);
     }
 
     /// <summary>Both are on (output, case). A round in which no split gains anything may add no tree.</summary>
-    public void Grow(float[] gradients, float[] hessians) {
-    LightGbm.Silence();
-    LightGbm.Check(LightGbm.Grow(handle, gradients, hessians, out _));
-}
+    public void Grow(float[] gradients, float[] hessians)
+    {
+        LightGbm.Silence();
+        LightGbm.Check(LightGbm.Grow(handle, gradients, hessians, out _));
+    }
 
     /// <summary>Of the cases that it grows on, on (output, case).</summary>
     public void ReadScores(double[] into) => LightGbm.Check(LightGbm.Scores(handle, 0, out _, into));
@@ -66,7 +78,22 @@ LightGbm.Check(LightGbm.Load([.. text, 0], out _, out nint loaded));
     public double[] Predict(float[] features, int rows, int kind, int width)
     {
         var results = new double[rows * width];
-        LightGbm.Check(LightGbm.Predict(handle, features, LightGbm.Float32, rows, features.Length / rows, LightGbm.RowMajor, kind, 0, 0, "num_threads=1 verbosity=-1", out _, results));
+        LightGbm.Check(
+            LightGbm.Predict(
+                handle,
+                features,
+                LightGbm.Float32,
+                rows,
+                features.Length / rows,
+                LightGbm.RowMajor,
+                kind,
+                0,
+                0,
+                "num_threads=1 verbosity=-1",
+                out _,
+                results
+            )
+        );
         return results;
     }
 

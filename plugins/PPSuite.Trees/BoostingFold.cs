@@ -1,4 +1,3 @@
-
 namespace PPSuite.Trees;
 
 /// <summary>Trees that grow on all but one fold of days, and their loss on that one.</summary>
@@ -10,14 +9,15 @@ internal sealed class BoostingFold
     private const int RowsOfLargeRecord = 50_000;
     private const double MostLogFactor = 2;
 
-    // The CRPS's expected curvatures under a standard normal forecast. The second is doubled, so the scale learns more slowly.
+    // The CRPS's expected curvatures under a standard normal forecast. The second is doubled, so the scale learns more
+    // slowly.
     private const float LocationCurvature = 0.56f;
     private const float LogScaleCurvature = 0.7f;
 
     // Curvature falls where most of the mass is censored, but not to zero.
-private const float LeastUncensored = 0.05f;
+    private const float LeastUncensored = 0.05f;
 
-private readonly FirstGuess _guess;
+    private readonly FirstGuess _guess;
     private readonly HeldOutCases _record;
     private readonly bool[] _isHeldOut;
     private readonly float[] _weights;
@@ -48,11 +48,16 @@ private readonly FirstGuess _guess;
         double rate = context.Setup.Options.Number("learning-rate", isLarge ? 0.15 : 0.06);
 
         // Random cuts suit smooth effects, and the best cuts sharp ones. The folds' mean has both.
-bool cutsAtRandom = fold % 2 == 1;
+        bool cutsAtRandom = fold % 2 == 1;
 
-// Held-out cases are in the same table with no curvature, so a leaf's size is measured by its curvature.
+        // Held-out cases are in the same table with no curvature, so a leaf's size is measured by its curvature.
         double leastLeaf = Math.Clamp(rows / 400.0, 5, 100);
-        Booster = Booster.On(binned, $"num_class={Outputs} num_leaves={leaves} learning_rate={rate} min_data_in_leaf=1 min_sum_hessian_in_leaf={leastLeaf} lambda_l2={leastLeaf} feature_fraction=0.5 extra_trees={cutsAtRandom} seed={_random.Next()}");
+        Booster = Booster.On(
+            binned,
+            $"num_class={Outputs} num_leaves={leaves} learning_rate={rate} min_data_in_leaf=1 "
+                + $"min_sum_hessian_in_leaf={leastLeaf} lambda_l2={leastLeaf} feature_fraction=0.5 "
+                + $"extra_trees={cutsAtRandom} seed={_random.Next()}"
+        );
         Judge();
     }
 
@@ -60,8 +65,16 @@ bool cutsAtRandom = fold % 2 == 1;
 
     public double HeldOutLoss { get; private set; }
 
-    public static (float Location, float Scale) Corrected(GuessedCases cases, int row, double shift, double logFactor) =>
-        ((float)(cases.Locations[row] + cases.Scales[row] * shift), cases.Scales[row] * MathF.Exp((float)Math.Clamp(logFactor, -MostLogFactor, MostLogFactor)));
+    public static (float Location, float Scale) Corrected(
+        GuessedCases cases,
+        int row,
+        double shift,
+        double logFactor
+    ) =>
+        (
+            (float)(cases.Locations[row] + cases.Scales[row] * shift),
+            cases.Scales[row] * MathF.Exp((float)Math.Clamp(logFactor, -MostLogFactor, MostLogFactor))
+        );
 
     public void Grow()
     {
@@ -81,7 +94,11 @@ bool cutsAtRandom = fold % 2 == 1;
             (locations[row], scales[row]) = Corrected(_record.Cases, row, _scores[row], _scores[rows + row]);
         }
 
-        (float[] crps, float[] byLocation, float[] byLogScale, float[] uncensored) = _guess.Crps(locations, scales, _record.Observed);
+        (float[] crps, float[] byLocation, float[] byLogScale, float[] uncensored) = _guess.Crps(
+            locations,
+            scales,
+            _record.Observed
+        );
         bool[] isDrawn = [.. Enumerable.Range(0, _cycles).Select(_ => _random.Next(2) == 0)];
         HeldOutLoss = 0;
         for (int row = 0; row < rows; row++)
@@ -91,9 +108,9 @@ bool cutsAtRandom = fold % 2 == 1;
             _gradients[row] = weight * guessed * byLocation[row];
             _gradients[rows + row] = weight * byLogScale[row];
             float bending = weight * Math.Max(uncensored[row], LeastUncensored);
-_hessians[row] = bending * LocationCurvature * guessed * guessed / scales[row];
-_hessians[rows + row] = bending * LogScaleCurvature * scales[row];
-HeldOutLoss += _isHeldOut[row] ? (double)_weights[row] * crps[row] / rows : 0;
+            _hessians[row] = bending * LocationCurvature * guessed * guessed / scales[row];
+            _hessians[rows + row] = bending * LogScaleCurvature * scales[row];
+            HeldOutLoss += _isHeldOut[row] ? (double)_weights[row] * crps[row] / rows : 0;
         }
     }
 }

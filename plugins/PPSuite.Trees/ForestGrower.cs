@@ -1,7 +1,9 @@
-
 namespace PPSuite.Trees;
 
-/// <summary>Grows each tree on a random half of the weeks, and fills its leaves from the other half. Errors that chose a leaf would look smaller in it than they are.</summary>
+/// <summary>
+/// Grows each tree on a random half of the weeks, and fills its leaves from the other half. Errors that chose a leaf
+/// would look smaller in it than they are.
+/// </summary>
 internal sealed class ForestGrower
 {
     public const int MostLeaves = 200;
@@ -44,7 +46,11 @@ internal sealed class ForestGrower
     public (byte[] Text, byte[] Leaves) Grow(BinnedCases binned, int trees, int leafSize, int seed)
     {
         var random = new Random(seed);
-        using Booster booster = Booster.On(binned, $"num_leaves={MostLeaves} min_data_in_leaf=1 min_sum_hessian_in_leaf={leafSize} feature_fraction_bynode=0.4 seed={seed}");
+        using Booster booster = Booster.On(
+            binned,
+            $"num_leaves={MostLeaves} min_data_in_leaf=1 min_sum_hessian_in_leaf={leafSize} "
+                + $"feature_fraction_bynode=0.4 seed={seed}"
+        );
         var gradients = new float[_errors.Length];
         var hessians = new float[_errors.Length];
         List<bool[]> grownOn = [];
@@ -116,7 +122,12 @@ internal sealed class ForestGrower
         for (int first = 0; first < _errors.Length; first += RowsAtOnce)
         {
             int rows = Math.Min(RowsAtOnce, _errors.Length - first);
-            double[] leaves = booster.Predict(_record.Cases.Features[(first * features)..((first + rows) * features)], rows, LightGbm.LeafIndices, trees);
+            double[] leaves = booster.Predict(
+                _record.Cases.Features[(first * features)..((first + rows) * features)],
+                rows,
+                LightGbm.LeafIndices,
+                trees
+            );
             for (int at = 0; at < leaves.Length; at++)
             {
                 int row = first + at / trees;

@@ -21,7 +21,16 @@ internal static partial class LightGbm
     }
 
     [LibraryImport(Library, EntryPoint = "LGBM_DatasetCreateFromMat", StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int CreateDataset(float[] data, int type, int rows, int columns, int isRowMajor, string parameters, nint reference, out nint dataset);
+    public static partial int CreateDataset(
+        float[] data,
+        int type,
+        int rows,
+        int columns,
+        int isRowMajor,
+        string parameters,
+        nint reference,
+        out nint dataset
+    );
 
     [LibraryImport(Library, EntryPoint = "LGBM_DatasetFree")]
     public static partial int FreeDataset(nint dataset);
@@ -42,23 +51,44 @@ internal static partial class LightGbm
     public static partial int Rounds(nint booster, out int rounds);
 
     [LibraryImport(Library, EntryPoint = "LGBM_BoosterSaveModelToString")]
-    public static partial int Save(nint booster, int firstRound, int rounds, int importanceType, long room, out long length, [Out] byte[] text);
+    public static partial int Save(
+        nint booster,
+        int firstRound,
+        int rounds,
+        int importanceType,
+        long room,
+        out long length,
+        [Out] byte[] text
+    );
 
     [LibraryImport(Library, EntryPoint = "LGBM_BoosterLoadModelFromString")]
     public static partial int Load(byte[] text, out int rounds, out nint booster);
 
     [LibraryImport(Library, EntryPoint = "LGBM_BoosterPredictForMat", StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int Predict(nint booster, float[] data, int type, int rows, int columns, int isRowMajor, int kind, int firstRound, int rounds, string parameters, out long length, [Out] double[] results);
+    public static partial int Predict(
+        nint booster,
+        float[] data,
+        int type,
+        int rows,
+        int columns,
+        int isRowMajor,
+        int kind,
+        int firstRound,
+        int rounds,
+        string parameters,
+        out long length,
+        [Out] double[] results
+    );
 
     /// <summary>Its log would go to standard output, and each thread has its own setting.</summary>
-public static unsafe void Silence() => Check(RegisterLog(&Ignore));
+    public static unsafe void Silence() => Check(RegisterLog(&Ignore));
 
-[UnmanagedCallersOnly]
-private static void Ignore(nint message) { }
+    [UnmanagedCallersOnly]
+    private static void Ignore(nint message) { }
 
-[LibraryImport(Library, EntryPoint = "LGBM_RegisterLogCallback")]
-private static unsafe partial int RegisterLog(delegate* unmanaged<nint, void> callback);
+    [LibraryImport(Library, EntryPoint = "LGBM_RegisterLogCallback")]
+    private static unsafe partial int RegisterLog(delegate* unmanaged<nint, void> callback);
 
-[LibraryImport(Library, EntryPoint = "LGBM_GetLastError")]
+    [LibraryImport(Library, EntryPoint = "LGBM_GetLastError")]
     private static partial nint LastError();
 }

@@ -1,14 +1,21 @@
-
 namespace PPSuite.Trees;
 
-/// <summary>A quantile regression forest (Taillardat et al. 2016) of the first guess's errors, in units of its scale. A case's distribution is the mean of those in the leaves that it falls in.</summary>
+/// <summary>
+/// A quantile regression forest (Taillardat et al. 2016) of the first guess's errors, in units of its scale. A case's
+/// distribution is the mean of those in the leaves that it falls in.
+/// </summary>
 internal sealed class QuantileForest : IMethod
 {
     // The forest grows in parts, side by side.
     private const int Parts = 4;
 
     public MethodDescription Description { get; } =
-        new("qrf", "A quantile regression forest of a linear fit's errors.", MethodKind.DeterministicToProbabilistic, Domains.All)
+        new(
+            "qrf",
+            "A quantile regression forest of a linear fit's errors.",
+            MethodKind.DeterministicToProbabilistic,
+            Domains.All
+        )
         {
             Options =
             [
@@ -16,7 +23,8 @@ internal sealed class QuantileForest : IMethod
                 MethodOption.Count("leaf-size", "by the data", "The fewest cases that a leaf is grown on.", 2, 100_000),
             ],
             MinimumCycles = 15,
-            UsualSeconds = 9, WeighsCycles = true,
+            UsualSeconds = 9,
+            WeighsCycles = true,
         };
 
     public IModel Train(TrainingContext context)
@@ -29,27 +37,48 @@ internal sealed class QuantileForest : IMethod
         using var binned = new BinnedCases(record.Cases.Features, rows);
         var grower = new ForestGrower(context, record, guess.Specification);
         var parts = new (byte[] Text, byte[] Leaves)[Parts];
-        Parallel.For(0, Parts, part => parts[part] = grower.Grow(binned, trees, leafSize, seed: context.Setup.Seed * Parts + part));
-        return new Model(guess, [.. parts.Select(part => part.Text)], [.. parts.Select(part => part.Leaves)], grower.Edges);
+        Parallel.For(0, Parts, part =>
+            parts[part] = grower.Grow(binned, trees, leafSize, seed: context.Setup.Seed * Parts + part)
+        );
+        return new Model(
+            guess,
+            [.. parts.Select(part => part.Text)],
+            [.. parts.Select(part => part.Leaves)],
+            grower.Edges
+        );
     }
 
     public IModel Load(ModelSetup setup, Weights weights)
     {
         byte[][] texts = TreeModel.TextsIn(weights);
-        return new Model(FirstGuess.Load(setup, Specify(setup), weights), texts, [.. texts.Select((_, part) => weights.Bytes($"leaves.{part}"))], weights["edges"]);
+        return new Model(
+            FirstGuess.Load(setup, Specify(setup), weights),
+            texts,
+            [.. texts.Select((_, part) => weights.Bytes($"leaves.{part}"))],
+            weights["edges"]
+        );
     }
 
     /// <summary>Its quantiles are clipped at the bound, so it starts from a fit that is too.</summary>
     private static LinearSpecification Specify(ModelSetup setup)
     {
         WorkingScale scale = WorkingScale.For(setup.Quantity);
-        return new(scale, scale.UsualFamily, setup.Quantity.Lower is null ? Bounding.Plain : Bounding.Censored, UsesPredictors: true);
+        return new(
+            scale,
+            scale.UsualFamily,
+            setup.Quantity.Lower is null ? Bounding.Plain : Bounding.Censored,
+            UsesPredictors: true
+        );
     }
 
     /// <summary><c>leaves</c> has each part's shares on (tree, leaf, edge).</summary>
-    private sealed class Model(FirstGuess guess, byte[][] texts, byte[][] leaves, float[] edges) : TreeModel(guess, texts, Levels.Length)
+    private sealed class Model(FirstGuess guess, byte[][] texts, byte[][] leaves, float[] edges)
+        : TreeModel(guess, texts, Levels.Length)
     {
-        private static readonly double[] Levels = [.. Enumerable.Range(-12, 25).Select(step => Family.Normal.Cdf(step / 5.5))];
+        private static readonly double[] Levels =
+        [
+            .. Enumerable.Range(-12, 25).Select(step => Family.Normal.Cdf(step / 5.5)),
+        ];
 
         public override void Save(Weights weights)
         {
@@ -84,14 +113,16 @@ internal sealed class QuantileForest : IMethod
                     }
 
                     float share = (float)((wanted - below[edge - 1]) / (below[edge] - below[edge - 1]));
-                    quantiles[row * Levels.Length + level] = cases.Locations[row] + cases.Scales[row] * float.Lerp(edges[edge - 1], edges[edge], share);
+                    quantiles[row * Levels.Length + level] =
+                        cases.Locations[row] + cases.Scales[row] * float.Lerp(edges[edge - 1], edges[edge], share);
                 }
             }
 
             return quantiles;
         }
 
-        protected override Forecast ForecastOf(float[] values) => new QuantileForecast(Specification.Scale, Levels, values);
+        protected override Forecast ForecastOf(float[] values) =>
+            new QuantileForecast(Specification.Scale, Levels, values);
 
         private void AddLeaves(Booster booster, byte[] shares, GuessedCases cases, int[] sums)
         {
@@ -100,7 +131,10 @@ internal sealed class QuantileForest : IMethod
             for (int at = 0; at < found.Length; at++)
             {
                 (int row, int tree) = Math.DivRem(at, trees);
-                ReadOnlySpan<byte> leaf = shares.AsSpan((tree * ForestGrower.MostLeaves + (int)found[at]) * edges.Length, edges.Length);
+                ReadOnlySpan<byte> leaf = shares.AsSpan(
+                    (tree * ForestGrower.MostLeaves + (int)found[at]) * edges.Length,
+                    edges.Length
+                );
                 Span<int> own = sums.AsSpan(row * edges.Length, edges.Length);
                 for (int edge = 0; edge < own.Length; edge++)
                 {

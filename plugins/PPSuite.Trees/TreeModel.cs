@@ -1,4 +1,3 @@
-
 namespace PPSuite.Trees;
 
 /// <summary>A first guess, and trees that give each case some numbers.</summary>
@@ -54,8 +53,10 @@ internal abstract class TreeModel(FirstGuess guess, byte[][] texts, int outputs)
         {
             var range = new PointRange(block * RowsAtOnce, Math.Min(RowsAtOnce, points - block * RowsAtOnce));
             GuessedCases[] parts = [.. leads.Select(lead => guess.Read(input, lead, range))];
-            float[] Joined(Func<GuessedCases, float[]> of) => parts is [var only] ? of(only) : [.. parts.SelectMany(of)];
-            Evaluate(new(Joined(part => part.Features), Joined(part => part.Locations), Joined(part => part.Scales))).CopyTo(values, range.First * outputs);
+            float[] Joined(Func<GuessedCases, float[]> of) =>
+                parts is [var only] ? of(only) : [.. parts.SelectMany(of)];
+            Evaluate(new(Joined(part => part.Features), Joined(part => part.Locations), Joined(part => part.Scales)))
+                .CopyTo(values, range.First * outputs);
         }
 
         // The first block makes the data load its fields, which the others then share.

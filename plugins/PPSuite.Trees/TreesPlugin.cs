@@ -1,4 +1,3 @@
-
 namespace PPSuite.Trees;
 
 /// <summary>Trees that correct the linear first guess, on LightGBM.</summary>

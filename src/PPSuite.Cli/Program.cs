@@ -20,6 +20,12 @@ internal static class Program
             // With response files on, a station or a path that starts with @ would be read as one.
             ParseResult parsed = Commands(session)
                 .Parse(words.Length == 0 ? ["--help"] : words, new() { ResponseFileTokenReplacer = null });
+            if (parsed.Action is System.CommandLine.Help.HelpAction)
+            {
+                Help.Write(parsed.CommandResult.Command, session.Output);
+                return ExitCode.Done;
+            }
+
             if (parsed.Errors.Count > 0)
             {
                 throw new InputException($"{MistakeIn(parsed)} See --help.");
@@ -51,11 +57,14 @@ internal static class Program
         [
             new DemoVerb(Run),
             new DoctorVerb(),
+            new CompletionVerb(),
+            new FetchVerb(),
             new InspectVerb(),
             new ExtractVerb(),
             new ObservationsVerb(),
             new TrainVerb(),
             new ApplyVerb(),
+            new PlotVerb(),
             new VerifyVerb(),
             new CompareVerb(),
             new ExplainVerb(),

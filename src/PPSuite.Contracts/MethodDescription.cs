@@ -33,12 +33,16 @@ public sealed record MethodDescription(string Name, string Summary, MethodKind K
     /// <summary>The fewest cycles with observations that it trains on. With zero, it needs no observations.</summary>
     public int MinimumCycles { get; init; } = 10;
 
-/// <summary>Roughly the seconds that it trains for on two cores, on 100,000 cases. <c>auto</c> plans its budget by this.</summary>
-public double UsualSeconds { get; init; } = 20;
+    /// <summary>
+    /// Roughly the seconds that it trains for on two cores, on 100,000 cases. <c>auto</c> plans its budget by this.
+    /// </summary>
+    public double UsualSeconds { get; init; } = 20;
 
-/// <summary>True where a model of a grid also forecasts a band of its rows. Training then asks about no more than it needs.</summary>
-public bool ServesBands { get; init; }
+    /// <summary>
+    /// True where a model of a grid also forecasts a band of its rows. Training then asks about no more than it needs.
+    /// </summary>
+    public bool ServesBands { get; init; }
 
-/// <summary>True where it heeds <see cref="TrainingContext.WeightOf"/>.</summary>
-public bool WeighsCycles { get; init; }
+    /// <summary>True where it heeds <see cref="TrainingContext.WeightOf"/>.</summary>
+    public bool WeighsCycles { get; init; }
 }

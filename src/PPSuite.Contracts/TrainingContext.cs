@@ -16,8 +16,10 @@ public sealed record TrainingContext
 
     public CancellationToken Cancellation { get; init; }
 
-/// <summary>How much each cycle should count, above 0 and up to 1. Old ones count less where the weather model has changed.</summary>
-public Func<DateTime, double> WeightOf { get; init; } = _ => 1;
+    /// <summary>
+    /// How much each cycle should count, above 0 and up to 1. Old ones count less where the weather model has changed.
+    /// </summary>
+    public Func<DateTime, double> WeightOf { get; init; } = _ => 1;
 
     /// <summary>Scores on held-out days, which the method adds for the model's manifest.</summary>
     public IDictionary<string, double> ValidationScores { get; private init; } = NoScores();

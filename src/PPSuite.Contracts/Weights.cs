@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Runtime.InteropServices;
+
 namespace PPSuite.Contracts;
 
 /// <summary>Named arrays of numbers or bytes: all</summary> that a model stores.</summary>
@@ -26,24 +27,26 @@ public sealed class Weights
         _arrays.Add(name, (values, shape.Length > 0 ? shape : [values.Length]));
     }
 
-    /// <summary>Adds a copy of some bytes. They lie in an array of numbers, so whatever copies arrays by name copies them too.</summary>
-public void AddBytes(string name, ReadOnlySpan<byte> bytes)
-{
-    var words = new float[1 + (bytes.Length + sizeof(float) - 1) / sizeof(float)];
-    Span<byte> packed = MemoryMarshal.AsBytes(words.AsSpan());
-    BinaryPrimitives.WriteInt32LittleEndian(packed, bytes.Length);
-    bytes.CopyTo(packed[sizeof(int)..]);
-    Add(name, words);
-}
+    /// <summary>
+    /// Adds a copy of some bytes. They lie in an array of numbers, so whatever copies arrays by name copies them too.
+    /// </summary>
+    public void AddBytes(string name, ReadOnlySpan<byte> bytes)
+    {
+        var words = new float[1 + (bytes.Length + sizeof(float) - 1) / sizeof(float)];
+        Span<byte> packed = MemoryMarshal.AsBytes(words.AsSpan());
+        BinaryPrimitives.WriteInt32LittleEndian(packed, bytes.Length);
+        bytes.CopyTo(packed[sizeof(int)..]);
+        Add(name, words);
+    }
 
-/// <summary>What <see cref="AddBytes"/> stored.</summary>
-public byte[] Bytes(string name)
-{
-    ReadOnlySpan<byte> packed = MemoryMarshal.AsBytes(this[name].AsSpan());
-    return packed.Slice(sizeof(int), BinaryPrimitives.ReadInt32LittleEndian(packed)).ToArray();
-}
+    /// <summary>What <see cref="AddBytes"/> stored.</summary>
+    public byte[] Bytes(string name)
+    {
+        ReadOnlySpan<byte> packed = MemoryMarshal.AsBytes(this[name].AsSpan());
+        return packed.Slice(sizeof(int), BinaryPrimitives.ReadInt32LittleEndian(packed)).ToArray();
+    }
 
-public bool Contains(string name) => _arrays.ContainsKey(name);
+    public bool Contains(string name) => _arrays.ContainsKey(name);
 
     public IReadOnlyList<int> ShapeOf(string name) => Find(name).Shape;
 

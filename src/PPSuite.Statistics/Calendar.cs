@@ -8,9 +8,9 @@ public static class Calendar
     private const int FewestDaysForTwoRounds = 20;
 
     private const int MostRounds = 12;
-private const int DaysInBlock = 14;
+    private const int DaysInBlock = 14;
 
-public const int Folds = 5;
+    public const int Folds = 5;
 
     public static (float Cos, float Sin) Season(DateTime time) =>
         Harmonic((time.DayOfYear - 1 + time.TimeOfDay.TotalDays) / DaysInYear);
@@ -24,7 +24,10 @@ public const int Folds = 5;
         (cycles[^1] - cycles[0]).TotalDays >= FewestDaysForSeasons;
 
     /// <summary>
-    /// The fold of each cycle. The days are cut into 10 to 60 consecutive blocks, and every fifth block shares a fold, so that errors which last for days do not pass from training to validation. Blocks are about two weeks long where the record allows: with longer ones, a method could tell a fold by its season, and learn that fold's own bias.
+    /// The fold of each cycle. The days are cut into 10 to 60 consecutive blocks, and every fifth block shares a fold,
+    /// so that errors which last for days do not pass from training to validation. Blocks are about two weeks long
+    /// where the record allows: with longer ones, a method could tell a fold by its season, and learn that fold's own
+    /// bias.
     /// </summary>
     public static int[] FoldsOf(IReadOnlyList<DateTime> cycles)
     {
@@ -35,7 +38,7 @@ public const int Folds = 5;
         }
 
         int rounds = Math.Clamp(days.Length / (Folds * DaysInBlock), 2, MostRounds);
-int blocks = days.Length < FewestDaysForTwoRounds ? Folds : rounds * Folds;
+        int blocks = days.Length < FewestDaysForTwoRounds ? Folds : rounds * Folds;
         int BlockOf(DateTime cycle) => Array.BinarySearch(days, cycle.Date) * blocks / days.Length;
         return [.. cycles.Select(cycle => BlockOf(cycle) % Folds)];
     }

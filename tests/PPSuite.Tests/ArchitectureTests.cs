@@ -61,9 +61,9 @@ public class ArchitectureTests
         "Engine",
         "Support Sources Alignment Models Models/Plugins Models/Auto Corrections Scenarios Forecasting Blends "
             + "Joint Derived Products "
-            + "Verification Reports Inspection Training"
+            + "Verification Reports Plots Inspection Training"
     )]
-    [InlineData("Operations", "Basics Configuration Inputs State Jobs Running Mending Status Scheduling .")]
+    [InlineData("Operations", "Basics Feeds Configuration Inputs State Jobs Running Mending Status Scheduling .")]
     [InlineData("Cli", "Terminal Options Demo Verbs Verbs/Suites .")]
     public void Folders_AreNamespaces_AndUseOnlyEarlierOnes(string project, string order)
     {

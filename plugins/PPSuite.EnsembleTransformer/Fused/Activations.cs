@@ -56,5 +56,6 @@ internal sealed unsafe class Activations(int members, int width, bool isHalf, Ar
         }
     }
 
-    private Span<Half> Halves(int chunk, int member, int channel) => new((Half*)_stored[chunk][0] + (member * width + channel) * Chunk.Length, Chunk.Length);
+    private Span<Half> Halves(int chunk, int member, int channel) =>
+        new((Half*)_stored[chunk][0] + (member * width + channel) * Chunk.Length, Chunk.Length);
 }

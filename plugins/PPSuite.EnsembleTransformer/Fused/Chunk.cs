@@ -1,4 +1,3 @@
-
 namespace PPSuite.EnsembleTransformer;
 
 /// <summary>A run of points of one sample, small enough for all its members' channels to stay in the cache.</summary>

@@ -2,8 +2,17 @@ using System.Numerics.Tensors;
 
 namespace PPSuite.EnsembleTransformer;
 
-/// <summary><see cref="AttentionModule"/> for one sample, a chunk at a time. It keeps only Z, and works out Q, K and V again wherever they are needed, which is quicker than fetching them from memory.</summary>
-internal sealed class FusedAttention(FusedNorm norm, FusedConvolution projections, FusedConvolution output, double rootPoints, Workers workers)
+/// <summary>
+/// <see cref="AttentionModule"/> for one sample, a chunk at a time. It keeps only Z, and works out Q, K and V again
+/// wherever they are needed, which is quicker than fetching them from memory.
+/// </summary>
+internal sealed class FusedAttention(
+    FusedNorm norm,
+    FusedConvolution projections,
+    FusedConvolution output,
+    double rootPoints,
+    Workers workers
+)
 {
     private const int Length = Chunk.Length;
 
@@ -28,7 +37,9 @@ internal sealed class FusedAttention(FusedNorm norm, FusedConvolution projection
 
     private float ScoreScale => (float)(rootPoints / _moments.Points);
 
-    /// <summary><paramref name="result"/> may be <paramref name="z"/> itself, unless <see cref="Backward"/> is to follow.</summary>
+    /// <summary>
+    /// <paramref name="result"/> may be <paramref name="z"/> itself, unless <see cref="Backward"/> is to follow.
+    /// </summary>
     public void Forward(Activations z, MemberMoments moments, float[] present, Activations result)
     {
         (_z, _result) = (z, result);
@@ -48,7 +59,14 @@ internal sealed class FusedAttention(FusedNorm norm, FusedConvolution projection
             for (int member = 0; member < Members; member++)
             {
                 Rows into = result.Room(chunk, member, spare);
-                output.Forward(Of(projected, member, Queries), offsets, into, Length, start: z.Read(chunk, member, spare), rectifies: true);
+                output.Forward(
+                    Of(projected, member, Queries),
+                    offsets,
+                    into,
+                    Length,
+                    start: z.Read(chunk, member, spare),
+                    rectifies: true
+                );
                 result.Write(chunk, member, into);
             }
         });
@@ -57,7 +75,9 @@ internal sealed class FusedAttention(FusedNorm norm, FusedConvolution projection
     /// <summary>Turns the slopes by the result into those by Z, in place.</summary>
     public void Backward(Activations slopes)
     {
-        float[] byMixing = workers.Sum(_z.Chunks.Count, _heads * Pairs, (chunk, worker, sums) => ThroughOutput(chunk, worker, slopes, sums));
+        float[] byMixing = workers.Sum(_z.Chunks.Count, _heads * Pairs, (chunk, worker, sums) =>
+            ThroughOutput(chunk, worker, slopes, sums)
+        );
         float[] byProducts = ThroughSoftmax(byMixing);
         float[][] transposed = [Transposed(_mixing), Transposed(byProducts)];
         float[] sums = workers.Sum(_z.Chunks.Count, 2 * Members, (chunk, worker, own) =>
@@ -73,7 +93,15 @@ internal sealed class FusedAttention(FusedNorm norm, FusedConvolution projection
         {
             for (int member = 0; member < Members; member++)
             {
-                norm.ThroughMoments(_z.Chunks[chunk], _z.Read(chunk, member, default), _moments, member, sums[2 * member], sums[2 * member + 1], slopes.Read(chunk, member, default));
+                norm.ThroughMoments(
+                    _z.Chunks[chunk],
+                    _z.Read(chunk, member, default),
+                    _moments,
+                    member,
+                    sums[2 * member],
+                    sums[2 * member + 1],
+                    slopes.Read(chunk, member, default)
+                );
             }
         });
     }
@@ -83,7 +111,10 @@ internal sealed class FusedAttention(FusedNorm norm, FusedConvolution projection
     /// <summary>One head of all the members.</summary>
     private Rows Across(Rows projected, int part, int head) => projected.From(part * _heads + head, step: 3 * _heads);
 
-    /// <summary>On (member, Q or K or V, head), of which it fills those from <paramref name="first"/> up to <paramref name="end"/>.</summary>
+    /// <summary>
+    /// On (member, Q or K or V, head), of which it fills those from <paramref name="first"/> up to
+    /// <paramref name="end"/>.
+    /// </summary>
     private Rows Project(int chunk, Worker worker, int first, int end)
     {
         Rows projected = worker.Scratch.Take(Members * 3 * _heads, Length);
@@ -93,7 +124,13 @@ internal sealed class FusedAttention(FusedNorm norm, FusedConvolution projection
         for (int member = 0; member < Members; member++)
         {
             norm.Forward(_z.Read(chunk, member, normed), local, _moments, member, normed);
-            Kernels.Mix(projections.Weights.AsSpan((first * _heads * _width)..(end * _heads * _width)), normed, offsets, Of(projected, member, first), Length);
+            Kernels.Mix(
+                projections.Weights.AsSpan((first * _heads * _width)..(end * _heads * _width)),
+                normed,
+                offsets,
+                Of(projected, member, first),
+                Length
+            );
         }
 
         return projected;
@@ -104,7 +141,13 @@ internal sealed class FusedAttention(FusedNorm norm, FusedConvolution projection
         int[] offsets = Across(source, part, 0).Offsets(Members);
         for (int head = 0; head < _heads; head++)
         {
-            Kernels.Mix(matrices.AsSpan(head * Pairs, Pairs), Across(source, part, head), offsets, Across(into, intoPart, head), Length);
+            Kernels.Mix(
+                matrices.AsSpan(head * Pairs, Pairs),
+                Across(source, part, head),
+                offsets,
+                Across(into, intoPart, head),
+                Length
+            );
         }
     }
 
@@ -113,7 +156,13 @@ internal sealed class FusedAttention(FusedNorm norm, FusedConvolution projection
         int[] offsets = Across(right, rightPart, 0).Offsets(Members);
         for (int head = 0; head < _heads; head++)
         {
-            Kernels.Dots(Across(left, leftPart, head), Across(right, rightPart, head), offsets, Length, sums.AsSpan(head * Pairs, Pairs));
+            Kernels.Dots(
+                Across(left, leftPart, head),
+                Across(right, rightPart, head),
+                offsets,
+                Length,
+                sums.AsSpan(head * Pairs, Pairs)
+            );
         }
     }
 
@@ -134,12 +183,14 @@ internal sealed class FusedAttention(FusedNorm norm, FusedConvolution projection
             TensorPrimitives.SoftMax(row, row);
             for (int other = 0; other < Members; other++)
             {
-                _mixing[first + other] = row[other] - present[other] / count + (other == first / Members % Members ? 1 : 0);
+                _mixing[first + other] =
+                    row[other] - present[other] / count + (other == first / Members % Members ? 1 : 0);
             }
         }
     }
 
-    private float[] Transposed(float[] byHead) => [.. byHead.Chunk(Pairs).SelectMany(matrix => Kernels.Transposed(matrix, Members))];
+    private float[] Transposed(float[] byHead) =>
+        [.. byHead.Chunk(Pairs).SelectMany(matrix => Kernels.Transposed(matrix, Members))];
 
     /// <summary>The slopes by the transformed members, in the place of Q.</summary>
     private Rows ByTransformed(int chunk, Worker worker, Activations slopes)
@@ -148,7 +199,13 @@ internal sealed class FusedAttention(FusedNorm norm, FusedConvolution projection
         int[] offsets = slopes.Read(chunk, 0, default).Offsets(_width);
         for (int member = 0; member < Members; member++)
         {
-            Kernels.Mix(output.Backwards, slopes.Read(chunk, member, default), offsets, Of(into, member, Queries), Length);
+            Kernels.Mix(
+                output.Backwards,
+                slopes.Read(chunk, member, default),
+                offsets,
+                Of(into, member, Queries),
+                Length
+            );
         }
 
         return into;
@@ -201,7 +258,15 @@ internal sealed class FusedAttention(FusedNorm norm, FusedConvolution projection
             norm.Forward(z, local, _moments, member, normed);
             projections.AddSlopes(worker, Of(byProjected, member, Queries), normed, channels, Length);
             Kernels.Mix(projections.Backwards, Of(byProjected, member, Queries), heads, normed, Length);
-            (float plain, float weighted) = norm.Backward(normed, z, local, _moments, member, byLocal, slopes.Read(chunk, member, default));
+            (float plain, float weighted) = norm.Backward(
+                normed,
+                z,
+                local,
+                _moments,
+                member,
+                byLocal,
+                slopes.Read(chunk, member, default)
+            );
             sums[2 * member] += plain;
             sums[2 * member + 1] += weighted;
         }

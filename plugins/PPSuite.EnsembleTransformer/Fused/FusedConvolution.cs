@@ -20,8 +20,14 @@ internal sealed class FusedConvolution(Convolution layer)
     /// <summary>The weights that take the outputs' slopes to the inputs': transposed, and turned half round.</summary>
     public float[] Backwards => _backwards ??= Turned();
 
-    public void Forward(Rows source, int[] offsets, Rows into, int length, Rows? start = null, bool rectifies = false) =>
-        Kernels.Mix(Weights, source, offsets, into, length, start, _bias, rectifies);
+    public void Forward(
+        Rows source,
+        int[] offsets,
+        Rows into,
+        int length,
+        Rows? start = null,
+        bool rectifies = false
+    ) => Kernels.Mix(Weights, source, offsets, into, length, start, _bias, rectifies);
 
     public void AddSlopes(Worker worker, Rows slopes, Rows source, int[] offsets, int length)
     {

@@ -1,9 +1,12 @@
-using TensorPrimitives = System.Numerics.Tensors.TensorPrimitives;
 using System.Runtime.InteropServices;
+using TensorPrimitives = System.Numerics.Tensors.TensorPrimitives;
 
 namespace PPSuite.EnsembleTransformer;
 
-/// <summary><see cref="MemberEmbedding"/> for one sample, a member at a time. With <c>kept</c>, its layers stay there for <see cref="Backward"/>.</summary>
+/// <summary>
+/// <see cref="MemberEmbedding"/> for one sample, a member at a time. With <c>kept</c>, its layers stay there for
+/// <see cref="Backward"/>.
+/// </summary>
 internal sealed class FusedEmbedding(FusedConvolution[] layers, bool seesEnsemble, Workers workers, Arena? kept)
 {
     private readonly FusedConvolution _shared = layers[0];
@@ -16,7 +19,9 @@ internal sealed class FusedEmbedding(FusedConvolution[] layers, bool seesEnsembl
 
     private int Width => _shared.Outputs;
 
-    /// <summary>Adds the sample's chunks to <paramref name="z"/>, and to <paramref name="moments"/> their sums.</summary>
+    /// <summary>
+    /// Adds the sample's chunks to <paramref name="z"/>, and to <paramref name="moments"/> their sums.
+    /// </summary>
     public void Forward(GridBatch batch, int sample, Activations z, MemberMoments moments, Arena arena)
     {
         int rows = (int)batch.Fixed.shape[2];
@@ -39,7 +44,14 @@ internal sealed class FusedEmbedding(FusedConvolution[] layers, bool seesEnsembl
 
             foreach ((int index, FusedConvolution layer) in _layers.Index())
             {
-                layer.Forward(planes[index], _grid.Offsets(planes[index], layer.Inputs), planes[index + 1], _grid.Length, index == 0 ? shared : null, rectifies: true);
+                layer.Forward(
+                    planes[index],
+                    _grid.Offsets(planes[index], layer.Inputs),
+                    planes[index + 1],
+                    _grid.Length,
+                    index == 0 ? shared : null,
+                    rectifies: true
+                );
                 _grid.Pad(planes[index + 1], Width);
             }
 
@@ -54,8 +66,7 @@ internal sealed class FusedEmbedding(FusedConvolution[] layers, bool seesEnsembl
         });
     }
 
-    public void Backward(Activations slopes) =>
-        workers.ForEach(slopes.Members, (member, worker) =>
+    public void Backward(Activations slopes) => workers.ForEach(slopes.Members, (member, worker) =>
         {
             Rows[] planes = _byMember[member];
             Rows slope = _grid.Take(worker.Scratch, Width);
@@ -87,15 +98,18 @@ internal sealed class FusedEmbedding(FusedConvolution[] layers, bool seesEnsembl
         });
 
     /// <summary>After <see cref="Backward"/>: what all members share gets the sum of their slopes.</summary>
-    public void BackwardShared() =>
-        workers.ForEach(1, (_, worker) =>
+    public void BackwardShared() => workers.ForEach(1, (_, worker) =>
         {
             Rows sum = _byMember[0][^1];
             foreach (Rows[] planes in _byMember.Skip(1))
             {
                 for (int channel = 0; channel < Width; channel++)
                 {
-                    TensorPrimitives.Add(sum.Span(channel, _grid.Length), planes[^1].Span(channel, _grid.Length), sum.Span(channel, _grid.Length));
+                    TensorPrimitives.Add(
+                        sum.Span(channel, _grid.Length),
+                        planes[^1].Span(channel, _grid.Length),
+                        sum.Span(channel, _grid.Length)
+                    );
                 }
             }
 
@@ -110,7 +124,8 @@ internal sealed class FusedEmbedding(FusedConvolution[] layers, bool seesEnsembl
         return all.Slice(sample * size, size);
     }
 
-    private Rows[] Planes(Arena arena) => [_grid.Take(arena, _layers[0].Inputs), .. _layers.Select(_ => _grid.Take(arena, Width))];
+    private Rows[] Planes(Arena arena) =>
+        [_grid.Take(arena, _layers[0].Inputs), .. _layers.Select(_ => _grid.Take(arena, Width))];
 
     private Rows SharedPart(GridBatch batch, int sample, Arena arena)
     {
@@ -132,7 +147,9 @@ internal sealed class FusedEmbedding(FusedConvolution[] layers, bool seesEnsembl
         {
             for (int channel = 0; channel < Width; channel++)
             {
-                Span<float> inPlane = planes.Span(channel, _grid.Length).Slice(_grid.At(haloAbove + row, column), count);
+                Span<float> inPlane = planes
+                    .Span(channel, _grid.Length)
+                    .Slice(_grid.At(haloAbove + row, column), count);
                 Span<float> inChunk = channels.Span(channel, Chunk.Length)[start..];
                 if (isToChunk)
                 {

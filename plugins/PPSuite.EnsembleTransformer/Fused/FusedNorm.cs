@@ -5,6 +5,7 @@ using System.Runtime.Intrinsics;
 namespace PPSuite.EnsembleTransformer;
 
 using V = System.Runtime.Intrinsics.Vector512<float>;
+
 /// <summary>A module's norm: n = (x̂ · gain + bias) · mask, where x̂ is z in its member's standard units.</summary>
 internal sealed unsafe class FusedNorm(Weight gain, Weight bias)
 {
@@ -45,15 +46,28 @@ internal sealed unsafe class FusedNorm(Weight gain, Weight bias)
             for (int at = 0; at < Chunk.Length; at += Kernels.Lanes)
             {
                 V standard = (Vector512.Load(z[channel] + at) - mean) * inverse;
-                (standard * Vector512.Load(local[channel] + at) + Vector512.Load(local[_width + channel] + at)).Store(into[channel] + at);
+                (standard * Vector512.Load(local[channel] + at) + Vector512.Load(local[_width + channel] + at)).Store(
+                    into[channel] + at
+                );
             }
         }
     }
 
-    /// <summary>Adds the slopes by the gains and biases to <paramref name="byLocal"/>, and to <paramref name="byZ"/> that by z with the moments held still.</summary>
+    /// <summary>
+    /// Adds the slopes by the gains and biases to <paramref name="byLocal"/>, and to <paramref name="byZ"/> that by z
+    /// with the moments held still.
+    /// </summary>
     /// <returns>Σ ∂x̂ and Σ x̂ ∂x̂, for <see cref="ThroughMoments"/>.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (float Plain, float Weighted) Backward(Rows byNormed, Rows z, Rows local, MemberMoments moments, int member, Rows byLocal, Rows byZ)
+    public (float Plain, float Weighted) Backward(
+        Rows byNormed,
+        Rows z,
+        Rows local,
+        MemberMoments moments,
+        int member,
+        Rows byLocal,
+        Rows byZ
+    )
     {
         V mean = Vector512.Create(moments.Mean(member));
         float inverse = moments.InverseDeviation(member);
@@ -78,7 +92,15 @@ internal sealed unsafe class FusedNorm(Weight gain, Weight bias)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void ThroughMoments(Chunk chunk, Rows z, MemberMoments moments, int member, float plain, float weighted, Rows byZ)
+    public void ThroughMoments(
+        Chunk chunk,
+        Rows z,
+        MemberMoments moments,
+        int member,
+        float plain,
+        float weighted,
+        Rows byZ
+    )
     {
         V mean = Vector512.Create(moments.Mean(member));
         float inverse = moments.InverseDeviation(member);
@@ -88,7 +110,9 @@ internal sealed unsafe class FusedNorm(Weight gain, Weight bias)
             for (int channel = 0; channel < _width; channel++)
             {
                 V standard = (Vector512.Load(z[channel] + at) - mean) * inverse;
-                (Vector512.Load(byZ[channel] + at) - share * (Vector512.Create(plain) + standard * weighted)).Store(byZ[channel] + at);
+                (Vector512.Load(byZ[channel] + at) - share * (Vector512.Create(plain) + standard * weighted)).Store(
+                    byZ[channel] + at
+                );
             }
         }
     }
@@ -98,7 +122,9 @@ internal sealed unsafe class FusedNorm(Weight gain, Weight bias)
         for (int row = 0; row < 2 * _width; row++)
         {
             Span<float> slopes = byLocal.Span(row, Chunk.Length);
-            Span<float> into = worker.SlopesOf(row < _width ? gain : bias, _gain.Length).AsSpan(row % _width * Points, Points);
+            Span<float> into = worker
+                .SlopesOf(row < _width ? gain : bias, _gain.Length)
+                .AsSpan(row % _width * Points, Points);
             TensorPrimitives.Multiply(slopes, chunk.Mask, slopes);
             if (Points == 1)
             {
@@ -114,5 +140,6 @@ internal sealed unsafe class FusedNorm(Weight gain, Weight bias)
         }
     }
 
-    private int PointOf(Chunk chunk, int row, int column) => (chunk.Core.Row + row) * _columns + chunk.Core.Column + column;
+    private int PointOf(Chunk chunk, int row, int column) =>
+        (chunk.Core.Row + row) * _columns + chunk.Core.Column + column;
 }

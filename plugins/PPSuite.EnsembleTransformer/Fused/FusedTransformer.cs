@@ -2,8 +2,16 @@ using System.Runtime.Intrinsics;
 
 namespace PPSuite.EnsembleTransformer;
 
-/// <summary>The transformer on the processor, with its layers fused so that each pass stays in the cache. <see cref="Transformer"/> is the plain form that it must agree with.</summary>
-internal sealed class FusedTransformer(ParameterSet parameters, MemberEmbedding embedding, AttentionModule[] modules, Convolution output)
+/// <summary>
+/// The transformer on the processor, with its layers fused so that each pass stays in the cache.
+/// <see cref="Transformer"/> is the plain form that it must agree with.
+/// </summary>
+internal sealed class FusedTransformer(
+    ParameterSet parameters,
+    MemberEmbedding embedding,
+    AttentionModule[] modules,
+    Convolution output
+)
 {
     private const long MostValuesInFullPrecision = 250_000_000;
     private const long MostValuesKept = 4_000_000_000;
@@ -11,9 +19,13 @@ internal sealed class FusedTransformer(ParameterSet parameters, MemberEmbedding 
     private readonly Workers _workers = new();
     private readonly Arena _arena = new();
 
-    public static bool IsAvailable => Vector256.IsHardwareAccelerated && Environment.GetEnvironmentVariable("PPSUITE_PLAIN") != "1";
+    public static bool IsAvailable =>
+        Vector256.IsHardwareAccelerated && Environment.GetEnvironmentVariable("PPSUITE_PLAIN") != "1";
 
-    /// <summary>The output layer's values on (sample, member, output, row, column). In training, the weights get their slopes through it.</summary>
+    /// <summary>
+    /// The output layer's values on (sample, member, output, row, column). In training, the weights get their slopes
+    /// through it.
+    /// </summary>
     public Tensor Forward(GridBatch batch)
     {
         _arena.Reset();
@@ -32,13 +44,25 @@ internal sealed class FusedTransformer(ParameterSet parameters, MemberEmbedding 
                 _arena.Reset();
             }
 
-            var embedded = new FusedEmbedding(layers, embedding.SeesEnsemble, _workers, parameters.IsTraining ? _arena : null);
+            var embedded = new FusedEmbedding(
+                layers,
+                embedding.SeesEnsemble,
+                _workers,
+                parameters.IsTraining ? _arena : null
+            );
             var z = new Activations(members, last.Inputs, isHalf: false, _arena);
             var moments = new MemberMoments(members, last.Inputs);
             embedded.Forward(batch, sample, z, moments, _arena);
             FusedAttention[] attention = [.. makers.Select(make => make(_workers))];
-            z = Attend(z, moments, FusedEmbedding.Part(batch.Present, sample).ToArray(), attention, keepsEach: parameters.IsTraining);
-            int Start(int member, int row, Chunk chunk) => sample * size + (member * last.Outputs + row) * chunk.Core.Points + chunk.First;
+            z = Attend(
+                z,
+                moments,
+                FusedEmbedding.Part(batch.Present, sample).ToArray(),
+                attention,
+                keepsEach: parameters.IsTraining
+            );
+            int Start(int member, int row, Chunk chunk) =>
+                sample * size + (member * last.Outputs + row) * chunk.Core.Points + chunk.First;
             ForEachOutput(z, last, (chunk, member, rows) =>
             {
                 for (int row = 0; row < last.Outputs; row++)
@@ -46,18 +70,25 @@ internal sealed class FusedTransformer(ParameterSet parameters, MemberEmbedding 
                     rows.Span(row, chunk.Count).CopyTo(values.AsSpan(Start(member, row, chunk)));
                 }
             });
-            backwards.Add(slopes => Backward(embedded, attention, z, last, (member, row, chunk) => slopes.AsMemory(Start(member, row, chunk), chunk.Count)));
+            backwards.Add(slopes =>
+                Backward(embedded, attention, z, last, (member, row, chunk) =>
+                    slopes.AsMemory(Start(member, row, chunk), chunk.Count)
+                )
+            );
         }
 
         Tensor outputs = tensor(values, [samples, members, last.Outputs, batch.Cores[0].Rows, batch.Cores[0].Columns]);
         return !parameters.IsTraining ? outputs : parameters.Bridge(outputs, slopes =>
-        {
-            backwards.ForEach(backward => backward(slopes));
-            return _workers.TakeSlopes();
-        });
+            {
+                backwards.ForEach(backward => backward(slopes));
+                return _workers.TakeSlopes();
+            });
     }
 
-    /// <summary>The corrected departures of a whole domain, on (member, point). Z is kept between the sums over the domain: on a large one in half precision. Null where even that would be too much.</summary>
+    /// <summary>
+    /// The corrected departures of a whole domain, on (member, point). Z is kept between the sums over the domain: on a
+    /// large one in half precision. Null where even that would be too much.
+    /// </summary>
     public float[]? Forward(IEnumerable<GridBatch> bands, int members, int points, Action<Span<float>, Rows> correct)
     {
         FusedConvolution[] layers = embedding.Fused();
@@ -78,24 +109,45 @@ internal sealed class FusedTransformer(ParameterSet parameters, MemberEmbedding 
         foreach (GridBatch band in bands)
         {
             forBand.Reset();
-            new FusedEmbedding(layers, embedding.SeesEnsemble, _workers, kept: null).Forward(band, 0, z, moments, forBand);
+            new FusedEmbedding(layers, embedding.SeesEnsemble, _workers, kept: null).Forward(
+                band,
+                0,
+                z,
+                moments,
+                forBand
+            );
             present = FusedEmbedding.Part(band.Present, 0).ToArray();
             Window core = band.Cores[0];
             firstRow = firstRow < 0 ? core.Row : firstRow;
             ReadOnlySpan<float> raw = FusedEmbedding.Part(band.Departures, 0);
             for (int member = 0; member < members; member++)
             {
-                raw.Slice(member * (raw.Length / members) + band.HaloAbove * core.Columns, core.Points).CopyTo(departures.AsSpan(member * points + (core.Row - firstRow) * core.Columns));
+                raw.Slice(member * (raw.Length / members) + band.HaloAbove * core.Columns, core.Points)
+                    .CopyTo(departures.AsSpan(member * points + (core.Row - firstRow) * core.Columns));
             }
         }
 
         Attend(z, moments, present, [.. modules.Select(module => module.Fused()(_workers))], keepsEach: false);
-        ForEachOutput(z, last, (chunk, member, rows) => correct(departures.AsSpan(member * points + (chunk.Core.Row - firstRow) * chunk.Core.Columns + chunk.First, chunk.Count), rows));
+        ForEachOutput(z, last, (chunk, member, rows) =>
+            correct(
+                departures.AsSpan(
+                    member * points + (chunk.Core.Row - firstRow) * chunk.Core.Columns + chunk.First,
+                    chunk.Count
+                ),
+                rows
+            )
+        );
         GC.KeepAlive(forBand);
         return departures;
     }
 
-    private Activations Attend(Activations z, MemberMoments moments, float[] present, FusedAttention[] attention, bool keepsEach)
+    private Activations Attend(
+        Activations z,
+        MemberMoments moments,
+        float[] present,
+        FusedAttention[] attention,
+        bool keepsEach
+    )
     {
         foreach ((int index, FusedAttention module) in attention.Index())
         {
@@ -120,7 +172,13 @@ internal sealed class FusedTransformer(ParameterSet parameters, MemberEmbedding 
             }
         });
 
-    private void Backward(FusedEmbedding embedded, FusedAttention[] attention, Activations z, FusedConvolution last, Func<int, int, Chunk, Memory<float>> slopesAt)
+    private void Backward(
+        FusedEmbedding embedded,
+        FusedAttention[] attention,
+        Activations z,
+        FusedConvolution last,
+        Func<int, int, Chunk, Memory<float>> slopesAt
+    )
     {
         Activations slopes = z.Alike();
         _workers.ForEach(z.Chunks.Count, (chunk, worker) =>

@@ -4,15 +4,30 @@ using System.Runtime.Intrinsics;
 namespace PPSuite.EnsembleTransformer;
 
 using V = System.Runtime.Intrinsics.Vector512<float>;
-/// <summary>The two products that every layer comes down to. Lengths are whole multiples of <see cref="Block"/>.</summary>
+
+/// <summary>
+/// The two products that every layer comes down to. Lengths are whole multiples of <see cref="Block"/>.
+/// </summary>
 internal static unsafe class Kernels
 {
     public const int Lanes = 16;
     public const int Block = 3 * Lanes;
 
-    /// <summary><c>into[o] = start[o] + bias[o] + Σₖ weights[o, k] · source[offsets[k]]</c>, and with <paramref name="rectifies"/> its ReLU.</summary>
+    /// <summary>
+    /// <c>into[o] = start[o] + bias[o] + Σₖ weights[o, k] · source[offsets[k]]</c>, and with
+    /// <paramref name="rectifies"/> its ReLU.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Mix(ReadOnlySpan<float> weights, Rows source, int[] offsets, Rows into, int length, Rows? start = null, float[]? bias = null, bool rectifies = false)
+    public static void Mix(
+        ReadOnlySpan<float> weights,
+        Rows source,
+        int[] offsets,
+        Rows into,
+        int length,
+        Rows? start = null,
+        float[]? bias = null,
+        bool rectifies = false
+    )
     {
         int inputs = offsets.Length;
         int outputs = weights.Length / inputs;
@@ -86,7 +101,9 @@ internal static unsafe class Kernels
         {
             for (int at = 0; at < length; at += Lanes)
             {
-                (Vector512.Load(slopes[row] + at) & Vector512.GreaterThan(Vector512.Load(outputs[row] + at), V.Zero)).Store(slopes[row] + at);
+                (
+                    Vector512.Load(slopes[row] + at) & Vector512.GreaterThan(Vector512.Load(outputs[row] + at), V.Zero)
+                ).Store(slopes[row] + at);
             }
         }
     }

@@ -17,7 +17,14 @@ internal sealed class MemberMoments(int members, int width)
 
     public float Mean(int member) => (float)(_sums[member] / Values);
 
-    public float InverseDeviation(int member) => (float)(1 / Math.Sqrt(Math.Max(_squares[member] / Values - Math.Pow(_sums[member] / Values, 2), 0) + AttentionModule.NormEpsilon));
+    public float InverseDeviation(int member) =>
+        (float)(
+            1
+            / Math.Sqrt(
+                Math.Max(_squares[member] / Values - Math.Pow(_sums[member] / Values, 2), 0)
+                    + AttentionModule.NormEpsilon
+            )
+        );
 
     /// <summary>One thread at a time for each member.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,14 +1,17 @@
-
 namespace PPSuite.EnsembleTransformer;
 
-/// <summary>A field as one long row, with <c>half</c> further columns on each side and zeros above and below. A convolution is then a mix of shifted copies of that row.</summary>
+/// <summary>
+/// A field as one long row, with <c>half</c> further columns on each side and zeros above and below. A convolution is
+/// then a mix of shifted copies of that row.
+/// </summary>
 internal sealed class PaddedGrid(int rows, int columns, int half, bool wraps)
 {
     public int Length => RoundedUp(rows * Width, Kernels.Block);
 
     private int Width => columns + 2 * half;
 
-    public Rows Take(Arena arena, int channels) => arena.Take(channels, Length, guard: RoundedUp(half * Width + half, Kernels.Lanes));
+    public Rows Take(Arena arena, int channels) =>
+        arena.Take(channels, Length, guard: RoundedUp(half * Width + half, Kernels.Lanes));
 
     public int At(int row, int column) => row * Width + half + column;
 

@@ -19,7 +19,9 @@ internal readonly unsafe struct Rows(float* first, int stride)
     private static Func<int, int> RowOffset(int step) => row => row * step;
 }
 
-/// <summary>Hands out rows, and after <see cref="Reset"/> the same memory again. The rows are valid for as long as it lives.</summary>
+/// <summary>
+/// Hands out rows, and after <see cref="Reset"/> the same memory again. The rows are valid for as long as it lives.
+/// </summary>
 internal sealed class Arena
 {
     private const int Alignment = 64;
@@ -29,7 +31,9 @@ internal sealed class Arena
 
     public void Reset() => _used = 0;
 
-    /// <summary>Each row has <paramref name="guard"/> zeros before and after it, and is otherwise not cleared.</summary>
+    /// <summary>
+    /// Each row has <paramref name="guard"/> zeros before and after it, and is otherwise not cleared.
+    /// </summary>
     public unsafe Rows Take(int count, int length, int guard = 0)
     {
         // An odd number of cache lines, so that the rows do not compete for one set of the cache.

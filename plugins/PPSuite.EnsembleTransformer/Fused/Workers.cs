@@ -10,7 +10,8 @@ internal sealed class Worker
 
     public Dictionary<Weight, float[]> Slopes { get; } = [];
 
-    public float[] SlopesOf(Weight weight, int length) => CollectionsMarshal.GetValueRefOrAddDefault(Slopes, weight, out _) ??= new float[length];
+    public float[] SlopesOf(Weight weight, int length) =>
+        CollectionsMarshal.GetValueRefOrAddDefault(Slopes, weight, out _) ??= new float[length];
 }
 
 /// <summary>Each item always goes to the same worker, so that sums are added in the same order in every run.</summary>
@@ -18,8 +19,7 @@ internal sealed class Workers
 {
     private readonly Worker[] _all = [.. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => new Worker())];
 
-    public void ForEach(int items, Action<int, Worker> work) =>
-        Parallel.For(0, Math.Min(_all.Length, items), index =>
+    public void ForEach(int items, Action<int, Worker> work) => Parallel.For(0, Math.Min(_all.Length, items), index =>
         {
             for (int item = index; item < items; item += _all.Length)
             {
@@ -38,7 +38,9 @@ internal sealed class Workers
 
     public Dictionary<Weight, float[]> TakeSlopes()
     {
-        Dictionary<Weight, float[]> slopes = _all.SelectMany(worker => worker.Slopes).GroupBy(each => each.Key, each => each.Value).ToDictionary(same => same.Key, Added);
+        Dictionary<Weight, float[]> slopes = _all.SelectMany(worker => worker.Slopes)
+            .GroupBy(each => each.Key, each => each.Value)
+            .ToDictionary(same => same.Key, Added);
         Array.ForEach(_all, worker => worker.Slopes.Clear());
         return slopes;
     }

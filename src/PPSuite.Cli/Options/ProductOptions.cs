@@ -23,7 +23,7 @@ internal sealed class ProductOptions(Verb verb)
     );
     private readonly Option<string[]> _thresholds = verb.Add<string[]>(
         "--thresholds",
-        "Write the probabilities of exceeding these.",
+        "Write the probabilities of exceeding these, or as in below:0 of a lower value.",
         "[V=]A,B"
     );
     private readonly Option<string?> _radius = verb.Add<string?>(
@@ -63,20 +63,17 @@ internal sealed class ProductOptions(Verb verb)
 
     public ProductRequest Read(string path)
     {
-        Dictionary<string, double[]> thresholds = Values.NumbersByPrefix(_thresholds.Name, verb.Get(_thresholds));
-        thresholds.Remove("", out double[]? bareThresholds);
         string[] unitTexts =
         [
             .. (verb.Get(_units) ?? []).SelectMany(text => text.Contains('=') ? Values.List(text) : [text]),
         ];
         Dictionary<string, string> units = Values.Pairs(_units.Name, unitTexts, bareKey: "");
         units.Remove("", out string? bareUnits);
-        return new(path)
+        return new ProductRequest(path).WithThresholds(Values.ByPrefix(verb.Get(_thresholds))) with
         {
             Members = Within(_members, 1, Limits.Members) ?? (verb.Has(_members) ? ProductRequest.AsInput : null),
             Percentiles = Values.Numbers(_percentiles.Name, verb.Get(_percentiles)),
-            Thresholds = bareThresholds ?? [],
-            ThresholdsByVariable = thresholds,
+
             Moments = verb.Get(_moments),
             Sectors = Within(_sectors, ProductRequest.FewestSectors, ProductRequest.MostSectors),
             Derived =

@@ -20,9 +20,13 @@ internal sealed class TrainingOptions(Verb verb, string settingHelp)
         "N"
     );
 
-    private readonly Option<string?> _changed = verb.Add<string?>("--changed", "When the weather model was upgraded. Earlier cycles count less.", "T");
+    private readonly Option<string?> _changed = verb.Add<string?>(
+        "--changed",
+        "When the weather model was upgraded. Earlier cycles count less.",
+        "T"
+    );
 
-public TruthOptions Truth { get; } = new(verb, isTraining: true);
+    public TruthOptions Truth { get; } = new(verb, isTraining: true);
 
     public MethodOptions Methods { get; } = new(verb);
 
@@ -42,7 +46,7 @@ public TruthOptions Truth { get; } = new(verb, isTraining: true);
         {
             Settings = Values.Pairs(_settings.Name, verb.Get(_settings)),
             Seed = verb.Get(_seed),
-Changed = Values.Time(_changed.Name, verb.Get(_changed)),
+            Changed = Values.Time(_changed.Name, verb.Get(_changed)),
             Device = Methods.Device(reporter),
         };
     }

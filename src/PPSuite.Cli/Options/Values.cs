@@ -32,23 +32,25 @@ internal static class Values
         return [.. numbers];
     }
 
-    /// <summary>From lists such as t2m=0,25,si10=10. Numbers before any prefix come under "".</summary>
-    public static Dictionary<string, double[]> NumbersByPrefix(string option, string[]? lists)
+    /// <summary>From lists such as t2m=0,25,si10=10. Items before any prefix come under "".</summary>
+    public static Dictionary<string, string[]> ByPrefix(string[]? lists)
     {
-        Dictionary<string, double[]> numbers = [];
+        Dictionary<string, string[]> items = [];
         foreach (string list in lists ?? [])
         {
             string prefix = "";
-            foreach (string item in List(list))
+            foreach (string[] parts in List(list).Select(item => item.Split('=', 2, StringSplitOptions.TrimEntries)))
             {
-                string[] parts = item.Split('=', 2, StringSplitOptions.TrimEntries);
                 prefix = parts.Length == 2 ? parts[0] : prefix;
-                numbers[prefix] = [.. numbers.GetValueOrDefault(prefix, []), .. Numbers(option, parts[^1])];
+                items[prefix] = [.. items.GetValueOrDefault(prefix, []), parts[^1]];
             }
         }
 
-        return numbers;
+        return items;
     }
+
+    public static Dictionary<string, double[]> NumbersByPrefix(string option, string[]? lists) =>
+        ByPrefix(lists).ToDictionary(each => each.Key, each => Numbers(option, string.Join(',', each.Value)));
 
     /// <summary>With <paramref name="isEnd"/>, a bare date means the end of that day.</summary>
     public static DateTime? Time(string option, string? text, bool isEnd = false)

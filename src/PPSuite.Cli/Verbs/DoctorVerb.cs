@@ -1,4 +1,8 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
+using System.Text;
+using System.Text.RegularExpressions;
+using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Auto;
@@ -10,8 +14,21 @@ using PPSuite.Formats.NetCdf;
 
 namespace PPSuite.Cli.Verbs;
 
-internal sealed class DoctorVerb() : Verb("doctor", "Check that the libraries and plugins load.", "doctor")
+internal sealed partial class DoctorVerb : Verb
 {
+    // What libtorch's bindings need of it, and GCC 12 gives.
+    private const string NeededOfCpp = "GLIBCXX_3.4.30";
+
+    private readonly Option<string?> _device;
+
+    public DoctorVerb()
+        : base("doctor", "Check that the libraries and plugins load.", "doctor") =>
+        _device = Add<string?>(
+            "--device",
+            "Also train each network for a few steps there and on the CPU, and compare them.",
+            "cuda[:N]"
+        );
+
     protected override int Run(Session session)
     {
         (string Name, Func<string> Check)[] checks =
@@ -21,10 +38,12 @@ internal sealed class DoctorVerb() : Verb("doctor", "Check that the libraries an
                 + $"{Text.Count(Environment.ProcessorCount, "core")}"
             ),
             ("ecCodes", EcCodesWorks),
-            ("netCDF-C", () => NcLibrary.Version),
+            ("netCDF-C", NetCdfWorks),
+            ("libstdc++", CppIsNewEnough),
             ("libtorch", () => TorchWorks(session.Reporter)),
             ("plugins", PluginsLoad),
             ("scratch", ScratchSpace),
+            .. Get(_device) is { } device ? NetworksOn(Values.Device(device, session.Reporter)) : [],
         ];
         string[][] rows = [.. checks.Select(each => Outcome(each.Name, each.Check))];
         session.Output.Table(rows);
@@ -42,6 +61,75 @@ internal sealed class DoctorVerb() : Verb("doctor", "Check that the libraries an
             return ["FAIL", name, Errors.Unwrap(error).Message];
         }
     }
+
+    private static IEnumerable<(string Name, Func<string> Check)> NetworksOn(string device)
+    {
+        string Agrees(IMethod method)
+        {
+            double difference = DeviceTrial.Difference(method, device);
+            string verdict = $"{device} and the CPU differ by {difference:0.0000} K after three steps";
+            return difference <= DeviceTrial.Tolerance
+                ? verdict
+                : throw new ArithmeticException($"{verdict}. Use --device cpu for it.");
+        }
+
+        return Catalogs
+            .Standard()
+            .Entries.SelectMany(entry => entry.Methods)
+            .Where(DeviceTrial.IsNetwork)
+            .Select(method => (method.Description.Name, (Func<string>)(() => Agrees(method))));
+    }
+
+    private static string NetCdfWorks()
+    {
+        try
+        {
+            return NcLibrary.Version;
+        }
+        catch (Exception error) when (OfferedNetCdf() is { } package)
+        {
+            throw new InputException($"{Errors.Unwrap(error).Message} This system calls the package {package}.");
+        }
+    }
+
+    private static string? OfferedNetCdf()
+    {
+        const string AptCache = "/usr/bin/apt-cache";
+        if (!File.Exists(AptCache))
+        {
+            return null;
+        }
+
+        using Process search = Process.Start(
+            new ProcessStartInfo(AptCache, ["pkgnames", "libnetcdf"]) { RedirectStandardOutput = true }
+        )!;
+        return NetCdfPackage()
+            .Matches(search.StandardOutput.ReadToEnd())
+            .Select(match => match.Value)
+            .Order(StringComparer.Ordinal)
+            .LastOrDefault();
+    }
+
+    /// <summary>The runtime itself has loaded it.</summary>
+    private static string CppIsNewEnough()
+    {
+        string path = File.ReadLines("/proc/self/maps")
+            .First(line => line.Contains("/libstdc++.so"))
+            .Split(' ', 6, StringSplitOptions.RemoveEmptyEntries)[^1]
+            .Trim();
+        if (File.ReadAllBytes(path).AsSpan().IndexOf(Encoding.ASCII.GetBytes(NeededOfCpp)) < 0)
+        {
+            throw new InputException(
+                $"{path} is too old for the networks: it lacks {NeededOfCpp}. Use Debian 12, Ubuntu 22.04 or "
+                    + "later, or the Dockerfile. emos needs no libtorch."
+            );
+        }
+
+        return Path.GetFileName(path);
+    }
+
+    [GeneratedRegex("^libnetcdf[0-9]+(t64)?$", RegexOptions.Multiline)]
+    private static partial Regex NetCdfPackage();
 
     private static string EcCodesWorks()
     {

@@ -13,10 +13,10 @@ namespace PPSuite.Engine.Corrections;
 internal sealed class RecentCorrector : ICorrector
 {
     // The median, and one deviation of a normal distribution to either side.
-private static readonly double[] Levels = [Family.Normal.Cdf(-1), 0.5, Family.Normal.Cdf(1)];
+    private static readonly double[] Levels = [Family.Normal.Cdf(-1), 0.5, Family.Normal.Cdf(1)];
 
-private readonly RecentIntervals? _intervals;
-private readonly CorrectionContext _context;
+    private readonly RecentIntervals? _intervals;
+    private readonly CorrectionContext _context;
     private readonly RecentRequest _request;
     private readonly TimeSpan[] _leads;
     private readonly WorkingScale _scale;
@@ -39,9 +39,9 @@ private readonly CorrectionContext _context;
         _history = new(_leads, source.Domain, [.. _trust.Select(each => each.Deviation)], source.Target.Count);
         _observed = Observed.Open(request.Observations, source);
 
-// A report on a limit does not say how far off the forecast was.
-bool isCensored = _observed.LimitsAt(source.Cycles[0]) is not null;
-_intervals = trained[0].FollowsIntervals && !isCensored && Environment.GetEnvironmentVariable("X_NO") is null ? new(_leads, source.Target.Count) : null;
+        // A report on a limit does not say how far off the forecast was.
+        bool isCensored = _observed.LimitsAt(source.Cycles[0]) is not null;
+        _intervals = trained[0].FollowsIntervals && !isCensored ? new(_leads, source.Target.Count) : null;
         _past = request.History is { } history
             ? ModelInputs.Open(context.Model.ByOwnNames(), history with { Target = source.Target, Terrain = null })
             : source;
@@ -64,8 +64,8 @@ _intervals = trained[0].FollowsIntervals && !isCensored && Environment.GetEnviro
         // This cycle's medians are filled in as its leads come.
         var medians = new float[_leads.Length][];
         var deviations = new float[_leads.Length][];
-Remember(cycle, medians, deviations);
-float widening = (float)(_intervals?.Factor(_history, cycle + _request.CutOff) ?? 1);
+        Remember(cycle, medians, deviations);
+        float widening = (float)(_intervals?.Factor(_history, cycle + _request.CutOff) ?? 1);
         RecentView recent = _history.At(cycle + _request.CutOff);
         foreach ((int lead, Forecast forecast) in before(input).Index())
         {
@@ -75,7 +75,7 @@ float widening = (float)(_intervals?.Factor(_history, cycle + _request.CutOff) ?
             (float[] shifts, float[] factors) = _trust[lead]
                 .Correction(inputs, forecast.Points, followsJumps: !_scale.Quantity.HasMassAtLower);
             TensorPrimitives.Multiply(factors, widening, factors);
-bool[] isInformed = Array.ConvertAll(inputs.Inputs[(int)RecentInput.TwentyDayMean], mean => mean != 0);
+            bool[] isInformed = Array.ConvertAll(inputs.Inputs[(int)RecentInput.TwentyDayMean], mean => mean != 0);
             yield return new(forecast, medians[lead], shifts, factors, isInformed);
         }
     }
@@ -138,37 +138,43 @@ bool[] isInformed = Array.ConvertAll(inputs.Inputs[(int)RecentInput.TwentyDayMea
         ];
         foreach (DateTime earlier in wanting)
         {
-            PredictionInput input = predictor.InputFor(
-                new CycleData(_past, earlier, _leads),
-                0,
-                ErrorHistory.MembersForMedian
-            );
-            (float[] Medians, float[] Deviations)[] leads = [.. before(input).Select(Summary)];
-Remember(earlier, [.. leads.Select(lead => lead.Medians)], [.. leads.Select(lead => lead.Deviations)]);
+            PastForecast Make()
+            {
+                PredictionInput input = predictor.InputFor(
+                    new CycleData(_past, earlier, _leads),
+                    0,
+                    ErrorHistory.MembersForMedian
+                );
+                (float[] Medians, float[] Deviations)[] leads = [.. before(input).Select(Summary)];
+                return new([.. leads.Select(lead => lead.Medians)], [.. leads.Select(lead => lead.Deviations)]);
+            }
+
+            PastForecast past = _request.Memory?.Recall(_context.Model, _past, earlier, _leads, Make) ?? Make();
+            Remember(earlier, past.Medians, past.Deviations);
         }
     }
 
     private (float[] Medians, float[] Deviations) Summary(Forecast forecast)
-{
-    float[] quantiles = Array.ConvertAll(forecast.QuantilesAt(Levels), _scale.Forward);
-    var medians = new float[forecast.Points];
-    var deviations = new float[_intervals is null ? 0 : forecast.Points];
-    for (int point = 0; point < medians.Length; point++)
     {
-        medians[point] = quantiles[Levels.Length * point + 1];
+        float[] quantiles = Array.ConvertAll(forecast.QuantilesAt(Levels), _scale.Forward);
+        var medians = new float[forecast.Points];
+        var deviations = new float[_trust[0].FollowsIntervals ? forecast.Points : 0];
+        for (int point = 0; point < medians.Length; point++)
+        {
+            medians[point] = quantiles[Levels.Length * point + 1];
+        }
+
+        for (int point = 0; point < deviations.Length; point++)
+        {
+            deviations[point] = (quantiles[Levels.Length * point + 2] - quantiles[Levels.Length * point]) / 2;
+        }
+
+        return (medians, deviations);
     }
 
-    for (int point = 0; point < deviations.Length; point++)
+    private void Remember(DateTime cycle, float[][] medians, float[][] deviations)
     {
-        deviations[point] = (quantiles[Levels.Length * point + 2] - quantiles[Levels.Length * point]) / 2;
-    }
-
-    return (medians, deviations);
-}
-
-private void Remember(DateTime cycle, float[][] medians, float[][] deviations)
-{
-_intervals?.Add(cycle, deviations);
+        _intervals?.Add(cycle, deviations);
         var settled = new float[]?[_leads.Length];
 
         float[] ErrorsKnownAt(int lead, DateTime cutOff)

@@ -11,6 +11,8 @@ namespace PPSuite.Engine.Corrections;
 /// </summary>
 internal sealed record RecentRequest(ObservationRequest Observations, ForecastRequest? History, TimeSpan CutOff)
 {
+    public RecentMemory? Memory { get; init; }
+
     /// <summary>For a blend, by name.</summary>
     public IReadOnlyDictionary<string, ForecastRequest>? HistoriesOfSources { get; init; }
 }
@@ -28,15 +30,15 @@ internal sealed class RecentErrors : ICorrection
     public ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation)
     {
         // The model was not meant to fit what came before a change, so those errors say nothing of it.
-const int FewestCycles = 12;
-int since = data.Cycles.Count(cycle => !(cycle < Ageing.Of(model)?.Changed));
-if (since < data.Cycles.Count && since >= FewestCycles)
-{
-    data = new SomeCycles(data, [.. Enumerable.Range(data.Cycles.Count - since, since)]);
-}
+        const int FewestCycles = 12;
+        int since = data.Cycles.Count(cycle => !(cycle < Ageing.Of(model)?.Changed));
+        if (since < data.Cycles.Count && since >= FewestCycles)
+        {
+            data = new SomeCycles(data, [.. Enumerable.Range(data.Cycles.Count - since, since)]);
+        }
 
-(predictor, data) = GridBand.SampleOf(predictor, data);
-RecentTrust[]? trust = RecentFit.Fit(predictor, data, model.Manifest.Variable.Quantity, cancellation);
+        (predictor, data) = GridBand.SampleOf(predictor, data);
+        RecentTrust[]? trust = RecentFit.Fit(predictor, data, model.Manifest.Variable.Quantity, cancellation);
         return model.WithSection(SectionName, trust, RecentJson.Default.RecentTrustArray);
     }
 

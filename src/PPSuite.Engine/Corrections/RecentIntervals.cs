@@ -2,7 +2,9 @@ using PPSuite.Engine.Support;
 
 namespace PPSuite.Engine.Corrections;
 
-/// <summary>How the model's own intervals held in the last weeks, over all points and leads, as a factor on the spread.</summary>
+/// <summary>
+/// How the model's own intervals held in the last weeks, over all points and leads, as a factor on the spread.
+/// </summary>
 internal sealed class RecentIntervals(IReadOnlyList<TimeSpan> leads, int points)
 {
     private const double MemoryDays = 15;
@@ -46,7 +48,13 @@ internal sealed class RecentIntervals(IReadOnlyList<TimeSpan> leads, int points)
         int[] sample = [.. Samples.EvenIndices(points, Math.Min(points, MostPoints))];
         for (int lead = 0; lead < leads.Count; lead++)
         {
-            Known[] known = [.. history.Past.SkipLast(1).Where(past => past.Cycle + leads[lead] <= cutOff).Select(past => KnownOf(past, lead, cutOff))];
+            Known[] known =
+            [
+                .. history
+                    .Past.SkipLast(1)
+                    .Where(past => past.Cycle + leads[lead] <= cutOff)
+                    .Select(past => KnownOf(past, lead, cutOff)),
+            ];
             foreach (int point in sample)
             {
                 foreach ((Known each, double miss) in MissesAt(known, point))
@@ -58,7 +66,12 @@ internal sealed class RecentIntervals(IReadOnlyList<TimeSpan> leads, int points)
             }
         }
 
-        return total == 0 ? 1 : Trusted(misses / total / MeanOfNormalMiss, days.Values.Sum(day => day.Weight * Math.Min(Math.Sqrt(day.Count), MostCasesInDay)));
+        return total == 0
+            ? 1
+            : Trusted(
+                misses / total / MeanOfNormalMiss,
+                days.Values.Sum(day => day.Weight * Math.Min(Math.Sqrt(day.Count), MostCasesInDay))
+            );
     }
 
     /// <summary>The lasting bias is taken off first, because the shift deals with that.</summary>
@@ -72,7 +85,9 @@ internal sealed class RecentIntervals(IReadOnlyList<TimeSpan> leads, int points)
 
         double bias = usable.Sum(each => each.Weight * each.Errors[point]) / usable.Sum(each => each.Weight);
         double lostToBias = Math.Sqrt(usable.Length / (usable.Length - 1.0));
-        return usable.Select(each => (each, Math.Min(lostToBias * Math.Abs(each.Errors[point] - bias) / each.Deviations[point], LargestMiss)));
+        return usable.Select(each =>
+            (each, Math.Min(lostToBias * Math.Abs(each.Errors[point] - bias) / each.Deviations[point], LargestMiss))
+        );
     }
 
     private static double Trusted(double ratio, double cases)
@@ -87,7 +102,12 @@ internal sealed class RecentIntervals(IReadOnlyList<TimeSpan> leads, int points)
     private Known KnownOf(PastCycle past, int lead, DateTime cutOff)
     {
         DateTime valid = past.Cycle + leads[lead];
-        return new(valid.Date, Math.Exp(-(cutOff - valid).TotalDays / MemoryDays), past.ErrorsKnownAt(lead, cutOff), _deviations[past.Cycle][lead]);
+        return new(
+            valid.Date,
+            Math.Exp(-(cutOff - valid).TotalDays / MemoryDays),
+            past.ErrorsKnownAt(lead, cutOff),
+            _deviations[past.Cycle][lead]
+        );
     }
 
     private sealed record Known(DateTime Day, double Weight, float[] Errors, float[] Deviations);

@@ -32,7 +32,10 @@ internal sealed class RecentRegression(RecentEvidence[] evidence, int days, bool
         {
             double varianceLeft = 1 - gains[lead] / Math.Max(evidence[lead].Squares, 1e-9);
             double narrowing = isAmount ? 1 : Math.Sqrt(Math.Clamp(varianceLeft, LeastVarianceLeft, 1));
-            trust[lead] = evidence[lead].Trust(isWorthIt ? weights[lead] : new double[Inputs], narrowing) with { FollowsIntervals = !isAmount };
+            trust[lead] = evidence[lead].Trust(isWorthIt ? weights[lead] : new double[Inputs], narrowing) with
+            {
+                FollowsIntervals = !isAmount,
+            };
         }
 
         return trust;

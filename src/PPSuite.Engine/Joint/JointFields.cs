@@ -9,7 +9,6 @@ namespace PPSuite.Engine.Joint;
 /// </summary>
 internal sealed class JointFields
 {
-    
     private const double LeastOwnVariance = 0.02;
 
     private readonly GaussianFields[] _fields;
@@ -18,7 +17,11 @@ internal sealed class JointFields
     public JointFields(string[] names, Dictionary<string, double> correlations, GaussianFields[] fields)
     {
         _fields = fields;
-        _factor = Cholesky.OfCorrelations(names.Length, (i, j) => correlations.GetValueOrDefault(JointVariables.PairOf(names[i], names[j])), LeastOwnVariance);
+        _factor = Cholesky.OfCorrelations(
+            names.Length,
+            (i, j) => correlations.GetValueOrDefault(JointVariables.PairOf(names[i], names[j])),
+            LeastOwnVariance
+        );
     }
 
     /// <summary>On (variable, member, point).</summary>

@@ -2,8 +2,16 @@ using System.Text.Json.Serialization;
 
 namespace PPSuite.Engine.Models;
 
-/// <summary>How much less old cycles count in training: half with each <c>HalfLifeDays</c> before <c>Latest</c>, and <c>WeightBefore</c> before the weather model <c>Changed</c>.</summary>
-internal sealed record Ageing(DateTime Latest, double? HalfLifeDays = null, DateTime? Changed = null, double WeightBefore = 1)
+/// <summary>
+/// How much less old cycles count in training: half with each <c>HalfLifeDays</c> before <c>Latest</c>, and
+/// <c>WeightBefore</c> before the weather model <c>Changed</c>.
+/// </summary>
+internal sealed record Ageing(
+    DateTime Latest,
+    double? HalfLifeDays = null,
+    DateTime? Changed = null,
+    double WeightBefore = 1
+)
 {
     private const string SectionName = "ageing";
     private const double LeastWeight = 0.003;
@@ -20,6 +28,9 @@ internal sealed record Ageing(DateTime Latest, double? HalfLifeDays = null, Date
     }
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, GenerationMode = JsonSourceGenerationMode.Metadata)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    GenerationMode = JsonSourceGenerationMode.Metadata
+)]
 [JsonSerializable(typeof(Ageing))]
 internal sealed partial class AgeingJson : JsonSerializerContext;

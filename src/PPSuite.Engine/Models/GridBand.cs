@@ -1,4 +1,3 @@
-
 namespace PPSuite.Engine.Models;
 
 /// <summary>Some whole rows of a grid's record.</summary>
@@ -21,7 +20,10 @@ internal sealed class GridBand(ITrainingData data, int firstRow, int rows) : Dat
             Rows = rows,
         };
 
-    /// <summary>A band a quarter of the way down, which on a globe is in the middle latitudes. A small grid stays whole, and so does one that is not observed there.</summary>
+    /// <summary>
+    /// A band a quarter of the way down, which on a globe is in the middle latitudes. A small grid stays whole, and so
+    /// does one that is not observed there.
+    /// </summary>
     public static (Predictor Predictor, ITrainingData Data) SampleOf(Predictor predictor, ITrainingData data)
     {
         Domain domain = data.Domain;
@@ -33,11 +35,16 @@ internal sealed class GridBand(ITrainingData data, int firstRow, int rows) : Dat
 
         int first = domain.Rows / 4 / FewestRows * FewestRows;
         var band = new GridBand(data, first, rows);
-        bool isObserved = data.Leads.Where((_, lead) => band.Truth(data.Cycles.Count - 1, lead).ContainsAnyExcept(float.NaN)).Any();
-        return isObserved ? (predictor.At([.. Enumerable.Range(first * domain.Columns, band.Domain.Count)]), band) : (predictor, data);
+        bool isObserved = data
+            .Leads.Where((_, lead) => band.Truth(data.Cycles.Count - 1, lead).ContainsAnyExcept(float.NaN))
+            .Any();
+        return isObserved
+            ? (predictor.At([.. Enumerable.Range(first * domain.Columns, band.Domain.Count)]), band)
+            : (predictor, data);
     }
 
-    public override ReadOnlySpan<float> Field(int cycle, int lead, int variable, int member) => base.Field(cycle, lead, variable, member)[_points];
+    public override ReadOnlySpan<float> Field(int cycle, int lead, int variable, int member) =>
+        base.Field(cycle, lead, variable, member)[_points];
 
     public override ReadOnlySpan<float> Truth(int cycle, int lead) => base.Truth(cycle, lead)[_points];
 }

@@ -5,6 +5,7 @@ using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Products;
 
@@ -80,6 +81,18 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
         }
 
         products.Commit();
+        foreach (
+            ProductRequest product in request.Products.Where(each =>
+                products.Credits.Length > 0 && each.WrittenAs is null && !ProductFile.IsNetCdf(each.Path)
+            )
+        )
+        {
+            AtomicFile.WriteText(
+                product.Path + ".notes",
+                string.Concat(products.Credits.Select(text => $"{Attribution.Name}: {text}\n"))
+            );
+        }
+
         foreach (string shortfall in products.Shortfalls)
         {
             reporter.Warn(shortfall);

@@ -61,7 +61,7 @@ internal sealed class ProductCheck(string method, Frame frame, FieldTime time, f
     private (double Least, double Most) RangeOf(Role role) =>
         role switch
         {
-            Role.ProbabilityAbove => (0, 1),
+            Role.ProbabilityAbove or Role.ProbabilityBelow => (0, 1),
             Role.Spread => (0, float.MaxValue),
             _ when frame.Variable is { } variable => (variable.Range[0], variable.Range[1]),
             _ => (float.MinValue, float.MaxValue),

@@ -35,6 +35,10 @@ internal sealed class ProductMaker(IReadOnlyList<ProductPart> parts, Quantity qu
                 ),
                 Role.Percentile => quantity.ClipAll(Percentiles(distribution, part.Labels)),
                 Role.ProbabilityAbove => Probabilities(distribution, part.Labels),
+                Role.ProbabilityBelow =>
+                [
+                    .. Probabilities(distribution, [.. part.Labels.Select(JustBelow)]).Select(above => 1 - above),
+                ],
                 Role.Mean => quantity.ClipAll(means),
                 Role.Spread => deviations,
                 Role.Event => MemberMeans.Of(members, distribution.Points),
@@ -44,6 +48,9 @@ internal sealed class ProductMaker(IReadOnlyList<ProductPart> parts, Quantity qu
 
         return values;
     }
+
+    /// <summary>So that a pile on the threshold itself, as of no rain, is not below it.</summary>
+    private static double JustBelow(double threshold) => float.BitDecrement((float)threshold);
 
     private static float[] Percentiles(DistributionForecast distribution, double[] percentiles)
     {

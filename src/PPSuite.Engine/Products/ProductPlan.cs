@@ -72,11 +72,16 @@ internal sealed class ProductPlan
                     $"Thresholds or units are given for {Text.Quote(prefix)}, and the product has "
                         + $"{Text.Some(Sheet.Names)}.{Text.Suggest(prefix, Sheet.Names)} Name one of them."
                 );
-        if (_main is null && product.Thresholds.Count > 0)
+        if (product.Radius is not null && product.BelowByVariable.Count > 0)
+        {
+            throw new InputException("A radius is for the chance of exceeding. Leave it out, or the thresholds below.");
+        }
+
+        if (_main is null && (product.Thresholds.Count > 0 || product.BelowByVariable.ContainsKey("")))
         {
             throw new InputException(
                 "The model has several variables, so thresholds need a prefix, as in "
-                    + $"{modelled[0].Quantity.Name}={product.Thresholds[0]}."
+                    + $"{modelled[0].Quantity.Name}=10."
             );
         }
 
@@ -103,6 +108,9 @@ internal sealed class ProductPlan
         {
             ThresholdsByVariable = product
                 .ThresholdsByVariable.GroupBy(each => Known(each.Key))
+                .ToDictionary(same => same.Key, same => same.SelectMany(each => each.Value).ToArray()),
+            BelowByVariable = product
+                .BelowByVariable.GroupBy(each => each.Key == "" ? "" : Known(each.Key))
                 .ToDictionary(same => same.Key, same => same.SelectMany(each => each.Value).ToArray()),
             UnitsByVariable = product
                 .UnitsByVariable.GroupBy(each => Known(each.Key))

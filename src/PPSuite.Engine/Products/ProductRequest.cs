@@ -1,3 +1,4 @@
+using System.Globalization;
 using PPSuite.Engine.Derived;
 using PPSuite.Engine.Scenarios;
 using PPSuite.Formats.Fields;
@@ -61,7 +62,47 @@ internal sealed record ProductRequest(string Path)
     /// </summary>
     public bool IsForScoring { get; init; }
 
+    /// <summary>The thresholds of the chance of a lower value. Those with no prefix are under "".</summary>
+    public IReadOnlyDictionary<string, double[]> BelowByVariable { get; init; } = new Dictionary<string, double[]>();
+
+    private double[] Below => [.. BelowByVariable.GetValueOrDefault("", []).Distinct().Order()];
+
     public bool HasThresholds => Thresholds.Count + ThresholdsByVariable.Count > 0;
+
+    /// <summary>A number, or one after &lt; or "below" for the chance of a lower value.</summary>
+    public static (double Value, bool IsBelow) ThresholdOf(string text)
+    {
+        string number = text.StartsWith("below", StringComparison.Ordinal)
+            ? text["below".Length..].TrimStart(':', ' ')
+            : text.TrimStart('<', '>');
+        if (
+            !double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            || !double.IsFinite(value)
+        )
+        {
+            throw new InputException(
+                $"{Text.Quote(text)} is not a number. Give thresholds as in 0,25, or as below:0 for the chance of less."
+            );
+        }
+
+        return (value, text[0] is '<' or 'b');
+    }
+
+    /// <summary><paramref name="texts"/> are by variable, or under "".</summary>
+    public ProductRequest WithThresholds(Dictionary<string, string[]> texts)
+    {
+        Dictionary<string, double[]> Of(bool isBelow) =>
+            texts
+                .SelectMany(
+                    each => each.Value.Select(ThresholdOf).Where(one => one.IsBelow == isBelow),
+                    (each, one) => (each.Key, one.Value)
+                )
+                .GroupBy(each => each.Key)
+                .ToDictionary(same => same.Key, same => same.Select(each => each.Value).ToArray());
+        Dictionary<string, double[]> above = Of(isBelow: false);
+        above.Remove("", out double[]? bare);
+        return this with { Thresholds = bare ?? [], ThresholdsByVariable = above, BelowByVariable = Of(isBelow: true) };
+    }
 
     /// <summary>
     /// The thresholds and units of one variable. Those with no prefix are the main variable's; such units are also for
@@ -74,6 +115,10 @@ internal sealed record ProductRequest(string Path)
         return this with
         {
             Thresholds = ThresholdsByVariable.GetValueOrDefault(quantity.Name) ?? (isMain ? Thresholds : []),
+            BelowByVariable = new Dictionary<string, double[]>
+            {
+                [""] = BelowByVariable.GetValueOrDefault(quantity.Name) ?? (isMain ? Below : []),
+            },
             Units = UnitsByVariable.GetValueOrDefault(quantity.Name) ?? (takesBareUnits ? Units : null),
         };
     }
@@ -81,7 +126,7 @@ internal sealed record ProductRequest(string Path)
     /// <summary>A direction has no percentiles or thresholds. Its mean, spread and sectors stand in for them.</summary>
     public ProductPart[] PartsOfDirection(double[] members)
     {
-        if (Thresholds.Count > 0)
+        if (Thresholds.Count + Below.Length > 0)
         {
             throw new InputException("A direction has no thresholds. Use --sectors, or an --event.");
         }
@@ -128,12 +173,14 @@ internal sealed record ProductRequest(string Path)
             }
         }
 
-        bool isUsual = Members is null && Percentiles.Count + Thresholds.Count == 0 && !Moments && !ExtremeIndex;
+        bool isUsual =
+            Members is null && Percentiles.Count + Thresholds.Count + Below.Length == 0 && !Moments && !ExtremeIndex;
         ProductPart[] parts =
         [
             new(Role.Member, MemberNumbers(numbers, keepsOneMember)),
             new(Role.Percentile, isUsual ? UsualPercentiles : [.. Percentiles.Distinct().Order()]),
             new(Role.ProbabilityAbove, [.. Thresholds.Distinct().Order()]),
+            new(Role.ProbabilityBelow, Below),
             new(Role.Mean, isUsual || Moments ? [0] : []),
             new(Role.Spread, isUsual || Moments ? [0] : []),
             new(Role.Other, ExtremeIndex ? [0] : []),
@@ -145,19 +192,19 @@ internal sealed record ProductRequest(string Path)
     public ProductPart[] InHeldUnits(ProductPart[] parts, Quantity quantity, Variable? variable)
     {
         Conversion conversion = ConversionFrom(quantity);
-        double[] held =
-        [
-            .. Thresholds.Distinct().Order().Select(threshold => (threshold - conversion.Offset) / conversion.Factor),
-        ];
-        if (variable is not null && !held.All(variable.IsPlausible))
+        double Held(double threshold) => (threshold - conversion.Offset) / conversion.Factor;
+        if (variable is not null && !Thresholds.Concat(Below).Select(Held).All(variable.IsPlausible))
         {
             throw new InputException(
-                $"A threshold among {Text.Some(Thresholds)} {Units ?? quantity.Units} is no possible "
+                $"A threshold among {Text.Some(Thresholds.Concat(Below))} {Units ?? quantity.Units} is no possible "
                     + $"{variable.Title}. Thresholds are in the product's units, which --units sets."
             );
         }
 
-        return [.. parts.Select(part => part.Role == Role.ProbabilityAbove ? part with { Labels = held } : part)];
+        return
+        [
+            .. parts.Select(part => part.HasThresholds ? part with { Labels = [.. part.Labels.Select(Held)] } : part),
+        ];
     }
 
     public double[] MemberNumbers(double[] own, bool keepsOneMember)

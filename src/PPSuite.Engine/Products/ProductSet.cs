@@ -50,6 +50,9 @@ internal sealed class ProductSet : IDisposable
     /// <summary>The variables that were left out or stood in for, in sentences.</summary>
     public string[] Shortfalls { get; }
 
+    /// <summary>What the feeds of the input ask for.</summary>
+    public string[] Credits => Attribution.Of(_runs.Runs.SelectMany(run => run.Frame.Paths));
+
     private bool IsInSample => _runs.Cycles.Any(_request.Model.Manifest.Training.Covers);
 
     public void BeginCycle(int[] seeds) => _outputs.ForEach(output => output.BeginCycle(seeds));
@@ -88,7 +91,8 @@ internal sealed class ProductSet : IDisposable
     {
         IEnumerable<(string Name, string Value)> given = _request
             .Attributes.Concat(_runs.Runs.SelectMany(run => run.Attributes))
-            .DistinctBy(each => each.Name);
+            .DistinctBy(each => each.Name == Attribution.Name ? each.Value : each.Name)
+            .Union(Credits.Select(text => (Attribution.Name, text)));
         return given
             .Concat(Shortfalls.Select(shortfall => (Name: DegradedName, Value: shortfall)))
             .GroupBy(each => each.Name, (name, same) => (name, string.Join(' ', same.Select(each => each.Value))));

@@ -117,8 +117,17 @@ internal static partial class ChartParts
 
     public static Html Render(PlotModel plot, string label, IEnumerable<LegendEntry> legend, double height = Height)
     {
+        Html key = Html.Of($"""<div class="legend">{legend.Select(Shown)}</div>""");
+        return Html.Of(
+            $"""{key}<svg role="img" aria-label="{label}" viewBox="0 0 {Width} {height}">{Drawn(plot, Width, height)}"""
+        );
+    }
+
+    /// <summary>All that follows an opening svg tag, with the closing one.</summary>
+    public static Html Drawn(PlotModel plot, double width, double height)
+    {
         StyleFrame(plot);
-        string svg = SvgExporter.ExportToString(plot, Width, height, isDocument: false);
+        string svg = SvgExporter.ExportToString(plot, width, height, isDocument: false);
         if (plot.GetLastPlotException() is { } error)
         {
             throw error;
@@ -127,9 +136,7 @@ internal static partial class ChartParts
         // The library numbers clip paths from 1 in every chart, and a page needs them unique.
         string unique = ModelFile.Hash(Encoding.UTF8.GetBytes(svg))[..8];
         int afterOpeningTag = svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1;
-        var content = new Html(ClipName().Replace(svg[afterOpeningTag..], $"$1c{unique}"));
-        Html key = Html.Of($"""<div class="legend">{legend.Select(Shown)}</div>""");
-        return Html.Of($"""{key}<svg role="img" aria-label="{label}" viewBox="0 0 {Width} {height}">{content}""");
+        return new(ClipName().Replace(svg[afterOpeningTag..], $"$1c{unique}"));
     }
 
     private static Html Shown(LegendEntry entry)

@@ -26,7 +26,7 @@ internal static class CopulaFit
     public static Copula? Fit(Predictor predictor, ITrainingData data, CancellationToken cancellation)
     {
         (predictor, data) = GridBand.SampleOf(predictor, data);
-int[] points = PointsOf(data.Domain);
+        int[] points = PointsOf(data.Domain);
         if (NormalScores(predictor, data, points, cancellation) is not { } scores)
         {
             return null;

@@ -1,6 +1,6 @@
-using PPSuite.Engine.Alignment;
 using System.Numerics.Tensors;
 using MathNet.Numerics.Distributions;
+using PPSuite.Engine.Alignment;
 using PPSuite.Formats.Geometries;
 
 namespace PPSuite.Engine.Scenarios;
@@ -14,51 +14,55 @@ internal sealed class GaussianFields(Copula copula, Domain domain, int members, 
     private const int Waves = 128;
 
     private const int MostPointsDrawnDirectly = 40;
-private const double LeastOwnVariance = 1e-6;
+    private const double LeastOwnVariance = 1e-6;
 
-private readonly Random _random = new(seed);
-private readonly float[] _amplitudes = new float[domain.Count > MostPointsDrawnDirectly ? members * 2 * Waves : 0];
-private readonly float[] _own = new float[copula.Shared < 1 || domain.Count <= MostPointsDrawnDirectly ? members * domain.Count : members];
-private double[][]? _factor;
+    private readonly Random _random = new(seed);
+    private readonly float[] _amplitudes = new float[domain.Count > MostPointsDrawnDirectly ? members * 2 * Waves : 0];
+    private readonly float[] _own = new float[
+        copula.Shared < 1 || domain.Count <= MostPointsDrawnDirectly ? members * domain.Count : members
+    ];
+    private double[][]? _factor;
     private float[][]? _frequencies;
     private TimeSpan? _lastLead;
 
     /// <summary>On (member, point).</summary>
     public float[] Next(TimeSpan lead)
     {
-        
         double memory = _lastLead is { } last ? Math.Exp(-(lead - last).TotalHours / copula.Hours) : 0;
         _lastLead = lead;
         Advance(_amplitudes, memory);
         Advance(_own, memory);
         var fields = new float[members * domain.Count];
-if (domain.Count <= MostPointsDrawnDirectly)
-{
-    Correlate(fields);
-    return fields;
-}
+        if (domain.Count <= MostPointsDrawnDirectly)
+        {
+            Correlate(fields);
+            return fields;
+        }
 
-_frequencies ??= Frequencies();
+        _frequencies ??= Frequencies();
         Parallel.For(0, domain.Count, point => Evaluate(_frequencies, point, fields));
         return fields;
     }
 
     private void Correlate(float[] fields)
-{
-    // A point with no position shares nothing.
-    double Between(int one, int other) => domain.MetresBetween(one, other) is var metres and not double.NaN ? copula.Shared * Math.Exp(-metres / 1000 / copula.Kilometres) : 0;
-    _factor ??= Cholesky.OfCorrelations(domain.Count, Between, LeastOwnVariance);
-    for (int at = 0; at < fields.Length; at++)
     {
-        int point = at % domain.Count;
-        for (int other = 0; other <= point; other++)
+        // A point with no position shares nothing.
+        double Between(int one, int other) =>
+            domain.MetresBetween(one, other) is var metres and not double.NaN
+                ? copula.Shared * Math.Exp(-metres / 1000 / copula.Kilometres)
+                : 0;
+        _factor ??= Cholesky.OfCorrelations(domain.Count, Between, LeastOwnVariance);
+        for (int at = 0; at < fields.Length; at++)
         {
-            fields[at] += (float)_factor[point][other] * _own[at - point + other];
+            int point = at % domain.Count;
+            for (int other = 0; other <= point; other++)
+            {
+                fields[at] += (float)_factor[point][other] * _own[at - point + other];
+            }
         }
     }
-}
 
-private void Evaluate(float[][] frequencies, int point, float[] fields)
+    private void Evaluate(float[][] frequencies, int point, float[] fields)
     {
         (double z, double ring) = Math.SinCos(double.DegreesToRadians(domain.Latitudes.Span[point]));
         (double y, double x) = Math.SinCos(double.DegreesToRadians(domain.Longitudes.Span[point]));

@@ -1,5 +1,5 @@
-using PPSuite.Engine.Support;
 using System.Numerics.Tensors;
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
 
 namespace PPSuite.Engine.Sources;
@@ -25,7 +25,7 @@ internal sealed class ModelScale(ScaleKind kind, FieldSeries series, Func<Domain
     private const float LargestShare = 1.6f;
 
     private const float ShareAtNight = 0.6f;
-private const float Twilight = 50;
+    private const float Twilight = 50;
 
     private readonly double[] _logRange = series.Name?.Variable.LogRange ?? [];
     private readonly Lazy<ClearSky> _sky = new(() =>
@@ -60,19 +60,21 @@ private const float Twilight = 50;
 
         public bool IsNight(int point) => clear.Length > 0 && clear[point] < LeastLight;
 
-        /// <summary>In the first and last light, a weather model that has none in any member says that it is still night.</summary>
-public Rescaling DarkWhereRawIs(float[] raw)
-{
-    if (clear.Length == 0)
-    {
-        return this;
-    }
+        /// <summary>
+        /// In the first and last light, a weather model that has none in any member says that it is still night.
+        /// </summary>
+        public Rescaling DarkWhereRawIs(float[] raw)
+        {
+            if (clear.Length == 0)
+            {
+                return this;
+            }
 
-    float[] means = MemberMeans.Of(raw, clear.Length);
-    return new(scale, [.. clear.Select((light, point) => light < Twilight && means[point] == 0 ? 0 : light)]);
-}
+            float[] means = MemberMeans.Of(raw, clear.Length);
+            return new(scale, [.. clear.Select((light, point) => light < Twilight && means[point] == 0 ? 0 : light)]);
+        }
 
-public float Forward(float value, int point) => scale.Forward(value, clear.Length > 0 ? clear[point] : 0);
+        public float Forward(float value, int point) => scale.Forward(value, clear.Length > 0 ? clear[point] : 0);
 
         public float Back(float value, int point) => scale.Back(value, clear.Length > 0 ? clear[point] : 0);
 

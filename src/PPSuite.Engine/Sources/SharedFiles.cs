@@ -18,7 +18,7 @@ internal sealed class SharedFiles(bool spills) : IDisposable
     private readonly Lock _gate = new();
     private readonly Dictionary<string, FieldCatalog> _catalogs = [];
     private readonly ConcurrentDictionary<FieldCatalog, FieldSelector> _selectors = [];
-private readonly Dictionary<FieldKey, long> _offsets = [];
+    private readonly Dictionary<FieldKey, long> _offsets = [];
 
     /// <summary>A large field is shared for as long as some model holds it, and small ones a little longer.</summary>
     private readonly Dictionary<FieldKey, WeakReference<float[]>> _alive = [];
@@ -53,7 +53,7 @@ private readonly Dictionary<FieldKey, long> _offsets = [];
 
     public FieldSelector Selector(FieldCatalog catalog) => _selectors.GetOrAdd(catalog, files => new(files));
 
-/// <summary>The result must not be changed.</summary>
+    /// <summary>The result must not be changed.</summary>
     public float[] Values(FieldKey key, int length, Action<float[]> read)
     {
         lock (_gate)

@@ -1,10 +1,13 @@
+using PPSuite.Engine.Models;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
-using PPSuite.Engine.Models;
 
 namespace PPSuite.Engine.Training;
 
-/// <summary>Chooses how much old cycles count, by how a linear fit to the cycles before them forecasts the last two parts of the record.</summary>
+/// <summary>
+/// Chooses how much old cycles count, by how a linear fit to the cycles before them forecasts the last two parts of the
+/// record.
+/// </summary>
 internal sealed class AgeingFit(TrainingContext context)
 {
     private const int FewestDaysForHalfLife = 3 * 365;
@@ -36,11 +39,22 @@ internal sealed class AgeingFit(TrainingContext context)
 
         int held = (int)(HeldShare * _cycles.Count);
         double[] even = Losses(new(_cycles[^1]), held);
-        (Ageing Ageing, double[] Losses)[] tried = [.. HalfLivesInYears.Select(years => new Ageing(_cycles[^1], 365 * years)).Select(ageing => (ageing, Losses(ageing, held)))];
-        Ageing? best = tried.Where(each => each.Losses.Zip(even).All(pair => pair.First < (1 - LeastGain) * pair.Second)).OrderBy(each => each.Losses.Sum()).FirstOrDefault().Ageing;
+        (Ageing Ageing, double[] Losses)[] tried =
+        [
+            .. HalfLivesInYears
+                .Select(years => new Ageing(_cycles[^1], 365 * years))
+                .Select(ageing => (ageing, Losses(ageing, held))),
+        ];
+        Ageing? best = tried
+            .Where(each => each.Losses.Zip(even).All(pair => pair.First < (1 - LeastGain) * pair.Second))
+            .OrderBy(each => each.Losses.Sum())
+            .FirstOrDefault()
+            .Ageing;
         if (best is not null)
         {
-            _reporter.Info($"Recent years forecast better, so a cycle counts half for each {best.HalfLifeDays} days of its age.");
+            _reporter.Info(
+                $"Recent years forecast better, so a cycle counts half for each {best.HalfLifeDays} days of its age."
+            );
         }
 
         return best;
@@ -54,21 +68,34 @@ internal sealed class AgeingFit(TrainingContext context)
         {
             if (since == 0)
             {
-                _reporter.Warn($"No observed cycle is from after the change of {Text.Time(changed)}, so the model knows nothing of it. Train again when there are some.");
+                _reporter.Warn(
+                    $"No observed cycle is from after the change of {Text.Time(changed)}, so the model knows "
+                        + "nothing of it. Train again when there are some."
+                );
             }
 
-            return since == 0 || since == _cycles.Count ? null : new(_cycles[^1], Changed: changed, WeightBefore: UsualWeightBefore);
+            return since == 0 || since == _cycles.Count
+                ? null
+                : new(_cycles[^1], Changed: changed, WeightBefore: UsualWeightBefore);
         }
 
-        Ageing[] choices = [.. WeightsBefore.Select(weight => new Ageing(_cycles[^1], Changed: changed, WeightBefore: weight))];
+        Ageing[] choices =
+        [
+            .. WeightsBefore.Select(weight => new Ageing(_cycles[^1], Changed: changed, WeightBefore: weight)),
+        ];
         bool canChoose = since >= FewestCyclesSinceChange;
-        Ageing best = canChoose ? choices.MinBy(ageing => Losses(ageing, (int)(HeldShareSinceChange * since)).Sum())! : choices.First(each => each.WeightBefore == UsualWeightBefore);
-        _reporter.Info($"Cycles before {Text.Time(changed)} count {best.WeightBefore} each, {(canChoose ? "as the later ones chose" : $"by default: the {since} since are too few to choose")}.");
+        Ageing best = canChoose
+            ? choices.MinBy(ageing => Losses(ageing, (int)(HeldShareSinceChange * since)).Sum())!
+            : choices.First(each => each.WeightBefore == UsualWeightBefore);
+        _reporter.Info(
+            $"Cycles before {Text.Time(changed)} count {best.WeightBefore} each, {(canChoose ? "as the later ones chose" : $"by default: the {since} since are too few to choose")}."
+        );
         return best;
     }
 
     /// <summary>Of the last <paramref name="held"/> cycles, and of as many before them.</summary>
-    private double[] Losses(Ageing ageing, int held) => [Loss(ageing, _cycles.Count - held, held), Loss(ageing, _cycles.Count - 2 * held, held)];
+    private double[] Losses(Ageing ageing, int held) =>
+        [Loss(ageing, _cycles.Count - held, held), Loss(ageing, _cycles.Count - 2 * held, held)];
 
     private double Loss(Ageing ageing, int first, int held)
     {
@@ -81,7 +108,10 @@ internal sealed class AgeingFit(TrainingContext context)
             Setup = context.Setup with { Reporter = WarningsOnly.Silent },
             WeightOf = (ageing with { Latest = _cycles[first - 1] }).WeightOf,
         };
-        LinearCalibration fit = LinearCalibration.Fit(part, new(scale, scale.UsualFamily, scale.UsualBounding, UsesPredictors: true));
+        LinearCalibration fit = LinearCalibration.Fit(
+            part,
+            new(scale, scale.UsualFamily, scale.UsualBounding, UsesPredictors: true)
+        );
         var input = new PredictionInput
         {
             Data = data,
@@ -97,7 +127,12 @@ internal sealed class AgeingFit(TrainingContext context)
                 float[] quantiles = fit.Predict(input with { Cycle = cycle }, lead).QuantilesAt(Levels);
                 for (int point = 0; point < data.Domain.Count; point++)
                 {
-                    double crps = Scores.EnsembleCrps(quantiles.AsSpan(point * Levels.Length, Levels.Length), data.Truth(cycle, lead)[point]).Plain;
+                    double crps = Scores
+                        .EnsembleCrps(
+                            quantiles.AsSpan(point * Levels.Length, Levels.Length),
+                            data.Truth(cycle, lead)[point]
+                        )
+                        .Plain;
                     sum += double.IsNaN(crps) ? 0 : crps;
                 }
             }

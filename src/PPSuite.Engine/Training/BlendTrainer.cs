@@ -129,7 +129,7 @@ internal sealed class BlendTrainer(PluginCatalog plugins, IReporter reporter, Ca
         return parts;
     }
 
-    private static TrainRequest RequestFor(NamedSource source, TrainRequest request, IReporter reporter)
+    private static TrainRequest RequestFor(NamedSource source, TrainRequest request, SourceReporter reporter)
     {
         ForecastRequest plain = request.Forecasts.For(source);
         plain = plain with { Options = plain.Options with { Reporter = reporter } };

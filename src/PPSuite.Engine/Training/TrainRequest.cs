@@ -9,8 +9,8 @@ internal sealed record TrainRequest(string Method, ForecastRequest Forecasts, Ob
 
     public int Seed { get; init; }
 
-/// <summary>When the weather model was last upgraded, if that is known.</summary>
-public DateTime? Changed { get; init; }
+    /// <summary>When the weather model was last upgraded, if that is known.</summary>
+    public DateTime? Changed { get; init; }
 
     public string Device { get; init; } = "auto";
 

@@ -1,8 +1,8 @@
-using PPSuite.Engine.Models.Auto;
 using System.Diagnostics;
 using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Models;
+using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Sources;
@@ -63,9 +63,9 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
             Unreported.Fill(data, observed, context, isGust: source.Main.Name?.Variable.Floor is not null);
         }
         Ageing? ageing = AgeingOf(request, method.Description, context);
-Weights weights = FitMethod(method, ageing is null ? context : context with { WeightOf = ageing.WeightOf });
-var model = new ModelFile(Describe(request, source, data, context, scale), data.Domain, weights);
-model = ageing?.AddTo(model) ?? model;
+        Weights weights = FitMethod(method, ageing is null ? context : context with { WeightOf = ageing.WeightOf });
+        var model = new ModelFile(Describe(request, source, data, context, scale), data.Domain, weights);
+        model = ageing?.AddTo(model) ?? model;
         return method.Description.NeedsTraining()
             ? FitLaterStages(model, method, source.Target, data, request.Device)
             : model;
@@ -81,21 +81,24 @@ model = ageing?.AddTo(model) ?? model;
     }
 
     private static Ageing? AgeingOf(TrainRequest request, MethodDescription method, TrainingContext context)
-{
-    if (request.Changed is not { } changed || !method.NeedsTraining())
     {
-        return method.Name == AutoMethod.Name ? new AgeingFit(context).ByAge() : null;
+        if (request.Changed is not { } changed || !method.NeedsTraining())
+        {
+            return method.Name == AutoMethod.Name ? new AgeingFit(context).ByAge() : null;
+        }
+
+        if (!method.WeighsCycles)
+        {
+            throw new InputException(
+                $"{method.Name} counts all cycles alike, so --changed would do nothing. Train it with --from "
+                    + $"{Text.Time(changed)}, or use auto, emos, gbt or drn."
+            );
+        }
+
+        return new AgeingFit(context).AfterChange(changed);
     }
 
-    if (!method.WeighsCycles)
-    {
-        throw new InputException($"{method.Name} counts all cycles alike, so --changed would do nothing. Train it with --from {Text.Time(changed)}, or use auto, emos, gbt or drn.");
-    }
-
-    return new AgeingFit(context).AfterChange(changed);
-}
-
-private TrainingCache Gather(ForecastSource source, Observed observed, MethodDescription method)
+    private TrainingCache Gather(ForecastSource source, Observed observed, MethodDescription method)
     {
         DateTime[] cycles = observed.CyclesOf(source);
         if (cycles.Length == 0)

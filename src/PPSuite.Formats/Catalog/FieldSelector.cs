@@ -14,7 +14,7 @@ namespace PPSuite.Formats.Catalog;
 internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = false)
 {
     private readonly ReadOptions _options = catalog.Options;
-private readonly ConcurrentDictionary<(string Text, Role Role), FieldSeries?> _selected = [];
+    private readonly ConcurrentDictionary<(string Text, Role Role), FieldSeries?> _selected = [];
     private readonly ILookup<FieldType, Field> _byType = OnChosenGrid(catalog).ToLookup(field => field.Type);
 
     /// <summary>The name that selects a field, as <c>inspect</c> shows it.</summary>

@@ -155,8 +155,10 @@ internal sealed partial class ForecastTable
             ? WithoutMember(column)
             : (Column.Of(0, column.Name[..^part.Suffix.Length]) with { Units = column.Units }, null);
         Meaning meaning = ColumnMeanings.Of(bare, _table);
-        Column? threshold = _threshold
-            ?? _table.Columns.FirstOrDefault(other => other.Name == $"{bare.Name}_threshold");
+        string axis = part?.ThresholdName ?? "threshold";
+        Column? threshold = _table.Columns.FirstOrDefault(other =>
+            other.Name == axis || other.Name == $"{bare.Name}_{axis}"
+        ) ?? _threshold;
         Variable? variable = meaning.Known?.Variable;
         Level level = meaning.Known is { Variable.IsOnPressure: true } known
             ? Level.AtPressure(known.Hectopascals)
@@ -182,7 +184,7 @@ internal sealed partial class ForecastTable
         {
             Role.Member => _member,
             Role.Percentile => _percentile,
-            Role.ProbabilityAbove => threshold,
+            Role.ProbabilityAbove or Role.ProbabilityBelow => threshold,
             Role.Sector => _table.Find("sector", "sector"),
             _ => null,
         };

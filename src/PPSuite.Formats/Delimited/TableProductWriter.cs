@@ -80,7 +80,7 @@ internal sealed class TableProductWriter : IProductWriter
             Role.Member => "member",
             Role.Percentile => "percentile",
             Role.Sector => "sector [degree]",
-            Role.ProbabilityAbove => $"{(isAlone ? "" : $"{layout.Name}_")}threshold [{layout.Units}]",
+            _ when part.HasThresholds => $"{(isAlone ? "" : $"{layout.Name}_")}{part.ThresholdName} [{layout.Units}]",
             _ => null,
         };
 

@@ -22,7 +22,8 @@ internal static class NativeLibraries
                         "libnetcdf.so",
                         .. Enumerable.Range(13, 16).Reverse().Select(version => $"libnetcdf.so.{version}"),
                     ],
-                    "libnetcdf19"
+                    // The library's own package has another name in each release, and this one brings it.
+                    "netcdf-bin"
                 ),
                 Blosc => Load(["libblosc.so.1", "libblosc.so"], "libblosc1"),
                 _ => 0,

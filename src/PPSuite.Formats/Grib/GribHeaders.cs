@@ -19,6 +19,7 @@ internal sealed class GribHeaders
 
     // In NCEP's local table of derived forecasts.
     private const int ExtremeForecastIndex = 199;
+    private const int BelowLowerLimit = 0;
     private const int AboveLowerLimit = 3;
     private const int ForecastTimeIncrements = 2;
     private const int SimplePackingBytes = 21;
@@ -109,10 +110,14 @@ internal sealed class GribHeaders
             case Role.Percentile:
                 message["percentileValue"] = (long)label;
                 break;
-            case Role.ProbabilityAbove:
+            case Role.ProbabilityAbove or Role.ProbabilityBelow:
                 message["forecastProbabilityNumber"] = Array.IndexOf(part.Labels, label) + 1;
                 message["totalNumberOfForecastProbabilities"] = part.Labels.Length;
-                SetThreshold(message, ToGrib.Apply(label));
+                SetThreshold(
+                    message,
+                    ToGrib.Apply(label),
+                    part.Role == Role.ProbabilityBelow ? BelowLowerLimit : AboveLowerLimit
+                );
                 break;
             case Role.Sector:
                 message["forecastProbabilityNumber"] = Array.IndexOf(part.Labels, label) + 1;
@@ -153,7 +158,7 @@ internal sealed class GribHeaders
     }
 
     /// <summary>With as few decimals as give it exactly, and no more than its four bytes can hold.</summary>
-    private static void SetThreshold(CodesHandle message, double limit)
+    private static void SetThreshold(CodesHandle message, double limit, int type)
     {
         const int MostDecimals = 6;
         const double LargestToScaleAgain = 2e8;
@@ -162,7 +167,7 @@ internal sealed class GribHeaders
             || Math.Abs(Math.Round(limit, decimals) - limit) < 1e-7;
         int decimals = Enumerable.Range(0, MostDecimals).FirstOrDefault(IsEnough, MostDecimals);
 
-        message["probabilityType"] = AboveLowerLimit;
+        message["probabilityType"] = type;
         message["scaleFactorOfLowerLimit"] = decimals;
         message["scaledValueOfLowerLimit"] = (long)Math.Round(limit * Math.Pow(10, decimals));
         message["scaleFactorOfUpperLimit"] = Missing;
@@ -185,7 +190,7 @@ internal sealed class GribHeaders
         (int atInstant, int overWindow, int typeOfData) = role switch
         {
             Role.Member => (1, 11, 5),
-            Role.ProbabilityAbove or Role.Sector => (5, 9, 8),
+            Role.ProbabilityAbove or Role.ProbabilityBelow or Role.Sector => (5, 9, 8),
             Role.Percentile => (6, 10, 1),
             _ => (2, 12, 1),
         };

@@ -150,7 +150,7 @@ internal sealed class GribProductWriter : IProductWriter
         headers.Label(message, part, label);
         Conversion conversion = part.Role switch
         {
-            Role.ProbabilityAbove or Role.Sector => new(100),
+            Role.ProbabilityAbove or Role.ProbabilityBelow or Role.Sector => new(100),
             Role.Other => Conversion.None,
             Role.Spread => headers.ToGrib with { Offset = 0 },
             _ => headers.ToGrib,

@@ -196,7 +196,7 @@ internal static partial class NcIdentity
         if (coordinates[Coordinate.Threshold] is { } threshold)
         {
             return (
-                Without(data.Name, "_probability_above"),
+                Without(Without(data.Name, "_probability_above"), "_probability_below"),
                 threshold.StandardName,
                 ProbabilityRole(data, threshold, coordinates)
             );

@@ -61,6 +61,7 @@ internal static class NcMeaning
             Role.Spread => $"standard deviation of {title}",
             Role.Percentile => $"percentiles of {title}",
             Role.ProbabilityAbove => $"probability_of_{StandardName(layout) ?? layout.Name}{vicinity}_above_threshold",
+            Role.ProbabilityBelow => $"probability_of_{StandardName(layout) ?? layout.Name}_below_threshold",
             Role.Sector => $"probability of {title} in the sector",
             Role.Event => $"probability of {title}",
             Role.Other => $"extreme forecast index of {title}",

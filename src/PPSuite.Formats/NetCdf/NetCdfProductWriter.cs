@@ -177,11 +177,11 @@ internal sealed class NetCdfProductWriter : IProductWriter
             Role.Percentile => ("percentile", [("long_name", "percentile"), ("units", "%")]),
             Role.Sector => ("sector", [("long_name", "middle of the sector"), ("units", "degree")]),
             _ => (
-                _isOfOneVariable ? "threshold" : $"{layout.Name}_threshold",
+                _isOfOneVariable ? part.ThresholdName : $"{layout.Name}_{part.ThresholdName}",
                 [
                     ("standard_name", NcMeaning.StandardName(layout)),
                     ("units", layout.Units),
-                    ("spp__relative_to_threshold", "greater_than"),
+                    ("spp__relative_to_threshold", part.Role == Role.ProbabilityBelow ? "less_than" : "greater_than"),
                 ]
             ),
         };

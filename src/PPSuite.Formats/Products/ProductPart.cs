@@ -14,13 +14,19 @@ internal sealed record ProductPart(Role Role, double[] Labels)
             Role.Spread => "_sd",
             Role.Percentile => "_percentile",
             Role.ProbabilityAbove => "_probability_above",
+            Role.ProbabilityBelow => "_probability_below",
             Role.Other => "_efi",
             Role.Sector => "_probability_sector",
             Role.Event => "_probability",
             _ => "",
         };
 
-    public bool IsDimensionless => Role is Role.ProbabilityAbove or Role.Other or Role.Sector or Role.Event;
+    public bool HasThresholds => Role is Role.ProbabilityAbove or Role.ProbabilityBelow;
 
-    public bool HasAxis => Role is Role.Member or Role.Percentile or Role.ProbabilityAbove or Role.Sector;
+    /// <summary>The name of its axis of thresholds, after any variable's.</summary>
+    public string ThresholdName => Role == Role.ProbabilityBelow ? "below_threshold" : "threshold";
+
+    public bool IsDimensionless => HasThresholds || Role is Role.Other or Role.Sector or Role.Event;
+
+    public bool HasAxis => HasThresholds || Role is Role.Member or Role.Percentile or Role.Sector;
 }

@@ -42,10 +42,10 @@ public sealed class GridBatch
     public bool IsWhole { get; internal set; }
 
     /// <summary>True for one of several parts of a domain, between which <see cref="Total"/> adds up.</summary>
-public bool IsTile { get; internal set; }
+    public bool IsTile { get; internal set; }
 
-/// <summary>How many rows lie above the core.</summary>
-public int HaloAbove { get; internal init; }
+    /// <summary>How many rows lie above the core.</summary>
+    public int HaloAbove { get; internal init; }
 
     internal Func<Tensor, Tensor?> Totals { get; set; } = partial => partial;
 

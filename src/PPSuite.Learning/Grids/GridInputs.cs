@@ -47,16 +47,22 @@ internal sealed class GridInputs(ModelSetup setup, WorkingScale[] scales, FieldS
         int count = samples.Count;
         var arrays = new Arrays(count, members, Variables, FixedChannels, window.Points);
         // The first row makes the data load its fields, which the others then share.
-void FillLine(int line) => Fill(samples[line / window.Rows], line / window.Rows, line % window.Rows, arrays);
-FillLine(0);
-bool isLarge = (long)count * window.Points * Math.Max(members, GridModel.LeastLayers) > GridModel.ValuesForThreads;
-Parallel.For(1, count * window.Rows, new() { MaxDegreeOfParallelism = isLarge ? Environment.ProcessorCount : 1 }, FillLine);
+        void FillLine(int line) => Fill(samples[line / window.Rows], line / window.Rows, line % window.Rows, arrays);
+        FillLine(0);
+        bool isLarge =
+            (long)count * window.Points * Math.Max(members, GridModel.LeastLayers) > GridModel.ValuesForThreads;
+        Parallel.For(
+            1,
+            count * window.Rows,
+            new() { MaxDegreeOfParallelism = isLarge ? Environment.ProcessorCount : 1 },
+            FillLine
+        );
 
         Tensor Field(float[] values, params long[] axes) =>
             tensor(values, [count, .. axes, window.Rows, window.Columns]).to(device);
 
-// The input may be a band of the grid that was trained on.
-int firstRow = setup.Domain.IsGrid ? samples[0].Input.TrainedPoints.Span[0] / setup.Domain.Columns : 0;
+        // The input may be a band of the grid that was trained on.
+        int firstRow = setup.Domain.IsGrid ? samples[0].Input.TrainedPoints.Span[0] / setup.Domain.Columns : 0;
         Domain domain = samples[0].Input.Data.Domain;
         float[] present =
         [
@@ -69,7 +75,12 @@ int firstRow = setup.Domain.IsGrid ? samples[0].Input.TrainedPoints.Span[0] / se
             Present = tensor(present, [count, members]).to(device),
             Summary = Field(arrays.Summary, 2 * Variables),
             Fixed = Field(arrays.Fixed, FixedChannels),
-            Cores = [.. samples.Select(sample => core ?? sample.Window).Select(each => each with { Row = each.Row + firstRow })],
+            Cores =
+            [
+                .. samples
+                    .Select(sample => core ?? sample.Window)
+                    .Select(each => each with { Row = each.Row + firstRow }),
+            ],
             Wraps = domain.WrapsInLongitude && window.Columns == domain.Columns,
             IsWhole = !arrays.Locations.AsSpan().Contains(float.NaN),
             HaloAbove = core?.Row - window.Row ?? 0,
@@ -145,19 +156,20 @@ int firstRow = setup.Domain.IsGrid ? samples[0].Input.TrainedPoints.Span[0] / se
                 .Slice(points.First, columns);
             Span<float> own = Row(into.Own, plane * Variables + variable);
             Span<float> departures = Row(into.Departures, plane);
-TensorPrimitives.Subtract(field, summary.Means, own);
-if (scale.Quantity.Lower is null && !float.IsNaN(TensorPrimitives.Sum<float>(own)))
-{
-    if (variable == 0)
-    {
-        TensorPrimitives.Divide(own, scaling.Unit, departures);
-    }
+            TensorPrimitives.Subtract(field, summary.Means, own);
+            if (scale.Quantity.Lower is null && !float.IsNaN(TensorPrimitives.Sum<float>(own)))
+            {
+                if (variable == 0)
+                {
+                    TensorPrimitives.Divide(own, scaling.Unit, departures);
+                }
 
-    TensorPrimitives.MultiplyAdd(own, 1 / anomaly, means, own);
-    continue;
-}
+                TensorPrimitives.MultiplyAdd(own, 1 / anomaly, means, own);
+                continue;
+            }
 
-for (int i = 0; i < columns; i++) {
+            for (int i = 0; i < columns; i++)
+            {
                 float away = scale.Forward(field[i]) - summary.Means[i];
                 if (float.IsNaN(away))
                 {

@@ -123,11 +123,11 @@ internal sealed class GridModel(
         Domain domain = input.Data.Domain;
         int[] members = AllMembers(input);
         if (head is null && backbone is IBandedBackbone banded && PredictInOnePass(banded, input, lead) is { } forecast)
-{
-    return forecast;
-}
+        {
+            return forecast;
+        }
 
-int layers = Math.Max(members.Length, LeastLayers);
+        int layers = Math.Max(members.Length, LeastLayers);
         List<Tile> tiles = Tiles(domain, layers);
         var results = new Results(
             Locations: new float[domain.Count],
@@ -149,7 +149,7 @@ int layers = Math.Max(members.Length, LeastLayers);
                     totals.BeginTile();
                     fields.Batch.Totals = totals.Total;
                     fields.Batch.IsWhole = false;
-fields.Batch.IsTile = true;
+                    fields.Batch.IsTile = true;
                 }
 
                 RunTile(fields, tile, domain, results);
@@ -165,27 +165,35 @@ fields.Batch.IsTile = true;
     }
 
     private MemberForecast? PredictInOnePass(IBandedBackbone banded, PredictionInput input, int lead)
-{
-    // A band holds only its inputs, so it can have as many points as a tile of this many times fewer members.
-    const int MembersPerLayer = 12;
-    Domain domain = input.Data.Domain;
-    int[] members = AllMembers(input);
-    var locations = new float[domain.Count];
-    IEnumerable<GridBatch> Bands()
     {
-        foreach (Tile tile in Tiles(domain, Math.Max(members.Length / MembersPerLayer, 1)))
+        // A band holds only its inputs, so it can have as many points as a tile of this many times fewer members.
+        const int MembersPerLayer = 12;
+        Domain domain = input.Data.Domain;
+        int[] members = AllMembers(input);
+        var locations = new float[domain.Count];
+        IEnumerable<GridBatch> Bands()
         {
-            using DisposeScope scope = NewDisposeScope();
-            GridFields fields = inputs.Read([new(input, lead, tile.Whole, members)], parameters.Device, tile.Core);
-            Array.Copy(fields.Locations, (tile.Core.Row - tile.Whole.Row) * domain.Columns, locations, tile.Core.Row * domain.Columns, tile.Core.Points);
-            yield return fields.Batch;
+            foreach (Tile tile in Tiles(domain, Math.Max(members.Length / MembersPerLayer, 1)))
+            {
+                using DisposeScope scope = NewDisposeScope();
+                GridFields fields = inputs.Read([new(input, lead, tile.Whole, members)], parameters.Device, tile.Core);
+                Array.Copy(
+                    fields.Locations,
+                    (tile.Core.Row - tile.Whole.Row) * domain.Columns,
+                    locations,
+                    tile.Core.Row * domain.Columns,
+                    tile.Core.Points
+                );
+                yield return fields.Batch;
+            }
         }
+
+        return banded.Forward(Bands(), members.Length, domain.Count) is { } departures
+            ? Members(input, lead, departures, locations)
+            : null;
     }
 
-    return banded.Forward(Bands(), members.Length, domain.Count) is { } departures ? Members(input, lead, departures, locations) : null;
-}
-
-private void RunTile(GridFields fields, Tile tile, Domain domain, Results into)
+    private void RunTile(GridFields fields, Tile tile, Domain domain, Results into)
     {
         if (backbone.Forward(fields.Batch) is not { } outputs)
         {
@@ -207,25 +215,25 @@ private void RunTile(GridFields fields, Tile tile, Domain domain, Results into)
         float unit = inputs.Scaling.Unit;
         float dry = scale.Quantity.HasMassAtLower ? (float)scale.Quantity.Lower! : float.NegativeInfinity;
         Parallel.For(0, input.Data.Members(0), member =>
-{
-    ReadOnlySpan<float> raw = input.Data.Field(input.Cycle, lead, 0, member);
-    Span<float> values = departures.AsSpan(member * raw.Length, raw.Length);
-    TensorPrimitives.MultiplyAdd(values, unit, locations, values);
-    if (scale.Quantity is { Lower: null, Upper: null } && !float.IsNaN(TensorPrimitives.Sum(raw)))
-    {
-        return;
-    }
-
-    for (int point = 0; point < raw.Length; point++)
-    {
-        values[point] = raw[point] switch
         {
-            float.NaN => float.NaN,
-            _ when raw[point] <= dry => dry,
-            _ => scale.Back(values[point]),
-        };
-    }
-});
+            ReadOnlySpan<float> raw = input.Data.Field(input.Cycle, lead, 0, member);
+            Span<float> values = departures.AsSpan(member * raw.Length, raw.Length);
+            TensorPrimitives.MultiplyAdd(values, unit, locations, values);
+            if (scale.Quantity is { Lower: null, Upper: null } && !float.IsNaN(TensorPrimitives.Sum(raw)))
+            {
+                return;
+            }
+
+            for (int point = 0; point < raw.Length; point++)
+            {
+                values[point] = raw[point] switch
+                {
+                    float.NaN => float.NaN,
+                    _ when raw[point] <= dry => dry,
+                    _ => scale.Back(values[point]),
+                };
+            }
+        });
 
         return new(departures, input.Data.Members(0));
     }

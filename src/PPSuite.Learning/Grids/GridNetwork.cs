@@ -54,15 +54,20 @@ public abstract class GridNetwork(
             .. head?.Options ?? [],
             .. options,
         ],
-        MinimumCycles = 5, ServesBands = true,
+        MinimumCycles = 5,
+        ServesBands = true,
     };
 
     /// <summary>A head on the ensemble's mean and spread also serves a single run.</summary>
     public MethodDescription Description =>
-    _description with { Kind = head is not null && !ReadsMembers ? MethodKind.DeterministicToProbabilistic : _description.Kind, UsualSeconds = UsualSeconds };
+        _description with
+        {
+            Kind = head is not null && !ReadsMembers ? MethodKind.DeterministicToProbabilistic : _description.Kind,
+            UsualSeconds = UsualSeconds,
+        };
 
-/// <summary>See <see cref="MethodDescription.UsualSeconds"/>.</summary>
-public double UsualSeconds { get; init; } = 60;
+    /// <summary>See <see cref="MethodDescription.UsualSeconds"/>.</summary>
+    public double UsualSeconds { get; init; } = 60;
 
     /// <summary>True where the backbone reads each member, and not only the ensemble's mean and spread.</summary>
     protected virtual bool ReadsMembers => true;

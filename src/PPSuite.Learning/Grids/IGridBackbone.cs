@@ -1,9 +1,14 @@
 namespace PPSuite.Learning;
 
-/// <summary>A backbone of members that can take a whole domain in one pass over its bands, by keeping what it needs of each.</summary>
+/// <summary>
+/// A backbone of members that can take a whole domain in one pass over its bands, by keeping what it needs of each.
+/// </summary>
 public interface IBandedBackbone
 {
-    /// <summary>The corrected departures on (member, point). Null, before any band is read, where it declines. A band's tensors last until the next is asked for.</summary>
+    /// <summary>
+    /// The corrected departures on (member, point). Null, before any band is read, where it declines. A band's tensors
+    /// last until the next is asked for.
+    /// </summary>
     float[]? Forward(IEnumerable<GridBatch> bands, int members, int points);
 }
 

@@ -25,11 +25,11 @@ public sealed class Convolution(
     private readonly Weight? _bias = hasBias ? parameters.Add($"{name}.bias", [outputs]) : null;
 
     /// <summary>On (network, output, input, row, column).</summary>
-public Weight Kernel => _weight;
+    public Weight Kernel => _weight;
 
-public Weight? Bias => _bias;
+    public Weight? Bias => _bias;
 
-/// <summary>Adds to each end of the last axis the columns from its other end.</summary>
+    /// <summary>Adds to each end of the last axis the columns from its other end.</summary>
     public static Tensor Wrap(Tensor x, int columns)
     {
         long width = x.shape[^1];

@@ -13,7 +13,7 @@ public sealed class ParameterSet(int networks) : IDisposable
     private readonly List<Weight> _weights = [];
     private readonly List<(Weight State, Tensor Observed)> _pending = [];
     private readonly List<(Tensor Outputs, Func<float[], IReadOnlyDictionary<Weight, float[]>> Backward)> _bridges = [];
-private Tensor? _flat;
+    private Tensor? _flat;
 
     public int Networks => networks;
 
@@ -36,14 +36,17 @@ private Tensor? _flat;
     public Weight AddState(string name, long[] shape, double start) =>
         Register(new(name, shape, start, 0, isLearned: false));
 
-    /// <summary>Makes values that were worked out beside libtorch part of the next gradient. <paramref name="backward"/> takes the loss's slopes by them, and gives those by the weights.</summary>
-public Tensor Bridge(Tensor outputs, Func<float[], IReadOnlyDictionary<Weight, float[]>> backward)
-{
-    _bridges.Add((outputs.requires_grad_(), backward));
-    return outputs;
-}
+    /// <summary>
+    /// Makes values that were worked out beside libtorch part of the next gradient. <paramref name="backward"/> takes
+    /// the loss's slopes by them, and gives those by the weights.
+    /// </summary>
+    public Tensor Bridge(Tensor outputs, Func<float[], IReadOnlyDictionary<Weight, float[]>> backward)
+    {
+        _bridges.Add((outputs.requires_grad_(), backward));
+        return outputs;
+    }
 
-public void Track(Weight state, Tensor observed) => _pending.Add((state, observed.detach()));
+    public void Track(Weight state, Tensor observed) => _pending.Add((state, observed.detach()));
 
     /// <summary>
     /// Makes the values: those stored, or fresh ones from the seed, which are the same on every device.
@@ -110,14 +113,23 @@ public void Track(Weight state, Tensor observed) => _pending.Add((state, observe
     /// </summary>
     internal Tensor Gradient(Tensor losses, double weightDecay)
     {
-        Tensor[] learned = [.. _bridges.Select(bridge => bridge.Outputs), .. _weights.Where(weight => weight.IsLearned).Select(weight => weight.Value)];
+        Tensor[] learned =
+        [
+            .. _bridges.Select(bridge => bridge.Outputs),
+            .. _weights.Where(weight => weight.IsLearned).Select(weight => weight.Value),
+        ];
         var gradients = new Queue<Tensor?>(autograd.grad([losses.sum()], learned, allow_unused: true));
         using IDisposable quiet = no_grad();
         MoveStates();
 
-        IReadOnlyDictionary<Weight, float[]>[] bridged = [.. _bridges.Select(bridge => bridge.Backward(Tensors.GradientOrZeros(gradients.Dequeue(), bridge.Outputs).ToFloats()))];
-_bridges.Clear();
-List<Tensor> parts = [];
+        IReadOnlyDictionary<Weight, float[]>[] bridged =
+        [
+            .. _bridges.Select(bridge =>
+                bridge.Backward(Tensors.GradientOrZeros(gradients.Dequeue(), bridge.Outputs).ToFloats())
+            ),
+        ];
+        _bridges.Clear();
+        List<Tensor> parts = [];
         foreach (Weight weight in _weights)
         {
             // A state's entry cancels its penalty, so that the optimiser leaves it alone.
@@ -125,11 +137,11 @@ List<Tensor> parts = [];
                 ? Tensors.GradientOrZeros(gradients.Dequeue(), weight.Value)
                 : weight.Value * -weightDecay;
             foreach (float[] slopes in bridged.Select(each => each.GetValueOrDefault(weight)).OfType<float[]>())
-{
-    part += tensor(slopes, weight.Value.shape);
-}
+            {
+                part += tensor(slopes, weight.Value.shape);
+            }
 
-parts.Add(part.reshape(networks, -1));
+            parts.Add(part.reshape(networks, -1));
         }
 
         return cat(parts, 1).add_(Flat, weightDecay);

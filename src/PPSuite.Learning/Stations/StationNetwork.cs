@@ -25,14 +25,16 @@ public abstract class StationNetwork(
                 .. head.Options,
                 .. options,
             ],
-            MinimumCycles = 15, WeighsCycles = true, };
+            MinimumCycles = 15,
+            WeighsCycles = true,
+        };
 
-/// <summary>See <see cref="MethodDescription.UsualSeconds"/>.</summary>
-public double UsualSeconds
-{
-    get => Description.UsualSeconds;
-    init => Description = Description with { UsualSeconds = value };
-}
+    /// <summary>See <see cref="MethodDescription.UsualSeconds"/>.</summary>
+    public double UsualSeconds
+    {
+        get => Description.UsualSeconds;
+        init => Description = Description with { UsualSeconds = value };
+    }
 
     /// <summary>True where a case spans all leads.</summary>
     protected virtual bool JoinsLeads => false;
@@ -85,7 +87,12 @@ public double UsualSeconds
             LeastSteps = 16,
             Epochs = 50,
             Members = 10,
-            LearningRate = 6e-3, Shrinkage = 0.05, Patience = 6, AveragesWeights = true, StopsTogether = true, StepsOfGrace = 400,
+            LearningRate = 6e-3,
+            Shrinkage = 0.05,
+            Patience = 6,
+            AveragesWeights = true,
+            StopsTogether = true,
+            StepsOfGrace = 400,
         };
 
     /// <summary>True where the backbone needs <see cref="CaseBatch.Members"/>.</summary>

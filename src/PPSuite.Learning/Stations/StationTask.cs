@@ -17,8 +17,8 @@ internal sealed class StationTask : ITrainingTask
     private readonly long[][] _training;
     private readonly long[][] _validation;
 
-// How much each row counts. Rows are drawn by it.
-private readonly double[] _weights;
+    // How much each row counts. Rows are drawn by it.
+    private readonly double[] _weights;
 
     public StationTask(StationModel model, TrainingContext context, bool validatesOnMonthEnds)
     {
@@ -42,7 +42,7 @@ private readonly double[] _weights;
             splitsByDay ? IsMonthEnd(cycle) : folds[cycle] == usedFolds[network % usedFolds.Length];
 
         _weights = [.. cycles.Select(cycle => context.WeightOf(data.Cycles[cycle]))];
-_training = new long[model.Recipe.Networks][];
+        _training = new long[model.Recipe.Networks][];
         var heldOut = new long[model.Recipe.Networks][];
         for (int network = 0; network < heldOut.Length; network++)
         {
@@ -114,34 +114,34 @@ _training = new long[model.Recipe.Networks][];
     }
 
     /// <summary>Evenly spaced through the rows' summed weight.</summary>
-private long[] Evenly(long[] rows, int count)
-{
-    double step = rows.Sum(row => _weights[row]) / count;
-    List<long> chosen = [];
-    double passed = 0;
-    foreach (long row in rows)
+    private long[] Evenly(long[] rows, int count)
     {
-        passed += _weights[row];
-        while (chosen.Count < count && chosen.Count * step < passed)
+        double step = rows.Sum(row => _weights[row]) / count;
+        List<long> chosen = [];
+        double passed = 0;
+        foreach (long row in rows)
         {
-            chosen.Add(row);
+            passed += _weights[row];
+            while (chosen.Count < count && chosen.Count * step < passed)
+            {
+                chosen.Add(row);
+            }
         }
+
+        return [.. chosen];
     }
 
-    return [.. chosen];
-}
-
-private long Draw(long[] rows, Random random)
-{
-    while (true)
+    private long Draw(long[] rows, Random random)
     {
-        long row = rows[random.Next(rows.Length)];
-        if (_weights[row] >= 1 || random.NextDouble() < _weights[row])
+        while (true)
         {
-            return row;
+            long row = rows[random.Next(rows.Length)];
+            if (_weights[row] >= 1 || random.NextDouble() < _weights[row])
+            {
+                return row;
+            }
         }
     }
-}
 
     private (Tensor Sum, Tensor Count) Sums(long[] indices, Random random)
     {

@@ -28,16 +28,23 @@ public sealed record Recipe
 
     public double WeightDecay { get; init; }
 
-    /// <summary>Each step shrinks the weights by this times the rate, apart from Adam. An L2 penalty passes through Adam's scaling, and wipes out the layers that have no gradient yet.</summary>
-internal double Shrinkage { get; init; }
+    /// <summary>
+    /// Each step shrinks the weights by this times the rate, apart from Adam. An L2 penalty passes through Adam's
+    /// scaling, and wipes out the layers that have no gradient yet.
+    /// </summary>
+    internal double Shrinkage { get; init; }
 
-/// <summary>Stops all the networks at the epoch that is best for their mean loss. One fold alone is a noisy judge.</summary>
-internal bool StopsTogether { get; init; }
+    /// <summary>
+    /// Stops all the networks at the epoch that is best for their mean loss. One fold alone is a noisy judge.
+    /// </summary>
+    internal bool StopsTogether { get; init; }
 
-/// <summary>Patience counts only after so many steps. A network often stands still for a while before it finds a curve.</summary>
-internal int StepsOfGrace { get; init; }
+    /// <summary>
+    /// Patience counts only after so many steps. A network often stands still for a while before it finds a curve.
+    /// </summary>
+    internal int StepsOfGrace { get; init; }
 
-public int Patience { get; init; } = 10;
+    public int Patience { get; init; } = 10;
 
     public Pace Pace { get; init; }
 

@@ -110,7 +110,14 @@ public sealed class TrainingLoop
     {
         // Each epoch has a seed of its own, so that a resumed run goes on exactly as an unbroken one.
         var random = new Random(unchecked(_context.Setup.Seed * SeedStride + _epoch));
-        manual_seed(random.Next());
+        int seed = random.Next();
+        manual_seed(seed);
+        if (_parameters.Device.type == DeviceType.CUDA)
+        {
+            // Unlike PyTorch's, TorchSharp's manual_seed leaves the GPU's generators alone.
+            cuda.manual_seed_all(seed);
+        }
+
         using Tensor total = zeros(_parameters.Networks, device: _parameters.Device);
         var adam = new AdamStep(_parameters.Flat, _momentum, _energy, _average);
 
@@ -126,11 +133,11 @@ public sealed class TrainingLoop
             long taken = (long)_epoch * _steps + step + 1;
             total.add_(losses.detach());
             if (_recipe.Shrinkage > 0)
-{
-    _parameters.Flat.mul_(1 - _recipe.Shrinkage * Rate(taken));
-}
+            {
+                _parameters.Flat.mul_(1 - _recipe.Shrinkage * Rate(taken));
+            }
 
-adam.Take(gradient, AdamStep.Unbiased(Rate(taken), taken), share);
+            adam.Take(gradient, AdamStep.Unbiased(Rate(taken), taken), share);
             _context.Setup.Reporter.Progress("Training", (taken - 1.0) / _recipe.Epochs / _steps);
         }
 
@@ -174,7 +181,7 @@ adam.Take(gradient, AdamStep.Unbiased(Rate(taken), taken), share);
         float[] losses = _task.Validate().ToFloats();
         _parameters.Flat.copy_(current);
         RequireFinite(losses);
-return _recipe.StopsTogether ? [.. Enumerable.Repeat(losses.Average(), losses.Length)] : losses;
+        return _recipe.StopsTogether ? [.. Enumerable.Repeat(losses.Average(), losses.Length)] : losses;
     }
 
     private void RequireFinite(float[] losses)
@@ -192,13 +199,13 @@ return _recipe.StopsTogether ? [.. Enumerable.Repeat(losses.Average(), losses.Le
     }
 
     private void Judge(float[] losses)
-{
+    {
         using DisposeScope scope = NewDisposeScope();
         for (int network = 0; network < losses.Length; network++)
         {
             bool progressed = losses[network] < _bestLosses[network] - LeastProgress * Math.Abs(_bestLosses[network]);
             bool isTooEarly = (long)(_epoch + 1) * _steps < _recipe.StepsOfGrace;
-_stale[network] = progressed || isTooEarly ? 0 : _stale[network] + 1;
+            _stale[network] = progressed || isTooEarly ? 0 : _stale[network] + 1;
             if (losses[network] < _bestLosses[network])
             {
                 _bestLosses[network] = losses[network];

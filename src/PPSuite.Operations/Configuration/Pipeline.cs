@@ -7,6 +7,7 @@ using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Settings;
 using PPSuite.Operations.Basics;
+using PPSuite.Operations.Feeds;
 
 namespace PPSuite.Operations.Configuration;
 
@@ -20,6 +21,12 @@ internal sealed record ForecastInput(
     TimeSpan Settle
 )
 {
+    /// <summary>Where it is set, the suite downloads these forecasts itself.</summary>
+    public Feed? Feed { get; init; }
+
+    /// <summary>How far back it downloads them before it first trains.</summary>
+    public TimeSpan FillBack { get; init; }
+
     public int? MinimumMembers { get; init; }
 
     public int? MinimumLeads { get; init; }
@@ -38,6 +45,8 @@ internal sealed record ObservationInput(
 {
     public static readonly TimeSpan UsualMaxAge = TimeSpan.FromDays(2);
 
+    public Feed? Feed { get; init; }
+
     /// <summary>A longer silence needs attention.</summary>
     public TimeSpan MaxAge { get; init; } = UsualMaxAge;
 
@@ -48,7 +57,10 @@ internal sealed record TrainingPlan(
     Timetable Schedule,
     TimeSpan Window,
     TimeSpan Holdout,
-    TimeSpan TimeLimit, int Seed, DateTime? Changed);
+    TimeSpan TimeLimit,
+    int Seed,
+    DateTime? Changed
+);
 
 /// <summary>How long things are kept. Null is for ever.</summary>
 internal sealed record RetentionPlan(TimeSpan? Archive, TimeSpan Models, TimeSpan? Products);
@@ -58,6 +70,9 @@ internal sealed record Product(PathTemplate Path, ProductRequest Request, bool O
 {
     /// <summary>The path of a terrain to write on.</summary>
     public string? Onto { get; init; }
+
+    /// <summary>Those that a picture shows.</summary>
+    public IReadOnlyList<string> Stations { get; init; } = [];
 }
 
 internal sealed record Pipeline
@@ -147,6 +162,14 @@ internal sealed record Pipeline
 
     /// <summary>How long after the reference time observations still count.</summary>
     public TimeSpan CutOff => Observations?.CutOff ?? TimeSpan.Zero;
+
+    public IEnumerable<string> Attributions =>
+        EachSource
+            .Select(source => source.Forecasts.Feed?.Attribution)
+            .Append(Observations?.Feed?.Attribution)
+            .OfType<string>()
+            .Where(text => text != "")
+            .Distinct();
 
     /// <summary>The emergency switch: no model is used, whatever is in force.</summary>
     public bool IssuesRaw => Method == "raw";

@@ -3,6 +3,7 @@ using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Derived;
 using PPSuite.Engine.Joint;
 using PPSuite.Engine.Models.Auto;
+using PPSuite.Engine.Plots;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
@@ -10,12 +11,13 @@ using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Settings;
 using PPSuite.Formats.Variables;
+using PPSuite.Operations.Feeds;
 using static PPSuite.Operations.Configuration.Scalars;
 
 namespace PPSuite.Operations.Configuration;
 
 /// <summary>Reads one pipeline of suite.yaml.</summary>
-internal sealed partial class PipelineReader(string folder, VariableTable variables)
+internal sealed partial class PipelineReader(string folder, VariableTable variables, Func<FeedTable> feeds)
 {
     private const int MostGrids = 1000;
 
@@ -54,8 +56,8 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             Modelled = modelled,
             Predictors = PredictorsOf(section, modelled),
             Cycles = [.. section.List("cycles", TimeOfDay).Distinct()],
-            Forecasts = section.Child("forecasts", ReadForecasts) ?? new([], null, null, default),
-            Observations = section.Child("observations", ReadObservations),
+            Forecasts = section.Child("forecasts", own => ReadForecasts(own, name)) ?? new([], null, null, default),
+            Observations = section.Child("observations", own => ReadObservations(own, name)),
             Stations = section.Value<string?>("stations", path => Path.GetFullPath(path, folder), null),
             Method = section.Optional("method") ?? AutoMethod.Name,
             Options = section.Pairs("options"),
@@ -78,6 +80,7 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
 
     private static void CheckTogether(Pipeline pipeline, Section section)
     {
+        CheckFeeds(pipeline, section);
         if (pipeline.Deadline >= pipeline.CatchUp)
         {
             section.NoteOn(
@@ -126,13 +129,57 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
         }
     }
 
+    private static void CheckFeeds(Pipeline pipeline, Section section)
+    {
+        if (pipeline is { Observations.Feed: not null, Stations: null })
+        {
+            section.NoteOn("observations", "reports are fetched for a list of stations. Give `stations`.");
+        }
+
+        foreach (Pipeline source in pipeline.EachSource)
+        {
+            try
+            {
+                foreach (
+                    TimeSpan hour in source.Forecasts is { Feed.HasReports: false, Leads: not null }
+                        ? source.Cycles
+                        : []
+                )
+                {
+                    if (!source.Forecasts.Feed!.CycleHours.Any(offered => offered == hour.TotalHours))
+                    {
+                        throw new InputException(
+                            $"{source.Forecasts.Feed.Name} has cycles only at "
+                                + $"{Text.Some(source.Forecasts.Feed.CycleHours)} UTC."
+                        );
+                    }
+
+                    FetchPlan.For(
+                        new(
+                            source.Forecasts.Feed,
+                            [source.Variable, .. source.Predictors],
+                            source.Forecasts.Leads!,
+                            ""
+                        ),
+                        DateTime.UnixEpoch + hour
+                    );
+                }
+            }
+            catch (InputException error)
+            {
+                section.NoteOn(pipeline.Sources.Count > 0 ? "sources" : "forecasts", error.Message);
+            }
+        }
+    }
+
     private static TrainingPlan ReadTraining(Section section) =>
         new(
             section.Value("schedule", Timetable.Parse, Timetable.Parse("0 3 * * SUN")),
             section.Value("window", Length, TimeSpan.FromDays(730)),
             section.Value("holdout", Length, TimeSpan.FromDays(14)),
             section.Value("time_limit", Limit, TimeSpan.FromHours(6)),
-            section.Value("seed", Count(0, int.MaxValue), 0), section.Optional("changed", Time(isEnd: false))
+            section.Value("seed", Count(0, int.MaxValue), 0),
+            section.Optional("changed", Time(isEnd: false))
         );
 
     private static RetentionPlan ReadRetention(Section section) =>
@@ -181,6 +228,12 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
         }
 
         return words;
+    }
+
+    private static string Threshold(string text)
+    {
+        ProductRequest.ThresholdOf(text);
+        return text;
     }
 
     private static int? ProductMembers(string text) =>
@@ -265,7 +318,7 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
 
         return new(
             name,
-            ReadForecasts(section),
+            ReadForecasts(section, $"{pipeline.Name}.{name}"),
             section.Has("cycles") ? [.. section.List("cycles", TimeOfDay).Distinct()] : pipeline.Cycles
         )
         {
@@ -277,15 +330,50 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
         };
     }
 
-    private ForecastInput ReadForecasts(Section section)
+    /// <summary>Null where the input is the user's own files.</summary>
+    private Feed? ReadFeed(Section section, bool hasReports)
     {
-        section.Require("path");
-        PathTemplate[] paths = section.List("path", text => PathTemplate.Parse(folder, text, "cycle"));
+        Feed? feed = section.Value<Feed?>("fetch", name => feeds().Find(name), null);
+        Uri? root = section.Value<Uri?>("root", Feed.ParseRoot, null);
+        if (!section.Has("fetch"))
+        {
+            section.Require("path");
+        }
+        else if (section.Has("path"))
+        {
+            section.NoteOn("path", "with fetch, the suite chooses where the files go. Leave it out.");
+        }
+
+        if (feed is not null && feed.HasReports != hasReports)
+        {
+            section.NoteOn(
+                "fetch",
+                $"{feed.Name} has no {(hasReports ? "observations" : "forecasts")}. Name another feed."
+            );
+        }
+
+        return feed is null ? null : feed with { Root = root ?? feed.Root };
+    }
+
+    /// <summary><paramref name="owner"/> names the folder that a feed's files go to.</summary>
+    private ForecastInput ReadForecasts(Section section, string owner)
+    {
+        Feed? feed = ReadFeed(section, hasReports: false);
+        PathTemplate[] paths = feed is null
+            ? section.List("path", text => PathTemplate.Parse(folder, text, "cycle"))
+            : [new(folder, $"fetched/{owner}/{feed.Name}/{{cycle:yyyyMMddHH}}/*")];
+        if (feed is not null)
+        {
+            section.Require("leads");
+        }
+
         int? members = section.Optional("members", Count(1, Limits.Members));
         TimeSpan[] leads = [.. section.List("leads", Leads).SelectMany(range => range).Distinct().Order()];
-        TimeSpan settle = section.Value("settle", Durations.Parse, TimeSpan.FromSeconds(10));
-        return new(paths, members, leads.Length > 0 ? leads : null, settle)
+        TimeSpan settle = section.Value("settle", Durations.Parse, TimeSpan.FromSeconds(feed is null ? 10 : 0));
+        return new(paths, members ?? feed?.Members, leads.Length > 0 ? leads : null, settle)
         {
+            Feed = feed,
+            FillBack = section.Value("fill_back", Durations.Parse, TimeSpan.Zero),
             MinimumMembers = section.Optional("minimum_members", Count(1, Limits.Members)),
             MinimumLeads = section.Optional("minimum_leads", Count(1, MostLeads)),
             Sampling = ReadSampling(section),
@@ -297,10 +385,12 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
         };
     }
 
-    private ObservationInput ReadObservations(Section section)
+    private ObservationInput ReadObservations(Section section, string owner)
     {
-        section.Require("path");
-        PathTemplate[] paths = section.List("path", text => PathTemplate.Parse(folder, text, "time"));
+        Feed? feed = ReadFeed(section, hasReports: true);
+        PathTemplate[] paths = feed is null
+            ? section.List("path", text => PathTemplate.Parse(folder, text, "time"))
+            : [new(folder, $"fetched/{owner}/{feed.Name}/{{time:yyyyMMdd}}/*")];
         ReadOptions options = ReadUnits(section) with
         {
             Columns = section.Pairs("columns"),
@@ -318,6 +408,7 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             section.Value("cut_off", Durations.Parse, TimeSpan.Zero)
         )
         {
+            Feed = feed,
             MaxAge = section.Value("max_age", Length, ObservationInput.UsualMaxAge),
             Exclusions = section.ValuesOrChildren(
                 "exclude",
@@ -334,12 +425,14 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
     private Product ReadProduct(Section section)
     {
         PathTemplate path = section.Required("path", ProductPath, new(folder, ""));
-        var request = new ProductRequest("")
+        Dictionary<string, string[]> thresholds = section.IsMapping("thresholds")
+            ? section.Lists("thresholds", Threshold)
+            : new() { [""] = section.List("thresholds", Threshold) };
+        ProductRequest request = new ProductRequest("").WithThresholds(thresholds) with
         {
             Members = section.Value("members", ProductMembers, null),
             Percentiles = section.List("percentiles", Percentile),
-            Thresholds = section.IsMapping("thresholds") ? [] : section.List("thresholds", Number),
-            ThresholdsByVariable = section.IsMapping("thresholds") ? section.Lists("thresholds", Number) : [],
+
             Moments = section.Value("moments", Flag, false),
             Sectors = section.Optional("sectors", Count(ProductRequest.FewestSectors, ProductRequest.MostSectors)),
             Derived =
@@ -363,12 +456,20 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
         }
 
         string? onto = section.Value<string?>("onto", terrain => Path.GetFullPath(terrain, folder), null);
-        return new(path, request, OnGrid: section.Value("grid", Flag, false) || onto is not null) { Onto = onto };
+        return new(path, request, OnGrid: section.Value("grid", Flag, false) || onto is not null)
+        {
+            Onto = onto,
+            Stations = section.List("stations", Any),
+        };
     }
 
     private PathTemplate ProductPath(string text)
     {
-        ProductFile.RequireKnownFormat(text);
+        if (!Pictures.IsPicture(text))
+        {
+            ProductFile.RequireKnownFormat(text);
+        }
+
         return PathTemplate.Parse(folder, text, "cycle");
     }
 }

@@ -106,7 +106,7 @@ internal sealed class Section(YamlNode node, List<Mistake> mistakes)
         Child(key, pairs => pairs.Entries.ToDictionary(entry => entry.Key, entry => pairs.Optional(entry.Key) ?? ""))
         ?? [];
 
-    private T[] EachChild<T>(Func<string, Section, T> read)
+    public T[] EachChild<T>(Func<string, Section, T> read)
         where T : class
     {
         List<T> children = [];

@@ -39,8 +39,13 @@ internal sealed class SuiteReader(string folder, Action<IReadOnlyList<string>, P
     {
         string full = Path.GetFullPath(path);
         var reader = new SuiteReader(Path.GetDirectoryName(full)!, audit);
+        return ReadYaml(path, text, root => reader.ReadSuite(full, text, root));
+    }
+
+    public static T ReadYaml<T>(string path, string text, Func<Section, T> read)
+    {
         List<Mistake> mistakes = [];
-        Suite suite = Section.Read(Load(path, text), mistakes, root => reader.ReadSuite(full, text, root));
+        T result = Section.Read(Load(path, text), mistakes, read);
         if (mistakes.Count > 0)
         {
             IEnumerable<Mistake> inOrder = mistakes.Distinct().OrderBy(each => each.Line);
@@ -49,7 +54,7 @@ internal sealed class SuiteReader(string folder, Action<IReadOnlyList<string>, P
             );
         }
 
-        return suite;
+        return result;
     }
 
     private static YamlNode Load(string path, string text)
@@ -146,9 +151,13 @@ internal sealed class SuiteReader(string folder, Action<IReadOnlyList<string>, P
         VariableTable variables = VariableTable.BuiltIn.With(root.Named("variables", ReadVariable));
         string[] plugins = root.List("plugins", Local);
 
+        string? feeds = root.Value<string?>("feeds", Local, null);
         Pipeline ReadPipeline(string name, Section section)
         {
-            Pipeline pipeline = new PipelineReader(folder, variables).Read(name, section);
+            Pipeline pipeline = new PipelineReader(folder, variables, () => FeedTable.Including(feeds)).Read(
+                name,
+                section
+            );
             audit?.Invoke(plugins, pipeline, section);
             return pipeline;
         }

@@ -1,5 +1,7 @@
 using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Models;
+using PPSuite.Engine.Models.Plugins;
+using PPSuite.Engine.Plots;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
@@ -181,10 +183,12 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
             ProductRequest[] staged =
             [
                 .. products.Select(product =>
-                    product.Request with
-                    {
-                        WrittenAs = Publisher.Staged(product.Request.Path, order.Owner),
-                    }
+                    Pictures.IsPicture(product.Request.Path)
+                        ? Pictures.Behind(product.Request)
+                        : product.Request with
+                        {
+                            WrittenAs = Publisher.Staged(product.Request.Path, order.Owner),
+                        }
                 ),
             ];
             var request = new ApplyRequest(model, forecasts with { Terrain = terrain }, staged)
@@ -196,14 +200,45 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
                 Recent = onGrid && model.Leaves().All(leaf => SpreadTable.Of(leaf) is null) ? null : recent,
                 Marks = marks,
                 // Applying says this one by itself.
-                Attributes = [.. notes.Where(note => note.Name != "in_sample")],
+                Attributes =
+                [
+                    .. notes.Where(note => note.Name != "in_sample"),
+                    .. _pipeline.Attributions.Select(text => (Attribution.Name, text)),
+                ],
             };
             applied.Add(new Applier(site.Plugins, site.Reporter, default).Apply(request));
+            foreach (
+                (Product product, ProductRequest numbers) in products
+                    .Zip(staged)
+                    .Where(each => Pictures.IsPicture(each.First.Request.Path))
+            )
+            {
+                Draw(
+                    product,
+                    numbers.Path,
+                    forecasts.FirstSource,
+                    [.. notes.Select(note => note.Text), .. applied[^1].Doubts, .. applied[^1].Shortfalls]
+                );
+            }
         }
 
         return new(
             [.. applied.SelectMany(each => each.Doubts).Distinct()],
             [.. applied.SelectMany(each => each.Shortfalls).Distinct()]
+        );
+    }
+
+    private void Draw(Product product, string numbers, ForecastRequest raw, string[] notes)
+    {
+        var request = new PlotRequest(new([numbers], "", new(WarningsOnly.Silent) { Variables = site.Suite.Variables }))
+        {
+            Raw = raw with { Predictors = [], Lag = null },
+            Stations = product.Stations,
+            Notes = [.. notes, .. _pipeline.Attributions],
+        };
+        AtomicFile.WriteText(
+            Publisher.Staged(product.Request.Path, order.Owner),
+            Pictures.Draw(request, product.Request.Path)
         );
     }
 
@@ -247,6 +282,13 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
         return new(observations, histories.GetValueOrDefault(_pipeline.SourceName ?? ""), _pipeline.CutOff)
         {
             HistoriesOfSources = histories,
+            Memory = new(
+                Path.Join(site.Suite.State, "cache", _pipeline.Name),
+                Digests.Of([
+                    Manifest.Version,
+                    .. FileStamp.Of([.. order.Plugins, .. PluginFolders.LibrariesIn(PluginFolders.Bundled)]),
+                ])
+            ),
         };
     }
 

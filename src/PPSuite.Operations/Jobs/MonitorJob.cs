@@ -72,7 +72,24 @@ internal sealed class MonitorJob(JobSite site)
             scores.Scores["reference_crps"],
             units,
             chart.Markup
-        );
+        )
+        {
+            ByStation = scores.IsGrid
+                ? null
+                : scores
+                    .Cards[0]
+                    .ByPlace.Where(each => each.Has("reference_crps"))
+                    .DistinctBy(each => each.Label)
+                    .ToDictionary(
+                        each => each.Label,
+                        each => new StationSkill(
+                            (long)each["cases"],
+                            each["crps"],
+                            each["reference_crps"],
+                            each["bias"]
+                        )
+                    ),
+        };
     }
 
     /// <summary>Only the latest days count, so that a good month cannot hide a bad week.</summary>

@@ -236,7 +236,7 @@ internal sealed class TrainingJob(JobSite site)
         )
         {
             Seed = _pipeline.Training.Seed,
-Changed = site.Plugins.Find(method).Description.WeighsCycles ? _pipeline.Training.Changed : null,
+            Changed = site.Plugins.Find(method).Description.WeighsCycles ? _pipeline.Training.Changed : null,
             Device = site.Suite.Device,
         };
 

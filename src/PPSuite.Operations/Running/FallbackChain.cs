@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using PPSuite.Formats.Files;
 using PPSuite.Formats.Products;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
@@ -143,7 +144,11 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
     private void Publish(JobResult result, int? model)
     {
         claim.Confirm();
-        run.Products = Publisher.Publish(_outputs, _owner, result.Notes);
+        run.Products = Publisher.Publish(
+            _outputs,
+            _owner,
+            [.. result.Notes, .. pipeline.Attributions.Select(text => $"{Attribution.Name}: {text}")]
+        );
         run.Method = result.Method;
         run.Model = model;
         run.Marks = result.Marks;

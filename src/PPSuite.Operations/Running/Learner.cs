@@ -54,6 +54,7 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
 
     public TrainingAttempt Train(SurveyedPlugin[] plugins, Claim claim)
     {
+        new Feeder(suite, pipeline, ledger, new LineReporter(OnLog), cancellation).FillBack(Clock.Now);
         DateTime began = Clock.Now;
         DateTime? newest = NewestCycle;
         JobResult result = RunTraining(JobKind.Train, pipeline.Method, plugins);

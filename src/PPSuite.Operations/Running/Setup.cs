@@ -68,6 +68,8 @@ internal sealed class Setup(Suite suite, Pipeline pipeline, SurveyedPlugin[] plu
             "/",
             .. request.Thresholds,
             .. request.ThresholdsByVariable.Select(each => $"{each.Key}={string.Join(',', each.Value)}"),
+            .. request.BelowByVariable.Select(each => $"{each.Key}<{string.Join(',', each.Value)}"),
+            .. product.Stations,
             .. request.UnitsByVariable,
             .. request.Derived,
             .. request.Derived.Select(recipe => recipe.CurvePath).Where(File.Exists).Select(Digests.OfFile!),

@@ -68,6 +68,7 @@ internal sealed class SuiteAudit(IReporter reporter, CancellationToken cancellat
         [
             .. product.ThresholdsByVariable.Keys,
             .. product.UnitsByVariable.Keys,
+            .. product.BelowByVariable.Keys.Where(name => name != ""),
             .. product.Derived.SelectMany(recipe => recipe.Arguments.Take(1)),
             .. product
                 .Events.SelectMany(each => each.Alternatives)

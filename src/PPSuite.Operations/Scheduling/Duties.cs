@@ -50,6 +50,15 @@ internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, N
         var agenda = new Agenda(suite, pipeline, ledger);
         Courier courier = _couriers.GetOrAdd(pipeline.Name, NewCourier);
         HashSet<DateTime> tried = [];
+        new Feeder(
+            suite,
+            pipeline,
+            ledger,
+            new LineReporter(line =>
+                log.Information("{Pipeline} fetch: {Detail}", pipeline.Name, Text.Printable(line))
+            ),
+            stopping
+        ).FetchRecent(Clock.Now);
         while (watcher.Suite == suite)
         {
             SurveyedPlugin[] plugins = runner.Plugins();

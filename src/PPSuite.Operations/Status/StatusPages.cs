@@ -131,7 +131,8 @@ internal static class StatusPages
         return Html.Of(
             $"""
 <h2>{status.Pipeline.Name}</h2>
-<p>{inForce} {string.Join(' ', status.Remarks())}</p>
+<p><a href="{ForecastPage.LinkTo(status.Pipeline.Name)}">See the forecast</a>.
+            {inForce} {string.Join(' ', status.Remarks())}</p>
 {Html.Figures(status.Skill is { } skill ? SkillFigure(skill) : Html.None, picture)}
             {Html.Figures(
                 status.Blends.Select(blend =>

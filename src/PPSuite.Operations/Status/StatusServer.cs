@@ -1,4 +1,5 @@
 using System.Net;
+using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -110,6 +111,8 @@ internal sealed class StatusServer(SuiteWatcher watcher, Ledger ledger)
                     Status(SuiteStatus.UsualRuns).ToJson().Indented(),
                     "application/json"
                 );
+            case "/forecast" or "/api/forecast":
+                return SendForecast(context, suite, isJson: request.Path == "/api/forecast");
             case "/metrics":
                 context.Response.ContentType = "text/plain; version=0.0.4; charset=utf-8";
                 return StatusMetrics.Write(Status(SuiteStatus.UsualRuns), ledger, context.Response.Body);
@@ -117,6 +120,31 @@ internal sealed class StatusServer(SuiteWatcher watcher, Ledger ledger)
                 return Send(context, StatusCodes.Status200OK, page, Page);
             default:
                 return Send(context, StatusCodes.Status404NotFound, "There is no such page.\n");
+        }
+    }
+
+    private Task SendForecast(HttpContext context, Suite suite, bool isJson)
+    {
+        string? Chosen(string name) => $"{context.Request.Query[name]}".Trim() is not "" and var text ? text : null;
+        string type = isJson ? "application/json" : Page;
+        try
+        {
+            using var forecast = new IssuedForecast(suite, ledger, Chosen);
+            return Send(
+                context,
+                StatusCodes.Status200OK,
+                isJson ? forecast.ToJson().Indented() : ForecastPage.Of(forecast, suite),
+                type
+            );
+        }
+        catch (NoSuchForecastException error)
+        {
+            return Send(
+                context,
+                StatusCodes.Status404NotFound,
+                isJson ? new JsonObject { ["error"] = error.Message }.Indented() : ForecastPage.NotFound(error.Message),
+                type
+            );
         }
     }
 

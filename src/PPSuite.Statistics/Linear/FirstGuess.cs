@@ -8,13 +8,19 @@ namespace PPSuite.Statistics;
 /// <param name="Scales">The first guess's, in its own family.</param>
 public sealed record GuessedCases(float[] Features, float[] Locations, float[] Scales);
 
-/// <summary>Observed cases. Each one's first guess comes from a fit that did not see its fold, and so has the errors that it will have in use.</summary>
+/// <summary>
+/// Observed cases. Each one's first guess comes from a fit that did not see its fold, and so has the errors that it
+/// will have in use.
+/// </summary>
 /// <param name="Cases">The features and the first guess.</param>
 /// <param name="Observed">On the working scale.</param>
 /// <param name="Cycles">Each case's index among the cycles of training.</param>
 public sealed record HeldOutCases(GuessedCases Cases, float[] Observed, int[] Cycles);
 
-/// <summary>A linear fit for a method to correct, and the features of each case. They serve stations and grids with any number of members.</summary>
+/// <summary>
+/// A linear fit for a method to correct, and the features of each case. They serve stations and grids with any number
+/// of members.
+/// </summary>
 public sealed class FirstGuess
 {
     // The guess, its log scale, its correction and the past bias; the lead, the season and the hour; the place.
@@ -45,7 +51,9 @@ public sealed class FirstGuess
             context.Setup.Reporter.Info("To bound memory, the first guess of the training cases is not held out.");
         }
 
-        LinearCalibration linear = hasFolds ? LinearCalibration.FitWithFolds(context, specification) : LinearCalibration.Fit(context, specification);
+        LinearCalibration linear = hasFolds
+            ? LinearCalibration.FitWithFolds(context, specification)
+            : LinearCalibration.Fit(context, specification);
         return new(context.Setup, specification, linear, hasFolds);
     }
 
@@ -55,16 +63,29 @@ public sealed class FirstGuess
     public void Save(Weights weights) => _linear.Save(weights);
 
     /// <summary>A case for each of some points.</summary>
-    public GuessedCases Read(PredictionInput input, int lead, PointRange points) => Read(input, lead, points, fold: null);
+    public GuessedCases Read(PredictionInput input, int lead, PointRange points) =>
+        Read(input, lead, points, fold: null);
 
-    /// <summary>All the observed cases of the data that it was fitted to, or about <paramref name="most"/> of them.</summary>
+    /// <summary>
+    /// All the observed cases of the data that it was fitted to, or about <paramref name="most"/> of them.
+    /// </summary>
     public HeldOutCases HeldOut(TrainingContext context, int most)
     {
         ITrainingData data = context.Data;
         int[] folds = Calendar.FoldsOf(data.Cycles);
         int fields = data.Cycles.Count * data.Leads.Count;
-        double share = (double)most / Enumerable.Range(0, fields).Sum(field => (long)data.Domain.Count - data.Truth(field / data.Leads.Count, field % data.Leads.Count).Count(float.NaN));
-        PointRange spaced = PointRange.Sample(data.Domain, (int)Math.Ceiling(Math.Min(2 * share, 1) * data.Domain.Count));
+        double share =
+            (double)most
+            / Enumerable
+                .Range(0, fields)
+                .Sum(field =>
+                    (long)data.Domain.Count
+                    - data.Truth(field / data.Leads.Count, field % data.Leads.Count).Count(float.NaN)
+                );
+        PointRange spaced = PointRange.Sample(
+            data.Domain,
+            (int)Math.Ceiling(Math.Min(2 * share, 1) * data.Domain.Count)
+        );
         var random = new Random(context.Setup.Seed);
         var input = new PredictionInput
         {
@@ -80,7 +101,11 @@ public sealed class FirstGuess
             context.Cancellation.ThrowIfCancellationRequested();
             (int cycle, int lead) = Math.DivRem(field, data.Leads.Count);
             int first = random.Next(Math.Min(spaced.Stride, data.Domain.Count));
-            var points = new PointRange(first, (data.Domain.Count - first + spaced.Stride - 1) / spaced.Stride, spaced.Stride);
+            var points = new PointRange(
+                first,
+                (data.Domain.Count - first + spaced.Stride - 1) / spaced.Stride,
+                spaced.Stride
+            );
             GuessedCases cases = Read(input with { Cycle = cycle }, lead, points, _hasFolds ? folds[cycle] : null);
             for (int row = 0; row < points.Count; row++)
             {
@@ -100,36 +125,54 @@ public sealed class FirstGuess
         );
     }
 
-    /// <summary>Each case's CRPS under the first guess's family and bounding, and its derivatives by the location and by the log of the scale. <c>Uncensored</c> is the mass above a censoring bound, and otherwise 1.</summary>
-public (float[] Crps, float[] ByLocation, float[] ByLogScale, float[] Uncensored) Crps(float[] locations, float[] scales, float[] observed)
-{
-    var kernel = new CrpsKernel(Specification.Family, Specification.Bounding);
-    int count = observed.Length;
-    float[][] results = [new float[count], new float[count], new float[count], new float[count]];
-    for (int first = 0; first < count; first += Vector<float>.Count)
+    /// <summary>
+    /// Each case's CRPS under the first guess's family and bounding, and its derivatives by the location and by the log
+    /// of the scale. <c>Uncensored</c> is the mass above a censoring bound, and otherwise 1.
+    /// </summary>
+    public (float[] Crps, float[] ByLocation, float[] ByLogScale, float[] Uncensored) Crps(
+        float[] locations,
+        float[] scales,
+        float[] observed
+    )
     {
-        var lanes = kernel.At(Lanes(locations, first), Lanes(scales, first), Lanes(observed, first), new(Specification.Scale.Lower));
-        for (int lane = 0; lane < Math.Min(Vector<float>.Count, count - first); lane++)
+        var kernel = new CrpsKernel(Specification.Family, Specification.Bounding);
+        int count = observed.Length;
+        float[][] results = [new float[count], new float[count], new float[count], new float[count]];
+        for (int first = 0; first < count; first += Vector<float>.Count)
         {
-            results[0][first + lane] = lanes.Crps[lane];
-            results[1][first + lane] = lanes.ByLocation[lane];
-            results[2][first + lane] = lanes.ByLogScale[lane];
-            results[3][first + lane] = lanes.Wet[lane];
+            var lanes = kernel.At(
+                Lanes(locations, first),
+                Lanes(scales, first),
+                Lanes(observed, first),
+                new(Specification.Scale.Lower)
+            );
+            for (int lane = 0; lane < Math.Min(Vector<float>.Count, count - first); lane++)
+            {
+                results[0][first + lane] = lanes.Crps[lane];
+                results[1][first + lane] = lanes.ByLocation[lane];
+                results[2][first + lane] = lanes.ByLogScale[lane];
+                results[3][first + lane] = lanes.Wet[lane];
+            }
         }
-    }
 
-    return (results[0], results[1], results[2], results[3]);
+        return (results[0], results[1], results[2], results[3]);
     }
 
     private static Vector<float> Lanes(float[] values, int first) =>
-        first + Vector<float>.Count <= values.Length ? new(values, first) : new([.. values[first..], .. new float[Vector<float>.Count]]);
+        first + Vector<float>.Count <= values.Length
+            ? new(values, first)
+            : new([.. values[first..], .. new float[Vector<float>.Count]]);
 
     private GuessedCases Read(PredictionInput input, int lead, PointRange points, int? fold)
     {
         IForecastData data = input.Data;
         Regressors regressors = _linear.Regressors;
         LinearCases linear = _linear.Evaluate(input, lead, points, fold);
-        float[][] varying = [.. linear.Inputs, .. _setup.Predictors.Select((predictor, index) => SpreadOf(input, lead, index + 1, points))];
+        float[][] varying =
+        [
+            .. linear.Inputs,
+            .. _setup.Predictors.Select((predictor, index) => SpreadOf(input, lead, index + 1, points)),
+        ];
         DateTime valid = data.Cycles[input.Cycle] + data.Leads[lead];
         (float seasonCos, float seasonSin) = regressors.HasSeason ? Calendar.Season(valid) : (0, 0);
         (float hourCos, float hourSin) = Calendar.Hour(valid);
@@ -141,9 +184,19 @@ public (float[] Crps, float[] ByLocation, float[] ByLogScale, float[] Uncensored
             float elevation = data.Domain.Elevations.Span[point];
             ReadOnlySpan<float> always =
             [
-                linear.Locations[row], MathF.Log(linear.Scales[row]), linear.Locations[row] - linear.RawMeans[row], linear.PastBias[row],
-                hours, seasonCos, seasonSin, hourCos, hourSin,
-                data.Domain.Latitudes.Span[point], (data.Domain.Longitudes.Span[point] + 540) % 360, elevation, elevation - data.Domain.Orography.Span[point],
+                linear.Locations[row],
+                MathF.Log(linear.Scales[row]),
+                linear.Locations[row] - linear.RawMeans[row],
+                linear.PastBias[row],
+                hours,
+                seasonCos,
+                seasonSin,
+                hourCos,
+                hourSin,
+                data.Domain.Latitudes.Span[point],
+                (data.Domain.Longitudes.Span[point] + 540) % 360,
+                elevation,
+                elevation - data.Domain.Orography.Span[point],
             ];
             always.CopyTo(features.AsSpan(row * Features));
             for (int index = 0; index < varying.Length; index++)
@@ -158,5 +211,7 @@ public (float[] Crps, float[] ByLocation, float[] ByLogScale, float[] Uncensored
     private float[] SpreadOf(PredictionInput input, int lead, int variable, PointRange points) =>
         input.Data.Members(variable) < 2
             ? [.. Enumerable.Repeat(float.NaN, points.Count)]
-            : EnsembleSummary.Of(input.Data, input.Cycle, lead, variable, WorkingScale.For(_setup.Predictors[variable - 1]), points).Deviations;
+            : EnsembleSummary
+                .Of(input.Data, input.Cycle, lead, variable, WorkingScale.For(_setup.Predictors[variable - 1]), points)
+                .Deviations;
 }

@@ -21,9 +21,12 @@ public sealed class LinearCalibration
     // A point's own spread counts in full a little before its own bias does.
     private const float SpreadTrust = 1.15f;
 
-    private static readonly ConditionalWeakTable<ITrainingData, ConcurrentDictionary<(LinearSpecification, Delegate), LinearCalibration>> Fitted = [];
+    private static readonly ConditionalWeakTable<
+        ITrainingData,
+        ConcurrentDictionary<(LinearSpecification, Delegate), LinearCalibration>
+    > Fitted = [];
 
-private readonly LinearSpecification _specification;
+    private readonly LinearSpecification _specification;
     private readonly int _leads;
     private readonly int _variants;
     private readonly int _k;
@@ -66,11 +69,17 @@ private readonly LinearSpecification _specification;
     public static LinearCalibration Fit(TrainingContext context, LinearSpecification specification) =>
         new LinearFitter(context, specification, keepFolds: false).Fit();
 
-    /// <summary>It also keeps the coefficients that did not see each fold. Methods that train on the same data share one fit.</summary>
-internal static LinearCalibration FitWithFolds(TrainingContext context, LinearSpecification specification) =>
-    Fitted.GetOrCreateValue(context.Data).GetOrAdd((specification, context.WeightOf), _ => new LinearFitter(context, specification, keepFolds: true).Fit());
+    /// <summary>
+    /// It also keeps the coefficients that did not see each fold. Methods that train on the same data share one fit.
+    /// </summary>
+    internal static LinearCalibration FitWithFolds(TrainingContext context, LinearSpecification specification) =>
+        Fitted
+            .GetOrCreateValue(context.Data)
+            .GetOrAdd((specification, context.WeightOf), _ =>
+                new LinearFitter(context, specification, keepFolds: true).Fit()
+            );
 
-public static LinearCalibration Load(ModelSetup setup, LinearSpecification specification, Weights weights) =>
+    public static LinearCalibration Load(ModelSetup setup, LinearSpecification specification, Weights weights) =>
         new(
             specification,
             Regressors.Load(setup, specification.Scale, weights),

@@ -73,13 +73,17 @@ internal sealed class LinearFitter(TrainingContext context, LinearSpecification 
 
     private int PointsInBlock()
     {
-        long perPoint = (long)_data.Leads.Count * (_data.Cycles.Count + PaddingCases) * (_regressors.Count + PointRecord.FurtherColumns);
+        long perPoint =
+            (long)_data.Leads.Count
+            * (_data.Cycles.Count + PaddingCases)
+            * (_regressors.Count + PointRecord.FurtherColumns);
         bool allFit = perPoint * _data.Domain.Count <= ValuesInMemory;
         long room = allFit ? ValuesInMemory : ValuesInMemory / BlocksAliveAtOnce;
         return (int)Math.Clamp(room / perPoint, 1, MostPointsInBlock);
     }
 
-    private PointRecord[] Read(PointRange points) => PointRecord.Read(context, _regressors, specification.Scale, points);
+    private PointRecord[] Read(PointRange points) =>
+        PointRecord.Read(context, _regressors, specification.Scale, points);
 
     private void FitEach(PointRecord[] records, ScoringFit local, LinearCalibration model)
     {

@@ -13,7 +13,7 @@ namespace PPSuite.Statistics;
 internal sealed class PointRecord
 {
     public const int FurtherColumns = 3;
-public const float LeastLogScale = -5;
+    public const float LeastLogScale = -5;
     public const float MostLogScale = 3;
 
     // In units. It stands in for no bound at all.
@@ -45,7 +45,7 @@ public const float LeastLogScale = -5;
 
     public int Cases => _blocks.Sum(block => (int)TensorPrimitives.Sum(Column(block, 0)));
 
-public double Weight => _blocks.Sum(block => (double)TensorPrimitives.Sum(Column(block, WeightColumn)));
+    public double Weight => _blocks.Sum(block => (double)TensorPrimitives.Sum(Column(block, WeightColumn)));
 
     private int ErrorColumn => _count;
 
@@ -53,11 +53,16 @@ public double Weight => _blocks.Sum(block => (double)TensorPrimitives.Sum(Column
 
     private int WeightColumn => _count + 2;
 
-private int Columns => _count + FurtherColumns;
+    private int Columns => _count + FurtherColumns;
 
-    public static PointRecord[] Read(TrainingContext context, Regressors regressors, WorkingScale scale, PointRange points)
-{
-ITrainingData data = context.Data;
+    public static PointRecord[] Read(
+        TrainingContext context,
+        Regressors regressors,
+        WorkingScale scale,
+        PointRange points
+    )
+    {
+        ITrainingData data = context.Data;
         int[] folds = Calendar.FoldsOf(data.Cycles);
         int[] CyclesIn(int fold) => [.. Enumerable.Range(0, folds.Length).Where(cycle => folds[cycle] == fold)];
         int[][] cyclesByFold = [.. Enumerable.Range(0, Calendar.Folds).Select(CyclesIn)];
@@ -177,17 +182,24 @@ ITrainingData data = context.Data;
     /// <summary>Fills the points' blocks of one fold and lead.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Fill(
-        float[][] blocks, TrainingContext context, Regressors regressors, WorkingScale scale, PointRange points, int[] cycles, int lead)
-{
-ITrainingData data = context.Data;
-int count = regressors.Count;
-int rows = blocks[0].Length / (count + FurtherColumns);
+        float[][] blocks,
+        TrainingContext context,
+        Regressors regressors,
+        WorkingScale scale,
+        PointRange points,
+        int[] cycles,
+        int lead
+    )
+    {
+        ITrainingData data = context.Data;
+        int count = regressors.Count;
+        int rows = blocks[0].Length / (count + FurtherColumns);
         var harmonics = new float[count - 1 - regressors.Varying];
         for (int row = 0; row < cycles.Length; row++)
         {
             float[][] inputs = regressors.Read(data, cycles[row], lead, points);
             ReadOnlySpan<float> truth = data.Truth(cycles[row], lead);
-float weight = (float)context.WeightOf(data.Cycles[cycles[row]]);
+            float weight = (float)context.WeightOf(data.Cycles[cycles[row]]);
             regressors.Harmonics(data.Cycles[cycles[row]], data.Leads[lead], harmonics);
             for (int i = 0; i < blocks.Length; i++)
             {
@@ -200,7 +212,7 @@ float weight = (float)context.WeightOf(data.Cycles[cycles[row]]);
 
                 float[] block = blocks[i];
                 block[row] = 1;
-block[(count + 2) * rows + row] = weight;
+                block[(count + 2) * rows + row] = weight;
                 for (int input = 0; input < inputs.Length; input++)
                 {
                     block[(1 + input) * rows + row] = regressors.Standardise(input, inputs[input][i]);

@@ -41,12 +41,18 @@ public class AutoTests
     public void Plan_FollowsTheData_TheBudget_AndDroppedInPlugins()
     {
         static string[] Plan(SimulatedData data, double budget, params string[] plugins) =>
-            [.. new AutoPlan(Catalogs.Beside(plugins), data, budget, null).Entrants.Select(candidate => candidate.Name)];
+            [
+                .. new AutoPlan(Catalogs.Beside(plugins), data, budget, null).Entrants.Select(candidate =>
+                    candidate.Name
+                ),
+            ];
         Assert.Equal(["emos"], Plan(new(), 0.1));
         Assert.Contains("drn+context", Plan(new(cycles: 400), 600));
-        Assert.All(["anet1+context", "gbt+context", "qrf+context"], name => Assert.Contains(name, Plan(new(cycles: 400), 600)));
-Assert.DoesNotContain("mbm", Plan(new(members: 1), 600));
-Assert.DoesNotContain("drn+context", Plan(new(cycles: 400, rows: 4), 600));
+        Assert.All(["anet1+context", "gbt+context", "qrf+context"], name =>
+            Assert.Contains(name, Plan(new(cycles: 400), 600))
+        );
+        Assert.DoesNotContain("mbm", Plan(new(members: 1), 600));
+        Assert.DoesNotContain("drn+context", Plan(new(cycles: 400, rows: 4), 600));
         Assert.Contains("worse", Plan(new(), 600, typeof(Faulty.FaultyPlugin).Assembly.Location));
     }
 
@@ -84,20 +90,35 @@ Assert.DoesNotContain("drn+context", Plan(new(cycles: 400, rows: 4), 600));
     }
 
     [Fact]
-public void Weights_ChangeWithTheLead_OnlyWhereThatHelps()
-{
-    var random = new Random(1);
-    int[] leads = [.. Enumerable.Range(0, 8000).Select(each => each % 4)];
-    float[] observed = [.. leads.Select(_ => (float)Normal.Sample(random, 0, 1))];
-    var cases = new TrialCases(observed, [.. leads.Select(_ => 1f)], leads, [.. leads.Select((_, each) => DateTime.UnixEpoch.AddDays(each / 4))]);
-    float[] Biased(Func<int, double> bias) => [.. leads.SelectMany(lead => Blend.Levels.Select(level => (float)(bias(lead) + Family.Normal.Quantile(level))))];
+    public void Weights_ChangeWithTheLead_OnlyWhereThatHelps()
+    {
+        var random = new Random(1);
+        int[] leads = [.. Enumerable.Range(0, 8000).Select(each => each % 4)];
+        float[] observed = [.. leads.Select(_ => (float)Normal.Sample(random, 0, 1))];
+        var cases = new TrialCases(
+            observed,
+            [.. leads.Select(_ => 1f)],
+            leads,
+            [.. leads.Select((_, each) => DateTime.UnixEpoch.AddDays(each / 4))]
+        );
+        float[] Biased(Func<int, double> bias) =>
+            [
+                .. leads.SelectMany(lead =>
+                    Blend.Levels.Select(level => (float)(bias(lead) + Family.Normal.Quantile(level)))
+                ),
+            ];
 
-    float[] byLead = LeadWeights.Fit([Biased(lead => lead < 2 ? 0 : 0.6), Biased(lead => lead < 2 ? 0.6 : 0)], cases, [0.5, 0.5], 4);
-    Near.Equal([0.9f, 0.1f], [byLead[0], byLead[6]], 0.06);
-    Assert.Null(LeadWeights.Fit([Biased(_ => 0.2), Biased(_ => -0.2)], cases, [0.5, 0.5], 4));
-}
+        float[] byLead = LeadWeights.Fit(
+            [Biased(lead => lead < 2 ? 0 : 0.6), Biased(lead => lead < 2 ? 0.6 : 0)],
+            cases,
+            [0.5, 0.5],
+            4
+        );
+        Near.Equal([0.9f, 0.1f], [byLead[0], byLead[6]], 0.06);
+        Assert.Null(LeadWeights.Fit([Biased(_ => 0.2), Biased(_ => -0.2)], cases, [0.5, 0.5], 4));
+    }
 
-[Theory]
+    [Theory]
     [InlineData("auto")]
     [InlineData("generative")]
     [Trait(Slow.Key, Slow.Value)]

@@ -40,38 +40,42 @@ public class GridNetworkTests
             data.Predict(MethodTests.Perturbed(method, data, settings, "tile=300")),
             1e-3
         );
-Environment.SetEnvironmentVariable("PPSUITE_PLAIN", "1");
-float[] plain = data.Predict(MethodTests.Perturbed(method, data, settings, "tile=300"));
-Environment.SetEnvironmentVariable("PPSUITE_PLAIN", null);
-Near.Equal(data.Predict(MethodTests.Perturbed(method, data, settings)), plain, 1e-3);
+        Environment.SetEnvironmentVariable("PPSUITE_PLAIN", "1");
+        float[] plain = data.Predict(MethodTests.Perturbed(method, data, settings, "tile=300"));
+        Environment.SetEnvironmentVariable("PPSUITE_PLAIN", null);
+        Near.Equal(data.Predict(MethodTests.Perturbed(method, data, settings)), plain, 1e-3);
     }
 
     [Theory]
-[InlineData("depth=2 width=6 heads=3", true), InlineData("preset=ens10 patch=8", false), InlineData("kernel=5", false)]
-public void FusedPath_GivesLibtorchsValuesAndGradients(string settings, bool wraps)
-{
-    var data = new SimulatedData(cycles: 6, rows: 13, columns: 17, leads: 1, wraps: wraps);
-    Array.ForEach(data.Values, fields => Array.ForEach(fields[0], member => member[20] = float.NaN));
-    Array.Fill(data.Values[0][0][2], float.NaN);
-    var model = (GridModel)MethodTests.Perturbed("transformer", data, settings + " batch=3");
-    Window patch = settings.Contains("patch") ? new(0, 8, 0, 8) : new(0, 13, 0, 17);
-    var task = new GridTask(model, data, Enumerable.Range(0, 6).ToLookup(cycle => cycle == 5), patch);
-    (float[] Values, float[] Gradient) Run(string isPlain)
+    [
+        InlineData("depth=2 width=6 heads=3", true),
+        InlineData("preset=ens10 patch=8", false),
+        InlineData("kernel=5", false)
+    ]
+    public void FusedPath_GivesLibtorchsValuesAndGradients(string settings, bool wraps)
     {
-        Environment.SetEnvironmentVariable("PPSUITE_PLAIN", isPlain);
-        model.Parameters.IsTraining = true;
-        float[] gradient = model.Parameters.Gradient(task.Loss(new(1)), 0).ToFloats();
-        model.Parameters.IsTraining = false;
-        return (data.Predict(model), gradient);
+        var data = new SimulatedData(cycles: 6, rows: 13, columns: 17, leads: 1, wraps: wraps);
+        Array.ForEach(data.Values, fields => Array.ForEach(fields[0], member => member[20] = float.NaN));
+        Array.Fill(data.Values[0][0][2], float.NaN);
+        var model = (GridModel)MethodTests.Perturbed("transformer", data, settings + " batch=3");
+        Window patch = settings.Contains("patch") ? new(0, 8, 0, 8) : new(0, 13, 0, 17);
+        var task = new GridTask(model, data, Enumerable.Range(0, 6).ToLookup(cycle => cycle == 5), patch);
+        (float[] Values, float[] Gradient) Run(string isPlain)
+        {
+            Environment.SetEnvironmentVariable("PPSUITE_PLAIN", isPlain);
+            model.Parameters.IsTraining = true;
+            float[] gradient = model.Parameters.Gradient(task.Loss(new(1)), 0).ToFloats();
+            model.Parameters.IsTraining = false;
+            return (data.Predict(model), gradient);
+        }
+
+        (float[] values, float[] gradient) = Run("1");
+        (float[] fusedValues, float[] fusedGradient) = Run(null);
+        Near.Equal(values, fusedValues, 1e-3);
+        Near.Equal(gradient, fusedGradient, 2e-4 * gradient.Max(Math.Abs));
     }
 
-    (float[] values, float[] gradient) = Run("1");
-    (float[] fusedValues, float[] fusedGradient) = Run(null);
-    Near.Equal(values, fusedValues, 1e-3);
-    Near.Equal(gradient, fusedGradient, 2e-4 * gradient.Max(Math.Abs));
-}
-
-[Fact]
+    [Fact]
     public void UntrainedAttentionModule_IsTheIdentity()
     {
         using var parameters = new ParameterSet(1);

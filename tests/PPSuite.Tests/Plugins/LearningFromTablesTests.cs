@@ -1,5 +1,5 @@
-using PPSuite.Engine.Models;
 using CsCheck;
+using PPSuite.Engine.Models;
 
 namespace PPSuite.Tests;
 
@@ -26,7 +26,10 @@ public class LearningFromTablesTests : TableRecord
         double[] observed = Simulate(365, _ =>
         {
             double score = Noise();
-            return ([2 * Math.Max(score - Family.Normal.Quantile(rawDry), 0)], 5 * Math.Max(score - Family.Normal.Quantile(observedDry), 0));
+            return (
+                [2 * Math.Max(score - Family.Normal.Quantile(rawDry), 0)],
+                5 * Math.Max(score - Family.Normal.Quantile(observedDry), 0)
+            );
         });
         Train("quantile-mapping", days: 365);
         double[] mapped = [.. Apply("--members").Select(members => members.Single())];
@@ -43,10 +46,17 @@ public class LearningFromTablesTests : TableRecord
     {
         Simulate(400, day => Biased(day < 350 ? 2 : -1));
         WriteLater(400, [280]);
-        Run($"train --method emos --variable t2m --forecasts ./f.csv --observations ./o.csv --changed {Day(350)} --out ./m.ppm");
+        Run(
+            $"train --method emos --variable t2m --forecasts ./f.csv --observations ./o.csv --changed {Day(350)} "
+                + "--out ./m.ppm"
+        );
 
         Assert.Equal(279, Apply("--percentiles 50", "new.csv").Average(each => each[0]), 0.35);
-        Refuses($"train --method naive --variable t2m --forecasts ./f.csv --observations ./o.csv --changed {Day(350)} --out ./m.ppm", "--from");
+        Refuses(
+            $"train --method naive --variable t2m --forecasts ./f.csv --observations ./o.csv --changed {Day(350)} "
+                + "--out ./m.ppm",
+            "--from"
+        );
     }
 
     [Theory, InlineData(0, false), InlineData(2, true)]
@@ -54,7 +64,9 @@ public class LearningFromTablesTests : TableRecord
     {
         Stations = 1;
         Simulate(1500, day => Biased(drift * day / 1500));
-        Outcome outcome = Run("train --set candidates=emos --variable t2m --forecasts ./f.csv --observations ./o.csv --out ./m.ppm");
+        Outcome outcome = Run(
+            "train --set candidates=emos --variable t2m --forecasts ./f.csv --observations ./o.csv --out ./m.ppm"
+        );
         Assert.Equal(isAged, outcome.Errors.Contains("counts half"));
     }
 
@@ -69,13 +81,15 @@ public class LearningFromTablesTests : TableRecord
 
     [Fact]
     public void Bytes_SurviveTheModelFile() =>
-        Gen.Int[0, 255].Array[0, 40].Check(100, values =>
-        {
-            byte[] bytes = [.. values.Select(value => (byte)(value % 2 == 0 ? value : byte.MaxValue))];
-            var weights = new Weights();
-            weights.AddBytes("b", bytes);
-            Assert.Equal(bytes, SafeTensors.Read(SafeTensors.Write(weights)).Bytes("b"));
-        });
+        Gen.Int[0, 255]
+            .Array[0, 40]
+            .Check(100, values =>
+            {
+                byte[] bytes = [.. values.Select(value => (byte)(value % 2 == 0 ? value : byte.MaxValue))];
+                var weights = new Weights();
+                weights.AddBytes("b", bytes);
+                Assert.Equal(bytes, SafeTensors.Read(SafeTensors.Write(weights)).Bytes("b"));
+            });
 
     private (double[] Members, double Observed) Biased(double bias, double deviation = 1)
     {
@@ -83,5 +97,6 @@ public class LearningFromTablesTests : TableRecord
         return ([raw], raw + bias + Noise(deviation));
     }
 
-    private (double[] Members, double Observed) Curved(double anomaly) => ([280 + anomaly], 280.5 + anomaly - 1.5 * Math.Cos(Math.PI * anomaly / 3) + Noise(0.5));
+    private (double[] Members, double Observed) Curved(double anomaly) =>
+        ([280 + anomaly], 280.5 + anomaly - 1.5 * Math.Cos(Math.PI * anomaly / 3) + Noise(0.5));
 }

@@ -97,6 +97,7 @@ internal sealed class RunVerb : SuiteVerb
             return [];
         }
 
+        new Feeder(suite, pipeline, ledger, session.Reporter, session.Cancellation).FetchRecent(Clock.Now);
         var runner = new CycleRunner(suite, pipeline, ledger, session.Cancellation)
         {
             OnLog = session.Reporter.Info,

@@ -42,7 +42,7 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
                     text => text.Length > 0
                 ),
             ],
-WeighsCycles = true,
+            WeighsCycles = true,
         };
 
     public IModel Train(TrainingContext context)
@@ -50,11 +50,12 @@ WeighsCycles = true,
         OptionValues options = context.Setup.Options;
         double budget = Budget(options.Text("budget", UsualBudget));
         var plan = new AutoPlan(catalog, context.Data, budget, options.Settled.GetValueOrDefault("candidates"));
-IReadOnlyList<Candidate> finalists = plan.HasRace && plan.Entrants.Length > 1 ? RunRace(plan, context) : plan.Entrants;
-ReportPlan(plan, finalists, TrialFolds.LookForward(context.Data.Cycles), context.Setup.Reporter);
-var trial = new CrossValidation(context, plan.Folds, plan.CyclesInTrial);
-TrialCases cases = trial.Cases;
-Dictionary<Candidate, float[]> heldOut = trial.Quantiles(finalists, "Trying");
+        IReadOnlyList<Candidate> finalists =
+            plan.HasRace && plan.Entrants.Length > 1 ? RunRace(plan, context) : plan.Entrants;
+        ReportPlan(plan, finalists, TrialFolds.LookForward(context.Data.Cycles), context.Setup.Reporter);
+        var trial = new CrossValidation(context, plan.Folds, plan.CyclesInTrial);
+        TrialCases cases = trial.Cases;
+        Dictionary<Candidate, float[]> heldOut = trial.Quantiles(finalists, "Trying");
 
         // A candidate that fails on the whole record is dropped, and the rest are weighed again.
         Dictionary<Candidate, BlendPart> trained = [];
@@ -68,13 +69,25 @@ Dictionary<Candidate, float[]> heldOut = trial.Quantiles(finalists, "Trying");
             {
                 ReportBlend(context, candidates, blend);
                 double[] shares = [.. blend.Weights.Where(weight => weight > 0)];
-float[]? byLead = LeadWeights.Fit([.. kept.Select(each => heldOut[each])], cases, shares, context.Data.Leads.Count);
-if (byLead is not null)
-{
-    context.Setup.Reporter.Info("  The weights change with the lead.");
-}
+                float[]? byLead = LeadWeights.Fit(
+                    [.. kept.Select(each => heldOut[each])],
+                    cases,
+                    shares,
+                    context.Data.Leads.Count
+                );
+                if (byLead is not null)
+                {
+                    context.Setup.Reporter.Info("  The weights change with the lead.");
+                }
 
-return new BlendModel(Assemble(kept, trained, options), [.. shares.Select(share => (float)share)], context.Setup.Quantity) { SharesByLead = byLead };
+                return new BlendModel(
+                    Assemble(kept, trained, options),
+                    [.. shares.Select(share => (float)share)],
+                    context.Setup.Quantity
+                )
+                {
+                    SharesByLead = byLead,
+                };
             }
 
             heldOut.Remove(failed);
@@ -94,7 +107,10 @@ return new BlendModel(Assemble(kept, trained, options), [.. shares.Select(share 
             parts.Add(Candidate.Named(catalog, name).Load(setup, weights));
         }
 
-        return new BlendModel([.. parts], weights[BlendModel.SharesName], setup.Quantity) { SharesByLead = weights.Contains(BlendModel.SharesByLeadName) ? weights[BlendModel.SharesByLeadName] : null };
+        return new BlendModel([.. parts], weights[BlendModel.SharesName], setup.Quantity)
+        {
+            SharesByLead = weights.Contains(BlendModel.SharesByLeadName) ? weights[BlendModel.SharesByLeadName] : null,
+        };
     }
 
     /// <summary>In seconds, and zero for text that is no length of time.</summary>
@@ -102,18 +118,23 @@ return new BlendModel(Assemble(kept, trained, options), [.. shares.Select(share 
         (Durations.TryParse(text) ?? Durations.TryParse($"{text}s"))?.TotalSeconds ?? 0;
 
     private static List<Candidate> RunRace(AutoPlan plan, TrainingContext context)
-{
-    var race = new CrossValidation(context, plan.Folds[..1], plan.CyclesInRace);
-    Dictionary<Candidate, float[]> quantiles = race.Quantiles(plan.Entrants, "Racing");
-    if (quantiles.Count == 0)
     {
-        return [];
-    }
+        var race = new CrossValidation(context, plan.Folds[..1], plan.CyclesInRace);
+        Dictionary<Candidate, float[]> quantiles = race.Quantiles(plan.Entrants, "Racing");
+        if (quantiles.Count == 0)
+        {
+            return [];
+        }
 
-    IEnumerable<string> places = quantiles.Select(each => (each.Key.Name, Crps: new BlendLoss([each.Value], race.Cases.Observed, race.Cases.Weights).At([1]))).OrderBy(each => each.Crps).Select(each => $"{each.Name} {each.Crps:0.0000}");
-    context.Setup.Reporter.Info($"auto raced, by CRPS on a sample: {Text.Some(places, MostCandidatesNamed)}.");
-    return Race.Finalists(quantiles, race.Cases, plan);
-}
+        IEnumerable<string> places = quantiles
+            .Select(each =>
+                (each.Key.Name, Crps: new BlendLoss([each.Value], race.Cases.Observed, race.Cases.Weights).At([1]))
+            )
+            .OrderBy(each => each.Crps)
+            .Select(each => $"{each.Name} {each.Crps:0.0000}");
+        context.Setup.Reporter.Info($"auto raced, by CRPS on a sample: {Text.Some(places, MostCandidatesNamed)}.");
+        return Race.Finalists(quantiles, race.Cases, plan);
+    }
 
     /// <summary>Trains on the whole record those that are not yet among <paramref name="trained"/>.</summary>
     /// <returns>The first that fails, or null.</returns>
@@ -132,7 +153,7 @@ return new BlendModel(Assemble(kept, trained, options), [.. shares.Select(share 
             catch (Exception error) when (!Errors.IsCancellation(error))
             {
                 candidate.ReportFailure(error, context.Setup.Reporter);
-return candidate;
+                return candidate;
             }
         }
 
@@ -142,9 +163,13 @@ return candidate;
     /// <summary>
     /// Lets go of the parts that are not kept, and settles in the options what loading needs.
     /// </summary>
-    private static BlendPart[] Assemble(Candidate[] kept, Dictionary<Candidate, BlendPart> trained, OptionValues options)
-{
-foreach (Candidate unused in trained.Keys.Except(kept))
+    private static BlendPart[] Assemble(
+        Candidate[] kept,
+        Dictionary<Candidate, BlendPart> trained,
+        OptionValues options
+    )
+    {
+        foreach (Candidate unused in trained.Keys.Except(kept))
         {
             trained[unused].Dispose();
         }
@@ -162,17 +187,20 @@ foreach (Candidate unused in trained.Keys.Except(kept))
         return parts;
     }
 
-    private static void ReportPlan(AutoPlan plan, IEnumerable<Candidate> finalists, bool looksForward, IReporter reporter)
-{
-string names = Text.Some(finalists.Select(candidate => candidate.Name), MostCandidatesNamed);
+    private static void ReportPlan(
+        AutoPlan plan,
+        IEnumerable<Candidate> finalists,
+        bool looksForward,
+        IReporter reporter
+    )
+    {
+        string names = Text.Some(finalists.Select(candidate => candidate.Name), MostCandidatesNamed);
         string leftOut = plan.OverBudget.Length > 0 ? $" The budget leaves out {Text.Some(plan.OverBudget)}." : "";
         reporter.Info(
             $"auto tries {names}, on {Text.Count(plan.Folds.Length, "held-out fold")} of "
                 + $"{(looksForward ? "later " : "")}days.{leftOut}"
         );
     }
-
-    
 
     private static void ReportBlend(TrainingContext context, Candidate[] candidates, Blend blend)
     {

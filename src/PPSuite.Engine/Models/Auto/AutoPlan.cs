@@ -2,7 +2,10 @@ using PPSuite.Engine.Models.Plugins;
 
 namespace PPSuite.Engine.Models.Auto;
 
-/// <summary>What auto will try. It is worked out from the size of the data and never from a clock, so that a seed fixes the model on any machine.</summary>
+/// <summary>
+/// What auto will try. It is worked out from the size of the data and never from a clock, so that a seed fixes the
+/// model on any machine.
+/// </summary>
 internal sealed class AutoPlan
 {
     private const long MostCellsInRace = 40_000;
@@ -27,13 +30,29 @@ internal sealed class AutoPlan
         _data = data;
         _budget = budget;
         HasRace = asked is null;
-        Candidate[] suitable = asked is null ? [.. Suitable(catalog)] : [.. asked.Split(',', StringSplitOptions.TrimEntries).Distinct().Select(name => Candidate.Named(catalog, name))];
+        Candidate[] suitable = asked is null
+            ? [.. Suitable(catalog)]
+            :
+            [
+                .. asked
+                    .Split(',', StringSplitOptions.TrimEntries)
+                    .Distinct()
+                    .Select(name => Candidate.Named(catalog, name)),
+            ];
         Entrants = asked is null ? [.. WithinBudgetOfRace(suitable)] : suitable;
         OverBudget = [.. suitable.Except(Entrants).Select(candidate => candidate.Name)];
 
         // The latest days are always held out, being most like the future.
         bool affordsAll = TrainingCost.CellsOf(data) <= MostCellsWithAllFolds;
-        Folds = [.. Calendar.FoldsOf(data.Cycles).Distinct().OrderDescending().Where((_, index) => affordsAll || index % 2 == 0).Take(affordsAll ? Calendar.Folds : FewerFolds)];
+        Folds =
+        [
+            .. Calendar
+                .FoldsOf(data.Cycles)
+                .Distinct()
+                .OrderDescending()
+                .Where((_, index) => affordsAll || index % 2 == 0)
+                .Take(affordsAll ? Calendar.Folds : FewerFolds),
+        ];
     }
 
     public bool HasRace { get; }
@@ -51,17 +70,30 @@ internal sealed class AutoPlan
 
     /// <summary>True where the budget has room, after the race, to try and then to train all of these.</summary>
     public bool Affords(IEnumerable<Candidate> finalists) =>
-        finalists.Sum(each => Folds.Length * TrainingCost.OfTrial(each, _data, CyclesInTrial) + TrainingCost.Seconds(each, _data, _data.Cycles.Count)) <= (1 - ShareForRace) * _budget;
+        finalists.Sum(each =>
+            Folds.Length * TrainingCost.OfTrial(each, _data, CyclesInTrial)
+            + TrainingCost.Seconds(each, _data, _data.Cycles.Count)
+        )
+        <= (1 - ShareForRace) * _budget;
 
-    private int CyclesWithin(long cells, int fewest) => (int)Math.Min(Math.Max(cells / _data.Leads.Count / _data.Domain.Count, fewest), _data.Cycles.Count);
+    private int CyclesWithin(long cells, int fewest) =>
+        (int)Math.Min(Math.Max(cells / _data.Leads.Count / _data.Domain.Count, fewest), _data.Cycles.Count);
 
-    /// <summary>Dropped-in methods come first, so that a tight budget still reaches them. Then the cheaper come first.</summary>
+    /// <summary>
+    /// Dropped-in methods come first, so that a tight budget still reaches them. Then the cheaper come first.
+    /// </summary>
     private IEnumerable<Candidate> Suitable(PluginCatalog catalog)
     {
         yield return Candidate.Named(catalog, Candidate.Baseline);
         bool hasContext = TrainingCost.CellsOf(_data) <= MostCellsWithContext;
-        var methods = catalog.Entries.SelectMany(entry => entry.Methods, (entry, method) => (entry.IsBundled, Method: method)).Where(each => Suits(each.Method.Description));
-        foreach ((bool isBundled, IMethod method) in methods.OrderBy(each => each.IsBundled).ThenBy(each => each.Method.Description.UsualSeconds))
+        var methods = catalog
+            .Entries.SelectMany(entry => entry.Methods, (entry, method) => (entry.IsBundled, Method: method))
+            .Where(each => Suits(each.Method.Description));
+        foreach (
+            (bool isBundled, IMethod method) in methods
+                .OrderBy(each => each.IsBundled)
+                .ThenBy(each => each.Method.Description.UsualSeconds)
+        )
         {
             bool isSimple = method.Description.UsualSeconds <= MostSecondsOfSimpleMethod;
             if (isBundled && !isSimple && TrainingCost.CellsOf(_data) < FewestCellsForOthers)

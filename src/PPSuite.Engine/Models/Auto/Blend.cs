@@ -60,6 +60,4 @@ internal sealed record Blend(double[] Weights, double[] Scores, double Score)
 
         return weights;
     }
-
-    
 }

@@ -2,7 +2,10 @@ using System.Numerics.Tensors;
 
 namespace PPSuite.Engine.Models.Auto;
 
-/// <summary>The CRPS of a weighted mean of quantiles, as twice its mean pinball loss. Each of <c>quantiles</c> is on (case, level).</summary>
+/// <summary>
+/// The CRPS of a weighted mean of quantiles, as twice its mean pinball loss. Each of <c>quantiles</c> is on (case,
+/// level).
+/// </summary>
 internal sealed class BlendLoss(float[][] quantiles, float[] observed, float[] areas)
 {
     private readonly double _totalArea = areas.Sum(area => (double)area);

@@ -28,10 +28,10 @@ internal sealed record BlendPart(string Name, IModel Model, ForecastContext? Con
 internal sealed class BlendModel(BlendPart[] parts, float[] shares, Quantity quantity) : IModel, IDisposable
 {
     public const string SharesName = "blend";
-public const string SharesByLeadName = "blend.by_lead";
+    public const string SharesByLeadName = "blend.by_lead";
 
-/// <summary>On (lead, part). Where they are set, they stand in place of the common shares.</summary>
-public float[]? SharesByLead { get; init; }
+    /// <summary>On (lead, part). Where they are set, they stand in place of the common shares.</summary>
+    public float[]? SharesByLead { get; init; }
 
     public IEnumerable<Forecast> Predict(PredictionInput input)
     {
@@ -50,10 +50,10 @@ public float[]? SharesByLead { get; init; }
     public void Save(Weights weights)
     {
         weights.Add(SharesName, shares);
-if (SharesByLead is not null)
-{
-    weights.Add(SharesByLeadName, SharesByLead, SharesByLead.Length / parts.Length, parts.Length);
-}
+        if (SharesByLead is not null)
+        {
+            weights.Add(SharesByLeadName, SharesByLead, SharesByLead.Length / parts.Length, parts.Length);
+        }
 
         foreach (BlendPart part in parts)
         {
@@ -70,8 +70,10 @@ if (SharesByLead is not null)
     }
 
     private DistributionForecast Average(DistributionForecast[] forecasts, int lead)
-{
-    float[] own = SharesByLead?[(lead * parts.Length)..((lead + 1) * parts.Length)] ?? shares;
-    return forecasts is [var only] ? only : new QuantileAverage(forecasts, [.. own.Select(share => (double)share)], quantity);
-}
+    {
+        float[] own = SharesByLead?[(lead * parts.Length)..((lead + 1) * parts.Length)] ?? shares;
+        return forecasts is [var only]
+            ? only
+            : new QuantileAverage(forecasts, [.. own.Select(share => (double)share)], quantity);
+    }
 }

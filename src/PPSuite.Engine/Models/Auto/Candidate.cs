@@ -10,12 +10,17 @@ namespace PPSuite.Engine.Models.Auto;
 internal sealed record Candidate(IMethod Method, bool UsesContext)
 {
     public const string Suffix = "+context";
-public const string Baseline = "emos";
+    public const string Baseline = "emos";
 
-/// <summary>For a trial, where a method takes them.</summary>
-private static readonly Dictionary<string, string> BriefSettings = new() { ["networks"] = "2", ["trees"] = "60", ["epochs"] = "16" };
+    /// <summary>For a trial, where a method takes them.</summary>
+    private static readonly Dictionary<string, string> BriefSettings = new()
+    {
+        ["networks"] = "2",
+        ["trees"] = "60",
+        ["epochs"] = "16",
+    };
 
-private static readonly ConditionalWeakTable<ITrainingData, Tuple<ForecastContext, ITrainingData>> Contexts = [];
+    private static readonly ConditionalWeakTable<ITrainingData, Tuple<ForecastContext, ITrainingData>> Contexts = [];
 
     public string Name => Method.Description.Name + (UsesContext ? Suffix : "");
 
@@ -32,23 +37,29 @@ private static readonly ConditionalWeakTable<ITrainingData, Tuple<ForecastContex
         return new(catalog.Find(method), UsesContext: method != name);
     }
 
-    public void ReportFailure(Exception error, IReporter reporter) => reporter.Warn($"auto leaves out {Name}: {Errors.FirstLine(error)}");
+    public void ReportFailure(Exception error, IReporter reporter) =>
+        reporter.Warn($"auto leaves out {Name}: {Errors.FirstLine(error)}");
 
-public BlendPart Train(TrainingContext outer, ITrainingData data, bool isBrief = false)
-{
-    ForecastContext? derived = null;
-    if (UsesContext)
+    public BlendPart Train(TrainingContext outer, ITrainingData data, bool isBrief = false)
     {
-        (derived, data) = Contexts.GetValue(data, plain => ForecastContext.Fit(outer.Setup, plain).ToTuple());
-    }
+        ForecastContext? derived = null;
+        if (UsesContext)
+        {
+            (derived, data) = Contexts.GetValue(data, plain => ForecastContext.Fit(outer.Setup, plain).ToTuple());
+        }
 
-    Dictionary<string, string> options = BriefSettings.Where(setting => isBrief && Method.Description.Options.Any(option => option.Name == setting.Key && option.Accepts(setting.Value))).ToDictionary();
-    if (Name == Baseline)
-    {
-        options["predictors"] = "none";
-    }
+        Dictionary<string, string> options = BriefSettings
+            .Where(setting =>
+                isBrief
+                && Method.Description.Options.Any(option => option.Name == setting.Key && option.Accepts(setting.Value))
+            )
+            .ToDictionary();
+        if (Name == Baseline)
+        {
+            options["predictors"] = "none";
+        }
 
-    ModelSetup setup = SetupFor(outer.Setup, derived, options);
+        ModelSetup setup = SetupFor(outer.Setup, derived, options);
         IModel model = Method.Train(outer.ForPart() with { Setup = setup, Data = data });
         return new(Name, model, derived, setup.Options);
     }

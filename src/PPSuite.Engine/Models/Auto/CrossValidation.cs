@@ -15,7 +15,7 @@ internal sealed class CrossValidation
     private const int MostCases = 100_000;
     private const int MostFields = 10_000;
     private const int FewestCyclesInFold = 6;
-private const int WantedCyclesInFold = 24;
+    private const int WantedCyclesInFold = 24;
     private const int FewestPoints = 20;
 
     private readonly TrainingContext _context;
@@ -29,13 +29,25 @@ private const int WantedCyclesInFold = 24;
         _context = context;
         _data = context.Data;
         int fieldsInRound = folds.Length * _data.Leads.Count;
-        _points = PointRange.Sample(_data.Domain, Math.Max(MostCases / (WantedCyclesInFold * fieldsInRound), FewestPoints));
-int heldCycles = Math.Max(Math.Min(MostCases / _points.Count, MostFields) / fieldsInRound, FewestCyclesInFold);
-        _folds = [.. TrialFolds.Of(_data.Cycles, folds).Select(split => (Samples.AtMost(split.Training, mostCycles), Samples.AtMost(split.Held, heldCycles)))];
+        _points = PointRange.Sample(
+            _data.Domain,
+            Math.Max(MostCases / (WantedCyclesInFold * fieldsInRound), FewestPoints)
+        );
+        int heldCycles = Math.Max(Math.Min(MostCases / _points.Count, MostFields) / fieldsInRound, FewestCyclesInFold);
+        _folds =
+        [
+            .. TrialFolds
+                .Of(_data.Cycles, folds)
+                .Select(split => (Samples.AtMost(split.Training, mostCycles), Samples.AtMost(split.Held, heldCycles))),
+        ];
         (int Cycle, int Lead, int Point)[] cases = [.. AllCases()];
         Cases = new(
             [.. cases.Select(each => _data.Truth(each.Cycle, each.Lead)[each.Point])],
-            [.. cases.Select(each => _data.Domain.Areas.Span[each.Point] * (float)context.WeightOf(_data.Cycles[each.Cycle]))],
+            [
+                .. cases.Select(each =>
+                    _data.Domain.Areas.Span[each.Point] * (float)context.WeightOf(_data.Cycles[each.Cycle])
+                ),
+            ],
             [.. cases.Select(each => each.Lead)],
             [.. cases.Select(each => _data.Cycles[each.Cycle])]
         );
@@ -43,21 +55,27 @@ int heldCycles = Math.Max(Math.Min(MostCases / _points.Count, MostFields) / fiel
 
     public TrialCases Cases { get; }
 
-    /// <summary>The held-out quantiles on (case, level) of each candidate that does not fail. They go through each fold together, and so share its context and first guess.</summary>
+    /// <summary>
+    /// The held-out quantiles on (case, level) of each candidate that does not fail. They go through each fold
+    /// together, and so share its context and first guess.
+    /// </summary>
     public Dictionary<Candidate, float[]> Quantiles(IReadOnlyList<Candidate> candidates, string task)
     {
-        Dictionary<Candidate, List<float>> quantiles = candidates.ToDictionary(candidate => candidate, _ => new List<float>());
+        Dictionary<Candidate, List<float>> quantiles = candidates.ToDictionary(
+            candidate => candidate,
+            _ => new List<float>()
+        );
         foreach ((int index, (int[] training, int[] held)) in _folds.Index())
         {
             var data = new SomeCycles(_data, training);
-            foreach ((int turn, Candidate candidate) in candidates.Index().Where(each => quantiles.ContainsKey(each.Item)))
+            foreach (
+                (int turn, Candidate candidate) in candidates.Index().Where(each => quantiles.ContainsKey(each.Item))
+            )
             {
                 _context.Setup.Reporter.Progress(task, (index + (double)turn / candidates.Count) / _folds.Length);
                 try
                 {
-                    long began = Stopwatch.GetTimestamp();
                     AddFold(candidate, data, held, quantiles[candidate]);
-                    if (Errors.ShowsTraces) Console.Error.Write($"{candidate.Name} {Stopwatch.GetElapsedTime(began).TotalSeconds:0.0}; ");
                 }
                 catch (Exception error) when (!Errors.IsCancellation(error))
                 {
@@ -68,7 +86,9 @@ int heldCycles = Math.Max(Math.Min(MostCases / _points.Count, MostFields) / fiel
         }
 
         _context.Setup.Reporter.Progress(task, 1);
-        return candidates.Where(quantiles.ContainsKey).ToDictionary(candidate => candidate, candidate => quantiles[candidate].ToArray());
+        return candidates
+            .Where(quantiles.ContainsKey)
+            .ToDictionary(candidate => candidate, candidate => quantiles[candidate].ToArray());
     }
 
     private IEnumerable<(int Cycle, int Lead, int Point)> AllCases() =>
@@ -110,7 +130,10 @@ int heldCycles = Math.Max(Math.Min(MostCases / _points.Count, MostFields) / fiel
 
     /// <summary>The sampled points that have an observation and half of their members.</summary>
     private IEnumerable<int> Counted(int cycle, int lead) =>
-        Enumerable.Range(0, _points.Count).Select(i => _points[i]).Where(point => !float.IsNaN(_data.Truth(cycle, lead)[point]) && HasHalfOfMembers(cycle, lead, point));
+        Enumerable
+            .Range(0, _points.Count)
+            .Select(i => _points[i])
+            .Where(point => !float.IsNaN(_data.Truth(cycle, lead)[point]) && HasHalfOfMembers(cycle, lead, point));
 
     private bool HasHalfOfMembers(int cycle, int lead, int point)
     {

@@ -1,4 +1,3 @@
-
 namespace PPSuite.Engine.Models.Auto;
 
 /// <summary>Rough times of one training on two cores. A cell is one point, lead and cycle.</summary>
@@ -18,8 +17,8 @@ internal static class TrainingCost
 
     private const double ShareOfBriefTraining = 0.6;
 
-// To a network of whole fields, a smaller field costs as much as this.
-private const double LeastPointsInField = 100;
+    // To a network of whole fields, a smaller field costs as much as this.
+    private const double LeastPointsInField = 100;
 
     public static long CellsOf(IForecastData data) => (long)data.Cycles.Count * data.Leads.Count * data.Domain.Count;
 
@@ -27,12 +26,14 @@ private const double LeastPointsInField = 100;
     {
         double cells = (double)cycles * data.Leads.Count * data.Domain.Count;
         int predictors = data.Variables - 1 + (candidate.UsesContext ? ContextPredictors : 0);
-        double passes = SecondsPerCell * cells * (1 + data.Members(0) / MembersPerCell + predictors / PredictorsPerCell);
+        double passes =
+            SecondsPerCell * cells * (1 + data.Members(0) / MembersPerCell + predictors / PredictorsPerCell);
         MethodDescription method = candidate.Method.Description;
-bool takesWholeFields = method.Options.Any(option => option.Name == "patch");
-double load = takesWholeFields ? cells * Math.Max(LeastPointsInField / data.Domain.Count, 1) : cells;
-return passes + method.UsualSeconds * Math.Clamp(Math.Sqrt(load / UsualCells), LeastShare, MostShare);
+        bool takesWholeFields = method.Options.Any(option => option.Name == "patch");
+        double load = takesWholeFields ? cells * Math.Max(LeastPointsInField / data.Domain.Count, 1) : cells;
+        return passes + method.UsualSeconds * Math.Clamp(Math.Sqrt(load / UsualCells), LeastShare, MostShare);
     }
 
-    public static double OfTrial(Candidate candidate, IForecastData data, int cycles) => ShareOfBriefTraining * Seconds(candidate, data, cycles);
+    public static double OfTrial(Candidate candidate, IForecastData data, int cycles) =>
+        ShareOfBriefTraining * Seconds(candidate, data, cycles);
 }

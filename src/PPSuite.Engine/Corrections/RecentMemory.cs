@@ -1,0 +1,117 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using System.Text;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Sources;
+
+namespace PPSuite.Engine.Corrections;
+
+/// <summary>What a model forecast for an earlier cycle, on (lead, point). There may be no deviations.</summary>
+internal sealed record PastForecast(float[][] Medians, float[][] Deviations);
+
+/// <summary>
+/// Keeps earlier cycles' forecasts in a folder, so that a suite makes each once. A file's name stands for all that went
+/// into it, so none is ever out of date, and any may be deleted.
+/// </summary>
+/// <param name="folder">It is made when needed.</param>
+/// <param name="software">Changes with the plugins.</param>
+internal sealed class RecentMemory(string folder, string software)
+{
+    private const int MostFiles = 4000;
+    private static readonly TimeSpan LongestKept = ErrorHistory.Window + TimeSpan.FromDays(5);
+
+    public PastForecast Recall(
+        ModelFile model,
+        ForecastSource source,
+        DateTime cycle,
+        TimeSpan[] leads,
+        Func<PastForecast> make
+    )
+    {
+        FileInfo[] inputs =
+        [
+            .. source
+                .Series.SelectMany(series => leads.SelectMany(lead => series.At(cycle, lead)))
+                .Select(field => field.Source)
+                .Distinct()
+                .Select(name => new FileInfo(name)),
+        ];
+        if (source.Lag is not null || model.Checksum == "" || !inputs.All(file => file.Exists))
+        {
+            return make();
+        }
+
+        Domain domain = source.Domain;
+        object[] all =
+        [
+            software,
+            model.Checksum,
+            cycle.Ticks,
+            .. leads,
+            .. inputs.Select(file => $"{file.FullName} {file.Length} {file.LastWriteTimeUtc.Ticks}"),
+            .. domain.StationIds ?? [],
+            .. new[] { domain.Latitudes, domain.Longitudes, domain.Elevations, domain.Orography }.Select(values =>
+                Convert.ToHexString(SHA256.HashData(MemoryMarshal.AsBytes(values.Span)))
+            ),
+        ];
+        string path = Path.Join(folder, ModelFile.Hash(Encoding.UTF8.GetBytes(string.Join('\n', all))));
+        return Read(path, leads.Length, domain.Count) ?? Write(path, make());
+    }
+
+    /// <summary>Null where it is absent or damaged.</summary>
+    private static PastForecast? Read(string path, int leads, int points)
+    {
+        byte[] bytes;
+        try
+        {
+            bytes = File.ReadAllBytes(path);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return null;
+        }
+
+        const int Head = SHA256.HashSizeInBytes;
+        if (bytes.Length < Head || !bytes.AsSpan(0, Head).SequenceEqual(SHA256.HashData(bytes.AsSpan(Head))))
+        {
+            return null;
+        }
+
+        float[] values = MemoryMarshal.Cast<byte, float>(bytes.AsSpan(Head)).ToArray();
+        float[] RowAt(int row) => row * points < values.Length ? values[(row * points)..((row + 1) * points)] : [];
+        return new([.. Enumerable.Range(0, leads).Select(RowAt)], [.. Enumerable.Range(leads, leads).Select(RowAt)]);
+    }
+
+    private PastForecast Write(string path, PastForecast forecast)
+    {
+        byte[] bytes =
+        [
+            .. forecast
+                .Medians.Concat(forecast.Deviations)
+                .SelectMany(row => MemoryMarshal.AsBytes(row.AsSpan()).ToArray()),
+        ];
+        try
+        {
+            Directory.CreateDirectory(folder);
+            File.WriteAllBytes(path, [.. SHA256.HashData(bytes), .. bytes]);
+            FileInfo[] newestFirst =
+            [
+                .. new DirectoryInfo(folder).GetFiles().OrderByDescending(file => file.LastWriteTimeUtc),
+            ];
+            foreach (
+                FileInfo old in newestFirst.Where(
+                    (file, index) => index >= MostFiles || DateTime.UtcNow - file.LastWriteTimeUtc > LongestKept
+                )
+            )
+            {
+                old.Delete();
+            }
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // It is only made again next time.
+        }
+
+        return forecast;
+    }
+}

@@ -1,0 +1,163 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Http.Headers;
+using Polly;
+using Polly.Retry;
+using PPSuite.Engine.Models;
+
+namespace PPSuite.Operations.Feeds;
+
+/// <summary>The server has no such file.</summary>
+internal sealed class NotPublishedException(Uri address) : Exception($"{address} is not there.");
+
+/// <summary>An answer that cannot be used. <c>mayPass</c> is true where asking again may help.</summary>
+internal sealed class BadAnswerException(string message, bool mayPass = true) : IOException(message)
+{
+    public bool MayPass => mayPass;
+
+    public TimeSpan? RetryAfter { get; init; }
+}
+
+/// <summary>Asks one feed's server, within its limits.</summary>
+internal sealed class FeedClient(Feed feed, IReporter reporter, CancellationToken cancellation) : IDisposable
+{
+    private const int MostBytes = 200 << 20;
+    private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(2);
+
+    private readonly HttpClient _http = new(
+        new SocketsHttpHandler { MaxConnectionsPerServer = feed.Connections, UseProxy = !feed.Root.IsLoopback }
+    )
+    {
+        Timeout = Timeout.InfiniteTimeSpan,
+        DefaultRequestHeaders = { UserAgent = { new("PPSuite", Manifest.Version) } },
+    };
+    private readonly Lock _gate = new();
+    private long? _lastAsked;
+
+    public Uri AddressOf(string path) => new(feed.Root.AbsoluteUri + path);
+
+    /// <summary>Does some work again, after a growing wait, for as long as its failure may pass.</summary>
+    public T WithRetries<T>(Func<T> work)
+    {
+        var options = new RetryStrategyOptions
+        {
+            ShouldHandle = attempt => new(attempt.Outcome.Exception is BadAnswerException { MayPass: true }),
+            MaxRetryAttempts = feed.Retries,
+            Delay = feed.RetryAfter,
+            MaxDelay = LongestWait,
+            BackoffType = DelayBackoffType.Exponential,
+            UseJitter = true,
+            DelayGenerator = attempt => new((attempt.Outcome.Exception as BadAnswerException)?.RetryAfter),
+            OnRetry = attempt =>
+            {
+                reporter.Info($"Trying again: {attempt.Outcome.Exception!.Message}");
+                return default;
+            },
+        };
+        return new ResiliencePipelineBuilder().AddRetry(options).Build().Execute(_ => work(), cancellation);
+    }
+
+    /// <summary>
+    /// The whole file, or with <paramref name="first"/> its bytes from there to <paramref name="last"/> or its end.
+    /// </summary>
+    public byte[] Get(Uri address, long? first = null, long? last = null)
+    {
+        AwaitTurn();
+        using var stall = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        try
+        {
+            return Download(address, first is null ? null : new(first, last), stall).GetAwaiter().GetResult();
+        }
+        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+        {
+            throw new BadAnswerException($"{address} sent nothing for {feed.Patience.TotalSeconds} s.");
+        }
+        catch (Exception error) when (error is HttpRequestException or (IOException and not BadAnswerException))
+        {
+            throw new BadAnswerException($"{address} could not be read: {error.Message}");
+        }
+    }
+
+    public void Dispose() => _http.Dispose();
+
+    private static void Judge(Uri address, HttpResponseMessage answer, RangeHeaderValue? range)
+    {
+        if (answer.StatusCode == HttpStatusCode.NotFound)
+        {
+            throw new NotPublishedException(address);
+        }
+
+        if (!answer.IsSuccessStatusCode)
+        {
+            bool mayPass = (int)answer.StatusCode is >= 500 or 408 or 416 or 429;
+            TimeSpan? asked = answer.Headers.RetryAfter?.Delta;
+            throw new BadAnswerException($"{address} answered {(int)answer.StatusCode}.", mayPass)
+            {
+                RetryAfter = asked > LongestWait ? LongestWait : asked,
+            };
+        }
+
+        if (answer.Content.Headers.ContentType?.MediaType == "text/html")
+        {
+            throw new BadAnswerException(
+                $"{address} gave a web page, and no data. A proxy or a login may be in the way."
+            );
+        }
+
+        if (
+            range is not null
+            && (
+                answer.StatusCode != HttpStatusCode.PartialContent
+                || answer.Content.Headers.ContentRange?.From != range.Ranges.Single().From
+            )
+        )
+        {
+            throw new BadAnswerException(
+                $"{address} ignores byte ranges, and would send the whole file. Use another root.",
+                mayPass: answer.StatusCode == HttpStatusCode.PartialContent
+            );
+        }
+    }
+
+    private void AwaitTurn()
+    {
+        lock (_gate)
+        {
+            if (_lastAsked is { } last && feed.Pause - Stopwatch.GetElapsedTime(last) is { Ticks: > 0 } left)
+            {
+                cancellation.WaitHandle.WaitOne(left);
+            }
+
+            _lastAsked = Stopwatch.GetTimestamp();
+        }
+    }
+
+    private async Task<byte[]> Download(Uri address, RangeHeaderValue? range, CancellationTokenSource stall)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Get, address) { Headers = { Range = range } };
+        stall.CancelAfter(feed.Patience);
+        using HttpResponseMessage answer = await _http.SendAsync(
+            request,
+            HttpCompletionOption.ResponseHeadersRead,
+            stall.Token
+        );
+        Judge(address, answer, range);
+        await using Stream body = await answer.Content.ReadAsStreamAsync(stall.Token);
+        using var bytes = new MemoryStream();
+        var buffer = new byte[1 << 16];
+        while (await body.ReadAsync(buffer, stall.Token) is > 0 and var count)
+        {
+            stall.CancelAfter(feed.Patience);
+            bytes.Write(buffer, 0, count);
+            if (bytes.Length > MostBytes)
+            {
+                throw new BadAnswerException(
+                    $"{address} sends over {MostBytes >> 20} MB for one request. Check the root.",
+                    mayPass: false
+                );
+            }
+        }
+
+        return bytes.ToArray();
+    }
+}

@@ -1,0 +1,155 @@
+using PPSuite.Engine.Sources;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Variables;
+
+namespace PPSuite.Operations.Feeds;
+
+/// <summary>
+/// What to download of a feed of forecasts, into a folder for each cycle. With <c>Stations</c>, only those points are
+/// kept.
+/// </summary>
+internal sealed record FetchOrder(
+    Feed Feed,
+    IReadOnlyList<string> Variables,
+    IReadOnlyList<TimeSpan> Leads,
+    string Folder
+)
+{
+    public StationSet? Stations { get; init; }
+
+    public Sampling Sampling { get; init; } = new();
+
+    public string FolderOf(DateTime cycle) => Path.Join(Folder, $"{cycle:yyyyMMddHH}");
+}
+
+/// <summary>
+/// One variable in one of the feed's files, and the name of the file that it goes to. All names are our own.
+/// </summary>
+internal sealed record Piece(VariableName Variable, string[] Keys, string FileName);
+
+/// <summary>One of the feed's files. <c>Member</c> is null where it is not that of one member.</summary>
+internal sealed record RemoteFile(string Path, TimeSpan Step, int? Member, Piece[] Pieces);
+
+internal static class FetchPlan
+{
+    public static VariableName NameOf(string text) =>
+        VariableTable.BuiltIn.Parse(text)
+        ?? throw new InputException(
+            $"{Text.Quote(text)} is not in the table of "
+                + $"variables.{Text.Suggest(text, VariableTable.BuiltIn.All.Select(each => each.Name))}"
+        );
+
+    /// <summary>The latest step first, because a cycle that has that one has the others.</summary>
+    public static RemoteFile[] For(FetchOrder order, DateTime cycle)
+    {
+        Feed feed = order.Feed;
+        TimeSpan[] offered = feed.StepsOf(cycle);
+        if (order.Leads.Except(offered).ToArray() is [_, ..] strange)
+        {
+            throw new InputException(
+                $"{feed.Name} has no leads of {Text.Some(strange.Select(Text.Hours))} h at {cycle:HH} UTC. It has "
+                    + $"{Text.Some(offered.Select(Text.Hours), 4)}, up to {Text.Hours(offered[^1])} h."
+            );
+        }
+
+        var needs = order
+            .Variables.Select(NameOf)
+            .SelectMany(name =>
+                Stored(feed, name)
+                    .SelectMany(stored =>
+                        StepsFor(feed, name, order.Leads, offered).Select(step => (Step: step, Stored: stored))
+                    )
+            );
+        List<RemoteFile> files = [];
+        foreach (
+            IGrouping<TimeSpan, VariableName> step in needs
+                .Distinct()
+                .GroupBy(need => need.Step, need => need.Stored)
+                .OrderByDescending(step => step.Key)
+        )
+        {
+            foreach (FeedFile file in feed.Files.Where(file => !(cycle < file.From)))
+            {
+                IEnumerable<int?> members = file.IsEachMember
+                    ? Enumerable.Range(1, feed.Members - 1).Cast<int?>()
+                    : [null];
+                files.AddRange(members.Select(member => FileAt(feed, file, cycle, step, member)));
+            }
+        }
+
+        return [.. files];
+    }
+
+    private static RemoteFile FileAt(
+        Feed feed,
+        FeedFile file,
+        DateTime cycle,
+        IGrouping<TimeSpan, VariableName> step,
+        int? member
+    )
+    {
+        var values = new Dictionary<string, object>
+        {
+            ["cycle"] = cycle,
+            ["step"] = (int)step.Key.TotalHours,
+            ["member"] = member ?? 0,
+        };
+        Piece PieceOf(VariableName name)
+        {
+            var own = new Dictionary<string, object>(values) { ["hPa"] = name.Hectopascals };
+            return new(
+                name,
+                [.. feed.Variables[name.Variable.Name].Select(key => Feed.Fill(key, own))],
+                $"{feed.Name}-{name}-{file.Name}{member:00}-f{step.Key.TotalHours:000}.grib2"
+            );
+        }
+
+        return new(Feed.Fill(file.Path, values), step.Key, member, [.. step.Select(PieceOf)]);
+    }
+
+    /// <summary>What the feed has, from which the variable can be worked out.</summary>
+    private static VariableName[] Stored(Feed feed, VariableName name)
+    {
+        Variable variable = name.Variable;
+        string[] names =
+            variable.Components.Length > 0 && !feed.Variables.ContainsKey(variable.Name)
+                ? variable.Components
+                : [variable.Name];
+        if (!names.All(feed.Variables.ContainsKey))
+        {
+            throw new InputException(
+                $"{feed.Name} has no {name}. It has {Text.Some(feed.Variables.Keys, 30)}, and the speed and "
+                    + "direction of the wind."
+            );
+        }
+
+        return [.. names.Select(each => name with { Variable = VariableTable.BuiltIn[each], Window = null })];
+    }
+
+    /// <summary>A sum over a window needs the totals at both of its ends, and each bucket between them.</summary>
+    private static IEnumerable<TimeSpan> StepsFor(
+        Feed feed,
+        VariableName name,
+        IReadOnlyList<TimeSpan> leads,
+        TimeSpan[] offered
+    )
+    {
+        Statistic statistic = name.Variable.Statistic;
+        if (statistic == Statistic.Instant)
+        {
+            return leads;
+        }
+
+        bool adds = statistic is Statistic.Sum or Statistic.Average;
+        bool IsNeeded(TimeSpan step, TimeSpan lead)
+        {
+            TimeSpan start = lead - (name.Window ?? (statistic == Statistic.Sum ? lead : TimeSpan.Zero));
+            bool endsBucket = step.Ticks % feed.Bucket?.Ticks == 0;
+            bool isBetween = step > start && step < lead && (endsBucket || !adds);
+            return start >= TimeSpan.Zero && (step == lead || isBetween || (adds && step == start && !endsBucket));
+        }
+
+        return offered.Where(step => step > TimeSpan.Zero && leads.Any(lead => IsNeeded(step, lead)));
+    }
+}

@@ -1,0 +1,184 @@
+using PPSuite.Formats.Files;
+using PPSuite.Operations.Basics;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.Feeds;
+using PPSuite.Operations.State;
+
+namespace PPSuite.Operations.Running;
+
+/// <summary>
+/// Downloads a pipeline's input, where suite.yaml says `fetch`. A failure is an alert, and stops nothing else.
+/// </summary>
+internal sealed class Feeder(
+    Suite suite,
+    Pipeline pipeline,
+    Ledger ledger,
+    IReporter reporter,
+    CancellationToken cancellation
+)
+{
+    private const string FilledBack = "filled-back";
+
+    private IEnumerable<Pipeline> Fed => pipeline.EachSource.Where(source => source.Forecasts.Feed is not null);
+
+    /// <summary>The cycles within the daemon's reach, and the reports of those days.</summary>
+    public void FetchRecent(DateTime now)
+    {
+        if (!Fed.Any() && pipeline.Observations?.Feed is null)
+        {
+            return;
+        }
+
+        using Claim? claim = ledger.TryClaim(pipeline.Name, "fetch");
+        if (claim is null || Hold.Of(ledger, pipeline) is not null)
+        {
+            return;
+        }
+
+        Contained(
+            "fetch",
+            [
+                .. Fed.Select(source =>
+                    (Action)(() => FetchCycles(source, now - pipeline.CatchUp, now, archives: false))
+                ),
+                () => FetchReports(now - pipeline.CatchUp, now, now),
+            ]
+        );
+    }
+
+    /// <summary>The past that the first model learns from. Once that is all there, it is not asked for again.</summary>
+    public void FillBack(DateTime now)
+    {
+        TimeSpan longest = Fed.Select(source => source.Forecasts.FillBack).DefaultIfEmpty().Max();
+        string wanted = Digests.Of([
+            .. Fed.Select(source =>
+                $"{source.Forecasts.FillBack} {new ForecastArchive(suite, source).Settings} "
+                + $"{string.Join(' ', source.Forecasts.Leads!)}"
+            ),
+        ]);
+        if (longest == TimeSpan.Zero || ledger.Fact(pipeline.Name, FilledBack) == wanted)
+        {
+            return;
+        }
+
+        DateTime end = now - pipeline.CatchUp;
+        if (
+            Contained(
+                "fill-back",
+                [
+                    .. Fed.Select(source =>
+                        (Action)(() => FetchCycles(source, now - source.Forecasts.FillBack, end, archives: true))
+                    ),
+                    () => FetchReports(now - longest, end.Date.AddDays(-1), now),
+                ]
+            )
+        )
+        {
+            ledger.Set(pipeline.Name, FilledBack, "", wanted);
+        }
+    }
+
+    /// <returns>True if all went well.</returns>
+    private bool Contained(string alert, Action[] downloads)
+    {
+        string? problem = null;
+        foreach (Action download in downloads)
+        {
+            try
+            {
+                download();
+            }
+            catch (Exception error)
+                when (error is IOException or InputException or UnauthorizedAccessException or NotPublishedException)
+            {
+                problem ??= $"A download failed, and will be tried again. {error.Message}";
+                reporter.Warn(problem);
+            }
+        }
+
+        ledger.SetProblem(pipeline.Name, alert, problem);
+        return problem is null;
+    }
+
+    private void FetchCycles(Pipeline source, DateTime from, DateTime to, bool archives)
+    {
+        ForecastInput input = source.Forecasts;
+        var archive = new ForecastArchive(suite, source);
+        var order = new FetchOrder(
+            input.Feed!,
+            [source.Variable, .. source.Predictors],
+            input.Leads!,
+            input.Paths[0].Root
+        )
+        {
+            Stations = pipeline.Products.Any(product => product.OnGrid) ? null : pipeline.ReadStations(reporter),
+            Sampling = input.Sampling,
+        };
+        using var fetcher = new ForecastFetcher(order, reporter, cancellation);
+        IOException? failure = null;
+        foreach (
+            DateTime cycle in source
+                .Between(from, to)
+                .Where(cycle => archive.Find(cycle) is not { Shortfall: null } record || !archive.IsCurrent(record))
+        )
+        {
+            try
+            {
+                fetcher.Fetch(cycle);
+                if (archives)
+                {
+                    new CycleIntake(suite, source, ledger, archive, reporter).TryTake(cycle, expected: null);
+                    reporter.Info($"Fetched {input.Feed!.Name} of {Text.Time(cycle)}.");
+                }
+            }
+            catch (NotPublishedException absent)
+            {
+                // A recent one is simply not there yet, which its run says once it is late.
+                if (archives)
+                {
+                    reporter.Warn($"The cycle of {Text.Time(cycle)} is passed over: {absent.Message}");
+                }
+            }
+            catch (BadAnswerException error) when (failure is null)
+            {
+                // One bad cycle must not keep back the others. A second means that the server is in trouble.
+                failure = error;
+            }
+        }
+
+        if (failure is not null)
+        {
+            throw failure;
+        }
+    }
+
+    private void FetchReports(DateTime from, DateTime to, DateTime now)
+    {
+        if (pipeline.Observations is not { Feed: { } feed } input)
+        {
+            return;
+        }
+
+        using var fetcher = new ReportFetcher(
+            feed,
+            pipeline.ReadStations(reporter)!,
+            input.Paths[0].Root,
+            reporter,
+            cancellation
+        );
+        for (DateTime day = to.Date; day >= from.Date; day = day.AddDays(-1))
+        {
+            fetcher.Fetch(day, now);
+        }
+    }
+}
+
+/// <summary>Hands messages to whoever listens.</summary>
+internal sealed class LineReporter(Action<string>? onLine) : IReporter
+{
+    public void Info(string message) => onLine?.Invoke(message);
+
+    public void Warn(string message) => onLine?.Invoke($"warning: {message}");
+
+    public void Progress(string task, double fraction) { }
+}
