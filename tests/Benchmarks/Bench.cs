@@ -26,12 +26,19 @@ internal sealed class Bench(string peers, string cases, string work, string[] ro
         CultureInfo.InvariantCulture
     );
 
+    private static readonly string Command = Environment.GetEnvironmentVariable("PPSUITE") ?? "ppsuite";
+
     public string At(string name) => Path.Join(work, name);
 
     public bool Wants(string row) => rows.Length == 0 || rows.Any(row.Contains);
 
-    public Timing Ours(string line, bool once = false) =>
-        Median(Environment.GetEnvironmentVariable("PPSUITE") ?? "ppsuite", Words(line), null, once);
+    public Timing Ours(string line, bool once = false) => Median(Command, Words(line), null, once);
+
+    public Timing OnCore(int core, string line) => Time(Command, Words(line), null, cores: $"{core}");
+
+    /// <summary>Its log is not read, so it must not run for long.</summary>
+    public Process Launch(string line) =>
+        Process.Start(new ProcessStartInfo(Command, Words(line)) { RedirectStandardError = true })!;
 
     public Timing Yardstick(string line) =>
         Median(Environment.ProcessPath!, ["--yardstick", .. Words(line)], null, once: false);
@@ -50,21 +57,26 @@ internal sealed class Bench(string peers, string cases, string work, string[] ro
             )
             .MinBy(cost)!;
 
-    /// <summary>Makes a workload unless it is there.</summary>
-    public string Workload(string name, string arguments)
+    /// <summary>Makes a workload by workloads.py, unless it is there.</summary>
+    public string Workload(string name, string arguments) =>
+        Workload(name, folder =>
+            Time("/usr/bin/python3", ["-B", .. Words($"~/workloads.py {arguments}"), folder], null)
+        );
+
+    public string Workload(string name, Action<string> writeTo)
     {
         if (!Directory.Exists(At(name)))
         {
-            Median("/usr/bin/python3", ["-B", .. Words($"~/workloads.py {arguments} ./{name}.part")], null, once: true);
+            writeTo(At($"{name}.part"));
             Directory.Move(At($"{name}.part"), At(name));
         }
 
         return $"./{name}";
     }
 
-    private static Timing Time(string program, string[] words, int? threads)
+    private static Timing Time(string program, string[] words, int? threads, string cores = "0,1")
     {
-        var start = new ProcessStartInfo("/usr/bin/time", ["-f", "peak %M", "taskset", "-c", "0,1", program, .. words])
+        var start = new ProcessStartInfo("/usr/bin/time", ["-f", "peak %M", "taskset", "-c", cores, program, .. words])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,

@@ -9,12 +9,13 @@ switch (args)
         var bench = new Bench(Path.GetFullPath(peers), Path.GetFullPath(cases), Path.GetFullPath(work), rows);
         new Races(bench).Run();
         new Growth(bench).Run();
+        new Suites(bench).Run();
         return 0;
     default:
         Console.Error.WriteLine(
             """
             usage: dotnet run -c Release --project tests/Benchmarks -- PEERS CASES WORK [ROW...]
-            PEERS has the Python peers and workloads.py, and CASES the real cases. WORK gets about 8 GB of simulated data, which is kept.
+            PEERS has the Python peers and workloads.py, and CASES the real cases. WORK gets about 14 GB of simulated data, which is kept.
             A ROW is part of a row's name. The command is $PPSUITE or ppsuite. REPEATS sets the runs of a short job (5), and a long one runs once.
             """
         );

@@ -19,6 +19,10 @@ internal sealed class Races(Bench bench)
         runpy.run_path(peers + "/emos.py")
         """;
 
+    private const string Gusts = "^/germany-gusts";
+
+    private Timing? _drnPeer;
+
     private string Stations => bench.Workload("stations", "stations");
 
     private string Simple => Cycle("simple", "grid_simple");
@@ -37,10 +41,12 @@ internal sealed class Races(Bench bench)
             ("extract, simple packing", name => Extract(name, Simple)),
             ("extract, CCSDS", name => Extract(name, Cycle("ccsds", "grid_ccsds"))),
             ("emos, fitting", Emos),
-            ("drn, training", Drn),
+            ("drn, training", name => OnGusts(name, "drn")),
+            ("auto, training", name => OnGusts(name, "auto")),
             ("anet2", Anet2),
             ("transformer, default", name => Transformer(name, "default", 16, 3, 8, 1, 100)),
             ("transformer, paper", name => Transformer(name, "paper", 64, 5, 64, 5, 20)),
+            ("transformer, global", GlobalTransformer),
             ("apply, grid", ApplyOnGrid),
             ("apply, 2,000 stations", ApplyAtStations),
             ("--help", name => Row(name, bench.Ours("--help"), null)),
@@ -105,14 +111,13 @@ internal sealed class Races(Bench bench)
         );
     }
 
-    private void Drn(string name)
+    private void OnGusts(string name, string method)
     {
-        const string Gusts = "^/germany-gusts";
         Timing ours = bench.Ours(
-            $"train --method drn --variable fg10 --predictors si10 --forecasts {Gusts}/forecasts.nc "
+            $"train --method {method} --variable fg10 --predictors si10 --forecasts {Gusts}/forecasts.nc "
                 + $"--observations {Gusts}/observations-train.csv --out ./drn.ppm"
         );
-        Timing peer = bench.Peer($"~/drn.py {Gusts}", each => each.Seconds);
+        Timing peer = _drnPeer ??= bench.Peer($"~/drn.py {Gusts}", each => each.Seconds);
         Row(
             name,
             ours,
@@ -184,6 +189,29 @@ internal sealed class Races(Bench bench)
         Timing many = Apply(2 + 2 * steps);
         alone = bench.Yardstick($"convolutions {sizes} 20 apply");
         Row($"{name}, applying", many, alone, (2 * steps / (many.Seconds - few.Seconds), alone.After("rate")), "/s");
+    }
+
+    /// <summary>One lead of 50 members at 0.25°. The peer is our own <c>mbm</c>.</summary>
+    private void GlobalTransformer(string name)
+    {
+        string grid = bench.Workload("global", "--rows 720 --train 16 --test 1 grid");
+        Timing Train(string method, string options) =>
+            bench.Ours(
+                $"train --method {method} --variable t2m --forecasts {grid}/forecasts-train.nc --observations "
+                    + $"{grid}/observations-train.nc {options}--out ./{method}.ppm",
+                once: true
+            );
+        Timing Apply(string method) =>
+            bench.Ours(
+                $"apply --model ./{method}.ppm --forecasts {grid}/forecasts-test.nc --members --out ./out.grib2"
+            );
+
+        Row(
+            $"{name}, training",
+            Train("transformer", "--predictors t850,lsm --set epochs=1 --set steps=5 "),
+            Train("mbm", "")
+        );
+        Row($"{name}, applying", Apply("transformer"), Apply("mbm"));
     }
 
     /// <summary>

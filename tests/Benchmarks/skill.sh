@@ -5,7 +5,7 @@
 set -euo pipefail
 ppsuite=${PPSUITE:-ppsuite} cases=${1:?name the folder of cases}
 shift
-[ $# -gt 0 ] || set -- raw climatology naive emos mbm mos linear-emos lqr lbq dnn drn qrn bqn \
+[ $# -gt 0 ] || set -- raw climatology naive emos mbm quantile-mapping gbt qrf mos linear-emos lqr lbq dnn drn qrn bqn \
   anet1 anet2 anet2-norm anet2-bern ed-drn ed-bqn st-drn st-bqn transformer generative auto
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -15,7 +15,7 @@ cell() {
   local method=$1 folder=$2 variable predictors began=$SECONDS product=(--percentiles "$(seq -s, 1 2 99)")
   variable=$(head -1 "$folder/observations-test.csv" | cut -d, -f3 | cut -d' ' -f1)
   predictors=$("$ppsuite" inspect "$folder/forecasts.nc" --json | sed -n 's/.*"variable": "\(.*\)",/\1/p' | { grep -vx "$variable" || true; } | paste -sd,)
-  case $method in raw | mbm | transformer | generative) product=(--members) ;; esac
+  case $method in raw | mbm | quantile-mapping | transformer | generative) product=(--members) ;; esac
   if ! "$ppsuite" train --method "$method" --variable "$variable" --predictors "$predictors" --forecasts "$folder/forecasts.nc" \
     --observations "$folder/observations-train.csv" --out "$work/model.ppm" 2>"$work/log"; then
     grep -q 'needs an ensemble' "$work/log" || { cat "$work/log" >&2; exit 1; }

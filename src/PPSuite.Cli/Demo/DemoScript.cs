@@ -31,6 +31,7 @@ internal sealed class DemoScript(string folder, DateTime last, Session session, 
         SpreadOverGrid();
         CalibrateGrid();
         CalibrateAirports();
+        Draw();
         Run(
             $"compare --methods naive,emos --variable t2m --forecasts ./incoming {AtStations} --test-from "
                 + $"{_testedFrom} --title SIMULATED --report ./report.html"
@@ -106,6 +107,15 @@ internal sealed class DemoScript(string folder, DateTime last, Session session, 
         );
     }
 
+    private void Draw()
+    {
+        Run(
+            $"plot ./products/airports.nc --station ZY0 --cycle {_testedFrom} --raw ./airports/forecasts.csv "
+                + "--observations ./airports/observations.csv --out ./products/meteogram.html"
+        );
+        Run("plot ./products/emos-grid.grib2 --out ./products/maps.html");
+    }
+
     private void Conclude()
     {
         TextWriter output = session.Output;
@@ -115,7 +125,7 @@ internal sealed class DemoScript(string folder, DateTime last, Session session, 
         );
         output.Table(_scores, "  ");
         output.WriteLine(
-            $"\nThe products are in {Path.Join(folder, "products")}, "
+            $"\nThe products and their pictures are in {Path.Join(folder, "products")}, "
                 + $"and {Path.Join(folder, "report.html")} shows the evidence. Try next:\n"
         );
         Suggest("ppsuite inspect ./products/emos-grid.grib2");

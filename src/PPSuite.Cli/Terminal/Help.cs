@@ -93,8 +93,13 @@ internal static class Help
         (string Key, string Name, string Text)[] items
     )
     {
+        // A heading over one line only takes room.
         string TitleOf(string key) =>
-            groups.FirstOrDefault(group => group.Names.Split(' ').Contains(key)).Title ?? others;
+            groups
+                .Where(group => items.Count(item => group.Names.Split(' ').Contains(item.Key)) > 1)
+                .FirstOrDefault(group => group.Names.Split(' ').Contains(key))
+                .Title
+            ?? others;
         foreach (string title in groups.Select(group => group.Title).Prepend(others))
         {
             WriteGroup(
@@ -117,9 +122,9 @@ internal static class Help
         foreach ((string name, string text) in rows)
         {
             string line = $"  {name} ".PadRight(indent);
-            foreach (string word in text.Split(' '))
+            foreach ((int index, string word) in text.Split(' ').Index())
             {
-                if (line.Length + word.Length >= Width)
+                if (line.Length + word.Length >= Width || (index == 0 && line.Length > indent))
                 {
                     output.WriteLine(line);
                     line = new(' ', indent);

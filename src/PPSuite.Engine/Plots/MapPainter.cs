@@ -13,11 +13,13 @@ namespace PPSuite.Engine.Plots;
 internal sealed class MapPainter(Geometry geometry)
 {
     private const int Shades = 20;
+    private const int LegendSteps = 5;
     private const int PixelsPerUnit = 2;
     private const double LegendHeight = 44;
     private const double LetterWidth = 6.5;
     private const int LongestLabel = 14;
 
+    private static readonly double[] RoundSteps = [1, 2, 3, 4, 5, 6, 8, 10, 20];
     private static readonly OxyColor[] Colours = [.. OxyPalettes.Viridis(Shades).Colors, OxyColor.Parse("#F4F4F4")];
 
     private readonly MapView _view = new(geometry);
@@ -54,11 +56,11 @@ internal sealed class MapPainter(Geometry geometry)
         ];
         double low = sorted[sorted.Length / 500];
         double high = Math.Max(sorted[^(1 + sorted.Length / 500)], low + 1e-3 * Math.Max(Math.Abs(low), 1));
-        double decade = Math.Pow(10, Math.Floor(Math.Log10((high - low) / 4)));
-        double step = ((double[])[1, 2, 2.5, 5, 10, 20])
+        double decade = Math.Pow(10, Math.Floor(Math.Log10((high - low) / LegendSteps)));
+        double step = RoundSteps
             .Select(factor => factor * decade)
-            .First(each => Math.Floor(low / each) * each + 4 * each >= high);
-        return (Math.Floor(low / step) * step, (Math.Floor(low / step) + 4) * step);
+            .First(each => (Math.Floor(low / each) + LegendSteps) * each >= high);
+        return (Math.Floor(low / step) * step, (Math.Floor(low / step) + LegendSteps) * step);
     }
 
     public Panel Draw(string title, float[] values, (double Low, double High) scale)
@@ -166,10 +168,10 @@ internal sealed class MapPainter(Geometry geometry)
                 )
             );
         IEnumerable<Html> numbers = Enumerable
-            .Range(0, 5)
+            .Range(0, LegendSteps + 1)
             .Select(tick =>
                 Html.Of(
-                    $"""<text x="{Inset + Length * tick / 4}" y="{top + 25}" text-anchor="middle">{double.Lerp(scale.Low, scale.High, tick / 4.0):0.####}</text>"""
+                    $"""<text x="{Inset + Length * tick / LegendSteps}" y="{top + 25}" text-anchor="middle">{double.Lerp(scale.Low, scale.High, (double)tick / LegendSteps):0.####}</text>"""
                 )
             );
         return Html.Of($"{shades}{numbers}");

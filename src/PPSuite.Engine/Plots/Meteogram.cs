@@ -1,3 +1,4 @@
+using System.Globalization;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Series;
@@ -14,13 +15,17 @@ internal static class Meteogram
 
     private const double Height = 230;
     private const double TitleHeight = 22;
+    private const int MostMarks = 6;
+
+    private static readonly double[] HoursBetweenMarks = [1, 3, 6, 12];
 
     public static Panel Of(StationForecast forecast)
     {
-        PlotModel plot = ChartParts.Frame("", "", isOverTime: true);
+        PlotModel plot = ChartParts.Frame("", "");
         plot.PlotMargins = new(44, TitleHeight, 12, 26);
-        plot.Axes[0].IntervalLength = 75;
-        double TimeOf(StationValue value) => DateTimeAxis.ToDouble(forecast.Cycle + value.Lead);
+        plot.Axes[1].IntervalLength = 30;
+        LabelHours(plot.Axes[0], forecast);
+        double TimeOf(StationValue value) => (forecast.Cycle.TimeOfDay + value.Lead).TotalHours;
         double Shown(float value) => forecast.IsAngle ? (value + 360) % 360 : value;
         IEnumerable<(double, double)> Series(Func<StationValue, float> of) =>
             forecast.Values.Select(value => (TimeOf(value), Shown(of(value))));
@@ -65,6 +70,20 @@ internal static class Meteogram
                 $"""<text x="54" y="20" font-weight="bold">{title}</text>{ChartParts.Drawn(plot, Panel.Width, Height)}"""
             )
         );
+    }
+
+    /// <summary>
+    /// The axis counts hours from the midnight before the cycle, so that its marks fall on round times.
+    /// </summary>
+    private static void LabelHours(Axis axis, StationForecast forecast)
+    {
+        double hours = (forecast.Values[^1].Lead - forecast.Values[0].Lead).TotalHours;
+        axis.MajorStep = HoursBetweenMarks.FirstOrDefault(
+            step => hours <= MostMarks * step,
+            24 * Math.Ceiling(hours / 24 / MostMarks)
+        );
+        axis.LabelFormatter = at =>
+            forecast.Cycle.Date.AddHours(at).ToString(at % 24 == 0 ? "d MMM" : "HH:mm", CultureInfo.InvariantCulture);
     }
 
     private static AreaSeries Band(StationValue[] values, Func<StationValue, double> timeOf, int low, int high)

@@ -35,12 +35,12 @@ internal sealed record StationForecast(
         IReporter reporter = request.Product.Options.Reporter;
         using PlottedVariable? raw = request.Raw is null
             ? null
-            : OrNone(reporter, () =>
+            : OrNone(reporter, $"raw forecast of {name}", () =>
                 new PlottedVariable(request with { Product = request.Raw, Cycle = variable.Cycle }, name, target)
             );
         using Observed? observed = request.Observations is null
             ? null
-            : OrNone(reporter, () => Observed.Open(request.Observations, variable.Source));
+            : OrNone(reporter, $"observations of {name}", () => Observed.Open(request.Observations, variable.Source));
         StationValue ValueAt(TimeSpan lead)
         {
             float[] truth = [float.NaN];
@@ -61,7 +61,7 @@ internal sealed record StationForecast(
     }
 
     /// <summary>A derived variable has no raw forecast, and not every one is observed.</summary>
-    private static T? OrNone<T>(IReporter reporter, Func<T> open)
+    private static T? OrNone<T>(IReporter reporter, string what, Func<T> open)
         where T : class
     {
         try
@@ -71,7 +71,7 @@ internal sealed record StationForecast(
         catch (InputException error)
             when (error.InnerException is MissingVariableException or NoOverlapException or NoSuchTimeException)
         {
-            reporter.Warn($"It is drawn without: {error.Message}");
+            reporter.Warn($"The files have no {what} for that station and cycle, so none is drawn.");
             return null;
         }
     }

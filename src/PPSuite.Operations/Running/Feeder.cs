@@ -18,6 +18,10 @@ internal sealed class Feeder(
 )
 {
     private const string FilledBack = "filled-back";
+    private const string ReportsFetched = "reports-fetched";
+
+    // Today's reports are fetched whole each time, and a schedule may fire every minute.
+    private static readonly TimeSpan BetweenReports = TimeSpan.FromMinutes(15);
 
     private IEnumerable<Pipeline> Fed => pipeline.EachSource.Where(source => source.Forecasts.Feed is not null);
 
@@ -35,15 +39,14 @@ internal sealed class Feeder(
             return;
         }
 
-        Contained(
-            "fetch",
-            [
-                .. Fed.Select(source =>
-                    (Action)(() => FetchCycles(source, now - pipeline.CatchUp, now, archives: false))
-                ),
-                () => FetchReports(now - pipeline.CatchUp, now, now),
-            ]
-        );
+        string? problem = null;
+        foreach (Pipeline source in Fed)
+        {
+            problem = ProblemOf(() => FetchCycles(source, now - pipeline.CatchUp, now, archives: false)) ?? problem;
+        }
+
+        problem = ProblemOf(() => FetchRecentReports(now)) ?? problem;
+        ledger.SetProblem(pipeline.Name, "fetch", problem);
     }
 
     /// <summary>The past that the first model learns from. Once that is all there, it is not asked for again.</summary>
@@ -62,42 +65,46 @@ internal sealed class Feeder(
         }
 
         DateTime end = now - pipeline.CatchUp;
-        if (
-            Contained(
-                "fill-back",
-                [
-                    .. Fed.Select(source =>
-                        (Action)(() => FetchCycles(source, now - source.Forecasts.FillBack, end, archives: true))
-                    ),
-                    () => FetchReports(now - longest, end.Date.AddDays(-1), now),
-                ]
-            )
-        )
+        string? problem = null;
+        foreach (Pipeline source in Fed)
+        {
+            problem = ProblemOf(() => FetchCycles(source, now - source.Forecasts.FillBack, end, archives: true))
+                ?? problem;
+        }
+
+        problem = ProblemOf(() => FetchReports(now - longest, end.Date.AddDays(-1), now)) ?? problem;
+        ledger.SetProblem(pipeline.Name, "fill-back", problem);
+        if (problem is null)
         {
             ledger.Set(pipeline.Name, FilledBack, "", wanted);
         }
     }
 
-    /// <returns>True if all went well.</returns>
-    private bool Contained(string alert, Action[] downloads)
+    /// <returns>Null if all went well.</returns>
+    private string? ProblemOf(Action download)
     {
-        string? problem = null;
-        foreach (Action download in downloads)
+        try
         {
-            try
-            {
-                download();
-            }
-            catch (Exception error)
-                when (error is IOException or InputException or UnauthorizedAccessException or NotPublishedException)
-            {
-                problem ??= $"A download failed, and will be tried again. {error.Message}";
-                reporter.Warn(problem);
-            }
+            download();
+            return null;
         }
+        catch (Exception error)
+            when (error is IOException or InputException or UnauthorizedAccessException or NotPublishedException)
+        {
+            string problem = $"A download failed, and will be tried again. {error.Message}";
+            reporter.Warn(problem);
+            return problem;
+        }
+    }
 
-        ledger.SetProblem(pipeline.Name, alert, problem);
-        return problem is null;
+    private void FetchRecentReports(DateTime now)
+    {
+        string period = $"{now.Ticks / BetweenReports.Ticks}";
+        if (ledger.Fact(pipeline.Name, ReportsFetched) != period)
+        {
+            FetchReports(now - pipeline.CatchUp, now, now);
+            ledger.Set(pipeline.Name, ReportsFetched, "", period);
+        }
     }
 
     private void FetchCycles(Pipeline source, DateTime from, DateTime to, bool archives)

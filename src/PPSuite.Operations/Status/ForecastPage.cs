@@ -41,7 +41,7 @@ internal static class ForecastPage
             {Html.Figures([
                 map,
                 AtStation(forecast),
-                .. forecast.Variables.Select(each => Meteogram.Of(each).ToHtml()),
+                .. forecast.Variables.Skip(1).Select(each => Meteogram.Of(each).ToHtml()),
             ])}
             <p class="note">{Meteogram.Key} Coastlines: GSHHG, by Wessel and Smith.</p>
             """
@@ -108,13 +108,19 @@ internal static class ForecastPage
                 Number(value.Observed),
             };
         string skill = forecast.Skill is { } own
-            ? $"In the last {RollingSkill.Period.Days} days, the CRPS of {forecast.Pipeline.Variable} here was {own.Crps:G3} against the raw forecast's {own.RawCrps:G3}, with a bias of {own.Bias:G2}, in {Text.Count(own.Cases, "case")}."
+            ? $"In the last {RollingSkill.Period.Days} days, the CRPS of {forecast.Pipeline.Variable} here was "
+                + $"{own.Crps:G3} against the raw forecast's {own.RawCrps:G3}, with a bias of {own.Bias:G2}, in "
+                + $"{Text.Count(own.Cases, "case")}."
             : "No calibrated forecast has been verified here yet.";
         IEnumerable<Html> sensors = forecast.Sensors.Select(each =>
             Html.Of($"<p class=\"{(each.State is "silent" or "suspect" ? "alert" : "")}\">{each.Sentence}</p>")
         );
-        return Html.Of(
-            $"<div><h3>{station.Id}, {forecast.Cycle + forecast.Lead:d MMM HH:mm} UTC</h3>{Html.Table([ ["", "10%", "median", "90%", "raw", "observed"], .. rows ])}<p>{skill}</p>{sensors}</div>"
-        );
+        Html table = Html.Table([
+            ["", "10%", "median", "90%", "raw", "obs."],
+            .. rows,
+        ]);
+        Html first = Meteogram.Of(forecast.Variables[0]).ToHtml();
+        string heading = $"{station.Id}, {forecast.Cycle + forecast.Lead:d MMM HH:mm} UTC";
+        return Html.Of($"<div><h3>{heading}</h3>{table}{first}<p>{skill}</p>{sensors}</div>");
     }
 }

@@ -86,11 +86,33 @@ public class BrowserTests : Site
             "t2m.grib2"
         );
 
+        await Visit(
+            browser,
+            $"{address}forecast?pipeline=p&cycle=202404170000",
+            "forecast",
+            2,
+            $"{Hostile}, 17 Apr 06:00 UTC",
+            "the CRPS of t2m here was",
+            "Its sensor of t2m shows no fault"
+        );
+        await Choose(browser, address);
+        Run("plot ./products/p/20240419.grib2 --show members --out ./maps.html");
+        Run("plot ./products/p/20240419.nc --out ./fans.html");
+        await Visit(browser, $"file://{At("maps.html")}", "maps", 4, "Member 3");
+        await Visit(browser, $"file://{At("fans.html")}", "fans", 6, Hostile);
+
         using var client = new HttpClient(new HttpClientHandler { UseProxy = false }) { BaseAddress = new(address) };
         Assert.Equal("ok\n", await client.GetStringAsync("healthz"));
         Assert.True(
             JsonNode.DeepEquals(Status["runs"], JsonNode.Parse(await client.GetStringAsync("api/status"))["runs"])
         );
+        string answer = await client.GetStringAsync($"api/forecast?pipeline=p&station={Uri.EscapeDataString(Hostile)}");
+        JsonNode forecast = JsonNode.Parse(answer);
+        JsonNode first = forecast["variables"][0]["values"][0];
+        Assert.Equal(Hostile, (string)forecast["station"]);
+        Assert.Equal("degC", (string)forecast["variables"][0]["units"]);
+        Assert.InRange((double)first["raw"] - (double)first["percentiles"][2], 7, 15);
+        Assert.Equal(HttpStatusCode.NotFound, (await client.GetAsync("api/forecast?station=nowhere")).StatusCode);
         string metrics = await client.GetStringAsync("metrics");
         Assert.All(
             [
@@ -106,6 +128,23 @@ public class BrowserTests : Site
             HttpStatusCode.Forbidden,
             (await client.SendAsync(new(HttpMethod.Get, "") { Headers = { Host = "other.invalid" } })).StatusCode
         );
+    }
+
+    /// <summary>From the status page to a station on the map, and then to another by its name.</summary>
+    private static async Task Choose(IBrowser browser, string address)
+    {
+        IPage page = await browser.NewPageAsync();
+        await page.GotoAsync(address);
+        await page.ClickAsync("a[href='forecast?pipeline=p']");
+        await page.ClickAsync("a[href$='station=ZZCB'] circle");
+        Assert.StartsWith("ZZCB, 19 Apr 06:00", await page.InnerTextAsync("h3"));
+
+        await page.FillAsync("[name=station]", "zzbd");
+        await page.SelectOptionAsync("[name=lead]", "18");
+        await page.SelectOptionAsync("[name=cycle]", "202404150000");
+        await page.ClickAsync("button");
+        await page.WaitForURLAsync("**/*zzbd*");
+        Assert.StartsWith("ZZBD, 15 Apr 18:00", await page.InnerTextAsync("h3"));
     }
 
     private static async Task Visit(IBrowser browser, string address, string name, int plots, params string[] words)

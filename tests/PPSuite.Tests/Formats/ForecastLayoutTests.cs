@@ -127,10 +127,14 @@ public sealed class ForecastLayoutTests : Workspace
     }
 
     [Theory]
-    [InlineData(98, "i10fg 10wdir 10u 10v msl sp vis tcc ceil tp mx2t6 mn2t6 2r skt 100u 100v 100si lsm orog")]
-    [InlineData(7, "gust 10wdir 10u 10v prmsl sp vis tcc ceil tp tmax tmin 2r skt 100u 100v 100si lsm orog")]
-    [InlineData(78, "VMAX_10M 10wdir 10u 10v prmsl sp vis CLCT ceil tp mx2t6 mn2t6 2r T_G 100u 100v 100si lsm HSURF")]
-    public void EveryVariable_ComesBackFromEcCodes_UnderItsUsualName(int centre, string names)
+    [InlineData(98, "i10fg 10wdir 10u 10v msl sp vis tcc ceil tp mx2t6 mn2t6 2r skt 100u 100v 100si lsm orog", "dswrf")]
+    [InlineData(7, "gust 10wdir 10u 10v prmsl sp vis tcc ceil tp tmax tmin 2r skt 100u 100v 100si lsm orog", "dswrf")]
+    [InlineData(
+        78,
+        "VMAX_10M 10wdir 10u 10v prmsl sp vis CLCT ceil tp mx2t6 mn2t6 2r T_G 100u 100v 100si lsm HSURF",
+        "ASOD_S"
+    )]
+    public void EveryVariable_ComesBackFromEcCodes_UnderItsUsualName(int centre, string names, string sunshine)
     {
         using FieldCatalog source = FieldCatalog.Open(
             [Write("grid.grib2", Message($"centre={centre}", Ramp()))],
@@ -172,7 +176,7 @@ public sealed class ForecastLayoutTests : Workspace
 
         Write("all.grib2", [.. all]);
         string found = Tool("grib_get", "-p shortName ./all.grib2").ReplaceLineEndings(" ").Trim();
-        Assert.Equal($"2t 2d 10si {names} t z gh u v ws q r", found);
+        Assert.Equal($"2t 2d 10si {names} t z gh u v ws q r {sunshine} wcf heatx", found);
         Assert.Equal(
             ["51"],
             Tool("grib_get", "-p numberOfForecastsInEnsemble ./all.grib2")

@@ -44,6 +44,9 @@ public class ConfigurationTests : Site
             .Replace("# retention", "retention");
         Assert.True(IsValid(text));
         Assert.False(IsValid(text.Replace("deadline", "dedline")));
+
+        Run("init ./fed --feed gefs --stations ./stations.csv --variable t2m,si10");
+        Assert.True(IsValid(File.ReadAllText(At("fed/suite.yaml"))));
     }
 
     [Fact]

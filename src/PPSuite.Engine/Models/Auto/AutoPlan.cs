@@ -15,6 +15,9 @@ internal sealed class AutoPlan
     private const int FewestCyclesInRace = 30;
     private const int FewestCyclesInTrial = 100;
     private const int FewerFolds = 3;
+
+    // On a large record, so many held-out days settle the weights.
+    private const double DaysWantedInTrial = 200;
     private const double ShareForRace = 0.12;
 
     // A method that costs more than this needs a record of some size, and is raced only with context.
@@ -51,7 +54,7 @@ internal sealed class AutoPlan
                 .Distinct()
                 .OrderDescending()
                 .Where((_, index) => affordsAll || index % 2 == 0)
-                .Take(affordsAll ? Calendar.Folds : FewerFolds),
+                .Take(affordsAll ? Calendar.Folds : FoldsForWantedDays(data)),
         ];
     }
 
@@ -75,6 +78,12 @@ internal sealed class AutoPlan
             + TrainingCost.Seconds(each, _data, _data.Cycles.Count)
         )
         <= (1 - ShareForRace) * _budget;
+
+    private static int FoldsForWantedDays(ITrainingData data)
+    {
+        double daysInFold = (double)data.Cycles.DistinctBy(cycle => cycle.Date).Count() / Calendar.Folds;
+        return (int)Math.Min(Math.Ceiling(DaysWantedInTrial / daysInFold), FewerFolds);
+    }
 
     private int CyclesWithin(long cells, int fewest) =>
         (int)Math.Min(Math.Max(cells / _data.Leads.Count / _data.Domain.Count, fewest), _data.Cycles.Count);

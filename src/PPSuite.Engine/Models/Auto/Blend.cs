@@ -9,9 +9,12 @@ internal sealed record Blend(double[] Weights, double[] Scores, double Score)
 {
     public const double FurthestBehind = 0.08;
     public static readonly double[] Levels = Statistics.Scores.EvenLevels(19);
-    private const double LeastWeight = 0.04;
+    private const double LeastWeight = 0.07;
     private const double MostTrust = 0.9;
     private const double DaysForHalfTrust = 150;
+
+    // About how much two methods' CRPS differs from one day to the next, as a share of it.
+    private const double NoiseOfOneDay = 0.2;
     private const int Steps = 60;
     private const double StepsToHalve = 6;
 
@@ -23,16 +26,18 @@ internal sealed record Blend(double[] Weights, double[] Scores, double Score)
     {
         var loss = new BlendLoss(quantiles, observed, areas);
         double[] scores = [.. quantiles.Select((_, candidate) => loss.At(Only(candidate, quantiles.Length)))];
-        double worstKept = (1 + FurthestBehind) * scores.Min();
-        double[] equal = Normalised([.. scores.Select(score => score <= worstKept ? 1.0 : 0)]);
-        double[] fitted = Descend(loss, equal);
-
+        double[] prior = Normalised([.. scores.Select(score => PriorWeight(score / scores.Min() - 1, days))]);
+        double[] fitted = Descend(loss, prior);
         double trust = MostTrust * days / (days + DaysForHalfTrust);
-        double[] shrunk = [.. equal.Zip(fitted, (even, own) => double.Lerp(even, own, trust))];
+        double[] shrunk = [.. prior.Zip(fitted, (usual, own) => double.Lerp(usual, own, trust))];
         double least = Math.Min(LeastWeight, shrunk.Max());
         double[] kept = Normalised([.. shrunk.Select(weight => weight >= least ? weight : 0)]);
         return new(kept, scores, loss.At(kept));
     }
+
+    /// <summary>A candidate counts the less, the more surely it is behind the best.</summary>
+    private static double PriorWeight(double behind, int days) =>
+        behind <= FurthestBehind ? Math.Exp(-behind * Math.Sqrt(days) / NoiseOfOneDay) : 0;
 
     private static double[] Only(int candidate, int count)
     {

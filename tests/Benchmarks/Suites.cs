@@ -1,0 +1,227 @@
+using System.Diagnostics;
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Benchmarks;
+
+/// <summary>Suites of operational size.</summary>
+internal sealed class Suites(Bench bench)
+{
+    private const int EarlierCycles = 80;
+    private const int TrainingCycles = 24;
+    private const string PageAddress = "127.0.0.1:8649";
+
+    private static readonly DateTime Today = new(2024, 3, 1, 0, 0, 0, DateTimeKind.Utc);
+
+    public void Run()
+    {
+        if (bench.Wants("suite, recent errors"))
+        {
+            RecentErrors();
+            Page();
+        }
+
+        if (bench.Wants("national day"))
+        {
+            NationalDay();
+        }
+    }
+
+    private static TimeSpan[] Leads(int count) =>
+        [.. Enumerable.Range(1, count).Select(step => TimeSpan.FromHours(6 * step))];
+
+    private static string Only(DateTime cycle) => $"--from {Text.Time(cycle)} --to {Text.Time(cycle)}";
+
+    /// <summary>2,000 stations, 21 members and 20 leads, twice a day.</summary>
+    private void RecentErrors()
+    {
+        string folder = bench.Workload("recent", WriteRecent);
+        if (!File.Exists(bench.At("recent/auto.ppm")))
+        {
+            bench.Ours(
+                $"train --variable t2m --forecasts {folder}/in --observations {folder}/obs --to 2024-02-05 "
+                    + $"--set candidates=emos,drn+context,gbt+context --out {folder}/auto.ppm",
+                once: true
+            );
+        }
+
+        Timing without = CycleOf("without", observations: "");
+        Timing with = CycleOf("with", "observations: { path: \"obs/{time:yyyyMMdd}.csv\" }");
+        Console.WriteLine(
+            $"\nA cycle takes {with.Seconds:0.0} s and {with.Megabytes:0} MB with recent errors, and "
+                + $"{without.Seconds:0.0} s and {without.Megabytes:0} MB without: "
+                + $"{with.Seconds / without.Seconds:0.00} times."
+        );
+    }
+
+    private void WriteRecent(string folder)
+    {
+        var service = new SimulatedService(2000);
+        for (int back = 0; back <= EarlierCycles + 1; back++)
+        {
+            DateTime cycle = Today.AddHours(-12 * back);
+            service.WriteCycle(
+                Path.Join(folder, $"in/{cycle:yyyyMMddHH}.nc"),
+                service.Stations,
+                "t2m",
+                cycle,
+                Leads(20),
+                members: 21
+            );
+            if (cycle == cycle.Date)
+            {
+                service.WriteReports(Path.Join(folder, $"obs/{cycle:yyyyMMdd}.csv"), ["t2m"], cycle);
+            }
+        }
+    }
+
+    /// <summary>
+    /// Today's cycle, in a suite that has archived the earlier ones and has just run the last of them.
+    /// </summary>
+    private Timing CycleOf(string name, string observations)
+    {
+        string Write(string method, string reports)
+        {
+            AtomicFile.WriteText(
+                bench.At($"recent/{name}.yaml"),
+                $$"""
+                state: {{name}}
+                listen: {{PageAddress}}
+                pipelines:
+                  p:
+                    variable: t2m
+                    method: {{method}}
+                    cycles: ["00:00", "12:00"]
+                    forecasts: { path: "in/{cycle:yyyyMMddHH}.nc", settle: 0s }
+                    products: { path: "{{name}}/out/{cycle:yyyyMMddHH}.nc" }
+                    {{reports}}
+                """
+            );
+            return $"--config ./recent/{name}.yaml";
+        }
+
+        string config = Write("raw", reports: "");
+        if (!Directory.Exists(bench.At($"recent/{name}")))
+        {
+            bench.Ours($"reprocess {config} --from 2024-01-01 --to {Text.Time(Today.AddHours(-24))}", once: true);
+            bench.Ours($"models promote ./recent/auto.ppm {config}", once: true);
+        }
+
+        Write("auto", observations);
+        bench.Ours($"reprocess {config} --force {Only(Today.AddHours(-12))}", once: true);
+        return bench.Ours($"reprocess {config} --force {Only(Today)}", once: true);
+    }
+
+    /// <summary>The pipeline is on hold, so that the daemon does nothing else.</summary>
+    private void Page()
+    {
+        bench.Ours("hold --config ./recent/with.yaml --reason benchmark", once: true);
+        using Process daemon = bench.Launch("daemon --config ./recent/with.yaml");
+        using var client = new HttpClient(new HttpClientHandler { UseProxy = false });
+        double Seconds(string station)
+        {
+            long began = Stopwatch.GetTimestamp();
+            client.GetStringAsync($"http://{PageAddress}/forecast?station={station}").GetAwaiter().GetResult();
+            return Stopwatch.GetElapsedTime(began).TotalSeconds;
+        }
+
+        try
+        {
+            Thread.Sleep(TimeSpan.FromSeconds(20));
+            Console.WriteLine(
+                $"The forecaster's page is served in {Seconds("S0001"):0.00} s at first, and then in {Seconds("S1500"):0.00} s."
+            );
+        }
+        finally
+        {
+            daemon.Kill();
+            bench.Ours("release --config ./recent/with.yaml", once: true);
+        }
+    }
+
+    /// <summary>2 sources, 4 cycles, 6 variables, 51 members and 5,000 stations, but only 3 leads.</summary>
+    private void NationalDay()
+    {
+        string folder = bench.Workload("national", WriteNational);
+        string variables = string.Join(',', SimulatedService.Variables);
+        const string Config = "--config ./national/suite.yaml";
+        AtomicFile.WriteText(
+            bench.At("national/suite.yaml"),
+            $$"""
+            pipelines:
+              p:
+                variable: [{{variables}}]
+                method: emos
+                cycles: ["00:00", "06:00", "12:00", "18:00"]
+                stations: stations.csv
+                sources:
+                  a: { path: "a/{cycle:yyyyMMddHH}/*", settle: 0s }
+                  b: { path: "b/{cycle:yyyyMMddHH}/*", settle: 0s }
+                products:
+                  - { path: "out/{cycle:yyyyMMddHH}.nc", percentiles: [10, 50, 90] }
+                  - { path: "out/{cycle:yyyyMMddHH}.grib2", grid: true, members: true }
+            """
+        );
+        if (!File.Exists(bench.At("national/emos.ppm")))
+        {
+            bench.Ours(
+                $"train --method emos --variable {variables} --source a={bench.At("national/past-a")} "
+                    + $"--source b={bench.At("national/past-b")} --observations {folder}/obs --out {folder}/emos.ppm",
+                once: true
+            );
+            bench.Ours($"models promote {folder}/emos.ppm {Config}", once: true);
+        }
+
+        string day = $"reprocess {Config} --force --from {Today:yyyy-MM-dd} --to {Today:yyyy-MM-dd}";
+        Timing one = bench.OnCore(0, day);
+        Timing[] two =
+        [
+            .. Enumerable.Range(0, 2).AsParallel().Select(core => bench.OnCore(core, $"{day} --shard {core + 1}/2")),
+        ];
+        double together = two.Max(each => each.Seconds);
+        Console.WriteLine(
+            $"\nThe day takes {one.Seconds:0.0} s and {one.Megabytes:0} MB on one core, and {together:0.0} s in "
+                + "two processes "
+                + $"with a core each: {one.Seconds / together:0.00} times the work."
+        );
+    }
+
+    private void WriteNational(string folder)
+    {
+        var service = new SimulatedService(5000);
+        service.WriteStations(Path.Join(folder, "stations.csv"));
+        foreach (string source in new[] { "a", "b" })
+        {
+            foreach (string name in SimulatedService.Variables)
+            {
+                foreach (DateTime cycle in Enumerable.Range(0, 4).Select(step => Today.AddHours(6 * step)))
+                {
+                    service.WriteCycle(
+                        Path.Join(folder, $"{source}/{cycle:yyyyMMddHH}/{name}.grib2"),
+                        SimulatedService.Grid,
+                        name,
+                        cycle,
+                        Leads(3),
+                        members: 51
+                    );
+                }
+
+                foreach (DateTime cycle in Enumerable.Range(1, TrainingCycles).Select(back => Today.AddDays(-back)))
+                {
+                    service.WriteCycle(
+                        Path.Join(folder, $"past-{source}/{cycle:yyyyMMdd}-{name}.nc"),
+                        service.Stations,
+                        name,
+                        cycle,
+                        Leads(3),
+                        members: 11
+                    );
+                }
+            }
+        }
+
+        foreach (DateTime day in Enumerable.Range(1, TrainingCycles).Select(back => Today.AddDays(-back)))
+        {
+            service.WriteReports(Path.Join(folder, $"obs/{day:yyyyMMdd}.csv"), SimulatedService.Variables, day);
+        }
+    }
+}
