@@ -128,7 +128,8 @@ internal sealed class Suites(Bench bench)
         {
             Thread.Sleep(TimeSpan.FromSeconds(20));
             Console.WriteLine(
-                $"The forecaster's page is served in {Seconds("S0001"):0.00} s at first, and then in {Seconds("S1500"):0.00} s."
+                $"The forecaster's page is served in {Seconds("S0001"):0.00} s at first, and then in "
+                    + $"{Seconds("S1500"):0.00} s."
             );
         }
         finally

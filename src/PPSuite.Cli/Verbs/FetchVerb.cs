@@ -181,7 +181,8 @@ internal sealed class FetchVerb : Verb
         using var fetcher = new ReportFetcher(feed, stations, Get(_out)!, session.Reporter, session.Cancellation);
         DateTime[] lacking = [.. days.Where(day => day <= Clock.Now && !fetcher.Has(day))];
         session.Output.WriteLine(
-            $"{lacking.Length} of {Text.Count(days.Length, "day")} of {feed.Name} are to be fetched. At a guess that is {Size((double)fetcher.UsualSizeOfDay * lacking.Length)}."
+            $"{lacking.Length} of {Text.Count(days.Length, "day")} of {feed.Name} are to be fetched. At a "
+                + $"guess that is {Size((double)fetcher.UsualSizeOfDay * lacking.Length)}."
         );
         List<DateTime> empty = [];
         foreach ((int index, DateTime day) in lacking.Index().Where(_ => !Get(_isDryRun)))
@@ -197,7 +198,8 @@ internal sealed class FetchVerb : Verb
         if (empty.Count > 0)
         {
             session.Reporter.Warn(
-                $"There are no reports of {Text.Some(empty.Select(day => $"{day:yyyy-MM-dd}"))}. Check that the stations have ICAO ids."
+                $"There are no reports of {Text.Some(empty.Select(day => $"{day:yyyy-MM-dd}"))}. Check that "
+                    + "the stations have ICAO ids."
             );
         }
 

@@ -49,7 +49,8 @@ internal static class ModelInputs
     {
         if (onGrid && source.Main.Geometries[0] is StationSet)
         {
-            return $"{source.Files}: these forecasts are at stations, so --grid or --onto has no grid to use. Leave it out, or give gridded files.";
+            return $"{source.Files}: these forecasts are at stations, so --grid or --onto has no grid to use. "
+                + "Leave it out, or give gridded files.";
         }
 
         Quantity[] found = source.Quantities;

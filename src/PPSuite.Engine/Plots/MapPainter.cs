@@ -72,7 +72,10 @@ internal sealed class MapPainter(Geometry geometry)
                     : Math.Clamp(Shades * (value - scale.Low) / (scale.High - scale.Low), 0, Shades - 1)
             );
         Html coast = Html.Of(
-            $"""<path d="{Coast}" fill="none" stroke="#fff" stroke-opacity=".6" stroke-width="1.8"/><path d="{Coast}" fill="none" stroke="#222" stroke-width=".7"/>"""
+            $"""
+            <path d="{Coast}" fill="none" stroke="#fff" stroke-opacity=".6" stroke-width="1.8"/><path d="{Coast}"
+              fill="none" stroke="#222" stroke-width=".7"/>
+            """
         );
         Html layers = geometry is StationSet set
             ? Html.Of($"{coast}{Dots(set, [.. values.Select(ShadeOf)])}{Labels(set)}")
@@ -80,7 +83,8 @@ internal sealed class MapPainter(Geometry geometry)
         Html content = Html.Of(
             $"""
             <text x="{MapView.Left}" y="18" font-weight="bold">{title}</text>
-            <svg x="{MapView.Left}" y="{MapView.Top}" width="{MapView.Width}" height="{_view.Height:0.#}" style="width:{MapView.Width}px;height:{_view.Height:0.#}px">
+            <svg x="{MapView.Left}" y="{MapView.Top}" width="{MapView.Width}" height="{_view.Height:0.#}"
+              style="width:{MapView.Width}px;height:{_view.Height:0.#}px">
             <rect width="100%" height="100%" fill="#F4F4F4"/>{layers}</svg>{Legend(scale)}</svg>
             """
         );
@@ -106,7 +110,10 @@ internal sealed class MapPainter(Geometry geometry)
             [.. Colours.SelectMany(colour => new[] { colour.R, colour.G, colour.B })]
         );
         return Html.Of(
-            $"""<image width="{MapView.Width}" height="{_view.Height:0.#}" preserveAspectRatio="none" href="data:image/png;base64,{Convert.ToBase64String(png)}"/>"""
+            $"""
+            <image width="{MapView.Width}" height="{_view.Height:0.#}" preserveAspectRatio="none"
+              href="data:image/png;base64,{Convert.ToBase64String(png)}"/>
+            """
         );
     }
 
@@ -123,7 +130,11 @@ internal sealed class MapPainter(Geometry geometry)
             (double x, double y) = _view.PixelOf(station.Position);
             bool isChosen = station.Id == Chosen?.Id;
             Html dot = Html.Of(
-                $"""<circle cx="{x:0.#}" cy="{y:0.#}" r="{(isChosen ? radius + 2 : radius):0.#}" fill="{Hex(shades[point])}" stroke="{(isChosen ? "#D55E00" : "#333")}" stroke-width="{(isChosen ? 3 : 0.5)}"><title>{station.Id}</title></circle>"""
+                $"""
+                <circle cx="{x:0.#}" cy="{y:0.#}" r="{(isChosen ? radius + 2 : radius):0.#}"
+                  fill="{Hex(shades[point])}" stroke="{(isChosen ? "#D55E00" : "#333")}"
+                  stroke-width="{(isChosen ? 3 : 0.5)}"><title>{station.Id}</title></circle>
+                """
             );
             yield return LinkOf is null ? dot : Html.Of($"""<a href="{LinkOf(station)}">{dot}</a>""");
         }
@@ -149,7 +160,10 @@ internal sealed class MapPainter(Geometry geometry)
             {
                 placed.Add((x, y));
                 yield return Html.Of(
-                    $"""<text x="{x:0.#}" y="{y - 9:0.#}" font-size="11" text-anchor="middle" stroke="#fff" stroke-width="3" paint-order="stroke" pointer-events="none">{label}</text>"""
+                    $"""
+                    <text x="{x:0.#}" y="{y - 9:0.#}" font-size="11" text-anchor="middle" stroke="#fff"
+                      stroke-width="3" paint-order="stroke" pointer-events="none">{label}</text>
+                    """
                 );
             }
         }
@@ -164,14 +178,24 @@ internal sealed class MapPainter(Geometry geometry)
             .Range(0, Shades)
             .Select(shade =>
                 Html.Of(
-                    $"""<rect x="{Inset + Length * shade / Shades}" y="{top}" width="{Length / Shades}" height="10" fill="{Hex((byte)shade)}"/>"""
+                    $"""
+                    <rect x="{Inset + Length * shade / Shades}" y="{top}" width="{Length / Shades}" height="10"
+                      fill="{Hex((byte)shade)}"/>
+                    """
                 )
             );
         IEnumerable<Html> numbers = Enumerable
             .Range(0, LegendSteps + 1)
             .Select(tick =>
                 Html.Of(
-                    $"""<text x="{Inset + Length * tick / LegendSteps}" y="{top + 25}" text-anchor="middle">{double.Lerp(scale.Low, scale.High, (double)tick / LegendSteps):0.####}</text>"""
+                    $"""
+                    <text x="{Inset + Length * tick / LegendSteps}" y="{top + 25}"
+                      text-anchor="middle">{double.Lerp(
+                        scale.Low,
+                        scale.High,
+                        (double)tick / LegendSteps
+                    ):0.####}</text>
+                    """
                 )
             );
         return Html.Of($"{shades}{numbers}");

@@ -9,7 +9,10 @@ internal sealed record Panel(string Label, double Height, Html Content)
 
     public Html ToHtml() =>
         Html.Of(
-            $"""<figure><svg role="img" aria-label="{Label}" viewBox="0 0 {Width} {Height}" font-family="Helvetica, Arial, sans-serif" font-size="13">{Content}</figure>"""
+            $"""
+            <figure><svg role="img" aria-label="{Label}" viewBox="0 0 {Width} {Height}"
+              font-family="Helvetica, Arial, sans-serif" font-size="13">{Content}</figure>
+            """
         );
 
     public Html At(double left, double top) =>

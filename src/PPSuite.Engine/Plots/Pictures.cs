@@ -121,7 +121,10 @@ internal static class Pictures
             top += HeadingHeight;
             parts.Add(
                 Html.Of(
-                    $"""<text x="8" y="{top - 8}" font-size="17" font-weight="bold">{section.Title}<tspan font-weight="normal" font-size="14" fill="#555" dx="12">{title}</tspan></text>"""
+                    $"""
+                    <text x="8" y="{top - 8}" font-size="17" font-weight="bold">{section.Title}<tspan
+                      font-weight="normal" font-size="14" fill="#555" dx="12">{title}</tspan></text>
+                    """
                 )
             );
             foreach (Panel[] row in section.Panels.Chunk(Columns))

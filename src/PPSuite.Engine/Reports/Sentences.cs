@@ -28,7 +28,8 @@ internal static class Sentences
     {
         Influence first = explanation.Influences[0];
         string change = explanation.Blends.Length > 0 ? "leaving it out" : "shuffling it";
-        return $"{explanation.Method} relies most on {first.Variable}: {change} raises the CRPS of {explanation.Crps:G3} {explanation.Quantity.Units} by "
+        return $"{explanation.Method} relies most on {first.Variable}: {change} raises the CRPS of "
+            + $"{explanation.Crps:G3} {explanation.Quantity.Units} by "
             + $"{Text.Percent(first.Importance)}.";
     }
 

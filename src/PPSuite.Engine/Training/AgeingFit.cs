@@ -88,7 +88,8 @@ internal sealed class AgeingFit(TrainingContext context)
             ? choices.MinBy(ageing => Losses(ageing, (int)(HeldShareSinceChange * since)).Sum())!
             : choices.First(each => each.WeightBefore == UsualWeightBefore);
         _reporter.Info(
-            $"Cycles before {Text.Time(changed)} count {best.WeightBefore} each, {(canChoose ? "as the later ones chose" : $"by default: the {since} since are too few to choose")}."
+            $"Cycles before {Text.Time(changed)} count {best.WeightBefore} each, "
+                + $"{(canChoose ? "as the later ones chose" : $"by default: the {since} since are too few to choose")}."
         );
         return best;
     }

@@ -57,7 +57,8 @@ internal sealed class Unreported
             return;
         }
         context.Setup.Reporter.Info(
-            $"{Text.Percent((double)count / data.Cases)} of the observations lie on a limit, and count as \"at least\" or \"at most\"."
+            $"{Text.Percent((double)count / data.Cases)} of the observations lie on a limit, and count as "
+                + "\"at least\" or \"at most\"."
         );
         var scale = new WorkingScale(context.Setup.Quantity, SquareRoot: false);
         unreported.Start(scale);

@@ -32,7 +32,8 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
             if (observed.HasLimits)
             {
                 reporter.Info(
-                    $"Some reports of {first.Quantity.Name} mean \"at least\" or \"at most\", so the forecasts are scored within the same limits."
+                    $"Some reports of {first.Quantity.Name} mean \"at least\" or \"at most\", so the "
+                        + "forecasts are scored within the same limits."
                 );
             }
 

@@ -107,7 +107,8 @@ internal sealed class MonitorJob(JobSite site)
             return null;
         }
 
-        return $"Calibration has stopped helping: over the last {DaysToJudge} verified days its CRPS of {scores.Quantity.Name} is "
+        return $"Calibration has stopped helping: over the last {DaysToJudge} verified days its CRPS of "
+            + $"{scores.Quantity.Name} is "
             + $"{Mean("crps"):G3}, and the raw forecast's {Mean("reference_crps"):G3}. "
             + "Check the observations, then try `ppsuite models train` or `models rollback`.";
     }

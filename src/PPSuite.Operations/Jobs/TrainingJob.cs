@@ -116,10 +116,12 @@ internal sealed class TrainingJob(JobSite site)
         (VerificationResult[] results, string rivalName) = Try(candidate, rival, trial, record.Observations);
         (double crps, double rivalCrps) = Overall(results);
         IEnumerable<string> scores = results.Select(each =>
-            $"{(results.Length > 1 ? $"{each.Quantity.Name} " : "")}{each.Scores["crps"]:0.0000} against {RivalCrps(each):0.0000}"
+            $"{(results.Length > 1 ? $"{each.Quantity.Name} " : "")}{each.Scores["crps"]:0.0000} against "
+            + $"{RivalCrps(each):0.0000}"
         );
         string verdict =
-            $"CRPS {string.Join(", ", scores)} of {rivalName}, on {Text.Count(trial.Length, "cycle")} ({Text.Period(trial)})";
+            $"CRPS {string.Join(", ", scores)} of {rivalName}, on {Text.Count(trial.Length, "cycle")} "
+            + $"({Text.Period(trial)})";
         StoredModel stored = site.Registry.Add(candidate, verdict, made =>
             made with
             {

@@ -13,7 +13,8 @@ internal static class ModelFit
     {
         if (!IsOf(model.Variable, pipeline.Variable) && model.Variables?.Contains(pipeline.Variable) != true)
         {
-            return $"is a model of {Text.Some(JointVariables.NamesIn(model))}, and {pipeline.Name} is for {Text.Some(pipeline.Variables)}";
+            return $"is a model of {Text.Some(JointVariables.NamesIn(model))}, and {pipeline.Name} is for "
+                + $"{Text.Some(pipeline.Variables)}";
         }
 
         if (SourcesOf(model) is [_, ..] sources && !pipeline.Sources.Any(source => sources.Contains(source.Name)))

@@ -74,7 +74,10 @@ internal static class ForecastPage
         Html search = forecast.Station is null
             ? Html.None
             : Html.Of(
-                $"""<label>Station <input type="search" name="station" list="ids" size="12" value="{forecast.Station.Id}"></label><datalist id="ids">{ids}</datalist>"""
+                $"""
+                <label>Station <input type="search" name="station" list="ids" size="12"
+                  value="{forecast.Station.Id}"></label><datalist id="ids">{ids}</datalist>
+                """
             );
         return Html.Of(
             $"""

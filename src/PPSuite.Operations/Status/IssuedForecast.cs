@@ -166,7 +166,8 @@ internal sealed class IssuedForecast : IDisposable
         return (
             own.Variable,
             isSilent ? "silent" : "ok",
-            $"Its sensor of {own.Variable} {(isSilent ? "is silent" : "shows no fault")}. The last report is of {Text.Time(last.Value)}."
+            $"Its sensor of {own.Variable} {(isSilent ? "is silent" : "shows no fault")}. The last report is "
+                + $"of {Text.Time(last.Value)}."
         );
     }
 

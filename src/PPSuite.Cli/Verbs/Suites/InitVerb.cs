@@ -54,7 +54,8 @@ internal sealed class InitVerb : Verb
         Directory.CreateDirectory(Path.Join(folder, "plugins"));
         session.Output.WriteLine(
             Has(_feed)
-                ? $"Wrote {path}. Nothing has been downloaded yet: `ppsuite daemon --config {path}` starts that. `ppsuite fetch --dry-run` says the size."
+                ? $"Wrote {path}. Nothing has been downloaded yet: `ppsuite daemon --config {path}` starts "
+                    + "that. `ppsuite fetch --dry-run` says the size."
                 : $"Wrote {path}. Edit it, and then run `ppsuite check --config {path}`."
         );
         return ExitCode.Done;
