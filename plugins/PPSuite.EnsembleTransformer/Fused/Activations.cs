@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace PPSuite.EnsembleTransformer;
 
 /// <summary>Z for some chunks, each on (member, channel, point). In half precision, a copy is worked on.</summary>
@@ -39,7 +37,7 @@ internal sealed unsafe class Activations(int members, int width, bool isHalf, Ar
 
         for (int channel = 0; channel < width; channel++)
         {
-            TensorPrimitives.ConvertToSingle(Halves(chunk, member, channel), spare.Span(channel, Chunk.Length));
+            Halves.Unpack(Packed(chunk, member, channel), spare.Span(channel, Chunk.Length));
         }
 
         return spare;
@@ -52,10 +50,10 @@ internal sealed unsafe class Activations(int members, int width, bool isHalf, Ar
     {
         for (int channel = 0; channel < width && isHalf; channel++)
         {
-            TensorPrimitives.ConvertToHalf(values.Span(channel, Chunk.Length), Halves(chunk, member, channel));
+            Halves.Pack(values.Span(channel, Chunk.Length), Packed(chunk, member, channel));
         }
     }
 
-    private Span<Half> Halves(int chunk, int member, int channel) =>
-        new((Half*)_stored[chunk][0] + (member * width + channel) * Chunk.Length, Chunk.Length);
+    private Span<ushort> Packed(int chunk, int member, int channel) =>
+        new((ushort*)_stored[chunk][0] + (member * width + channel) * Chunk.Length, Chunk.Length);
 }

@@ -1,10 +1,10 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 
 namespace PPSuite.EnsembleTransformer;
 
-using V = System.Runtime.Intrinsics.Vector512<float>;
+using V = System.Numerics.Vector<float>;
 
 /// <summary>A module's norm: n = (x̂ · gain + bias) · mask, where x̂ is z in its member's standard units.</summary>
 internal sealed unsafe class FusedNorm(Weight gain, Weight bias)
@@ -39,14 +39,14 @@ internal sealed unsafe class FusedNorm(Weight gain, Weight bias)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Forward(Rows z, Rows local, MemberMoments moments, int member, Rows into)
     {
-        V mean = Vector512.Create(moments.Mean(member));
+        V mean = Vector.Create(moments.Mean(member));
         float inverse = moments.InverseDeviation(member);
         for (int channel = 0; channel < _width; channel++)
         {
-            for (int at = 0; at < Chunk.Length; at += Kernels.Lanes)
+            for (int at = 0; at < Chunk.Length; at += Vector<float>.Count)
             {
-                V standard = (Vector512.Load(z[channel] + at) - mean) * inverse;
-                (standard * Vector512.Load(local[channel] + at) + Vector512.Load(local[_width + channel] + at)).Store(
+                V standard = (Vector.Load(z[channel] + at) - mean) * inverse;
+                (standard * Vector.Load(local[channel] + at) + Vector.Load(local[_width + channel] + at)).Store(
                     into[channel] + at
                 );
             }
@@ -69,26 +69,26 @@ internal sealed unsafe class FusedNorm(Weight gain, Weight bias)
         Rows byZ
     )
     {
-        V mean = Vector512.Create(moments.Mean(member));
+        V mean = Vector.Create(moments.Mean(member));
         float inverse = moments.InverseDeviation(member);
         V plain = V.Zero;
         V weighted = V.Zero;
         for (int channel = 0; channel < _width; channel++)
         {
-            for (int at = 0; at < Chunk.Length; at += Kernels.Lanes)
+            for (int at = 0; at < Chunk.Length; at += Vector<float>.Count)
             {
-                V slope = Vector512.Load(byNormed[channel] + at);
-                V standard = (Vector512.Load(z[channel] + at) - mean) * inverse;
-                V byStandard = slope * Vector512.Load(local[channel] + at);
-                (Vector512.Load(byLocal[channel] + at) + slope * standard).Store(byLocal[channel] + at);
-                (Vector512.Load(byLocal[_width + channel] + at) + slope).Store(byLocal[_width + channel] + at);
-                (Vector512.Load(byZ[channel] + at) + byStandard * inverse).Store(byZ[channel] + at);
+                V slope = Vector.Load(byNormed[channel] + at);
+                V standard = (Vector.Load(z[channel] + at) - mean) * inverse;
+                V byStandard = slope * Vector.Load(local[channel] + at);
+                (Vector.Load(byLocal[channel] + at) + slope * standard).Store(byLocal[channel] + at);
+                (Vector.Load(byLocal[_width + channel] + at) + slope).Store(byLocal[_width + channel] + at);
+                (Vector.Load(byZ[channel] + at) + byStandard * inverse).Store(byZ[channel] + at);
                 plain += byStandard;
                 weighted += byStandard * standard;
             }
         }
 
-        return (Vector512.Sum(plain), Vector512.Sum(weighted));
+        return (Vector.Sum(plain), Vector.Sum(weighted));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -102,15 +102,15 @@ internal sealed unsafe class FusedNorm(Weight gain, Weight bias)
         Rows byZ
     )
     {
-        V mean = Vector512.Create(moments.Mean(member));
+        V mean = Vector.Create(moments.Mean(member));
         float inverse = moments.InverseDeviation(member);
-        for (int at = 0; at < Chunk.Length; at += Kernels.Lanes)
+        for (int at = 0; at < Chunk.Length; at += Vector<float>.Count)
         {
-            V share = Vector512.Create(chunk.Mask, at) * (float)(inverse / moments.Values);
+            V share = new Vector<float>(chunk.Mask, at) * (float)(inverse / moments.Values);
             for (int channel = 0; channel < _width; channel++)
             {
-                V standard = (Vector512.Load(z[channel] + at) - mean) * inverse;
-                (Vector512.Load(byZ[channel] + at) - share * (Vector512.Create(plain) + standard * weighted)).Store(
+                V standard = (Vector.Load(z[channel] + at) - mean) * inverse;
+                (Vector.Load(byZ[channel] + at) - share * (Vector.Create(plain) + standard * weighted)).Store(
                     byZ[channel] + at
                 );
             }

@@ -1,6 +1,6 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 
 namespace PPSuite.EnsembleTransformer;
 
@@ -30,21 +30,21 @@ internal sealed class MemberMoments(int members, int width)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public unsafe void Add(int member, Rows z, Chunk chunk)
     {
-        Vector512<float> sum = default;
-        Vector512<float> squares = default;
-        for (int at = 0; at < Chunk.Length; at += Kernels.Lanes)
+        Vector<float> sum = default;
+        Vector<float> squares = default;
+        for (int at = 0; at < Chunk.Length; at += Vector<float>.Count)
         {
-            Vector512<float> mask = Vector512.Create(chunk.Mask, at);
+            Vector<float> mask = new Vector<float>(chunk.Mask, at);
             for (int channel = 0; channel < width; channel++)
             {
-                Vector512<float> value = Vector512.Load(z[channel] + at) * mask;
+                Vector<float> value = Vector.Load(z[channel] + at) * mask;
                 sum += value;
                 squares += value * value;
             }
         }
 
-        _sums[member] += Vector512.Sum(sum);
-        _squares[member] += Vector512.Sum(squares);
+        _sums[member] += Vector.Sum(sum);
+        _squares[member] += Vector.Sum(squares);
         _points[member] += TensorPrimitives.Sum<float>(chunk.Mask);
     }
 

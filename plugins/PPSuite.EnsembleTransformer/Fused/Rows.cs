@@ -22,7 +22,7 @@ internal readonly unsafe struct Rows(float* first, int stride)
 /// <summary>
 /// Hands out rows, and after <see cref="Reset"/> the same memory again. The rows are valid for as long as it lives.
 /// </summary>
-internal sealed class Arena
+internal sealed partial class Arena
 {
     private const int Alignment = 64;
 
@@ -47,6 +47,7 @@ internal sealed class Arena
         if (_blocks[_used].Length < size)
         {
             _blocks[_used] = GC.AllocateUninitializedArray<float>(size, pinned: true);
+            AskForHugePages(_blocks[_used]);
         }
 
         nint start = Marshal.UnsafeAddrOfPinnedArrayElement(_blocks[_used++], 0);
@@ -59,4 +60,21 @@ internal sealed class Arena
 
         return rows;
     }
+
+    /// <summary>They save most of the page faults. A refusal costs only time.</summary>
+    private static void AskForHugePages(float[] pinned)
+    {
+        const int HugePage = 2 << 20;
+        const int AdviceHugePages = 14;
+        nint start = Marshal.UnsafeAddrOfPinnedArrayElement(pinned, 0);
+        nint first = (start + HugePage - 1) / HugePage * HugePage;
+        nint end = (start + (nint)pinned.Length * sizeof(float)) / HugePage * HugePage;
+        if (end > first)
+        {
+            _ = Advise(first, end - first, AdviceHugePages);
+        }
+    }
+
+    [LibraryImport("libc", EntryPoint = "madvise")]
+    private static partial int Advise(nint start, nint length, int advice);
 }

@@ -18,6 +18,7 @@ internal sealed class GridModel(
     private const int Alignment = 32;
 
     private const int LargestMap = 128;
+    private const long ValuesForCollecting = 10_000_000;
 
     // A network that reads no members costs about as much as one that reads this many.
     internal const int LeastLayers = 4;
@@ -185,6 +186,12 @@ internal sealed class GridModel(
                     tile.Core.Points
                 );
                 yield return fields.Batch;
+
+                // Beside the network's large buffers, the collector would leave a gigabyte of old bands.
+                if ((long)domain.Count * members.Length > ValuesForCollecting)
+                {
+                    GC.Collect();
+                }
             }
         }
 
