@@ -28,15 +28,8 @@ internal sealed class RecentMemory(string folder, string software)
         Func<PastForecast> make
     )
     {
-        FileInfo[] inputs =
-        [
-            .. source
-                .Series.SelectMany(series => leads.SelectMany(lead => series.At(cycle, lead)))
-                .Select(field => field.Source)
-                .Distinct()
-                .Select(name => new FileInfo(name)),
-        ];
-        if (source.Lag is not null || model.Checksum == "" || !inputs.All(file => file.Exists))
+        FileInfo[] inputs = FilesOf(source, cycle, leads);
+        if (source.Lag is not null || model.Checksum == "" || inputs.Length == 0)
         {
             return make();
         }
@@ -56,6 +49,24 @@ internal sealed class RecentMemory(string folder, string software)
         ];
         string path = Path.Join(folder, ModelFile.Hash(Encoding.UTF8.GetBytes(string.Join('\n', all))));
         return Read(path, leads.Length, domain.Count) ?? Write(path, make());
+    }
+
+    /// <summary>A field's source is its file's name, and then the place in it.</summary>
+    private static FileInfo[] FilesOf(ForecastSource source, DateTime cycle, TimeSpan[] leads)
+    {
+        string[] places =
+        [
+            .. source
+                .Series.SelectMany(series => leads.SelectMany(lead => series.At(cycle, lead)))
+                .Select(field => field.Source)
+                .Distinct(),
+        ];
+        return
+        [
+            .. source
+                .Paths.Where(path => places.Any(place => place.StartsWith(path, StringComparison.Ordinal)))
+                .Select(path => new FileInfo(path)),
+        ];
     }
 
     /// <summary>Null where it is absent or damaged.</summary>

@@ -12,6 +12,26 @@ public class StateTests : DutySite
 {
     private const int Today = FirstDay;
 
+    [Fact]
+    public void EarlierForecasts_AreMadeOnce_AndGiveTheSameBytesAsWhenMadeAgain()
+    {
+        Train();
+        Live(Today, 1);
+        Dictionary<string, DateTime> kept = Directory.GetFiles(At("state/cache/p")).ToDictionary(path => path, File.GetLastWriteTimeUtc);
+        Live(Today + 1, 1);
+        Assert.Equal(Today + 1, Directory.GetFiles(At("state/cache/p")).Length);
+        Assert.All(kept, each => Assert.Equal(each.Value, File.GetLastWriteTimeUtc(each.Key)));
+
+        byte[] issued = File.ReadAllBytes(ProductOf(Today + 1));
+        foreach (string path in kept.Keys)
+        {
+            File.WriteAllText(path, "damaged");
+        }
+
+        Run($"reprocess {Config} --force --from {Cycle(Today + 1)} --to {Cycle(Today + 1)}");
+        Assert.Equal(issued, File.ReadAllBytes(ProductOf(Today + 1)));
+    }
+
     [Theory]
     [InlineData("deleted", true)]
     [InlineData("deleted", false)]
