@@ -155,9 +155,11 @@ internal sealed class BlendRun : IModelRun
             );
         }
 
+        // Reforecasts have fewer members than the forecasts that follow. A missing source must not take any away.
+        int members = _sources.Runs.Max(run => Math.Max(run?.Frame.Labels.Length ?? 0, Model.Manifest.Members));
         return _sources.First.Frame.Among(cycles, leads) with
         {
-            Labels = [.. Enumerable.Range(0, Model.Manifest.Members).Select(member => (double)member)],
+            Labels = [.. Enumerable.Range(0, members).Select(member => (double)member)],
             Paths = [.. _sources.Runs.SelectMany(run => run?.Frame.Paths ?? [])],
         };
     }

@@ -73,6 +73,12 @@ public sealed class BlendTests : TwoModels
             ];
         Assert.InRange(MathNet.Numerics.Statistics.Correlation.Pearson(Departures("36"), Departures("42")), 0.75, 1);
 
+        // Forecasts have more members than the reforecasts of training had.
+        WriteWide(21, members: 15);
+        Run(Here($"apply --model ./m.ppm --source wide=wide/{Day(21):yyyyMMddHH}.grib2 --members --out ./p.nc"));
+        Assert.Contains("realization = 15 ;", Tool("ncdump", "-h ./p.nc"));
+        WriteWide(21);
+
         // Without the first source, the product keeps its grid.
         Run(
             Here(

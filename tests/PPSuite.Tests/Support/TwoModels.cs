@@ -37,10 +37,10 @@ public class TwoModels : Site
     public void WriteFine(int day) => WriteCycle("fine", Day(day), Fine, lastHour: 36, members: 6, part: 1, error: 1);
 
     /// <summary>Its cycles of the evening before and of that day.</summary>
-    public void WriteWide(int day, double noise = 0)
+    public void WriteWide(int day, double noise = 0, int members = 9)
     {
-        WriteCycle("wide", Day(day - 0.5), Wide, lastHour: 72, members: 9, part: 2, error: -2, noise);
-        WriteCycle("wide", Day(day), Wide, lastHour: 72, members: 9, part: 2, error: -2, noise);
+        WriteCycle("wide", Day(day - 0.5), Wide, lastHour: 72, members, part: 2, error: -2, noise);
+        WriteCycle("wide", Day(day), Wide, lastHour: 72, members, part: 2, error: -2, noise);
     }
 
     public void Observe(int day)
