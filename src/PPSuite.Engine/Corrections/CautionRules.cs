@@ -49,7 +49,8 @@ internal static class CautionRules
             return (shift + at.Excess, factor);
         }
 
-        // The forecast keeps the ratio to the raw one that it had at the edge, where a fit's spread is already generous. From there that grows as the cube root.
+        // The forecast keeps the ratio to the raw one that it had at the edge, where a fit's spread is already
+        // generous. From there that grows as the cube root.
         double edge = at.HighEdge - scale.Lower + at.Deviation;
         double median = at.Median + shift - scale.Lower;
         double slope = Math.Clamp((median + at.Deviation) / edge, LeastSlope, MostSlope);

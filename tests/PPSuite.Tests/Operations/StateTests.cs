@@ -17,7 +17,9 @@ public class StateTests : DutySite
     {
         Train();
         Live(Today, 1);
-        Dictionary<string, DateTime> kept = Directory.GetFiles(At("state/cache/p")).ToDictionary(path => path, File.GetLastWriteTimeUtc);
+        Dictionary<string, DateTime> kept = Directory
+            .GetFiles(At("state/cache/p"))
+            .ToDictionary(path => path, File.GetLastWriteTimeUtc);
         Live(Today + 1, 1);
         Assert.Equal(Today + 1, Directory.GetFiles(At("state/cache/p")).Length);
         Assert.All(kept, each => Assert.Equal(each.Value, File.GetLastWriteTimeUtc(each.Key)));
