@@ -143,9 +143,13 @@ run_tests() {
   need libeccodes-tools netcdf-bin cdo xz-utils bzip2 postgresql chromium fonts-dejavu-core
   dotnet tool restore
   dotnet csharpier check .
-  dotnet build Suite.sln -c Release -v quiet -p:Cuda="$cuda"
+  local options=(-c Release -v quiet -p:Cuda="$cuda" -p:PublishReadyToRun=true)
+  # The build runs the analyzers, and each warning fails it.
+  dotnet build Suite.sln "${options[@]}"
   Configuration=Release dotnet format style Suite.sln --verify-no-changes --no-restore
-  Configuration=Release dotnet format analyzers Suite.sln --verify-no-changes --no-restore
+  # The tests start the command hundreds of times, so it is precompiled, as it is when installed.
+  dotnet publish src/PPSuite.Cli "${options[@]}" --no-build -o artifacts/precompiled
+  cp artifacts/precompiled/*.dll artifacts/bin/PPSuite.Tests/release_linux-x64/
   local status=0 results=artifacts/test-results
   rm -rf "$results"
   # The tests of one process take turns, so two processes share them. Threads that spin would starve the other.

@@ -55,7 +55,6 @@ internal sealed class NcBlocks : IDisposable
 
     public NcVariable Variable { get; }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Read(int[] indices, int layer, int[]? points, Span<float> into)
     {
         Span<int> at = stackalloc int[indices.Length];
@@ -66,6 +65,71 @@ internal sealed class NcBlocks : IDisposable
         }
 
         Block block = _last is { } last && last.Holds(at) ? last : Load(at);
+        Copy(block, at, points, into);
+
+        // Readers take no lock, so another may have refilled the block's array meanwhile.
+        while (block.WasRefilled())
+        {
+            block = Load(at);
+            Copy(block, at, points, into);
+        }
+    }
+
+    /// <summary>Lets go of every variable's blocks, once reading is over for a while.</summary>
+    public static void ReleaseAll()
+    {
+        lock (Kept)
+        {
+            while (Kept.First is { } latest)
+            {
+                latest.Value.Owner.Dispose();
+            }
+        }
+    }
+
+    public void Dispose()
+    {
+        lock (Kept)
+        {
+            foreach (Block block in Kept.Where(block => block.Owner == this).ToArray())
+            {
+                Kept.Remove(block);
+            }
+
+            _last = null;
+        }
+    }
+
+    /// <summary>Station series lie station by station, and are read a field at a time.</summary>
+    private static void Transpose(float[] values, float[] turned, int rows)
+    {
+        int columns = turned.Length / rows;
+        Parallel.For(0, (columns + ColumnsInBand - 1) / ColumnsInBand, band =>
+            TransposeBand(values, turned, rows, band)
+        );
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void TransposeBand(float[] values, float[] turned, int rows, int band)
+    {
+        int columns = turned.Length / rows;
+        int end = Math.Min((band + 1) * ColumnsInBand, columns);
+        for (int top = 0; top < rows; top += TileSide)
+        {
+            for (int column = band * ColumnsInBand; column < end; column++)
+            {
+                Span<float> target = turned.AsSpan(column * rows + top, Math.Min(TileSide, rows - top));
+                for (int row = 0; row < target.Length; row++)
+                {
+                    target[row] = values[(top + row) * columns + column];
+                }
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Copy(Block block, ReadOnlySpan<int> at, int[]? points, Span<float> into)
+    {
         int origin = 0;
         for (int axis = 0; axis < at.Length; axis++)
         {
@@ -98,60 +162,6 @@ internal sealed class NcBlocks : IDisposable
             )
             {
                 into[i] = values[offset + version * block.Strides[_versionAxis]];
-            }
-        }
-    }
-
-    /// <summary>Lets go of every variable's blocks, once reading is over for a while.</summary>
-    public static void ReleaseAll()
-    {
-        lock (Kept)
-        {
-            while (Kept.First is { } latest)
-            {
-                latest.Value.Owner.Dispose();
-            }
-        }
-    }
-
-    public void Dispose()
-    {
-        lock (Kept)
-        {
-            foreach (Block block in Kept.Where(block => block.Owner == this).ToArray())
-            {
-                Kept.Remove(block);
-            }
-
-            _last = null;
-        }
-    }
-
-    /// <summary>Station series lie station by station, and are read a field at a time.</summary>
-    private static float[] Transposed(float[] values, int size, int rows)
-    {
-        float[] turned = LargeArrays.Uncleared(size);
-        int columns = size / rows;
-        Parallel.For(0, (columns + ColumnsInBand - 1) / ColumnsInBand, band =>
-            TransposeBand(values, turned, rows, band)
-        );
-        return turned;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void TransposeBand(float[] values, float[] turned, int rows, int band)
-    {
-        int columns = turned.Length / rows;
-        int end = Math.Min((band + 1) * ColumnsInBand, columns);
-        for (int top = 0; top < rows; top += TileSide)
-        {
-            for (int column = band * ColumnsInBand; column < end; column++)
-            {
-                Span<float> target = turned.AsSpan(column * rows + top, Math.Min(TileSide, rows - top));
-                for (int row = 0; row < target.Length; row++)
-                {
-                    target[row] = values[(top + row) * columns + column];
-                }
             }
         }
     }
@@ -195,11 +205,10 @@ internal sealed class NcBlocks : IDisposable
             size *= (int)count[axis];
         }
 
-        MakeRoom(size);
+        float[] values = MakeRoom(size);
         bool isByStation = _space is [0] && strides[0] > 1;
         if (!isByStation || size < ValuesWorthTurning)
         {
-            float[] values = LargeArrays.Uncleared(size);
             Variable.Read(start, count, values);
             return new(this, start, count, strides, values);
         }
@@ -207,17 +216,23 @@ internal sealed class NcBlocks : IDisposable
         int stations = (int)count[0];
         float[] stored = ArrayPool<float>.Shared.Rent(size);
         Variable.Read(start, count, stored.AsSpan(0, size));
-        float[] turned = Transposed(stored, size, stations);
+        Transpose(stored, values, stations);
         ArrayPool<float>.Shared.Return(stored);
-        return new(this, start, count, [1, .. strides[1..].Select(stride => stride * stations)], turned);
+        return new(this, start, count, [1, .. strides[1..].Select(stride => stride * stations)], values);
     }
 
-    private void MakeRoom(int size)
+    /// <summary>An array for a new block. Using an old one again keeps memory flat over a long record.</summary>
+    private float[] MakeRoom(int size)
     {
         // A variable is read in order, so it needs no more blocks than there are readers.
         if (Kept.Count(kept => kept.Owner == this) >= Math.Max(Environment.ProcessorCount, 2))
         {
-            Kept.Remove(Kept.Last(kept => kept.Owner == this));
+            Block spare = Kept.Last(kept => kept.Owner == this);
+            Kept.Remove(spare);
+            if (spare.Values.Length == size)
+            {
+                return spare.GiveUpValues();
+            }
         }
 
         while (
@@ -228,10 +243,27 @@ internal sealed class NcBlocks : IDisposable
             oldest.Value.Owner._last = null;
             Kept.RemoveLast();
         }
+
+        return LargeArrays.Uncleared(size);
     }
 
     private sealed record Block(NcBlocks Owner, long[] Start, long[] Count, int[] Strides, float[] Values)
     {
+        private bool _isGivenUp;
+
+        public float[] GiveUpValues()
+        {
+            _isGivenUp = true;
+            Interlocked.MemoryBarrier();
+            return Values;
+        }
+
+        public bool WasRefilled()
+        {
+            Volatile.ReadBarrier();
+            return _isGivenUp;
+        }
+
         public bool Holds(ReadOnlySpan<int> at)
         {
             for (int axis = 0; axis < at.Length; axis++)

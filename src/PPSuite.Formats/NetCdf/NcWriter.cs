@@ -7,6 +7,8 @@ internal sealed class NcWriter : IDisposable
 {
     public const int Global = -1;
     private const int NetCdf4 = 0x1000;
+    private const int ChunksCached = 2;
+    private const int CacheSlots = 101;
 
     public static readonly (string, object?)[] TimeUnits =
     [
@@ -72,6 +74,10 @@ internal sealed class NcWriter : IDisposable
         Call(() => NcLibrary.nc_def_var_chunking(_id, variable, storage: 0, chunks));
         Call(() => NcLibrary.nc_def_var_deflate(_id, variable, shuffle: 1, deflate: 1, level: 1));
         Call(() => NcLibrary.nc_def_var_fill(_id, variable, noFill: 0, float.NaN));
+
+        // Chunks are filled one after another, so the library's usual cache would only hold finished ones.
+        long room = ChunksCached * chunks.Aggregate((long)sizeof(float), (size, length) => size * length);
+        Call(() => NcLibrary.nc_set_var_chunk_cache(_id, variable, room, CacheSlots, preemption: 1));
         Describe(variable, attributes);
         return variable;
     }

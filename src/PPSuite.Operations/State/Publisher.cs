@@ -58,7 +58,7 @@ internal static class Publisher
             {
                 // The second form is that of a file that was still being written.
                 string name = Regex.Escape(Path.GetFileName(path));
-                if (Regex.IsMatch(file.Name, $@"^\.\.?{name}(\.[0-9a-f]+)?\{StagedEnding}(\.\w+\.tmp)?$"))
+                if (Regex.IsMatch(file.Name, $@"^\.\.?{name}(\.[0-9a-f]+)?\{StagedEnding}(\.[0-9a-f-]+\.tmp)?$"))
                 {
                     file.Delete();
                 }

@@ -30,7 +30,7 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
             );
         Assert.Contains("SIMULATED", demo.Printed);
         Assert.All(
-            [Crps("emos") / Crps("raw, at"), Crps("drn") / Crps("raw, at"), Crps("transformer") / Crps("raw, on")],
+            [Crps("emos, at") / Crps("raw, at"), Crps("drn") / Crps("raw, at"), Crps("transformer") / Crps("raw, on")],
             ratio => Assert.InRange(ratio, 0.3, 0.75)
         );
         demo.Refuses("demo ./d/models", "not a demo's");
@@ -204,7 +204,7 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
     public void EveryCommand_HasHelpWithAnExample() =>
         Assert.All(
             demo.Run("--help")
-                .Output.Split("Commands:")[1]
+                .Output.Split("Getting started:")[1]
                 .Split('\n')
                 .Where(line => line is [' ', ' ', not ' ', ..])
                 .Select(line => line.Trim().Split(' ')[0]),

@@ -8,6 +8,7 @@ namespace PPSuite.Tests;
 public class AutoTests
 {
     [Fact]
+    [Trait(Slow.Key, Slow.Value)]
     public void Auto_ComesNearTheBestScore_SaysWhatItKept_AndIsFixedByItsSeed()
     {
         SimulatedData data = new(cycles: 150);
@@ -86,7 +87,10 @@ public class AutoTests
         double[] Weights(int days) =>
             Blend.Fit([Shifted(0.1), Shifted(-0.3), Shifted(2)], observed, [.. observed.Select(_ => 1f)], days).Weights;
         Near.Equal([0.73, 0.27, 0], Weights(100_000), 0.05);
-        Near.Equal([0.5, 0.5, 0], Weights(10), 0.03);
+
+        // A bias b costs b²/2 of the score, so the second is 4% behind, and its prior is exp(−0.2 √d) of the first's.
+        Near.Equal([0.55, 0.45, 0], Weights(1), 0.02);
+        Near.Equal([0.66, 0.34, 0], Weights(10), 0.02);
     }
 
     [Fact]

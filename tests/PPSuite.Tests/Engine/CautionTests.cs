@@ -13,6 +13,7 @@ public class CautionTests : TableRecord
     [InlineData("mbm")]
     [InlineData("qrn" + Brief)]
     [InlineData("generative" + Brief)]
+    [Trait(Slow.Key, Slow.Value)]
     public void AnotherSeason_GetsTheRawForecastLessItsBias_AndIsNamed(string method)
     {
         // In this winter the raw forecast is 1 K too warm, and overdoes its anomalies by half.
@@ -63,6 +64,7 @@ public class CautionTests : TableRecord
     [InlineData("tp6 [mm]", "anet2" + Brief, "40 60 100 200")]
     [InlineData("t2m [K]", "bqn" + Brief, "230 240 250 260")]
     [InlineData("t2m [K]", "linear-emos" + Brief, "300 305 315 325")]
+    [Trait(Slow.Key, Slow.Value)]
     public void BeyondTheRecord_EveryPercentileRises_AndTheSpreadAtMostInProportion(
         string column,
         string method,

@@ -1,5 +1,10 @@
 using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Products;
+using PPSuite.Formats.Variables;
 
 namespace PPSuite.Tests;
 
@@ -53,6 +58,47 @@ public class FastPathTests : Workspace
             select (double)(station * Times + time) * Members + member,
             Extract("--forecasts ./series.nc --variable x")
         );
+    }
+
+    [Fact]
+    public void Fields_KeepTheirValues_WhenManyReadersShareFewBlocks()
+    {
+        const int Leads = 16;
+        var grid = new RectangularGrid(
+            new LatitudeLongitude(),
+            Axis.Even(0, 0.01, 1000, isLongitude: true),
+            Axis.Even(0, 0.01, 1000, isLongitude: false)
+        );
+        var layout = new ProductLayout
+        {
+            Name = "x",
+            Units = "1",
+            Type = new("x", "", Level.Unstated, Statistic.Instant, "1", null),
+            Geometry = grid,
+            Cycles = [DateTime.UnixEpoch],
+            Leads = [.. Enumerable.Range(0, Leads).Select(lead => TimeSpan.FromHours(lead))],
+            Windows = new TimeSpan?[Leads],
+            Parts = [new(Role.Member, [0])],
+        };
+        using (var file = new ProductFile(At("large.nc"), layout))
+        {
+            for (int lead = 0; lead < Leads; lead++)
+            {
+                float[] values = [.. Enumerable.Repeat((float)lead, grid.Count)];
+                file.Writer.Write(0, lead, [values]);
+            }
+
+            file.Writer.Finish();
+            file.Commit();
+        }
+
+        using FieldCatalog catalog = FieldCatalog.Open([At("large.nc")], Options);
+        Parallel.ForEach(new Random(1).GetItems([.. catalog.Fields], 40), field =>
+        {
+            var values = new float[grid.Count];
+            field.Read(0, null, values);
+            Assert.False(values.AsSpan().ContainsAnyExcept((float)field.Time.Lead.TotalHours));
+        });
     }
 
     [Fact]

@@ -37,6 +37,7 @@ public class PlotTests : Workspace
     [InlineData("--show spread --leads 6h", "Width of the middle 80% [°C], 1 Jan 06:00", 1)]
     [InlineData("--threshold 10", "Chance of over 10 °C [%], 1 Jan 06:00", 2)]
     [InlineData("--show members", "Member 2 [°C]", 3)]
+    [Trait(Slow.Key, Slow.Value)]
     public void Maps_ShowWhatIsAskedFor(string options, string title, int maps)
     {
         WriteEnsemble();

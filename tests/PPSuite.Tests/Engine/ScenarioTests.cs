@@ -13,6 +13,7 @@ public class ScenarioTests : TableRecord
     [Theory]
     [InlineData("emos")]
     [InlineData("generative --set epochs=1")]
+    [Trait(Slow.Key, Slow.Value)]
     public void SeparateModels_DrawIndependently(string method)
     {
         double[] Departures(string column)
@@ -162,6 +163,7 @@ public class ScenarioTests : TableRecord
         Assert.Equal(expected, RecentCorrector.LeadToTrustAs(TimeSpan.FromHours(hours), [0, 6, 12]));
 
     [Fact]
+    [Trait(Slow.Key, Slow.Value)]
     public void Context_FindsNoSkillAmongExchangeableMembers()
     {
         Stations = 1;

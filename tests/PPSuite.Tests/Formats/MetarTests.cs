@@ -92,6 +92,7 @@ public class MetarTests : Workspace
     }
 
     [Fact]
+    [Trait(Slow.Key, Slow.Value)]
     public void AnyText_EndsInAResultOrAClearError()
     {
         string[] words =

@@ -65,7 +65,7 @@ public sealed class BlendSuiteTests : TwoModels, IDisposable
         Assert.Equal("done", StateAt(30, hours: 1));
         Assert.Equal("emos", (string)RunOf(30)["method"]);
         Assert.Equal("wide", (string)Status["pipelines"][0]["blends"][0]["sources"][1]);
-        Run($"backup {Config} ./copy");
+        Run($"backup {Config} --out ./copy");
         Assert.NotEmpty(Directory.GetFiles(At("copy/state/archive/p/sources/wide/cycles")));
     }
 

@@ -36,7 +36,7 @@ public class DeliveryTests : DutySite
         Await(0, "done");
         Arrive(1);
         SetClock(1.35);
-        Await(() => Sent.Contains(Cycle(1)));
+        Await(() => (string)RunOf(1)?["delivery"] == "delivered");
         Await(() => Try($"status {Config}").Output.Contains($"on_success has not ended for {Cycle(0)}"));
         Terminate(daemon);
 

@@ -103,6 +103,7 @@ public sealed class FetchTests : Workspace, IDisposable
     [InlineData(FeedFault.StaleOffsets, "may be stale")]
     [InlineData(FeedFault.SwappedMessages, "other messages than t2m")]
     [InlineData(FeedFault.OtherCycle, "other messages than t2m")]
+    [Trait(Slow.Key, Slow.Value)]
     public void LastingFault_LeavesNoFile_AndIsNamed(FeedFault fault, string words)
     {
         _server.FaultOf = path => path.EndsWith(".index") ? FeedFault.None : fault;

@@ -72,6 +72,7 @@ public class PipelineKindTests : Site
     }
 
     [Fact]
+    [Trait(Slow.Key, Slow.Value)]
     public void Tables_WithPredictors_WaitForEmptyMembers_AndSayWhenLeadsAreLeftOut()
     {
         void Deliver(int day, string last, params int[] leads) =>

@@ -53,6 +53,7 @@ public class GenerativeTests
     }
 
     [Fact]
+    [Trait(Slow.Key, Slow.Value)]
     public void Rain_IsNeverNegative_AndOftenNone()
     {
         var data = new SimulatedData("tp12");

@@ -21,6 +21,7 @@ public class MethodTests
 
     [Theory]
     [MemberData(nameof(All))]
+    [Trait(Slow.Key, Slow.Value)]
     public void SavedModel_PredictsAsBefore_AndASeedFixesIt(string method)
     {
         SimulatedData data = DataFor(method);
@@ -37,6 +38,7 @@ public class MethodTests
 
     [Theory]
     [MemberData(nameof(All))]
+    [Trait(Slow.Key, Slow.Value)]
     public void Forecasts_AreFiniteOrderedAndInBounds_WhateverIsMissing(string method)
     {
         foreach (string variable in new[] { "t2m", "si10", "tp12" })
@@ -147,6 +149,7 @@ public class MethodTests
     [InlineData("bqn", "lead=embedding")]
     [InlineData("anet2", "head=quantile")]
     [InlineData("transformer", "")]
+    [Trait(Slow.Key, Slow.Value)]
     public void Method_ComesNearTheBestPossibleScore_OnNewDays(string method, string settings)
     {
         // The error that no method can remove is normal with a deviation of 1, whose CRPS is 1 / √π.
@@ -198,8 +201,8 @@ public class MethodTests
         SimulatedData later = NonLinear(cycles: 80, seed: 2);
         double linear = later.Crps(past.Train("linear-emos", $"head={head}"));
 
-        // On a record this small, the default weight decay keeps several networks at their first guess.
-        double network = later.Crps(past.Train(method, "weight-decay=0 patience=20 networks=1"));
+        // One network is quicker, but the flow learns slowly and needs the five of its default.
+        double network = later.Crps(past.Train(method, head == "flow" ? "networks=5" : "patience=20 networks=1"));
 
         // A network that kept its first guess would equal it.
         Assert.True(network < 0.85 * linear, $"{network} against {linear}");

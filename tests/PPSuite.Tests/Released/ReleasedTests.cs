@@ -67,6 +67,7 @@ public sealed class ReleasedTests : Workspace, IDisposable
     }
 
     [Fact]
+    [Trait(Slow.Key, Slow.Value)]
     public void Archive_ServesAlone_ForAProductAndForTraining()
     {
         Directory.Delete(At("in"), recursive: true);

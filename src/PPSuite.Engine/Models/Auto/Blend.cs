@@ -55,7 +55,8 @@ internal sealed record Blend(double[] Weights, double[] Scores, double Score)
     /// <summary>Exponentiated gradient descent, which keeps the weights positive and their sum at one.</summary>
     private static double[] Descend(BlendLoss loss, double[] start)
     {
-        double[] weights = start;
+        // Its steps multiply, so a weight that starts near zero could never grow.
+        double[] weights = Normalised([.. start.Select(weight => weight > 0 ? Math.Max(weight, LeastWeight) : 0)]);
         for (int step = 0; step < Steps && weights.Count(weight => weight > 0) > 1; step++)
         {
             double[] gradient = loss.GradientAt(weights);
