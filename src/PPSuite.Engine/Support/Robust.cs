@@ -10,7 +10,8 @@ internal static class Robust
 
     public static double Median(IEnumerable<double> values)
     {
-        double[] sorted = [.. values.Where(double.IsFinite).Order()];
+        double[] sorted = [.. values.Where(double.IsFinite)];
+        Array.Sort(sorted);
         return sorted.Length == 0 ? double.NaN : (sorted[sorted.Length / 2] + sorted[(sorted.Length - 1) / 2]) / 2;
     }
 
