@@ -125,19 +125,20 @@ public class AutoTests
     [Theory]
     [InlineData("auto")]
     [InlineData("generative")]
+    [InlineData("gbt")]
+    [InlineData("qrf")]
+    [InlineData("quantile-mapping")]
     [Trait(Slow.Key, Slow.Value)]
     public void Method_ConformsToTheContract(string method)
     {
         var notes = new Notes();
-        Assert.True(
-            Conformance.Check(
-                method == "auto"
-                    ? new Hurried(SimulatedData.Method(method), "budget", "15s")
-                    : new Hurried(SimulatedData.Method(method), "epochs", "1"),
-                notes
-            ),
-            string.Join('\n', notes.Said)
-        );
+        IMethod tried = method switch
+        {
+            "auto" => new Hurried(SimulatedData.Method(method), "budget", "15s"),
+            "generative" => new Hurried(SimulatedData.Method(method), "epochs", "1"),
+            _ => SimulatedData.Method(method),
+        };
+        Assert.True(Conformance.Check(tried, notes), string.Join('\n', notes.Said));
     }
 
     private sealed class Hurried(IMethod method, string option, string value) : IMethod
