@@ -23,7 +23,7 @@ cell() {
   fi
   local seconds=$((SECONDS - began))
   "$ppsuite" apply --model "$work/model.ppm" --forecasts "$folder/forecasts.nc" "${product[@]}" --out "$work/product.nc" 2>"$work/log"
-  "$ppsuite" verify --variable "$variable" --forecasts "$work/product.nc" --reference "$folder/forecasts.nc" --observations "$folder/observations-test.csv" |
+  "$ppsuite" verify --variable "$variable" --forecasts "$work/product.nc" --reference "$folder/forecasts.nc" --observations "$folder/observations-test.csv" 2>"$work/log" |
     awk -v seconds="$seconds" '$1 == "crps" { printf "%.3f (%d)", $2, seconds }'
 }
 
