@@ -34,6 +34,7 @@ public class ScenarioTests : TableRecord
     [Theory]
     [InlineData(0.0, 0, 0.2)]
     [InlineData(0.97, 0.35, 1)]
+    [Trait(Slow.Key, Slow.Value)]
     public void DryEnsemble_SharesItsShowers_AsTheErrorsGoTogether(double correlation, double least, double most)
     {
         Column = "tp6 [mm]";

@@ -69,6 +69,7 @@ public sealed class SpreadingTests : Workspace
     [Theory]
     [InlineData("emos")]
     [InlineData("mbm")]
+    [Trait(Slow.Key, Slow.Value)]
     public void Grid_AgreesWithAStationOnIt_AndFollowsItsRecentErrors(string method)
     {
         // The west is 3 K warmer than forecast, and the east 3 K colder. At the end, all are 4 K warmer still.

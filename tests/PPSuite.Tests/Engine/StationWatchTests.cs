@@ -36,6 +36,7 @@ public class StationWatchTests
         );
 
     [RealDataFact]
+    [Trait(Slow.Key, Slow.Value)]
     public void RealStations_AreSeldomDistrusted()
     {
         (string Case, string Variable)[] cases =

@@ -9,6 +9,7 @@ public class TailTests : TableRecord
     [Theory]
     [InlineData("mbm")]
     [InlineData("bqn --set epochs=3")]
+    [Trait(Slow.Key, Slow.Value)]
     public void FarPercentilesAndProbabilities_HoldWhatTheySay(string method)
     {
         Stations = 10;

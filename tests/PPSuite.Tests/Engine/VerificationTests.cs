@@ -264,6 +264,7 @@ public class VerificationTests : Workspace
     }
 
     [Fact]
+    [Trait(Slow.Key, Slow.Value)]
     public void Explain_FindsThePredictorThatMatters_AndWhatOfTheEnsembleIsUsed()
     {
         var random = new Random(2);

@@ -239,6 +239,7 @@ public class GribTests : Workspace
     [InlineData("classic")]
     [InlineData("cdf5")]
     [InlineData("nc4")]
+    [Trait(Slow.Key, Slow.Value)]
     public void FileCutAtAnyLength_GivesAnError_OrOnlyTrueValues(string kind)
     {
         Write("whole", [.. Message(T2m, Ramp()), .. Message($"{T2m} forecastTime=6", Ramp(290))]);

@@ -17,6 +17,7 @@ public sealed class MutationTests : Workspace
 
     [Theory]
     [MemberData(nameof(ProducerTests.Layouts), MemberType = typeof(ProducerTests))]
+    [Trait(Slow.Key, Slow.Value)]
     public async Task Observations(string layout)
     {
         (string name, string text, _, _) = ObservationSamples.All[layout];

@@ -35,6 +35,7 @@ public sealed class FetchTests : Workspace, IDisposable
     [InlineData("gfs", 1)]
     [InlineData("ifs-ens", 3)]
     [InlineData("aifs-ens", 3)]
+    [Trait(Slow.Key, Slow.Value)]
     public void EachFeed_GivesTheWantedMessages_AndWholeSums(string feed, int members)
     {
         Run($"fetch {feed} --variable t2m,tp12 --leads 18h {OneCycle}");

@@ -31,6 +31,7 @@ public class GridNetworkTests
     [InlineData("ppnn", "", false, 11)]
     [InlineData("lenet", "", true, 70)]
     [InlineData("unet", "width=4", true, 133)]
+    [Trait(Slow.Key, Slow.Value)]
     public void Tiles_EqualTheWhole(string method, string settings, bool wraps, int rows)
     {
         var data = new SimulatedData(cycles: 6, rows: rows, columns: 7, leads: 1, wraps: wraps);

@@ -8,6 +8,7 @@ public class SignificanceTests
     [InlineData(60, 0.5)]
     [InlineData(365, 0.7)]
     [InlineData(365, 0)]
+    [Trait(Slow.Key, Slow.Value)]
     public void TestAndInterval_HoldTheirLevel_OnCorrelatedErrors(int days, double memory)
     {
         const int Trials = 600;
