@@ -84,10 +84,10 @@ internal sealed class QuantileMapping : IMethod
         List<float> observed = [];
         for (int cycle = 0; cycle < data.Cycles.Count; cycle++)
         {
-            if (
+            bool isOutOfSeason =
                 Math.Abs(Math.IEEERemainder(SeasonOf(data.Cycles[cycle] + data.Leads[lead]) - season ?? 0, Seasons))
-                > Reach
-            )
+                > Reach;
+            if (isOutOfSeason)
             {
                 continue;
             }
@@ -119,7 +119,8 @@ internal sealed class QuantileMapping : IMethod
         int before = forecast.Count;
         for (int member = 0; member < data.Members(0) && !float.IsNaN(truth); member++)
         {
-            if (data.Field(cycle, lead, 0, member)[point] is var value and not float.NaN)
+            float value = data.Field(cycle, lead, 0, member)[point];
+            if (!float.IsNaN(value))
             {
                 forecast.Add(value);
             }

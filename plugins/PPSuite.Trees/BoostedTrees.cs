@@ -110,8 +110,9 @@ internal sealed class BoostedTrees : IMethod
         protected override float[] Evaluate(GuessedCases cases)
         {
             int rows = cases.Locations.Length;
-            double[][] scores = Array.ConvertAll(Boosters, booster =>
-                booster.Predict(cases.Features, rows, LightGbm.RawScores, BoostingFold.Outputs)
+            var scores = new double[Boosters.Length][];
+            Parallel.For(0, scores.Length, fold =>
+                scores[fold] = Boosters[fold].Predict(cases.Features, rows, LightGbm.RawScores, BoostingFold.Outputs)
             );
             var values = new float[2 * rows];
             for (int row = 0; row < rows; row++)

@@ -36,10 +36,10 @@ internal static class Warmup
             }
 
             _ = VariableTable.BuiltIn;
-            if (
+            bool needsNetCdf =
                 words[0] == JobProcess.Verb
-                || Array.Exists(words, word => word.EndsWith(".nc", StringComparison.Ordinal))
-            )
+                || Array.Exists(words, word => word.EndsWith(".nc", StringComparison.Ordinal));
+            if (needsNetCdf)
             {
                 NcLibrary.Start();
             }

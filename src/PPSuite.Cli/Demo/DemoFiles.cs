@@ -92,11 +92,11 @@ pipelines:
     /// </summary>
     private static void Clear(string folder)
     {
-        if (
+        bool isSomeoneElses =
             Directory.Exists(folder)
             && Directory.EnumerateFileSystemEntries(folder).Any()
-            && !File.Exists(Path.Join(folder, Marker))
-        )
+            && !File.Exists(Path.Join(folder, Marker));
+        if (isSomeoneElses)
         {
             throw new InputException($"{folder} has files that are not a demo's. Name a new or empty folder.");
         }

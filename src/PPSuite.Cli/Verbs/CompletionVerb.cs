@@ -36,6 +36,7 @@ internal sealed class CompletionVerb : Verb
               case $words in --*) case $typed in -*) ;; *) words= ;; esac ;; esac
               COMPREPLY=($(compgen -W "$words" -- "$typed"))
             }
+
             complete -o default -F _ppsuite ppsuite
             """
         );

@@ -47,9 +47,10 @@ internal sealed class PluginsListVerb : Verb
             ["method", "plugin", "needs", "trains on", ""],
             .. rows,
         ]);
-        foreach (
-            SurveyedPlugin entry in PluginSurvey.Bundled.Concat(surveyed).Where(entry => entry.Problem is not null)
-        )
+        IEnumerable<SurveyedPlugin> broken = PluginSurvey
+            .Bundled.Concat(surveyed)
+            .Where(entry => entry.Problem is not null);
+        foreach (SurveyedPlugin entry in broken)
         {
             session.Reporter.Warn($"{entry.Path}: {entry.Problem}");
         }

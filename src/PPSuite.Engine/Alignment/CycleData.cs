@@ -52,6 +52,37 @@ internal sealed class CycleData(ForecastSource source, DateTime cycle, IReadOnly
         }
     }
 
+    /// <summary>True where a model could not tell the two apart. Both have the same leads.</summary>
+    public bool HasSameValuesAs(CycleData other)
+    {
+        static bool AreSame(ReadOnlyMemory<float> one, ReadOnlyMemory<float> another) =>
+            one.Span.SequenceEqual(another.Span);
+        static ReadOnlyMemory<float>[] PartsOf(Domain domain) =>
+            [
+                domain.Latitudes,
+                domain.Longitudes,
+                domain.Elevations,
+                domain.Orography,
+                domain.Areas,
+                domain.LandFractions,
+            ];
+        if (Variables != other.Variables || PartsOf(Domain).Zip(PartsOf(other.Domain), AreSame).Contains(false))
+        {
+            return false;
+        }
+
+        for (int slot = 0; slot < _read.Length; slot++)
+        {
+            (int lead, int variable) = Math.DivRem(slot, Variables);
+            if (!AreSame(Values(lead, variable), other.Values(lead, variable)))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     /// <summary>Says that a lead has been written, so that its memory can serve for the next.</summary>
     public void Release(int lead)
     {
@@ -79,6 +110,7 @@ internal sealed class CycleData(ForecastSource source, DateTime cycle, IReadOnly
         {
             return source.Read(Cycles[0], leads[lead], variable);
         }
+
         float[] values = _spare[variable] ?? LargeArrays.Uncleared(checked(Members(variable) * Domain.Count));
         _spare[variable] = null;
         source.Read(Cycles[0], leads[lead], variable, values);

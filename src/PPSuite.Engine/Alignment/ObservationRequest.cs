@@ -1,3 +1,4 @@
+using PPSuite.Engine.Sources;
 using PPSuite.Formats.Settings;
 
 namespace PPSuite.Engine.Alignment;
@@ -15,4 +16,6 @@ internal sealed record ObservationRequest(IReadOnlyList<string> Files, ReadOptio
     public Func<string, bool>? Keeps { get; init; }
 
     public IReadOnlyList<Exclusion> Exclusions { get; init; } = [];
+
+    public SharedFiles? Shared { get; init; }
 }

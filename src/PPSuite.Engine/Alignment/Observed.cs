@@ -5,6 +5,7 @@ using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Observations;
+using PPSuite.Formats.Settings;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Alignment;
@@ -16,17 +17,14 @@ internal sealed class Observed : IDisposable
     private static readonly TimeSpan ToleranceOfSums = TimeSpan.FromMinutes(15);
 
     private readonly ObservationFiles _files;
+    private readonly bool _ownsFiles;
     private readonly ForecastSource _forecasts;
     private readonly ReportedSeries _reported;
 
-    // Station series fill the first of these. Analyses fill the other two.
-    private StationSeries?[] _byPoint = [];
+    // Stations fill the first of these. Analyses fill the other two.
+    private StationRecord? _stations;
     private Dictionary<DateTime, Field[]> _analyses = [];
     private Sampler? _sampler;
-
-    // What the reports state of their own limits, and the caps that their values pile up on.
-    private StationSeries?[]? _limits;
-    private float[]? _caps;
 
     // What a message says of the record: its places, and times that span it.
     private string _where = "";
@@ -35,6 +33,7 @@ internal sealed class Observed : IDisposable
     private Observed(ObservationFiles files, ObservationRequest request, ForecastSource forecasts, string[] names)
     {
         _files = files;
+        _ownsFiles = request.Shared is null;
         bool isSum = forecasts.Main.Name?.Variable.Statistic == Statistic.Sum;
         Tolerance = request.Tolerance ?? (isSum ? ToleranceOfSums : UsualTolerance);
 
@@ -44,7 +43,7 @@ internal sealed class Observed : IDisposable
             .FirstOrDefault(series => series is not null);
         _forecasts = forecasts;
         _reported = new(files.Reports, selector, request.Options.Variables);
-        string? column = ColumnFor(names, files.Reports, request.Options.Variables)
+        string? column = ObservedNames.ColumnFor(names, files.Reports, request.Options.Variables)
             ?? (_reported.CanDerive(Variable) ? names[0] : null);
         if (fields is null && column is null)
         {
@@ -78,7 +77,9 @@ internal sealed class Observed : IDisposable
     /// <summary>
     /// True where some reports mean "at least" or "at most" in their own right, and not by a bound of the quantity.
     /// </summary>
-    public bool HasLimits => _limits is not null || _caps is not null;
+    public bool HasLimits => _stations is { HasLimits: true };
+
+    private StationSeries?[] ByPoint => _stations?.Series ?? [];
 
     private Variable? Variable => _forecasts.Main.Name?.Variable;
 
@@ -86,15 +87,15 @@ internal sealed class Observed : IDisposable
 
     public static Observed Open(ObservationRequest request, ForecastSource forecasts)
     {
-        string[] names = NamesFor(forecasts);
-        ObservationFiles files = ObservationFiles.Open(
-            request.Files,
-            request.Options with
-            {
-                Variable = names[0],
-            },
-            [.. names, .. ReportedSeries.Companions(forecasts.Main.Name?.Variable, request.Options.Variables)]
-        );
+        string[] names = ObservedNames.For(forecasts);
+        ReadOptions options = request.Options with { Variable = names[0] };
+        string[] wanted = [.. names, .. ReportedSeries.Companions(forecasts.Main.Name?.Variable, options.Variables)];
+        if (request.Shared is { } shared)
+        {
+            return new(shared.Observations(request.Files, options, wanted), request, forecasts, names);
+        }
+
+        ObservationFiles files = ObservationFiles.Open(request.Files, options, wanted);
         try
         {
             return new(files, request, forecasts, names);
@@ -114,14 +115,14 @@ internal sealed class Observed : IDisposable
             return _analyses.ContainsKey(valid);
         }
 
-        return _byPoint.Any(series => series is not null && !float.IsNaN(series.Nearest(valid, Tolerance)));
+        return ByPoint.Any(series => series is not null && !float.IsNaN(series.Nearest(valid, Tolerance)));
     }
 
     /// <summary>When a point was observed, in order. All points of an analysis have the same times.</summary>
     public IEnumerable<DateTime> TimesAt(int point) =>
-        _sampler is null ? _byPoint[point]?.Times ?? [] : _analyses.Keys.Order();
+        _sampler is null ? ByPoint[point]?.Times ?? [] : _analyses.Keys.Order();
 
-    public bool Covers(int point) => _sampler is not null || _byPoint[point] is { Times.Length: > 0 };
+    public bool Covers(int point) => _sampler is not null || ByPoint[point] is { Times.Length: > 0 };
 
     /// <summary>True where there is a forecast for that time, and anything was observed at it.</summary>
     public bool Verifies(ForecastSource forecasts, DateTime cycle, TimeSpan lead) =>
@@ -146,6 +147,7 @@ internal sealed class Observed : IDisposable
         {
             return null;
         }
+
         ModelScale.Rescaling? scale = _forecasts.Scale?.At(valid);
         scale?.Forward(limits.Floors, limits.Floors.Length, areObserved: false);
         scale?.Forward(limits.Caps, limits.Caps.Length, areObserved: false);
@@ -159,60 +161,8 @@ internal sealed class Observed : IDisposable
         {
             return ReportLimits.Of(_forecasts.Target.Count, quantity.Lower, quantity.Upper);
         }
-        if (!HasLimits)
-        {
-            return null;
-        }
-        ReportLimits limits = ReportLimits.Of(_byPoint.Length, floor: null, cap: null);
-        _caps?.CopyTo(limits.Caps, 0);
-        float[] stated = Variable!.Floor is null ? limits.Caps : limits.Floors;
-        for (int point = 0; point < _limits?.Length; point++)
-        {
-            if (_limits[point]?.Nearest(valid, Tolerance, notAfter) is { } limit and not float.NaN)
-            {
-                stated[point] = limit;
-            }
-        }
-        return limits;
-    }
 
-    /// <summary>A report that has a limit and no value lies on that limit.</summary>
-    private void TakeLimits(StationSet target, ObservationRequest request)
-    {
-        if (Variable is { UsualCaps.Length: > 0 })
-        {
-            float[] caps = Array.ConvertAll(_byPoint, series =>
-                ReportLimits.CapOf(series?.Values ?? [], Variable.UsualCaps)
-            );
-            _caps = caps.Any(float.IsFinite) ? caps : null;
-        }
-        foreach (
-            IGrouping<int, StationSeries> parts in _reported
-                .LimitsOf(Variable)
-                .Where(each => each.Series.Times.Length > 0)
-                .GroupBy(each => target.IndexOf(each.Station), each => each.Series)
-        )
-        {
-            if (parts.Key < 0 || request.Keeps?.Invoke(target.Stations[parts.Key].Id) == false)
-            {
-                continue;
-            }
-            StationSeries limits = Without(
-                request.Exclusions,
-                target.Stations[parts.Key],
-                StationSeries.Join([.. parts])
-            );
-            StationSeries own = _byPoint[parts.Key] ?? new([], []);
-            float[] unreported =
-            [
-                .. limits.Times.Zip(limits.Values, (time, limit) =>
-                    Array.BinarySearch(own.Times, time) < 0 ? limit : float.NaN
-                ),
-            ];
-            _limits ??= new StationSeries?[target.Count];
-            _limits[parts.Key] = limits;
-            _byPoint[parts.Key] = StationSeries.Join([own, StationSeries.WithoutGaps(limits.Times, unreported)]);
-        }
+        return HasLimits ? _stations!.LimitsAt(valid, Tolerance, notAfter) : null;
     }
 
     private void ReadAsReported(DateTime valid, Span<float> into, DateTime? notAfter)
@@ -223,9 +173,9 @@ internal sealed class Observed : IDisposable
             return;
         }
 
-        for (int point = 0; point < _byPoint.Length; point++)
+        for (int point = 0; point < ByPoint.Length; point++)
         {
-            into[point] = _byPoint[point]?.Nearest(valid, Tolerance, notAfter) ?? float.NaN;
+            into[point] = ByPoint[point]?.Nearest(valid, Tolerance, notAfter) ?? float.NaN;
         }
     }
 
@@ -244,87 +194,12 @@ internal sealed class Observed : IDisposable
         );
     }
 
-    public void Dispose() => _files.Dispose();
-
-    /// <summary>
-    /// The variable's name, and before it its name with the forecast's own window where that is always the same.
-    /// </summary>
-    private static string[] NamesFor(ForecastSource forecasts)
+    public void Dispose()
     {
-        if (forecasts.Main.Name is not { Window: null } name)
+        if (_ownsFiles)
         {
-            return [forecasts.Main.Quantity.Name];
+            _files.Dispose();
         }
-
-        TimeSpan?[] windows = [.. forecasts.Windows.Values.Where(window => window != TimeSpan.Zero).Distinct()];
-        if (name.Variable.Statistic == Statistic.Sum && windows.Length > 1)
-        {
-            throw new InputException(
-                $"{name} is the sum since the start of the run, which no observation measures. "
-                    + $"Name a window, as in --variable {name.Variable.Name}6 or {name.Variable.Name}24."
-            );
-        }
-
-        return windows is [{ } only] ? [$"{name with { Window = only }}", $"{name}"] : [forecasts.Main.Quantity.Name];
-    }
-
-    /// <summary>
-    /// The name under which the reports have the variable, or can add it up. Null where they do neither.
-    /// </summary>
-    private static string? ColumnFor(string[] names, StationReports reports, VariableTable table)
-    {
-        if (table.Parse(names[0]) is not { Window: not null } windowed)
-        {
-            return names.FirstOrDefault(reports.Has);
-        }
-
-        if (reports.Has(names[0]) || LongerWindows.PartsOf(windowed, reports, table).Length > 0)
-        {
-            return names[0];
-        }
-
-        // Where reports state their windows, one of another length must not stand in.
-        bool hasOtherWindows = reports.Columns.Any(column =>
-            table.Parse(column.Name) is { Window: not null } other && other.Variable == windowed.Variable
-        );
-        return hasOtherWindows ? null : names.FirstOrDefault(reports.Has);
-    }
-
-    private static StationSeries? SeriesAt(
-        Station station,
-        StationSeries[] parts,
-        FieldSeries forecast,
-        QualityControl? control
-    )
-    {
-        if (parts.Length == 0)
-        {
-            return null;
-        }
-
-        StationSeries joined = StationSeries.Join(parts);
-        return control?.Check(station.Id, forecast.Quantity, forecast.Name?.Variable, joined) ?? joined;
-    }
-
-    private StationSeries Without(IReadOnlyList<Exclusion> exclusions, Station station, StationSeries series)
-    {
-        string variable = _forecasts.Main.Quantity.Name;
-        Exclusion[] own =
-        [
-            .. exclusions.Where(exclusion => exclusion.Names(station) && (exclusion.Variable ?? variable) == variable),
-        ];
-        if (own.Length == 0)
-        {
-            return series;
-        }
-
-        int[] kept =
-        [
-            .. Enumerable
-                .Range(0, series.Times.Length)
-                .Where(at => !own.Any(exclusion => exclusion.Covers(series.Times[at]))),
-        ];
-        return new([.. kept.Select(at => series.Times[at])], [.. kept.Select(at => series.Values[at])]);
     }
 
     private InputException NotFound(FieldSelector selector, string name)
@@ -373,20 +248,7 @@ internal sealed class Observed : IDisposable
             forecasts.Target = Placed(stations);
         }
 
-        var target = (StationSet)forecasts.Target;
-        ILookup<int, StationSeries> byPoint = observed.ToLookup(
-            each => target.IndexOf(each.Station),
-            each => each.Series
-        );
-        _byPoint = new StationSeries?[target.Count];
-        Parallel.For(0, target.Count, point =>
-        {
-            Station station = target.Stations[point];
-            StationSeries[] parts = [.. byPoint[point].Select(part => Without(request.Exclusions, station, part))];
-            StationSeries? series = SeriesAt(station, parts, forecasts.Main, request.Control);
-            _byPoint[point] = request.Keeps?.Invoke(station.Id) == false ? null : series;
-        });
-        TakeLimits(target, request);
+        _stations = new((StationSet)forecasts.Target, forecasts.Main, request, observed, _reported.LimitsOf(Variable));
     }
 
     /// <summary>The stations that say where they are, which is where a grid can be read.</summary>

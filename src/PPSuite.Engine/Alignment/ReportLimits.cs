@@ -29,6 +29,7 @@ internal sealed record ReportLimits(float[] Floors, float[] Caps)
                 return piled.Min();
             }
         }
+
         return float.PositiveInfinity;
     }
 
@@ -63,6 +64,7 @@ internal sealed record ReportLimits(float[] Floors, float[] Caps)
         {
             return value;
         }
+
         int side = value >= Caps[point] ? 1 : -1;
         double score = side * (value - centre) / deviation;
         return score < FarthestScore

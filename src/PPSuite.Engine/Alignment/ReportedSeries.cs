@@ -28,6 +28,7 @@ internal sealed class ReportedSeries(StationReports reports, FieldSelector selec
                     .Select(whole => whole.Name),
             ];
         }
+
         return (variable?.Cap ?? variable?.Floor) is { } limit ? [limit] : [];
     }
 
@@ -42,6 +43,7 @@ internal sealed class ReportedSeries(StationReports reports, FieldSelector selec
         {
             return [];
         }
+
         IEnumerable<(Station, StationSeries)> filed = selector.TrySelect(name) is { } fields
             ? ObservedFields.AtStations(fields)
             : [];
@@ -68,6 +70,7 @@ internal sealed class ReportedSeries(StationReports reports, FieldSelector selec
         {
             return LongerWindows.Of(name, reports, table);
         }
+
         if (
             name?.Variable is { IsAngle: true } angle
             && Companions(angle, table) is [var speed, _]
@@ -81,10 +84,12 @@ internal sealed class ReportedSeries(StationReports reports, FieldSelector selec
                     Combined(directions, speeds, (direction, own) => own == 0 ? float.NaN : direction)
                 );
         }
+
         if (reports.Has(column))
         {
             return reports.Series(column);
         }
+
         string[] whole = Companions(name!.Variable, table);
         bool isEastward = column == name.Variable.Components[0];
         return reports

@@ -145,10 +145,10 @@ internal sealed class SeriesCheck(
                 end++;
             }
 
-            if (
+            bool isStuck =
                 end - first >= FewestStuckReports
-                && (_times[end - 1] - _times[first]).TotalDays >= DaysToBeStuck(first, end)
-            )
+                && (_times[end - 1] - _times[first]).TotalDays >= DaysToBeStuck(first, end);
+            if (isStuck)
             {
                 Drop(first, end, "stuck");
             }

@@ -136,11 +136,11 @@ internal sealed class StationWatch
     {
         const double Freezing = 273.15;
         double error = day.Errors[point];
-        if (
+        bool isNotFarAbove =
             _quantity.Units != "K"
             || error < LeastFahrenheitError
-            || error - station.UsualError < LeastFahrenheitError / 2
-        )
+            || error - station.UsualError < LeastFahrenheitError / 2;
+        if (isNotFarAbove)
         {
             return false;
         }

@@ -46,11 +46,10 @@ internal sealed class BlendFit(int sources, TimeSpan[] leads)
         int affordable = (int)Math.Clamp(MostCells / leads.Length / truth.Length, FewestCycles, MostCycles);
         foreach (DateTime cycle in Samples.AtMost(cycles, affordable))
         {
-            foreach (
-                (int lead, LeadForecast?[] parts) in aligned
-                    .Forecasts(cycle, leads, ErrorHistory.MembersForMedian)
-                    .Index()
-            )
+            IEnumerable<(int, LeadForecast?[])> forecasts = aligned
+                .Forecasts(cycle, leads, ErrorHistory.MembersForMedian)
+                .Index();
+            foreach ((int lead, LeadForecast?[] parts) in forecasts)
             {
                 cancellation.ThrowIfCancellationRequested();
                 observed.Read(cycle + leads[lead], truth);

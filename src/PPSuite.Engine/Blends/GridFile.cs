@@ -19,6 +19,7 @@ internal static class GridFile
         {
             return null;
         }
+
         string path = Scratch.NewPath() + (grid.Grib is null ? ".nc" : ".grib2");
         Variable any = VariableTable.BuiltIn["t2m"];
         var layout = new ProductLayout
@@ -38,6 +39,7 @@ internal static class GridFile
             file.Writer.Finish();
             file.Commit();
         }
+
         byte[] bytes = File.ReadAllBytes(path);
         File.Delete(path);
         return bytes;

@@ -32,16 +32,8 @@ internal sealed class CautionCorrector : ICorrector
 
     public IEnumerable<string> Doubts => [.. DoubtOfSeason(), .. _strangeInputs.Sentences()];
 
-    public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before)
-    {
-        if (_experience is null)
-        {
-            return before(input);
-        }
-
-        var held = new HeldData(input, _experience, _scales);
-        return before(input with { Data = held }).Select((forecast, lead) => Correct(forecast, input, held, lead));
-    }
+    public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before) =>
+        _experience is null ? before(input) : CorrectLeads(input, before, _experience);
 
     public void Finish()
     {
@@ -91,6 +83,16 @@ internal sealed class CautionCorrector : ICorrector
             : "The farther from its own, the more the forecast is widened and falls back on the raw one.";
         yield return $"The model saw only the season of {_seasons}, and is applied to {SeenSeasons.Of(strange)}. "
             + $"{outcome} Train it on a record that has this season.";
+    }
+
+    private IEnumerable<Forecast> CorrectLeads(PredictionInput input, Forecaster before, Experience experience)
+    {
+        var held = new HeldData(input, experience, _scales);
+        foreach ((int lead, Forecast forecast) in before(input with { Data = held }).Index())
+        {
+            yield return Correct(forecast, input, held, lead);
+            held.Release(lead);
+        }
     }
 
     private Forecast Correct(Forecast forecast, PredictionInput input, HeldData held, int lead)

@@ -21,6 +21,9 @@ internal sealed class HeldData(PredictionInput input, Experience experience, Wor
     // On (lead, variable).
     private readonly HeldField?[] _fields = new HeldField[input.Data.Leads.Count * scales.Length];
 
+    // For each variable, the memory of a lead that has been forecast.
+    private readonly float[]?[] _spare = new float[scales.Length][];
+
     private bool IsLarge => (long)_fields.Length * Members(0) * Domain.Count > MostValuesKept;
 
     public override ReadOnlySpan<float> Field(int cycle, int lead, int variable, int member)
@@ -52,6 +55,24 @@ internal sealed class HeldData(PredictionInput input, Experience experience, Wor
             HeldField field = _fields[slot] ?? Hold(lead, variable);
             _fields[slot] = field;
             return field;
+        }
+    }
+
+    /// <summary>Says that a lead has been forecast, so that its memory can serve for the next.</summary>
+    public void Release(int lead)
+    {
+        if (!IsLarge)
+        {
+            return;
+        }
+
+        lock (_fields)
+        {
+            for (int variable = 0; variable < Variables; variable++)
+            {
+                _spare[variable] ??= _fields[lead * Variables + variable]?.Members;
+                _fields[lead * Variables + variable] = null;
+            }
         }
     }
 
@@ -102,7 +123,8 @@ internal sealed class HeldData(PredictionInput input, Experience experience, Wor
             return new(means, spreads, excess, Members: null);
         }
 
-        float[] members = LargeArrays.Uncleared(Members(variable) * points);
+        float[] members = _spare[variable] ?? LargeArrays.Uncleared(Members(variable) * points);
+        _spare[variable] = null;
         for (int member = 0; member < Members(variable); member++)
         {
             Span<float> own = members.AsSpan(member * points, points);

@@ -79,24 +79,43 @@ internal sealed class KernelFit
         return squares > 0 ? Math.Clamp(products / squares, 0, 1) : 1;
     }
 
-    private (Kernel Kernel, double Cost) Descend(Kernel best, float[][] fields)
+    private (Kernel Kernel, double Cost) Descend(Kernel start, float[][] fields)
     {
-        double least = Cost(best, fields);
+        (Kernel Kernel, double Cost) best = (start, Cost(start, fields));
         for (int sweep = 0; sweep < Sweeps; sweep++)
         {
-            foreach (
-                (Scale scale, double factor) in Scales.SelectMany(_ => Factors, (scale, factor) => (scale, factor))
-            )
+            foreach (Scale scale in Scales)
             {
-                while (scale.Times(best, factor) is { } other && Cost(other, fields) is var cost && cost < least)
+                foreach (double factor in Factors)
                 {
-                    best = other;
-                    least = cost;
+                    best = Walk(best, scale, factor, fields);
                 }
             }
         }
 
-        return (best, least);
+        return best;
+    }
+
+    /// <summary>Multiplies one scale by a factor for as long as that lowers the cost.</summary>
+    private (Kernel Kernel, double Cost) Walk(
+        (Kernel Kernel, double Cost) best,
+        Scale scale,
+        double factor,
+        float[][] fields
+    )
+    {
+        while (scale.Times(best.Kernel, factor) is { } other)
+        {
+            double cost = Cost(other, fields);
+            if (!(cost < best.Cost))
+            {
+                break;
+            }
+
+            best = (other, cost);
+        }
+
+        return best;
     }
 
     /// <summary>The negative log of the posterior, as if each station gave one value.</summary>
@@ -120,7 +139,10 @@ internal sealed class KernelFit
     private sealed record Scale(Func<Kernel, double> Of, Func<Kernel, double, Kernel> With, double Least, double Most)
     {
         /// <summary>Null beyond its range.</summary>
-        public Kernel? Times(Kernel kernel, double factor) =>
-            Of(kernel) * factor is var value && value >= Least && value <= Most ? With(kernel, value) : null;
+        public Kernel? Times(Kernel kernel, double factor)
+        {
+            double value = Of(kernel) * factor;
+            return value >= Least && value <= Most ? With(kernel, value) : null;
+        }
     }
 }

@@ -68,11 +68,11 @@ internal sealed class LocalSystem(Kernel kernel, Sites all, int[] candidates)
         ulong bits = 0;
         for (int candidate = 0; candidate < candidates.Length; candidate++)
         {
-            if (
+            bool isAmongBest =
                 correlations[candidate] > LeastCorrelation
                 && RankOf(correlations[candidate], correlations) < MostStations
-                && BitOperations.PopCount(bits) < MostStations
-            )
+                && BitOperations.PopCount(bits) < MostStations;
+            if (isAmongBest)
             {
                 bits |= 1UL << candidate;
             }

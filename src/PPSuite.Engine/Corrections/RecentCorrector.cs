@@ -6,15 +6,9 @@ using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Corrections;
 
-/// <summary>
-/// Applies <see cref="RecentErrors"/>. It makes the earlier forecasts again, so it stores nothing and any cycle can be
-/// redone.
-/// </summary>
+/// <summary>Applies <see cref="RecentErrors"/>.</summary>
 internal sealed class RecentCorrector : ICorrector
 {
-    // The median, and one deviation of a normal distribution to either side.
-    private static readonly double[] Levels = [Family.Normal.Cdf(-1), 0.5, Family.Normal.Cdf(1)];
-
     private readonly RecentIntervals? _intervals;
     private readonly CorrectionContext _context;
     private readonly RecentRequest _request;
@@ -23,7 +17,7 @@ internal sealed class RecentCorrector : ICorrector
     private readonly RecentTrust[] _trust;
     private readonly ErrorHistory _history;
     private readonly Observed _observed;
-    private readonly ForecastSource _past;
+    private readonly EarlierForecasts _earlier;
     private DateTime _lastRemembered;
     private bool _wasInformed;
 
@@ -42,9 +36,7 @@ internal sealed class RecentCorrector : ICorrector
         // A report on a limit does not say how far off the forecast was.
         bool isCensored = _observed.LimitsAt(source.Cycles[0]) is not null;
         _intervals = trained[0].FollowsIntervals && !isCensored ? new(_leads, source.Target.Count) : null;
-        _past = request.History is { } history
-            ? ModelInputs.Open(context.Model.ByOwnNames(), history with { Target = source.Target, Terrain = null })
-            : source;
+        _earlier = new(context, request, hasDeviations: _trust[0].FollowsIntervals);
     }
 
     public IEnumerable<(string Name, string Value)> Attributes =>
@@ -69,7 +61,7 @@ internal sealed class RecentCorrector : ICorrector
         RecentView recent = _history.At(cycle + _request.CutOff);
         foreach ((int lead, Forecast forecast) in before(input).Index())
         {
-            (medians[lead], deviations[lead]) = Summary(forecast);
+            (medians[lead], deviations[lead]) = _earlier.Summary(forecast);
             RecentInputs inputs = recent.InputsFor(lead);
             _wasInformed |= inputs.SayAnything;
             (float[] shifts, float[] factors) = _trust[lead]
@@ -78,6 +70,8 @@ internal sealed class RecentCorrector : ICorrector
             bool[] isInformed = Array.ConvertAll(inputs.Inputs[(int)RecentInput.TwentyDayMean], mean => mean != 0);
             yield return new(forecast, medians[lead], shifts, factors, isInformed);
         }
+
+        _earlier.Keep(input, new(medians, deviations));
     }
 
     public void Finish()
@@ -104,10 +98,7 @@ internal sealed class RecentCorrector : ICorrector
     public void Dispose()
     {
         _observed.Dispose();
-        if (_past != _context.Source)
-        {
-            _past.Dispose();
-        }
+        _earlier.Dispose();
     }
 
     /// <summary>The size of errors goes by the lead. How long they last goes by the time since the cut-off.</summary>
@@ -127,49 +118,14 @@ internal sealed class RecentCorrector : ICorrector
 
     private void RememberCyclesBefore(DateTime cycle, Forecaster before)
     {
-        Predictor predictor = _context.Predictor;
-        DateTime[] wanting =
-        [
-            .. _past
-                .Main.Cycles.Where(other =>
-                    other > _lastRemembered && other < cycle && other >= cycle - ErrorHistory.Window
-                )
-                .TakeLast(_history.Capacity),
-        ];
+        bool IsWanting(DateTime other) =>
+            other > _lastRemembered && other < cycle && other >= cycle - ErrorHistory.Window;
+        DateTime[] wanting = [.. _earlier.Cycles.Where(IsWanting).TakeLast(_history.Capacity)];
         foreach (DateTime earlier in wanting)
         {
-            PastForecast Make()
-            {
-                PredictionInput input = predictor.InputFor(
-                    new CycleData(_past, earlier, _leads),
-                    0,
-                    ErrorHistory.MembersForMedian
-                );
-                (float[] Medians, float[] Deviations)[] leads = [.. before(input).Select(Summary)];
-                return new([.. leads.Select(lead => lead.Medians)], [.. leads.Select(lead => lead.Deviations)]);
-            }
-
-            PastForecast past = _request.Memory?.Recall(_context.Model, _past, earlier, _leads, Make) ?? Make();
+            PastForecast past = _earlier.Of(earlier, before);
             Remember(earlier, past.Medians, past.Deviations);
         }
-    }
-
-    private (float[] Medians, float[] Deviations) Summary(Forecast forecast)
-    {
-        float[] quantiles = Array.ConvertAll(forecast.QuantilesAt(Levels), _scale.Forward);
-        var medians = new float[forecast.Points];
-        var deviations = new float[_trust[0].FollowsIntervals ? forecast.Points : 0];
-        for (int point = 0; point < medians.Length; point++)
-        {
-            medians[point] = quantiles[Levels.Length * point + 1];
-        }
-
-        for (int point = 0; point < deviations.Length; point++)
-        {
-            deviations[point] = (quantiles[Levels.Length * point + 2] - quantiles[Levels.Length * point]) / 2;
-        }
-
-        return (medians, deviations);
     }
 
     private void Remember(DateTime cycle, float[][] medians, float[][] deviations)

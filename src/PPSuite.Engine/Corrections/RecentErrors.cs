@@ -79,12 +79,12 @@ internal sealed class RecentErrors : ICorrection
                 request,
                 trust
             );
-            return new RecentSpreader(
-                site,
-                atStations,
-                context.OnGrid ? null : new(context, request, trust),
-                WorkingScale.For(context.Source.Quantity)
-            );
+            RecentRequest ofSpread = request with
+            {
+                Memory = request.Memory is { } memory ? memory with { IsSpread = true } : null,
+            };
+            RecentCorrector? atTarget = context.OnGrid ? null : new(context, ofSpread, trust);
+            return new RecentSpreader(site, atStations, atTarget, WorkingScale.For(context.Source.Quantity));
         }
         catch (InputException error) when (request.History is not null)
         {

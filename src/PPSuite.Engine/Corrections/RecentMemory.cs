@@ -13,12 +13,17 @@ internal sealed record PastForecast(float[][] Medians, float[][] Deviations);
 /// Keeps earlier cycles' forecasts in a folder, so that a suite makes each once. A file's name stands for all that went
 /// into it, so none is ever out of date, and any may be deleted.
 /// </summary>
-/// <param name="folder">It is made when needed.</param>
-/// <param name="software">Changes with the plugins.</param>
-internal sealed class RecentMemory(string folder, string software)
+/// <param name="Folder">It is made when needed.</param>
+/// <param name="Software">Changes with the plugins.</param>
+internal sealed record RecentMemory(string Folder, string Software)
 {
     private const int MostFiles = 4000;
     private static readonly TimeSpan LongestKept = ErrorHistory.Window + TimeSpan.FromDays(5);
+
+    /// <summary>
+    /// True for forecasts that were spread to unobserved stations, and so differ from the model's own.
+    /// </summary>
+    public bool IsSpread { get; init; }
 
     public PastForecast Recall(
         ModelFile model,
@@ -37,7 +42,8 @@ internal sealed class RecentMemory(string folder, string software)
         Domain domain = source.Domain;
         object[] all =
         [
-            software,
+            Software,
+            IsSpread,
             model.Checksum,
             cycle.Ticks,
             .. leads,
@@ -47,7 +53,7 @@ internal sealed class RecentMemory(string folder, string software)
                 Convert.ToHexString(SHA256.HashData(MemoryMarshal.AsBytes(values.Span)))
             ),
         ];
-        string path = Path.Join(folder, ModelFile.Hash(Encoding.UTF8.GetBytes(string.Join('\n', all))));
+        string path = Path.Join(Folder, ModelFile.Hash(Encoding.UTF8.GetBytes(string.Join('\n', all))));
         return Read(path, leads.Length, domain.Count) ?? Write(path, make());
     }
 
@@ -103,20 +109,9 @@ internal sealed class RecentMemory(string folder, string software)
         ];
         try
         {
-            Directory.CreateDirectory(folder);
+            Directory.CreateDirectory(Folder);
             File.WriteAllBytes(path, [.. SHA256.HashData(bytes), .. bytes]);
-            FileInfo[] newestFirst =
-            [
-                .. new DirectoryInfo(folder).GetFiles().OrderByDescending(file => file.LastWriteTimeUtc),
-            ];
-            foreach (
-                FileInfo old in newestFirst.Where(
-                    (file, index) => index >= MostFiles || DateTime.UtcNow - file.LastWriteTimeUtc > LongestKept
-                )
-            )
-            {
-                old.Delete();
-            }
+            DeleteOld();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -124,5 +119,20 @@ internal sealed class RecentMemory(string folder, string software)
         }
 
         return forecast;
+    }
+
+    private void DeleteOld()
+    {
+        FileInfo[] newestFirst =
+        [
+            .. new DirectoryInfo(Folder).GetFiles().OrderByDescending(file => file.LastWriteTimeUtc),
+        ];
+        foreach ((int index, FileInfo file) in newestFirst.Index())
+        {
+            if (index >= MostFiles || DateTime.UtcNow - file.LastWriteTimeUtc > LongestKept)
+            {
+                file.Delete();
+            }
+        }
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Geometries;
 using V = System.Numerics.Vector<float>;
@@ -80,33 +81,40 @@ internal sealed class Sites
     }
 
     /// <summary>Nearest first, with their distances.</summary>
-    public (int Index, float Kilometres)[] Nearest(Site site, int count)
+    /// <param name="site">Where from.</param>
+    /// <param name="count">How many at most.</param>
+    /// <param name="within">Kilometres. Where so many are known to lie within it, far fewer need sorting.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public (int Index, float Kilometres)[] Nearest(Site site, int count, float within = float.PositiveInfinity)
     {
-        // Priorities are negative, so that the furthest leaves first.
-        var kept = new PriorityQueue<int, float>(count + 1);
-        float furthest = float.PositiveInfinity;
+        // A square's bits sort as it does, so a key has them above the index.
+        List<long> keys = new(2 * count);
+        V limit = new(within * within);
         for (int first = 0; first < _x.Length; first += V.Count)
         {
             V squares = SquaredDistances(site, first);
-            for (int lane = 0; lane < V.Count && Vector.LessThanAny(squares, new(furthest)); lane++)
+            if (!Vector.LessThanAny(squares, limit))
             {
-                if (squares[lane] < furthest)
-                {
-                    kept.Enqueue(first + lane, -squares[lane]);
-                }
+                continue;
+            }
 
-                if (kept.Count > count && kept.TryDequeue(out _, out float priority))
+            for (int lane = 0; lane < V.Count; lane++)
+            {
+                if (squares[lane] < limit[0])
                 {
-                    furthest = -priority;
+                    keys.Add((long)BitConverter.SingleToInt32Bits(squares[lane]) << 32 | (uint)(first + lane));
                 }
             }
         }
 
-        (int Index, float Kilometres)[] nearest =
-        [
-            .. kept.UnorderedItems.Select(each => (each.Element, MathF.Sqrt(-each.Priority))),
-        ];
-        Array.Sort(nearest, (one, other) => (one.Kilometres, one.Index).CompareTo((other.Kilometres, other.Index)));
+        keys.Sort();
+        var nearest = new (int Index, float Kilometres)[Math.Min(count, keys.Count)];
+        for (int rank = 0; rank < nearest.Length; rank++)
+        {
+            float square = BitConverter.Int32BitsToSingle((int)(keys[rank] >> 32));
+            nearest[rank] = ((int)keys[rank], MathF.Sqrt(square));
+        }
+
         return nearest;
     }
 }

@@ -78,16 +78,15 @@ internal sealed class SpreadCorrector : ICorrector
         var data = new CycleData(source, cycle, input.Data.Leads);
         CycleData asTarget = _asTarget == source ? data : new(_asTarget!, cycle, input.Data.Leads);
         Forecast[] own = [.. before(_site.Predictor.InputFor(data, 0, ErrorHistory.MembersForMedian))];
-        foreach (
-            (int lead, Forecast pooled) in before(_pooled.InputFor(asTarget, 0, ErrorHistory.MembersForMedian)).Index()
-        )
+        IEnumerable<(int, Forecast)> pooledByLead = before(_pooled.InputFor(asTarget, 0, ErrorHistory.MembersForMedian))
+            .Index();
+        foreach ((int lead, Forecast pooled) in pooledByLead)
         {
             Departures today = Departures.Between(own[lead], pooled, _scale);
-            foreach (
-                (int index, int station) in _site
-                    .Table.Stations.Index()
-                    .Where(each => !float.IsNaN(today.Locations[each.Item]))
-            )
+            IEnumerable<(int, int)> reached = _site
+                .Table.Stations.Index()
+                .Where(each => !float.IsNaN(today.Locations[each.Item]));
+            foreach ((int index, int station) in reached)
             {
                 departures[lead].Locations[index] = today.Locations[station];
                 departures[lead].LogScales[index] = today.LogScales[station];

@@ -114,11 +114,10 @@ internal sealed class SpreadFit(
     {
         cancellation.ThrowIfCancellationRequested();
         Forecast[] own = [.. predictor.Predict(predictor.InputFor(data, cycle, ErrorHistory.MembersForMedian))];
-        foreach (
-            (int lead, Forecast pooled) in _pooled
-                .Predict(_pooled.InputFor(data, cycle, ErrorHistory.MembersForMedian))
-                .Index()
-        )
+        IEnumerable<(int, Forecast)> pooledByLead = _pooled
+            .Predict(_pooled.InputFor(data, cycle, ErrorHistory.MembersForMedian))
+            .Index();
+        foreach ((int lead, Forecast pooled) in pooledByLead)
         {
             Departures departures = Departures.Between(own[lead], pooled, scale);
             float[] medians = own[lead].QuantilesAt([0.5]);

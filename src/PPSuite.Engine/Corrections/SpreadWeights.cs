@@ -11,9 +11,6 @@ internal sealed class SpreadWeights
 {
     private const int PointsInBlock = 2048;
 
-    /// <summary>Points share their candidates within this share of the distance to the furthest one.</summary>
-    private const float SharedWithin = 0.15f;
-
     private readonly Block[] _blocks;
 
     private SpreadWeights(int points, Func<int, int, float[], Block> make)
@@ -37,20 +34,12 @@ internal sealed class SpreadWeights
         new(target.Count, (first, count, explained) =>
         {
             var block = new Block([0], [], []);
-            LocalSystem? system = null;
-            Vector3 anchor = default;
-            float leeway = -1;
+            var systems = new SystemFinder(stations, kernel);
             for (int point = first; point < first + count; point++)
             {
                 Site site = Site.Of(target, point);
                 bool isServed = isWanted(point) && !float.IsNaN(site.Place.X);
-                if (isServed && Vector3.Distance(site.Place, anchor) > leeway)
-                {
-                    anchor = site.Place;
-                    (system, leeway) = SystemAt(site, stations, kernel);
-                }
-
-                if (isServed && system is not null)
+                if (isServed && systems.At(site) is { } system)
                 {
                     explained[point] = system.Solve(site, block.Stations, block.Weights);
                 }
@@ -85,29 +74,6 @@ internal sealed class SpreadWeights
         var spread = new float[Explained.Length];
         Parallel.For(0, _blocks.Length, index => _blocks[index].Spread(values, spread.AsSpan(index * PointsInBlock)));
         return spread;
-    }
-
-    /// <summary>
-    /// The system for points near a site, or null where no station reaches them; and how far from it that holds.
-    /// </summary>
-    private static (LocalSystem? System, float Leeway) SystemAt(Site site, Sites stations, Kernel kernel)
-    {
-        (int Index, float Kilometres)[] nearest = stations.Nearest(site, LocalSystem.Candidates);
-        float leeway = nearest.Length == stations.All.Count ? float.MaxValue : SharedWithin * nearest[^1].Kilometres;
-        float beyondReach = nearest[0].Kilometres - kernel.Reach;
-        if (beyondReach > leeway)
-        {
-            return (null, beyondReach);
-        }
-
-        return (
-            new(
-                kernel,
-                stations,
-                [.. nearest.Where(each => each.Kilometres - leeway < kernel.Reach).Select(each => each.Index)]
-            ),
-            leeway
-        );
     }
 
     /// <summary>Point i has the entries from <c>Ends[i]</c> to <c>Ends[i + 1]</c>.</summary>

@@ -28,10 +28,10 @@ internal sealed class OverTime(Frame frame, Frame input, Statistic statistic, Ti
             _ => Statistic.Average,
         };
         string of = input.Quantity.Name;
-        if (
+        bool isMeaningless =
             input.Variable is { IsAngle: true }
-            || (statistic == Statistic.Sum && input.Type.Statistic != Statistic.Sum)
-        )
+            || (statistic == Statistic.Sum && input.Type.Statistic != Statistic.Sum);
+        if (isMeaningless)
         {
             throw new InputException(
                 $"{name}: a {function} of {of} would mean nothing. Only amounts such as tp6 have sums, and a "

@@ -13,12 +13,14 @@ internal sealed class RescaledForecast(DistributionForecast modelled, ModelScale
         {
             return new(distribution, distribution, lead.Raw);
         }
+
         var values = new float[members.Members * members.Points];
         for (int at = 0; at < values.Length; at++)
         {
             (int member, int point) = Math.DivRem(at, members.Points);
             values[at] = scale.Back(members.Member(member)[point], point);
         }
+
         return new(new MemberForecast(values, members.Members), distribution, lead.Raw);
     }
 
@@ -38,10 +40,12 @@ internal sealed class RescaledForecast(DistributionForecast modelled, ModelScale
         {
             return share;
         }
+
         if (value < scale.Natural.Lower)
         {
             return 0;
         }
+
         return value >= scale.Back(float.MaxValue, point) ? 1 : share;
     }
 }

@@ -145,12 +145,11 @@ internal sealed class FieldInspector(FieldCatalog catalog)
 
     private void NoteStandIns()
     {
-        foreach (
-            FieldType type in catalog
-                .Fields.Select(field => field.Type)
-                .Where(type => type.StandIn is { Translation: not Translation.Renamed })
-                .DistinctBy(type => type.OwnName)
-        )
+        IEnumerable<FieldType> translated = catalog
+            .Fields.Select(field => field.Type)
+            .Where(type => type.StandIn is { Translation: not Translation.Renamed })
+            .DistinctBy(type => type.OwnName);
+        foreach (FieldType type in translated)
         {
             _notes.Add($"{type.StandIn!.Name} can be derived from {type.OwnName}.");
         }

@@ -53,16 +53,19 @@ internal sealed class Agreement
         [
             .. Pairs.Where(pair => layers[pair.Lesser] is not null && layers[pair.Greater] is not null),
         ];
-        foreach (
-            (int lesser, int greater) in present.Where(pair => !IsPartOf(_frames[pair.Lesser], _frames[pair.Greater]))
-        )
+        IEnumerable<(int, int)> ofOneWindow = present.Where(pair =>
+            !IsPartOf(_frames[pair.Lesser], _frames[pair.Greater])
+        );
+        foreach ((int lesser, int greater) in ofOneWindow)
         {
             Meet(layers[lesser]!, layers[greater]!, share: 0.5f);
         }
+
         // A meeting may have undone an earlier one.
-        foreach (
-            (int lesser, int greater) in present.OrderBy(pair => !IsAnchor(pair.Lesser) && !IsAnchor(pair.Greater))
-        )
+        IEnumerable<(int, int)> anchorsFirst = present.OrderBy(pair =>
+            !IsAnchor(pair.Lesser) && !IsAnchor(pair.Greater)
+        );
+        foreach ((int lesser, int greater) in anchorsFirst)
         {
             Meet(layers[lesser]!, layers[greater]!, share: IsAnchor(greater) ? 1 : 0);
         }

@@ -36,6 +36,7 @@ internal sealed class JointFields
                 TensorPrimitives.MultiplyAdd(fields[j], (float)_factor[i][j], fields[i], fields[i]);
             }
         }
+
         return fields;
     }
 }

@@ -49,6 +49,7 @@ internal sealed class RunSet : IDisposable
                 );
                 firstError ??= error;
             }
+
             if (_runs.Count == 0)
             {
                 throw firstError!;
@@ -59,6 +60,7 @@ internal sealed class RunSet : IDisposable
             Dispose();
             throw;
         }
+
         Cycles = [.. _runs.SelectMany(run => run.Frame.Cycles).Distinct().Order()];
         Leads = [.. _runs.SelectMany(run => run.Frame.Leads).Distinct().Order()];
     }
@@ -121,6 +123,7 @@ internal sealed class RunSet : IDisposable
         {
             return new BlendRun(request, plugins, reporter);
         }
+
         if (request.Forecasts.Sources.Count > 1)
         {
             throw new InputException(
@@ -128,6 +131,7 @@ internal sealed class RunSet : IDisposable
                     + "train a blend with --source."
             );
         }
+
         return new SingleRun(request with { Forecasts = request.Forecasts.FirstSource }, plugins, reporter);
     }
 
@@ -169,6 +173,7 @@ internal sealed class RunSet : IDisposable
                 {
                     _shortfalls.Add($"{name} is calibrated by emos alone, because a predictor is missing.");
                 }
+
                 return null;
             }
             catch (InputException error) when (IsOfMissingVariable(error))
@@ -176,6 +181,7 @@ internal sealed class RunSet : IDisposable
                 firstError ??= error;
             }
         }
+
         _shortfalls.Add(
             firstError is null ? $"{name} is left out: the model lacks it." : $"{name} is left out: the files lack it."
         );
@@ -205,6 +211,7 @@ internal sealed class RunSet : IDisposable
                 .. _runs.Zip(cursors, (run, cursor) => run.Frame.Leads.Contains(lead) ? Next(run, cursor) : null),
             ];
         }
+
         foreach ((IModelRun run, IEnumerator<LeadForecast>? cursor) in _runs.Zip(cursors))
         {
             Next(run, cursor);

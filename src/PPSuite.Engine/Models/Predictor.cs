@@ -34,6 +34,9 @@ internal sealed class Predictor : IDisposable
 
     public MethodDescription Description { get; }
 
+    /// <summary>True where the forecast depends on how many members are asked for.</summary>
+    public bool DrawsMembers => Description.Kind == MethodKind.Scenarios || Model is IComposite { DrawsMembers: true };
+
     public IEnumerable<int> UnknownPoints =>
         Enumerable.Range(0, _trainedPoints.Length).Where(point => _trainedPoints[point] < 0);
 

@@ -120,12 +120,11 @@ internal sealed class MapPainter(Geometry geometry)
     private IEnumerable<Html> Dots(StationSet set, byte[] shades)
     {
         double radius = Math.Clamp(120 / Math.Sqrt(set.Count), 2.5, 6);
-        foreach (
-            (int point, Station station) in set
-                .Stations.Index()
-                .Where(each => !double.IsNaN(each.Item.Latitude))
-                .OrderBy(each => each.Item.Id == Chosen?.Id)
-        )
+        IEnumerable<(int, Station)> chosenLast = set
+            .Stations.Index()
+            .Where(each => !double.IsNaN(each.Item.Latitude))
+            .OrderBy(each => each.Item.Id == Chosen?.Id);
+        foreach ((int point, Station station) in chosenLast)
         {
             (double x, double y) = _view.PixelOf(station.Position);
             bool isChosen = station.Id == Chosen?.Id;
@@ -144,19 +143,17 @@ internal sealed class MapPainter(Geometry geometry)
     private IEnumerable<Html> Labels(StationSet set)
     {
         List<(double X, double Y)> placed = [];
-        foreach (
-            Station station in set
-                .Stations.Where(each => !double.IsNaN(each.Latitude))
-                .OrderBy(each => each.Id != Chosen?.Id)
-        )
+        IEnumerable<Station> chosenFirst = set
+            .Stations.Where(each => !double.IsNaN(each.Latitude))
+            .OrderBy(each => each.Id != Chosen?.Id);
+        foreach (Station station in chosenFirst)
         {
             (double x, double y) = _view.PixelOf(station.Position);
             string label = station.Id[..Math.Min(station.Id.Length, LongestLabel)];
-            if (
-                !placed.Exists(other =>
-                    Math.Abs(other.X - x) < LetterWidth * label.Length + 20 && Math.Abs(other.Y - y) < 26
-                )
-            )
+            bool isFree = !placed.Exists(other =>
+                Math.Abs(other.X - x) < LetterWidth * label.Length + 20 && Math.Abs(other.Y - y) < 26
+            );
+            if (isFree)
             {
                 placed.Add((x, y));
                 yield return Html.Of(

@@ -97,9 +97,8 @@ internal sealed class MapView
             );
         }
 
-        double middle = Directions.Mean([.. known.Select(at => (float)at.Longitude)]) is var mean and not float.NaN
-            ? mean
-            : 0;
+        double mean = Directions.Mean([.. known.Select(at => (float)at.Longitude)]);
+        double middle = double.IsNaN(mean) ? 0 : mean;
         static double[] Padded(IEnumerable<double> values)
         {
             double margin = 0.06 * (values.Max() - values.Min()) + LeastSpanInDegrees / 2;

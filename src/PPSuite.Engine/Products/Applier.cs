@@ -81,11 +81,10 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
         }
 
         products.Commit();
-        foreach (
-            ProductRequest product in request.Products.Where(each =>
-                products.Credits.Length > 0 && each.WrittenAs is null && !ProductFile.IsNetCdf(each.Path)
-            )
-        )
+        IEnumerable<ProductRequest> withoutAttributes = request.Products.Where(each =>
+            products.Credits.Length > 0 && each.WrittenAs is null && !ProductFile.IsNetCdf(each.Path)
+        );
+        foreach (ProductRequest product in withoutAttributes)
         {
             AtomicFile.WriteText(
                 product.Path + ".notes",

@@ -78,11 +78,10 @@ internal sealed class Extractor(IReporter reporter, CancellationToken cancellati
         double[] labels = layout.Parts[0].Labels;
         foreach ((int cycle, DateTime start) in layout.Cycles.Index())
         {
-            foreach (
-                (int index, TimeSpan lead) in layout
-                    .Leads.Index()
-                    .Where(lead => parts.Any(part => part.Source.Has(start, lead.Item)))
-            )
+            IEnumerable<(int, TimeSpan)> present = layout
+                .Leads.Index()
+                .Where(lead => parts.Any(part => part.Source.Has(start, lead.Item)));
+            foreach ((int index, TimeSpan lead) in present)
             {
                 yield return (cycle, index, [.. parts.Select(part => part.Read(start, lead, labels))]);
             }

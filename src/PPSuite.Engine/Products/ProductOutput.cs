@@ -118,9 +118,10 @@ internal sealed class ProductOutput : IDisposable
 
     private static void ToProductUnits(WrittenVariable variable, float[][] parts)
     {
-        foreach (
-            (ProductPart part, float[] layers) in variable.Parts.Zip(parts).Where(each => !each.First.IsDimensionless)
-        )
+        IEnumerable<(ProductPart, float[])> withUnits = variable
+            .Parts.Zip(parts)
+            .Where(each => !each.First.IsDimensionless);
+        foreach ((ProductPart part, float[] layers) in withUnits)
         {
             Conversion conversion =
                 part.Role == Role.Spread ? variable.Conversion with { Offset = 0 } : variable.Conversion;

@@ -94,10 +94,10 @@ internal sealed class ProductPlan
             product.ConversionFrom(modelled[0].Quantity);
         }
 
-        if (
+        bool lacksDirection =
             product.Sectors is not null
-            && !Sheet.Names.Any(name => Sheet.Table.Parse(name)?.Variable is { IsAngle: true })
-        )
+            && !Sheet.Names.Any(name => Sheet.Table.Parse(name)?.Variable is { IsAngle: true });
+        if (lacksDirection)
         {
             throw new InputException(
                 "Sectors are for a direction, and the model has none. Train with wdir10 in --variable."

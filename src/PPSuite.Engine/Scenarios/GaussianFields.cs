@@ -47,10 +47,12 @@ internal sealed class GaussianFields(Copula copula, Domain domain, int members, 
     private void Correlate(float[] fields)
     {
         // A point with no position shares nothing.
-        double Between(int one, int other) =>
-            domain.MetresBetween(one, other) is var metres and not double.NaN
-                ? copula.Shared * Math.Exp(-metres / 1000 / copula.Kilometres)
-                : 0;
+        double Between(int one, int other)
+        {
+            double metres = domain.MetresBetween(one, other);
+            return double.IsNaN(metres) ? 0 : copula.Shared * Math.Exp(-metres / 1000 / copula.Kilometres);
+        }
+
         _factor ??= Cholesky.OfCorrelations(domain.Count, Between, LeastOwnVariance);
         for (int at = 0; at < fields.Length; at++)
         {

@@ -33,16 +33,17 @@ internal sealed class MemberMaker(
     {
         if (coupling == Coupling.Auto && forecast is MemberForecast own && own.Members == members)
         {
-            return Flatten(own);
+            _values ??= LargeArrays.Uncleared(members * forecast.Points);
+            return Flatten(own, _values);
         }
 
         float[] template = field ?? TemplateFor(forecast, raw, lead);
         return Arrange(distribution, template);
     }
 
-    private static float[] Flatten(MemberForecast forecast)
+    private static float[] Flatten(MemberForecast forecast, float[]? into = null)
     {
-        float[] values = GC.AllocateUninitializedArray<float>(forecast.Members * forecast.Points);
+        float[] values = into ?? LargeArrays.Uncleared(forecast.Members * forecast.Points);
         for (int member = 0; member < forecast.Members; member++)
         {
             forecast.Member(member).CopyTo(values.AsSpan(member * forecast.Points));

@@ -109,6 +109,7 @@ internal sealed class ForecastSource : IDisposable
         {
             return new(request, shared.Catalog(request.Files, options));
         }
+
         FieldCatalog catalog = FieldCatalog.Open(request.Files, options);
         try
         {
@@ -158,6 +159,7 @@ internal sealed class ForecastSource : IDisposable
         {
             Decode(cycle, lead, variable, into);
         }
+
         if (variable == 0)
         {
             Scale?.At(cycle + lead).Forward(into.Span, Target.Count, areObserved: false);
@@ -221,6 +223,7 @@ internal sealed class ForecastSource : IDisposable
         {
             return ReadShared(cycle, lead, variable);
         }
+
         float[] values = LargeArrays.Uncleared(checked(Members(variable) * Target.Count));
         Read(cycle, lead, variable, values);
         return values;

@@ -73,6 +73,7 @@ internal sealed record SamplingPlan(int[] Points, int[] Slots, float[] Weights, 
             Apply(field, layer, into);
             return;
         }
+
         var angles = new float[Points.Length];
         field.Read(layer, Points, angles);
         float[] Component(bool isEastward, int count)
@@ -81,6 +82,7 @@ internal sealed record SamplingPlan(int[] Points, int[] Slots, float[] Weights, 
             Apply(Array.ConvertAll(angles, angle => Winds.Component(1, angle, isEastward)), sums);
             return sums;
         }
+
         float[] eastward = Component(isEastward: true, into.Length);
         float[] northward = Component(isEastward: false, into.Length);
         for (int point = 0; point < into.Length; point++)

@@ -7,7 +7,9 @@ using PPSuite.Formats.Settings;
 
 namespace PPSuite.Engine.Sources;
 
-/// <summary>Lets the models of several variables index their files once, and decode each field once.</summary>
+/// <summary>
+/// Lets several readers, such as the models of several variables, open each file and decode each field once.
+/// </summary>
 /// <param name="spills">True in training, where each variable goes through the whole record in turn, so that fields
 /// wait on disk.</param>
 internal sealed class SharedFiles(bool spills) : IDisposable
@@ -17,6 +19,7 @@ internal sealed class SharedFiles(bool spills) : IDisposable
 
     private readonly Lock _gate = new();
     private readonly Dictionary<string, FieldCatalog> _catalogs = [];
+    private readonly Dictionary<string, ObservationFiles> _observations = [];
     private readonly ConcurrentDictionary<FieldCatalog, FieldSelector> _selectors = [];
     private readonly Dictionary<FieldKey, long> _offsets = [];
 
@@ -47,7 +50,23 @@ internal sealed class SharedFiles(bool spills) : IDisposable
                 catalog = FieldCatalog.Open(files, options);
                 _catalogs[key] = catalog;
             }
+
             return catalog;
+        }
+    }
+
+    public ObservationFiles Observations(IReadOnlyList<string> files, ReadOptions options, string[] wanted)
+    {
+        string key = string.Join('\n', files.Concat(wanted));
+        lock (_observations)
+        {
+            if (!_observations.TryGetValue(key, out ObservationFiles? opened))
+            {
+                opened = ObservationFiles.Open(files, options, wanted);
+                _observations[key] = opened;
+            }
+
+            return opened;
         }
     }
 
@@ -69,6 +88,11 @@ internal sealed class SharedFiles(bool spills) : IDisposable
         {
             catalog.Dispose();
         }
+
+        foreach (ObservationFiles files in _observations.Values)
+        {
+            files.Dispose();
+        }
     }
 
     private float[] FromDisk(SafeFileHandle file, FieldKey key, int length, Action<float[]> read)
@@ -79,6 +103,7 @@ internal sealed class SharedFiles(bool spills) : IDisposable
         {
             return values;
         }
+
         read(values);
         RandomAccess.Write(file, bytes, _size);
         _offsets[key] = _size;
@@ -92,10 +117,12 @@ internal sealed class SharedFiles(bool spills) : IDisposable
         {
             return values;
         }
+
         if (_alive.Count > MostRemembered)
         {
             _alive.Clear();
         }
+
         values = LargeArrays.Uncleared(length);
         read(values);
         _alive[key] = new(values);
@@ -105,6 +132,7 @@ internal sealed class SharedFiles(bool spills) : IDisposable
         {
             _size -= _held.Dequeue().Length;
         }
+
         return values;
     }
 }

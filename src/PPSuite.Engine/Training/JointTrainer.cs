@@ -65,10 +65,12 @@ internal sealed class JointTrainer(PluginCatalog plugins, IReporter reporter, Ca
                 firstError ??= Errors.Unwrap(error);
             }
         }
+
         if (parts.Count == 0)
         {
             throw firstError!;
         }
+
         ModelFile model = Described(parts, standIns, request.Forecasts);
         return learns && parts.Any(part => part.Manifest.Members == 1)
             ? JointVariables.WithCorrelations(model, Correlations(model, parts, request))
@@ -127,6 +129,7 @@ internal sealed class JointTrainer(PluginCatalog plugins, IReporter reporter, Ca
         {
             observed.Read(valid, truth);
         }
+
         return
         [
             .. Enumerable
@@ -180,11 +183,10 @@ internal sealed class JointTrainer(PluginCatalog plugins, IReporter reporter, Ca
             [.. parts.Select(part => part.Manifest.Variable.Selector)]
         );
         List<float>[] scores = [.. names.Select(_ => new List<float>())];
-        foreach (
-            (DateTime cycle, JointCycle forecast) in cycles.Zip(
-                runs.Forecasts(cycles, members: ErrorHistory.MembersForMedian)
-            )
-        )
+        IEnumerable<(DateTime, JointCycle)> byCycle = cycles.Zip(
+            runs.Forecasts(cycles, members: ErrorHistory.MembersForMedian)
+        );
+        foreach ((DateTime cycle, JointCycle forecast) in byCycle)
         {
             foreach ((int lead, LeadForecast?[] variables) in forecast.Leads.Index())
             {
@@ -195,6 +197,7 @@ internal sealed class JointTrainer(PluginCatalog plugins, IReporter reporter, Ca
                 }
             }
         }
+
         Dictionary<string, double> correlations = [];
         for (int one = 0; one < names.Length; one++)
         {
@@ -206,6 +209,7 @@ internal sealed class JointTrainer(PluginCatalog plugins, IReporter reporter, Ca
                     : 0;
             }
         }
+
         return correlations;
     }
 }

@@ -31,6 +31,7 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
         {
             return new JointTrainer(plugins, reporter, cancellation).Train(request);
         }
+
         if (request.Forecasts.Sources.Count > 0)
         {
             return new BlendTrainer(plugins, reporter, cancellation).Train(request);
@@ -53,6 +54,7 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
             {
                 DepartureCheck.Apply(data, source.Main.Quantity, control, reporter);
             }
+
             reporter.Info(control.Summary);
         }
 
@@ -62,6 +64,7 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
         {
             Unreported.Fill(data, observed, context, isGust: source.Main.Name?.Variable.Floor is not null);
         }
+
         Ageing? ageing = AgeingOf(request, method.Description, context);
         Weights weights = FitMethod(method, ageing is null ? context : context with { WeightOf = ageing.WeightOf });
         var model = new ModelFile(Describe(request, source, data, context, scale), data.Domain, weights);

@@ -50,12 +50,14 @@ internal sealed class Unreported
         {
             return;
         }
+
         var unreported = new Unreported(data, observed, isGust, context.Setup.Seed);
         long count = unreported._open.Sum(field => (long)field.Count);
         if (count == 0)
         {
             return;
         }
+
         context.Setup.Reporter.Info(
             $"{Text.Percent((double)count / data.Cases)} of the observations lie on a limit, and count as "
                 + "\"at least\" or \"at most\"."
@@ -90,6 +92,7 @@ internal sealed class Unreported
                 );
             }
         }
+
         return open;
     }
 
@@ -103,6 +106,7 @@ internal sealed class Unreported
         {
             return (Math.Clamp(centre, low, high), 0);
         }
+
         double mean = (Normal.PDF(0, 1, a) - Normal.PDF(0, 1, b)) / mass;
         double variance = 1 + (a * Normal.PDF(0, 1, a) - b * Normal.PDF(0, 1, b)) / mass - mean * mean;
         return (centre + deviation * mean, deviation * deviation * variance);
@@ -138,16 +142,16 @@ internal sealed class Unreported
                     + 1e-6
             );
             hidden = 0;
-            foreach (
-                (int index, (double x, float low, float high)) in cases
-                    .Index()
-                    .Where(each => each.Item.Low < each.Item.High)
-            )
+            IEnumerable<(int, (double, float, float))> intervals = cases
+                .Index()
+                .Where(each => each.Item.Low < each.Item.High);
+            foreach ((int index, (double x, float low, float high)) in intervals)
             {
                 (values[index], double variance) = Within(low, high, level + slope * (x - centre), deviation);
                 hidden += variance;
             }
         }
+
         foreach (int field in Enumerable.Range(0, _open.Length).Where(field => _open[field].Count > 0))
         {
             float[] means = MeansOf(field);
@@ -168,6 +172,7 @@ internal sealed class Unreported
             {
                 (lows[point], highs[point]) = (low, high);
             }
+
             for (int point = 0; point < means.Length; point++)
             {
                 if (!float.IsNaN(means[point]) && !float.IsNaN(lows[point]) && _random.NextDouble() < share)
@@ -176,6 +181,7 @@ internal sealed class Unreported
                 }
             }
         }
+
         return [.. cases];
     }
 

@@ -76,11 +76,10 @@ internal sealed class JointCoherence(ObservedVariables observed)
         const float Rounding = 0.01f;
         foreach ((int lesser, int greater) in agreement.Pairs)
         {
-            foreach (
-                (float low, float high) in members[lesser]
-                    .Zip(members[greater])
-                    .Where(pair => !float.IsNaN(pair.First + pair.Second))
-            )
+            IEnumerable<(float, float)> complete = members[lesser]
+                .Zip(members[greater])
+                .Where(pair => !float.IsNaN(pair.First + pair.Second));
+            foreach ((float low, float high) in complete)
             {
                 _compared++;
                 _broken += low > high + Rounding ? 1 : 0;
@@ -116,7 +115,8 @@ internal sealed class JointCoherence(ObservedVariables observed)
                 );
             }
 
-            if (MultivariateScores.Energy(scenarios, truth) is var energy and not double.NaN)
+            double energy = MultivariateScores.Energy(scenarios, truth);
+            if (!double.IsNaN(energy))
             {
                 _cases++;
                 _energy += energy;

@@ -121,9 +121,9 @@ internal sealed class ScorecardMaker(Strata strata, double[] thresholds, DateTim
         double weight
     )
     {
-        foreach (
-            IEnumerable<EventBin> tenth in bins.Index().GroupBy(bin => Math.Min(bin.Index / 10, 9), bin => bin.Item)
-        )
+        IEnumerable<IEnumerable<EventBin>> tenths = bins.Index()
+            .GroupBy(bin => Math.Min(bin.Index / 10, 9), bin => bin.Item);
+        foreach (IEnumerable<EventBin> tenth in tenths)
         {
             double own = tenth.Sum(bin => bin.Weight);
             if (own > 0)
@@ -140,9 +140,9 @@ internal sealed class ScorecardMaker(Strata strata, double[] thresholds, DateTim
 
         void PutInterval(string name, Func<ScoreSums, double> above, Func<ScoreSums, double> below)
         {
-            if (
-                Significance.RatioInterval([.. series.Select(above)], [.. series.Select(below)], blocks) is { } interval
-            )
+            double[] numerators = [.. series.Select(above)];
+            double[] denominators = [.. series.Select(below)];
+            if (Significance.RatioInterval(numerators, denominators, blocks) is { } interval)
             {
                 scores.Put($"{name}_low", interval.Low);
                 scores.Put($"{name}_high", interval.High);

@@ -8,14 +8,14 @@ using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.Catalog;
 
-/// <summary>
-/// Finds the fields that a <c>--variable</c> name stands for, and derives those that the files hold in another form.
-/// </summary>
+/// <summary>Finds the fields that a <c>--variable</c> name stands for.</summary>
 internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = false)
 {
     private readonly ReadOptions _options = catalog.Options;
     private readonly ConcurrentDictionary<(string Text, Role Role), FieldSeries?> _selected = [];
-    private readonly ILookup<FieldType, Field> _byType = OnChosenGrid(catalog).ToLookup(field => field.Type);
+    private readonly FieldIndex _index = new(catalog);
+
+    private KnownFields Known => new(_index, _options, () => TrySelect("orog"));
 
     /// <summary>The name that selects a field, as <c>inspect</c> shows it.</summary>
     public static string NameOf(Field field)
@@ -61,22 +61,7 @@ internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = 
         return null;
     }
 
-    public InputException NotFound(string text) => MissingVariable.Explain(text, catalog, _byType);
-
-    private static IEnumerable<Field> OnChosenGrid(FieldCatalog catalog)
-    {
-        if (catalog.Options.GridNumber is not { } number)
-        {
-            return catalog.Fields;
-        }
-
-        Geometry wanted = catalog.Geometries.ElementAtOrDefault(number - 1)
-            ?? throw new InputException(
-                $"--grid-number is {number}, but the files have "
-                    + $"{Text.Count(catalog.Geometries.Count, "grid")}. `ppsuite inspect` lists them."
-            );
-        return catalog.Fields.Where(field => field.Geometry == wanted);
-    }
+    public InputException NotFound(string text) => MissingVariable.Explain(text, catalog, _index.ByType);
 
     private static string Qualified(FieldType type)
     {
@@ -115,44 +100,21 @@ internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = 
         }
     }
 
-    private static void RequireOneWindow(string text, Field[] fields)
-    {
-        IEnumerable<Field>? clash = fields
-            .GroupBy(field => (field.Time.Cycle, field.Time.Lead, field.Geometry))
-            .FirstOrDefault(group => group.Count() > 1);
-        if (clash is null)
-        {
-            return;
-        }
-
-        string SelectorOf(Field field) =>
-            field.Type.Variable is { } variable
-                ? $"{new VariableName(variable, Window: field.Time.Window)}"
-                : $"{text}:lengthOfTimeRange=N";
-        throw new InputException(
-            $"{clash.First().Source}: {Text.Quote(text)} is there for several time windows at "
-                + $"{clash.First().Time}. Name one: {Text.Some(clash.Select(SelectorOf))}."
-        );
-    }
-
-    private Field[] Of(Func<FieldType, bool> wanted) =>
-        [.. _byType.Where(group => wanted(group.Key)).SelectMany(group => group)];
-
     private FieldSeries? InRole(string text, Role role)
     {
         if (text.Contains('@'))
         {
-            return AsFound(text, Of(type => type.Role == role && Qualified(type) == text), role);
+            return AsFound(text, _index.Of(type => type.Role == role && Qualified(type) == text), role);
         }
 
         if (text.Contains('='))
         {
             (string Key, string Value)[] keys = KeysIn(text);
-            return AsFound(text, [.. Of(type => type.Role == role).Where(field => field.HasKeys(keys))], role);
+            return AsFound(text, [.. _index.Of(type => type.Role == role).Where(field => field.HasKeys(keys))], role);
         }
 
         VariableName? name = _options.Variables.Parse(text);
-        if (name is not null && Known(name, text, role) is { Length: > 0 } known)
+        if (name is not null && Known.Of(name, text, role) is { Length: > 0 } known)
         {
             return new(name.Quantity, name, role, known);
         }
@@ -168,7 +130,7 @@ internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = 
             type.Variable is null && type.Statistic == Statistic.Instant && type.Level == Level.Unstated;
         return AsFound(
             text,
-            Of(type => type.Role == role && type.OwnName == text && (!isNameInTable || IsPlain(type))),
+            _index.Of(type => type.Role == role && type.OwnName == text && (!isNameInTable || IsPlain(type))),
             role
         );
     }
@@ -183,14 +145,14 @@ internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = 
         string[] words = asObservations ? ["obs"] : ["ensemble", "fcst"];
         foreach (string word in words)
         {
-            Field[] fields = Of(type =>
+            Field[] fields = _index.Of(type =>
                 type.Role == role && type.OwnName == word && type.Variable is null && MayBeMeant(type)
             );
             if (fields.Length > 0)
             {
                 return name is null
                     ? AsFound(text, fields, role)
-                    : new(name.Quantity, name, role, Merge(fields, name.Quantity, name.Variable, text));
+                    : new(name.Quantity, name, role, _index.Merge(fields, name.Quantity, name.Variable, text));
             }
         }
 
@@ -219,194 +181,8 @@ internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = 
             );
         }
 
-        Field[] merged = Merge(fields, quantity, name?.Variable, text);
-        RequireOneWindow(text, merged);
+        Field[] merged = _index.Merge(fields, quantity, name?.Variable, text);
+        FieldIndex.RequireOneWindow(text, merged);
         return new(quantity, name, role, merged);
-    }
-
-    /// <summary>The fields of a variable in the table, as they are stored or derived from others.</summary>
-    private Field[] Known(VariableName name, string text, Role role)
-    {
-        Variable variable = name.Variable;
-        if (variable.Statistic == Statistic.Average)
-        {
-            return MeanFluxes(name, text, role);
-        }
-        Field[] direct = Direct(name, text, role);
-        bool needsComponents =
-            role == Role.Member && (direct.Length == 0 || direct.Any(field => field.Type.IsGridRelative));
-        if (variable.Components is [var east, var north] && needsComponents)
-        {
-            Field[] Component(string component) =>
-                Direct(
-                    name with
-                    {
-                        Variable = _options.Variables[component],
-                    },
-                    component,
-                    role,
-                    variable.IsAngle ? null : _options.UnitsOf(text)
-                );
-            Field[] derived = Winds.Derive(variable, Component(east), Component(north), direct);
-            return derived.Length > 0 || !variable.IsWindComponent ? derived : FromSpeedAndDirection(name);
-        }
-
-        if (variable.Statistic == Statistic.Instant || (name.Window is null && variable.Statistic != Statistic.Sum))
-        {
-            RequireOneWindow(text, direct);
-            return direct;
-        }
-
-        return OverWindow(name, direct, role);
-    }
-
-    private Field[] FromSpeedAndDirection(VariableName component)
-    {
-        Field[] Whole(bool isAngle) =>
-            _options.Variables.WholeOf(component.Variable, isAngle) is { } whole
-                ? Direct(component with { Variable = whole }, whole.Name, Role.Member)
-                : [];
-        return Winds.Component(component.Variable, Whole(isAngle: false), Whole(isAngle: true));
-    }
-
-    private Field[] MeanFluxes(VariableName name, string text, Role role)
-    {
-        Field[] found = Of(type => type.Role == role && type.Variable == name.Variable);
-        if (found.Any(field => field.Type.OwnName == text && field.Type.Grib2 is null))
-        {
-            found = [.. found.Where(field => field.Type.OwnName == text)];
-        }
-        string? stated = _options.UnitsOf(text) ?? _options.UnitsOf(name.Variable.Name);
-        Field[] means =
-            role == Role.Member
-                ? Fluxes.Derive(found, name.Window, stated, _options.Reporter)
-                : [.. found.Where(field => name.Window is null || field.Time.Window == name.Window)];
-        var converter = new FieldConverter(
-            name.Quantity,
-            name.Variable,
-            means == found ? stated : null,
-            _options.Reporter
-        );
-        Field[] merged = Merge(means, converter);
-        RequireOneWindow(text, merged);
-        return merged;
-    }
-
-    private static Field[] Merge(Field[] fields, FieldConverter converter) =>
-        [
-            .. fields
-                .Select(converter.Convert)
-                .GroupBy(field => (field.Time, field.Geometry))
-                .Select(group => MergedField.Of([.. group])),
-        ];
-
-    private Field[] OverWindow(VariableName name, Field[] direct, Role role)
-    {
-        Field[] unstated = name.Window is null ? [.. direct.Where(field => field.Time.Window is null)] : [];
-        if (unstated.Length > 0)
-        {
-            _options.Reporter.Warn(
-                $"{unstated[0].Source} does not say what period its sums cover, so they are used as they are. "
-                    + "--sum-window can say it."
-            );
-        }
-
-        if (direct.FirstOrDefault(field => field.Type.IsTakenForRunTotal) is { } total)
-        {
-            _options.Reporter.Warn(
-                $"{total.Source} does not say what period its sums cover, so they are taken as totals since the "
-                    + "start of the run. Say so with --sum-window run, or say otherwise, as in --sum-window 6h."
-            );
-        }
-
-        // Only members can be added up or differenced.
-        IEnumerable<Field> stated =
-            role == Role.Member
-                ? Windows.Derive(direct, name.Window, name.Variable.Statistic)
-                : direct.Where(field => field.Time.Window == (name.Window ?? field.Time.Lead));
-        return [.. stated, .. unstated];
-    }
-
-    private Field[] Direct(VariableName name, string text, Role role, string? unitsOfWhole = null)
-    {
-        Field[] fields = Of(type =>
-            type.Role == role && type.Variable == name.Variable && type.Level.Hectopascals == name.Hectopascals
-        );
-        if (fields.Length == 0)
-        {
-            fields = StandingIn(name, role);
-        }
-
-        // Of several that are the same variable, one with the very name is meant. GRIB2 names are ecCodes', not the
-        // file's.
-        if (fields.Any(field => field.Type.OwnName == text) && fields.All(field => field.Type.Grib2 is null))
-        {
-            fields = [.. fields.Where(field => field.Type.OwnName == text)];
-        }
-
-        // A gust at an instant stands in only where there is no maximum over a window.
-        if (
-            name.Variable.Statistic == Statistic.Maximum
-            && fields.Any(field => field.Type.Statistic == Statistic.Maximum)
-        )
-        {
-            fields = [.. fields.Where(field => field.Type.Statistic == Statistic.Maximum)];
-        }
-
-        // Sums that say what they cover are better than those that do not.
-        if (
-            fields.Any(field => field.Time.Window is not null && !field.Type.IsTakenForRunTotal)
-            && fields.Any(field => field.Type.IsTakenForRunTotal)
-        )
-        {
-            HashSet<string> unsure =
-            [
-                .. fields.Where(field => field.Type.IsTakenForRunTotal).Select(field => field.Type.OwnName),
-            ];
-            unsure.ExceptWith(
-                fields
-                    .Where(field => field.Time.Window > TimeSpan.Zero && !field.Type.IsTakenForRunTotal)
-                    .Select(field => field.Type.OwnName)
-            );
-            fields = [.. fields.Where(field => !unsure.Contains(field.Type.OwnName))];
-        }
-
-        return Merge(fields, name.Quantity, name.Variable, text, unitsOfWhole);
-    }
-
-    private Field[] StandingIn(VariableName name, Role role)
-    {
-        Field[] fields = Of(type =>
-            type.Role == role
-            && type.StandIn is { Name: var given }
-            && given.Variable == name.Variable
-            && given.Hectopascals == name.Hectopascals
-        );
-
-        // Two that a file has side by side, such as NCEP's reductions to sea level, must not be mixed.
-        string? first = fields
-            .Where(field => field.Time.Window is null && field.Type.StandIn!.Translation == Translation.Renamed)
-            .Min(field => field.Type.OwnName);
-        return StandIns.Translate(
-            [.. fields.Where(field => first is null || field.Time.Window is not null || field.Type.OwnName == first)],
-            () => TrySelect("orog"),
-            _options
-        );
-    }
-
-    /// <summary>One field for each time and geometry, in the units in which the quantity is held.</summary>
-    private Field[] Merge(
-        Field[] fields,
-        Quantity quantity,
-        Variable? variable,
-        string text,
-        string? unitsOfWhole = null
-    )
-    {
-        string? stated = _options.UnitsOf(text)
-            ?? _options.UnitsOf(quantity.Name)
-            ?? (variable is null ? null : _options.UnitsOf(variable.Name))
-            ?? unitsOfWhole;
-        return Merge(fields, new(quantity, variable, stated, _options.Reporter));
     }
 }

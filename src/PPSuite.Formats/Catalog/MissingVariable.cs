@@ -17,11 +17,10 @@ internal static class MissingVariable
                 .Where(group => group.Key.OwnName == text || IsRelated(group.Key, name))
                 .SelectMany(group => group),
         ];
-        if (
-            related.Any(field =>
-                field.Type is { Role: Role.Member } and ({ Variable: not null } or { StandIn: not null })
-            )
-        )
+        bool hasKnownMembers = related.Any(field =>
+            field.Type is { Role: Role.Member } and ({ Variable: not null } or { StandIn: not null })
+        );
+        if (hasKnownMembers)
         {
             string windows = Text.Some(related.Select(field => WindowOf(field.Time)).Distinct());
             return new(

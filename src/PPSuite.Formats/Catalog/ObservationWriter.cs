@@ -60,11 +60,10 @@ internal static class ObservationWriter
             ("time", CellKind.Time),
             .. columns.Select(each => ($"{each.Column.Name} [{each.Column.Units}]", CellKind.Value)),
         ]);
-        foreach (
-            (int station, DateTime time, float[] values) in reports
-                .Merged()
-                .OrderBy(report => stations[report.Station].Id, StringComparer.Ordinal)
-        )
+        IEnumerable<(int, DateTime, float[])> byStation = reports
+            .Merged()
+            .OrderBy(report => stations[report.Station].Id, StringComparer.Ordinal);
+        foreach ((int station, DateTime time, float[] values) in byStation)
         {
             writer.Write(stations[station].Id);
             writer.Write(time);

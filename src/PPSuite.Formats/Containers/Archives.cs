@@ -122,9 +122,10 @@ internal static class Archives
             );
         }
 
-        foreach (
-            ZipArchiveEntry entry in zip.Entries.Where(IsData).OrderBy(entry => entry.FullName, StringComparer.Ordinal)
-        )
+        IEnumerable<ZipArchiveEntry> entries = zip
+            .Entries.Where(IsData)
+            .OrderBy(entry => entry.FullName, StringComparer.Ordinal);
+        foreach (ZipArchiveEntry entry in entries)
         {
             string name = $"{archive.Name}/{Text.Printable(entry.FullName)}";
             InputFile member = Unpacked(entry, name);

@@ -34,10 +34,10 @@ internal static class ParquetTables
     {
         using FileStream stream = File.OpenRead(file.Path);
         ParquetReader reader = ParquetReader.CreateAsync(stream, Options).GetAwaiter().GetResult();
-        if (
+        bool isTooLarge =
             reader.Metadata?.RowGroups.Sum(group => (double)Math.Max(group.TotalByteSize, group.NumRows))
-            > Limits.UnpackedBytes
-        )
+            > Limits.UnpackedBytes;
+        if (isTooLarge)
         {
             throw new InputException(
                 $"{file.Name}: it unpacks to more than the limit of {Limits.UnpackedBytes >> 30} GB. Split it."
@@ -49,13 +49,8 @@ internal static class ParquetTables
         for (int group = 0; group < reader.RowGroupCount; group++)
         {
             stream.Position = 0;
-            foreach (
-                Dictionary<string, object> row in ParquetSerializer
-                    .DeserializeUntypedAsync(stream, Options, group)
-                    .GetAwaiter()
-                    .GetResult()
-                    .Data
-            )
+            var read = ParquetSerializer.DeserializeUntypedAsync(stream, Options, group).GetAwaiter().GetResult();
+            foreach (Dictionary<string, object> row in read.Data)
             {
                 yield return Cells.Line(fields.Select(field => InItsZone(field, row.GetValueOrDefault(field.Name))));
             }

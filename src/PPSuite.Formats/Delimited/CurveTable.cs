@@ -28,11 +28,11 @@ internal sealed record CurveTable(float[] Inputs, float[] Outputs, string Output
         {
             inputs.Add((float)conversion.Apply(numbers.Read(row, input)));
             outputs.Add((float)numbers.Read(row, output));
-            if (
+            bool isUnfit =
                 float.IsNaN(inputs[^1] + outputs[^1])
                 || (inputs.Count > 1 && inputs[^1] <= inputs[^2])
-                || inputs.Count > MostRows
-            )
+                || inputs.Count > MostRows;
+            if (isUnfit)
             {
                 throw table.Fault(
                     row,

@@ -80,10 +80,7 @@ internal sealed class ObservationColumns(Table table, TimeReader times, IReadOnl
     /// <summary>A column that cannot be used is left out with a warning, unless no other is left.</summary>
     public void MoveTo(StationReports reports)
     {
-        if (
-            _gathered.Values.Select(column => column.Mistake).FirstOrDefault(mistake => mistake is not null) is
-            { } first
-        )
+        if (_gathered.Values.FirstOrDefault(column => column.Mistake is not null)?.Mistake is { } first)
         {
             throw first;
         }

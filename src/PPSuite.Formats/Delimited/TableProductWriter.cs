@@ -63,6 +63,7 @@ internal sealed class TableProductWriter : IProductWriter
                     WriteRow(time, parts, point, index, layer);
                 }
             }
+
             if (_indexOf.Contains(-1))
             {
                 WriteRow(time, parts, point, index: -1, layer: 0);
@@ -94,6 +95,7 @@ internal sealed class TableProductWriter : IProductWriter
             _table.Write(set.Stations[point].Id);
             return;
         }
+
         Position position = _layout.Geometry[point];
         _table.Write(position.Latitude);
         _table.Write(position.Longitude);
@@ -108,11 +110,13 @@ internal sealed class TableProductWriter : IProductWriter
         {
             _table.Write(column == index ? _indices[index].Labels[layer] : double.NaN);
         }
+
         for (int part = 0; part < values.Count; part++)
         {
             bool isInRow = _indexOf[part] == index && values[part].Length > 0;
             _table.Write(isInRow ? values[part][layer * _layout.Geometry.Count + point] : double.NaN);
         }
+
         _table.EndRow();
     }
 }

@@ -38,10 +38,10 @@ internal sealed class ConvertedField(
         (double least, double most) = plausible is null
             ? (float.MinValue, float.MaxValue)
             : (plausible.Range[0], plausible.Range[1]);
-        if (
+        bool isOutOfRange =
             !into.IsEmpty
-            && (TensorPrimitives.MinNumber<float>(into) < least || TensorPrimitives.MaxNumber<float>(into) > most)
-        )
+            && (TensorPrimitives.MinNumber<float>(into) < least || TensorPrimitives.MaxNumber<float>(into) > most);
+        if (isOutOfRange)
         {
             Reject(into, least, most);
         }

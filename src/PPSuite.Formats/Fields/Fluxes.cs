@@ -19,6 +19,7 @@ internal static class Fluxes
         {
             return fields;
         }
+
         if (fields.FirstOrDefault(field => IsEnergy(field) && field.Time.Window is null) is { } unsure)
         {
             reporter.Warn(
@@ -26,6 +27,7 @@ internal static class Fluxes
                     + "the start of the run. --sum-window can say it."
             );
         }
+
         Field[] energies =
         [
             .. fields
@@ -63,10 +65,12 @@ internal static class Fluxes
                 toJoules.Factor
             );
         }
+
         if (field.Time.Window is { Ticks: > 0 } window && Units.Between(units, "W m-2") is { } toWatts)
         {
             return new(field, type, field.Time, field.Labels, toWatts.Factor * window.TotalSeconds);
         }
+
         return null;
     }
 
@@ -78,6 +82,7 @@ internal static class Fluxes
             float noise = Math.Max(Rounding, (float)(energy.Precision / window.TotalSeconds));
             return Math.Abs(watts) <= noise ? 0 : watts;
         }
+
         return new(type with { Units = "W m-2", Statistic = Statistic.Average }, energy.Time, [energy], Mean);
     }
 

@@ -72,10 +72,12 @@ internal static class Winds
         {
             return Turned(u, Array.IndexOf(wanted.Components, wanted.Name));
         }
+
         if (!wanted.IsAngle)
         {
             return Speed;
         }
+
         CombinedField.Combine eastward = Turned(u, 0);
         CombinedField.Combine northward = Turned(u, 1);
         return (wind, point) => Direction(eastward(wind, point), northward(wind, point));

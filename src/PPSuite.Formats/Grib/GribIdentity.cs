@@ -34,6 +34,7 @@ internal static class GribIdentity
         {
             units = "J m-2";
         }
+
         if (
             variable is { Statistic: not Statistic.Instant }
             && (statistic == Statistic.Other || variable.Statistic == Statistic.Sum)

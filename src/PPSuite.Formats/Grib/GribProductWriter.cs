@@ -37,6 +37,7 @@ internal sealed class GribProductWriter : IProductWriter
                     + "write .nc."
             );
         }
+
         _stream = File.Create(path);
     }
 

@@ -230,6 +230,7 @@ internal sealed class MetarDecoder
         {
             Put("ceil", Number(ceiling["base"]) * MetresInHundredFeet);
         }
+
         bool isSkyKnown = layers.Length > 0 || _body.Any(group => group is "SKC" or "CLR" or "NCD" or "NSC" or "CAVOK");
         if (isSkyKnown && layers.All(layer => OktasOf(layer) <= CeilingAboveOktas || Number(layer["base"]) is not null))
         {

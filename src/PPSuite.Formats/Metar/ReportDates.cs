@@ -50,10 +50,8 @@ internal sealed partial class ReportDates(TextFile file, ReadOptions options, st
 
     private static DateHint? FromPath(string path)
     {
-        if (
-            (LastDate(DayInPath(), Path.GetFileName(path), "yyyyMMdd") ?? LastDate(DayInPath(), path, "yyyyMMdd")) is
-            { } day
-        )
+        DateTime? inName = LastDate(DayInPath(), Path.GetFileName(path), "yyyyMMdd");
+        if ((inName ?? LastDate(DayInPath(), path, "yyyyMMdd")) is { } day)
         {
             return new(day, IsMonth: false);
         }

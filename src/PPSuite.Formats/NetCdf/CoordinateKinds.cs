@@ -35,10 +35,10 @@ internal static class CoordinateKinds
     public static Coordinate Of(NcVariable variable)
     {
         string name = variable.Name.ToLowerInvariant();
-        if (
+        bool namesStations =
             variable.Attributes["cf_role"] == "timeseries_id"
-            || (IdRank(variable) >= 0 && variable.Dimensions.Length <= 1)
-        )
+            || (IdRank(variable) >= 0 && variable.Dimensions.Length <= 1);
+        if (namesStations)
         {
             return Coordinate.Station;
         }

@@ -102,10 +102,10 @@ internal static partial class NcIdentity
         VariableTable table
     )
     {
-        if (
+        bool isRate =
             data.StandardName is "precipitation_flux" or "lwe_precipitation_rate"
-            || name is "pr" or "prate" or "tprate" or "mtpr" or "avg_tprate" or "precipitation_surface"
-        )
+            || name is "pr" or "prate" or "tprate" or "mtpr" or "avg_tprate" or "precipitation_surface";
+        if (isRate)
         {
             return new(new(table["tp"]), "kg m-2 s-1", Translation.Rate);
         }

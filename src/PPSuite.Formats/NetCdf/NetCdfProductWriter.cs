@@ -190,6 +190,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
             dimension = _file.Coordinate(axis.Name, part.Labels, axis.Attributes, whole: part.Role == Role.Member);
             _axes[axis.Name] = dimension;
         }
+
         return [dimension];
     }
 
@@ -206,6 +207,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
             );
             return $"{prefix}pressure";
         }
+
         if (layout.Type.Variable?.HeightInMetres is { } height)
         {
             _file.Constant(
@@ -216,6 +218,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
             );
             return $"{prefix}height";
         }
+
         return null;
     }
 }

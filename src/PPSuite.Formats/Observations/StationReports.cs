@@ -155,10 +155,8 @@ internal sealed class StationReports
         [
             .. _stations.Select(_ => (new List<DateTime>(), new List<float>())),
         ];
-        foreach (
-            (int station, DateTime time, float[] values) in Merged()
-                .Where(report => !float.IsNaN(report.Values[column]))
-        )
+        IEnumerable<(int, DateTime, float[])> withValue = Merged().Where(report => !float.IsNaN(report.Values[column]));
+        foreach ((int station, DateTime time, float[] values) in withValue)
         {
             lists[station].Times.Add(time);
             lists[station].Values.Add(values[column]);

@@ -59,11 +59,11 @@ internal static partial class FieldNames
         foreach (JsonElement row in Coded)
         {
             bool fitsSecond = !row.TryGetProperty("second", out JsonElement wanted) || wanted.GetInt32() == second;
-            if (
+            bool fits =
                 row.GetProperty("surface").GetInt32() == surface
                 && fitsSecond
-                && CodesIn(row.GetProperty("grib2")).SequenceEqual(parameter)
-            )
+                && CodesIn(row.GetProperty("grib2")).SequenceEqual(parameter);
+            if (fits)
             {
                 string[] nameAndUnits = row.Text("is")!.Split('=');
                 return new(

@@ -61,6 +61,7 @@ internal sealed class ColumnUnits
         {
             return new(toWatts, variable.Units, stated);
         }
+
         if (stated is not null)
         {
             return new(column.Checked(stated), variable.Units, stated);

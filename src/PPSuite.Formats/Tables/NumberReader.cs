@@ -117,11 +117,11 @@ internal sealed partial class NumberReader(Table table, ReadOptions options)
     private char Settle(Row row, Column column, string text)
     {
         bool hasDot = text.Contains('.');
-        if (
+        bool dotMustBeDecimal =
             (options.DecimalMark is null || options.AreHints || table.File.IsTranscript)
             && hasDot
-            && table.Delimiter == ','
-        )
+            && table.Delimiter == ',';
+        if (dotMustBeDecimal)
         {
             return '.';
         }

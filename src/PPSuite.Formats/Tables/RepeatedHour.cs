@@ -20,12 +20,8 @@ internal static class RepeatedHour
             series.Reverse();
         }
 
-        foreach (
-            var night in series
-                .Where(row => row.IsRepeated)
-                .GroupBy(row => row.Local.Date)
-                .Select(rows => rows.ToArray())
-        )
+        var nights = series.Where(row => row.IsRepeated).GroupBy(row => row.Local.Date).Select(rows => rows.ToArray());
+        foreach (var night in nights)
         {
             // In a file that is in order, the clock fails to advance exactly once.
             int[] stepsBack =

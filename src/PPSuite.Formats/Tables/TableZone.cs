@@ -22,10 +22,8 @@ internal sealed partial class TableZone
         _table = table;
         _options = options;
         _column = table.Find("zone", Headers.Zone);
-        if (
-            timeColumns.Select(column => ZoneText.In(column.Header)).FirstOrDefault(zone => zone is not null) is
-            { } inHeader
-        )
+        IEnumerable<StatedZone?> inHeaders = timeColumns.Select(column => ZoneText.In(column.Header));
+        if (inHeaders.FirstOrDefault(zone => zone is not null) is { } inHeader)
         {
             // A header may say "local", and a note which zone that is.
             StatedZone? noted = inHeader.Zone is null ? InNotes(table.Notes) : null;

@@ -88,12 +88,10 @@ internal static class NcRecords
             return [.. Enumerable.Range(0, records.Length)];
         }
 
-        if (
-            lists.FirstOrDefault(variable =>
-                variable.Attributes["instance_dimension"] == stations.Name && variable.Dimensions[0] == records
-            ) is
-            { } index
-        )
+        NcVariable? index = lists.FirstOrDefault(variable =>
+            variable.Attributes["instance_dimension"] == stations.Name && variable.Dimensions[0] == records
+        );
+        if (index is not null)
         {
             return [.. index.Values.Select(value => value >= 0 && value < stations.Length ? (int)value : -1)];
         }

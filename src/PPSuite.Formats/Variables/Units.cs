@@ -158,11 +158,10 @@ internal static partial class Units
         Dictionary<string, Unit> index = [];
         foreach (Unit unit in Known)
         {
-            foreach (
-                string spelling in unit
-                    .Spellings.Split(' ', StringSplitOptions.RemoveEmptyEntries)
-                    .Append(Squeeze(unit.Name))
-            )
+            IEnumerable<string> spellings = unit
+                .Spellings.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Append(Squeeze(unit.Name));
+            foreach (string spelling in spellings)
             {
                 index.Add(spelling, unit);
             }

@@ -41,12 +41,11 @@ internal sealed class ZarrArray(ZarrKeys keys, string name, ZarrLayout layout) :
     public string[] Strings(int count)
     {
         var texts = new string[count];
-        foreach (
-            (int[] index, IEnumerable<Run> runs) in Overlaps(
-                new long[layout.Shape.Length],
-                [.. layout.Shape.Select(length => (long)length)]
-            )
-        )
+        IEnumerable<(int[], IEnumerable<Run>)> overlaps = Overlaps(
+            new long[layout.Shape.Length],
+            [.. layout.Shape.Select(length => (long)length)]
+        );
+        foreach ((int[] index, IEnumerable<Run> runs) in overlaps)
         {
             string[] stored;
             try

@@ -22,10 +22,9 @@ internal sealed class ZarrChunks(ZarrKeys keys, string name, ZarrLayout layout)
         string place = string.Join('.', index);
         lock (Kept)
         {
-            if (
-                (Kept.FirstOrDefault(each => each.Owner == this && each.Index == place).Bytes ?? Load(index, place))
-                is not { } bytes
-            )
+            byte[]? bytes = Kept.FirstOrDefault(each => each.Owner == this && each.Index == place).Bytes;
+            bytes ??= Load(index, place);
+            if (bytes is null)
             {
                 return null;
             }

@@ -148,14 +148,8 @@ internal sealed class ZarrStore : Dataset
 
     private void RequireOneLengthForEachDimension()
     {
-        if (
-            Variables
-                .SelectMany(variable => variable.Dimensions)
-                .Distinct()
-                .GroupBy(dimension => dimension.Name)
-                .FirstOrDefault(same => same.Count() > 1) is
-            { } clash
-        )
+        IEnumerable<NcDimension> dimensions = Variables.SelectMany(variable => variable.Dimensions).Distinct();
+        if (dimensions.GroupBy(dimension => dimension.Name).FirstOrDefault(same => same.Count() > 1) is { } clash)
         {
             throw new InvalidDataException(
                 $"the dimension {clash.Key} has several lengths, as in a store that is still being written"

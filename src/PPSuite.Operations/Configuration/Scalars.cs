@@ -181,10 +181,10 @@ internal static class Scalars
     {
         try
         {
-            if (
+            bool isUnfit =
                 new Npgsql.NpgsqlConnectionStringBuilder(text)
-                is not { Password: null, SslPassword: null, Host: not null }
-            )
+                is not { Password: null, SslPassword: null, Host: not null };
+            if (isUnfit)
             {
                 throw new InputException(
                     "it needs a Host, and may not have a password. "

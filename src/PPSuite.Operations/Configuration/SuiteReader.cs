@@ -133,9 +133,10 @@ internal sealed class SuiteReader(string folder, Action<IReadOnlyList<string>, P
         foreach (Pipeline pipeline in suite.Pipelines)
         {
             DateTime[] cycles = [.. pipeline.Between(DateTime.UnixEpoch, DateTime.UnixEpoch.AddDays(2))];
-            foreach (
-                PathTemplate path in pipeline.Products.Select(product => product.Path).Where(path => path.Pattern != "")
-            )
+            IEnumerable<PathTemplate> paths = pipeline
+                .Products.Select(product => product.Path)
+                .Where(path => path.Pattern != "");
+            foreach (PathTemplate path in paths)
             {
                 written.AddRange(cycles.Select(cycle => (path.Pattern, path.At(cycle))));
             }

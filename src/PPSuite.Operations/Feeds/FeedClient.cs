@@ -104,13 +104,13 @@ internal sealed class FeedClient(Feed feed, IReporter reporter, CancellationToke
             );
         }
 
-        if (
+        bool ignoredRange =
             range is not null
             && (
                 answer.StatusCode != HttpStatusCode.PartialContent
                 || answer.Content.Headers.ContentRange?.From != range.Ranges.Single().From
-            )
-        )
+            );
+        if (ignoredRange)
         {
             throw new BadAnswerException(
                 $"{address} ignores byte ranges, and would send the whole file. Use another root.",

@@ -62,12 +62,11 @@ internal static class FetchPlan
                     )
             );
         List<RemoteFile> files = [];
-        foreach (
-            IGrouping<TimeSpan, VariableName> step in needs
-                .Distinct()
-                .GroupBy(need => need.Step, need => need.Stored)
-                .OrderByDescending(step => step.Key)
-        )
+        IEnumerable<IGrouping<TimeSpan, VariableName>> longestFirst = needs
+            .Distinct()
+            .GroupBy(need => need.Step, need => need.Stored)
+            .OrderByDescending(step => step.Key);
+        foreach (IGrouping<TimeSpan, VariableName> step in longestFirst)
         {
             foreach (FeedFile file in feed.Files.Where(file => !(cycle < file.From)))
             {

@@ -185,11 +185,10 @@ internal sealed class ForecastFetcher(FetchOrder order, IReporter reporter, Canc
                 );
 
                 // One for other settings would be read as a second forecast of the same time.
-                foreach (
-                    string other in Directory
-                        .GetFiles(order.FolderOf(cycle), Path.GetFileName(path).Replace(Settings, "????????"))
-                        .Where(other => other != path)
-                )
+                IEnumerable<string> superseded = Directory
+                    .GetFiles(order.FolderOf(cycle), Path.GetFileName(path).Replace(Settings, "????????"))
+                    .Where(other => other != path);
+                foreach (string other in superseded)
                 {
                     File.Delete(other);
                 }

@@ -53,12 +53,8 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
             | (shortfall == "" ? 0 : Marks.Degraded)
             | (model.Manifest.Training.Covers(_cycle) ? Marks.InSample : 0);
         (string Name, string Text)[] notes = [.. NotesOf(marks, shortfall, method)];
-        (string[] doubts, string[] leftOut) = StageProducts(
-            model,
-            input.Forecasts.Among(model.Manifest.Sources),
-            marks,
-            notes
-        );
+        var stager = new ProductStager(site, order, model, input.Forecasts.Among(model.Manifest.Sources));
+        (string[] doubts, string[] leftOut) = stager.Stage(marks, notes);
         if (leftOut.Length > 0)
         {
             marks |= Marks.Degraded;
@@ -159,137 +155,6 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
         }
 
         return site.Untrained(method, isOwnMethod ? forecasts : forecasts with { Predictors = [] });
-    }
-
-    private Applied StageProducts(
-        ModelFile model,
-        ForecastRequest forecasts,
-        Marks marks,
-        (string Name, string Text)[] notes
-    )
-    {
-        RecentRequest? recent = RecentErrors.IsFitted(model) ? RecentFor(model) : null;
-        bool isAtStations = _pipeline.Stations is not null || model.Stations is not null;
-        Product[] outputs = Publisher.Outputs(site.Forecasts, _pipeline, _cycle);
-        List<Applied> applied = [];
-        foreach (
-            IGrouping<(bool OnGrid, string? Onto), Product> products in outputs.GroupBy(product =>
-                (product.OnGrid && isAtStations, product.Onto)
-            )
-        )
-        {
-            (bool onGrid, string? onto) = products.Key;
-            Terrain? terrain = onto is null ? null : Terrain.Read(onto, forecasts.Options);
-            ProductRequest[] staged =
-            [
-                .. products.Select(product =>
-                    Pictures.IsPicture(product.Request.Path)
-                        ? Pictures.Behind(product.Request)
-                        : product.Request with
-                        {
-                            WrittenAs = Publisher.Staged(product.Request.Path, order.Owner),
-                        }
-                ),
-            ];
-            var request = new ApplyRequest(model, forecasts with { Terrain = terrain }, staged)
-            {
-                Variables =
-                    _pipeline.Variables.Count > 1 || model.Manifest.Variables is not null ? _pipeline.Variables : null,
-                OnGrid = onGrid,
-                Device = site.Suite.Device,
-                Recent = onGrid && model.Leaves().All(leaf => SpreadTable.Of(leaf) is null) ? null : recent,
-                Marks = marks,
-                // Applying says this one by itself.
-                Attributes =
-                [
-                    .. notes.Where(note => note.Name != "in_sample"),
-                    .. _pipeline.Attributions.Select(text => (Attribution.Name, text)),
-                ],
-            };
-            applied.Add(new Applier(site.Plugins, site.Reporter, default).Apply(request));
-            foreach (
-                (Product product, ProductRequest numbers) in products
-                    .Zip(staged)
-                    .Where(each => Pictures.IsPicture(each.First.Request.Path))
-            )
-            {
-                Draw(
-                    product,
-                    numbers.Path,
-                    forecasts.FirstSource,
-                    [.. notes.Select(note => note.Text), .. applied[^1].Doubts, .. applied[^1].Shortfalls]
-                );
-            }
-        }
-
-        return new(
-            [.. applied.SelectMany(each => each.Doubts).Distinct()],
-            [.. applied.SelectMany(each => each.Shortfalls).Distinct()]
-        );
-    }
-
-    private void Draw(Product product, string numbers, ForecastRequest raw, string[] notes)
-    {
-        var request = new PlotRequest(new([numbers], "", new(WarningsOnly.Silent) { Variables = site.Suite.Variables }))
-        {
-            Raw = raw with { Predictors = [], Lag = null },
-            Stations = product.Stations,
-            Notes = [.. notes, .. _pipeline.Attributions],
-        };
-        AtomicFile.WriteText(
-            Publisher.Staged(product.Request.Path, order.Owner),
-            Pictures.Draw(request, product.Request.Path)
-        );
-    }
-
-    /// <summary>Null where there are no observations, or the archive lacks a predictor of the model.</summary>
-    private RecentRequest? RecentFor(ModelFile model)
-    {
-        DateTime from = _cycle - ErrorHistory.Window;
-        DateTime to = _cycle + _pipeline.CutOff;
-        site.Observations.Update(from, to, site.Reporter, default);
-        if (site.Observations.AllFiles(from, to).Length == 0)
-        {
-            return null;
-        }
-
-        Dictionary<string, ForecastRequest> histories = [];
-        foreach (JobSite source in _pipeline.Sources.Select(site.For).DefaultIfEmpty(site))
-        {
-            DateTime[] usable = SourceGatherer.TakeEarlier(
-                source,
-                from,
-                _cycle,
-                source == site ? order.Expected : null
-            );
-            if (usable.Length > 0)
-            {
-                histories[source.Pipeline.SourceName ?? ""] = source.Forecasts.Request(usable, site.Reporter);
-            }
-        }
-
-        HashSet<string> archived =
-        [
-            _pipeline.Variable,
-            .. _pipeline.EachSource.SelectMany(source => source.Predictors),
-        ];
-        bool hasPredictors = model.Manifest.Predictors.All(predictor => archived.Contains(predictor.Quantity.Name));
-        if (histories.Count == 0 || !hasPredictors || ObservationWatch.Trusted(site, from, to) is not { } observations)
-        {
-            return null;
-        }
-
-        return new(observations, histories.GetValueOrDefault(_pipeline.SourceName ?? ""), _pipeline.CutOff)
-        {
-            HistoriesOfSources = histories,
-            Memory = new(
-                Path.Join(site.Suite.State, "cache", _pipeline.Name),
-                Digests.Of([
-                    Manifest.Version,
-                    .. FileStamp.Of([.. order.Plugins, .. PluginFolders.LibrariesIn(PluginFolders.Bundled)]),
-                ])
-            ),
-        };
     }
 
     private void TakeObservations(CycleShape shape)

@@ -20,13 +20,14 @@ internal sealed class ObservationWatch(JobSite site)
     /// The archived observations of a period, without those of stations that were faulty as far as was known at its
     /// end. Null where there are none.
     /// </summary>
-    public static ObservationRequest? Trusted(JobSite site, DateTime from, DateTime to)
+    public static ObservationRequest? Trusted(JobSite site, DateTime from, DateTime to, SharedFiles? shared = null)
     {
-        if (site.Observations.Request(from, to, site.Reporter) is not { } request)
+        if (site.Observations.Request(from, to, site.Reporter) is not { } archived)
         {
             return null;
         }
 
+        ObservationRequest request = archived with { Shared = shared };
         return request with
         {
             Exclusions =
@@ -125,7 +126,8 @@ internal sealed class ObservationWatch(JobSite site)
             return old;
         }
 
-        using ForecastSource source = ForecastSource.Open(site.Forecasts.Request(cycles, WarningsOnly.Silent));
+        ForecastRequest forecasts = site.Forecasts.Request(cycles, WarningsOnly.Silent);
+        using ForecastSource source = ForecastSource.Open(forecasts with { Shared = request.Shared });
         try
         {
             using Observed observed = Observed.Open(

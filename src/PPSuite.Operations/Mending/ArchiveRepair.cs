@@ -80,12 +80,8 @@ internal sealed class ArchiveRepair(
         // This archive has not seen the cycle as it was.
         var archive = new ForecastArchive(suite, pipeline);
         Run? run = ledger.Latest(pipeline.Name, cycle);
-        if (
-            new CycleIntake(suite, pipeline, ledger, archive, WarningsOnly.Silent).TryTake(
-                cycle,
-                record?.Shape ?? run?.Shape
-            )
-        )
+        var intake = new CycleIntake(suite, pipeline, ledger, archive, WarningsOnly.Silent);
+        if (intake.TryTake(cycle, record?.Shape ?? run?.Shape))
         {
             return "It is set aside, and the cycle is taken from its raw files.";
         }

@@ -210,11 +210,10 @@ internal sealed class LedgerRepair(Suite suite, Workbench bench)
     private void TakeModels(Pipeline pipeline)
     {
         var issued = new IssuedCycles(suite, pipeline);
-        foreach (
-            (int id, string path) in issued.ModelFiles.Where(file =>
-                !_rows.HasFact(pipeline.Name, FactKinds.Model, $"{file.Id}")
-            )
-        )
+        IEnumerable<(int, string)> unlisted = issued.ModelFiles.Where(file =>
+            !_rows.HasFact(pipeline.Name, FactKinds.Model, $"{file.Id}")
+        );
+        foreach ((int id, string path) in unlisted)
         {
             if (ModelFile.TryManifest(path) is not null)
             {
@@ -246,11 +245,11 @@ internal sealed class LedgerRepair(Suite suite, Workbench bench)
     /// <summary>Models of a pipeline that has left the suite must not make a new ledger look empty.</summary>
     private void KeepNumbersOfFormerPipelines()
     {
-        if (
+        bool hasLostAll =
             Database.HasModels(suite)
             && _rows.Runs.Count == 0
-            && !_rows.Facts.Exists(row => row[1] is FactKinds.Model or FactKinds.LastModelId)
-        )
+            && !_rows.Facts.Exists(row => row[1] is FactKinds.Model or FactKinds.LastModelId);
+        if (hasLostAll)
         {
             _rows.Facts.Add([Ledger.WholeSuite, FactKinds.LastModelId, "", "0"]);
         }

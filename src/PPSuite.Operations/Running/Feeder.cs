@@ -123,11 +123,10 @@ internal sealed class Feeder(
         };
         using var fetcher = new ForecastFetcher(order, reporter, cancellation);
         IOException? failure = null;
-        foreach (
-            DateTime cycle in source
-                .Between(from, to)
-                .Where(cycle => archive.Find(cycle) is not { Shortfall: null } record || !archive.IsCurrent(record))
-        )
+        IEnumerable<DateTime> wanting = source
+            .Between(from, to)
+            .Where(cycle => archive.Find(cycle) is not { Shortfall: null } record || !archive.IsCurrent(record));
+        foreach (DateTime cycle in wanting)
         {
             try
             {

@@ -97,10 +97,10 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
         string seen =
             $"{ledger.LastPublished(pipeline.Name)?.Ended:O} {newest:O} {now:yyyyMMdd} {Digests.Of(suite.Source)}";
         var observations = new ObservationArchive(suite, pipeline, ledger);
-        if (
+        bool isUnchanged =
             ledger.Fact(pipeline.Name, FactKinds.Monitored) == seen
-            && observations.Changed(now - RollingSkill.Period, now).Length == 0
-        )
+            && observations.Changed(now - RollingSkill.Period, now).Length == 0;
+        if (isUnchanged)
         {
             return;
         }

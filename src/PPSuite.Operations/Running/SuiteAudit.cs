@@ -75,13 +75,9 @@ internal sealed class SuiteAudit(IReporter reporter, CancellationToken cancellat
                 .SelectMany(all => all)
                 .Select(condition => condition.Variable),
         ];
-        if (
-            used.FirstOrDefault(name =>
-                !known.Contains(name)
-                && !known.Contains(JointVariables.NameOf(name, pipeline.Forecasts.Options.Variables))
-            ) is
-            { } unknown
-        )
+        bool IsKnown(string name) =>
+            known.Contains(name) || known.Contains(JointVariables.NameOf(name, pipeline.Forecasts.Options.Variables));
+        if (used.FirstOrDefault(name => !IsKnown(name)) is { } unknown)
         {
             throw new InputException(
                 $"{Text.Quote(unknown)} is not among the product's variables.{Text.Suggest(unknown, known)} They "
@@ -126,11 +122,10 @@ internal sealed class SuiteAudit(IReporter reporter, CancellationToken cancellat
 
     private void WarnOfUnknownExclusions(Pipeline pipeline, StationSet stations)
     {
-        foreach (
-            string id in (pipeline.Observations?.Exclusions ?? [])
-                .Select(each => each.Station)
-                .Where(id => stations.Find(id) is null)
-        )
+        IEnumerable<string> strangers = (pipeline.Observations?.Exclusions ?? [])
+            .Select(each => each.Station)
+            .Where(id => stations.Find(id) is null);
+        foreach (string id in strangers)
         {
             string suggestion = Text.Suggest(id, stations.Stations.Select(station => station.Id));
             reporter.Warn(

@@ -96,12 +96,12 @@ internal sealed class Arrivals(Pipeline pipeline, Action<string> warn) : IDispos
     {
         // A folder that is moved in brings its files with no event of their own.
         bool isNewFolder = change.ChangeType != WatcherChangeTypes.Changed && Directory.Exists(change.FullPath);
-        if (
+        bool isOfInterest =
             isNewFolder
             || _patterns.Any(pattern =>
                 FileSystemName.MatchesSimpleExpression(pattern, change.FullPath, ignoreCase: false)
-            )
-        )
+            );
+        if (isOfInterest)
         {
             Note();
         }

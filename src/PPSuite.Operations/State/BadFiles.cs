@@ -15,11 +15,10 @@ internal sealed class BadFiles(Pipeline pipeline, Ledger ledger)
 
     public IEnumerable<(string Path, string Problem)> Standing()
     {
-        foreach (
-            (string name, string json) in ledger
-                .Facts(pipeline.Name, FactKinds.BadFile)
-                .OrderBy(fact => fact.Key, StringComparer.Ordinal)
-        )
+        IEnumerable<KeyValuePair<string, string>> facts = ledger
+            .Facts(pipeline.Name, FactKinds.BadFile)
+            .OrderBy(fact => fact.Key, StringComparer.Ordinal);
+        foreach ((string name, string json) in facts)
         {
             BadFile then = StateJson.Read<BadFile>(json);
             string path = ledger.Paths.Here(name);

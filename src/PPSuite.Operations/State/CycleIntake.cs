@@ -42,12 +42,11 @@ internal sealed class CycleIntake(
             new Extractor(reporter, default).Extract(ready.Source, variable: 0, ready.Leads, trial);
             ArchivedCycle? before = archive.Find(cycle);
             ArchivedCycle record = Judge(cycle, inputs, ready, trial);
-            if (
-                record.Oddity is not null
-                && before is { Flaws: null }
+            bool replacesSoundCycle =
+                before is { Flaws: null }
                 && before.Settings == record.Settings
-                && FileStamp.AnyNew(inputs, before.Inputs)
-            )
+                && FileStamp.AnyNew(inputs, before.Inputs);
+            if (record.Oddity is not null && replacesSoundCycle)
             {
                 throw new InputNotReadyException(record.Oddity);
             }
@@ -66,6 +65,7 @@ internal sealed class CycleIntake(
             {
                 KeepGrid(ready.Source);
             }
+
             return archive.Record(
                 cycle,
                 record with
@@ -175,9 +175,10 @@ internal sealed class CycleIntake(
         DateTime from = accepted < cycle ? accepted.Value : DateTime.MinValue;
         List<CycleProfile> sound = [];
         CycleProfile? handedOn = null;
-        foreach (
-            DateTime earlier in archive.Cycles.Where(each => each >= from && each < cycle).TakeLast(CyclesCompared)
-        )
+        IEnumerable<DateTime> latest = archive
+            .Cycles.Where(each => each >= from && each < cycle)
+            .TakeLast(CyclesCompared);
+        foreach (DateTime earlier in latest)
         {
             if (archive.FindSound(earlier) is not { } record || record.Settings != archive.Settings)
             {

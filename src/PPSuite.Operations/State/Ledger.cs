@@ -240,11 +240,10 @@ internal sealed class Ledger
     /// <summary>An older release kept no mirror.</summary>
     private void MirrorFacts()
     {
-        foreach (
-            string[] row in _database
-                .Query("select pipeline, kind, name, value from facts")
-                .Where(row => Mirror.Keeps(row[1]))
-        )
+        IEnumerable<string[]> mirrored = _database
+            .Query("select pipeline, kind, name, value from facts")
+            .Where(row => Mirror.Keeps(row[1]));
+        foreach (string[] row in mirrored)
         {
             _mirror.Write(pipeline: row[0], kind: row[1], name: row[2], value: row[3]);
         }

@@ -81,10 +81,10 @@ internal static class Publisher
         ];
         foreach (string path in published.Select(product => product.Path).Reverse())
         {
-            if (
+            bool needsNotesFile =
                 notes.Length > 0
-                && Path.GetExtension(path).ToLowerInvariant() is not (".nc" or ".nc4" or ".svg" or ".html")
-            )
+                && Path.GetExtension(path).ToLowerInvariant() is not (".nc" or ".nc4" or ".svg" or ".html");
+            if (needsNotesFile)
             {
                 AtomicFile.WriteText(NotesOf(path), string.Concat(notes.Select(note => note + "\n")));
             }

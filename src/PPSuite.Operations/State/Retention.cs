@@ -40,12 +40,11 @@ internal sealed class Retention(Suite suite, Pipeline pipeline, Ledger ledger)
             }
         }
 
-        foreach (
-            string file in new ObservationArchive(suite, pipeline, ledger).AllFiles(
-                DateTime.MinValue,
-                oldest.AddDays(-2)
-            )
-        )
+        IEnumerable<string> oldObservations = new ObservationArchive(suite, pipeline, ledger).AllFiles(
+            DateTime.MinValue,
+            oldest.AddDays(-2)
+        );
+        foreach (string file in oldObservations)
         {
             File.Delete(file);
         }
@@ -63,11 +62,10 @@ internal sealed class Retention(Suite suite, Pipeline pipeline, Ledger ledger)
             .. registry.Promotions.Where(promotion => promotion.At >= before).Select(promotion => promotion.Model),
             .. pipeline.Fallback.Select(method => registry.Fallback(method)?.Id),
         ];
-        foreach (
-            StoredModel model in registry.Models.Where(model =>
-                model.Made < before && !needed.Contains(model.Id) && registry.IsKept(model.Id)
-            )
-        )
+        IEnumerable<StoredModel> unused = registry.Models.Where(model =>
+            model.Made < before && !needed.Contains(model.Id) && registry.IsKept(model.Id)
+        );
+        foreach (StoredModel model in unused)
         {
             File.Delete(registry.PathOf(model.Id));
         }
@@ -90,11 +88,10 @@ internal sealed class Retention(Suite suite, Pipeline pipeline, Ledger ledger)
                 continue;
             }
 
-            foreach (
-                Published product in run.Products.Where(product =>
-                    IsOurs(product.Path, run.Cycle) && product.IsIntact() && !IsInput(product.Path, run.Cycle)
-                )
-            )
+            IEnumerable<Published> removable = run.Products.Where(product =>
+                IsOurs(product.Path, run.Cycle) && product.IsIntact() && !IsInput(product.Path, run.Cycle)
+            );
+            foreach (Published product in removable)
             {
                 File.Delete(product.Path);
                 File.Delete(Publisher.NotesOf(product.Path));

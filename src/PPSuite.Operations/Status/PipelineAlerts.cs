@@ -38,12 +38,11 @@ internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledg
 
     private IEnumerable<Alert> OfDeliveries()
     {
-        foreach (
-            Delivery owed in ledger
-                .Outbox.Owed(pipeline.Name)
-                .Reverse()
-                .Where(owed => DeliveryRules.NeedsAttention(owed, pipeline, now, DateTime.UtcNow))
-        )
+        IEnumerable<Delivery> overdue = ledger
+            .Outbox.Owed(pipeline.Name)
+            .Reverse()
+            .Where(owed => DeliveryRules.NeedsAttention(owed, pipeline, now, DateTime.UtcNow));
+        foreach (Delivery owed in overdue)
         {
             string cycle = Text.Time(owed.Cycle);
             string what =

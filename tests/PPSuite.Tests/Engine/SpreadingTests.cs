@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Text;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
@@ -8,12 +9,35 @@ using PPSuite.Engine.Products;
 using PPSuite.Engine.Verification;
 using PPSuite.Formats.Variables;
 using static PPSuite.Tests.GribFixture;
+using Place = PPSuite.Engine.Corrections.Site;
 
 namespace PPSuite.Tests;
 
 public sealed class SpreadingTests : Workspace
 {
     private const int Days = 60;
+
+    [Fact]
+    public void Nearest_AreThoseOfAPlainSort_AlsoWithinABound()
+    {
+        const int Wanted = 12;
+        var random = new Random(3);
+        Place Anywhere() =>
+            new(1000 * new Vector3(random.NextSingle(), random.NextSingle(), random.NextSingle()), 0, 0);
+        Place[] all = [.. Enumerable.Range(0, 203).Select(_ => Anywhere())];
+        var sites = new Sites(all);
+        for (int trial = 0; trial < 50; trial++)
+        {
+            Place from = Anywhere();
+            float DistanceTo(int index) => Vector3.Distance(from.Place, all[index].Place);
+            int[] expected = [.. Enumerable.Range(0, all.Length).OrderBy(DistanceTo).Take(Wanted)];
+            Assert.Equal(expected, sites.Nearest(from, Wanted).Select(each => each.Index));
+            Assert.Equal(
+                expected,
+                sites.Nearest(from, Wanted, DistanceTo(expected[^1]) + 1).Select(each => each.Index)
+            );
+        }
+    }
 
     [Fact]
     public void Weights_AreThoseOfTheKrigingEquations_AndEndSmoothly()

@@ -13,6 +13,23 @@ public class StateTests : DutySite
     private const int Today = FirstDay;
 
     [Fact]
+    public void StationThatBeginsToReport_IsCorrectedAsByApply()
+    {
+        const int DaysReported = 3;
+        const int Last = Today + DaysReported;
+        Sensor = (station, celsius) => station == Warm ? double.NaN : celsius;
+        Train();
+        Sensor = (_, celsius) => celsius;
+        Live(Today, DaysReported + 1);
+
+        Run(
+            "apply --model ./state/models/p/1.ppm --forecasts ./incoming --observations ./obs "
+                + $"--from {Cycle(Last)} --percentiles 50 --out ./by-hand.csv"
+        );
+        Assert.Equal(File.ReadAllLines(At("by-hand.csv")), File.ReadAllLines(ProductOf(Last)));
+    }
+
+    [Fact]
     public void EarlierForecasts_AreMadeOnce_AndGiveTheSameBytesAsWhenMadeAgain()
     {
         Train();
@@ -21,7 +38,9 @@ public class StateTests : DutySite
             .GetFiles(At("state/cache/p"))
             .ToDictionary(path => path, File.GetLastWriteTimeUtc);
         Live(Today + 1, 1);
-        Assert.Equal(Today + 1, Directory.GetFiles(At("state/cache/p")).Length);
+
+        // Each cycle keeps its own forecast too.
+        Assert.Equal(Today + 2, Directory.GetFiles(At("state/cache/p")).Length);
         Assert.All(kept, each => Assert.Equal(each.Value, File.GetLastWriteTimeUtc(each.Key)));
 
         byte[] issued = File.ReadAllBytes(ProductOf(Today + 1));

@@ -49,13 +49,12 @@ internal sealed class AcknowledgeVerb : SuiteVerb
         return ExitCode.Done;
     }
 
+    private static bool IsMerelyOdd(Suite suite, string? pipeline, DateTime cycle) =>
+        new ForecastArchive(suite, suite.Find(pipeline)!).Find(cycle) is { Oddity: not null, IsNonsense: false };
+
     private static void AcceptAsUsual(Session session, Suite suite, Ledger ledger, Alert[] alerts)
     {
-        if (
-            alerts is not [{ Cycle: { } cycle } alert]
-            || new ForecastArchive(suite, suite.Find(alert.Pipeline)!).Find(cycle)
-                is not { Oddity: not null, IsNonsense: false }
-        )
+        if (alerts is not [{ Cycle: { } cycle } alert] || !IsMerelyOdd(suite, alert.Pipeline, cycle))
         {
             throw new InputException(
                 "--as-usual takes one alert, of a cycle that differs from the usual in its grid or its points."

@@ -98,11 +98,10 @@ internal sealed class AutoPlan
         var methods = catalog
             .Entries.SelectMany(entry => entry.Methods, (entry, method) => (entry.IsBundled, Method: method))
             .Where(each => Suits(each.Method.Description));
-        foreach (
-            (bool isBundled, IMethod method) in methods
-                .OrderBy(each => each.IsBundled)
-                .ThenBy(each => each.Method.Description.UsualSeconds)
-        )
+        IEnumerable<(bool, IMethod)> inTurn = methods
+            .OrderBy(each => each.IsBundled)
+            .ThenBy(each => each.Method.Description.UsualSeconds);
+        foreach ((bool isBundled, IMethod method) in inTurn)
         {
             bool isSimple = method.Description.UsualSeconds <= MostSecondsOfSimpleMethod;
             if (isBundled && !isSimple && TrainingCost.CellsOf(_data) < FewestCellsForOthers)

@@ -4,6 +4,8 @@ namespace PPSuite.Engine.Models.Auto;
 internal sealed record BlendPart(string Name, IModel Model, ForecastContext? Context, OptionValues Options)
     : IDisposable
 {
+    public bool DrawsMembers { get; init; }
+
     /// <summary>What a part's weights and options are stored under.</summary>
     public static string PrefixOf(string name) => $"{name}:";
 
@@ -25,10 +27,12 @@ internal sealed record BlendPart(string Name, IModel Model, ForecastContext? Con
 }
 
 /// <summary>The weighted mean of its parts' quantile functions.</summary>
-internal sealed class BlendModel(BlendPart[] parts, float[] shares, Quantity quantity) : IModel, IDisposable
+internal sealed class BlendModel(BlendPart[] parts, float[] shares, Quantity quantity) : IModel, IComposite, IDisposable
 {
     public const string SharesName = "blend";
     public const string SharesByLeadName = "blend.by_lead";
+
+    public bool DrawsMembers => parts.Any(part => part.DrawsMembers);
 
     /// <summary>On (lead, part). Where they are set, they stand in place of the common shares.</summary>
     public float[]? SharesByLead { get; init; }

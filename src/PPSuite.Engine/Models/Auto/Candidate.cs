@@ -24,6 +24,8 @@ internal sealed record Candidate(IMethod Method, bool UsesContext)
 
     public string Name => Method.Description.Name + (UsesContext ? Suffix : "");
 
+    private bool DrawsMembers => Method.Description.Kind == MethodKind.Scenarios;
+
     public static string MethodOf(string name) => name.Replace(Suffix, "");
 
     public static Candidate Named(PluginCatalog catalog, string name)
@@ -61,7 +63,7 @@ internal sealed record Candidate(IMethod Method, bool UsesContext)
 
         ModelSetup setup = SetupFor(outer.Setup, derived, options);
         IModel model = Method.Train(outer.ForPart() with { Setup = setup, Data = data });
-        return new(Name, model, derived, setup.Options);
+        return new(Name, model, derived, setup.Options) { DrawsMembers = DrawsMembers };
     }
 
     public BlendPart Load(ModelSetup outer, Weights stored)
@@ -80,7 +82,7 @@ internal sealed record Candidate(IMethod Method, bool UsesContext)
             .ToDictionary(option => option.Key[prefix.Length..], option => option.Value);
         ForecastContext? derived = UsesContext ? ForecastContext.Load(outer, own) : null;
         ModelSetup setup = SetupFor(outer, derived, options);
-        return new(Name, Method.Load(setup, own), derived, setup.Options);
+        return new(Name, Method.Load(setup, own), derived, setup.Options) { DrawsMembers = DrawsMembers };
     }
 
     private static ModelSetup SetupFor(

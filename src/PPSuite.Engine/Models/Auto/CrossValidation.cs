@@ -68,9 +68,8 @@ internal sealed class CrossValidation
         foreach ((int index, (int[] training, int[] held)) in _folds.Index())
         {
             var data = new SomeCycles(_data, training);
-            foreach (
-                (int turn, Candidate candidate) in candidates.Index().Where(each => quantiles.ContainsKey(each.Item))
-            )
+            IEnumerable<(int, Candidate)> standing = candidates.Index().Where(each => quantiles.ContainsKey(each.Item));
+            foreach ((int turn, Candidate candidate) in standing)
             {
                 _context.Setup.Reporter.Progress(task, (index + (double)turn / candidates.Count) / _folds.Length);
                 try

@@ -1,0 +1,97 @@
+using System.Numerics.Tensors;
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Sources;
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Engine.Corrections;
+
+/// <summary>
+/// What a model forecast for earlier cycles. They are made again unless a suite has kept them, so any cycle can be
+/// redone.
+/// </summary>
+internal sealed class EarlierForecasts : IDisposable
+{
+    // The median, and one deviation of a normal distribution to either side.
+    private static readonly double[] Levels = [Family.Normal.Cdf(-1), 0.5, Family.Normal.Cdf(1)];
+
+    private readonly CorrectionContext _context;
+    private readonly RecentMemory? _memory;
+    private readonly ForecastSource _past;
+    private readonly WorkingScale _scale;
+    private readonly bool _hasDeviations;
+
+    public EarlierForecasts(CorrectionContext context, RecentRequest request, bool hasDeviations)
+    {
+        ForecastSource source = context.Source;
+        _context = context;
+        _memory = request.Memory;
+        _scale = WorkingScale.For(source.Quantity);
+        _hasDeviations = hasDeviations;
+        _past = request.History is { } history
+            ? ModelInputs.Open(context.Model.ByOwnNames(), history with { Target = source.Target, Terrain = null })
+            : source;
+    }
+
+    public IEnumerable<DateTime> Cycles => _past.Main.Cycles;
+
+    public PastForecast Of(DateTime cycle, Forecaster before)
+    {
+        PastForecast Make()
+        {
+            (float[] Medians, float[] Deviations)[] leads = [.. before(InputAt(cycle)).Select(Summary)];
+            return new([.. leads.Select(lead => lead.Medians)], [.. leads.Select(lead => lead.Deviations)]);
+        }
+
+        return _memory?.Recall(_context.Model, _past, cycle, _context.Leads, Make) ?? Make();
+    }
+
+    /// <summary>Saves later cycles from making this one again, where that would give the very same values.</summary>
+    public void Keep(PredictionInput input, PastForecast forecast)
+    {
+        DateTime cycle = input.Data.Cycles[input.Cycle];
+
+        // Spreading uses the stations' own departures for the cycle in hand, and their usual ones for earlier cycles.
+        if (_memory is not { IsSpread: false } || _context.Predictor.DrawsMembers || !Cycles.Contains(cycle))
+        {
+            return;
+        }
+
+        if (
+            input.Data is CycleData { IsLarge: false } today
+            && today.HasSameValuesAs(new(_past, cycle, _context.Leads))
+        )
+        {
+            _memory.Recall(_context.Model, _past, cycle, _context.Leads, () => forecast);
+        }
+    }
+
+    public (float[] Medians, float[] Deviations) Summary(Forecast forecast)
+    {
+        float[] quantiles = Array.ConvertAll(forecast.QuantilesAt(Levels), _scale.Forward);
+        var medians = new float[forecast.Points];
+        var deviations = new float[_hasDeviations ? forecast.Points : 0];
+        for (int point = 0; point < medians.Length; point++)
+        {
+            medians[point] = quantiles[Levels.Length * point + 1];
+        }
+
+        for (int point = 0; point < deviations.Length; point++)
+        {
+            deviations[point] = (quantiles[Levels.Length * point + 2] - quantiles[Levels.Length * point]) / 2;
+        }
+
+        return (medians, deviations);
+    }
+
+    public void Dispose()
+    {
+        if (_past != _context.Source)
+        {
+            _past.Dispose();
+        }
+    }
+
+    private PredictionInput InputAt(DateTime cycle) =>
+        _context.Predictor.InputFor(new CycleData(_past, cycle, _context.Leads), 0, ErrorHistory.MembersForMedian);
+}

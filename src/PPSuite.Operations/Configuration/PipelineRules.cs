@@ -1,0 +1,110 @@
+using System.Text.RegularExpressions;
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Derived;
+using PPSuite.Engine.Joint;
+using PPSuite.Engine.Models.Auto;
+using PPSuite.Engine.Plots;
+using PPSuite.Engine.Products;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Settings;
+using PPSuite.Formats.Variables;
+using PPSuite.Operations.Feeds;
+using static PPSuite.Operations.Configuration.Scalars;
+
+namespace PPSuite.Operations.Configuration;
+
+/// <summary>What a pipeline's keys must satisfy together, once each has been read.</summary>
+internal static class PipelineRules
+{
+    public static void Check(Pipeline pipeline, Section section)
+    {
+        CheckFeeds(pipeline, section);
+        if (pipeline.Deadline >= pipeline.CatchUp)
+        {
+            section.NoteOn(
+                "deadline",
+                "the deadline lies beyond catch_up, so the daemon would give a cycle up before it. "
+                    + "Make catch_up longer."
+            );
+        }
+
+        if (pipeline.Retention.Archive < pipeline.Training.Window)
+        {
+            section.NoteOn(
+                "retention",
+                "the archive would be kept for less than the training window. Keep it longer, or shorten the window."
+            );
+        }
+
+        bool hasTooHighMinimum = pipeline
+            .EachSource.Select(each => each.Forecasts)
+            .Any(input => input.MinimumMembers > input.Members || input.MinimumLeads > input.Leads?.Count);
+        if (hasTooHighMinimum)
+        {
+            section.NoteOn(InputKey(pipeline), "a minimum is more than a complete cycle has. Lower it.");
+        }
+
+        if (section.Has("cycles") && pipeline.Cycles.Count == 0)
+        {
+            section.NoteOn("cycles", "there is no cycle. Give times of day, as in [\"00:00\", \"12:00\"].");
+        }
+
+        if (section.Has("products") && pipeline.Products.Count == 0)
+        {
+            section.NoteOn("products", "there is no product. Give at least one, with a path.");
+        }
+
+        bool hasGribOffGrid = pipeline.Products.Any(product =>
+            !product.OnGrid && ProductFile.IsGrib(product.Path.Pattern)
+        );
+        if (pipeline.Stations is not null && hasGribOffGrid)
+        {
+            section.NoteOn("products", "stations have no GRIB form. Add `grid: true`, or write .nc or .csv.");
+        }
+    }
+
+    private static string InputKey(Pipeline pipeline) => pipeline.Sources.Count > 0 ? "sources" : "forecasts";
+
+    private static void CheckFeeds(Pipeline pipeline, Section section)
+    {
+        if (pipeline is { Observations.Feed: not null, Stations: null })
+        {
+            section.NoteOn("observations", "reports are fetched for a list of stations. Give `stations`.");
+        }
+
+        foreach (Pipeline source in pipeline.EachSource)
+        {
+            try
+            {
+                RequireOffered(source);
+            }
+            catch (InputException error)
+            {
+                section.NoteOn(InputKey(pipeline), error.Message);
+            }
+        }
+    }
+
+    /// <summary>A source's feed must have its cycles, its variables and its leads.</summary>
+    private static void RequireOffered(Pipeline source)
+    {
+        if (source.Forecasts is not { Feed: { HasReports: false } feed, Leads: { } leads })
+        {
+            return;
+        }
+
+        foreach (TimeSpan hour in source.Cycles)
+        {
+            if (!feed.CycleHours.Any(offered => offered == hour.TotalHours))
+            {
+                throw new InputException($"{feed.Name} has cycles only at {Text.Some(feed.CycleHours)} UTC.");
+            }
+
+            // Planning refuses what the feed lacks.
+            FetchPlan.For(new(feed, [source.Variable, .. source.Predictors], leads, ""), DateTime.UnixEpoch + hour);
+        }
+    }
+}
