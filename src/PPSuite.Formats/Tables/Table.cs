@@ -19,7 +19,8 @@ internal readonly record struct Row(int Line, string[] Cells)
 /// </summary>
 internal sealed class Table
 {
-    private const int LinesBeforeHeader = 200;
+    public const int LinesBeforeHeader = 200;
+
     private const int LinesJudged = 3;
     private const char Blanks = ' ';
     private const string Delimiters = ",;\t| ";

@@ -46,6 +46,15 @@ internal sealed partial class VerifText
             && table.Find("", "location", "id") is not null
             && table.Find("", "obs", "fcst") is not null;
 
+        // Trying each line as a header costs more than reading a small table does.
+        static bool MayNameLeads(string line) =>
+            line.Contains("lead", StringComparison.OrdinalIgnoreCase)
+            || line.Contains("offset", StringComparison.OrdinalIgnoreCase);
+        if (!file.Lines().Take(Table.LinesBeforeHeader).Any(MayNameLeads))
+        {
+            return null;
+        }
+
         return Table.Open(file, options, IsHeader) is { } found ? new(found) : null;
     }
 
