@@ -144,9 +144,8 @@ run_tests() {
   dotnet tool restore
   dotnet csharpier check .
   local options=(-c Release -v quiet -p:Cuda="$cuda" -p:PublishReadyToRun=true)
-  # The build runs the analyzers, and each warning fails it.
+  # The build runs the analyzers, those of style too, and each warning fails it.
   dotnet build Suite.sln "${options[@]}"
-  Configuration=Release dotnet format style Suite.sln --verify-no-changes --no-restore
   # The tests start the command hundreds of times, so it is precompiled, as it is when installed.
   dotnet publish src/PPSuite.Cli "${options[@]}" --no-build -o artifacts/precompiled
   cp artifacts/precompiled/*.dll artifacts/bin/PPSuite.Tests/release_linux-x64/

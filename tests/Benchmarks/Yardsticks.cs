@@ -3,7 +3,6 @@ using System.Globalization;
 using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Products;
-using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;

@@ -42,7 +42,8 @@ internal sealed class FusedAttention(
     /// </summary>
     public void Forward(Activations z, MemberMoments moments, float[] present, Activations result)
     {
-        (_z, _result) = (z, result);
+        _z = z;
+        _result = result;
         _moments = moments;
         float[] products = workers.Sum(z.Chunks.Count, _heads * Pairs, (chunk, worker, sums) =>
         {

@@ -6,12 +6,10 @@ using PPSuite.Engine.Joint;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Products;
-using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Settings;
-using PPSuite.Formats.Variables;
 
 namespace PPSuite.Cli.Verbs;
 

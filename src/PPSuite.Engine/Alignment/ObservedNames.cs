@@ -1,9 +1,4 @@
 using PPSuite.Engine.Sources;
-using PPSuite.Engine.Support;
-using PPSuite.Formats.Catalog;
-using PPSuite.Formats.Fields;
-using PPSuite.Formats.Files;
-using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Observations;
 using PPSuite.Formats.Variables;
 

@@ -1,8 +1,6 @@
-using System.Numerics.Tensors;
 using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Sources;
-using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Corrections;
 

@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using PPSuite.Engine.Alignment;
-using PPSuite.Engine.Models;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Files;
 

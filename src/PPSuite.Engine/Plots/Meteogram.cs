@@ -32,7 +32,10 @@ internal static class Meteogram
         LineStyle joined = forecast.IsAngle ? LineStyle.None : LineStyle.Solid;
         if (forecast.IsAngle)
         {
-            (plot.Axes[1].Minimum, plot.Axes[1].Maximum, plot.Axes[1].MajorStep) = (0, 360, 90);
+            OxyPlot.Axes.Axis degrees = plot.Axes[1];
+            degrees.Minimum = 0;
+            degrees.Maximum = 360;
+            degrees.MajorStep = 90;
         }
         else
         {

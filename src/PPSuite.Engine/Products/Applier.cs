@@ -1,4 +1,3 @@
-using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Joint;
 using PPSuite.Engine.Models;
@@ -7,7 +6,6 @@ using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Files;
-using PPSuite.Formats.Products;
 
 namespace PPSuite.Engine.Products;
 

@@ -1,7 +1,5 @@
 using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Models;
-using PPSuite.Engine.Sources;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Products;

@@ -1,7 +1,6 @@
 using System.Numerics.Tensors;
 using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Models;
-using PPSuite.Engine.Sources;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Products;

@@ -6,12 +6,7 @@ using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
-using PPSuite.Formats.Catalog;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
-using PPSuite.Formats.Geometries;
-using PPSuite.Formats.Products;
-using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Training;
 

@@ -170,7 +170,8 @@ internal sealed class Unreported
             float[] highs = [.. lows];
             foreach ((int point, float low, float high) in _open[field])
             {
-                (lows[point], highs[point]) = (low, high);
+                lows[point] = low;
+                highs[point] = high;
             }
 
             for (int point = 0; point < means.Length; point++)

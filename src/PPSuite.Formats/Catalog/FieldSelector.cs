@@ -1,8 +1,6 @@
 using System.Collections.Concurrent;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
-using PPSuite.Formats.Geometries;
-using PPSuite.Formats.Producers;
 using PPSuite.Formats.Settings;
 using PPSuite.Formats.Variables;
 

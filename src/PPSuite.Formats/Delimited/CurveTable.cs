@@ -19,7 +19,8 @@ internal sealed record CurveTable(float[] Inputs, float[] Outputs, string Output
                 $"{path}: this is no curve. It needs a header such as '{quantity.Name} [{quantity.Units}],power "
                     + "[kW]', and two numbers in each row."
             );
-        (Column input, Column output) = (table.Columns[0], table.Columns[1]);
+        Column input = table.Columns[0];
+        Column output = table.Columns[1];
         Conversion conversion = ConversionOf(input, quantity, path, options.Reporter);
         var numbers = new NumberReader(table, options);
         List<float> inputs = [];

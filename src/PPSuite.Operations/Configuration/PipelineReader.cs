@@ -1,17 +1,9 @@
 using System.Text.RegularExpressions;
-using PPSuite.Engine.Alignment;
-using PPSuite.Engine.Derived;
 using PPSuite.Engine.Joint;
 using PPSuite.Engine.Models.Auto;
-using PPSuite.Engine.Plots;
-using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
-using PPSuite.Engine.Support;
-using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Files;
-using PPSuite.Formats.Settings;
 using PPSuite.Formats.Variables;
-using PPSuite.Operations.Feeds;
 using static PPSuite.Operations.Configuration.Scalars;
 
 namespace PPSuite.Operations.Configuration;

@@ -1,7 +1,6 @@
 using System.Net;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Variables;
-using Quartz;
 
 namespace PPSuite.Operations.Configuration;
 

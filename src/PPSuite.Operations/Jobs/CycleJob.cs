@@ -1,10 +1,6 @@
-using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Models;
-using PPSuite.Engine.Models.Plugins;
-using PPSuite.Engine.Plots;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
-using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Products;
 using PPSuite.Operations.Basics;

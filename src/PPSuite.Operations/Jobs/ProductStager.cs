@@ -1,15 +1,12 @@
 using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Models;
-using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Plots;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Products;
-using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
-using PPSuite.Operations.Inputs;
 using PPSuite.Operations.State;
 
 namespace PPSuite.Operations.Jobs;

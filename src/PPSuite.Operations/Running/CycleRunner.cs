@@ -1,9 +1,7 @@
 using System.Diagnostics;
-using PPSuite.Formats.Files;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Inputs;
-using PPSuite.Operations.Jobs;
 using PPSuite.Operations.State;
 
 namespace PPSuite.Operations.Running;

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;

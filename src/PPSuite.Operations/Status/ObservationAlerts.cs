@@ -1,7 +1,6 @@
 using PPSuite.Engine.Alignment;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
-using PPSuite.Operations.Running;
 using PPSuite.Operations.State;
 
 namespace PPSuite.Operations.Status;

@@ -1,4 +1,3 @@
-using PPSuite.Engine.Alignment;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Running;

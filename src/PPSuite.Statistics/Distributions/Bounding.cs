@@ -1,5 +1,3 @@
-using MathNet.Numerics;
-
 namespace PPSuite.Statistics;
 
 /// <summary>What a parametric distribution does with the mass below the quantity's lower bound.</summary>

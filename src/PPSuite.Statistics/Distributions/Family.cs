@@ -1,5 +1,3 @@
-using MathNet.Numerics;
-
 namespace PPSuite.Statistics;
 
 public enum Family

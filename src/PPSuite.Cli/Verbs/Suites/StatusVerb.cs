@@ -2,7 +2,6 @@ using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
-using PPSuite.Formats.Products;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
 using PPSuite.Operations.Status;

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using PPSuite.Engine.Support;
 
 namespace PPSuite.Engine.Models.Auto;
