@@ -30,37 +30,39 @@ internal sealed class Growth(Bench bench)
         }
     }
 
-    private static void Row(string name, Timing[] timings) =>
-        Console.WriteLine(
-            $"| `{name}` | "
-                + $"{string.Join(" | ", timings.Select((each, index) => $"{each.Seconds:0.0} s{(index == 0 ? "" : $" ({each.Seconds / timings[0].Seconds:0.0} ×)")}, {each.Megabytes:0} MB"))} "
-                + "|"
-        );
+    /// <summary>The first timing is the base.</summary>
+    private static void Row(string name, Timing[] timings)
+    {
+        string Cell(Timing each) =>
+            $"{each.Seconds:0.0} s ({each.Seconds / timings[0].Seconds:0.0} ×), {each.Megabytes:0} MB";
+        Console.WriteLine($"| `{name}` | {string.Join(" | ", timings.Select(Cell))} |");
+    }
 
     private string Workload(int stations, int cycles) =>
         bench.Workload($"s{stations}x{cycles}", $"--stations {stations} --train {cycles} --test {cycles} stations");
 
-    private Timing[] Jobs(int stations, int cycles) =>
-        Workload(stations, cycles) is var folder
-            ?
-            [
-                bench.Ours($"extract --variable t2m --forecasts {folder}/forecasts-test.nc --out ./out.nc", once: true),
-                bench.Ours(
-                    $"train --method emos --variable t2m --forecasts {folder}/forecasts-train.nc "
-                        + $"--observations {folder}/observations-train.nc --out {folder}/emos.ppm",
-                    once: true
-                ),
-                bench.Ours(
-                    $"apply --model {folder}/emos.ppm --forecasts {folder}/forecasts-test.nc --out ./out.nc",
-                    once: true
-                ),
-                bench.Ours(
-                    $"verify --variable t2m --forecasts {folder}/forecasts-test.nc --observations "
-                        + $"{folder}/observations-test.nc",
-                    once: true
-                ),
-            ]
-            : [];
+    private Timing[] Jobs(int stations, int cycles)
+    {
+        string folder = Workload(stations, cycles);
+        return
+        [
+            bench.Ours($"extract --variable t2m --forecasts {folder}/forecasts-test.nc --out ./out.nc", once: true),
+            bench.Ours(
+                $"train --method emos --variable t2m --forecasts {folder}/forecasts-train.nc "
+                    + $"--observations {folder}/observations-train.nc --out {folder}/emos.ppm",
+                once: true
+            ),
+            bench.Ours(
+                $"apply --model {folder}/emos.ppm --forecasts {folder}/forecasts-test.nc --out ./out.nc",
+                once: true
+            ),
+            bench.Ours(
+                $"verify --variable t2m --forecasts {folder}/forecasts-test.nc --observations "
+                    + $"{folder}/observations-test.nc",
+                once: true
+            ),
+        ];
+    }
 
     private string NewSuite(string name)
     {

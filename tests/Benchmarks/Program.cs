@@ -10,6 +10,7 @@ switch (args)
         new Races(bench).Run();
         new Growth(bench).Run();
         new Suites(bench).Run();
+        new NationalDay(bench).Run();
         return 0;
     default:
         Console.Error.WriteLine(

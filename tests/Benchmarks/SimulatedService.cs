@@ -38,6 +38,8 @@ internal sealed class SimulatedService
                 )),
         ]);
 
+    public static DateTime Today { get; } = new(2024, 3, 1, 0, 0, 0, DateTimeKind.Utc);
+
     public static IReadOnlyCollection<string> Variables => Climate.Keys;
 
     /// <summary>A continent at 0.25°.</summary>
@@ -49,6 +51,9 @@ internal sealed class SimulatedService
         );
 
     public StationSet Stations { get; }
+
+    public static TimeSpan[] Leads(int count) =>
+        [.. Enumerable.Range(1, count).Select(step => TimeSpan.FromHours(6 * step))];
 
     public void WriteStations(string path) =>
         AtomicFile.WriteText(

@@ -3,14 +3,13 @@ using PPSuite.Formats.Files;
 
 namespace PPSuite.Benchmarks;
 
-/// <summary>Suites of operational size.</summary>
+/// <summary>A suite of operational size, with and without recent errors, and its page.</summary>
 internal sealed class Suites(Bench bench)
 {
     private const int EarlierCycles = 80;
-    private const int TrainingCycles = 24;
     private const string PageAddress = "127.0.0.1:8649";
 
-    private static readonly DateTime Today = new(2024, 3, 1, 0, 0, 0, DateTimeKind.Utc);
+    private static readonly DateTime Today = SimulatedService.Today;
 
     public void Run()
     {
@@ -19,15 +18,7 @@ internal sealed class Suites(Bench bench)
             RecentErrors();
             Page();
         }
-
-        if (bench.Wants("national day"))
-        {
-            NationalDay();
-        }
     }
-
-    private static TimeSpan[] Leads(int count) =>
-        [.. Enumerable.Range(1, count).Select(step => TimeSpan.FromHours(6 * step))];
 
     private static string Only(DateTime cycle) => $"--from {Text.Time(cycle)} --to {Text.Time(cycle)}";
 
@@ -64,7 +55,7 @@ internal sealed class Suites(Bench bench)
                 service.Stations,
                 "t2m",
                 cycle,
-                Leads(20),
+                SimulatedService.Leads(20),
                 members: 21
             );
             if (cycle == cycle.Date)
@@ -136,93 +127,6 @@ internal sealed class Suites(Bench bench)
         {
             daemon.Kill();
             bench.Ours("release --config ./recent/with.yaml", once: true);
-        }
-    }
-
-    /// <summary>2 sources, 4 cycles, 6 variables, 51 members and 5,000 stations, but only 3 leads.</summary>
-    private void NationalDay()
-    {
-        string folder = bench.Workload("national", WriteNational);
-        string variables = string.Join(',', SimulatedService.Variables);
-        const string Config = "--config ./national/suite.yaml";
-        AtomicFile.WriteText(
-            bench.At("national/suite.yaml"),
-            $$"""
-            pipelines:
-              p:
-                variable: [{{variables}}]
-                method: emos
-                cycles: ["00:00", "06:00", "12:00", "18:00"]
-                stations: stations.csv
-                sources:
-                  a: { path: "a/{cycle:yyyyMMddHH}/*", settle: 0s }
-                  b: { path: "b/{cycle:yyyyMMddHH}/*", settle: 0s }
-                products:
-                  - { path: "out/{cycle:yyyyMMddHH}.nc", percentiles: [10, 50, 90] }
-                  - { path: "out/{cycle:yyyyMMddHH}.grib2", grid: true, members: true }
-            """
-        );
-        if (!File.Exists(bench.At("national/emos.ppm")))
-        {
-            bench.Ours(
-                $"train --method emos --variable {variables} --source a={bench.At("national/past-a")} "
-                    + $"--source b={bench.At("national/past-b")} --observations {folder}/obs --out {folder}/emos.ppm",
-                once: true
-            );
-            bench.Ours($"models promote {folder}/emos.ppm {Config}", once: true);
-        }
-
-        string day = $"reprocess {Config} --force --from {Today:yyyy-MM-dd} --to {Today:yyyy-MM-dd}";
-        Timing one = bench.OnCore(0, day);
-        Timing[] two =
-        [
-            .. Enumerable.Range(0, 2).AsParallel().Select(core => bench.OnCore(core, $"{day} --shard {core + 1}/2")),
-        ];
-        double together = two.Max(each => each.Seconds);
-        Console.WriteLine(
-            $"\nThe day takes {one.Seconds:0.0} s and {one.Megabytes:0} MB on one core, and {together:0.0} s in "
-                + "two processes "
-                + $"with a core each: {one.Seconds / together:0.00} times the work."
-        );
-    }
-
-    private void WriteNational(string folder)
-    {
-        var service = new SimulatedService(5000);
-        service.WriteStations(Path.Join(folder, "stations.csv"));
-        foreach (string source in new[] { "a", "b" })
-        {
-            foreach (string name in SimulatedService.Variables)
-            {
-                foreach (DateTime cycle in Enumerable.Range(0, 4).Select(step => Today.AddHours(6 * step)))
-                {
-                    service.WriteCycle(
-                        Path.Join(folder, $"{source}/{cycle:yyyyMMddHH}/{name}.grib2"),
-                        SimulatedService.Grid,
-                        name,
-                        cycle,
-                        Leads(3),
-                        members: 51
-                    );
-                }
-
-                foreach (DateTime cycle in Enumerable.Range(1, TrainingCycles).Select(back => Today.AddDays(-back)))
-                {
-                    service.WriteCycle(
-                        Path.Join(folder, $"past-{source}/{cycle:yyyyMMdd}-{name}.nc"),
-                        service.Stations,
-                        name,
-                        cycle,
-                        Leads(3),
-                        members: 11
-                    );
-                }
-            }
-        }
-
-        foreach (DateTime day in Enumerable.Range(1, TrainingCycles).Select(back => Today.AddDays(-back)))
-        {
-            service.WriteReports(Path.Join(folder, $"obs/{day:yyyyMMdd}.csv"), SimulatedService.Variables, day);
         }
     }
 }
