@@ -156,7 +156,7 @@ run_tests() {
     OMP_WAIT_POLICY=PASSIVE dotnet test tests/PPSuite.Tests -c Release --no-build --filter "$2" \
       --results-directory "$results" --logger "trx;LogFileName=$1.trx"
   }
-  local long=(BadDaysTests WrongProductTests StateTests ClusterTests LearningTests) name these= others=
+  local long=(BadDaysTests WrongProductTests StateTests ClusterTests LearningTests BrowserTests) name these= others=
   for name in "${long[@]}"; do
     these+="|FullyQualifiedName~.$name."
     others+="&FullyQualifiedName!~.$name."
