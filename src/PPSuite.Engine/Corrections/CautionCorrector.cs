@@ -8,8 +8,6 @@ namespace PPSuite.Engine.Corrections;
 /// </summary>
 internal sealed class CautionCorrector : ICorrector
 {
-    // The median, and one deviation of a normal distribution to either side.
-    private static readonly double[] Levels = [Family.Normal.Cdf(-1), 0.5, Family.Normal.Cdf(1)];
     private readonly CorrectionContext _context;
     private readonly Experience? _experience;
     private readonly SeenSeasons _seasons;
@@ -50,7 +48,7 @@ internal sealed class CautionCorrector : ICorrector
     /// </summary>
     private static float[] QuantilesWhere(bool[] isWanted, DistributionForecast forecast)
     {
-        var quantiles = new float[forecast.Points * Levels.Length];
+        var quantiles = new float[forecast.Points * MiddleLevels.All.Length];
         Blocks.ForEach(forecast.Points, (first, count) =>
         {
             ReadOnlySpan<bool> block = isWanted.AsSpan(first, count);
@@ -60,9 +58,9 @@ internal sealed class CautionCorrector : ICorrector
                 if (length > 0)
                 {
                     forecast.Quantiles(
-                        Levels,
+                        MiddleLevels.All,
                         first + start,
-                        quantiles.AsSpan((first + start) * Levels.Length, length * Levels.Length)
+                        quantiles.AsSpan((first + start) * MiddleLevels.All.Length, length * MiddleLevels.All.Length)
                     );
                 }
             }
@@ -132,7 +130,13 @@ internal sealed class CautionCorrector : ICorrector
                 continue;
             }
 
-            CautionCase at = CaseOf(raw, input, lead, point, quantiles.AsSpan(point * Levels.Length, Levels.Length));
+            CautionCase at = CaseOf(
+                raw,
+                input,
+                lead,
+                point,
+                quantiles.AsSpan(point * MiddleLevels.All.Length, MiddleLevels.All.Length)
+            );
             (double shift, double factor) = CautionRules.For(at, strangeness[point], scale);
             medians[point] = (float)at.Median;
             shifts[point] = (float)shift;

@@ -12,9 +12,6 @@ internal sealed record Departures(float[] Locations, float[] LogScales)
 {
     private const float LargestLogScale = 1.5f;
 
-    /// <summary>The median, and one deviation of a normal distribution to either side.</summary>
-    private static readonly double[] Levels = [Family.Normal.Cdf(-1), 0.5, Family.Normal.Cdf(1)];
-
     public static Departures Between(Forecast own, Forecast pooled, WorkingScale scale)
     {
         Departures first = Summarise(own.AsDistribution(), scale);
@@ -35,7 +32,7 @@ internal sealed record Departures(float[] Locations, float[] LogScales)
     private static Departures Summarise(DistributionForecast forecast, WorkingScale scale)
     {
         var summary = new Departures(new float[forecast.Points], new float[forecast.Points]);
-        Span<float> quantiles = stackalloc float[Levels.Length];
+        Span<float> quantiles = stackalloc float[MiddleLevels.All.Length];
         for (int point = 0; point < forecast.Points; point++)
         {
             if (scale.SquareRoot)
@@ -47,7 +44,7 @@ internal sealed record Departures(float[] Locations, float[] LogScales)
             }
             else
             {
-                forecast.Quantiles(Levels, point, quantiles);
+                forecast.Quantiles(MiddleLevels.All, point, quantiles);
                 summary.Locations[point] = quantiles[1];
                 summary.LogScales[point] = MathF.Log(quantiles[2] - quantiles[0]);
             }

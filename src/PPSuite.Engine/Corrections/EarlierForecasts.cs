@@ -10,9 +10,6 @@ namespace PPSuite.Engine.Corrections;
 /// </summary>
 internal sealed class EarlierForecasts : IDisposable
 {
-    // The median, and one deviation of a normal distribution to either side.
-    private static readonly double[] Levels = [Family.Normal.Cdf(-1), 0.5, Family.Normal.Cdf(1)];
-
     private readonly CorrectionContext _context;
     private readonly RecentMemory? _memory;
     private readonly ForecastSource _past;
@@ -50,15 +47,12 @@ internal sealed class EarlierForecasts : IDisposable
         DateTime cycle = input.Data.Cycles[input.Cycle];
 
         // Spreading uses the stations' own departures for the cycle in hand, and their usual ones for earlier cycles.
-        if (_memory is not { IsSpread: false } || _context.Predictor.DrawsMembers || !Cycles.Contains(cycle))
+        if (_memory is not { IsSpread: false } || _context.Predictor.DrawsMembers)
         {
             return;
         }
 
-        if (
-            input.Data is CycleData { IsLarge: false } today
-            && today.HasSameValuesAs(new(_past, cycle, _context.Leads))
-        )
+        if (IsAsArchived(input.Data, cycle))
         {
             _memory.Recall(_context.Model, _past, cycle, _context.Leads, () => forecast);
         }
@@ -66,17 +60,18 @@ internal sealed class EarlierForecasts : IDisposable
 
     public (float[] Medians, float[] Deviations) Summary(Forecast forecast)
     {
-        float[] quantiles = Array.ConvertAll(forecast.QuantilesAt(Levels), _scale.Forward);
+        float[] quantiles = Array.ConvertAll(forecast.QuantilesAt(MiddleLevels.All), _scale.Forward);
         var medians = new float[forecast.Points];
         var deviations = new float[_hasDeviations ? forecast.Points : 0];
         for (int point = 0; point < medians.Length; point++)
         {
-            medians[point] = quantiles[Levels.Length * point + 1];
+            medians[point] = quantiles[MiddleLevels.All.Length * point + 1];
         }
 
         for (int point = 0; point < deviations.Length; point++)
         {
-            deviations[point] = (quantiles[Levels.Length * point + 2] - quantiles[Levels.Length * point]) / 2;
+            deviations[point] =
+                (quantiles[MiddleLevels.All.Length * point + 2] - quantiles[MiddleLevels.All.Length * point]) / 2;
         }
 
         return (medians, deviations);
@@ -88,6 +83,17 @@ internal sealed class EarlierForecasts : IDisposable
         {
             _past.Dispose();
         }
+    }
+
+    private bool IsAsArchived(IForecastData data, DateTime cycle)
+    {
+        // A large cycle would have to be decoded again.
+        if (data is not CycleData { IsLarge: false } today || !Cycles.Contains(cycle))
+        {
+            return false;
+        }
+
+        return today.HasSameValuesAs(new(_past, cycle, _context.Leads));
     }
 
     private PredictionInput InputAt(DateTime cycle) =>

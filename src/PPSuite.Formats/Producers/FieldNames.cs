@@ -128,8 +128,10 @@ internal static partial class FieldNames
     private static int[] CodesIn(JsonElement list) => [.. list.EnumerateArray().Select(code => code.GetInt32())];
 
     [GeneratedRegex(
-        "^(?<parameter>.+?)_(?:(?<number>[0-9]+(?:D[0-9]+)?)(?<level>mb|maboveground)$|(?<level>surface|meansealevel|cloudceiling)$|(?<level>entireatmosphere)"
-            + "|(?<level>surface|msl|height_above_ground|isobaric|entire_atmosphere|cloud_ceiling)(?:_(?:Mixed_intervals|[0-9]+_(?:Hour|Minute))_[A-Za-z]+)?(?:_ens)?$)"
+        "^(?<parameter>.+?)_(?:(?<number>[0-9]+(?:D[0-9]+)?)(?<level>mb|maboveground)$"
+            + "|(?<level>surface|meansealevel|cloudceiling)$|(?<level>entireatmosphere)"
+            + "|(?<level>surface|msl|height_above_ground|isobaric|entire_atmosphere|cloud_ceiling)"
+            + "(?:_(?:Mixed_intervals|[0-9]+_(?:Hour|Minute))_[A-Za-z]+)?(?:_ens)?$)"
     )]
     private static partial Regex GribName();
 }

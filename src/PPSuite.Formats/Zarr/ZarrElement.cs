@@ -118,7 +118,9 @@ internal sealed partial record ZarrElement(char Kind, int Bytes, bool IsBigEndia
     }
 
     [GeneratedRegex(
-        @"^[<>|](?:(?<kind>[iub])(?<size>[1248])|(?<kind>f)(?<size>[248])|(?<kind>[US])(?<size>[1-9][0-9]{0,3})|(?<kind>[Mm])(?<size>8)\[(?<unit>ns|us|ms|s|m|h|D)\]|(?<kind>O))$"
+        @"^[<>|](?:(?<kind>[iub])(?<size>[1248])|(?<kind>f)(?<size>[248])"
+            + "|(?<kind>[US])(?<size>[1-9][0-9]{0,3})"
+            + @"|(?<kind>[Mm])(?<size>8)\[(?<unit>ns|us|ms|s|m|h|D)\]|(?<kind>O))$"
     )]
     private static partial Regex Numpy();
 

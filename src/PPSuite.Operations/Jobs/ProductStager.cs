@@ -21,11 +21,8 @@ internal sealed class ProductStager(JobSite site, JobOrder order, ModelFile mode
         using var history = new RecentHistory(site, order);
         RecentRequest? recent = RecentErrors.IsFitted(model) ? history.RequestFor(model) : null;
         List<Applied> applied = [];
-        foreach (
-            IGrouping<Points, Product> products in Publisher
-                .Outputs(site.Forecasts, _pipeline, order.Cycle)
-                .GroupBy(PointsOf)
-        )
+        Product[] outputs = Publisher.Outputs(site.Forecasts, _pipeline, order.Cycle);
+        foreach (IGrouping<Points, Product> products in outputs.GroupBy(PointsOf))
         {
             ProductRequest[] staged = [.. products.Select(Staged)];
             ApplyRequest request = RequestFor(products.Key, staged, recent) with
@@ -35,15 +32,12 @@ internal sealed class ProductStager(JobSite site, JobOrder order, ModelFile mode
             };
             Applied outcome = new Applier(site.Plugins, site.Reporter, default).Apply(request);
             applied.Add(outcome);
+            string[] remarks = [.. notes.Select(note => note.Text), .. outcome.Doubts, .. outcome.Shortfalls];
             foreach ((Product product, ProductRequest numbers) in products.Zip(staged))
             {
                 if (Pictures.IsPicture(product.Request.Path))
                 {
-                    Draw(
-                        product,
-                        numbers.Path,
-                        [.. notes.Select(note => note.Text), .. outcome.Doubts, .. outcome.Shortfalls]
-                    );
+                    Draw(product, numbers.Path, remarks);
                 }
             }
         }

@@ -138,7 +138,10 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
         }
 
         bool isRepeat = _failures.Exists(earlier => earlier.EndsWith(result.Message, StringComparison.Ordinal));
-        _failures.Add(isRepeat ? "" : $"{method}: {result.Message}");
+        if (!isRepeat)
+        {
+            _failures.Add($"{method}: {result.Message}");
+        }
     }
 
     private void Publish(JobResult result, int? model)
