@@ -14,7 +14,9 @@ public class MethodTests
     private static readonly string[] GridOnly = ["grid-emos", "grid-mlp", "lenet", "unet"];
     private static readonly string[] GridNetworks = ["transformer", "direct", "ppnn", .. GridOnly];
 
-    public static TheoryData<string> Networks => [.. StationNetworks, .. GridNetworks];
+    internal static string[] NetworkNames => [.. StationNetworks, .. GridNetworks];
+
+    public static TheoryData<string> Networks => [.. NetworkNames];
 
     public static TheoryData<string> All =>
         ["climatology", "naive", "emos", "mbm", .. StationNetworks, .. GridNetworks];
@@ -282,7 +284,7 @@ public class MethodTests
             );
     }
 
-    private static SimulatedData DataFor(string method, string variable = "t2m", int members = 6, int seed = 1) =>
+    internal static SimulatedData DataFor(string method, string variable = "t2m", int members = 6, int seed = 1) =>
         GridNetworks.Contains(method)
             ? new(variable, 15, members, 6, 7, seed: seed)
             : new(variable, 40, members, seed: seed);
