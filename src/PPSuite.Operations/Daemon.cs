@@ -26,24 +26,24 @@ internal static class Daemon
         var ledger = new Ledger(suite);
         var watcher = new SuiteWatcher(suite);
         using Logger log = OpenLog(suite);
-        var news = new News(log);
-        var duties = new Duties(watcher, ledger, log, news, stopping);
-        using IHost host = BuildHost(suite, duties, log);
+        var repeats = new RepeatFilter(log);
+        var tasks = new ScheduledTasks(watcher, ledger, log, repeats, stopping);
+        using IHost host = BuildHost(suite, tasks, log);
         await host.StartAsync(CancellationToken.None);
         await using WebApplication? page = await new StatusServer(watcher, ledger).Start(log);
 
         IScheduler scheduler = await host
             .Services.GetRequiredService<ISchedulerFactory>()
             .GetScheduler(CancellationToken.None);
-        using var overseer = new Overseer<DutyJob>(watcher, ledger, scheduler, log, news);
+        using var monitor = new ChangeMonitor<DutyJob>(watcher, ledger, scheduler, log, repeats);
         while (!stopping.IsCancellationRequested)
         {
-            await overseer.Look();
+            await monitor.Look();
             await Task.Delay(BetweenLooks, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         await host.StopAsync(CancellationToken.None);
-        duties.Finish();
+        tasks.Finish();
         log.Information("Stopped");
     }
 
@@ -66,11 +66,11 @@ internal static class Daemon
             )
             .CreateLogger();
 
-    private static IHost BuildHost(Suite suite, Duties duties, Logger log)
+    private static IHost BuildHost(Suite suite, ScheduledTasks tasks, Logger log)
     {
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new());
         builder.Services.AddSerilog(log);
-        builder.Services.AddSingleton(duties);
+        builder.Services.AddSingleton(tasks);
         builder.Services.AddQuartz(quartz => Schedule.Configure(quartz, suite));
         builder.Services.AddQuartzHostedService(options => options.WaitForJobsToComplete = true);
         return builder.Build();
@@ -96,18 +96,18 @@ internal static class Daemon
     /// Quartz stores this type's full name in PostgreSQL, where daemons of other releases read it. Never rename it.
     /// </summary>
     [DisallowConcurrentExecution]
-    internal sealed class DutyJob(Duties duties) : IJob
+    internal sealed class DutyJob(ScheduledTasks tasks) : IJob
     {
         public async ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken)
         {
             JobKey key = context.JobDetail.Key;
-            bool isOffDay = context.Trigger is ICronTrigger && !duties.IsScheduled(key.Name, DateTime.UtcNow);
+            bool isOffDay = context.Trigger is ICronTrigger && !tasks.IsScheduled(key.Name, DateTime.UtcNow);
             if (isOffDay && key.Group == Schedule.Products)
             {
                 return;
             }
 
-            Action<string> duty = key.Group == Schedule.Products ? duties.Publish : duties.Learn;
+            Action<string> duty = key.Group == Schedule.Products ? tasks.Publish : tasks.Learn;
             await Task.Factory.StartNew(
                 () => duty(key.Name),
                 CancellationToken.None,

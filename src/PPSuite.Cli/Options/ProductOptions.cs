@@ -61,7 +61,7 @@ internal sealed class ProductOptions(Verb verb)
     );
     private readonly LayoutOption _layout = new(verb);
 
-    public ProductRequest Read(string path)
+    public ProductSpec Read(string path)
     {
         string[] unitTexts =
         [
@@ -69,13 +69,13 @@ internal sealed class ProductOptions(Verb verb)
         ];
         Dictionary<string, string> units = Values.Pairs(_units.Name, unitTexts, bareKey: "");
         units.Remove("", out string? bareUnits);
-        return new ProductRequest(path).WithThresholds(Values.ByPrefix(verb.Get(_thresholds))) with
+        return new ProductSpec(path).WithThresholds(Values.ByPrefix(verb.Get(_thresholds))) with
         {
-            Members = Within(_members, 1, Limits.Members) ?? (verb.Has(_members) ? ProductRequest.AsInput : null),
+            Members = Within(_members, 1, Limits.Members) ?? (verb.Has(_members) ? ProductSpec.AsInput : null),
             Percentiles = Values.Numbers(_percentiles.Name, verb.Get(_percentiles)),
 
             Moments = verb.Get(_moments),
-            Sectors = Within(_sectors, ProductRequest.FewestSectors, ProductRequest.MostSectors),
+            Sectors = Within(_sectors, ProductSpec.FewestSectors, ProductSpec.MostSectors),
             Derived =
             [
                 .. (verb.Get(_derived) ?? []).SelectMany(text =>

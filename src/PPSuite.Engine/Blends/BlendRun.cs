@@ -124,7 +124,7 @@ internal sealed class BlendRun : IModelRun
 
     private DateTime[] CyclesOf(ForecastRequest forecasts)
     {
-        if (forecasts.BlendCycles is { } given)
+        if (forecasts.ProductCycles is { } given)
         {
             return given;
         }

@@ -6,9 +6,10 @@ namespace PPSuite.Engine.Corrections;
 internal sealed class CorrectionList(params IReadOnlyList<ICorrection> corrections) : ICorrection
 {
     /// <summary>
-    /// Caution comes first, so that recent errors are those of the cautious forecast, and can still mend it.
+    /// The guard comes first, so that recent errors are those of the guarded forecast, and can still mend it.
     /// </summary>
-    public static CorrectionList Standard { get; } = new(new Caution(), new Spreading(), new RecentErrors());
+    public static CorrectionList Standard { get; } =
+        new(new ExtrapolationGuard(), new SpatialCorrection(), new RecentErrors());
 
     public ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation)
     {

@@ -46,7 +46,7 @@ internal sealed class EarlierForecasts : IDisposable
     {
         DateTime cycle = input.Data.Cycles[input.Cycle];
 
-        // Spreading uses the stations' own departures for the cycle in hand, and their usual ones for earlier cycles.
+        // The spatial correction uses the stations' departures of the cycle in hand, and usual ones for earlier cycles.
         if (_memory is not { IsSpread: false } || _context.Predictor.DrawsMembers)
         {
             return;

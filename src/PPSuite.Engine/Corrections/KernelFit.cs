@@ -64,7 +64,7 @@ internal sealed class KernelFit
     /// <summary>The factor, from 0 to 1, by which what a kernel spreads of some fields best gives them.</summary>
     public double Trust(Kernel kernel, float[][] fields)
     {
-        SpreadWeights weights = SpreadWeights.LeavingOut(_tried, _neighbours, _stations, kernel);
+        InterpolationWeights weights = InterpolationWeights.LeavingOut(_tried, _neighbours, _stations, kernel);
         double products = 0;
         double squares = 0;
         foreach (float[] field in Samples.AtMost(fields, MostFields))
@@ -121,7 +121,7 @@ internal sealed class KernelFit
     /// <summary>The negative log of the posterior, as if each station gave one value.</summary>
     private double Cost(Kernel kernel, float[][] fields)
     {
-        SpreadWeights weights = SpreadWeights.LeavingOut(_tried, _neighbours, _stations, kernel);
+        InterpolationWeights weights = InterpolationWeights.LeavingOut(_tried, _neighbours, _stations, kernel);
         double squares = 1e-12;
         foreach (float[] field in fields)
         {

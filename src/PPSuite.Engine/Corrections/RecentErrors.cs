@@ -49,7 +49,7 @@ internal sealed class RecentErrors : ICorrection
             return null;
         }
 
-        SpreadSite? site = SpreadSite.Of(context) is { Source: not null } reached ? reached : null;
+        SpatialSetup? site = SpatialSetup.Of(context) is { Source: not null } reached ? reached : null;
         if (context.OnGrid && site is null)
         {
             return NotUsed(
@@ -84,7 +84,7 @@ internal sealed class RecentErrors : ICorrection
                 Memory = request.Memory is { } memory ? memory with { IsSpread = true } : null,
             };
             RecentCorrector? atTarget = context.OnGrid ? null : new(context, ofSpread, trust);
-            return new RecentSpreader(site, atStations, atTarget, WorkingScale.For(context.Source.Quantity));
+            return new SpatialRecentCorrector(site, atStations, atTarget, WorkingScale.For(context.Source.Quantity));
         }
         catch (InputException error) when (request.History is not null)
         {

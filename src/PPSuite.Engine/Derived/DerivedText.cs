@@ -33,7 +33,7 @@ internal sealed partial record DerivedText(string Name, string? Function, string
                     + "and '_'."
             );
 
-    public Derivation Bind(Sheet sheet, ReadOptions options) =>
+    public Derivation Bind(DerivedVariables sheet, ReadOptions options) =>
         Function switch
         {
             null => Formula.Of(Name, sheet)!,

@@ -20,7 +20,7 @@ internal sealed class Formula(Frame frame, string first, string second, Func<flo
     public static IEnumerable<string> Names => Known.Keys;
 
     /// <summary>Null for a name that has no formula.</summary>
-    public static Formula? Of(string name, Sheet sheet)
+    public static Formula? Of(string name, DerivedVariables sheet)
     {
         if (sheet.Table.Parse(name)?.Variable is { IsAngle: true, Components: [var east, var north] } angle)
         {
@@ -66,7 +66,7 @@ internal sealed class Formula(Frame frame, string first, string second, Func<flo
         string first,
         string second,
         Func<float, float, float> apply,
-        Sheet sheet
+        DerivedVariables sheet
     )
     {
         Frame like = sheet[first];

@@ -11,7 +11,7 @@ internal sealed class JointEvent(Frame frame, Condition[][] alternatives)
     : Derivation(frame, [.. alternatives.SelectMany(all => all).Select(each => each.Variable).Distinct()])
 {
     /// <summary><paramref name="toProduct"/> gives the units that a variable's limits are in.</summary>
-    public static JointEvent Of(EventText text, Sheet sheet, Func<Quantity, Conversion> toProduct)
+    public static JointEvent Of(EventText text, DerivedVariables sheet, Func<Quantity, Conversion> toProduct)
     {
         Condition Held(Condition condition)
         {

@@ -14,7 +14,7 @@ internal sealed class SingleRun : IModelRun
     private readonly ForecastSource _source;
     private readonly Predictor _predictor;
     private readonly ICorrector _corrections;
-    private readonly Experience? _experience;
+    private readonly TrainingRange? _trainingRange;
     private readonly Refinement? _refinement;
     private readonly InputGaps _gaps;
 
@@ -41,7 +41,7 @@ internal sealed class SingleRun : IModelRun
                     Recent = request.Recent,
                 }
             );
-            _experience = Experience.Of(Model);
+            _trainingRange = TrainingRange.Of(Model);
             _refinement = isRefined ? new(_source, Written) : null;
             _gaps = new(Written);
             Frame = Frame.Of(Written, leads);
@@ -118,6 +118,6 @@ internal sealed class SingleRun : IModelRun
             return forecast.AsDistribution();
         }
 
-        return forecast.WithTails(Written.Quantity, usualError: _experience?.Summary.Deviations[trainedLead] ?? 0);
+        return forecast.WithTails(Written.Quantity, usualError: _trainingRange?.Summary.Deviations[trainedLead] ?? 0);
     }
 }

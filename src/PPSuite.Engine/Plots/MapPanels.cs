@@ -79,7 +79,7 @@ internal static class MapPanels
         TimeSpan lead
     )
     {
-        Contender forecast = variable.Forecast;
+        ScoredForecast forecast = variable.Forecast;
         double held = request.Threshold is { } shown
             ? (shown - variable.Conversion.Offset) / variable.Conversion.Factor
             : forecast.Thresholds.FirstOrDefault(double.NaN);

@@ -20,7 +20,7 @@ internal static class Pictures
     public static bool IsPicture(string path) => Path.GetExtension(path).ToLowerInvariant() is ".html" or ".svg";
 
     /// <summary>A scratch file with the numbers that a picture is drawn from.</summary>
-    public static ProductRequest Behind(ProductRequest picture) =>
+    public static ProductSpec Behind(ProductSpec picture) =>
         new(Scratch.NewPath() + ".nc")
         {
             Percentiles = [.. PlottedVariable.Levels.Select(level => 100 * level)],

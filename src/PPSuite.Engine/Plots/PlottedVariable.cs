@@ -45,7 +45,7 @@ internal sealed class PlottedVariable : IDisposable
         Conversion = Formats.Variables.Units.Between(held, Units)!.Value;
     }
 
-    public Contender Forecast { get; }
+    public ScoredForecast Forecast { get; }
 
     public ForecastSource Source => Forecast.Source;
 

@@ -31,9 +31,9 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
     {
         MethodKind kind = plugins.Find(model.Manifest.Method).Description.Kind;
         bool hasMembers = kind is MethodKind.MemberByMember or MethodKind.Point or MethodKind.Scenarios;
-        var product = new ProductRequest(Scratch.NewPath() + ".nc")
+        var product = new ProductSpec(Scratch.NewPath() + ".nc")
         {
-            Members = hasMembers ? ProductRequest.AsInput : null,
+            Members = hasMembers ? ProductSpec.AsInput : null,
             Percentiles = hasMembers ? [] : ScoringPercentiles,
             IsForScoring = true,
         };
@@ -79,10 +79,10 @@ internal sealed class Applier(PluginCatalog plugins, IReporter reporter, Cancell
         }
 
         products.Commit();
-        IEnumerable<ProductRequest> withoutAttributes = request.Products.Where(each =>
+        IEnumerable<ProductSpec> withoutAttributes = request.Products.Where(each =>
             products.Credits.Length > 0 && each.WrittenAs is null && !ProductFile.IsNetCdf(each.Path)
         );
-        foreach (ProductRequest product in withoutAttributes)
+        foreach (ProductSpec product in withoutAttributes)
         {
             AtomicFile.WriteText(
                 product.Path + ".notes",

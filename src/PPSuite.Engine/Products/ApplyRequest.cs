@@ -6,7 +6,7 @@ using PPSuite.Formats.Products;
 
 namespace PPSuite.Engine.Products;
 
-internal sealed record ApplyRequest(ModelFile Model, ForecastRequest Forecasts, IReadOnlyList<ProductRequest> Products)
+internal sealed record ApplyRequest(ModelFile Model, ForecastRequest Forecasts, IReadOnlyList<ProductSpec> Products)
     : RunRequest(Model, Forecasts)
 {
     /// <summary>The variables to write. With null, all the model's.</summary>

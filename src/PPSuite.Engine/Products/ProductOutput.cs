@@ -15,17 +15,17 @@ namespace PPSuite.Engine.Products;
 /// </summary>
 internal sealed class ProductOutput : IDisposable
 {
-    private readonly ProductRequest _product;
+    private readonly ProductSpec _product;
     private readonly ApplyRequest _request;
     private readonly RunSet _runs;
     private readonly ProductPlan _plan;
     private readonly ProductMaker[] _makers;
-    private readonly Agreement _agreement;
+    private readonly ConsistencyRules _agreement;
     private readonly OverTime[] _longerSums;
     private ScenarioMaker? _scenarios;
 
     public ProductOutput(
-        ProductRequest product,
+        ProductSpec product,
         ApplyRequest request,
         RunSet runs,
         ProductPlan plan,
@@ -87,7 +87,7 @@ internal sealed class ProductOutput : IDisposable
 
     public void Dispose() => File.Dispose();
 
-    private static Vicinity? VicinityOf(ProductRequest product, Frame frame)
+    private static Vicinity? VicinityOf(ProductSpec product, Frame frame)
     {
         if (product.Radius is not { } kilometres)
         {
@@ -109,7 +109,7 @@ internal sealed class ProductOutput : IDisposable
     {
         foreach (Frame whole in frames.OrderBy(frame => frame.Window))
         {
-            if (frames.Where(part => Agreement.IsPartOf(part, whole)).MaxBy(part => part.Window) is { } longest)
+            if (frames.Where(part => ConsistencyRules.IsPartOf(part, whole)).MaxBy(part => part.Window) is { } longest)
             {
                 yield return OverTime.SumOf(longest, whole);
             }
@@ -143,7 +143,7 @@ internal sealed class ProductOutput : IDisposable
             members[run.Frame.Quantity.Name] = own!;
         }
 
-        foreach (Derivation derivation in _longerSums.Concat(_plan.Sheet.Derivations))
+        foreach (Derivation derivation in _longerSums.Concat(_plan.DerivedVariables.Derivations))
         {
             if (derivation.At(time, members) is { } derived)
             {

@@ -16,39 +16,41 @@ internal sealed record WrittenVariable(Frame Frame, ProductPart[] Parts, Convers
 /// <summary>What one file is to hold: the model's variables, and then those derived from them.</summary>
 internal sealed class ProductPlan
 {
-    private readonly ProductRequest _product;
+    private readonly ProductSpec _product;
     private readonly RunSet _runs;
     private readonly string? _main;
 
-    public ProductPlan(ProductRequest product, ApplyRequest request, RunSet runs)
+    public ProductPlan(ProductSpec product, ApplyRequest request, RunSet runs)
     {
         _runs = runs;
         ReadOptions options = request.Forecasts.Options;
         string[] modelled = JointVariables.Modelled(request.Names, options.Variables);
         _main = modelled is [var only] ? only : null;
         Frame[] frames = [.. runs.Runs.Select(run => run.Frame)];
-        Sheet = new(frames, modelled.Except(frames.Select(frame => frame.Quantity.Name)), options.Variables);
+        DerivedVariables = new(frames, modelled.Except(frames.Select(frame => frame.Quantity.Name)), options.Variables);
         foreach (string angle in request.Names.Except(modelled))
         {
-            Sheet.Add(angle, () => Formula.Of(angle, Sheet)!);
+            DerivedVariables.Add(angle, () => Formula.Of(angle, DerivedVariables)!);
         }
 
         foreach (DerivedText recipe in product.Derived)
         {
-            Sheet.Add(recipe.Name, () => recipe.Bind(Sheet, options));
+            DerivedVariables.Add(recipe.Name, () => recipe.Bind(DerivedVariables, options));
         }
 
         _product = WithKnownPrefixes(product, frames);
         foreach (EventText text in product.Events)
         {
-            Sheet.Add(text.Name, () => JointEvent.Of(text, Sheet, quantity => For(quantity).ConversionFrom(quantity)));
+            DerivedVariables.Add(text.Name, () =>
+                JointEvent.Of(text, DerivedVariables, quantity => For(quantity).ConversionFrom(quantity))
+            );
         }
 
         Members = ChooseMembers();
-        Variables = [.. runs.Runs.Select(Modelled), .. Sheet.Derivations.Select(Derived)];
+        Variables = [.. runs.Runs.Select(Modelled), .. DerivedVariables.Derivations.Select(Derived)];
     }
 
-    public Sheet Sheet { get; }
+    public DerivedVariables DerivedVariables { get; }
 
     /// <summary>
     /// The numbers of the members that are written, or that other parts are made from. There may be none.
@@ -61,16 +63,16 @@ internal sealed class ProductPlan
 
     private bool KeepsOneMember => _runs.Runs.All(run => run.KeepsOneMember());
 
-    private ProductRequest For(Quantity quantity) => _product.For(quantity, isMain: quantity.Name == _main);
+    private ProductSpec For(Quantity quantity) => _product.For(quantity, isMain: quantity.Name == _main);
 
-    private ProductRequest WithKnownPrefixes(ProductRequest product, Frame[] modelled)
+    private ProductSpec WithKnownPrefixes(ProductSpec product, Frame[] modelled)
     {
         string Known(string prefix) =>
-            Sheet.Has(prefix)
-                ? Sheet.Named(prefix)
+            DerivedVariables.Has(prefix)
+                ? DerivedVariables.Named(prefix)
                 : throw new InputException(
                     $"Thresholds or units are given for {Text.Quote(prefix)}, and the product has "
-                        + $"{Text.Some(Sheet.Names)}.{Text.Suggest(prefix, Sheet.Names)} Name one of them."
+                        + $"{Text.Some(DerivedVariables.Names)}.{Text.Suggest(prefix, DerivedVariables.Names)} Name one of them."
                 );
         if (product.Radius is not null && product.BelowByVariable.Count > 0)
         {
@@ -96,7 +98,7 @@ internal sealed class ProductPlan
 
         bool lacksDirection =
             product.Sectors is not null
-            && !Sheet.Names.Any(name => Sheet.Table.Parse(name)?.Variable is { IsAngle: true });
+            && !DerivedVariables.Names.Any(name => DerivedVariables.Table.Parse(name)?.Variable is { IsAngle: true });
         if (lacksDirection)
         {
             throw new InputException(
@@ -120,16 +122,14 @@ internal sealed class ProductPlan
 
     private double[] ChooseMembers()
     {
-        if (_product.Members is not null || (Sheet.Derivations.Count == 0 && _product.Radius is null))
+        if (_product.Members is not null || (DerivedVariables.Derivations.Count == 0 && _product.Radius is null))
         {
             return _product.MemberNumbers(OwnMembers, KeepsOneMember);
         }
 
         // A small ensemble repeats, so that derived probabilities have fine steps.
-        bool areOwnEnough = KeepsOneMember || (Sheet.Derivations.Count == 0 && OwnMembers.Length > 1);
-        int repeats = areOwnEnough
-            ? 1
-            : (ProductRequest.MembersFromSingleRun + OwnMembers.Length - 1) / OwnMembers.Length;
+        bool areOwnEnough = KeepsOneMember || (DerivedVariables.Derivations.Count == 0 && OwnMembers.Length > 1);
+        int repeats = areOwnEnough ? 1 : (ProductSpec.MembersFromSingleRun + OwnMembers.Length - 1) / OwnMembers.Length;
         return (_product with { Members = repeats * OwnMembers.Length }).MemberNumbers(OwnMembers, KeepsOneMember);
     }
 
@@ -138,7 +138,7 @@ internal sealed class ProductPlan
 
     private WrittenVariable Derived(Derivation derivation)
     {
-        ProductRequest own = For(derivation.Frame.Quantity) with { ExtremeIndex = false };
+        ProductSpec own = For(derivation.Frame.Quantity) with { ExtremeIndex = false };
         ProductPart[] parts = derivation switch
         {
             JointEvent => [new(Role.Event, [0])],
@@ -150,7 +150,7 @@ internal sealed class ProductPlan
 
     private WrittenVariable Written(Frame frame, ProductPart[] parts, MemberOrigin origin)
     {
-        ProductRequest own = parts is [{ Role: Role.Event }] ? new(_product.Path) : For(frame.Quantity);
+        ProductSpec own = parts is [{ Role: Role.Event }] ? new(_product.Path) : For(frame.Quantity);
         ProductLayout plain = Layouts.Of(frame.Among(_runs.Cycles, _runs.Leads), parts);
         ProductLayout layout = plain with
         {

@@ -24,7 +24,7 @@ internal sealed class ProductSet : IDisposable
         _request = request;
         _runs = runs;
         ProductPlan[] plans = [.. request.Products.Select(product => new ProductPlan(product, request, runs))];
-        Shortfalls = [.. runs.Shortfalls.Concat(plans.SelectMany(plan => plan.Sheet.Shortfalls)).Distinct()];
+        Shortfalls = [.. runs.Shortfalls.Concat(plans.SelectMany(plan => plan.DerivedVariables.Shortfalls)).Distinct()];
         MembersToDraw = plans
             .Select(plan => plan.Members.Length)
             .Where(count => count > 0)
@@ -32,7 +32,7 @@ internal sealed class ProductSet : IDisposable
             .Max();
         try
         {
-            foreach ((ProductRequest product, ProductPlan plan) in request.Products.Zip(plans))
+            foreach ((ProductSpec product, ProductPlan plan) in request.Products.Zip(plans))
             {
                 _outputs.Add(new(product, request, runs, plan, Described));
             }

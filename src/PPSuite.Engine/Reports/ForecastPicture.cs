@@ -8,7 +8,7 @@ namespace PPSuite.Engine.Reports;
 /// <summary>
 /// One cycle of a forecast: a fan chart at the first station that has values, and a map of the last lead's median.
 /// </summary>
-internal sealed class ForecastPicture(Contender forecast, DateTime cycle)
+internal sealed class ForecastPicture(ScoredForecast forecast, DateTime cycle)
 {
     private readonly ForecastSource _source = forecast.Source;
 

@@ -52,7 +52,7 @@ internal sealed record ForecastRequest(IReadOnlyList<string> Files, string Varia
     public IReadOnlyList<NamedSource> Sources { get; init; } = [];
 
     /// <summary>The cycles of a blend. With null, they are those of its first source.</summary>
-    public DateTime[]? BlendCycles { get; init; }
+    public DateTime[]? ProductCycles { get; init; }
 
     public ForecastRequest FirstSource => Sources is [var first, ..] ? For(first) : this;
 

@@ -39,7 +39,7 @@ internal sealed class BlendTrainer(PluginCatalog plugins, IReporter reporter, Ca
             sources,
             mayBeEarly: observed is null
         );
-        DateTime[] cycles = forecasts.BlendCycles
+        DateTime[] cycles = forecasts.ProductCycles
             ?? [.. aligned.First.Frame.Cycles.Where(cycle => !(cycle < forecasts.From))];
         TimeSpan[][] offered = aligned.AllLeads(cycles);
         RequireCommonTimes(sources, offered, aligned);

@@ -137,7 +137,7 @@ internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, 
             double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
 
             var applier = new Applier(plugins, new WarningsOnly(reporter), cancellation);
-            ForecastRequest test = request.Forecasts with { From = split.TestFrom, BlendCycles = split.TestCycles };
+            ForecastRequest test = request.Forecasts with { From = split.TestFrom, ProductCycles = split.TestCycles };
             test = test.Among(model.Manifest.Sources);
             products.Add((request.Method, applier.ToScratch(model, test, request.Device)));
             foreach (string name in JointVariables.NamesIn(model.Manifest))

@@ -32,7 +32,7 @@ internal sealed record Sums(
 /// <summary>Scores the cases that every forecast has.</summary>
 /// <remarks>A case needs half of its members: with fewer, its score would be that of another forecast.</remarks>
 internal sealed class CaseScorer(
-    Contender[] contenders,
+    ScoredForecast[] compared,
     bool hasReference,
     Strata strata,
     double[] thresholds,
@@ -41,22 +41,18 @@ internal sealed class CaseScorer(
     int blocks
 )
 {
-    private readonly Domain _domain = contenders[0].Source.Domain;
-    private readonly bool _isAngle = contenders[0].IsAngle;
-    private readonly (int Size, bool IsSample)[] _forms = [.. contenders.Select(each => (each.Size, each.IsSample))];
+    private readonly Domain _domain = compared[0].Source.Domain;
+    private readonly bool _isAngle = compared[0].IsAngle;
+    private readonly (int Size, bool IsSample)[] _forms = [.. compared.Select(each => (each.Size, each.IsSample))];
 
     public Sums[] Sums { get; } =
-    [
-        .. contenders.Select(each =>
-            EmptySums(each, contenders[0].Source.Leads.Length * slots, strata, thresholds, blocks)
-        ),
-    ];
+    [.. compared.Select(each => EmptySums(each, compared[0].Source.Leads.Length * slots, strata, thresholds, blocks))];
 
     /// <summary>Points that do not count are made missing in <paramref name="truth"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(FieldGroups groups, FieldForecast[] forecasts, float[] truth, float[]? extremes)
     {
-        var cases = new ScoreSums[contenders.Length];
+        var cases = new ScoreSums[compared.Length];
         for (int point = 0; point < truth.Length; point++)
         {
             if (float.IsNaN(truth[point]) || !IsCommon(forecasts, point))
@@ -101,18 +97,18 @@ internal sealed class CaseScorer(
         }
     }
 
-    private static Sums EmptySums(Contender contender, int times, Strata strata, double[] thresholds, int blocks) =>
+    private static Sums EmptySums(ScoredForecast scored, int times, Strata strata, double[] thresholds, int blocks) =>
         new(
-            new(contender.Size, thresholds),
+            new(scored.Size, thresholds),
             ByTime: new ScoreSums[times],
             ByPlace: new ScoreSums[strata.Places.Length],
             BySeason: new ScoreSums[Strata.Seasons.Length],
             ByBand: new ScoreSums[Strata.Bands.Length],
             ByPercentile: new ScoreSums[Strata.Percentiles.Length],
             Extremes: new ScoreSums[1],
-            Differences: new (double, double)[contender.Source.IsGridded ? 0 : strata.Places.Length * blocks],
-            Fractions: contender.Source.Domain.Rows > 1
-                ? [.. thresholds.Select(_ => new Fractions(contender.Source.Domain))]
+            Differences: new (double, double)[scored.Source.IsGridded ? 0 : strata.Places.Length * blocks],
+            Fractions: scored.Source.Domain.Rows > 1
+                ? [.. thresholds.Select(_ => new Fractions(scored.Source.Domain))]
                 : []
         );
 

@@ -41,7 +41,7 @@ internal sealed class JointCoherence(ObservedVariables observed)
                     Scores.MeanAndVariance([.. times.SelectMany(time => TruthAt(variable, time)).Where(float.IsFinite)])
             ),
         ];
-        var agreement = new Agreement([.. _sources.Select(source => Frame.Of(source, source.Leads))]);
+        var agreement = new ConsistencyRules([.. _sources.Select(source => Frame.Of(source, source.Leads))]);
         foreach (FieldTime time in times)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -70,7 +70,7 @@ internal sealed class JointCoherence(ObservedVariables observed)
         return [.. Enumerable.Range(0, _points.Count).Select(index => truth[_points[index]])];
     }
 
-    private void CountBrokenRules(Agreement agreement, float[][] members)
+    private void CountBrokenRules(ConsistencyRules agreement, float[][] members)
     {
         // GRIB2 packs each field by itself.
         const float Rounding = 0.01f;

@@ -6,7 +6,7 @@ namespace PPSuite.Engine.Verification;
 internal sealed class ScorecardMaker(Strata strata, double[] thresholds, DateTime[] slotStarts, int blocks)
 {
     public Scorecard Make(
-        Contender contender,
+        ScoredForecast scored,
         TimeSpan[] leads,
         Sums sums,
         Tally? reference,
@@ -17,8 +17,8 @@ internal sealed class ScorecardMaker(Strata strata, double[] thresholds, DateTim
         ScoreSums[] byTime = [.. slotStarts.Select((_, slot) => Total(byLead.Select(lead => lead[slot])))];
         double weight = Total(byTime).Weight;
         Tally tally = sums.Tally;
-        double[] ranks = contender.Form == "members" ? Shares(tally.Ranks) : [];
-        double[] pit = contender.Size > 1 ? Shares(tally.Pit) : [];
+        double[] ranks = scored.Form == "members" ? Shares(tally.Ranks) : [];
+        double[] pit = scored.Size > 1 ? Shares(tally.Pit) : [];
 
         Group overall = OverTime("all", byTime);
         overall.Scores.Put("reliability_index", ReliabilityIndex(ranks.Length > 0 ? ranks : pit));
@@ -27,19 +27,19 @@ internal sealed class ScorecardMaker(Strata strata, double[] thresholds, DateTim
             overall.Scores.Put(name, value);
         }
 
-        Group[] byPlace = Places(contender.Source.Domain, sums);
+        Group[] byPlace = Places(scored.Source.Domain, sums);
         TestStations(byPlace, sums, overall);
 
-        return new(contender.Name, contender.Form, overall)
+        return new(scored.Name, scored.Form, overall)
         {
-            HasQuantileMembers = contender.HasQuantileMembers && contender.Size > 1,
+            HasQuantileMembers = scored.HasQuantileMembers && scored.Size > 1,
             Extremes = Groups([Strata.ExtremesLabel], sums.Extremes).SingleOrDefault(),
             ByLead = WithCases(leads.Zip(byLead, (lead, series) => OverTime(Text.Hours(lead), series))),
             ByPlace = WithCases(byPlace),
             BySeason = Groups(Strata.Seasons, sums.BySeason),
             ByHeight = Groups(Strata.Bands, sums.ByBand),
             ByPercentile = Groups(Strata.Percentiles, sums.ByPercentile),
-            ByLevel = contender.HasValues ? [.. QuantileScores(tally, reference, weight)] : [],
+            ByLevel = scored.HasValues ? [.. QuantileScores(tally, reference, weight)] : [],
             ByTime =
             [
                 .. slotStarts
@@ -48,7 +48,7 @@ internal sealed class ScorecardMaker(Strata strata, double[] thresholds, DateTim
             ],
             Ranks = ranks,
             Pit = pit,
-            Events = [.. thresholds.Select((_, index) => Event(index, sums, reference, weight, contender.HasValues))],
+            Events = [.. thresholds.Select((_, index) => Event(index, sums, reference, weight, scored.HasValues))],
         };
     }
 

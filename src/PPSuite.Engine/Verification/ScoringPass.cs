@@ -14,7 +14,7 @@ internal sealed class ScoringPass : IDisposable
     private const int MostSlots = 400;
 
     private readonly VerifyRequest _request;
-    private readonly Contender[] _contenders;
+    private readonly ScoredForecast[] _compared;
     private readonly Observed _observed;
     private readonly CancellationToken _cancellation;
     private readonly ForecastSource _first;
@@ -31,27 +31,27 @@ internal sealed class ScoringPass : IDisposable
 
     public ScoringPass(
         VerifyRequest request,
-        Contender[] contenders,
+        ScoredForecast[] compared,
         Observed observed,
         (DateTime Cycle, TimeSpan Lead)[] times,
         CancellationToken cancellation
     )
     {
         _request = request;
-        _contenders = contenders;
+        _compared = compared;
         _observed = observed;
         _cancellation = cancellation;
-        _first = contenders[0].Source;
+        _first = compared[0].Source;
         _cycles = [.. times.GroupBy(time => time.Cycle, time => time.Lead)];
 
-        _strata = new(contenders[^1], observed, times);
+        _strata = new(compared[^1], observed, times);
         _thresholds = ChooseThresholds();
         _slots = Math.Min(_cycles.Length, MostSlots);
         _blocks = Significance.Blocks(_cycles.DistinctBy(cycle => cycle.Key.Date).Count());
         _fanPoint = request.FanAt is { } asked ? PointCalled(asked, _first.Target) : _strata.BestObserved;
 
         _scorer = new(
-            contenders,
+            compared,
             request.HasReference,
             _strata,
             _thresholds,
@@ -59,8 +59,8 @@ internal sealed class ScoringPass : IDisposable
             _slots,
             Math.Max(_blocks, 1)
         );
-        _coherences = [.. contenders.Select(CoherenceFor)];
-        Fans = [.. contenders.Select(_ => new Fan(NameOf(_fanPoint, _first.Domain), _first.Leads.Length))];
+        _coherences = [.. compared.Select(CoherenceFor)];
+        Fans = [.. compared.Select(_ => new Fan(NameOf(_fanPoint, _first.Domain), _first.Leads.Length))];
         _climate = request.Climate is null ? null : new(request.Forecasts, _first.Target, request.Climate);
     }
 
@@ -83,7 +83,7 @@ internal sealed class ScoringPass : IDisposable
         Tally? reference = _request.HasReference ? _scorer.Sums[^1].Tally : null;
         return
         [
-            .. _contenders.Select(
+            .. _compared.Select(
                 (each, index) =>
                     maker.Make(each, _first.Leads, _scorer.Sums[index], reference, _coherences[index]?.Means ?? [])
             ),
@@ -129,13 +129,13 @@ internal sealed class ScoringPass : IDisposable
         if (_request.Thresholds.Length == 0)
         {
             // A forecast that has only probabilities can be scored at no others, so its own come first.
-            Contender? filed = _contenders
+            ScoredForecast? filed = _compared
                 .OrderBy(each => each.HasValues)
                 .FirstOrDefault(each => each.Thresholds.Length > 0);
             return filed?.Thresholds ?? _strata.UsualThresholds;
         }
 
-        if (_contenders[0].IsAngle)
+        if (_compared[0].IsAngle)
         {
             throw new InputException(
                 "A direction has no thresholds. Leave them out, or give them another variable's prefix."
@@ -154,11 +154,11 @@ internal sealed class ScoringPass : IDisposable
         return asked;
     }
 
-    private Coherence? CoherenceFor(Contender contender)
+    private Coherence? CoherenceFor(ScoredForecast scored)
     {
-        bool isReference = _request.HasReference && contender == _contenders[^1];
-        bool isScored = _request.ScoresCoherence && contender.Form == "members" && !isReference && !contender.IsAngle;
-        return isScored ? new(_first.Domain, contender.Size, _first.Leads.Length) : null;
+        bool isReference = _request.HasReference && scored == _compared[^1];
+        bool isScored = _request.ScoresCoherence && scored.Form == "members" && !isReference && !scored.IsAngle;
+        return isScored ? new(_first.Domain, scored.Size, _first.Leads.Length) : null;
     }
 
     private int SlotOf(int cycle) => cycle * _slots / _cycles.Length;
@@ -185,11 +185,11 @@ internal sealed class ScoringPass : IDisposable
         DateTime cycle = _cycles[cycleIndex].Key;
         var truth = new float[_first.Domain.Count];
         _observed.Read(cycle + lead, truth);
-        float[][] filed = [.. _contenders.Select(each => each.HasValues ? each.Source.Read(cycle, lead) : [])];
+        float[][] filed = [.. _compared.Select(each => each.HasValues ? each.Source.Read(cycle, lead) : [])];
         ReportLimits? limits = _observed.LimitsAt(cycle + lead);
         FieldForecast[] forecasts =
         [
-            .. _contenders.Zip(filed, (each, values) => AsReported(each, values, new(cycle, lead), limits)),
+            .. _compared.Zip(filed, (each, values) => AsReported(each, values, new(cycle, lead), limits)),
         ];
 
         var groups = new FieldGroups(
@@ -203,7 +203,7 @@ internal sealed class ScoringPass : IDisposable
 
         float[][] quantiles =
         [
-            .. _contenders.Zip(forecasts, (each, forecast) =>
+            .. _compared.Zip(forecasts, (each, forecast) =>
                 Fan.Of(MemberSort.Present(forecast.Sorted, _fanPoint, each.Size))
             ),
         ];
@@ -212,16 +212,16 @@ internal sealed class ScoringPass : IDisposable
     }
 
     /// <summary>A forecast is held within the limits of the reports, which cannot tell what lies beyond them.</summary>
-    private FieldForecast AsReported(Contender contender, float[] values, FieldTime time, ReportLimits? limits)
+    private FieldForecast AsReported(ScoredForecast scored, float[] values, FieldTime time, ReportLimits? limits)
     {
         limits?.Hold(values);
-        float[]?[] probabilities = contender.Probabilities(time.Cycle!.Value, time.Lead, _thresholds);
+        float[]?[] probabilities = scored.Probabilities(time.Cycle!.Value, time.Lead, _thresholds);
         foreach ((float[]? filed, double threshold) in probabilities.Zip(_thresholds))
         {
             limits?.HoldChances(filed, threshold);
         }
 
-        return new(contender.HasValues ? contender.Sorted(values) : [], probabilities);
+        return new(scored.HasValues ? scored.Sorted(values) : [], probabilities);
     }
 
     /// <summary>These scores are worked out beside the next field's reading, one field behind.</summary>

@@ -16,7 +16,7 @@ internal sealed class SourceTrial(PluginCatalog plugins, IReporter reporter, Can
         ForecastRequest forecasts;
         using (var run = new BlendRun(request, plugins, reporter))
         {
-            forecasts = request.Forecasts with { BlendCycles = run.Frame.Cycles };
+            forecasts = request.Forecasts with { ProductCycles = run.Frame.Cycles };
         }
 
         if (sources.Count < 2)

@@ -40,7 +40,7 @@ internal sealed class Strata
     private readonly float[] _extremeDepartures = [float.NaN, float.NaN];
 
     /// <summary><paramref name="yardstick"/> is the forecast whose size sorts the cases of all.</summary>
-    public Strata(Contender yardstick, Observed observed, (DateTime Cycle, TimeSpan Lead)[] times)
+    public Strata(ScoredForecast yardstick, Observed observed, (DateTime Cycle, TimeSpan Lead)[] times)
     {
         Domain domain = yardstick.Source.Domain;
         int count = Math.Min(Math.Clamp(MostValuesSampled / domain.Count, FewestFields, MostFields), times.Length);

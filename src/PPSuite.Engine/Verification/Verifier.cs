@@ -12,23 +12,23 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
 {
     public VerificationResult Verify(VerifyRequest request)
     {
-        List<Contender> contenders = [new(request.Name, request.Forecasts)];
+        List<ScoredForecast> compared = [new(request.Name, request.Forecasts)];
         try
         {
-            ForecastSource first = contenders[0].Source;
+            ForecastSource first = compared[0].Source;
             using Observed observed = Observed.Open(request.Observations, first);
             ForecastRequest alike = request.Forecasts with { Target = first.Target, From = null, To = null };
             foreach ((string name, string path) in request.Others)
             {
-                contenders.Add(new(name, alike with { Files = [path] }));
+                compared.Add(new(name, alike with { Files = [path] }));
             }
 
             if (request.Reference.Count > 0)
             {
-                contenders.Add(new(request.ReferenceName, alike with { Files = request.Reference }));
+                compared.Add(new(request.ReferenceName, alike with { Files = request.Reference }));
             }
 
-            RequireSameUnits(contenders);
+            RequireSameUnits(compared);
             if (observed.HasLimits)
             {
                 reporter.Info(
@@ -37,21 +37,21 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
                 );
             }
 
-            return Score(request, [.. contenders], observed);
+            return Score(request, [.. compared], observed);
         }
         finally
         {
-            foreach (Contender contender in contenders)
+            foreach (ScoredForecast scored in compared)
             {
-                contender.Dispose();
+                scored.Dispose();
             }
         }
     }
 
-    private static void RequireSameUnits(List<Contender> contenders)
+    private static void RequireSameUnits(List<ScoredForecast> compared)
     {
-        string units = contenders[0].Source.Main.Quantity.Units;
-        foreach (ForecastSource other in contenders.Select(each => each.Source))
+        string units = compared[0].Source.Main.Quantity.Units;
+        foreach (ForecastSource other in compared.Select(each => each.Source))
         {
             if (other.Main.Quantity.Units != units)
             {
@@ -63,13 +63,16 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
         }
     }
 
-    private static IEnumerable<(DateTime Cycle, TimeSpan Lead)> CommonTimes(Contender[] contenders, Observed observed)
+    private static IEnumerable<(DateTime Cycle, TimeSpan Lead)> CommonTimes(
+        ScoredForecast[] compared,
+        Observed observed
+    )
     {
-        foreach (DateTime cycle in contenders[0].Source.Cycles)
+        foreach (DateTime cycle in compared[0].Source.Cycles)
         {
-            foreach (TimeSpan lead in contenders[0].Source.Leads)
+            foreach (TimeSpan lead in compared[0].Source.Leads)
             {
-                if (contenders.All(each => each.Source.Has(cycle, lead)) && observed.Has(cycle + lead))
+                if (compared.All(each => each.Source.Has(cycle, lead)) && observed.Has(cycle + lead))
                 {
                     yield return (cycle, lead);
                 }
@@ -77,16 +80,16 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
         }
     }
 
-    private static InputException NoCases(Contender[] contenders, Observed observed)
+    private static InputException NoCases(ScoredForecast[] compared, Observed observed)
     {
-        ForecastSource first = contenders[0].Source;
+        ForecastSource first = compared[0].Source;
         bool isFirstObserved = first.Cycles.Any(cycle => first.Leads.Any(lead => observed.Has(cycle + lead)));
-        if (contenders.Length == 1 || !isFirstObserved)
+        if (compared.Length == 1 || !isFirstObserved)
         {
             return observed.NoOverlap(first);
         }
 
-        string covers = string.Join(". ", contenders.Select(each => CoverOf(each.Source)));
+        string covers = string.Join(". ", compared.Select(each => CoverOf(each.Source)));
         return new(
             $"The forecasts share no case that has an observation. {covers}. "
                 + "Give them for the same cycles, leads and places.",
@@ -99,22 +102,22 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
         + $"leads of {Text.Some(source.Leads.Select(Text.Hours), 4)} h, "
         + $"at [{source.Main.Geometries[0].Description}]";
 
-    private VerificationResult Score(VerifyRequest request, Contender[] contenders, Observed observed)
+    private VerificationResult Score(VerifyRequest request, ScoredForecast[] compared, Observed observed)
     {
-        (DateTime Cycle, TimeSpan Lead)[] times = [.. CommonTimes(contenders, observed)];
+        (DateTime Cycle, TimeSpan Lead)[] times = [.. CommonTimes(compared, observed)];
         if (times.Length == 0)
         {
-            throw NoCases(contenders, observed);
+            throw NoCases(compared, observed);
         }
 
-        using var pass = new ScoringPass(request, contenders, observed, times, cancellation);
+        using var pass = new ScoringPass(request, compared, observed, times, cancellation);
         Scorecard[] cards = pass.Run(reporter);
         if (!cards[0].Overall.HasCases)
         {
-            throw NoCases(contenders, observed);
+            throw NoCases(compared, observed);
         }
 
-        ForecastSource source = contenders[0].Source;
+        ForecastSource source = compared[0].Source;
         DateTime[] period = [cards[0].ByTime[0].Cycle, times[^1].Cycle];
         return new(source.Main.Quantity, source.Domain.IsGrid, period, cards, request.HasReference, pass.Fans);
     }

@@ -66,7 +66,7 @@ internal sealed record TrainingPlan(
 internal sealed record RetentionPlan(TimeSpan? Archive, TimeSpan Models, TimeSpan? Products);
 
 /// <summary><c>Request</c> has everything but the path.</summary>
-internal sealed record Product(PathTemplate Path, ProductRequest Request, bool OnGrid)
+internal sealed record Product(PathTemplate Path, ProductSpec Request, bool OnGrid)
 {
     /// <summary>The path of a terrain to write on.</summary>
     public string? Onto { get; init; }

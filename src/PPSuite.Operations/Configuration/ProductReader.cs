@@ -16,12 +16,12 @@ internal sealed class ProductReader(string folder)
         Dictionary<string, string[]> thresholds = section.IsMapping("thresholds")
             ? section.Lists("thresholds", Threshold)
             : new() { [""] = section.List("thresholds", Threshold) };
-        ProductRequest request = new ProductRequest("").WithThresholds(thresholds) with
+        ProductSpec request = new ProductSpec("").WithThresholds(thresholds) with
         {
             Members = section.Value("members", ProductMembers, null),
             Percentiles = section.List("percentiles", Percentile),
             Moments = section.Value("moments", Flag, false),
-            Sectors = section.Optional("sectors", Count(ProductRequest.FewestSectors, ProductRequest.MostSectors)),
+            Sectors = section.Optional("sectors", Count(ProductSpec.FewestSectors, ProductSpec.MostSectors)),
             Derived =
             [
                 .. section.List("derive", text => DerivedText.ParseAll(text, folder)).SelectMany(recipes => recipes),
@@ -52,14 +52,14 @@ internal sealed class ProductReader(string folder)
 
     private static string Threshold(string text)
     {
-        ProductRequest.ThresholdOf(text);
+        ProductSpec.ThresholdOf(text);
         return text;
     }
 
     private static int? ProductMembers(string text) =>
         text switch
         {
-            "true" => ProductRequest.AsInput,
+            "true" => ProductSpec.AsInput,
             "false" => null,
             _ => Count(1, Limits.Members)(text),
         };

@@ -80,6 +80,6 @@ internal sealed record JobSite(Suite Suite, Pipeline Pipeline, Ledger Ledger, Pl
             }
         }
 
-        return sources.Count == 0 ? first : first with { Sources = sources, BlendCycles = cycles };
+        return sources.Count == 0 ? first : first with { Sources = sources, ProductCycles = cycles };
     }
 }

@@ -179,7 +179,7 @@ internal sealed class MonitorJob(JobSite site)
         {
             Files = [site.Forecasts.Issued(cycle)],
         };
-        using var issued = new Contender("", request);
+        using var issued = new ScoredForecast("", request);
         return new ForecastPicture(issued, cycle).ToHtml();
     }
 }

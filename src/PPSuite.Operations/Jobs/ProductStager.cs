@@ -24,7 +24,7 @@ internal sealed class ProductStager(JobSite site, JobOrder order, ModelFile mode
         Product[] outputs = Publisher.Outputs(site.Forecasts, _pipeline, order.Cycle);
         foreach (IGrouping<Points, Product> products in outputs.GroupBy(PointsOf))
         {
-            ProductRequest[] staged = [.. products.Select(Staged)];
+            ProductSpec[] staged = [.. products.Select(Staged)];
             ApplyRequest request = RequestFor(products.Key, staged, recent) with
             {
                 Marks = marks,
@@ -33,7 +33,7 @@ internal sealed class ProductStager(JobSite site, JobOrder order, ModelFile mode
             Applied outcome = new Applier(site.Plugins, site.Reporter, default).Apply(request);
             applied.Add(outcome);
             string[] remarks = [.. notes.Select(note => note.Text), .. outcome.Doubts, .. outcome.Shortfalls];
-            foreach ((Product product, ProductRequest numbers) in products.Zip(staged))
+            foreach ((Product product, ProductSpec numbers) in products.Zip(staged))
             {
                 if (Pictures.IsPicture(product.Request.Path))
                 {
@@ -54,7 +54,7 @@ internal sealed class ProductStager(JobSite site, JobOrder order, ModelFile mode
         return new(product.OnGrid && isAtStations, product.Onto);
     }
 
-    private ProductRequest Staged(Product product)
+    private ProductSpec Staged(Product product)
     {
         if (Pictures.IsPicture(product.Request.Path))
         {
@@ -67,11 +67,11 @@ internal sealed class ProductStager(JobSite site, JobOrder order, ModelFile mode
         };
     }
 
-    private ApplyRequest RequestFor(Points points, ProductRequest[] staged, RecentRequest? recent)
+    private ApplyRequest RequestFor(Points points, ProductSpec[] staged, RecentRequest? recent)
     {
         Terrain? terrain = points.Onto is null ? null : Terrain.Read(points.Onto, forecasts.Options);
         bool hasSeveral = _pipeline.Variables.Count > 1 || model.Manifest.Variables is not null;
-        bool canSpread = model.Leaves().Any(leaf => SpreadTable.Of(leaf) is not null);
+        bool canSpread = model.Leaves().Any(leaf => SpatialModel.Of(leaf) is not null);
         return new(model, forecasts with { Terrain = terrain }, staged)
         {
             Variables = hasSeveral ? _pipeline.Variables : null,

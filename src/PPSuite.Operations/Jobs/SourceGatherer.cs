@@ -41,7 +41,7 @@ internal sealed class SourceGatherer(JobSite site, JobOrder order)
             Sources = [.. found.Select(each => each.Source)],
             From = order.Cycle,
             To = order.Cycle,
-            BlendCycles = [order.Cycle],
+            ProductCycles = [order.Cycle],
             Options = first.Input.Forecasts.Options with { Reporter = site.Reporter },
         };
         double age = (order.Cycle - first.Cycle).TotalHours;

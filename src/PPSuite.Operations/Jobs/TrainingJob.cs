@@ -281,7 +281,7 @@ internal sealed class TrainingJob(JobSite site)
             model,
             raw.Among(model.Manifest.Sources) with
             {
-                From = raw.BlendCycles?[0],
+                From = raw.ProductCycles?[0],
             },
             site.Suite.Device
         );

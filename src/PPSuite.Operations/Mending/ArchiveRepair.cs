@@ -12,7 +12,7 @@ namespace PPSuite.Operations.Mending;
 internal sealed class ArchiveRepair(
     Suite suite,
     Pipeline pipeline,
-    Workbench bench,
+    RepairLog log,
     Ledger? ledger,
     CancellationToken cancellation
 )
@@ -27,8 +27,8 @@ internal sealed class ArchiveRepair(
             CheckCycle(cycle);
             if (File.Exists(_archive.Issued(cycle)) && StoredFileCheck.Damage(_archive.Issued(cycle)) is { } why)
             {
-                bench.SetAside(_archive.Issued(cycle));
-                bench.Report($"{_archive.Issued(cycle)}: {why}. It is set aside, so that cycle is not scored.");
+                log.SetAside(_archive.Issued(cycle));
+                log.Report($"{_archive.Issued(cycle)}: {why}. It is set aside, so that cycle is not scored.");
             }
         }
 
@@ -50,18 +50,18 @@ internal sealed class ArchiveRepair(
                 return;
             }
 
-            bench.SetAside(_archive.RecordOf(cycle));
+            log.SetAside(_archive.RecordOf(cycle));
             foreach ((string path, _) in damage)
             {
-                bench.SetAside(path);
+                log.SetAside(path);
             }
         }
 
         string outcome = Rebuild(cycle, record);
         foreach ((string path, string why) in damage)
         {
-            bench.Report($"{path}: {why}. {outcome}");
-            if (ledger is not null && !bench.IsDryRun)
+            log.Report($"{path}: {why}. {outcome}");
+            if (ledger is not null && !log.IsDryRun)
             {
                 new BadFiles(pipeline, ledger).Forget(path);
             }
@@ -70,7 +70,7 @@ internal sealed class ArchiveRepair(
 
     private string Rebuild(DateTime cycle, ArchivedCycle? record)
     {
-        if (ledger is null || bench.IsDryRun)
+        if (ledger is null || log.IsDryRun)
         {
             return pipeline.OwnInputs(cycle).Length > 0
                 ? "It is set aside, and the cycle is taken from its raw files."
@@ -124,7 +124,7 @@ internal sealed class ArchiveRepair(
                     && ObservationArchive.Damage(path) is { } why
                 )
                 {
-                    bench.Report(
+                    log.Report(
                         $"{path}: {why}. It is set aside. Its whole rows are kept, and the raw files that are "
                             + "still there are read again."
                     );
@@ -134,7 +134,7 @@ internal sealed class ArchiveRepair(
             }
         }
 
-        if (days.Count > 0 && ledger is not null && !bench.IsDryRun)
+        if (days.Count > 0 && ledger is not null && !log.IsDryRun)
         {
             var observations = new ObservationArchive(suite, pipeline, ledger);
             observations.ForgetWhatWasTaken();
@@ -144,8 +144,8 @@ internal sealed class ArchiveRepair(
 
     private void Salvage(string path)
     {
-        string aside = bench.SetAside(path);
-        if (bench.IsDryRun || !path.EndsWith(".csv", StringComparison.Ordinal))
+        string aside = log.SetAside(path);
+        if (log.IsDryRun || !path.EndsWith(".csv", StringComparison.Ordinal))
         {
             return;
         }
@@ -154,7 +154,7 @@ internal sealed class ArchiveRepair(
         string standIn = path[..^".csv".Length] + ObservationIntake.StandInEnding;
         if (File.Exists(standIn))
         {
-            DayTable.Salvage(bench.SetAside(standIn), path);
+            DayTable.Salvage(log.SetAside(standIn), path);
         }
     }
 }

@@ -11,7 +11,7 @@ namespace PPSuite.Operations.Mending;
 /// Makes the ledger whole: from itself where it is sound, then from the mirror, and last from the models and the
 /// products themselves.
 /// </summary>
-internal sealed class LedgerRepair(Suite suite, Workbench bench)
+internal sealed class LedgerRepair(Suite suite, RepairLog log)
 {
     private readonly Mirror _mirror = new(suite);
     private LedgerRows _rows = new();
@@ -33,15 +33,15 @@ internal sealed class LedgerRepair(Suite suite, Workbench bench)
         }
 
         KeepNumbersOfFormerPipelines();
-        if (bench.IsDryRun)
+        if (log.IsDryRun)
         {
             return;
         }
 
         if (sound is null && suite.Database is null)
         {
-            bench.SetAside(Database.FileOf(suite));
-            bench.SetAside(Database.FileOf(suite) + "-journal");
+            log.SetAside(Database.FileOf(suite));
+            log.SetAside(Database.FileOf(suite) + "-journal");
         }
 
         _ = new Database(suite, restoring: _rows);
@@ -81,7 +81,7 @@ internal sealed class LedgerRepair(Suite suite, Workbench bench)
     {
         try
         {
-            var database = new Database(bench.IsDryRun && source.Database is null ? CopyOf(source) : source);
+            var database = new Database(log.IsDryRun && source.Database is null ? CopyOf(source) : source);
             database.RequireIntegrity();
             LedgerRows rows = database.Snapshot();
             bool isReadable =
@@ -100,7 +100,7 @@ internal sealed class LedgerRepair(Suite suite, Workbench bench)
             // That is what a repair is for.
         }
 
-        bench.Report("The ledger is gone, empty or corrupt. What is left of it is set aside, and it is rebuilt.");
+        log.Report("The ledger is gone, empty or corrupt. What is left of it is set aside, and it is rebuilt.");
         return null;
     }
 
@@ -128,7 +128,7 @@ internal sealed class LedgerRepair(Suite suite, Workbench bench)
             && ReadSound(suite with { Database = null }) is { } rows
         )
         {
-            bench.Report(
+            log.Report(
                 $"{Text.Count(rows.Runs.Count, "run")} and the models' history come from {Database.FileOf(suite)}."
             );
             _rows = rows;
@@ -179,7 +179,7 @@ internal sealed class LedgerRepair(Suite suite, Workbench bench)
 
         if (Count() > before)
         {
-            bench.Report(
+            log.Report(
                 $"{pipeline.Name}: {Text.Count(Count() - before, "record")} of runs, deliveries and models come "
                     + "from the mirror."
             );
@@ -199,7 +199,7 @@ internal sealed class LedgerRepair(Suite suite, Workbench bench)
         _rows.Runs.AddRange(runs.Select(run => LedgerRows.RowOf(run)));
         if (runs.Length > 0)
         {
-            bench.Report(
+            log.Report(
                 $"{pipeline.Name}: the runs of {Text.Count(runs.Length, "cycle")} "
                     + $"({Text.Period(runs.Select(run => run.Cycle))}) come from the archive. "
                     + "They are taken as delivered; `ppsuite resend` sends one again."
@@ -219,7 +219,7 @@ internal sealed class LedgerRepair(Suite suite, Workbench bench)
             {
                 StoredModel model = Registry.Describe(id, path, File.GetLastWriteTimeUtc(path), "found by a repair");
                 _rows.Facts.Add([pipeline.Name, FactKinds.Model, $"{id}", StateJson.Write(model)]);
-                bench.Report($"{pipeline.Name}: model {id} ({model.Method}) is listed again.");
+                log.Report($"{pipeline.Name}: model {id} ({model.Method}) is listed again.");
             }
         }
 
@@ -232,11 +232,11 @@ internal sealed class LedgerRepair(Suite suite, Workbench bench)
         {
             var promotion = new Promotion(1, used.Id, used.Since, IsRollback: false);
             _rows.Facts.Add([pipeline.Name, FactKinds.Promotion, "1", StateJson.Write(promotion)]);
-            bench.Report($"{pipeline.Name}: model {used.Id} made the latest products, and is in force again.");
+            log.Report($"{pipeline.Name}: model {used.Id} made the latest products, and is in force again.");
         }
-        else if (bench.Findings > 0)
+        else if (log.Findings > 0)
         {
-            bench.Report(
+            log.Report(
                 $"{pipeline.Name}: no product shows a model in force. Choose one with `ppsuite models promote`."
             );
         }

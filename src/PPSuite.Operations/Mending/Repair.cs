@@ -5,18 +5,18 @@ using PPSuite.Operations.State;
 namespace PPSuite.Operations.Mending;
 
 /// <summary>Checks a suite's ledger, models and archive, and mends what it can. It deletes nothing.</summary>
-internal sealed class Repair(Suite suite, Workbench bench, CancellationToken cancellation)
+internal sealed class Repair(Suite suite, RepairLog log, CancellationToken cancellation)
 {
     public void Run()
     {
-        new LedgerRepair(suite, bench).Run();
-        Ledger? ledger = bench.IsDryRun ? null : new(suite);
+        new LedgerRepair(suite, log).Run();
+        Ledger? ledger = log.IsDryRun ? null : new(suite);
         foreach (Pipeline pipeline in suite.Pipelines)
         {
             CheckModels(pipeline, ledger is null ? null : new(suite, pipeline, ledger));
             foreach (Pipeline source in pipeline.EachSource)
             {
-                new ArchiveRepair(suite, source, bench, ledger, cancellation).Run();
+                new ArchiveRepair(suite, source, log, ledger, cancellation).Run();
             }
 
             // So that whatever met a damaged file is looked at again.
@@ -44,15 +44,15 @@ internal sealed class Repair(Suite suite, Workbench bench, CancellationToken can
             string path = Registry.PathIn(suite, pipeline, id);
             if (!Loads(path))
             {
-                bench.SetAside(path);
-                bench.Report($"{path}: it is not a whole model, and is set aside.");
+                log.SetAside(path);
+                log.Report($"{path}: it is not a whole model, and is set aside.");
             }
         }
 
         if (registry?.Standing is [var top, ..] && !registry.IsKept(top))
         {
             registry.RollBackPastLostFiles();
-            bench.Report(
+            log.Report(
                 $"{pipeline.Name}: model {top} was in force, and is lost. `ppsuite models train` makes another."
             );
         }

@@ -58,7 +58,7 @@ internal sealed class Setup(Suite suite, Pipeline pipeline, SurveyedPlugin[] plu
 
     private static string Describe(Product product, string path)
     {
-        ProductRequest request = product.Request;
+        ProductSpec request = product.Request;
         object?[] parts =
         [
             path,

@@ -48,7 +48,7 @@ internal sealed class SuiteAudit(IReporter reporter, CancellationToken cancellat
         }
     }
 
-    private static void RequireKnownNames(Pipeline pipeline, ProductRequest product)
+    private static void RequireKnownNames(Pipeline pipeline, ProductSpec product)
     {
         if (pipeline.Modelled.Count > 1 && product.Thresholds.Count > 0)
         {

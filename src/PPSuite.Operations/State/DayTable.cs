@@ -15,7 +15,7 @@ internal sealed record DayReport(string Station, DateTime Time, float Value, int
 internal static partial class DayTable
 {
     // Two values of one report agree within this share, which is about 1 K of a temperature.
-    private const double Agreement = 0.004;
+    private const double RelativeTolerance = 0.004;
 
     private const string HeaderStart = "station,time,";
     private const string HeaderEnd = ",revision";
@@ -111,7 +111,7 @@ internal static partial class DayTable
     private static string AgreedValue(IEnumerable<DayReport> same)
     {
         float[] values = [.. same.Select(report => report.Value)];
-        return values.Max() - values.Min() > Agreement * Math.Abs(values[0]) ? "" : Csv.Number(values[0]);
+        return values.Max() - values.Min() > RelativeTolerance * Math.Abs(values[0]) ? "" : Csv.Number(values[0]);
     }
 
     private static SortedDictionary<(string Time, string Station), (string Value, int Revision)> Read(string path) =>

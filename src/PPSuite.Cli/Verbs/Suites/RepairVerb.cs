@@ -19,13 +19,13 @@ internal sealed class RepairVerb : SuiteVerb
 
     protected override int Run(Session session, Suite suite, IReadOnlyList<Pipeline> pipelines)
     {
-        var bench = new Workbench(suite, Get(_dryRun), session.Output.Line);
-        new Repair(suite, bench, session.Cancellation).Run();
-        if (bench.Findings == 0)
+        var log = new RepairLog(suite, Get(_dryRun), session.Output.Line);
+        new Repair(suite, log, session.Cancellation).Run();
+        if (log.Findings == 0)
         {
             session.Output.Line("The ledger, the models and the archive are sound.");
         }
-        else if (bench.IsDryRun)
+        else if (log.IsDryRun)
         {
             session.Output.Line("This was a dry run, so nothing has changed.");
         }

@@ -11,7 +11,7 @@ namespace PPSuite.Engine.Products;
 /// <summary>
 /// One output file, and what it is to hold. With nothing chosen it holds mean, spread and three percentiles.
 /// </summary>
-internal sealed record ProductRequest(string Path)
+internal sealed record ProductSpec(string Path)
 {
     /// <summary>As many members as the input has.</summary>
     public const int AsInput = 0;
@@ -89,7 +89,7 @@ internal sealed record ProductRequest(string Path)
     }
 
     /// <summary><paramref name="texts"/> are by variable, or under "".</summary>
-    public ProductRequest WithThresholds(Dictionary<string, string[]> texts)
+    public ProductSpec WithThresholds(Dictionary<string, string[]> texts)
     {
         Dictionary<string, double[]> Of(bool isBelow) =>
             texts
@@ -108,7 +108,7 @@ internal sealed record ProductRequest(string Path)
     /// The thresholds and units of one variable. Those with no prefix are the main variable's; such units are also for
     /// the others of their kind.
     /// </summary>
-    public ProductRequest For(Quantity quantity, bool isMain)
+    public ProductSpec For(Quantity quantity, bool isMain)
     {
         bool takesBareUnits =
             isMain || (Units is not null && Formats.Variables.Units.Between(quantity.Units, Units) is not null);

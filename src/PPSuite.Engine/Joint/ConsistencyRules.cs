@@ -4,7 +4,7 @@ using PPSuite.Formats.Variables;
 namespace PPSuite.Engine.Joint;
 
 /// <summary>Holds what physics demands between variables, in members or percentiles alike.</summary>
-internal sealed class Agreement
+internal sealed class ConsistencyRules
 {
     /// <summary>The first of each is never above the second.</summary>
     private static readonly (string Lesser, string Greater)[] Orders =
@@ -21,7 +21,7 @@ internal sealed class Agreement
 
     private readonly Frame[] _frames;
 
-    public Agreement(Frame[] frames)
+    public ConsistencyRules(Frame[] frames)
     {
         _frames = frames;
         int[] all = [.. Enumerable.Range(0, frames.Length)];

@@ -13,7 +13,7 @@ using Place = PPSuite.Engine.Corrections.Site;
 
 namespace PPSuite.Tests;
 
-public sealed class SpreadingTests : Workspace
+public sealed class SpatialCorrectionTests : Workspace
 {
     private const int Days = 60;
 
@@ -54,7 +54,7 @@ public sealed class SpreadingTests : Workspace
             .Build.Dense(4, 4, (i, j) => Correlation(stations, i, stations, j) + (i == j ? 0.1 : 0))
             .Solve(CreateVector.Dense(4, i => (double)values[i]));
 
-        float[] spread = SpreadWeights
+        float[] spread = InterpolationWeights
             .To(target, _ => true, Sites.OfStations(stations, [0, 1, 2, 3]), Kernel.Prior)
             .Spread(values);
 
@@ -75,7 +75,7 @@ public sealed class SpreadingTests : Workspace
         Domain stations = Line([.. Enumerable.Range(0, 200).Select(i => i / 20f)], new float[200]);
         var fit = new KernelFit(Sites.OfStations(stations, [.. Enumerable.Range(0, 200)]));
         float Explained(Func<int, double> value) =>
-            SpreadWeights
+            InterpolationWeights
                 .To(
                     Line([5.025f], [0]),
                     _ => true,

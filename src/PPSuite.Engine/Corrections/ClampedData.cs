@@ -7,19 +7,19 @@ namespace PPSuite.Engine.Corrections;
 /// One variable at one lead. <c>Means</c> and <c>Spreads</c> are the raw ensemble's, and <c>Excess</c> is how far each
 /// lies above its edge, or below with a minus, on the working scale. <c>Members</c> is null where none does.
 /// </summary>
-internal sealed record HeldField(float[] Means, float[] Spreads, float[] Excess, float[]? Members);
+internal sealed record ClampedField(float[] Means, float[] Spreads, float[] Excess, float[]? Members);
 
 /// <summary>
 /// One cycle with each ensemble moved back to the edge of a model's experience, where it lies beyond.
 /// </summary>
-internal sealed class HeldData(PredictionInput input, Experience experience, WorkingScale[] scales)
+internal sealed class ClampedData(PredictionInput input, TrainingRange range, WorkingScale[] scales)
     : DataView(input.Data)
 {
     // Of a larger cycle, only the lead in hand is kept.
     private const long MostValuesKept = 32_000_000;
 
     // On (lead, variable).
-    private readonly HeldField?[] _fields = new HeldField[input.Data.Leads.Count * scales.Length];
+    private readonly ClampedField?[] _fields = new ClampedField[input.Data.Leads.Count * scales.Length];
 
     // For each variable, the memory of a lead that has been forecast.
     private readonly float[]?[] _spare = new float[scales.Length][];
@@ -36,7 +36,7 @@ internal sealed class HeldData(PredictionInput input, Experience experience, Wor
         return base.Field(cycle, lead, variable, member);
     }
 
-    public HeldField At(int lead, int variable)
+    public ClampedField At(int lead, int variable)
     {
         int slot = lead * Variables + variable;
         if (_fields[slot] is { } known)
@@ -52,7 +52,7 @@ internal sealed class HeldData(PredictionInput input, Experience experience, Wor
                 _fields.AsSpan(((lead + 1) * Variables)..).Clear();
             }
 
-            HeldField field = _fields[slot] ?? Hold(lead, variable);
+            ClampedField field = _fields[slot] ?? Hold(lead, variable);
             _fields[slot] = field;
             return field;
         }
@@ -91,7 +91,7 @@ internal sealed class HeldData(PredictionInput input, Experience experience, Wor
         return scale.Back(working - excess);
     }
 
-    private HeldField Hold(int lead, int variable)
+    private ClampedField Hold(int lead, int variable)
     {
         int points = Domain.Count;
         WorkingScale scale = scales[variable];
@@ -110,7 +110,7 @@ internal sealed class HeldData(PredictionInput input, Experience experience, Wor
         List<int> beyond = [];
         for (int point = 0; point < points; point++)
         {
-            (float low, float high, _, _) = experience.BoundsAt(variable, input.TrainedPoints.Span[point]);
+            (float low, float high, _, _) = range.BoundsAt(variable, input.TrainedPoints.Span[point]);
             if (means[point] < low || means[point] > high)
             {
                 excess[point] = means[point] - Math.Clamp(means[point], low, high);

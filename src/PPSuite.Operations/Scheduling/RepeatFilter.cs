@@ -7,7 +7,7 @@ using Serilog;
 namespace PPSuite.Operations.Scheduling;
 
 /// <summary>Keeps what is the same at every firing from being logged more than once.</summary>
-internal sealed class News(ILogger log)
+internal sealed class RepeatFilter(ILogger log)
 {
     private const int MostSubjectsRemembered = 10_000;
     private const string LedgerSubject = "ledger";
@@ -32,7 +32,7 @@ internal sealed class News(ILogger log)
 
     public void Forget(string subject) => _lastWords.TryRemove(subject, out _);
 
-    /// <summary>However many duties meet a ledger that cannot be used, that is one line.</summary>
+    /// <summary>However many tasks meet a ledger that cannot be used, that is one line.</summary>
     public void Fail(string subject, Exception error)
     {
         Exception cause = Errors.Unwrap(error);

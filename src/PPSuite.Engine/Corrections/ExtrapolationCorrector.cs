@@ -4,34 +4,34 @@ using PPSuite.Engine.Support;
 namespace PPSuite.Engine.Corrections;
 
 /// <summary>
-/// Applies <see cref="Caution"/>. A model that has no experience stored is left as it is, and only doubted.
+/// Applies <see cref="ExtrapolationGuard"/>. A model that has no experience stored is left as it is, and only doubted.
 /// </summary>
-internal sealed class CautionCorrector : ICorrector
+internal sealed class ExtrapolationCorrector : ICorrector
 {
     private readonly CorrectionContext _context;
-    private readonly Experience? _experience;
+    private readonly TrainingRange? _trainingRange;
     private readonly SeenSeasons _seasons;
     private readonly WorkingScale[] _scales;
     private readonly HashSet<DateTime> _cycles;
-    private readonly StrangeInputs _strangeInputs;
+    private readonly OutOfRangeInputs _outOfRange;
 
-    public CautionCorrector(CorrectionContext context, Experience? experience)
+    public ExtrapolationCorrector(CorrectionContext context, TrainingRange? range)
     {
         Manifest manifest = context.Model.Manifest;
         _context = context;
-        _experience = experience;
-        _seasons = experience is null ? SeenSeasons.Of(manifest.Training) : new(experience.Summary.DaysOfYear);
-        _scales = Caution.ScalesOf(manifest);
+        _trainingRange = range;
+        _seasons = range is null ? SeenSeasons.Of(manifest.Training) : new(range.Summary.DaysOfYear);
+        _scales = ExtrapolationGuard.ScalesOf(manifest);
         _cycles = [.. context.Source.Cycles];
-        _strangeInputs = new(_scales);
+        _outOfRange = new(_scales);
     }
 
     public IEnumerable<(string Name, string Value)> Attributes => [];
 
-    public IEnumerable<string> Doubts => [.. DoubtOfSeason(), .. _strangeInputs.Sentences()];
+    public IEnumerable<string> Doubts => [.. DoubtOfSeason(), .. _outOfRange.Sentences()];
 
     public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before) =>
-        _experience is null ? before(input) : CorrectLeads(input, before, _experience);
+        _trainingRange is null ? before(input) : CorrectLeads(input, before, _trainingRange);
 
     public void Finish()
     {
@@ -76,16 +76,16 @@ internal sealed class CautionCorrector : ICorrector
             yield break;
         }
 
-        string outcome = _experience is null
+        string outcome = _trainingRange is null
             ? "Its corrections may be far off."
             : "The farther from its own, the more the forecast is widened and falls back on the raw one.";
         yield return $"The model saw only the season of {_seasons}, and is applied to {SeenSeasons.Of(strange)}. "
             + $"{outcome} Train it on a record that has this season.";
     }
 
-    private IEnumerable<Forecast> CorrectLeads(PredictionInput input, Forecaster before, Experience experience)
+    private IEnumerable<Forecast> CorrectLeads(PredictionInput input, Forecaster before, TrainingRange range)
     {
-        var held = new HeldData(input, experience, _scales);
+        var held = new ClampedData(input, range, _scales);
         foreach ((int lead, Forecast forecast) in before(input with { Data = held }).Index())
         {
             yield return Correct(forecast, input, held, lead);
@@ -93,16 +93,16 @@ internal sealed class CautionCorrector : ICorrector
         }
     }
 
-    private Forecast Correct(Forecast forecast, PredictionInput input, HeldData held, int lead)
+    private Forecast Correct(Forecast forecast, PredictionInput input, ClampedData held, int lead)
     {
         DateTime cycle = input.Data.Cycles[input.Cycle];
-        HeldField raw = held.At(lead, 0);
+        ClampedField raw = held.At(lead, 0);
         WorkingScale scale = _scales[0];
 
         // Later corrections ask about earlier cycles and other points, which are no part of the product.
         if (_cycles.Contains(cycle) && ReferenceEquals(input.Data.Domain, _context.Source.Domain))
         {
-            _strangeInputs.Add(held, lead, _experience!, input.TrainedPoints.Span);
+            _outOfRange.Add(held, lead, _trainingRange!, input.TrainedPoints.Span);
         }
 
         float[] strangeness = StrangenessOf(cycle, held, lead);
@@ -130,14 +130,14 @@ internal sealed class CautionCorrector : ICorrector
                 continue;
             }
 
-            CautionCase at = CaseOf(
+            ExtrapolationCase at = CaseOf(
                 raw,
                 input,
                 lead,
                 point,
                 quantiles.AsSpan(point * MiddleLevels.All.Length, MiddleLevels.All.Length)
             );
-            (double shift, double factor) = CautionRules.For(at, strangeness[point], scale);
+            (double shift, double factor) = ExtrapolationRules.For(at, strangeness[point], scale);
             medians[point] = (float)at.Median;
             shifts[point] = (float)shift;
             factors[point] = (float)factor;
@@ -147,40 +147,49 @@ internal sealed class CautionCorrector : ICorrector
         return ShiftedForecast.Of(forecast, scale, medians, shifts, factors, dryScales);
     }
 
-    private CautionCase CaseOf(HeldField raw, PredictionInput input, int lead, int point, ReadOnlySpan<float> quantiles)
+    private ExtrapolationCase CaseOf(
+        ClampedField raw,
+        PredictionInput input,
+        int lead,
+        int point,
+        ReadOnlySpan<float> quantiles
+    )
     {
         int trained = input.TrainedPoints.Span[point];
         int trainedLead = input.TrainedLeads[lead];
         WorkingScale scale = _scales[0];
-        (float low, float high, _, _) = _experience!.BoundsAt(0, trained);
+        (float low, float high, _, _) = _trainingRange!.BoundsAt(0, trained);
         return new(
             RawMean: raw.Means[point],
-            RelativeSpread: raw.Spreads[point] / _experience.Summary.Spreads[trainedLead],
+            RelativeSpread: raw.Spreads[point] / _trainingRange.Summary.Spreads[trainedLead],
             Excess: raw.Excess[point],
             LowEdge: low,
             HighEdge: high,
             Median: scale.Forward(quantiles[1]),
             Spread: (scale.Forward(quantiles[2]) - scale.Forward(quantiles[0])) / 2,
-            Bias: _experience.BiasAt(trainedLead, trained),
-            Deviation: _experience.DeviationAt(trainedLead, trained)
+            Bias: _trainingRange.BiasAt(trainedLead, trained),
+            Deviation: _trainingRange.DeviationAt(trainedLead, trained)
         );
     }
 
     /// <summary>
     /// For each point, the largest of the season's and those of the predictors that are beyond all that any point saw.
     /// </summary>
-    private float[] StrangenessOf(DateTime cycle, HeldData held, int lead)
+    private float[] StrangenessOf(DateTime cycle, ClampedData held, int lead)
     {
         var strangeness = new float[held.Domain.Count];
         Array.Fill(strangeness, (float)_seasons.Strangeness(cycle));
         for (int variable = 1; variable < _scales.Length; variable++)
         {
-            (float least, float most) = _experience!.Summary.Inputs[variable];
+            (float least, float most) = _trainingRange!.Summary.Inputs[variable];
             foreach ((int point, float mean) in held.At(lead, variable).Means.Index())
             {
                 if (mean < least || mean > most)
                 {
-                    double own = CautionRules.Strangeness(mean - Math.Clamp(mean, least, most), (most - least) / 2.0);
+                    double own = ExtrapolationRules.Strangeness(
+                        mean - Math.Clamp(mean, least, most),
+                        (most - least) / 2.0
+                    );
                     strangeness[point] = Math.Max(strangeness[point], (float)own);
                 }
             }

@@ -13,7 +13,13 @@ namespace PPSuite.Operations.Scheduling;
 /// What the daemon does for a pipeline when its schedule fires. No failure leaves here, so the next firing always
 /// comes.
 /// </summary>
-internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, News news, CancellationToken stopping)
+internal sealed class ScheduledTasks(
+    SuiteWatcher watcher,
+    Ledger ledger,
+    ILogger log,
+    RepeatFilter repeats,
+    CancellationToken stopping
+)
 {
     private readonly ConcurrentDictionary<string, Courier> _couriers = new();
     private readonly ConcurrentDictionary<string, DateTime> _retainedOn = new();
@@ -128,7 +134,7 @@ internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, N
 
     private void LogRun(Run run)
     {
-        if (news.Take($"{run.Pipeline} {run.Cycle:O}", $"{run.Attempt} {run.State} {run.Message}"))
+        if (repeats.Take($"{run.Pipeline} {run.Cycle:O}", $"{run.Attempt} {run.State} {run.Message}"))
         {
             log.Write(
                 LevelOf(run.State),
@@ -146,7 +152,7 @@ internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, N
     {
         foreach (SurveyedPlugin plugin in plugins)
         {
-            if (news.Take(plugin.Path, $"{plugin.Stamp} {plugin.Problem}"))
+            if (repeats.Take(plugin.Path, $"{plugin.Stamp} {plugin.Problem}"))
             {
                 LogEventLevel level = plugin.Problem is null ? LogEventLevel.Information : LogEventLevel.Warning;
                 string detail = plugin.Problem ?? $"offers {Text.Some(plugin.Methods.Select(method => method.Name))}";
@@ -156,7 +162,7 @@ internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, N
     }
 
     private Courier NewCourier(string name) =>
-        new(ledger, stopping) { OnTried = LogDelivery, OnError = error => news.Fail($"{name} commands", error) };
+        new(ledger, stopping) { OnTried = LogDelivery, OnError = error => repeats.Fail($"{name} commands", error) };
 
     private void LogDelivery(Delivery delivery, string said)
     {
@@ -185,13 +191,13 @@ internal sealed class Duties(SuiteWatcher watcher, Ledger ledger, ILogger log, N
         {
             ledger.RequireWhole();
             work(suite, pipeline);
-            news.Forget(subject);
+            repeats.Forget(subject);
         }
         catch (Exception error)
         {
             if (!stopping.IsCancellationRequested)
             {
-                news.Fail(subject, error);
+                repeats.Fail(subject, error);
             }
         }
     }

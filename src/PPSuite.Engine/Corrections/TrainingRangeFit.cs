@@ -1,9 +1,9 @@
 namespace PPSuite.Engine.Corrections;
 
 /// <summary>
-/// Gathers an <see cref="Experience"/> in one pass over the training data. Only cases with an observation count.
+/// Gathers an <see cref="TrainingRange"/> in one pass over the training data. Only cases with an observation count.
 /// </summary>
-internal sealed class ExperienceFit
+internal sealed class TrainingRangeFit
 {
     // A record is taken to reach at least this many deviations from its mean, or a short one would call ordinary
     // weather new.
@@ -46,7 +46,7 @@ internal sealed class ExperienceFit
     private readonly RunningMoments[] _spreads;
     private readonly HashSet<DateTime> _observedCycles = [];
 
-    private ExperienceFit(ITrainingData data, WorkingScale[] scales)
+    private TrainingRangeFit(ITrainingData data, WorkingScale[] scales)
     {
         _data = data;
         _scales = scales;
@@ -60,9 +60,9 @@ internal sealed class ExperienceFit
     }
 
     /// <summary><paramref name="scales"/> has an entry for each variable.</summary>
-    public static Experience Of(ITrainingData data, WorkingScale[] scales, CancellationToken cancellation)
+    public static TrainingRange Of(ITrainingData data, WorkingScale[] scales, CancellationToken cancellation)
     {
-        var fit = new ExperienceFit(data, scales);
+        var fit = new TrainingRangeFit(data, scales);
         for (int lead = 0; lead < data.Leads.Count; lead++)
         {
             var errors = new RunningMoments[data.Domain.Count + 1];
@@ -158,7 +158,7 @@ internal sealed class ExperienceFit
         }
     }
 
-    private Experience Result()
+    private TrainingRange Result()
     {
         List<float> edges = [];
         foreach ((RunningMoments[] byPoint, WorkingScale scale) in _inputs.Zip(_scales))
@@ -181,7 +181,7 @@ internal sealed class ExperienceFit
             .. _inputs.Select(byPoint => new SeenRange((float)byPoint[_points].Least, (float)byPoint[_points].Most)),
         ];
         float[] spreads = [.. _spreads.Select(each => (float)each.Mean)];
-        var summary = new ExperienceSummary([.. SeenSeasons.Of(_observedCycles).Days], ranges, _deviations, spreads);
+        var summary = new TrainingRangeSummary([.. SeenSeasons.Of(_observedCycles).Days], ranges, _deviations, spreads);
         return new(summary, [.. edges], _biases, sizes);
     }
 }

@@ -3,7 +3,7 @@ using PPSuite.Formats.Files;
 namespace PPSuite.Engine.Corrections;
 
 /// <summary>Counts the inputs that lie well beyond a model's experience, to name them to the user.</summary>
-internal sealed class StrangeInputs(WorkingScale[] scales)
+internal sealed class OutOfRangeInputs(WorkingScale[] scales)
 {
     // Records fall a little all the time. Only a value beyond this share of the range is worth a word.
     private const float Margin = 0.05f;
@@ -12,16 +12,16 @@ internal sealed class StrangeInputs(WorkingScale[] scales)
     // For each variable: the farthest value, the edge that it passed, and how far that is.
     private readonly (float Value, float Edge, float Excess)[] _farthest = new (float, float, float)[scales.Length];
 
-    public void Add(HeldData held, int lead, Experience experience, ReadOnlySpan<int> trainedPoints)
+    public void Add(ClampedData held, int lead, TrainingRange range, ReadOnlySpan<int> trainedPoints)
     {
         for (int variable = 0; variable < scales.Length; variable++)
         {
             float[] means = held.At(lead, variable).Means;
-            SeenRange anywhere = experience.Summary.Inputs[variable];
+            SeenRange anywhere = range.Summary.Inputs[variable];
             for (int point = 0; point < means.Length; point++)
             {
                 // A predictor is doubted only beyond all that any point saw, which is where the forecast fades.
-                Bounds own = experience.BoundsAt(variable, trainedPoints[point]);
+                Bounds own = range.BoundsAt(variable, trainedPoints[point]);
                 float low = variable == 0 ? own.Least : anywhere.Least;
                 float high = variable == 0 ? own.Most : anywhere.Most;
                 float edge = Math.Clamp(means[point], low, high);

@@ -4,7 +4,7 @@ using PPSuite.Engine.Models.Auto;
 
 namespace PPSuite.Tests;
 
-public class CautionTests : TableRecord
+public class ExtrapolationTests : TableRecord
 {
     private const string Brief = " --set epochs=3";
 
@@ -174,7 +174,7 @@ public class CautionTests : TableRecord
 
             double Quantile(double excess)
             {
-                (double shift, double factor) = CautionRules.For(
+                (double shift, double factor) = ExtrapolationRules.For(
                     new(edge + excess, 1, excess, 0, edge, median, spread, 0, deviation),
                     strangeness,
                     scale

@@ -6,7 +6,7 @@ namespace PPSuite.Engine.Corrections;
 /// Keeps a model to what it has seen. Beyond the range of an input, the model is asked about the edge, and its answer
 /// is carried on from there. In another season, it fades to the raw forecast less a cautious bias.
 /// </summary>
-internal sealed class Caution : ICorrection
+internal sealed class ExtrapolationGuard : ICorrection
 {
     // It ignores the forecast, so to follow or fall back on the forecast would make it another method.
     private const string Climatology = "climatology";
@@ -21,9 +21,11 @@ internal sealed class Caution : ICorrection
             return model;
         }
 
-        return ExperienceFit.Of(data, ScalesOf(model.Manifest), cancellation).AddTo(model);
+        return TrainingRangeFit.Of(data, ScalesOf(model.Manifest), cancellation).AddTo(model);
     }
 
     public ICorrector? Open(CorrectionContext context) =>
-        context.Model.Manifest.Training.Cases == 0 ? null : new CautionCorrector(context, Experience.Of(context.Model));
+        context.Model.Manifest.Training.Cases == 0
+            ? null
+            : new ExtrapolationCorrector(context, TrainingRange.Of(context.Model));
 }

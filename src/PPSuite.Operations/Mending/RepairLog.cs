@@ -3,7 +3,7 @@ using PPSuite.Operations.Configuration;
 namespace PPSuite.Operations.Mending;
 
 /// <summary>Where a repair says what it does, and puts what it takes out. In a dry run nothing is touched.</summary>
-internal sealed class Workbench(Suite suite, bool isDryRun, Action<string> say)
+internal sealed class RepairLog(Suite suite, bool isDryRun, Action<string> say)
 {
     private readonly string _aside = Path.Join(suite.State, "set-aside", $"{DateTime.UtcNow:yyyyMMdd'T'HHmmss.fff}");
 

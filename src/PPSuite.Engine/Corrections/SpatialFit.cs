@@ -7,7 +7,7 @@ namespace PPSuite.Engine.Corrections;
 /// <summary>
 /// Measures how each station's forecast differs from the pooled one, and how far that and its errors reach.
 /// </summary>
-internal sealed class SpreadFit(
+internal sealed class SpatialFit(
     Predictor predictor,
     ITrainingData data,
     WorkingScale scale,
@@ -29,7 +29,7 @@ internal sealed class SpreadFit(
     private int[] _stations = [];
 
     /// <summary>Null where no station has both a position and observations.</summary>
-    public SpreadTable? Fit()
+    public SpatialModel? Fit()
     {
         _stations =
         [
@@ -63,7 +63,7 @@ internal sealed class SpreadFit(
                 Array.ConvertAll(field, value => value - TensorPrimitives.Average<float>(field))
             ),
         ];
-        var summary = new SpreadSummary(
+        var summary = new SpatialSummary(
             kernel,
             fit.Fit([.. _errors]),
             fit.Trust(kernel, scaleAnomalies),

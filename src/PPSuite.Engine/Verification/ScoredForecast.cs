@@ -6,7 +6,7 @@ using PPSuite.Formats.Files;
 namespace PPSuite.Engine.Verification;
 
 /// <summary>One forecast under verification, in whichever form its files have.</summary>
-internal sealed class Contender(string name, ForecastRequest request) : IDisposable
+internal sealed class ScoredForecast(string name, ForecastRequest request) : IDisposable
 {
     // From this many on, evenly spaced percentiles stand for the distribution as they are.
     private const int FewestEvenPercentiles = 40;

@@ -3,14 +3,14 @@ using PPSuite.Engine.Alignment;
 namespace PPSuite.Engine.Corrections;
 
 /// <summary>Gives points that have no recent errors of their own those of the model's stations.</summary>
-internal sealed class RecentSpreader(
-    SpreadSite site,
+internal sealed class SpatialRecentCorrector(
+    SpatialSetup site,
     RecentCorrector atStations,
     RecentCorrector? atTarget,
     WorkingScale scale
 ) : ICorrector
 {
-    private readonly SpreadWeights _weights = site.WeightsOf(site.Table.Summary.RecentErrors);
+    private readonly InterpolationWeights _weights = site.WeightsOf(site.Table.Summary.RecentErrors);
 
     public IEnumerable<(string Name, string Value)> Attributes => atStations.Attributes;
 

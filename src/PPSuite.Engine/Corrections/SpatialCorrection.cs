@@ -5,7 +5,7 @@ namespace PPSuite.Engine.Corrections;
 /// <summary>
 /// Gives points that were never observed the corrections of the stations about them, by optimal interpolation.
 /// </summary>
-internal sealed class Spreading : ICorrection
+internal sealed class SpatialCorrection : ICorrection
 {
     public ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation)
     {
@@ -14,12 +14,12 @@ internal sealed class Spreading : ICorrection
             return model;
         }
 
-        return new SpreadFit(predictor, data, WorkingScale.For(model.Manifest.Variable.Quantity), cancellation)
+        return new SpatialFit(predictor, data, WorkingScale.For(model.Manifest.Variable.Quantity), cancellation)
             .Fit()
             ?.AddTo(model)
             ?? model;
     }
 
     public ICorrector? Open(CorrectionContext context) =>
-        SpreadSite.Of(context) is { } site ? new SpreadCorrector(context, site) : null;
+        SpatialSetup.Of(context) is { } site ? new SpatialCorrector(context, site) : null;
 }

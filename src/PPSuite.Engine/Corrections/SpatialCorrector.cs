@@ -7,22 +7,22 @@ using PPSuite.Formats.Files;
 namespace PPSuite.Engine.Corrections;
 
 /// <summary>
-/// Applies <see cref="Spreading"/>. A station's departure is that of this very cycle where the files reach it, and else
+/// Applies <see cref="SpatialCorrection"/>. A station's departure is that of this very cycle where the files reach it, and else
 /// its usual one.
 /// </summary>
-internal sealed class SpreadCorrector : ICorrector
+internal sealed class SpatialCorrector : ICorrector
 {
     private readonly CorrectionContext _context;
-    private readonly SpreadSite _site;
+    private readonly SpatialSetup _site;
     private readonly WorkingScale _scale;
-    private readonly SpreadWeights _weights;
+    private readonly InterpolationWeights _weights;
 
     /// <summary>The stations as they would be served if they were points of the target.</summary>
     private readonly ForecastSource? _asTarget;
     private readonly Predictor _pooled;
     private readonly int[] _trainedPoints;
 
-    public SpreadCorrector(CorrectionContext context, SpreadSite site)
+    public SpatialCorrector(CorrectionContext context, SpatialSetup site)
     {
         _context = context;
         _site = site;

@@ -8,21 +8,21 @@ namespace PPSuite.Engine.Corrections;
 /// <param name="RecentErrors">The kernel of their recent errors.</param>
 /// <param name="ScaleTrust">The share of a spread departure in scale that counts.</param>
 /// <param name="CycleHours">Those of the table of usual departures.</param>
-internal sealed record SpreadSummary(Kernel Departures, Kernel RecentErrors, double ScaleTrust, double[] CycleHours);
+internal sealed record SpatialSummary(Kernel Departures, Kernel RecentErrors, double ScaleTrust, double[] CycleHours);
 
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
     GenerationMode = JsonSourceGenerationMode.Metadata,
     RespectNullableAnnotations = true
 )]
-[JsonSerializable(typeof(SpreadSummary))]
-internal sealed partial class SpreadJson : JsonSerializerContext;
+[JsonSerializable(typeof(SpatialSummary))]
+internal sealed partial class SpatialJson : JsonSerializerContext;
 
-/// <summary>What a model stores for <see cref="Spreading"/>.</summary>
+/// <summary>What a model stores for <see cref="SpatialCorrection"/>.</summary>
 /// <param name="Summary">The kernels.</param>
 /// <param name="Stations">Those of the training domain that have a position and observations.</param>
 /// <param name="Usual">Their mean departures, on (hour, lead, location or log scale, station).</param>
-internal sealed record SpreadTable(SpreadSummary Summary, int[] Stations, float[] Usual)
+internal sealed record SpatialModel(SpatialSummary Summary, int[] Stations, float[] Usual)
 {
     private const string SectionName = "spreading";
     private const string StationsName = $"{ModelFile.HostPrefix}spreading.stations";
@@ -31,14 +31,14 @@ internal sealed record SpreadTable(SpreadSummary Summary, int[] Stations, float[
     private int Leads => Usual.Length / Summary.CycleHours.Length / 2 / Stations.Length;
 
     /// <summary>Null for a model that has none.</summary>
-    public static SpreadTable? Of(ModelFile model) =>
-        model.Section(SectionName, SpreadJson.Default.SpreadSummary) is { } summary
+    public static SpatialModel? Of(ModelFile model) =>
+        model.Section(SectionName, SpatialJson.Default.SpatialSummary) is { } summary
             ? new(summary, Array.ConvertAll(model.Weights[StationsName], index => (int)index), model.Weights[UsualName])
             : null;
 
     public ModelFile AddTo(ModelFile model) =>
         model
-            .WithSection(SectionName, Summary, SpreadJson.Default.SpreadSummary)
+            .WithSection(SectionName, Summary, SpatialJson.Default.SpatialSummary)
             .WithArray(StationsName, Array.ConvertAll(Stations, index => (float)index))
             .WithArray(UsualName, Usual, Summary.CycleHours.Length, Leads, 2, Stations.Length);
 

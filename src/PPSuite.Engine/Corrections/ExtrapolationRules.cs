@@ -3,7 +3,7 @@ namespace PPSuite.Engine.Corrections;
 /// <summary>
 /// How a forecast at one point is changed away from a model's experience. Values are on the working scale.
 /// </summary>
-internal static class CautionRules
+internal static class ExtrapolationRules
 {
     // Errors in a season that was never seen are larger than in the one that was, and their bias is less sure.
     private const double Widening = 1.05;
@@ -32,7 +32,7 @@ internal static class CautionRules
     /// <param name="at">The model's forecast for the input as it was held.</param>
     /// <param name="strangeness">That of the season and the predictors, from 0 to 1.</param>
     /// <param name="scale">The quantity's.</param>
-    public static (double Shift, double Factor) For(CautionCase at, double strangeness, WorkingScale scale)
+    public static (double Shift, double Factor) For(ExtrapolationCase at, double strangeness, WorkingScale scale)
     {
         bool isBounded = scale.Quantity.Lower is not null;
         double reach = Math.Max((at.HighEdge - at.LowEdge) / 2, LeastFadeInDeviations * at.Deviation);
@@ -62,7 +62,7 @@ internal static class CautionRules
     /// Towards the raw forecast less its lasting bias. No such shift describes an amount, which is mostly zero, so that
     /// only widens.
     /// </summary>
-    private static (double Shift, double Factor) Fade(CautionCase at, double fade, bool isAmount)
+    private static (double Shift, double Factor) Fade(ExtrapolationCase at, double fade, bool isAmount)
     {
         if (isAmount)
         {
@@ -81,11 +81,11 @@ internal static class CautionRules
 }
 
 /// <summary>
-/// What <see cref="CautionRules"/> needs of one point. <c>Median</c> and <c>Spread</c> are the model's, and <c>Bias</c>
+/// What <see cref="ExtrapolationRules"/> needs of one point. <c>Median</c> and <c>Spread</c> are the model's, and <c>Bias</c>
 /// and <c>Deviation</c> those of the raw forecast in training. <c>RelativeSpread</c> is the ensemble's over its usual
 /// one, and NaN for a single run.
 /// </summary>
-internal readonly record struct CautionCase(
+internal readonly record struct ExtrapolationCase(
     double RawMean,
     double RelativeSpread,
     double Excess,

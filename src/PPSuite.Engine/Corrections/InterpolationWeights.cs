@@ -6,13 +6,13 @@ namespace PPSuite.Engine.Corrections;
 /// <summary>
 /// The weights that take values at stations to some points. They are worked out once, and serve every field.
 /// </summary>
-internal sealed class SpreadWeights
+internal sealed class InterpolationWeights
 {
     private const int PointsInBlock = 2048;
 
     private readonly Block[] _blocks;
 
-    private SpreadWeights(int points, Func<int, int, float[], Block> make)
+    private InterpolationWeights(int points, Func<int, int, float[], Block> make)
     {
         Explained = new float[points];
         _blocks = new Block[(points + PointsInBlock - 1) / PointsInBlock];
@@ -29,7 +29,7 @@ internal sealed class SpreadWeights
     public float[] Explained { get; }
 
     /// <summary>Points that are not wanted, or lie beyond the kernel's reach, get no weights.</summary>
-    public static SpreadWeights To(Domain target, Func<int, bool> isWanted, Sites stations, Kernel kernel) =>
+    public static InterpolationWeights To(Domain target, Func<int, bool> isWanted, Sites stations, Kernel kernel) =>
         new(target.Count, (first, count, explained) =>
         {
             var block = new Block([0], [], []);
@@ -50,7 +50,7 @@ internal sealed class SpreadWeights
         });
 
     /// <summary>Each of some stations from its <paramref name="neighbours"/>, which do not include it.</summary>
-    public static SpreadWeights LeavingOut(int[] tried, int[][] neighbours, Sites stations, Kernel kernel) =>
+    public static InterpolationWeights LeavingOut(int[] tried, int[][] neighbours, Sites stations, Kernel kernel) =>
         new(tried.Length, (first, count, explained) =>
         {
             var block = new Block([0], [], []);

@@ -7,13 +7,13 @@ namespace PPSuite.Engine.Corrections;
 /// <summary>
 /// The stations that a model spreads from, as today's forecasts have them, and the points that it spreads to.
 /// </summary>
-internal sealed class SpreadSite
+internal sealed class SpatialSetup
 {
     private readonly CorrectionContext _context;
     private readonly bool[] _isUnobserved;
     private readonly Sites _sites;
 
-    private SpreadSite(CorrectionContext context, SpreadTable table, bool[] isUnobserved)
+    private SpatialSetup(CorrectionContext context, SpatialModel table, bool[] isUnobserved)
     {
         _context = context;
         _isUnobserved = isUnobserved;
@@ -24,7 +24,7 @@ internal sealed class SpreadSite
         _sites = Sites.OfStations(Source?.Domain ?? context.Model.Domain, table.Stations);
     }
 
-    public SpreadTable Table { get; }
+    public SpatialModel Table { get; }
     public StationSet Stations { get; }
 
     /// <summary>The forecasts at the model's stations, or null where the files reach none of them.</summary>
@@ -34,9 +34,9 @@ internal sealed class SpreadSite
     public Predictor Predictor { get; }
 
     /// <summary>Null where the model spreads nothing, or every point has a record of its own.</summary>
-    public static SpreadSite? Of(CorrectionContext context)
+    public static SpatialSetup? Of(CorrectionContext context)
     {
-        if (SpreadTable.Of(context.Model) is not { } table)
+        if (SpatialModel.Of(context.Model) is not { } table)
         {
             return null;
         }
@@ -52,8 +52,8 @@ internal sealed class SpreadSite
 
     public bool IsUnobserved(int point) => _isUnobserved[point];
 
-    public SpreadWeights WeightsOf(Kernel kernel) =>
-        SpreadWeights.To(_context.Source.Domain, IsUnobserved, _sites, kernel);
+    public InterpolationWeights WeightsOf(Kernel kernel) =>
+        InterpolationWeights.To(_context.Source.Domain, IsUnobserved, _sites, kernel);
 
     /// <summary>The values of the stations that are spread, from those of all the model's.</summary>
     public float[] Chosen(float[] values) => Array.ConvertAll(Table.Stations, station => values[station]);

@@ -9,7 +9,7 @@ namespace PPSuite.Engine.Derived;
 /// <param name="modelled">Those that the model has forecast.</param>
 /// <param name="absent">Those that it should have, and has not.</param>
 /// <param name="table">The variables that are known by name.</param>
-internal sealed class Sheet(IEnumerable<Frame> modelled, IEnumerable<string> absent, VariableTable table)
+internal sealed class DerivedVariables(IEnumerable<Frame> modelled, IEnumerable<string> absent, VariableTable table)
 {
     private readonly Dictionary<string, Frame> _frames = modelled.ToDictionary(frame => frame.Quantity.Name);
     private readonly HashSet<string> _absent = [.. absent];

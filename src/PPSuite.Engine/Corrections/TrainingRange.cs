@@ -23,15 +23,15 @@ internal readonly record struct Bounds(float Low, float High, float Least, float
 /// <summary>What the manifest says</summary> of a model's experience. <c>Deviations</c> are those of the raw forecast's
 /// error by lead, about each point's bias, and <c>Spreads</c> the ensemble's mean deviations by lead.
 /// </summary>
-internal sealed record ExperienceSummary(int[] DaysOfYear, SeenRange[] Inputs, float[] Deviations, float[] Spreads);
+internal sealed record TrainingRangeSummary(int[] DaysOfYear, SeenRange[] Inputs, float[] Deviations, float[] Spreads);
 
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
     GenerationMode = JsonSourceGenerationMode.Metadata,
     RespectNullableAnnotations = true
 )]
-[JsonSerializable(typeof(ExperienceSummary))]
-internal sealed partial class ExperienceJson : JsonSerializerContext;
+[JsonSerializable(typeof(TrainingRangeSummary))]
+internal sealed partial class TrainingRangeJson : JsonSerializerContext;
 
 /// <summary>
 /// What a model has seen, and the plain forecast that it falls back on elsewhere. Values are on the working scale. In
@@ -41,7 +41,7 @@ internal sealed partial class ExperienceJson : JsonSerializerContext;
 /// <param name="Edges">On (variable, point, the fields of <see cref="Bounds"/>).</param>
 /// <param name="Biases">On (lead, point): the part of the raw forecast's bias that is likely to last all year.</param>
 /// <param name="Sizes">For each point, how large its errors are beside those of all.</param>
-internal sealed record Experience(ExperienceSummary Summary, float[] Edges, float[] Biases, float[] Sizes)
+internal sealed record TrainingRange(TrainingRangeSummary Summary, float[] Edges, float[] Biases, float[] Sizes)
 {
     private const string SectionName = "experience";
     private const string EdgesName = $"{ModelFile.HostPrefix}experience.edges";
@@ -49,9 +49,9 @@ internal sealed record Experience(ExperienceSummary Summary, float[] Edges, floa
     private const string SizesName = $"{ModelFile.HostPrefix}experience.sizes";
 
     /// <summary>Null for a model that has none.</summary>
-    public static Experience? Of(ModelFile model)
+    public static TrainingRange? Of(ModelFile model)
     {
-        if (model.Section(SectionName, ExperienceJson.Default.ExperienceSummary) is not { } summary)
+        if (model.Section(SectionName, TrainingRangeJson.Default.TrainingRangeSummary) is not { } summary)
         {
             return null;
         }
@@ -61,7 +61,7 @@ internal sealed record Experience(ExperienceSummary Summary, float[] Edges, floa
 
     public ModelFile AddTo(ModelFile model) =>
         model
-            .WithSection(SectionName, Summary, ExperienceJson.Default.ExperienceSummary)
+            .WithSection(SectionName, Summary, TrainingRangeJson.Default.TrainingRangeSummary)
             .WithArray(EdgesName, Edges, Summary.Inputs.Length, Sizes.Length, Bounds.Size)
             .WithArray(BiasesName, Biases, Summary.Deviations.Length, Sizes.Length)
             .WithArray(SizesName, Sizes, Sizes.Length);

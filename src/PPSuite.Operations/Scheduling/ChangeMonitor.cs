@@ -10,8 +10,13 @@ namespace PPSuite.Operations.Scheduling;
 /// What the daemon sees to every second: edits of suite.yaml, files that arrive, its own presence, and the machine's
 /// clock.
 /// </summary>
-internal sealed class Overseer<TJob>(SuiteWatcher watcher, Ledger ledger, IScheduler scheduler, ILogger log, News news)
-    : IDisposable
+internal sealed class ChangeMonitor<TJob>(
+    SuiteWatcher watcher,
+    Ledger ledger,
+    IScheduler scheduler,
+    ILogger log,
+    RepeatFilter repeats
+) : IDisposable
     where TJob : IJob
 {
     private static readonly TimeSpan LeastJump = TimeSpan.FromMinutes(1);
@@ -42,7 +47,7 @@ internal sealed class Overseer<TJob>(SuiteWatcher watcher, Ledger ledger, ISched
         {
             ledger.RequireWhole();
             _presence.Renew();
-            news.LedgerAnswers();
+            repeats.LedgerAnswers();
             await FollowSuite();
             foreach (Arrivals arrivals in _arrivals)
             {
@@ -54,7 +59,7 @@ internal sealed class Overseer<TJob>(SuiteWatcher watcher, Ledger ledger, ISched
         }
         catch (Exception error) when (error is SchedulerException or IOException or InputException)
         {
-            news.Fail("The schedule", error);
+            repeats.Fail("The schedule", error);
         }
     }
 
