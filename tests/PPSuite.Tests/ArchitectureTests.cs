@@ -59,9 +59,8 @@ public class ArchitectureTests
     )]
     [InlineData(
         "Engine",
-        "Support Sources Alignment Models Models/Plugins Models/Auto Corrections Scenarios Forecasting Blends "
-            + "Joint Derived Products "
-            + "Verification Reports Plots Inspection Training"
+        "Support Notes Sources Alignment Models Models/Plugins Models/Auto Corrections Streams Scenarios Forecasting Blends "
+            + "Derived Products Verification Reports Plots Issuing Explaining Inspection Training"
     )]
     [InlineData("Operations", "Basics Feeds Configuration Inputs State Jobs Running Mending Status Scheduling .")]
     [InlineData("Cli", "Terminal Options Demo Verbs Verbs/Suites .")]

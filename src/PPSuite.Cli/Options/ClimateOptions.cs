@@ -6,7 +6,7 @@ namespace PPSuite.Cli.Options;
 /// <summary>The options of the Extreme Forecast Index.</summary>
 internal sealed class ClimateOptions(Verb verb, string purpose)
 {
-    private readonly Option<string[]> _files = verb.Add<string[]>(
+    private readonly Option<string[]> _files = verb.AddInput<string[]>(
         "--climate",
         $"Reforecasts that make the model climate, {purpose}.",
         "F..."

@@ -1,6 +1,7 @@
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Delimited;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Settings;
 
 namespace PPSuite.Cli.Options;
@@ -11,7 +12,7 @@ namespace PPSuite.Cli.Options;
 /// </summary>
 internal sealed class ForecastOptions(Verb verb, bool choosesVariable, bool takesSources = false)
 {
-    private readonly Option<string[]> _files = verb.Add<string[]>(
+    private readonly Option<string[]> _files = verb.AddInput<string[]>(
         "--forecasts",
         "GRIB, NetCDF, Zarr or tables: files, folders or globs.",
         "F...",
@@ -27,7 +28,7 @@ internal sealed class ForecastOptions(Verb verb, bool choosesVariable, bool take
             isRequired: true
         )
         : null;
-    private readonly Option<string?> _stations = verb.Add<string?>("--stations", "A station list.", "TABLE");
+    private readonly Option<string?> _stations = verb.AddInput<string?>("--stations", "A station list.", "TABLE");
     private readonly Option<string?> _from = verb.Add<string?>("--from", "The first reference time.", "T");
     private readonly Option<string?> _to = verb.Add<string?>(
         "--to",

@@ -1,5 +1,6 @@
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Alignment;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Settings;
 
@@ -21,7 +22,7 @@ internal sealed class ObservationOptions(Verb verb, bool? checksByDefault)
     };
     private readonly Option<string?>? _rejected = checksByDefault is null
         ? null
-        : verb.Add<string?>("--rejected", "List what quality control rejects.", "X.csv");
+        : verb.AddOutput<string?>("--rejected", "List what quality control rejects.", "X.csv");
 
     public ObservationRequest Read(string[] files, ReadOptions options, string? tolerance = null)
     {

@@ -2,6 +2,7 @@ using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Derived;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Scenarios;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Cli.Options;
@@ -28,7 +29,7 @@ internal sealed class ProductOptions(Verb verb)
     );
     private readonly Option<string?> _radius = verb.Add<string?>(
         "--radius",
-        "Make them the chance of exceeding anywhere within this distance.",
+        "Make thresholds and events the chance anywhere within this distance.",
         "20km"
     );
     private readonly Option<bool> _moments = verb.Add<bool>("--moments", "Write the mean and the spread.");
@@ -61,6 +62,9 @@ internal sealed class ProductOptions(Verb verb)
     );
     private readonly LayoutOption _layout = new(verb);
 
+    public DerivedText[] Derived =>
+        [.. (verb.Get(_derived) ?? []).SelectMany(text => DerivedText.ParseAll(text, Environment.CurrentDirectory))];
+
     public ProductSpec Read(string path)
     {
         string[] unitTexts =
@@ -68,27 +72,27 @@ internal sealed class ProductOptions(Verb verb)
             .. (verb.Get(_units) ?? []).SelectMany(text => text.Contains('=') ? Values.List(text) : [text]),
         ];
         Dictionary<string, string> units = Values.Pairs(_units.Name, unitTexts, bareKey: "");
-        units.Remove("", out string? bareUnits);
-        return new ProductSpec(path).WithThresholds(Values.ByPrefix(verb.Get(_thresholds))) with
+        var product = new ProductSpec(path)
         {
+            Thresholds = Threshold.ParseAll(Values.ByPrefix(verb.Get(_thresholds))),
             Members = Within(_members, 1, Limits.Members) ?? (verb.Has(_members) ? ProductSpec.AsInput : null),
             Percentiles = Values.Numbers(_percentiles.Name, verb.Get(_percentiles)),
 
             Moments = verb.Get(_moments),
             Sectors = Within(_sectors, ProductSpec.FewestSectors, ProductSpec.MostSectors),
-            Derived =
-            [
-                .. (verb.Get(_derived) ?? []).SelectMany(text =>
-                    DerivedText.ParseAll(text, Environment.CurrentDirectory)
-                ),
-            ],
+            Derived = Derived,
             Events = [.. (verb.Get(_events) ?? []).Select(EventText.Parse)],
-            Units = bareUnits,
-            UnitsByVariable = units,
+            Units = units,
             Radius = verb.Get(_radius) is { } radius ? Vicinity.Parse(radius) : null,
             IsByValidTime = _layout.IsByValidTime,
             Coupling = Enum.Parse<Coupling>(verb.Get(_coupling) ?? "auto", ignoreCase: true),
         };
+        if (product.Mistakes().ToArray() is [var (option, problem), ..])
+        {
+            throw new InputException($"--{option}: {problem}");
+        }
+
+        return product;
     }
 
     private static Option<int?> MayBeBare(Option<int?> option)

@@ -1,4 +1,5 @@
 using PPSuite.Cli.Terminal;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Settings;
 
@@ -11,7 +12,7 @@ internal sealed class ReadingOptions(Verb verb)
         "--skip-damaged",
         "Pass over damaged GRIB and BUFR messages, with a warning."
     );
-    private readonly Option<string?> _coordinates = verb.Add<string?>(
+    private readonly Option<string?> _coordinates = verb.AddInput<string?>(
         "--coordinates",
         "Latitudes and longitudes for a grid that has none.",
         "FILE"

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Support;
+using PPSuite.Engine.Verification;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Cli.Options;
@@ -8,8 +9,8 @@ namespace PPSuite.Cli.Options;
 /// <summary>The options by which scores go to files.</summary>
 internal sealed class ReportOptions(Verb verb, bool hasFan)
 {
-    private readonly Option<string?> _json = verb.Add<string?>("--json", "Write all results.", "X.json");
-    private readonly Option<string?> _report = verb.Add<string?>(
+    private readonly Option<string?> _json = verb.AddOutput<string?>("--json", "Write all results.", "X.json");
+    private readonly Option<string?> _report = verb.AddOutput<string?>(
         "--report",
         "Write a page with charts that works offline.",
         "X.html"
@@ -20,14 +21,6 @@ internal sealed class ReportOptions(Verb verb, bool hasFan)
         : null;
 
     public string? FanAt => verb.Get(_fanAt!);
-
-    public void Check(params IEnumerable<string> inputs)
-    {
-        foreach (string path in new[] { verb.Get(_json), verb.Get(_report) }.OfType<string>())
-        {
-            Outputs.Checked(path, inputs);
-        }
-    }
 
     /// <summary>Each file is made only if it was asked for. <paramref name="page"/> is given the title.</summary>
     public void Write(Func<JsonObject> json, string usualTitle, Func<string, string> page, IReporter reporter)

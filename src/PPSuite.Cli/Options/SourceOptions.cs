@@ -1,6 +1,7 @@
 using System.Globalization;
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Sources;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Cli.Options;
@@ -10,11 +11,7 @@ namespace PPSuite.Cli.Options;
 /// </summary>
 internal sealed class SourceOptions(Verb verb, bool isTraining)
 {
-    private readonly Option<string[]> _sources = verb.Add<string[]>(
-        "--source",
-        "One of several weather models to blend, in place of --forecasts. Repeat it.",
-        "NAME=F"
-    );
+    private readonly Option<string[]> _sources = AddSources(verb);
     private readonly Option<string[]> _delays = verb.Add<string[]>(
         "--delay",
         "How late a source comes. Default: 0h.",
@@ -76,6 +73,17 @@ internal sealed class SourceOptions(Verb verb, bool isTraining)
         return request with { Files = [.. files.SelectMany(source => source)], Sources = [.. files.Select(Read)] };
     }
 
+    private static Option<string[]> AddSources(Verb verb)
+    {
+        Option<string[]> sources = verb.Add<string[]>(
+            "--source",
+            "One of several weather models to blend, in place of --forecasts. Repeat it.",
+            "NAME=F"
+        );
+        verb.Reads(() => (verb.Get(sources) ?? []).Select(text => Split(text).Path));
+        return sources;
+    }
+
     private static (string Name, string Path) Split(string text)
     {
         if (text.Split('=', 2) is not [var name, { Length: > 0 } path])
@@ -83,7 +91,7 @@ internal sealed class SourceOptions(Verb verb, bool isTraining)
             throw new InputException($"--source: write {Text.Quote(text)} as NAME=FILES, as in ifs=archive/ifs.");
         }
 
-        return (NamedSource.RequireName(name), path);
+        return NamedSource.ProblemWithName(name) is { } problem ? throw new InputException(problem) : (name, path);
     }
 
     private static int? Lag(string? text)

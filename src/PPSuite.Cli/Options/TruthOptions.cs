@@ -23,7 +23,7 @@ internal sealed class TruthOptions
     public TruthOptions(Verb verb, string help, bool isRequired = false, bool? checksByDefault = null)
     {
         _verb = verb;
-        _files = verb.Add<string[]>("--observations", help, "F...", isRequired);
+        _files = verb.AddInput<string[]>("--observations", help, "F...", isRequired);
         _tolerance = verb.Add<string?>(
             "--tolerance",
             "How far from the valid time a report may be. Default: 30min, or 15min for sums.",

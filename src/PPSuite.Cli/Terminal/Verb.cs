@@ -1,5 +1,7 @@
 using System.CommandLine.Parsing;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Terminal;
 
@@ -8,9 +10,14 @@ namespace PPSuite.Cli.Terminal;
 /// </summary>
 internal abstract class Verb(string name, string summary, string example)
 {
+    private readonly List<Func<IEnumerable<string>>> _inputs = [];
+    private readonly List<Func<string?>> _outputs = [];
     private ParseResult? _parsed;
 
     protected Command Command { get; } = new(name, $"{summary}\n\nExample:\n  ppsuite {example}");
+
+    /// <summary>True where this call is to write nothing.</summary>
+    protected virtual bool IsDryRun => false;
 
     public Command Bind(Session session)
     {
@@ -18,6 +25,7 @@ internal abstract class Verb(string name, string summary, string example)
         {
             _parsed = parsed;
             RefuseMistypedOptions(parsed);
+            CheckOutputs();
             return Run(session);
         });
         return Command;
@@ -36,6 +44,32 @@ internal abstract class Verb(string name, string summary, string example)
         return made;
     }
 
+    /// <summary>An option that names files to read, which no output may then replace.</summary>
+    public Option<T> AddInput<T>(string option, string help, string value, bool isRequired = false)
+    {
+        Option<T> made = Add<T>(option, help, value, isRequired);
+        Reads(() =>
+            Get(made) switch
+            {
+                string one => [one],
+                string[] several => several,
+                _ => [],
+            }
+        );
+        return made;
+    }
+
+    /// <summary>An option that names a file to write. It is checked before the command runs.</summary>
+    public Option<T> AddOutput<T>(string option, string help, string value, bool isRequired = false)
+    {
+        Option<T> made = Add<T>(option, help, value, isRequired);
+        _outputs.Add(() => Get(made) as string);
+        return made;
+    }
+
+    /// <summary>Names further files, folders or globs that the command reads.</summary>
+    public void Reads(Func<IEnumerable<string>> patterns) => _inputs.Add(patterns);
+
     public Option<string?> AddChoice(string option, string help, params string[] choices) =>
         Add<string?>(option, help, string.Join('|', choices)).AcceptOnlyFromAmong(choices);
 
@@ -53,6 +87,24 @@ internal abstract class Verb(string name, string summary, string example)
     protected T? Get<T>(Argument<T> argument) => _parsed!.GetValue(argument);
 
     protected abstract int Run(Session session);
+
+    private void CheckOutputs()
+    {
+        string[] outputs = [.. _outputs.Select(path => path()).OfType<string>()];
+        if (outputs.Length == 0)
+        {
+            return;
+        }
+
+        Outputs.RequireOwnFiles(
+            outputs,
+            [.. _inputs.SelectMany(patterns => patterns()).Where(pattern => pattern != "")]
+        );
+        if (!IsDryRun)
+        {
+            Array.ForEach(outputs, Outputs.RequireWritable);
+        }
+    }
 
     /// <summary>A list of files would otherwise swallow a mistyped option, and report it as a missing file.</summary>
     private void RefuseMistypedOptions(ParseResult parsed)

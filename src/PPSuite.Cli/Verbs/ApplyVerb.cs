@@ -2,14 +2,17 @@ using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Corrections;
-using PPSuite.Engine.Joint;
+using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Issuing;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Settings;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Verbs;
 
@@ -32,6 +35,7 @@ internal sealed class ApplyVerb : Verb
     private readonly ReadingOptions _files;
 
     private readonly Option<string?> _onto;
+    private readonly Option<bool> _dryRun;
 
     public ApplyVerb()
         : base(
@@ -41,18 +45,24 @@ internal sealed class ApplyVerb : Verb
             "apply --model t2m.ppm --forecasts today/ --percentiles 10,50,90 --thresholds 273.15 --out t2m.nc"
         )
     {
-        _model = Add<string>("--model", "A model from `ppsuite train`.", "MODEL.ppm", isRequired: true);
+        _model = AddInput<string>("--model", "A model from `ppsuite train`.", "MODEL.ppm", isRequired: true);
         _forecasts = new(this, choosesVariable: false, takesSources: true);
         _variable = Add<string?>("--variable", "Write only these, and refuse a model that lacks one.", "A,B");
         _grid = Add<bool>("--grid", "Apply a model of stations at every point of the input's grid.");
-        _onto = Add<string?>(
+        _onto = AddInput<string?>(
             "--onto",
             "Write on the grid of this terrain, at its heights and with its land mask.",
             "FILE"
         );
         _product = new(this);
+        Reads(() => _product.Derived.Select(recipe => recipe.CurvePath).OfType<string>());
         _climate = new(this, "to write the Extreme Forecast Index");
-        _out = Add<string>("--out", "The product to write.", "X.nc|X.grib2|X.csv|X.parquet", isRequired: true);
+        _out = AddOutput<string>(
+            "--out",
+            "The product or picture to write.",
+            "X.nc|X.grib2|X.csv|X.parquet|X.svg",
+            isRequired: true
+        );
 
         _truth = new(
             this,
@@ -63,22 +73,59 @@ internal sealed class ApplyVerb : Verb
             "Observations count up to this long after each reference time. Default: 0h.",
             "TIME"
         );
-        _maps = Add<string?>(
+        _maps = AddOutput<string?>(
             "--maps",
             "Also write a transformer's attention and sensitivity maps, for the first cycle.",
             "X.nc"
         );
         _mapsAt = Add<string?>("--maps-at", "The place whose sensitivity is mapped.", "LAT,LON");
+        _dryRun = Add<bool>(
+            "--dry-run",
+            "Only check that the product can be made, and give the warnings that are known by then."
+        );
         _methods = new(this);
         _files = new(this);
     }
 
+    protected override bool IsDryRun => Get(_dryRun);
+
     protected override int Run(Session session)
     {
         ReadOptions options = _files.Read(session.Reporter);
-        ModelFile model = ModelFile.Load(Get(_model)!);
+        var models = new ModelSet(ModelFile.Load(Get(_model)!));
         ForecastRequest forecasts = _forecasts.Read(options);
-        string[]? variables = ReadVariables(model, forecasts);
+        string[] variables = ReadVariables(models, forecasts);
+        var order = new ForecastOrder(models, forecasts)
+        {
+            Variables = variables,
+            Device = _methods.Device(session.Reporter),
+            Recent = ReadRecent(_truth.Read(options), isRequired: variables.Length == 1),
+        };
+        ProductSpec product = _product.Read(Get(_out)!) with
+        {
+            Points = ReadPoints(forecasts),
+            Climate = _climate.Read(),
+        };
+
+        PluginCatalog plugins = _methods.Plugins;
+
+        if (Get(_maps) is { } maps && !IsDryRun)
+        {
+            MapWriter.Write(order, product.Points, plugins, session.Reporter, ReadMapPlace(), maps);
+        }
+
+        new ForecastEngine(plugins, session.Reporter, session.Cancellation) { IsDryRun = IsDryRun }.Issue(
+            order,
+            product
+        );
+        session.Reporter.Info(
+            IsDryRun ? $"{product.Path} can be made. Nothing was written." : $"Wrote {product.Path}."
+        );
+        return ExitCode.Done;
+    }
+
+    private Points ReadPoints(ForecastRequest forecasts)
+    {
         bool onGrid = Get(_grid) || Has(_onto);
         if (onGrid && forecasts.Target is not null)
         {
@@ -87,60 +134,34 @@ internal sealed class ApplyVerb : Verb
             );
         }
 
-        forecasts = forecasts with { Terrain = Get(_onto) is { } terrain ? Terrain.Read(terrain, options) : null };
-
-        ObservationRequest? observations = _truth.Read(options);
-        string path = Outputs.Checked(
-            Get(_out)!,
-            [.. forecasts.Files, .. observations?.Files ?? [], Get(_model)!, Get(_onto) ?? Get(_model)!]
-        );
-        var request = new ApplyRequest(
-            model,
-            forecasts,
-            [_product.Read(path) with { ExtremeIndex = _climate.Read() is not null }]
-        )
-        {
-            Variables = variables,
-            OnGrid = onGrid,
-            Device = _methods.Device(session.Reporter),
-            Climate = _climate.Read(),
-            Recent = ReadRecent(observations),
-        };
-
-        PluginCatalog plugins = _methods.Plugins;
-        if (Get(_maps) is { } maps)
-        {
-            MapWriter.Write(request, plugins, session.Reporter, ReadMapPlace(), Outputs.Checked(maps, forecasts.Files));
-        }
-
-        new Applier(plugins, session.Reporter, session.Cancellation).Apply(request);
-        session.Reporter.Info($"Wrote {path}.");
-        return ExitCode.Done;
+        return new(onGrid, Get(_onto));
     }
 
-    private string[]? ReadVariables(ModelFile model, ForecastRequest forecasts)
+    private string[] ReadVariables(ModelSet models, ForecastRequest forecasts)
     {
         if (Get(_variable) is not { } asked)
         {
-            return null;
+            return models.Variables;
         }
 
         return
         [
             .. (forecasts with { Variable = asked })
-                .Variables.Select(text => JointVariables.Require(model, text, forecasts.Options.Variables))
+                .Variables.Select(text => models.Require(text, forecasts.Options.Variables))
                 .Distinct(),
         ];
     }
 
-    private RecentRequest? ReadRecent(ObservationRequest? observations)
+    private RecentRequest? ReadRecent(ObservationRequest? observations, bool isRequired)
     {
         if (observations is null && Has(_cutOff))
         {
             throw new InputException("--cut-off is for observations. Pass --observations too.");
         }
 
-        return observations is null ? null : new(observations, History: null, Durations.Parse(Get(_cutOff) ?? "0h"));
+        return observations is null
+            ? null
+            : new(observations, History: null, Durations.Parse(Get(_cutOff) ?? "0h")) { IsRequired = isRequired };
     }
 
     private Position? ReadMapPlace() =>

@@ -4,7 +4,9 @@ using PPSuite.Engine.Blends;
 using PPSuite.Engine.Reports;
 using PPSuite.Engine.Training;
 using PPSuite.Engine.Verification;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Verbs;
 
@@ -43,7 +45,6 @@ internal sealed class CompareVerb : Verb
             throw new InputException("Methods are compared against observations. Pass --observations.");
         }
 
-        _report.Check([.. training.Forecasts.Files, .. training.Observations.Files]);
         var comparer = new MethodComparer(_training.Methods.Plugins, session.Reporter, session.Cancellation);
         Comparison[] results = comparer.Compare(
             new(Values.List(Get(_methods)), training)

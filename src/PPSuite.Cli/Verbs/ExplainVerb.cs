@@ -1,14 +1,17 @@
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Alignment;
-using PPSuite.Engine.Joint;
+using PPSuite.Engine.Explaining;
+using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Models;
-using PPSuite.Engine.Products;
 using PPSuite.Engine.Reports;
+using PPSuite.Engine.Sources;
 using PPSuite.Engine.Verification;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Settings;
 using PPSuite.Formats.Variables;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Verbs;
 
@@ -33,7 +36,7 @@ internal sealed class ExplainVerb : Verb
             "explain --model t2m.ppm --forecasts later/ --observations obs.csv --report why.html"
         )
     {
-        _model = Add<string>("--model", "A model from `ppsuite train`.", "MODEL.ppm", isRequired: true);
+        _model = AddInput<string>("--model", "A model from `ppsuite train`.", "MODEL.ppm", isRequired: true);
         _variable = Add<string?>("--variable", "Which to explain, of a model of several.", "V");
         _forecasts = new(this, choosesVariable: false, takesSources: true);
         _truth = new(this, isTraining: false);
@@ -47,19 +50,16 @@ internal sealed class ExplainVerb : Verb
     {
         ReadOptions options = _files.Read(session.Reporter);
         string path = Get(_model)!;
-        var request = new ApplyRequest(
-            PartToExplain(ModelFile.Load(path), options.Variables),
-            _forecasts.Read(options),
-            []
-        )
+        var models = new ModelSet(ModelFile.Load(path));
+        var order = new ForecastOrder(models, _forecasts.Read(options))
         {
+            Variables = [VariableToExplain(models, options.Variables)],
             Device = _methods.Device(session.Reporter),
         };
         ObservationRequest observations = _truth.Read(options)!;
-        _report.Check([path, .. request.Forecasts.Files, .. observations.Files]);
 
         var explainer = new Explainer(_methods.Plugins, session.Reporter, session.Cancellation);
-        Explanation result = explainer.Explain(request, observations, Get(_seed));
+        Explanation result = explainer.Explain(order, observations, Get(_seed));
         _truth.Checks.Report(observations, session.Reporter);
         _report.Write(
             () => ScoreJson.Of(result),
@@ -71,17 +71,18 @@ internal sealed class ExplainVerb : Verb
         return ExitCode.Done;
     }
 
-    private ModelFile PartToExplain(ModelFile model, VariableTable table)
+    private string VariableToExplain(ModelSet models, VariableTable table)
     {
-        string[] names = JointVariables.Modelled(JointVariables.NamesIn(model.Manifest), table);
-        string name =
-            Get(_variable) is { } asked ? JointVariables.Require(model, asked, table)
-            : names.Length == 1 ? names[0]
-            : "";
-        return JointVariables.ModelsOf(model, name).FirstOrDefault()
-            ?? throw new InputException(
-                $"{model.Name} has several variables. Choose one of {Text.Some(names)} with --variable."
+        string[] modelled = VariableNames.Modelled(models.Variables, table);
+        string[] chosen = Get(_variable) is { } asked ? [models.Require(asked, table)] : modelled;
+        if (chosen is not [var name] || !modelled.Contains(name))
+        {
+            throw new InputException(
+                $"{models.File.Name} has several variables. Choose one of {Text.Some(modelled)} with --variable."
             );
+        }
+
+        return name;
     }
 
     private static void Print(TextWriter output, Explanation result)

@@ -3,6 +3,7 @@ using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Catalog;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Verbs;
 
@@ -21,7 +22,7 @@ internal sealed class ExtractVerb : Verb
         )
     {
         _forecasts = new(this, choosesVariable: true);
-        _out = Add<string>("--out", "The file to write.", "X.csv|X.nc|X.parquet", isRequired: true);
+        _out = AddOutput<string>("--out", "The file to write.", "X.csv|X.nc|X.parquet", isRequired: true);
         _layout = new(this);
         _files = new(this);
     }
@@ -29,7 +30,7 @@ internal sealed class ExtractVerb : Verb
     protected override int Run(Session session)
     {
         ForecastRequest request = _forecasts.Read(_files.Read(session.Reporter));
-        string path = Outputs.Checked(Get(_out)!, request.Files);
+        string path = Get(_out)!;
         ProductFile.RequireKnownFormat(path);
         new Extractor(session.Reporter, session.Cancellation) { IsByValidTime = _layout.IsByValidTime }.Extract(
             request,

@@ -3,6 +3,7 @@ using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Alignment;
 using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Observations;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Verbs;
 
@@ -26,7 +27,8 @@ internal sealed class ObservationsVerb : Verb
             "METAR or SYNOP text, BUFR, tables or NetCDF station series.",
             ArgumentArity.OneOrMore
         );
-        _out = Add<string>("--out", "The file to write.", "X.csv|X.nc|X.parquet", isRequired: true);
+        Reads(() => Get(_inputs)!);
+        _out = AddOutput<string>("--out", "The file to write.", "X.csv|X.nc|X.parquet", isRequired: true);
         _variable = Add<string?>("--variable", "What a table holds whose headers name no variable.", "V");
         _observations = new(this, checksByDefault: false);
         _files = new(this);
@@ -41,7 +43,7 @@ internal sealed class ObservationsVerb : Verb
                 Variable = Get(_variable),
             }
         );
-        string path = Outputs.Checked(Get(_out)!, request.Files);
+        string path = Get(_out)!;
         StationReports reports = ReportDecoder.Read(request);
         ObservationWriter.Write(path, reports, request.Options.Variables);
         _observations.Report(request, session.Reporter);

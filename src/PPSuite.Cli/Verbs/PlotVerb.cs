@@ -2,10 +2,12 @@ using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Plots;
 using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Settings;
 using PPSuite.Formats.Variables;
 using PPSuite.Operations.Configuration;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Verbs;
 
@@ -32,11 +34,12 @@ internal sealed class PlotVerb : Verb
         )
     {
         _product = AddArgument<string>("PRODUCT", "A product, or any forecast.", ArgumentArity.ExactlyOne);
-        _out = Add<string>("--out", "The picture to write.", "X.html|X.svg", isRequired: true);
+        Reads(() => [Get(_product)!]);
+        _out = AddOutput<string>("--out", "The picture to write.", "X.html|X.svg", isRequired: true);
         _variable = Add<string?>("--variable", "Default: all that it has.", "V[,V]");
         _stations = Add<string[]>("--station", "Repeat it for several. Default: the first six.", "ID");
         _cycle = Add<string?>("--cycle", "The reference time. Default: the latest.", "T");
-        _raw = Add<string[]>("--raw", "The raw forecast, for meteograms.", "F...");
+        _raw = AddInput<string[]>("--raw", "The raw forecast, for meteograms.", "F...");
         _truth = new(this, "What has been observed so far, for meteograms.");
         _show = AddChoice(
             "--show",
@@ -71,7 +74,6 @@ internal sealed class PlotVerb : Verb
             throw new InputException($"--units: {Text.Quote(unknown)} is not known. Give such as degF,kt,in.");
         }
 
-        Outputs.Checked(path, Get(_product)!);
         var request = new PlotRequest(new([Get(_product)!], Get(_variable) ?? "", ofForecasts))
         {
             Raw = Get(_raw) is [_, ..] files ? new(files, "", ofForecasts) : null,

@@ -1,6 +1,7 @@
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Training;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Verbs;
 
@@ -18,14 +19,14 @@ internal sealed class TrainVerb : Verb
         )
     {
         _method = Add<string?>("--method", "Default: auto. `ppsuite plugins list` shows the others.", "M");
-        _out = Add<string>("--out", "The model file to write.", "MODEL.ppm", isRequired: true);
+        _out = AddOutput<string>("--out", "The model file to write.", "MODEL.ppm", isRequired: true);
         _training = new(this, "An option of the method.");
     }
 
     protected override int Run(Session session)
     {
         TrainRequest request = _training.Read(Get(_method) ?? "auto", session.Reporter);
-        string path = Outputs.Checked(Get(_out)!, [.. request.Forecasts.Files, .. request.Observations?.Files ?? []]);
+        string path = Get(_out)!;
         string checkpoint = path + ".checkpoint";
         var trainer = new Trainer(_training.Methods.Plugins, session.Reporter, session.Cancellation);
         trainer.Train(request with { CheckpointPath = checkpoint }).Save(path);

@@ -2,8 +2,10 @@ using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Reports;
 using PPSuite.Engine.Verification;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Settings;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Verbs;
 
@@ -29,7 +31,11 @@ internal sealed class VerifyVerb : Verb
     {
         _forecasts = new(this, choosesVariable: true);
         _truth = new(this, isTraining: false);
-        _reference = Add<string[]>("--reference", "Forecasts to compare with, on the cases that both have.", "F...");
+        _reference = AddInput<string[]>(
+            "--reference",
+            "Forecasts to compare with, on the cases that both have.",
+            "F..."
+        );
         _thresholds = Add<string[]>(
             "--thresholds",
             "Of events and of the weighted CRPS. Default: the forecast's own, or usual values.",
@@ -41,7 +47,7 @@ internal sealed class VerifyVerb : Verb
             "P"
         );
         _report = new(this, hasFan: true);
-        _csv = Add<string?>("--csv", "Write the scores of every group as a table.", "X.csv");
+        _csv = AddOutput<string?>("--csv", "Write the scores of every group as a table.", "X.csv");
         _climate = new(this, "to weight the CRPS by the Extreme Forecast Index");
         _files = new(this);
     }
@@ -57,9 +63,7 @@ internal sealed class VerifyVerb : Verb
             Interval = ReadInterval(),
             FanAt = _report.FanAt,
         };
-        string[] inputs = [.. request.Forecasts.Files, .. request.Observations.Files, .. request.Reference];
-        string? csv = Get(_csv) is { } path ? Outputs.Checked(path, inputs) : null;
-        _report.Check(inputs);
+
         JointResult result = new JointVerifier(session.Reporter, session.Cancellation).Verify(
             request,
             Values.NumbersByPrefix(_thresholds.Name, Get(_thresholds))
@@ -71,7 +75,7 @@ internal sealed class VerifyVerb : Verb
             title => ReportPages.Of(result, title),
             session.Reporter
         );
-        if (csv is not null)
+        if (Get(_csv) is { } csv)
         {
             AtomicFile.WriteText(csv, ScoreCsv.Of(result, isList));
         }

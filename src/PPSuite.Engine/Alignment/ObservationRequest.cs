@@ -1,4 +1,5 @@
 using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Settings;
 
 namespace PPSuite.Engine.Alignment;
@@ -18,4 +19,12 @@ internal sealed record ObservationRequest(IReadOnlyList<string> Files, ReadOptio
     public IReadOnlyList<Exclusion> Exclusions { get; init; } = [];
 
     public SharedFiles? Shared { get; init; }
+
+    /// <summary>For a second reading, whose warnings and checks have been reported already.</summary>
+    public ObservationRequest Again() =>
+        this with
+        {
+            Options = Options with { Reporter = WarningsOnly.Silent },
+            Control = Control is null ? null : new(),
+        };
 }

@@ -38,16 +38,13 @@ internal sealed class Observed : IDisposable
         Tolerance = request.Tolerance ?? (isSum ? ToleranceOfSums : UsualTolerance);
 
         var selector = new FieldSelector(files.Fields, asObservations: true);
-        FieldSeries? fields = names
-            .Select(name => selector.TrySelect(name))
-            .FirstOrDefault(series => series is not null);
+        FieldSeries? fields = FieldsOf(names, selector);
         _forecasts = forecasts;
         _reported = new(files.Reports, selector, request.Options.Variables);
-        string? column = ObservedNames.ColumnFor(names, files.Reports, request.Options.Variables)
-            ?? (_reported.CanDerive(Variable) ? names[0] : null);
+        string? column = ColumnOf(names, files, _reported, Variable, request.Options.Variables);
         if (fields is null && column is null)
         {
-            throw NotFound(selector, names[0]);
+            throw NotFound(files, selector, names[0]);
         }
 
         string units = fields?.Quantity.Units
@@ -85,22 +82,31 @@ internal sealed class Observed : IDisposable
 
     public IReadOnlyList<string> Paths => _files.Files;
 
+    /// <summary>
+    /// Why the files have no observations of a forecast's variable, or null where they have some. The request must share
+    /// its files.
+    /// </summary>
+    public static InputException? Lack(ObservationRequest request, ForecastSource forecasts)
+    {
+        string[] names = ObservedNames.For(forecasts);
+        ObservationFiles files = OpenFiles(request, forecasts, names);
+        var selector = new FieldSelector(files.Fields, asObservations: true);
+        var reported = new ReportedSeries(files.Reports, selector, request.Options.Variables);
+        bool isThere =
+            ColumnOf(names, files, reported, forecasts.Main.Name?.Variable, request.Options.Variables) is not null
+            || FieldsOf(names, selector) is not null;
+        return isThere ? null : NotFound(files, selector, names[0]);
+    }
+
     public static Observed Open(ObservationRequest request, ForecastSource forecasts)
     {
         string[] names = ObservedNames.For(forecasts);
-        ReadOptions options = request.Options with { Variable = names[0] };
-        string[] wanted = [.. names, .. ReportedSeries.Companions(forecasts.Main.Name?.Variable, options.Variables)];
-        if (request.Shared is { } shared)
-        {
-            return new(shared.Observations(request.Files, options, wanted), request, forecasts, names);
-        }
-
-        ObservationFiles files = ObservationFiles.Open(request.Files, options, wanted);
+        ObservationFiles files = OpenFiles(request, forecasts, names);
         try
         {
             return new(files, request, forecasts, names);
         }
-        catch
+        catch when (request.Shared is null)
         {
             files.Dispose();
             throw;
@@ -202,15 +208,35 @@ internal sealed class Observed : IDisposable
         }
     }
 
-    private InputException NotFound(FieldSelector selector, string name)
+    private static ObservationFiles OpenFiles(ObservationRequest request, ForecastSource forecasts, string[] names)
     {
-        if (_files.Reports.Count == 0 && _files.Fields.Fields.Count > 0)
+        ReadOptions options = request.Options with { Variable = names[0] };
+        string[] wanted = [.. names, .. ReportedSeries.Companions(forecasts.Main.Name?.Variable, options.Variables)];
+        return request.Shared?.Observations(request.Files, options, wanted)
+            ?? ObservationFiles.Open(request.Files, options, wanted);
+    }
+
+    private static FieldSeries? FieldsOf(string[] names, FieldSelector selector) =>
+        names.Select(name => selector.TrySelect(name)).FirstOrDefault(series => series is not null);
+
+    private static string? ColumnOf(
+        string[] names,
+        ObservationFiles files,
+        ReportedSeries reported,
+        Variable? variable,
+        VariableTable table
+    ) => ObservedNames.ColumnFor(names, files.Reports, table) ?? (reported.CanDerive(variable) ? names[0] : null);
+
+    private static InputException NotFound(ObservationFiles files, FieldSelector selector, string name)
+    {
+        if (files.Reports.Count == 0 && files.Fields.Fields.Count > 0)
         {
             return selector.NotFound(name);
         }
 
         return new(
-            $"{Files}: there are no observations of {name}. Found: {Text.Some(_files.Reports.Seen, 20)}. "
+            $"{Text.Some(files.Files, 3)}: there are no observations of {name}. "
+                + $"Found: {Text.Some(files.Reports.Seen, 20)}. "
                 + $"If one of them is just that, over the same window, pass --column {name}=HEADER. "
                 + "--sum-window says what the sums of a table cover.",
             new NoOverlapException()

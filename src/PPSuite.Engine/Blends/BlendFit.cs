@@ -1,6 +1,8 @@
 using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Streams;
 using PPSuite.Engine.Support;
 
 namespace PPSuite.Engine.Blends;
@@ -38,32 +40,36 @@ internal sealed class BlendFit(int sources, TimeSpan[] leads)
     private readonly double[] _squares = new double[leads.Length * sources * sources];
     private readonly HashSet<DateTime>[] _days = [.. Enumerable.Range(0, sources).Select(_ => new HashSet<DateTime>())];
 
-    public void Add(AlignedSources aligned, Observed observed, DateTime[] cycles, CancellationToken cancellation)
+    /// <summary>Adds the errors of a stream that has one variable, from each of the sources in order.</summary>
+    public void Add(Calibration calibration, Observed observed, DateTime[] cycles, CancellationToken cancellation)
     {
-        Frame frame = aligned.First.Frame;
-        PointRange points = PointRange.Sample(frame.Domain, MostPoints);
-        var truth = new float[frame.Target.Count];
-        int affordable = (int)Math.Clamp(MostCells / leads.Length / truth.Length, FewestCycles, MostCycles);
-        foreach (DateTime cycle in Samples.AtMost(cycles, affordable))
+        Layout layout = calibration.Layout;
+        WorkingScale scale = WorkingScale.For(layout.Variables[0].Quantity);
+        PointRange points = PointRange.Sample(layout.Domain, MostPoints);
+        var truth = new float[layout.Target.Count];
+        foreach (Slice slice in cycles.SelectMany(cycle => calibration.Slices(cycle, ErrorHistory.MembersForMedian)))
         {
-            IEnumerable<(int, LeadForecast?[])> forecasts = aligned
-                .Forecasts(cycle, leads, ErrorHistory.MembersForMedian)
-                .Index();
-            foreach ((int lead, LeadForecast?[] parts) in forecasts)
+            cancellation.ThrowIfCancellationRequested();
+            int lead = Array.IndexOf(leads, slice.Lead);
+            if (lead < 0)
             {
-                cancellation.ThrowIfCancellationRequested();
-                observed.Read(cycle + leads[lead], truth);
-                ReportLimits? limits = observed.LimitsAt(cycle + leads[lead]);
-                Add(
-                    cycle,
-                    lead,
-                    [.. parts.Select(part => ErrorsOf(part, truth, limits, points, WorkingScale.For(frame.Quantity)))]
-                );
+                continue;
             }
+
+            observed.Read(slice.Cycle + slice.Lead, truth);
+            ReportLimits? limits = observed.LimitsAt(slice.Cycle + slice.Lead);
+            IEnumerable<LeadForecast?> parts = layout.Variables.Select(source =>
+                slice.Forecasts.GetValueOrDefault(source.Key)
+            );
+            Add(slice.Cycle, lead, [.. parts.Select(part => ErrorsOf(part, truth, limits, points, scale))]);
         }
     }
 
-    /// <paramref name="errors"/> is on (source, point).
+    /// <summary>As many of some cycles as are worth forecasting at so many points.</summary>
+    public DateTime[] Affordable(DateTime[] cycles, int points) =>
+        Samples.AtMost(cycles, (int)Math.Clamp(MostCells / leads.Length / points, FewestCycles, MostCycles));
+
+    /// <summary><paramref name="errors"/> is on (source, point).</summary>
     public void Add(DateTime cycle, int lead, float[][] errors)
     {
         for (int pair = 0; pair < sources * sources; pair++)
@@ -85,7 +91,7 @@ internal sealed class BlendFit(int sources, TimeSpan[] leads)
         }
     }
 
-    /// <paramref name="offered"/> has each source's leads.
+    /// <summary><paramref name="offered"/> has each source's leads.</summary>
     public SourceErrors[] Solve(TimeSpan[][] offered)
     {
         int size = sources * sources;

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
-using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Scenarios;
+using PPSuite.Engine.Streams;
 using PPSuite.Engine.Support;
 
 namespace PPSuite.Engine.Blends;

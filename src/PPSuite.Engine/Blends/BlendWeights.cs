@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Blends;
@@ -8,12 +9,19 @@ namespace PPSuite.Engine.Blends;
 /// <summary>A blend's weights with all its sources there, on (lead, source).</summary>
 internal sealed record BlendWeights(string Variable, string[] Sources, double[] LeadHours, double[][] Weights)
 {
-    /// <summary>One for each blend within a model.</summary>
+    /// <summary>One for each variable of a model that has named sources.</summary>
     public static BlendWeights[] Of(ModelFile model)
     {
-        if (BlendSummary.Of(model.Manifest) is not { } blend)
+        var models = new ModelSet(model);
+        return [.. models.Variables.SelectMany(name => models.Of(name).Take(1)).SelectMany(Of)];
+    }
+
+    /// <summary>Empty where the variable's only source has no name.</summary>
+    public static BlendWeights[] Of(VariableModel variable)
+    {
+        if (variable is not (var model, _, { } blend))
         {
-            return [.. model.Parts.SelectMany(Of)];
+            return [];
         }
 
         TimeSpan[] leads = [.. model.Manifest.LeadHours.Select(Durations.OfHours)];

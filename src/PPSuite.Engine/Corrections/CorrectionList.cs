@@ -1,4 +1,5 @@
 using PPSuite.Engine.Models;
+using PPSuite.Engine.Notes;
 
 namespace PPSuite.Engine.Corrections;
 
@@ -10,6 +11,8 @@ internal sealed class CorrectionList(params IReadOnlyList<ICorrection> correctio
     /// </summary>
     public static CorrectionList Standard { get; } =
         new(new ExtrapolationGuard(), new SpatialCorrection(), new RecentErrors());
+
+    public static CorrectionList None { get; } = new();
 
     public ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation)
     {
@@ -47,14 +50,11 @@ internal sealed class CorrectionList(params IReadOnlyList<ICorrection> correctio
     {
         private readonly List<ICorrector> _correctors = [];
 
-        public IEnumerable<(string Name, string Value)> Attributes =>
-            _correctors.SelectMany(corrector => corrector.Attributes);
+        public IEnumerable<Note> Notes => _correctors.SelectMany(corrector => corrector.Notes);
 
         public double? RecentErrorRatio => _correctors.Max(corrector => corrector.RecentErrorRatio);
 
         public void Add(ICorrector corrector) => _correctors.Add(corrector);
-
-        public IEnumerable<string> Doubts => _correctors.SelectMany(corrector => corrector.Doubts);
 
         public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before)
         {
@@ -66,14 +66,6 @@ internal sealed class CorrectionList(params IReadOnlyList<ICorrection> correctio
             }
 
             return chain(input);
-        }
-
-        public void Finish()
-        {
-            foreach (ICorrector corrector in _correctors)
-            {
-                corrector.Finish();
-            }
         }
 
         public void Dispose()

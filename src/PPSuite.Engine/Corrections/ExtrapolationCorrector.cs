@@ -1,10 +1,11 @@
 using PPSuite.Engine.Models;
+using PPSuite.Engine.Notes;
 using PPSuite.Engine.Support;
 
 namespace PPSuite.Engine.Corrections;
 
 /// <summary>
-/// Applies <see cref="ExtrapolationGuard"/>. A model that has no experience stored is left as it is, and only doubted.
+/// Applies <see cref="ExtrapolationGuard"/>. A model that stored no range is left as it is, with a note.
 /// </summary>
 internal sealed class ExtrapolationCorrector : ICorrector
 {
@@ -26,20 +27,10 @@ internal sealed class ExtrapolationCorrector : ICorrector
         _outOfRange = new(_scales);
     }
 
-    public IEnumerable<(string Name, string Value)> Attributes => [];
-
-    public IEnumerable<string> Doubts => [.. DoubtOfSeason(), .. _outOfRange.Sentences()];
+    public IEnumerable<Note> Notes => [.. NotesOfSeason(), .. _outOfRange.Notes()];
 
     public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before) =>
         _trainingRange is null ? before(input) : CorrectLeads(input, before, _trainingRange);
-
-    public void Finish()
-    {
-        foreach (string doubt in Doubts)
-        {
-            _context.Reporter.Warn(doubt);
-        }
-    }
 
     public void Dispose() { }
 
@@ -68,19 +59,17 @@ internal sealed class ExtrapolationCorrector : ICorrector
         return quantiles;
     }
 
-    private IEnumerable<string> DoubtOfSeason()
+    private IEnumerable<Note> NotesOfSeason()
     {
-        DateTime[] strange = [.. _cycles.Where(cycle => _seasons.Strangeness(cycle) > 0)];
-        if (strange.Length == 0)
+        DateTime[] unseen = [.. _cycles.Where(cycle => _seasons.Strangeness(cycle) > 0)];
+        if (unseen.Length > 0)
         {
-            yield break;
+            yield return new UnseenSeason(
+                $"{_seasons}",
+                $"{SeenSeasons.Of(unseen)}",
+                IsGuarded: _trainingRange is not null
+            );
         }
-
-        string outcome = _trainingRange is null
-            ? "Its corrections may be far off."
-            : "The farther from its own, the more the forecast is widened and falls back on the raw one.";
-        yield return $"The model saw only the season of {_seasons}, and is applied to {SeenSeasons.Of(strange)}. "
-            + $"{outcome} Train it on a record that has this season.";
     }
 
     private IEnumerable<Forecast> CorrectLeads(PredictionInput input, Forecaster before, TrainingRange range)

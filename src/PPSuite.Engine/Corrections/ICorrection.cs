@@ -1,4 +1,5 @@
 using PPSuite.Engine.Models;
+using PPSuite.Engine.Notes;
 using PPSuite.Engine.Sources;
 
 namespace PPSuite.Engine.Corrections;
@@ -21,23 +22,17 @@ internal delegate IEnumerable<Forecast> Forecaster(PredictionInput input);
 /// <summary>A correction at work on one request.</summary>
 internal interface ICorrector : IDisposable
 {
-    /// <summary>What a product is to say of it.</summary>
-    IEnumerable<(string Name, string Value)> Attributes { get; }
+    /// <summary>What a user must be told of it, for the cycles so far.</summary>
+    IEnumerable<Note> Notes { get; }
 
     /// <summary>It may ask <paramref name="before"/> about other input too. Cycles come in order.</summary>
     IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before);
-
-    /// <summary>Where the cycles so far lie outside what the model has seen, in sentences for the user.</summary>
-    IEnumerable<string> Doubts => [];
 
     /// <summary>
     /// The model's squared errors of the last days over its usual ones, once a cycle has begun. Null where they are not
     /// followed.
     /// </summary>
     double? RecentErrorRatio => null;
-
-    /// <summary>Warns of what only all the cycles together show.</summary>
-    void Finish();
 }
 
 /// <summary>The model and the forecasts that are to be corrected, at <c>Leads</c>.</summary>

@@ -1,4 +1,4 @@
-using PPSuite.Formats.Files;
+using PPSuite.Engine.Notes;
 
 namespace PPSuite.Engine.Corrections;
 
@@ -28,13 +28,13 @@ internal sealed class OutOfRangeInputs(WorkingScale[] scales)
                 float excess = Math.Abs(means[point] - edge);
                 if (excess > Margin * (high - low))
                 {
-                    Note(variable, means[point], edge, excess);
+                    Count(variable, means[point], edge, excess);
                 }
             }
         }
     }
 
-    public IEnumerable<string> Sentences()
+    public IEnumerable<Note> Notes()
     {
         foreach ((int variable, WorkingScale scale) in scales.Index())
         {
@@ -44,15 +44,11 @@ internal sealed class OutOfRangeInputs(WorkingScale[] scales)
             }
 
             (float value, float edge, _) = _farthest[variable];
-            string Shown(float working) =>
-                $"{scale.Back(working):G4}" + (scale.Quantity.Units == "1" ? "" : $" {scale.Quantity.Units}");
-            yield return $"{scale.Quantity.Name} is beyond the model's experience in "
-                + $"{Text.Count(_counts[variable], "case")}: "
-                + $"it reaches {Shown(value)} where that ends at {Shown(edge)}. The forecast there is extrapolated.";
+            yield return new OutOfRange(scale.Quantity, _counts[variable], scale.Back(value), scale.Back(edge));
         }
     }
 
-    private void Note(int variable, float value, float edge, float excess)
+    private void Count(int variable, float value, float edge, float excess)
     {
         _counts[variable]++;
         if (excess > _farthest[variable].Excess)

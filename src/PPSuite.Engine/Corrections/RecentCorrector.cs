@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Notes;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Files;
 
@@ -38,8 +39,17 @@ internal sealed class RecentCorrector : ICorrector
         _earlier = new(context, request, hasDeviations: _trust[0].FollowsIntervals);
     }
 
-    public IEnumerable<(string Name, string Value)> Attributes =>
-        [("recent_errors", $"from observations up to {Text.Hours(_request.CutOff)} h after the reference time")];
+    public IEnumerable<Note> Notes
+    {
+        get
+        {
+            yield return new RecentErrorsUsed(_request.CutOff);
+            if (_history.Past.Count > 0 && !_wasInformed)
+            {
+                yield return new NoEarlierErrors(ErrorHistory.Window.Days);
+            }
+        }
+    }
 
     public double? RecentErrorRatio =>
         _history.Past is [.., var latest] ? _history.RecentErrorRatio(latest.Cycle + _request.CutOff) : null;
@@ -71,17 +81,6 @@ internal sealed class RecentCorrector : ICorrector
         }
 
         _earlier.Keep(input, new(medians, deviations));
-    }
-
-    public void Finish()
-    {
-        if (!_wasInformed)
-        {
-            _context.Reporter.Warn(
-                "No earlier forecast has an observation, so nothing was corrected. "
-                    + $"Give the cycles of up to {ErrorHistory.Window.Days} days before too, and choose with --from."
-            );
-        }
     }
 
     /// <summary>

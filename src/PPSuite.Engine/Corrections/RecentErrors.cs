@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Models;
+using PPSuite.Engine.Notes;
 using PPSuite.Engine.Sources;
 
 namespace PPSuite.Engine.Corrections;
@@ -13,8 +14,17 @@ internal sealed record RecentRequest(ObservationRequest Observations, ForecastRe
 {
     public RecentMemory? Memory { get; init; }
 
-    /// <summary>For a blend, by name.</summary>
+    /// <summary>The earlier forecasts of each source, by name. Each model gets its own as <c>History</c>.</summary>
     public IReadOnlyDictionary<string, ForecastRequest>? HistoriesOfSources { get; init; }
+
+    /// <summary>True where observations that lack the variable are an error, and not just noted.</summary>
+    public bool IsRequired { get; init; }
+
+    /// <summary>For a command that scores a forecast as <c>apply --observations</c> would issue it.</summary>
+    public static RecentRequest AsIssued(ObservationRequest observations) =>
+        new(observations with { Control = null }, History: null, CutOff: TimeSpan.Zero);
+
+    public RecentRequest For(string source) => this with { History = HistoriesOfSources?.GetValueOrDefault(source) };
 }
 
 /// <summary>
@@ -22,6 +32,8 @@ internal sealed record RecentRequest(ObservationRequest Observations, ForecastRe
 /// </summary>
 internal sealed class RecentErrors : ICorrection
 {
+    public const string NotLearned = "The model did not learn how far to trust recent errors.";
+
     private const string SectionName = "recent";
 
     /// <summary>False where training could not learn how far to trust recent errors.</summary>
@@ -52,19 +64,23 @@ internal sealed class RecentErrors : ICorrection
         SpatialSetup? site = SpatialSetup.Of(context) is { Source: not null } reached ? reached : null;
         if (context.OnGrid && site is null)
         {
-            return NotUsed(
-                context,
+            return new Unused(
                 "This model cannot spread its stations' errors over this grid. Train it again, on stations within it."
             );
         }
 
         if (TrustOf(context.Model) is not { } trust)
         {
-            return NotUsed(context, $"{context.Model.Name} did not learn how far to trust recent errors.");
+            return new Unused(NotLearned);
         }
 
         try
         {
+            if (Observed.Lack(request.Observations, context.Source) is { } lack)
+            {
+                return request.IsRequired ? throw lack : new Unused(lack.Message);
+            }
+
             if (site is null)
             {
                 return new RecentCorrector(context, request, trust);
@@ -89,17 +105,21 @@ internal sealed class RecentErrors : ICorrection
         catch (InputException error) when (request.History is not null)
         {
             // A fault in the archive must not cost today's product.
-            return NotUsed(context, error.Message);
+            return new Unused(error.Message);
         }
     }
 
     private static RecentTrust[]? TrustOf(ModelFile model) =>
         model.Section(SectionName, RecentJson.Default.RecentTrustArray);
 
-    private static ICorrector? NotUsed(CorrectionContext context, string why)
+    /// <summary>It changes nothing, and says why.</summary>
+    private sealed class Unused(string why) : ICorrector
     {
-        context.Reporter.Warn($"The observations are not used. {why}");
-        return null;
+        public IEnumerable<Note> Notes => [new RecentErrorsUnused(why)];
+
+        public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before) => before(input);
+
+        public void Dispose() { }
     }
 }
 

@@ -1,8 +1,8 @@
 using System.Numerics.Tensors;
 using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Models;
+using PPSuite.Engine.Notes;
 using PPSuite.Engine.Sources;
-using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Corrections;
 
@@ -36,17 +36,14 @@ internal sealed class SpatialCorrector : ICorrector
                 .Predictor.TrainedIndices.ToArray()
                 .Select((index, point) => site.IsUnobserved(point) ? -1 : index),
         ];
-        WarnOfUnknownHeights();
+        Notes =
+        [
+            new SpreadFromStations(site.Table.Stations.Length, site.Table.Summary.Departures.Kilometres),
+            .. NotesOfHeights(),
+        ];
     }
 
-    public IEnumerable<(string Name, string Value)> Attributes =>
-        [
-            (
-                "spreading",
-                $"from {Text.Count(_site.Table.Stations.Length, "station")}, "
-                    + $"on a scale of {_site.Table.Summary.Departures.Kilometres:0} km"
-            ),
-        ];
+    public IEnumerable<Note> Notes { get; }
 
     public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before)
     {
@@ -60,8 +57,6 @@ internal sealed class SpatialCorrector : ICorrector
         return before(input with { TrainedPoints = _trainedPoints })
             .Select((pooled, lead) => Correct(pooled, departures[lead]));
     }
-
-    public void Finish() { }
 
     public void Dispose() { }
 
@@ -120,7 +115,7 @@ internal sealed class SpatialCorrector : ICorrector
         return ShiftedForecast.Of(pooled, _scale, pooled.QuantilesAt([0.5]), moves, factors);
     }
 
-    private void WarnOfUnknownHeights()
+    private IEnumerable<Note> NotesOfHeights()
     {
         Domain stations = _site.Source?.Domain ?? _context.Model.Domain;
         string[] without =
@@ -135,16 +130,11 @@ internal sealed class SpatialCorrector : ICorrector
         }
         else if (!_context.Source.Domain.Elevations.Span.ContainsAnyExcept(float.NaN))
         {
-            _context.Reporter.Warn(
-                "The points have no heights, so the stations' corrections are spread by distance alone. "
-                    + "Add the file with orog to --forecasts, or give a terrain with --onto."
-            );
+            yield return new PointsWithoutHeights();
         }
         else if (without.Length > 0)
         {
-            _context.Reporter.Warn(
-                $"These stations have no height, and are spread as if at the others' median: {Text.Some(without)}."
-            );
+            yield return new StationsWithoutHeights(without);
         }
     }
 }

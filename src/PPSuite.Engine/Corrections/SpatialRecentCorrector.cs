@@ -1,4 +1,5 @@
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Notes;
 
 namespace PPSuite.Engine.Corrections;
 
@@ -12,7 +13,7 @@ internal sealed class SpatialRecentCorrector(
 {
     private readonly InterpolationWeights _weights = site.WeightsOf(site.Table.Summary.RecentErrors);
 
-    public IEnumerable<(string Name, string Value)> Attributes => atStations.Attributes;
+    public IEnumerable<Note> Notes => atStations.Notes;
 
     public double? RecentErrorRatio => atStations.RecentErrorRatio;
 
@@ -40,8 +41,6 @@ internal sealed class SpatialRecentCorrector(
             yield return shift.Applied(scale);
         }
     }
-
-    public void Finish() => atStations.Finish();
 
     public void Dispose()
     {

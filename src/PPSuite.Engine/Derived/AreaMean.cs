@@ -1,6 +1,6 @@
 using System.Globalization;
 using PPSuite.Engine.Alignment;
-using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Streams;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
@@ -8,10 +8,11 @@ using PPSuite.Formats.Geometries;
 namespace PPSuite.Engine.Derived;
 
 /// <summary>Each member's mean over some points, weighted by area. It stands at each of those points.</summary>
-internal sealed class AreaMean(Frame frame, string input, int[] points, bool needsAll) : Derivation(frame, input)
+internal sealed class AreaMean(VariableLayout layout, string input, Domain domain, int[] points, bool needsAll)
+    : Derivation(layout, input)
 {
     /// <summary>It is over the points that have a forecast.</summary>
-    public static AreaMean OfBox(string name, Frame input, string[] edges)
+    public static AreaMean OfBox(string name, VariableLayout input, Layout stream, string[] edges)
     {
         double[] box =
         [
@@ -28,38 +29,40 @@ internal sealed class AreaMean(Frame frame, string input, int[] points, bool nee
             );
         int[] points =
         [
-            .. Enumerable.Range(0, input.Target.Count).Where(point => IsWithin(input.Domain.PositionOf(point))),
+            .. Enumerable.Range(0, stream.Target.Count).Where(point => IsWithin(stream.Domain.PositionOf(point))),
         ];
-        if (points.Length == 0)
+        if (points.Length == 0 && stream.KnowsPoints)
         {
             throw new InputException(
-                $"{name}: no point of [{input.Target.Description}] lies within {Text.Some(edges)}. Give south, "
+                $"{name}: no point of [{stream.Target.Description}] lies within {Text.Some(edges)}. Give south, "
                     + "west, north and east in degrees."
             );
         }
 
         return new(
-            FrameOf(name, input, box.Length == 0 ? "all points" : $"the box {Text.Some(edges)}"),
-            input.Quantity.Name,
+            LayoutOf(name, input, box.Length == 0 ? "all points" : $"the box {Text.Some(edges)}"),
+            input.Name,
+            stream.Domain,
             points,
             needsAll: false
         );
     }
 
     /// <summary>It is missing where any of them is.</summary>
-    public static AreaMean OfStations(string name, Frame input, string[] ids)
+    public static AreaMean OfStations(string name, VariableLayout input, Layout stream, string[] ids)
     {
         int PointOf(string id) =>
-            (input.Target as StationSet)?.IndexOf(new(id)) is >= 0 and int point
+            (stream.Target as StationSet)?.IndexOf(new(id)) is >= 0 and int point
                 ? point
                 : throw new InputException(
-                    $"{name}: there is no station {Text.Quote(id)} in [{input.Target.Description}]. Name those of "
+                    $"{name}: there is no station {Text.Quote(id)} in [{stream.Target.Description}]. Name those of "
                         + "the product."
                 );
         return new(
-            FrameOf(name, input, Text.Some(ids)),
-            input.Quantity.Name,
-            [.. ids.Select(PointOf).Distinct()],
+            LayoutOf(name, input, Text.Some(ids)),
+            input.Name,
+            stream.Domain,
+            stream.KnowsPoints ? [.. ids.Select(PointOf).Distinct()] : [],
             needsAll: true
         );
     }
@@ -73,7 +76,7 @@ internal sealed class AreaMean(Frame frame, string input, int[] points, bool nee
 
         var means = new float[all.Length];
         Array.Fill(means, float.NaN);
-        for (int first = 0; first < all.Length; first += Frame.Target.Count)
+        for (int first = 0; first < all.Length; first += domain.Count)
         {
             float mean = MeanOf(all.AsSpan(first));
             foreach (int point in points)
@@ -87,20 +90,20 @@ internal sealed class AreaMean(Frame frame, string input, int[] points, bool nee
 
     private static double Eastwards(double from, double to) => ((to - from) % 360 + 360) % 360;
 
-    private static Frame FrameOf(string name, Frame input, string where)
+    private static VariableLayout LayoutOf(string name, VariableLayout input, string where)
     {
         if (input.Variable is { IsAngle: true })
         {
             throw new InputException($"{name}: directions have no such mean. Take those of u10 and v10.");
         }
 
-        Frame frame = Unlisted(input, name, input.Quantity.Units, $"mean of {input.Quantity.Name} over {where}");
-        return frame with { Type = frame.Type with { Statistic = input.Type.Statistic }, Windows = input.Windows };
+        VariableLayout mean = Unlisted(input, name, input.Quantity.Units, $"mean of {input.Name} over {where}");
+        return mean with { Type = mean.Type with { Statistic = input.Type.Statistic }, Times = input.Times };
     }
 
     private float MeanOf(ReadOnlySpan<float> member)
     {
-        ReadOnlySpan<float> areas = Frame.Domain.Areas.Span;
+        ReadOnlySpan<float> areas = domain.Areas.Span;
         double sum = 0;
         double total = 0;
         foreach (int point in points)

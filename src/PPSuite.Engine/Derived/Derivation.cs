@@ -1,30 +1,49 @@
-using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Notes;
+using PPSuite.Engine.Streams;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Derived;
 
 /// <summary>A variable that is worked out from each member of others, and so has their uncertainty.</summary>
-internal abstract class Derivation(Frame frame, params string[] inputs)
+internal abstract class Derivation(VariableLayout layout, params string[] inputs)
 {
-    public Frame Frame => frame;
+    public VariableLayout Layout => layout;
 
-    public string Name => frame.Quantity.Name;
+    public string Name => layout.Name;
 
     public IReadOnlyList<string> Inputs => inputs;
+
+    /// <summary>What a user must be told of how it is made.</summary>
+    public virtual IEnumerable<Note> Notes => [];
+
+    /// <summary>A slice's members, with those of each derivation in turn.</summary>
+    public static Dictionary<string, float[]> AddAll(IEnumerable<Derivation> derivations, Slice slice)
+    {
+        var members = new Dictionary<string, float[]>(slice.Members);
+        foreach (Derivation derivation in derivations)
+        {
+            if (derivation.At(slice.Time, members) is { } derived)
+            {
+                members[derivation.Name] = derived;
+            }
+        }
+
+        return members;
+    }
 
     /// <summary>
     /// The members on (member, point), or null where there are none at this time. Times come in order.
     /// </summary>
     public abstract float[]? At(FieldTime time, IReadOnlyDictionary<string, float[]> members);
 
-    /// <summary>The points and times of another variable, for one that is not in the table.</summary>
-    protected static Frame Unlisted(Frame like, string name, string units, string title) =>
+    /// <summary>A variable that is not in the table, with the leads of another.</summary>
+    protected static VariableLayout Unlisted(VariableLayout like, string name, string units, string title) =>
         like with
         {
             Quantity = new(name, units),
             Type = new(name, title, Level.Unstated, Statistic.Instant, units, Variable: null),
-            Windows = new TimeSpan?[like.Leads.Length],
+            Times = TimeAxis.Of(like.Times.Leads, length: null),
             Title = title,
         };
 }

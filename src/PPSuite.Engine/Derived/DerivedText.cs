@@ -33,14 +33,18 @@ internal sealed partial record DerivedText(string Name, string? Function, string
                     + "and '_'."
             );
 
-    public Derivation Bind(DerivedVariables sheet, ReadOptions options) =>
+    /// <summary>The variables that it is made from.</summary>
+    public string[] InputsAmong(DerivedVariables known) =>
+        Function is null ? Formula.InputsOf(Name, known) : Arguments[..1];
+
+    public Derivation Bind(DerivedVariables known, ReadOptions options) =>
         Function switch
         {
-            null => Formula.Of(Name, sheet)!,
-            "area" => AreaMean.OfBox(Name, sheet[Arguments[0]], Arguments[1..]),
-            "group" => AreaMean.OfStations(Name, sheet[Arguments[0]], Arguments[1..]),
-            "power" => PowerCurve.Read(Name, sheet[Arguments[0]], CurvePath!, options),
-            _ => OverTime.Of(Name, Function, sheet[Arguments[0]], TimeWindow.Parse(Arguments[1]), sheet.Table),
+            null => Formula.Of(Name, known),
+            "area" => AreaMean.OfBox(Name, known[Arguments[0]], known.Layout, Arguments[1..]),
+            "group" => AreaMean.OfStations(Name, known[Arguments[0]], known.Layout, Arguments[1..]),
+            "power" => PowerCurve.Read(Name, known[Arguments[0]], CurvePath!, options),
+            _ => OverTime.Of(Name, Function, known[Arguments[0]], TimeWindow.Parse(Arguments[1]), known),
         };
 
     public string? CurvePath => Function == "power" ? Path.GetFullPath(Arguments[1], Folder) : null;

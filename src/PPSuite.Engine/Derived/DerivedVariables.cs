@@ -1,72 +1,63 @@
-using PPSuite.Engine.Forecasting;
-using PPSuite.Engine.Joint;
+using PPSuite.Engine.Notes;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Streams;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Derived;
 
 /// <summary>The variables of a product so far, from which further ones are derived.</summary>
-/// <param name="modelled">Those that the model has forecast.</param>
-/// <param name="absent">Those that it should have, and has not.</param>
-/// <param name="table">The variables that are known by name.</param>
-internal sealed class DerivedVariables(IEnumerable<Frame> modelled, IEnumerable<string> absent, VariableTable table)
+internal sealed class DerivedVariables(Layout input, VariableTable table)
 {
-    private readonly Dictionary<string, Frame> _frames = modelled.ToDictionary(frame => frame.Quantity.Name);
-    private readonly HashSet<string> _absent = [.. absent];
     private readonly List<Derivation> _derivations = [];
-    private readonly List<string> _shortfalls = [];
+    private readonly List<Note> _notes = [];
+
+    /// <summary>The input's, with all that has been added.</summary>
+    public Layout Layout { get; private set; } = input;
 
     public VariableTable Table => table;
 
     /// <summary>Each needs only those before it.</summary>
     public IReadOnlyList<Derivation> Derivations => _derivations;
 
-    /// <summary>What could not be derived because a variable is missing, in sentences.</summary>
-    public IReadOnlyList<string> Shortfalls => _shortfalls;
+    public IEnumerable<Note> Notes => [.. _notes, .. _derivations.SelectMany(derivation => derivation.Notes)];
 
-    public IEnumerable<string> Names => _frames.Keys.Concat(_absent);
+    /// <summary>A variable that is there, by any of its names.</summary>
+    public VariableLayout this[string text] =>
+        Array.Find(Layout.Variables, variable => variable.Name == Named(text))
+        ?? throw new InputException(
+            $"The product has no variable {Text.Quote(text)}.{Text.Suggest(text, Layout.Names)} It has "
+                + $"{Text.Some(Layout.Names)}. Train with it in --variable, or derive it first."
+        );
 
-    public Frame this[string text]
+    /// <summary>True also for a variable that is left out.</summary>
+    public bool Has(string text) => Layout.Names.Contains(Named(text));
+
+    /// <summary>Adds a variable, or leaves it out with a note where one of its inputs is left out.</summary>
+    public void Add(string name, IEnumerable<string> inputs, Func<Derivation> make)
     {
-        get
-        {
-            string name = Named(text);
-            if (_absent.Contains(name))
-            {
-                throw new AbsentInputException(name);
-            }
-
-            return _frames.GetValueOrDefault(name)
-                ?? throw new InputException(
-                    $"The product has no variable {Text.Quote(text)}.{Text.Suggest(text, Names)} It has "
-                        + $"{Text.Some(Names)}. Train with it in --variable, or derive it first."
-                );
-        }
-    }
-
-    public bool Has(string text) => Names.Contains(Named(text));
-
-    public string Named(string text) => Names.Contains(text) ? text : JointVariables.NameOf(text, table);
-
-    public void Add(string name, Func<Derivation> make)
-    {
-        if (Names.Contains(name))
+        if (Layout.Names.Contains(name))
         {
             throw new InputException($"The product has {name} already. Leave it out, or give it another name.");
         }
 
-        try
+        if (inputs.Select(Named).FirstOrDefault(Layout.LeftOut.Contains) is { } lacking)
         {
-            Derivation derivation = make();
-            _derivations.Add(derivation);
-            _frames[name] = derivation.Frame;
+            Layout = Layout with { LeftOut = [.. Layout.LeftOut, name] };
+            _notes.Add(new VariableLeftOut($"it needs {lacking}.") { Variable = name });
+            return;
         }
-        catch (AbsentInputException lack)
+
+        Derivation derivation = make();
+        VariableLayout derived = derivation.Layout with
         {
-            _absent.Add(name);
-            _shortfalls.Add($"{name} is left out: it needs {lack.Message}.");
-        }
+            Type = derivation.Layout.Type with { Origin = MemberOrigin.Drawn },
+            IsDerived = true,
+        };
+        _derivations.Add(derivation);
+        Layout = Layout with { Variables = [.. Layout.Variables, derived] };
     }
 
-    private sealed class AbsentInputException(string name) : Exception(name);
+    private string Named(string text) => Layout.Names.Contains(text) ? text : VariableNames.NameOf(text, table);
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using PPSuite.Formats.Producers;
 
 namespace PPSuite.Engine.Derived;
 
@@ -13,6 +14,8 @@ internal sealed record Condition(string Variable, string Operator, double Limit,
 internal sealed partial record EventText(string Text, string Name, Condition[][] Alternatives)
 {
     private const int MostCharacters = 2000;
+
+    public IEnumerable<string> Inputs => Alternatives.SelectMany(all => all).Select(condition => condition.Variable);
 
     public static EventText Parse(string text)
     {

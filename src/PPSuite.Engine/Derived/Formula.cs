@@ -1,4 +1,4 @@
-using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Streams;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Variables;
@@ -6,8 +6,8 @@ using PPSuite.Formats.Variables;
 namespace PPSuite.Engine.Derived;
 
 /// <summary>A variable of the table, from two others at the same place and time.</summary>
-internal sealed class Formula(Frame frame, string first, string second, Func<float, float, float> apply)
-    : Derivation(frame, first, second)
+internal sealed class Formula(VariableLayout layout, string first, string second, Func<float, float, float> apply)
+    : Derivation(layout, first, second)
 {
     private static readonly Dictionary<string, (string First, string Second, Func<float, float, float> Apply)> Known =
         new()
@@ -19,28 +19,24 @@ internal sealed class Formula(Frame frame, string first, string second, Func<flo
 
     public static IEnumerable<string> Names => Known.Keys;
 
-    /// <summary>Null for a name that has no formula.</summary>
-    public static Formula? Of(string name, DerivedVariables sheet)
+    public static string[] InputsOf(string name, DerivedVariables known)
     {
-        if (sheet.Table.Parse(name)?.Variable is { IsAngle: true, Components: [var east, var north] } angle)
-        {
-            return Between(angle, east, north, Winds.Direction, sheet);
-        }
+        (string first, string second, _) = RecipeOf(name, known);
+        return [first, second];
+    }
 
-        if (name == "heat_index" && !sheet.Has("r2"))
+    /// <summary><paramref name="name"/> is one of <see cref="Names"/>, or a direction.</summary>
+    public static Formula Of(string name, DerivedVariables known)
+    {
+        (string first, string second, Func<float, float, float> apply) = RecipeOf(name, known);
+        Variable variable = known.Table.Parse(name)!.Variable;
+        VariableLayout like = known[first];
+        VariableLayout layout = like with
         {
-            return Between(
-                sheet.Table[name],
-                "t2m",
-                "d2m",
-                (air, dew) => Comfort.HeatIndex(air, Comfort.Humidity(air, dew)),
-                sheet
-            );
-        }
-
-        return Known.TryGetValue(name, out var known)
-            ? Between(sheet.Table[name], known.First, known.Second, known.Apply, sheet)
-            : null;
+            Quantity = new VariableName(variable).Quantity,
+            Type = new(variable.Name, variable.Title, like.Type.Level, Statistic.Instant, variable.Units, variable),
+        };
+        return new(layout, first, known[second].Name, apply);
     }
 
     public override float[]? At(FieldTime time, IReadOnlyDictionary<string, float[]> members)
@@ -61,20 +57,21 @@ internal sealed class Formula(Frame frame, string first, string second, Func<flo
         return values;
     }
 
-    private static Formula Between(
-        Variable variable,
-        string first,
-        string second,
-        Func<float, float, float> apply,
-        DerivedVariables sheet
+    private static (string First, string Second, Func<float, float, float> Apply) RecipeOf(
+        string name,
+        DerivedVariables known
     )
     {
-        Frame like = sheet[first];
-        Frame frame = like with
+        if (known.Table.Parse(name)?.Variable is { IsAngle: true, Components: [var east, var north] })
         {
-            Quantity = new VariableName(variable).Quantity,
-            Type = new(variable.Name, variable.Title, like.Type.Level, Statistic.Instant, variable.Units, variable),
-        };
-        return new(frame, first, sheet[second].Quantity.Name, apply);
+            return (east, north, Winds.Direction);
+        }
+
+        if (name == "heat_index" && !known.Has("r2"))
+        {
+            return ("t2m", "d2m", (air, dew) => Comfort.HeatIndex(air, Comfort.Humidity(air, dew)));
+        }
+
+        return Known[name];
     }
 }

@@ -1,32 +1,33 @@
 using System.Numerics.Tensors;
-using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Streams;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Producers;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Derived;
 
 /// <summary>1 for each member in which an event happens, and 0 for the others.</summary>
-internal sealed class JointEvent(Frame frame, Condition[][] alternatives)
-    : Derivation(frame, [.. alternatives.SelectMany(all => all).Select(each => each.Variable).Distinct()])
+internal sealed class JointEvent(VariableLayout layout, Condition[][] alternatives)
+    : Derivation(layout, [.. alternatives.SelectMany(all => all).Select(each => each.Variable).Distinct()])
 {
     /// <summary><paramref name="toProduct"/> gives the units that a variable's limits are in.</summary>
-    public static JointEvent Of(EventText text, DerivedVariables sheet, Func<Quantity, Conversion> toProduct)
+    public static JointEvent Of(EventText text, DerivedVariables known, Func<Quantity, Conversion> toProduct)
     {
         Condition Held(Condition condition)
         {
-            if (!sheet.Has(condition.Variable))
+            if (!known.Has(condition.Variable))
             {
                 throw EventText.Mistake(
                     text.Text,
                     condition.Position,
                     "the product has no "
-                        + $"{Text.Quote(condition.Variable)}.{Text.Suggest(condition.Variable, sheet.Names)} It "
-                        + $"has {Text.Some(sheet.Names)}."
+                        + $"{Text.Quote(condition.Variable)}.{Text.Suggest(condition.Variable, known.Layout.Names)} It "
+                        + $"has {Text.Some(known.Layout.Names)}."
                 );
             }
 
-            Frame input = sheet[condition.Variable];
+            VariableLayout input = known[condition.Variable];
             Conversion conversion = toProduct(input.Quantity);
             double limit = (condition.Limit - conversion.Offset) / conversion.Factor;
             if (input.Variable is { } variable && !variable.IsPlausible(limit))
@@ -47,7 +48,8 @@ internal sealed class JointEvent(Frame frame, Condition[][] alternatives)
         }
 
         Condition[][] held = [.. text.Alternatives.Select(all => Array.ConvertAll(all, Held))];
-        return new(Unlisted(sheet[held[0][0].Variable], text.Name, "1", text.Text.Split('=', 2)[1].Trim()), held);
+        VariableLayout like = Unlisted(known[held[0][0].Variable], text.Name, "1", text.Text.Split('=', 2)[1].Trim());
+        return new(like with { Type = like.Type with { Role = Role.Event } }, held);
     }
 
     public override float[]? At(FieldTime time, IReadOnlyDictionary<string, float[]> members)

@@ -1,80 +1,82 @@
 using System.Numerics.Tensors;
-using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Notes;
+using PPSuite.Engine.Streams;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Products;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Derived;
 
-/// <summary>
-/// Each member's extreme, sum or mean over a window. A window that the leads do not fill has no value.
-/// </summary>
-internal sealed class OverTime(Frame frame, Frame input, Statistic statistic, TimeWindow window)
-    : Derivation(frame, input.Quantity.Name)
+/// <summary>Each member's extreme, sum or mean over a window. A window that the leads do not fill has no value.</summary>
+internal sealed class OverTime(VariableLayout layout, VariableLayout input, Statistic statistic, TimeWindow window)
+    : Derivation(layout, input.Name)
 {
+    /// <summary>Instants this close together miss little of an extreme.</summary>
+    private static readonly TimeSpan FineStep = TimeSpan.FromHours(1);
+
     private readonly Dictionary<TimeSpan, float[]> _kept = [];
     private DateTime? _cycle;
+    private Note[] _notes = [];
+
+    public override IEnumerable<Note> Notes => _notes;
 
     /// <summary>Sums and means must meet end to end. Other values are samples.</summary>
     private bool MustTile => input.Type.Statistic is Statistic.Sum or Statistic.Average;
 
-    public static OverTime Of(string name, string function, Frame input, TimeWindow window, VariableTable table)
+    private bool IsExtreme => statistic is Statistic.Maximum or Statistic.Minimum;
+
+    public static OverTime Of(
+        string name,
+        string function,
+        VariableLayout input,
+        TimeWindow window,
+        DerivedVariables known
+    )
     {
-        Statistic statistic = function switch
-        {
-            "max" => Statistic.Maximum,
-            "min" => Statistic.Minimum,
-            "sum" => Statistic.Sum,
-            _ => Statistic.Average,
-        };
-        string of = input.Quantity.Name;
-        bool isMeaningless =
-            input.Variable is { IsAngle: true }
-            || (statistic == Statistic.Sum && input.Type.Statistic != Statistic.Sum);
-        if (isMeaningless)
+        Statistic statistic = StatisticOf(name, function, input);
+        var everywhere = new OverTime(input, input, statistic, window);
+
+        // Only a local day lies differently in each cycle.
+        DateTime[] cycles = window.Zone is null ? known.Layout.Cycles[..1] : known.Layout.Cycles;
+        FieldTime[] filled =
+        [
+            .. cycles
+                .SelectMany(_ => input.Times.Leads, (cycle, lead) => new FieldTime(cycle, lead))
+                .Where(time => everywhere.PartsAt(time) is not null),
+        ];
+        if (filled.Length == 0)
         {
             throw new InputException(
-                $"{name}: a {function} of {of} would mean nothing. Only amounts such as tp6 have sums, and a "
-                    + "direction has none of these."
+                $"{name}: the leads of {input.Name} ({Text.Some(input.Times.Leads.Select(Text.Hours))} h) never fill "
+                    + $"{window}. Choose a window that they do fill."
             );
         }
 
         // A mean of 6-hour amounts is no longer what the table calls precipitation.
         bool keepsMeaning = input.Type.Statistic == Statistic.Instant || input.Type.Statistic == statistic;
-        Frame frame = input with
+        TimeSpan[] leads = [.. filled.Select(time => time.Lead).Distinct().Order()];
+        VariableLayout layout = input with
         {
             Quantity = input.Quantity with { Name = name },
             Type = input.Type with
             {
                 Statistic = statistic,
                 Grib2 = null,
-                Variable = keepsMeaning ? table.Refine(input.Variable, statistic) ?? input.Variable : null,
+                Variable = keepsMeaning ? known.Table.Refine(input.Variable, statistic) ?? input.Variable : null,
             },
-            Windows = [.. input.Leads.Select(_ => (TimeSpan?)window.Length)],
-            Title = $"{function} of {of} over {window}",
+            Times = TimeAxis.Of(leads, window.Length) with { DayZone = window.Zone },
+            Title = $"{function} of {input.Name} over {window}",
         };
-        var all = new OverTime(frame, input, statistic, window);
-        TimeSpan[] leads =
-        [
-            .. input.Leads.Where(lead =>
-                input
-                    .Cycles.DistinctBy(cycle => window.Zone is null ? default : cycle)
-                    .Any(cycle => all.PartsOf(cycle, lead) is not null)
-            ),
-        ];
-        if (leads.Length == 0)
+        return new(layout, input, statistic, window)
         {
-            throw new InputException(
-                $"{name}: the leads of {of} ({Text.Some(input.Leads.Select(Text.Hours))} h) never fill {window}. "
-                    + "Choose a window that they do fill."
-            );
-        }
-
-        return new(frame.Among(input.Cycles, leads), input, statistic, window);
+            _notes = [.. everywhere.Approximations(filled).Select(note => note with { Variable = name })],
+        };
     }
 
     /// <summary>A model's longer sum, from the members of its parts.</summary>
-    public static OverTime SumOf(Frame part, Frame whole) => new(whole, part, Statistic.Sum, new(whole.Window!.Value));
+    public static OverTime SumOf(VariableLayout part, VariableLayout whole) =>
+        new(whole, part, Statistic.Sum, new(whole.Times.CommonLength!.Value));
 
     public override float[]? At(FieldTime time, IReadOnlyDictionary<string, float[]> members)
     {
@@ -85,59 +87,66 @@ internal sealed class OverTime(Frame frame, Frame input, Statistic statistic, Ti
         }
 
         _cycle = time.Cycle;
-        if (!members.TryGetValue(input.Quantity.Name, out float[]? latest))
+        if (!members.TryGetValue(input.Name, out float[]? latest))
         {
             return null;
         }
 
         _kept[time.Lead] = [.. latest];
-        return PartsOf(time.Cycle.Value, time.Lead) is { } parts && parts.All(_kept.ContainsKey)
-            ? Combined(parts)
-            : null;
+        return PartsAt(time) is { } parts && parts.All(_kept.ContainsKey) ? Combined(parts) : null;
     }
 
-    /// <summary>The leads that make the value at one lead, or null where none ends there.</summary>
-    private TimeSpan[]? PartsOf(DateTime cycle, TimeSpan lead)
+    private static Statistic StatisticOf(string name, string function, VariableLayout input)
     {
-        (TimeSpan start, TimeSpan end) = window.Around(cycle, lead);
-        if (MustTile)
+        Statistic statistic = function switch
         {
-            return lead == end ? Tiles(start, end) : null;
+            "max" => Statistic.Maximum,
+            "min" => Statistic.Minimum,
+            "sum" => Statistic.Sum,
+            _ => Statistic.Average,
+        };
+        bool isMeaningless =
+            input.Variable is { IsAngle: true }
+            || (statistic == Statistic.Sum && input.Type.Statistic != Statistic.Sum);
+        if (isMeaningless)
+        {
+            throw new InputException(
+                $"{name}: a {function} of {input.Name} would mean nothing. Only amounts such as tp6 have sums, and a "
+                    + "direction has none of these."
+            );
         }
 
-        TimeSpan[] within = [.. input.Leads.Where(each => each > start && each <= end)];
-        bool isFilled =
-            within is [var first, ..]
-            && within[^1] == lead
-            && first - StepBefore(first) <= start
-            && (lead < input.Leads[^1] || lead + StepBefore(lead) > end);
-        return isFilled ? within : null;
+        return statistic;
     }
 
-    private TimeSpan[]? Tiles(TimeSpan start, TimeSpan end)
+    /// <summary>The leads that make the value that is filed at a time, which is the last of them. Null where there is none.</summary>
+    private TimeSpan[]? PartsAt(FieldTime time)
     {
-        List<TimeSpan> tiles = [];
-        while (end > start && input.Leads.Contains(end) && input.WindowNear(end) is { Ticks: > 0 } length)
+        Window own = window.Around(time.Cycle!.Value, time.Lead);
+        TimeSpan[]? parts = MustTile ? Retiming.Tiles(input.Times, own) : Retiming.Samples(input.Times, own);
+        return parts?.Max() == time.Lead ? parts : null;
+    }
+
+    private IEnumerable<Note> Approximations(FieldTime[] filled)
+    {
+        if (input.Type.Statistic != Statistic.Instant)
         {
-            tiles.Add(end);
-            end -= length;
+            bool Fits(FieldTime time) =>
+                Retiming.Tiles(input.Times, window.Around(time.Cycle!.Value, time.Lead)) is not null;
+            bool hasKnownWindows = input.Times.Lengths.All(length => length is not null);
+            return hasKnownWindows && !filled.All(Fits) ? [new WindowOverrun(input.Name)] : [];
         }
 
-        return end == start ? [.. tiles] : null;
-    }
-
-    /// <summary>The first lead has the step that follows it.</summary>
-    private TimeSpan StepBefore(TimeSpan lead)
-    {
-        int index = Math.Max(Array.IndexOf(input.Leads, lead), 1);
-        return index < input.Leads.Length ? input.Leads[index] - input.Leads[index - 1] : TimeSpan.Zero;
+        TimeSpan step = filled.SelectMany(time => PartsAt(time)!).Distinct().Max(input.Times.StepBefore);
+        return IsExtreme && step > FineStep ? [new ExtremeOfSamples(input.Name, step)] : [];
     }
 
     private float[] Combined(TimeSpan[] parts)
     {
-        double HoursOf(TimeSpan lead) => (MustTile ? input.WindowNear(lead)!.Value : StepBefore(lead)).TotalHours;
-        bool isExtreme = statistic is Statistic.Maximum or Statistic.Minimum;
-        float[] values = isExtreme ? [.. _kept[parts[0]]] : new float[_kept[parts[0]].Length];
+        double HoursOf(TimeSpan lead) =>
+            (MustTile ? input.Times.LengthNear(lead)!.Value : input.Times.StepBefore(lead)).TotalHours;
+
+        float[] values = IsExtreme ? [.. _kept[parts[0]]] : new float[_kept[parts[0]].Length];
         foreach (TimeSpan lead in parts)
         {
             switch (statistic)

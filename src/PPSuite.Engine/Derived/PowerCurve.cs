@@ -1,4 +1,4 @@
-using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Streams;
 using PPSuite.Formats.Delimited;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Settings;
@@ -9,18 +9,19 @@ namespace PPSuite.Engine.Derived;
 /// Each member through a user's curve, straight between its rows. Beyond them the end values hold, but in more wind a
 /// turbine has cut out.
 /// </summary>
-internal sealed class PowerCurve(Frame frame, string input, CurveTable curve, bool cutsOut) : Derivation(frame, input)
+internal sealed class PowerCurve(VariableLayout layout, string input, CurveTable curve, bool cutsOut)
+    : Derivation(layout, input)
 {
-    public static PowerCurve Read(string name, Frame input, string path, ReadOptions options)
+    public static PowerCurve Read(string name, VariableLayout input, string path, ReadOptions options)
     {
         CurveTable curve = CurveTable.Read(path, input.Quantity, options);
-        Frame frame = Unlisted(
+        VariableLayout layout = Unlisted(
             input,
             name,
             curve.OutputUnits,
             $"{input.Quantity.Name} through {Path.GetFileName(path)}"
         );
-        return new(frame, input.Quantity.Name, curve, cutsOut: input.Quantity.Units == "m s-1");
+        return new(layout, input.Quantity.Name, curve, cutsOut: input.Quantity.Units == "m s-1");
     }
 
     public override float[]? At(FieldTime time, IReadOnlyDictionary<string, float[]> members) =>

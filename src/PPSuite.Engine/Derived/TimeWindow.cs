@@ -1,4 +1,5 @@
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Products;
 
 namespace PPSuite.Engine.Derived;
 
@@ -19,23 +20,7 @@ internal sealed record TimeWindow(TimeSpan Length, TimeZoneInfo? Zone = null)
             );
     }
 
-    /// <summary>The window that a lead belongs to, as leads. Midnight belongs to the day that it ends.</summary>
-    public (TimeSpan Start, TimeSpan End) Around(DateTime cycle, TimeSpan lead)
-    {
-        if (Zone is null)
-        {
-            return (lead - Length, lead);
-        }
-
-        DateTime day = TimeZoneInfo
-            .ConvertTimeFromUtc(DateTime.SpecifyKind((cycle + lead).AddTicks(-1), DateTimeKind.Utc), Zone)
-            .Date;
-
-        // Unlike a conversion, this serves where the clocks skip midnight.
-        TimeSpan LeadOf(DateTime midnight) =>
-            midnight - Zone.GetUtcOffset(DateTime.SpecifyKind(midnight, DateTimeKind.Unspecified)) - cycle;
-        return (LeadOf(day), LeadOf(day.AddDays(1)));
-    }
+    public Window Around(DateTime cycle, TimeSpan lead) => Window.At(cycle, lead, Length, Zone)!.Value;
 
     public override string ToString() => Zone is null ? $"{Text.Hours(Length)} h" : $"the day in {Zone.Id}";
 }

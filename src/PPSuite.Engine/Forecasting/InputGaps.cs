@@ -1,16 +1,19 @@
 using System.Numerics.Tensors;
-using PPSuite.Engine.Sources;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Notes;
+using PPSuite.Engine.Streams;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Forecasting;
 
-/// <summary>Counts what the raw forecasts lack, so that it is said once at the end.</summary>
-internal sealed class InputGaps(ForecastSource source)
+/// <summary>Counts the forecasts that have no raw value, so that it is said once at the end.</summary>
+internal sealed class InputGaps : IStep
 {
-    private readonly SortedSet<string> _lackingPredictors = new(StringComparer.Ordinal);
-    private long _forecasts;
-    private long _missing;
+    private readonly Dictionary<string, ForecastGaps> _counts = [];
+    private Layout _layout = null!;
+
+    public IEnumerable<Note> Notes => _counts.Values.Where(count => count.Missing > 0);
 
     /// <summary>True where every member is missing. <paramref name="raw"/> is on (member, point).</summary>
     public static bool IsGap(float[] raw, int points, int point)
@@ -26,48 +29,44 @@ internal sealed class InputGaps(ForecastSource source)
         return true;
     }
 
-    public void Add(DateTime cycle, TimeSpan lead, float[] raw)
+    public Layout Plan(Layout input) => _layout = input;
+
+    public Slice Run(Slice slice)
     {
-        int points = source.Target.Count;
-        _forecasts += points;
-        bool hasAnyGap = float.IsNaN(TensorPrimitives.Sum<float>(raw));
-        if (hasAnyGap)
+        int points = _layout.Target.Count;
+        foreach ((VariableKey key, LeadForecast forecast) in slice.Forecasts)
         {
-            _missing += Enumerable.Range(0, points).Count(point => IsGap(raw, points, point));
+            bool hasAnyGap = float.IsNaN(TensorPrimitives.Sum<float>(forecast.Raw));
+            int missing = hasAnyGap
+                ? Enumerable.Range(0, points).Count(point => IsGap(forecast.Raw, points, point))
+                : 0;
+            ForecastGaps before = _counts.GetValueOrDefault(key.Name) ?? new(0, 0) { Variable = key.Name };
+            _counts[key.Name] = before with
+            {
+                Missing = before.Missing + missing,
+                Forecasts = before.Forecasts + points,
+            };
         }
 
-        foreach (FieldSeries predictor in source.Series.Skip(1))
-        {
-            if (source.Has(cycle, lead) && predictor.At(cycle, lead).Count == 0)
-            {
-                _lackingPredictors.Add(predictor.Quantity.Name);
-            }
-        }
+        return slice;
     }
 
-    /// <exception cref="InputException">There was no value at all.</exception>
-    public void Report(IReporter reporter)
+    /// <summary>Refuses a variable that had no value at all. Of several variables, that one is at fault alone.</summary>
+    public void RequireValues()
     {
-        if (_missing == _forecasts)
+        foreach (VariableLayout variable in _layout.Variables)
         {
-            throw new InputException(
-                $"{source.Files}: {source.Main.Quantity.Name} is missing at every point and lead, "
-                    + "so there is nothing to calibrate. Check the files."
-            );
-        }
+            if (_counts.GetValueOrDefault(variable.Name) is { } count && count.Missing < count.Forecasts)
+            {
+                continue;
+            }
 
-        if (_missing > 0)
-        {
-            reporter.Warn(
-                $"{_missing:N0} of {_forecasts:N0} forecasts have no raw value, and are missing in the product."
-            );
-        }
-
-        if (_lackingPredictors.Count > 0)
-        {
-            reporter.Warn(
-                $"Some leads lack the predictors {Text.Some(_lackingPredictors)}. Their means from training stand in."
-            );
+            string problem =
+                $"{Text.Some(_layout.Paths, 3)}: {variable.Name} is missing at every point and lead, "
+                + "so there is nothing to calibrate. Check the files.";
+            throw _layout.Variables.Length == 1
+                ? new InputException(problem)
+                : MethodException.OfVariable(variable.Name, variable.Origin!.Method.Name, $"had no input. {problem}");
         }
     }
 }

@@ -1,4 +1,5 @@
 using PPSuite.Engine.Sources;
+using PPSuite.Engine.Streams;
 
 namespace PPSuite.Engine.Forecasting;
 

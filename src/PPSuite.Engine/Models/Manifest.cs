@@ -1,6 +1,9 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using PPSuite.Engine.Sources;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Models;
 
@@ -48,6 +51,9 @@ internal sealed record Manifest
     /// <summary>The names of the weather models that it blends.</summary>
     public IReadOnlyList<string>? Sources { get; init; }
 
+    /// <summary>Of several variables, those that a source was not trained for, by source. Null where there are none.</summary>
+    public IReadOnlyDictionary<string, string[]>? VariablesWithout { get; init; }
+
     public required TrainingPeriod Training { get; init; }
 
     public required int Seed { get; init; }
@@ -65,6 +71,15 @@ internal sealed record Manifest
 
     /// <summary>The variable, and then its predictors.</summary>
     public ModelInput[] Inputs() => [Variable, .. Predictors];
+
+    public string[] VariablesNotFrom(string source) => VariablesWithout?.GetValueOrDefault(source) ?? [];
+
+    /// <summary>What the model forecasts, directions included.</summary>
+    public string[] ForecastNames() => [.. Variables ?? [Variable.Quantity.Name]];
+
+    /// <summary>True for a lead within the range of training.</summary>
+    public bool Spans(TimeSpan lead) =>
+        lead >= Durations.OfHours(LeadHours[0]) && lead <= Durations.OfHours(LeadHours[^1]);
 }
 
 /// <summary><c>Selector</c> is what the user typed to name it.</summary>

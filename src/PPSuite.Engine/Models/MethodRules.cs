@@ -1,4 +1,5 @@
 using PPSuite.Engine.Sources;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Models;
@@ -12,6 +13,10 @@ internal static class MethodRules
         method.Kind is MethodKind.Ensemble or MethodKind.MemberByMember;
 
     public static bool NeedsTraining(this MethodDescription method) => method.MinimumCycles != 0;
+
+    /// <summary>Those of some leads that a model serves. Beyond the leads of training, its errors are unknown.</summary>
+    public static TimeSpan[] LeadsServed(this MethodDescription method, ModelFile model, TimeSpan[] leads) =>
+        method.NeedsTraining() ? Array.FindAll(leads, model.Manifest.Spans) : leads;
 
     public static bool TrainsOn(this MethodDescription method, bool isGrid) =>
         method.Domains.HasFlag(isGrid ? Domains.Grids : Domains.Stations);

@@ -1,5 +1,5 @@
 using PPSuite.Engine.Sources;
-using PPSuite.Formats.Files;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
 
 namespace PPSuite.Engine.Models;
@@ -21,20 +21,32 @@ internal static class ModelInputs
             Target = TargetFor(model, forecasts, onGrid),
         };
 
+    /// <summary>Null where the files have all that the model needs. The request must share its files.</summary>
+    public static InputLack? LackOf(ModelFile model, ForecastRequest forecasts)
+    {
+        InputLack? lack = InputLack.Of(RequestFor(model, forecasts));
+        if (lack is null or { What: Lacking.Times })
+        {
+            return lack;
+        }
+
+        return lack with
+        {
+            Error = new($"{Needs(model)} {lack.Error.Message}", lack.Error),
+        };
+    }
+
     /// <summary>
     /// With <paramref name="onGrid"/>, a model of stations is to serve every point of the input's grid.
     /// </summary>
     public static ForecastSource Open(ModelFile model, ForecastRequest forecasts, bool onGrid = false)
     {
-        ForecastSource source;
-        try
+        if (forecasts.Shared is not null && LackOf(model, forecasts) is { } lack)
         {
-            source = ForecastSource.Open(RequestFor(model, forecasts, onGrid));
+            throw lack.Error;
         }
-        catch (InputException error) when (error.InnerException is MissingVariableException)
-        {
-            throw new InputException($"{Needs(model)} {error.Message}", error);
-        }
+
+        ForecastSource source = ForecastSource.Open(RequestFor(model, forecasts, onGrid));
 
         if (Mismatch(model, source, onGrid) is { } mismatch)
         {

@@ -1,4 +1,5 @@
 using PPSuite.Engine.Alignment;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 
@@ -40,9 +41,6 @@ internal sealed class Predictor : IDisposable
     public IEnumerable<int> UnknownPoints =>
         Enumerable.Range(0, _trainedPoints.Length).Where(point => _trainedPoints[point] < 0);
 
-    /// <summary>True for a lead within the range of training.</summary>
-    public bool Reaches(TimeSpan lead) => !Description.NeedsTraining() || (lead >= _leads[0] && lead <= _leads[^1]);
-
     /// <summary>True for a lead that training had.</summary>
     public bool Knows(TimeSpan lead) => !Description.NeedsTraining() || _leads.Contains(lead);
 
@@ -62,8 +60,10 @@ internal sealed class Predictor : IDisposable
             TrainedPoints = _trainedPoints,
             TrainedLeads = [.. data.Leads.Select(NearestTrainedLead)],
             Members = members,
-            Seed = Seeds.Mix(_seed, data.Cycles[cycle].Ticks),
+            Seed = SeedAt(data.Cycles[cycle]),
         };
+
+    public int SeedAt(DateTime cycle) => Seeds.Mix(_seed, cycle.Ticks);
 
     /// <summary>Exactly one forecast for each lead, with a value for each point.</summary>
     public IEnumerable<Forecast> Predict(PredictionInput input)

@@ -19,23 +19,22 @@ internal static class Pictures
 
     public static bool IsPicture(string path) => Path.GetExtension(path).ToLowerInvariant() is ".html" or ".svg";
 
-    /// <summary>A scratch file with the numbers that a picture is drawn from.</summary>
-    public static ProductSpec Behind(ProductSpec picture) =>
-        new(Scratch.NewPath() + ".nc")
-        {
-            Percentiles = [.. PlottedVariable.Levels.Select(level => 100 * level)],
-            Derived = picture.Derived,
-        };
+    /// <summary>The numbers that a picture is drawn from. Any other product is its own.</summary>
+    public static ProductSpec NumbersOf(ProductSpec product) =>
+        IsPicture(product.Path)
+            ? new(product.Path)
+            {
+                Points = product.Points,
+                Percentiles = [.. PlottedVariable.Levels.Select(level => 100 * level)],
+                Derived = product.Derived,
+            }
+            : product;
 
     /// <summary>The extension of <paramref name="path"/> chooses the form.</summary>
     public static string Draw(PlotRequest request, string path)
     {
-        using var shared = new SharedFiles(spills: false) { SharesValues = false };
-        request = request with
-        {
-            Product = request.Product with { Shared = shared },
-            Raw = request.Raw is null ? null : request.Raw with { Shared = shared },
-        };
+        using var shared = new SharedFiles();
+        request = request.Sharing(shared);
         string[] names = PlottedVariable.NamesIn(request);
         using var first = new PlottedVariable(request, names[0]);
         request = request with { Cycle = first.Cycle };
@@ -51,7 +50,8 @@ internal static class Pictures
             : Page(title, sections, all);
     }
 
-    private static Section[] Meteograms(PlotRequest request, Geometry target, List<string> notes)
+    /// <summary>The stations of some ids, or with none the first few.</summary>
+    public static Station[] StationsCalled(IReadOnlyList<string> ids, Geometry target)
     {
         if (target is not StationSet set)
         {
@@ -61,7 +61,7 @@ internal static class Pictures
             );
         }
 
-        if (request.Stations.Count > MostStations)
+        if (ids.Count > MostStations)
         {
             throw new InputException($"A picture takes up to {MostStations} stations. Name fewer.");
         }
@@ -73,12 +73,16 @@ internal static class Pictures
                     + $"{Text.Quote(id)}.{Text.Suggest(id, set.Stations.Select(each => each.Id))} It has "
                     + $"{set.Description}."
             );
-        Station[] stations =
-            request.Stations.Count > 0 ? [.. request.Stations.Select(Called)] : [.. set.Stations.Take(UsualStations)];
+        return ids.Count > 0 ? [.. ids.Select(Called)] : [.. set.Stations.Take(UsualStations)];
+    }
+
+    private static Section[] Meteograms(PlotRequest request, Geometry target, List<string> notes)
+    {
+        Station[] stations = StationsCalled(request.Stations, target);
         notes.Add(Meteogram.Key);
-        if (request.Stations.Count == 0 && set.Count > stations.Length)
+        if (request.Stations.Count == 0 && target.Count > stations.Length)
         {
-            notes.Add($"These are the first {stations.Length} of {set.Count} stations.");
+            notes.Add($"These are the first {stations.Length} of {target.Count} stations.");
         }
 
         return

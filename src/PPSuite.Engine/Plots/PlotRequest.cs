@@ -1,5 +1,7 @@
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
+using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Plots;
 
@@ -37,4 +39,13 @@ internal sealed record PlotRequest(ForecastRequest Product)
     public IReadOnlyList<string> Units { get; init; } = [];
 
     public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>The same request, in which each file is opened once. Drawing needs that.</summary>
+    public PlotRequest Sharing(SharedFiles files) =>
+        this with
+        {
+            Product = Product with { Shared = files },
+            Raw = Raw is null ? null : Raw with { Shared = Raw.Shared ?? files },
+            Observations = Observations is null ? null : Observations with { Shared = files },
+        };
 }

@@ -30,14 +30,7 @@ internal sealed class PlottedVariable : IDisposable
         Cycle = Source.Cycles[^1];
         Leads = [.. Source.Leads.Where(lead => Source.Has(Cycle, lead))];
         string held = Source.Quantity.Units;
-        string everyday = (held, Source.Main.Name?.Variable) switch
-        {
-            ("K", _) => "degC",
-            ("Pa", _) => "hPa",
-            ("1", not null) => "%",
-            ("m", { Name: "vis" }) => "km",
-            _ => held,
-        };
+        string everyday = EverydayUnits(held, Source.Main.Name?.Variable);
         Units = request.Units.FirstOrDefault(
             units => Formats.Variables.Units.Between(held, units) is not null,
             everyday
@@ -83,6 +76,16 @@ internal sealed class PlottedVariable : IDisposable
         }
     }
 
+    public static string EverydayUnits(string held, Variable? variable) =>
+        (held, variable) switch
+        {
+            ("K", _) => "degC",
+            ("Pa", _) => "hPa",
+            ("1", not null) => "%",
+            ("m", { Name: "vis" }) => "km",
+            _ => held,
+        };
+
     /// <summary>Those that the request names, or else all that the product has values of.</summary>
     public static string[] NamesIn(PlotRequest request)
     {
@@ -91,7 +94,7 @@ internal sealed class PlottedVariable : IDisposable
             return request.Product.Variables;
         }
 
-        FieldCatalog catalog = request.Product.Shared!.Catalog(request.Product.Files, request.Product.Options);
+        FieldCatalog catalog = request.Product.Shared!.Catalog(request.Product);
         IEnumerable<Field> fields = catalog.Fields.Where(field =>
             Drawable.Contains(field.Type.Role)
             && field.Time.Cycle is not null

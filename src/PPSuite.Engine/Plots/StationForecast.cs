@@ -1,6 +1,7 @@
 using PPSuite.Engine.Alignment;
-using PPSuite.Engine.Support;
-using PPSuite.Formats.Files;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Verification;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
 
 namespace PPSuite.Engine.Plots;
@@ -32,15 +33,9 @@ internal sealed record StationForecast(
     {
         var target = new StationSet([station]);
         using var variable = new PlottedVariable(request, name, target);
-        IReporter reporter = request.Product.Options.Reporter;
-        using PlottedVariable? raw = request.Raw is null
-            ? null
-            : OrNone(reporter, $"raw forecast of {name}", () =>
-                new PlottedVariable(request with { Product = request.Raw, Cycle = variable.Cycle }, name, target)
-            );
-        using Observed? observed = request.Observations is null
-            ? null
-            : OrNone(reporter, $"observations of {name}", () => Observed.Open(request.Observations, variable.Source));
+
+        using PlottedVariable? raw = RawOf(request with { Cycle = variable.Cycle }, name, target);
+        using Observed? observed = ObservedOf(request, variable);
         StationValue ValueAt(TimeSpan lead)
         {
             float[] truth = [float.NaN];
@@ -60,19 +55,52 @@ internal sealed record StationForecast(
         );
     }
 
-    /// <summary>A derived variable has no raw forecast, and not every one is observed.</summary>
-    private static T? OrNone<T>(IReporter reporter, string what, Func<T> open)
-        where T : class
+    /// <summary>A derived variable has no raw forecast.</summary>
+    private static PlottedVariable? RawOf(PlotRequest request, string name, StationSet target)
     {
-        try
+        if (request.Raw is not { } raw)
         {
-            return open();
-        }
-        catch (InputException error)
-            when (error.InnerException is MissingVariableException or NoOverlapException or NoSuchTimeException)
-        {
-            reporter.Warn($"The files have no {what} for that station and cycle, so none is drawn.");
             return null;
         }
+
+        if (
+            InputLack.Of(
+                raw with
+                {
+                    Variable = name,
+                    From = request.Cycle,
+                    To = request.Cycle,
+                    Roles = ScoredForecast.Forms,
+                }
+            )
+            is not null
+        )
+        {
+            WarnOfNone(request, $"raw forecast of {name}");
+            return null;
+        }
+
+        return new(request with { Product = raw }, name, target);
     }
+
+    private static Observed? ObservedOf(PlotRequest request, PlottedVariable variable)
+    {
+        if (request.Observations is not { } observations)
+        {
+            return null;
+        }
+
+        if (Observed.Lack(observations, variable.Source) is not null)
+        {
+            WarnOfNone(request, $"observations of {variable.Name}");
+            return null;
+        }
+
+        return Observed.Open(observations, variable.Source);
+    }
+
+    private static void WarnOfNone(PlotRequest request, string what) =>
+        request.Product.Options.Reporter.Warn(
+            $"The files have no {what} for that station and cycle, so none is drawn."
+        );
 }

@@ -1,9 +1,8 @@
-using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Notes;
 using PPSuite.Engine.Sources;
+using PPSuite.Engine.Streams;
 using PPSuite.Engine.Support;
-using PPSuite.Formats.Catalog;
-using PPSuite.Formats.Files;
-using PPSuite.Formats.Products;
+using PPSuite.Formats.Fields;
 
 namespace PPSuite.Engine.Products;
 
@@ -15,127 +14,119 @@ internal sealed class Extractor(IReporter reporter, CancellationToken cancellati
     /// <summary>Of several variables, one that the files lack is left out, and the product says so.</summary>
     public void Extract(ForecastRequest request, string path)
     {
-        using var shared = new SharedFiles(spills: false) { SharesValues = false };
+        using var shared = new SharedFiles();
         List<ForecastSource> sources = [];
-        List<InputException> lacks = [];
+        List<Note> notes = [];
+        InputException? firstError = null;
         foreach (string variable in request.Variables)
         {
-            try
+            ForecastRequest own = request with
             {
-                sources.Add(
-                    ForecastSource.Open(
-                        request with
-                        {
-                            Variable = variable,
-                            Shared = shared,
-                            Target = sources.FirstOrDefault()?.Target ?? request.Target,
-                        }
-                    )
-                );
+                Variable = variable,
+                Shared = shared,
+                Target = sources.FirstOrDefault()?.Target ?? request.Target,
+            };
+            if (InputLack.Of(own) is { What: Lacking.Variable } lack)
+            {
+                notes.Add(new VariableLeftOut(lack.Error.Message) { Variable = variable });
+                firstError ??= lack.Error;
             }
-            catch (InputException error) when (error.InnerException is MissingVariableException)
+            else
             {
-                lacks.Add(error);
+                sources.Add(ForecastSource.Open(own));
             }
         }
 
         if (sources.Count == 0)
         {
-            throw lacks[0];
+            throw firstError!;
         }
 
-        lacks.ForEach(lack => reporter.Warn($"A variable is left out. {lack.Message}"));
-        string? shortfall =
-            lacks.Count == 0
-                ? null
-                : $"The files have only {Text.Some(sources.Select(source => source.Quantity.Name))}.";
+        Array.ForEach(new NoteText(notes, request.Variables).Warnings, reporter.Warn);
         Write(
             [.. sources.DistinctBy(source => source.Quantity.Name).Select(source => new Part(source, 0, source.Leads))],
             path,
-            shortfall
+            notes
         );
     }
 
     /// <summary>One of a source's variable and predictors.</summary>
-    public void Extract(ForecastSource source, int variable, TimeSpan[] leads, string path) =>
-        Write(
-            [
-                new(
-                    source,
-                    variable,
-                    [.. leads.Where(lead => variable == 0 || source.Series[variable].CanExistAt(lead))]
-                ),
-            ],
-            path,
-            shortfall: null
-        );
-
-    /// <summary>
-    /// A lead that a cycle lacks is passed over. A table then has no rows for it, and NetCDF has missing values.
-    /// </summary>
-    private static IEnumerable<(int Cycle, int Lead, float[][] Values)> Read(Part[] parts, ProductLayout layout)
+    public void Extract(ForecastSource source, int variable, TimeSpan[] leads, string path)
     {
-        double[] labels = layout.Parts[0].Labels;
-        foreach ((int cycle, DateTime start) in layout.Cycles.Index())
+        TimeSpan[] own = Array.FindAll(leads, lead => variable == 0 || source.Series[variable].CanExistAt(lead));
+        Write([new(source, variable, own)], path, notes: []);
+    }
+
+    /// <summary>A lead that a cycle lacks is passed over. A table then has no rows for it, and NetCDF has missing values.</summary>
+    private static IEnumerable<Slice> Read(Part[] parts, Layout layout)
+    {
+        TimeSpan[] leads = layout.Leads;
+        foreach (DateTime cycle in layout.Cycles)
         {
-            IEnumerable<(int, TimeSpan)> present = layout
-                .Leads.Index()
-                .Where(lead => parts.Any(part => part.Source.Has(start, lead.Item)));
-            foreach ((int index, TimeSpan lead) in present)
+            foreach (TimeSpan lead in leads)
             {
-                yield return (cycle, index, [.. parts.Select(part => part.Read(start, lead, labels))]);
+                Dictionary<string, float[][]> values = [];
+                foreach (Part part in parts.Where(part => part.Source.Has(cycle, lead)))
+                {
+                    values[part.Series.Quantity.Name] = [part.Read(cycle, lead, layout.Members)];
+                }
+
+                if (values.Count > 0)
+                {
+                    yield return new(cycle, lead) { Parts = values };
+                }
             }
         }
     }
 
-    private void Write(Part[] parts, string path, string? shortfall)
+    private static Layout LayoutOf(Part[] parts)
     {
-        DateTime[] cycles = [.. parts.SelectMany(part => part.Source.Cycles).Distinct().Order()];
-        TimeSpan[] leads = [.. parts.SelectMany(part => part.Leads).Distinct().Order()];
         double[] labels = parts is [var only]
             ? only.Labels
             : [.. parts.SelectMany(part => part.Labels).Distinct().Order()];
-        ProductLayout LayoutOf(Part part)
-        {
-            Frame frame = Frame.Of(part.Source, part.Leads, part.Variable).Among(cycles, leads);
-            ProductLayout layout = Layouts.Of(frame, [new(part.Source.Series[part.Variable].Role, labels)]) with
+        VariableLayout VariableOf(Part part) =>
+            VariableLayout.Of(part.Source, part.Leads, part.Variable) with
             {
-                IsByValidTime = IsByValidTime,
+                Parts = [new(part.Series.Role, labels)],
             };
-            return shortfall is null
-                ? layout
-                : layout with
-                {
-                    Marks = Marks.Degraded,
-                    Attributes = [.. layout.Attributes, (ProductSet.DegradedName, shortfall)],
-                };
-        }
 
-        ProductLayout[] layouts = [.. parts.Select(LayoutOf)];
-        using var file = new ProductFile(path, layouts, writtenAs: null);
-        foreach ((int cycle, int lead, float[][] values) in Read(parts, layouts[0]).OneAhead())
+        DateTime[] cycles = [.. parts.SelectMany(part => part.Source.Cycles).Distinct().Order()];
+        ForecastSource first = parts[0].Source;
+        return new(cycles, first.Target, first.Domain, [.. parts.Select(VariableOf)])
+        {
+            Members = labels,
+            Paths = first.Paths,
+        };
+    }
+
+    private void Write(Part[] parts, string path, IReadOnlyList<Note> notes)
+    {
+        Layout layout = LayoutOf(parts);
+        using var sink = new ProductSink(new(path) { IsByValidTime = IsByValidTime });
+        sink.Plan(layout);
+        sink.Open();
+        double slices = layout.Cycles.Length * layout.Leads.Length;
+        foreach ((int index, Slice slice) in Read(parts, layout).OneAhead().Index())
         {
             cancellation.ThrowIfCancellationRequested();
-            file.Writer.Write(cycle, lead, values);
-            reporter.Progress("Extracting", (cycle + (lead + 1.0) / leads.Length) / cycles.Length);
+            sink.Take(slice);
+            reporter.Progress("Extracting", index / slices);
         }
 
-        file.Writer.Finish();
-        file.Commit();
+        reporter.Progress("Extracting", 1);
+        sink.Finish(notes);
+        sink.Commit();
     }
 
     private sealed record Part(ForecastSource Source, int Variable, TimeSpan[] Leads)
     {
+        public FieldSeries Series => Source.Series[Variable];
+
         public double[] Labels => Source.Members(Variable) == Source.Members(0) ? Source.Main.Labels : [0];
 
-        /// <summary>Empty where it has no such time. A member that only another variable has is missing.</summary>
+        /// <summary>A member that only another variable has is missing.</summary>
         public float[] Read(DateTime cycle, TimeSpan lead, double[] labels)
         {
-            if (!Source.Has(cycle, lead))
-            {
-                return [];
-            }
-
             float[] own = Source.Read(cycle, lead, Variable);
             if (Labels.SequenceEqual(labels))
             {

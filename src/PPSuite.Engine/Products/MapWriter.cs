@@ -1,7 +1,9 @@
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Sources;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.NetCdf;
@@ -15,25 +17,26 @@ internal static class MapWriter
     /// <paramref name="place"/> is the position that sensitivities are taken for; by default the middle of the domain.
     /// </summary>
     public static void Write(
-        ApplyRequest request,
+        ForecastOrder order,
+        Points points,
         PluginCatalog plugins,
         IReporter reporter,
         Position? place,
         string path
     )
     {
-        if (request.Model.Parts.Count > 0)
+        ModelFile stored = order.Models.RequireOneCell("--maps");
+        ForecastRequest forecasts = order.Forecasts.FirstSource with
         {
-            throw new InputException("--maps is for a model of one variable from one weather model. Leave it out.");
-        }
-
-        using ForecastSource source = ModelInputs.Open(request.Model, request.Forecasts, request.OnGrid);
+            Terrain = points.Onto is null ? null : Terrain.Read(points.Onto, order.Forecasts.Options),
+        };
+        using ForecastSource source = ModelInputs.Open(stored, forecasts, points.OnGrid);
         using var predictor = new Predictor(
-            request.Model,
-            plugins.Find(request.Model.Manifest.Method),
+            stored,
+            plugins.Find(stored.Manifest.Method),
             source.Target,
             reporter,
-            request.Device
+            order.Device
         );
         IMapSource model =
             predictor.Model as IMapSource
@@ -41,7 +44,7 @@ internal static class MapWriter
                 $"{predictor.Description.Name} has no maps to show. Leave out --maps, or use a transformer model."
             );
         Geometry target = source.Target;
-        TimeSpan[] leads = [.. source.Leads.Where(predictor.Reaches)];
+        TimeSpan[] leads = predictor.Description.LeadsServed(stored, source.Leads);
         int point = place is { } wanted ? target.NearestPoint(wanted) : MiddleOf(source.Domain);
         PredictionInput input = predictor.InputFor(
             new CycleData(source, source.Cycles[0], leads),
@@ -55,7 +58,7 @@ internal static class MapWriter
             NcWriter.Global,
             [
                 ("Conventions", "CF-1.8"),
-                ("model_sha256", request.Model.Checksum),
+                ("model_sha256", order.Models.File.Checksum),
                 ("sensitivity_latitude", target[point].Latitude),
                 ("sensitivity_longitude", target[point].Longitude),
             ]

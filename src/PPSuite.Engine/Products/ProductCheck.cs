@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Models;
+using PPSuite.Engine.Streams;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Products;
@@ -10,14 +11,14 @@ namespace PPSuite.Engine.Products;
 /// <summary>
 /// The last look before a lead is written: a method must give a possible value wherever the raw forecast has one.
 /// </summary>
-internal sealed class ProductCheck(string method, Frame frame, FieldTime time, float[] raw)
+internal sealed class ProductCheck(VariableLayout layout, Geometry target, FieldTime time, float[] raw)
 {
     public const string NothingWritten = " No product was written.";
 
     // A far percentile may pass the plausible range at a few points.
     private const double MostShareBeyond = 0.02;
 
-    private readonly int _points = frame.Target.Count;
+    private readonly int _points = target.Count;
 
     /// <summary><paramref name="layers"/> are on (label, point).</summary>
     public void Require(ProductPart part, float[] layers)
@@ -48,8 +49,8 @@ internal sealed class ProductCheck(string method, Frame frame, FieldTime time, f
             if (isWronglyMissing || float.IsInfinity(value) || beyond > MostShareBeyond * layers.Length)
             {
                 throw new MethodException(
-                    method,
-                    $"gave {value} for {frame.Quantity.Name}{part.Suffix} at {PlaceOf(at % _points)}, "
+                    layout.Origin!.Method.Name,
+                    $"gave {value} for {layout.Name}{part.Suffix} at {PlaceOf(at % _points)}, "
                         + $"{time}, which is not plausible.{NothingWritten} "
                         + "Check the input, or use another method."
                 );
@@ -62,7 +63,7 @@ internal sealed class ProductCheck(string method, Frame frame, FieldTime time, f
         {
             Role.ProbabilityAbove or Role.ProbabilityBelow => (0, 1),
             Role.Spread => (0, float.MaxValue),
-            _ when frame.Variable is { } variable => (variable.Range[0], variable.Range[1]),
+            _ when layout.Variable is { } variable => (variable.Range[0], variable.Range[1]),
             _ => (float.MinValue, float.MaxValue),
         };
 
@@ -74,7 +75,7 @@ internal sealed class ProductCheck(string method, Frame frame, FieldTime time, f
     }
 
     private string PlaceOf(int point) =>
-        frame.Target is StationSet set
+        target is StationSet set
             ? $"station {set.Stations[point].Id}"
-            : $"{frame.Target[point].Latitude:0.##}, {frame.Target[point].Longitude:0.##}";
+            : $"{target[point].Latitude:0.##}, {target[point].Longitude:0.##}";
 }

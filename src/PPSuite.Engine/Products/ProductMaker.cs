@@ -12,6 +12,9 @@ namespace PPSuite.Engine.Products;
 /// </summary>
 internal sealed class ProductMaker(IReadOnlyList<ProductPart> parts, Quantity quantity)
 {
+    /// <summary>An event's members are 0 or 1, and so lie above this where it happens.</summary>
+    private const double Happens = 0.5;
+
     /// <summary>Where it is set, probabilities are those of an event anywhere nearby.</summary>
     public Vicinity? Vicinity { get; init; }
 
@@ -39,6 +42,12 @@ internal sealed class ProductMaker(IReadOnlyList<ProductPart> parts, Quantity qu
                 ],
                 Role.Mean => quantity.ClipAll(means),
                 Role.Spread => deviations,
+                Role.Event when Vicinity is not null => Probabilities(
+                    Vicinity,
+                    members,
+                    distribution.Points,
+                    [Happens]
+                ),
                 Role.Event => MemberMeans.Of(members, distribution.Points),
                 _ => extremeIndex!(),
             };

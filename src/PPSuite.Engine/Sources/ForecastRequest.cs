@@ -1,6 +1,8 @@
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Settings;
+using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Sources;
 
@@ -36,6 +38,9 @@ internal sealed record ForecastRequest(IReadOnlyList<string> Files, string Varia
 
     public SharedFiles? Shared { get; init; }
 
+    /// <summary>True where other models read the same fields, so that <see cref="Shared"/> should keep them.</summary>
+    public bool SharesValues { get; init; }
+
     /// <summary>A list has commas. GRIB keys may have them too, and are one variable.</summary>
     public string[] Variables =>
         Variable.Contains('=')
@@ -51,10 +56,15 @@ internal sealed record ForecastRequest(IReadOnlyList<string> Files, string Varia
     /// <summary>Where there are any, they stand in place of the files.</summary>
     public IReadOnlyList<NamedSource> Sources { get; init; } = [];
 
-    /// <summary>The cycles of a blend. With null, they are those of its first source.</summary>
+    /// <summary>The cycles to forecast. With null, they are those of the first source.</summary>
     public DateTime[]? ProductCycles { get; init; }
 
     public ForecastRequest FirstSource => Sources is [var first, ..] ? For(first) : this;
+
+    /// <summary>For a second reading of files whose warnings have been given.</summary>
+    public ForecastRequest Silently() => this with { Options = Options with { Reporter = WarningsOnly.Silent } };
+
+    public bool Covers(DateTime cycle) => cycle >= (From ?? cycle) && cycle <= (To ?? cycle);
 
     /// <summary>The request for one of the sources alone.</summary>
     public ForecastRequest For(NamedSource source) =>

@@ -3,7 +3,7 @@ using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
-using PPSuite.Formats.Settings;
+using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Sources;
 
@@ -70,7 +70,7 @@ internal sealed class ForecastSource : IDisposable
     public Quantity[] Quantities => [Quantity, .. Series.Skip(1).Select(series => series.Quantity)];
 
     /// <summary>True where what is read may be another model's too, and so must not be reused.</summary>
-    public bool IsShared => _request.Shared is { SharesValues: true } && !_isView;
+    public bool IsShared => _request is { Shared: not null, SharesValues: true } && !_isView;
 
     public DateTime[] Cycles { get; }
 
@@ -104,13 +104,12 @@ internal sealed class ForecastSource : IDisposable
 
     public static ForecastSource Open(ForecastRequest request)
     {
-        ReadOptions options = request.Options with { Variable = request.Variable };
         if (request.Shared is { } shared)
         {
-            return new(request, shared.Catalog(request.Files, options));
+            return new(request, shared.Catalog(request));
         }
 
-        FieldCatalog catalog = FieldCatalog.Open(request.Files, options);
+        FieldCatalog catalog = FieldCatalog.Open(request.Files, request.Options with { Variable = request.Variable });
         try
         {
             return new(request, catalog);
@@ -176,7 +175,7 @@ internal sealed class ForecastSource : IDisposable
 
     private float[] ReadShared(DateTime cycle, TimeSpan lead, int variable)
     {
-        _pointsKey ??= $"{Target.Description} {_request.Sampling} {Lag} {IsOnTerrain} {Main.Labels[0]}";
+        _pointsKey ??= $"{Target.Description} {_request.Sampling} {Lag} {_request.Terrain?.Name} {Main.Labels[0]}";
         var key = new FieldKey(
             _catalog,
             variable == 0 ? _request.Variable : _request.Predictors[variable - 1],
@@ -269,19 +268,8 @@ internal sealed class ForecastSource : IDisposable
             return [DateTime.UnixEpoch];
         }
 
-        DateTime from = _request.From ?? DateTime.MinValue;
-        DateTime to = _request.To ?? DateTime.MaxValue;
-        DateTime[] cycles = [.. Main.Cycles.Where(cycle => cycle >= from && cycle <= to)];
-        if (cycles.Length == 0)
-        {
-            throw new InputException(
-                $"{Files}: no cycle lies within the times asked for; "
-                    + $"the files have {Text.Period(Main.Cycles)}. Change --from and --to.",
-                new NoSuchTimeException()
-            );
-        }
-
-        return cycles;
+        DateTime[] cycles = [.. Main.Cycles.Where(_request.Covers)];
+        return cycles.Length > 0 ? cycles : throw InputLack.NoCycle(Paths, Main);
     }
 
     private IGrouping<TimeSpan, Field>[] ChooseLeads()
@@ -371,8 +359,4 @@ internal sealed class ForecastSource : IDisposable
             ? DomainMaker.OnTerrain(domain, terrain, Sampler.FollowsLapseRate(Main.Name?.Variable), reporter)
             : domain;
     }
-
-    /// <summary>Those of some variables that the files have too.</summary>
-    public string[] Offered(IEnumerable<string> variables) =>
-        [.. variables.Where(name => _selector.TrySelect(name) is not null)];
 }

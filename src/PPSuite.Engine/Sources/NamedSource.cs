@@ -27,18 +27,12 @@ internal sealed partial record NamedSource(string Name, IReadOnlyList<string> Fi
 
     public IReadOnlyList<TimeSpan>? Leads { get; init; }
 
-    public static string RequireName(string name)
-    {
-        if (!PlainName().IsMatch(name))
-        {
-            throw new InputException(
-                $"{Text.Quote(name)} cannot name a source. Use up to 32 letters, digits, '-' and '_'."
-            );
-        }
+    /// <summary>Null for a name that a source may have. It goes into the names of files.</summary>
+    public static string? ProblemWithName(string name) =>
+        PlainName().IsMatch(name)
+            ? null
+            : $"{Text.Quote(name)} cannot name a source. Use up to 64 letters, digits, '-', '_' and '.'.";
 
-        return name;
-    }
-
-    [GeneratedRegex(@"^[A-Za-z0-9][A-Za-z0-9_-]{0,31}\z")]
+    [GeneratedRegex(@"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}\z")]
     private static partial Regex PlainName();
 }

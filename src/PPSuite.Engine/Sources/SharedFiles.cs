@@ -12,7 +12,7 @@ namespace PPSuite.Engine.Sources;
 /// </summary>
 /// <param name="spills">True in training, where each variable goes through the whole record in turn, so that fields
 /// wait on disk.</param>
-internal sealed class SharedFiles(bool spills) : IDisposable
+internal sealed class SharedFiles(bool spills = false) : IDisposable
 {
     private const long ValuesHeld = 16_000_000;
     private const int MostRemembered = 100_000;
@@ -37,17 +37,18 @@ internal sealed class SharedFiles(bool spills) : IDisposable
         : null;
     private long _size;
 
-    /// <summary>False where no field is read twice, so that only the index is worth sharing.</summary>
-    public bool SharesValues { get; init; } = true;
-
-    public FieldCatalog Catalog(IReadOnlyList<string> files, ReadOptions options)
+    /// <summary>The first request for some files says which variable any bare units are meant for.</summary>
+    public FieldCatalog Catalog(ForecastRequest request)
     {
-        string key = string.Join('\n', files);
+        ReadOptions options = request.Options with { Variable = request.Variable };
+
+        // Two sources may name the same files, and read them differently.
+        string key = string.Join('\n', [.. request.Files, .. options.Units, options.SumWindow, options.GridNumber]);
         lock (_gate)
         {
             if (!_catalogs.TryGetValue(key, out FieldCatalog? catalog))
             {
-                catalog = FieldCatalog.Open(files, options);
+                catalog = FieldCatalog.Open(request.Files, options);
                 _catalogs[key] = catalog;
             }
 

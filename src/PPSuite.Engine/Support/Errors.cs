@@ -22,11 +22,6 @@ internal static class Errors
     public static string FirstLine(Exception error) => Unwrap(error).Message.Split('\n')[0];
 }
 
-/// <summary>
-/// The cause of an <see cref="InputException"/> that says the files have no cycle or lead that is wanted.
-/// </summary>
-internal sealed class NoSuchTimeException : Exception;
-
 /// <summary>The cause of an <see cref="InputException"/> that says no forecast has an observation.</summary>
 internal sealed class NoOverlapException : Exception;
 

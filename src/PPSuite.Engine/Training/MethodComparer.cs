@@ -1,71 +1,65 @@
 using System.Diagnostics;
 using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Blends;
-using PPSuite.Engine.Joint;
+using PPSuite.Engine.Corrections;
+using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Issuing;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
-using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Engine.Verification;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Training;
 
-/// <summary>Trains methods on the same days, and scores them beside the raw forecast on later ones.</summary>
+/// <summary>
+/// Trains methods on the same days, and scores them beside the raw forecast on later ones. Each is scored as it would be
+/// issued, and also without its corrections.
+/// </summary>
 internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
-    private readonly List<(string Variable, string Method, BlendWeights Weights)> _blends = [];
+    private readonly List<(string Method, BlendWeights Weights)> _blends = [];
+    private readonly List<TestProduct> _products = [];
 
     /// <returns>One for each variable that could be scored.</returns>
     public Comparison[] Compare(CompareRequest request)
     {
         Dictionary<string, Dictionary<string, string>> settings = SettingsByMethod(request);
+        using var files = new SharedFiles();
+        request = request with
+        {
+            Training = request.Training with { Forecasts = request.Training.Forecasts with { Shared = files } },
+        };
         TestSplit split = TestSplit.Of(request);
+        if (split.HasLeadZero)
+        {
+            reporter.Warn(
+                "The lead of 0 h is corrected with its own observation, as it is when issued. That flatters the scores."
+            );
+        }
+
         List<Entrant> entrants = [];
-        List<(string Name, string Path)> products = [];
         try
         {
             foreach ((string method, Dictionary<string, string> own) in settings)
             {
-                entrants.Add(Enter(request.Training with { Method = method, Settings = own }, split, products));
+                entrants.Add(Enter(request.Training with { Method = method, Settings = own }, split));
             }
 
-            if (products.Count == 0)
+            if (_products.Count == 0)
             {
                 throw new InputException(
-                    "No method could be trained. "
-                        + $"{string.Join(' ', entrants.Select(each => $"{each.Method}: {each.Failure}"))}"
+                    $"No method could be trained. {string.Join(' ', entrants.Select(each => $"{each.Method}: {each.Failure}"))}"
                 );
             }
 
-            VerificationResult[] seen = Score(request, split, products, atHeldOut: false);
-            VerificationResult[] unseen =
-                split.HeldOut.Count > 0 ? Score(request, split, products, atHeldOut: true) : [];
-            Comparison ComparisonOf(VerificationResult result) =>
-                new(
-                    [split.FirstTrained, split.LastTrained],
-                    [.. entrants],
-                    result,
-                    unseen.FirstOrDefault(each => each.Quantity == result.Quantity),
-                    [.. split.HeldOut.Order(StringComparer.Ordinal)]
-                )
-                {
-                    Blends =
-                    [
-                        .. _blends
-                            .Where(blend => blend.Variable == result.Quantity.Name)
-                            .Select(blend => (blend.Method, blend.Weights)),
-                    ],
-                };
-            return [.. seen.Select(ComparisonOf)];
+            return [.. ScoreEachVariable(request, split, [.. entrants])];
         }
         finally
         {
-            foreach ((_, string path) in products)
-            {
-                File.Delete(path);
-            }
+            _products.ForEach(product => File.Delete(product.Path));
         }
     }
 
@@ -120,48 +114,32 @@ internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, 
         return settings;
     }
 
-    /// <summary>
-    /// Trains one method, and adds its forecasts of the test to <paramref name="products"/> unless it fails.
-    /// </summary>
-    private Entrant Enter(TrainRequest request, TestSplit split, List<(string Name, string Path)> products)
+    /// <summary>Trains one method, and issues its forecasts of the test unless it fails.</summary>
+    private Entrant Enter(TrainRequest request, TestSplit split)
     {
         long began = Stopwatch.GetTimestamp();
         try
         {
+            ObservationRequest known = request.Observations! with
+            {
+                Keeps = station => !split.HeldOut.Contains(station),
+            };
             TrainRequest training = request with
             {
                 Forecasts = request.Forecasts with { To = split.LastTrained },
-                Observations = request.Observations! with { Keeps = station => !split.HeldOut.Contains(station) },
+                Observations = known,
             };
-            ModelFile model = new Trainer(plugins, reporter, cancellation).Train(training);
+            var models = new ModelSet(new Trainer(plugins, reporter, cancellation).Train(training));
             double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
 
-            var applier = new Applier(plugins, new WarningsOnly(reporter), cancellation);
             ForecastRequest test = request.Forecasts with { From = split.TestFrom, ProductCycles = split.TestCycles };
-            test = test.Among(model.Manifest.Sources);
-            products.Add((request.Method, applier.ToScratch(model, test, request.Device)));
-            foreach (string name in JointVariables.NamesIn(model.Manifest))
+            var order = new ForecastOrder(models, test.Among(models.SourceNames))
             {
-                _blends.AddRange(
-                    JointVariables
-                        .ModelsOf(model, name)
-                        .Take(1)
-                        .SelectMany(BlendWeights.Of)
-                        .Select(weights => (name, request.Method, weights))
-                );
-            }
-
-            var quiet = new Applier(plugins, WarningsOnly.Silent, cancellation);
-            foreach (NamedSource source in test.Sources.Count > 1 ? test.Sources : [])
-            {
-                products.Add(
-                    (
-                        $"{request.Method} of {source.Name}",
-                        quiet.ToScratch(model, test with { Sources = [source] }, request.Device)
-                    )
-                );
-            }
-
+                Device = request.Device,
+                Recent = RecentErrors.IsFitted(models.File) ? RecentRequest.AsIssued(known.Again()) : null,
+            };
+            _products.AddRange([.. IssueTest(request.Method, order)]);
+            _blends.AddRange(BlendWeights.Of(models.File).Select(weights => (request.Method, weights)));
             return new(request.Method, seconds, Failure: null);
         }
         catch (Exception error) when (!Errors.IsCancellation(error))
@@ -172,15 +150,80 @@ internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, 
         }
     }
 
-    private VerificationResult[] Score(
+    private IEnumerable<TestProduct> IssueTest(string method, ForecastOrder order)
+    {
+        using var files = new SharedFiles();
+        order = order.Sharing(files);
+        TestProduct Issue(string name, ForecastOrder own, IReporter told)
+        {
+            (string path, string[] variables) = new ForecastEngine(plugins, told, cancellation).IssueForScoring(own);
+            return new(name, path, variables);
+        }
+
+        yield return Issue(method, order, new WarningsOnly(reporter));
+        if (plugins.Find(method).Description.NeedsTraining())
+        {
+            yield return Issue(
+                $"{method} uncorrected",
+                order with
+                {
+                    Corrections = CorrectionList.None,
+                },
+                WarningsOnly.Silent
+            );
+        }
+
+        foreach (NamedSource source in order.Forecasts.Sources.Count > 1 ? order.Forecasts.Sources : [])
+        {
+            ForecastOrder alone = order with { Forecasts = order.Forecasts with { Sources = [source] } };
+            yield return Issue($"{method} of {source.Name}", alone, WarningsOnly.Silent);
+        }
+    }
+
+    private IEnumerable<Comparison> ScoreEachVariable(CompareRequest request, TestSplit split, Entrant[] entrants)
+    {
+        foreach (string variable in request.Training.Forecasts.Variables)
+        {
+            string name = VariableNames.NameOf(variable, request.Training.Forecasts.Options.Variables);
+            bool isOnlyOne = request.Training.Forecasts.Variables.Length == 1;
+            TestProduct[] products = [.. _products.Where(product => isOnlyOne || product.Variables.Contains(name))];
+            if (products.Length == 0)
+            {
+                reporter.Warn($"{variable} is not scored, because no method forecasts it.");
+                continue;
+            }
+
+            VerificationResult seen = Score(request, split, variable, products, atHeldOut: false);
+            VerificationResult? unseen =
+                split.HeldOut.Count > 0 ? Score(request, split, variable, products, atHeldOut: true) : null;
+            yield return new(
+                [split.FirstTrained, split.LastTrained],
+                entrants,
+                seen,
+                unseen,
+                [.. split.HeldOut.Order(StringComparer.Ordinal)]
+            )
+            {
+                Blends = [.. _blends.Where(blend => blend.Weights.Variable == seen.Quantity.Name)],
+            };
+        }
+    }
+
+    /// <summary>The reference is the raw forecast of the first source that has the variable.</summary>
+    private VerificationResult Score(
         CompareRequest request,
         TestSplit split,
-        List<(string Name, string Path)> products,
+        string variable,
+        TestProduct[] products,
         bool atHeldOut
     )
     {
-        ForecastRequest raw = request.Training.Forecasts.FirstSource with { Lag = null };
-        ForecastRequest first = raw with { From = split.TestFrom, Files = [products[0].Path], Predictors = [] };
+        ForecastRequest all = request.Training.Forecasts with { Variable = variable, Predictors = [] };
+        IEnumerable<ForecastRequest> sources = all.Sources.Select(all.For);
+        ForecastRequest raw = sources.FirstOrDefault(source => InputLack.Of(source) is null, all.FirstSource) with
+        {
+            Lag = null,
+        };
 
         // Test observations are scored as they are, so that no method's errors are judged away.
         ObservationRequest observations = request.Training.Observations! with
@@ -188,19 +231,19 @@ internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, 
             Control = null,
             Keeps = station => split.HeldOut.Contains(station) == atHeldOut,
         };
-        return new JointVerifier(reporter, cancellation)
-            .Verify(
-                new(first, observations)
-                {
-                    Name = products[0].Name,
-                    Others = products[1..],
-                    Reference = raw.Files,
-                    ReferenceName = "raw",
-                    FanAt = atHeldOut ? null : request.FanAt,
-                    ScoresCoherence = false,
-                },
-                thresholds: new Dictionary<string, double[]>()
-            )
-            .Variables;
+        return new Verifier(reporter, cancellation).Verify(
+            new(raw with { From = split.TestFrom, Files = [products[0].Path] }, observations)
+            {
+                Name = products[0].Name,
+                Others = [.. products.Skip(1).Select(product => (product.Name, product.Path))],
+                Reference = raw.Files,
+                ReferenceName = "raw",
+                FanAt = atHeldOut ? null : request.FanAt,
+                ScoresCoherence = false,
+            }
+        );
     }
+
+    /// <summary>One row of the ranking: a scratch file, and the variables that it has.</summary>
+    private sealed record TestProduct(string Name, string Path, string[] Variables);
 }

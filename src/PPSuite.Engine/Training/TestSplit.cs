@@ -17,15 +17,14 @@ internal sealed record TestSplit(
 {
     public DateTime[] TestCycles { get; init; } = [];
 
+    public bool HasLeadZero { get; init; }
+
     public static TestSplit Of(CompareRequest request)
     {
-        using ForecastSource source = ForecastSource.Open(
-            request.Training.Forecasts.FirstSource with
-            {
-                Variable = request.Training.Forecasts.Variables[0],
-                Predictors = [],
-            }
-        );
+        ForecastRequest first = request.Training.Forecasts.FirstSource with { Predictors = [] };
+        string[] asked = first.Variables;
+        string variable = InputLack.Offered(first with { Variable = asked[0] }, asked).FirstOrDefault(asked[0]);
+        using ForecastSource source = ForecastSource.Open(first with { Variable = variable });
         using Observed observed = Observed.Open(request.Training.Observations! with { Control = null }, source);
         DateTime[] cycles = observed.CyclesOf(source);
         if (cycles.Length == 0)
@@ -48,6 +47,7 @@ internal sealed record TestSplit(
         return new(training[0], training[^1], testFrom, ChooseHeldOut(request, source.Target, observed))
         {
             TestCycles = [.. cycles.Where(cycle => cycle >= testFrom)],
+            HasLeadZero = source.Leads[0] == TimeSpan.Zero,
         };
     }
 

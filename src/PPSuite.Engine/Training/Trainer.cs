@@ -1,259 +1,137 @@
-using System.Diagnostics;
-using PPSuite.Engine.Alignment;
-using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Models;
-using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Models.Plugins;
-using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
-using PPSuite.Formats.Geometries;
-using PPSuite.Formats.NetCdf;
 
 namespace PPSuite.Engine.Training;
 
-/// <summary>From files to a model.</summary>
+/// <summary>
+/// From files to a model. It fills the table of variables and sources, and then learns how to blend each variable's sources
+/// and how the variables err together.
+/// </summary>
 internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
-    private const int MostMethodsSuggested = 6;
+    /// <summary>It serves on a day when another variable is missing, for which no mean from training could stand in.</summary>
+    private const string StandInMethod = "emos";
 
     public ModelFile Train(TrainRequest request)
     {
-        IMethod method = plugins.Find(request.Method);
-        MethodRules.CheckSettings(method.Description, request.Settings);
-        if (request.Observations is null && method.Description.NeedsTraining())
+        MethodDescription method = plugins.Find(request.Method).Description;
+        MethodRules.CheckSettings(method, request.Settings);
+        bool learns = method.NeedsTraining();
+        if (request.Observations is null && learns)
         {
             throw new InputException($"{request.Method} learns from observations. Pass --observations.");
         }
 
-        if (JointTrainer.IsFor(request.Forecasts))
+        // Each of several variables goes through the whole record in turn, so their fields wait on disk.
+        bool isOfSeveral =
+            VariableNames.Modelled(request.Forecasts.Variables, request.Forecasts.Options.Variables).Length > 1;
+        using var files = new SharedFiles(spills: isOfSeveral);
+        request = request with
         {
-            return new JointTrainer(plugins, reporter, cancellation).Train(request);
-        }
+            Forecasts = request.Forecasts with { Shared = files, SharesValues = isOfSeveral },
+            Observations = request.Observations is null ? null : request.Observations with { Shared = files },
+        };
+        var table = new TrainingTable(request, learns, reporter);
+        return isOfSeveral ? TrainAll(table, learns) : TrainVariable(table, table.Variables[0]);
+    }
 
-        if (request.Forecasts.Sources.Count > 0)
-        {
-            return new BlendTrainer(plugins, reporter, cancellation).Train(request);
-        }
+    private static bool MayBeLeftOut(Exception error, bool learns) =>
+        error is MethodException
+        || error.InnerException is TooLittleDataException or NoOverlapException
+        || (!learns && error.InnerException is MissingVariableException);
 
-        using ForecastSource source = ForecastSource.Open(request.Forecasts);
-        using Observed? observed = request.Observations is null ? null : Observed.Open(request.Observations, source);
-        MethodRules.CheckEnsemble(method.Description, source);
-        MethodRules.CheckDomain(method.Description, source);
-        ScaleKind? scale = method.Description.NeedsTraining() ? source.UseUsualScale() : null;
+    private static bool IsTooShort(InputException error) => error.InnerException is TooLittleDataException;
 
-        using TrainingCache data = observed is null
-            ? new(source, null, [source.Cycles[0]], source.Leads, reporter, cancellation)
-            : Gather(source, observed, method.Description);
-        ReleaseReadersMemory();
-        if (request.Observations?.Control is { } control && !source.IsGridded)
-        {
-            // Where most reports lie on a limit, any fog would be a gross departure.
-            if (scale is null && !observed!.HasLimits)
+    /// <summary>The model of a variable without the others, where there is enough to train it on.</summary>
+    private ModelFile[] TrainStandIn(TrainingTable table, ModelFile own)
+    {
+        TrainingCell Alone(TrainingCell cell) =>
+            cell with
             {
-                DepartureCheck.Apply(data, source.Main.Quantity, control, reporter);
+                Request = cell.Request with
+                {
+                    Method = StandInMethod,
+                    Settings = new Dictionary<string, string>(),
+                    Forecasts = cell.Request.Forecasts with { Predictors = [] },
+                },
+            };
+
+        try
+        {
+            TrainingCell[] cells = [.. table.CellsOf(own.Manifest.Variable.Selector, isQuiet: true).Select(Alone)];
+            return [TrainRow(table, cells, WarningsOnly.Silent)];
+        }
+        catch (InputException error) when (IsTooShort(error))
+        {
+            return [];
+        }
+    }
+
+    private ModelFile TrainAll(TrainingTable table, bool learns)
+    {
+        List<ModelFile> rows = [];
+        List<ModelFile> standIns = [];
+        Exception? firstError = null;
+        foreach (string variable in table.Variables)
+        {
+            try
+            {
+                rows.Add(TrainVariable(table, variable));
+                standIns.AddRange(learns ? TrainStandIn(table, rows[^1]) : []);
             }
-
-            reporter.Info(control.Summary);
-        }
-
-        ReportRecord(request.Method, source.Main.Quantity, data);
-        TrainingContext context = ContextFor(request, source, data, [.. source.Paths, .. observed?.Paths ?? []]);
-        if (observed is not null)
-        {
-            Unreported.Fill(data, observed, context, isGust: source.Main.Name?.Variable.Floor is not null);
-        }
-
-        Ageing? ageing = AgeingOf(request, method.Description, context);
-        Weights weights = FitMethod(method, ageing is null ? context : context with { WeightOf = ageing.WeightOf });
-        var model = new ModelFile(Describe(request, source, data, context, scale), data.Domain, weights);
-        model = ageing?.AddTo(model) ?? model;
-        return method.Description.NeedsTraining()
-            ? FitLaterStages(model, method, source.Target, data, request.Device)
-            : model;
-    }
-
-    /// <summary>
-    /// What reading left behind would otherwise stay beside the method's own memory for the whole run.
-    /// </summary>
-    private static void ReleaseReadersMemory()
-    {
-        NcBlocks.ReleaseAll();
-        GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-    }
-
-    private static Ageing? AgeingOf(TrainRequest request, MethodDescription method, TrainingContext context)
-    {
-        if (request.Changed is not { } changed || !method.NeedsTraining())
-        {
-            return method.Name == AutoMethod.Name ? new AgeingFit(context).ByAge() : null;
-        }
-
-        if (!method.WeighsCycles)
-        {
-            throw new InputException(
-                $"{method.Name} counts all cycles alike, so --changed would do nothing. Train it with --from "
-                    + $"{Text.Time(changed)}, or use auto, emos, gbt or drn."
-            );
-        }
-
-        return new AgeingFit(context).AfterChange(changed);
-    }
-
-    private TrainingCache Gather(ForecastSource source, Observed observed, MethodDescription method)
-    {
-        DateTime[] cycles = observed.CyclesOf(source);
-        if (cycles.Length == 0)
-        {
-            throw observed.NoOverlap(source);
-        }
-
-        TimeSpan[] leads = [.. source.Leads.Where(lead => cycles.Any(cycle => observed.Verifies(source, cycle, lead)))];
-        var data = new TrainingCache(source, observed, cycles, leads, reporter, cancellation);
-        if (data.CyclesWithCases < Math.Max(method.MinimumCycles, 1))
-        {
-            data.Dispose();
-            throw data.Cases == 0 ? observed.NoOverlap(source) : TooLittleData(method, data);
-        }
-
-        return data;
-    }
-
-    private InputException TooLittleData(MethodDescription method, TrainingCache data)
-    {
-        IEnumerable<string> serving = plugins
-            .Descriptions.Where(each => each.MinimumCycles <= data.CyclesWithCases)
-            .OrderByDescending(each => each.MinimumCycles)
-            .Select(each => each.Name);
-        string lack =
-            $"{method.Name} needs at least {method.MinimumCycles} cycles with observations, "
-            + $"and there are {data.CyclesWithCases} ({Text.Period(data.Cycles)}, "
-            + $"{Text.Count(data.Cases, "case")}).";
-        return new(
-            $"{lack} Give a longer period, or use one of: {Text.Some(serving, MostMethodsSuggested)}.",
-            new TooLittleDataException(lack)
-        );
-    }
-
-    private void ReportRecord(string method, Quantity quantity, TrainingCache data)
-    {
-        string[] sizes =
-        [
-            $"{Text.Count(data.Cycles.Count, "cycle")} ({Text.Period(data.Cycles)})",
-            Text.Count(data.Leads.Count, "lead"),
-            Text.Count(data.Members(0), "member"),
-            Text.Count(data.Domain.Count, data.Domain.IsGrid ? "grid point" : "station"),
-        ];
-        reporter.Info(
-            $"Training {method} for {quantity.Name} on {Text.Count(data.Cases, "case")}: {string.Join(", ", sizes)}."
-        );
-    }
-
-    private TrainingContext ContextFor(
-        TrainRequest request,
-        ForecastSource source,
-        TrainingCache data,
-        string[] inputs
-    ) =>
-        new()
-        {
-            Setup = new()
+            catch (Exception error) when (MayBeLeftOut(Errors.Unwrap(error), learns))
             {
-                Quantity = source.Quantity,
-                Predictors = [.. source.Series.Skip(1).Select(series => series.Quantity)],
-                Domain = data.Domain,
-                Leads = data.Leads,
-                Members = data.Members(0),
-                Options = new(request.Settings),
-                Reporter = reporter,
-                Seed = request.Seed,
-                Device = request.Device,
-            },
-            Data = data,
-            Checkpoint = request.CheckpointPath is { } path ? new FileCheckpoint(path, request, inputs) : null,
-            Cancellation = cancellation,
-        };
-
-    private Weights FitMethod(IMethod method, TrainingContext context)
-    {
-        long began = Stopwatch.GetTimestamp();
-        var weights = new Weights();
-        IModel model = MethodException.Guard(method.Description.Name, () => method.Train(context));
-        using (model as IDisposable)
-        {
-            MethodException.Guard(method.Description.Name, () => model.Save(weights));
+                reporter.Warn($"{variable} is left out of the model. {Errors.Unwrap(error).Message}");
+                firstError ??= Errors.Unwrap(error);
+            }
         }
 
-        reporter.Info($"Fitted in {Stopwatch.GetElapsedTime(began).TotalSeconds:0.0} s.");
-        return weights;
-    }
-
-    /// <summary>They learn from the model as it will be loaded.</summary>
-    private ModelFile FitLaterStages(
-        ModelFile model,
-        IMethod method,
-        Geometry target,
-        TrainingCache data,
-        string device
-    )
-    {
-        using var predictor = new Predictor(model, method, target, new WarningsOnly(reporter), device);
-        bool needsCopula =
-            data.Members(0) == 1 || Ties.AreUsual(model.Manifest.Variable.Quantity) || model.Manifest.Scale is not null;
-        if (needsCopula && CopulaFit.Fit(predictor, data, cancellation) is { } copula)
+        if (rows.Count == 0)
         {
-            model = copula.AddTo(model);
+            throw firstError!;
         }
 
-        return CorrectionList.Standard.Fit(model, predictor, data, cancellation);
+        ModelFile model = ModelAssembly.OfVariables(rows, standIns, table.Request.Forecasts);
+        return learns && rows.Count > 1 ? CorrelationFit.AddTo(model, table.Request, plugins, cancellation) : model;
     }
 
-    private static Manifest Describe(
-        TrainRequest request,
-        ForecastSource source,
-        TrainingCache data,
-        TrainingContext context,
-        ScaleKind? scale
-    ) =>
-        new()
-        {
-            Scale = scale,
-            FormatVersion = source.Lag is null && scale is null ? Manifest.PlainFormat : Manifest.CurrentFormat,
-            Lag = source.Lag,
-            Software = $"PPSuite {Manifest.Version}",
-            Method = request.Method,
-            Options = context.Setup.Options.Settled,
-            Variable = new(request.Forecasts.Variable, context.Setup.Quantity),
-            Predictors =
-            [
-                .. request.Forecasts.Predictors.Zip(context.Setup.Predictors, (selector, quantity) =>
-                    new ModelInput(selector, quantity)
-                ),
-            ],
-            LeadHours = [.. data.Leads.Select(lead => lead.TotalHours)],
-            Members = data.Members(0),
-            Domain = new(
-                source.Target.Description,
-                data.Domain.Rows,
-                data.Domain.WrapsInLongitude,
-                NamesOf(source.Target)
-            ),
-            Sampling = request.Forecasts.Sampling,
-            Training = new(
-                data.Cycles[0],
-                data.Cycles[^1],
-                data.CyclesWithCases,
-                data.Cases,
-                [.. data.Cycles.Select(cycle => cycle.TimeOfDay.TotalHours).Distinct().Order()]
-            ),
-            Seed = request.Seed,
-            Validation = context.ValidationScores.Where(score => double.IsFinite(score.Value)).ToDictionary(),
-        };
+    private ModelFile TrainVariable(TrainingTable table, string variable) =>
+        table.CellsOf(variable) is [_, ..] cells ? TrainRow(table, cells, reporter) : throw table.NotFound(variable);
 
-    private static string[][]? NamesOf(Geometry target)
+    /// <summary>A source with too short a record waits for the next training, unless the model would lose its first.</summary>
+    private ModelFile TrainRow(TrainingTable table, TrainingCell[] cells, IReporter told)
     {
-        static string[] IdAndAliases(Station station) => [station.Id, .. station.Aliases];
-        return target is StationSet set ? [.. set.Stations.Select(IdAndAliases)] : null;
+        if (!table.HasNamedSources)
+        {
+            return new CellTrainer(plugins, told, cancellation).Train(cells[0].Request);
+        }
+
+        List<SourceModel> trained = [];
+        foreach (TrainingCell cell in cells)
+        {
+            var own = new PrefixedReporter(cell.Source.Name, told);
+            bool isNeeded = trained.Count == 0 && (table.Variables.Length == 1 || cell == cells[^1]);
+            try
+            {
+                trained.Add(new(cell.Source, new CellTrainer(plugins, own, cancellation).Train(cell.Request)));
+            }
+            catch (InputException error) when (IsTooShort(error) && !isNeeded)
+            {
+                own.Warn($"It is left out until its record is longer. {error.InnerException!.Message}");
+            }
+            catch (InputException error)
+            {
+                throw new InputException($"{cell.Source.Name}: {error.Message}", error.InnerException);
+            }
+        }
+
+        return new BlendLearner(table.Request, plugins, cancellation).Learn([.. trained]) with
+        {
+            Grid = table.Grid,
+        };
     }
 }

@@ -1,7 +1,7 @@
 using PPSuite.Engine.Alignment;
-using PPSuite.Engine.Forecasting;
-using PPSuite.Engine.Joint;
+using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Sources;
+using PPSuite.Engine.Streams;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
 
@@ -41,12 +41,18 @@ internal sealed class JointCoherence(ObservedVariables observed)
                     Scores.MeanAndVariance([.. times.SelectMany(time => TruthAt(variable, time)).Where(float.IsFinite)])
             ),
         ];
-        var agreement = new ConsistencyRules([.. _sources.Select(source => Frame.Of(source, source.Leads))]);
+        VariableLayout[] variables = [.. _sources.Select(source => VariableLayout.Of(source, source.Leads))];
+        (int, int)[] ordered =
+        [
+            .. new ConsistencyRules(variables).Pairs.Select(pair =>
+                (Array.IndexOf(variables, pair.Lesser), Array.IndexOf(variables, pair.Greater))
+            ),
+        ];
         foreach (FieldTime time in times)
         {
             cancellation.ThrowIfCancellationRequested();
             float[][] members = [.. _sources.Select(source => source.Read(time.Cycle!.Value, time.Lead))];
-            CountBrokenRules(agreement, members);
+            CountBrokenRules(ordered, members);
             Add(time, members, climates);
         }
 
@@ -70,11 +76,11 @@ internal sealed class JointCoherence(ObservedVariables observed)
         return [.. Enumerable.Range(0, _points.Count).Select(index => truth[_points[index]])];
     }
 
-    private void CountBrokenRules(ConsistencyRules agreement, float[][] members)
+    private void CountBrokenRules((int Lesser, int Greater)[] ordered, float[][] members)
     {
         // GRIB2 packs each field by itself.
         const float Rounding = 0.01f;
-        foreach ((int lesser, int greater) in agreement.Pairs)
+        foreach ((int lesser, int greater) in ordered)
         {
             IEnumerable<(float, float)> complete = members[lesser]
                 .Zip(members[greater])

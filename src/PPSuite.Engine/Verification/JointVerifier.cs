@@ -1,7 +1,7 @@
 using PPSuite.Engine.Alignment;
-using PPSuite.Engine.Joint;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Variables;
 
@@ -20,7 +20,7 @@ internal sealed class JointVerifier(IReporter reporter, CancellationToken cancel
     {
         string[] variables = request.Forecasts.Variables;
         ILookup<string, double> byName = ThresholdsByName(thresholds, variables, request.Forecasts.Options.Variables);
-        using var shared = new SharedFiles(spills: false) { SharesValues = false };
+        using var shared = new SharedFiles();
         request = request with { Forecasts = request.Forecasts with { Shared = shared } };
         List<VerificationResult> results = [];
         List<string> withMembers = [];
@@ -58,15 +58,7 @@ internal sealed class JointVerifier(IReporter reporter, CancellationToken cancel
             return new([.. results], []);
         }
 
-        using var observed = new ObservedVariables(
-            request.Observations with
-            {
-                Options = request.Observations.Options with { Reporter = WarningsOnly.Silent },
-                Control = request.Observations.Control is null ? null : new(),
-            },
-            request.Forecasts,
-            [.. withMembers]
-        );
+        using var observed = new ObservedVariables(request.Observations.Again(), request.Forecasts, [.. withMembers]);
         return new([.. results], new JointCoherence(observed).Score(cancellation));
     }
 
@@ -80,7 +72,7 @@ internal sealed class JointVerifier(IReporter reporter, CancellationToken cancel
             variables.FirstOrDefault(name =>
                 prefix == ""
                     ? variables.Length == 1
-                    : JointVariables.NameOf(name, table) == JointVariables.NameOf(prefix, table)
+                    : VariableNames.NameOf(name, table) == VariableNames.NameOf(prefix, table)
             )
             ?? throw new InputException(
                 $"--thresholds must name one of {Text.Some(variables)}, as in {variables[0]}=10."

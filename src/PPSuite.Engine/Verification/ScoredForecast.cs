@@ -16,12 +16,14 @@ internal sealed class ScoredForecast(string name, ForecastRequest request) : IDi
     private static readonly double[] Levels = Scores.EvenLevels(99);
     private ForecastSource? _filed;
 
+    /// <summary>What may stand for a forecast, in order of preference.</summary>
+    public static Role[] Forms => [Role.Member, Role.Percentile, .. Events, Role.Mean];
+
     public string Name => name;
 
     public bool IsAngle => Source.Main.Name?.Variable is { IsAngle: true };
 
-    public ForecastSource Source { get; } =
-        ForecastSource.Open(request with { Roles = [Role.Member, Role.Percentile, .. Events, Role.Mean] });
+    public ForecastSource Source { get; } = ForecastSource.Open(request with { Roles = Forms });
 
     public bool HasValues => !Events.Contains(Source.Main.Role);
 

@@ -48,7 +48,7 @@ internal sealed class FieldCatalog : IDisposable
         {
             foreach (string path in InputPaths.Expand(patterns))
             {
-                catalog.Add(InputFile.Open(path));
+                catalog.Add(path);
             }
 
             return catalog;
@@ -79,7 +79,21 @@ internal sealed class FieldCatalog : IDisposable
         _owned.Clear();
     }
 
-    /// <summary>The window that --sum-window means for a sum at some time.</summary>
+    private void Add(string path)
+    {
+        int before = _found.Count;
+        try
+        {
+            Add(InputFile.Open(path));
+        }
+        catch (InputException error) when (Options.OnUnreadable is not null)
+        {
+            _found.RemoveRange(before, _found.Count - before);
+            _files.Remove(path);
+            Options.OnUnreadable(error.Message);
+        }
+    }
+
     private void Take(InputFile file)
     {
         _owned.Add(file);

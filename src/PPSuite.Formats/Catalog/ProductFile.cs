@@ -21,20 +21,11 @@ internal sealed class ProductFile : IDisposable
     /// </summary>
     public ProductFile(string path, ProductLayout[] layouts, string? writtenAs)
     {
-        ProductLayout layout = layouts[0];
-        Func<string, ProductLayout[], IProductWriter> open = WriterFor(path);
-        if (layout.IsByValidTime && (!IsNetCdf(path) || layout.Cycles.Count > 1))
-        {
-            throw new InputException(
-                $"{path}: --layout valid-time is for one cycle in NetCDF, and there are "
-                    + $"{Text.Count(layout.Cycles.Count, "cycle")}. Write .nc, and choose a cycle with --from and --to."
-            );
-        }
-
+        Check(path, layouts);
         _file = new(writtenAs ?? path);
         try
         {
-            Writer = open(_file.Temporary, layouts);
+            Writer = WriterFor(path)(_file.Temporary, layouts);
         }
         catch
         {
@@ -48,7 +39,25 @@ internal sealed class ProductFile : IDisposable
     public static bool IsGrib(string path) =>
         Path.GetExtension(path).ToLowerInvariant() is ".grib2" or ".grb2" or ".grib" or ".grb";
 
-    /// <summary>For a check before any work is done.</summary>
+    /// <summary>Refuses what the format cannot hold. It touches no file.</summary>
+    public static void Check(string path, ProductLayout[] layouts)
+    {
+        RequireKnownFormat(path);
+        ProductLayout first = layouts[0];
+        if (first.IsByValidTime && (!IsNetCdf(path) || first.Cycles.Count > 1))
+        {
+            throw new InputException(
+                $"{path}: --layout valid-time is for one cycle in NetCDF, and there are "
+                    + $"{Text.Count(first.Cycles.Count, "cycle")}. Write .nc, and choose a cycle with --from and --to."
+            );
+        }
+
+        if (IsGrib(path))
+        {
+            Array.ForEach(layouts, GribProductWriter.Check);
+        }
+    }
+
     public static void RequireKnownFormat(string path) => WriterFor(path);
 
     public static bool IsNetCdf(string path) => Path.GetExtension(path).ToLowerInvariant() is ".nc" or ".nc4";

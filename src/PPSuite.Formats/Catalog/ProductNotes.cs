@@ -1,3 +1,4 @@
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.NetCdf;
 
@@ -13,14 +14,32 @@ internal static class ProductNotes
         "uncalibrated",
         "in_sample",
         "extrapolated",
+        "caveat",
         Attribution.Name,
     ];
+
+    /// <summary>The file of notes beside a product whose format has no place for text.</summary>
+    public static string PathBeside(string product) => product + ".notes";
+
+    /// <summary>
+    /// Puts a product and its notes in place, so that a reader never finds it without them. With no notes to put, those
+    /// of an earlier product are removed.
+    /// </summary>
+    public static void Commit(string notesPath, Action? putNotes, Action putProduct)
+    {
+        putNotes?.Invoke();
+        putProduct();
+        if (putNotes is null)
+        {
+            File.Delete(notesPath);
+        }
+    }
 
     public static string[] Of(string path)
     {
         if (!File.Exists(path) || !ProductFile.IsNetCdf(path))
         {
-            return File.Exists(path + ".notes") ? [.. File.ReadLines(path + ".notes").Take(Names.Length * 4)] : [];
+            return File.Exists(PathBeside(path)) ? [.. File.ReadLines(PathBeside(path)).Take(Names.Length * 4)] : [];
         }
 
         using InputFile input = InputFile.Open(path);

@@ -5,8 +5,3 @@ internal sealed class MissingVariableException : Exception;
 
 /// <summary>The cause of an <see cref="InputException"/> that says a file is of no kind that is read.</summary>
 internal sealed class UnknownFormatException : Exception;
-
-/// <summary>
-/// The cause of an <see cref="InputException"/> about one message. Its text says the damage, and no cure.
-/// </summary>
-internal sealed class DamagedMessageException(string message) : Exception(message);

@@ -45,11 +45,7 @@ internal sealed class GribHeaders
             coded is null
                 ? layout.Type.Grib2
                 : WrittenCodes.Of(coded, layout.Type, Centre, layout.Windows.All(window => window is not null))
-        )
-            ?? throw new InputException(
-                $"{layout.Name} has no GRIB2 codes. "
-                    + "Write .nc or .csv, or give it codes under `variables` in suite.yaml."
-            );
+        )!;
         ToGrib = Units.Between(layout.Units, coded?.GribUnits ?? coded?.Units ?? layout.Type.Units) ?? Conversion.None;
     }
 
@@ -58,8 +54,13 @@ internal sealed class GribHeaders
 
     private long Centre => _layout.Geometry.Grib?.Centre ?? Unstated;
 
+    public static bool HasCodes(FieldType type) => type.Variable is { Grib2.Length: > 0 } || type.Grib2 is not null;
+
+    /// <summary>The marks that belong to one variable, and not to its whole product.</summary>
+    public static Marks MarksOf(ProductLayout layout) => layout.Radius is null ? 0 : Marks.InVicinity;
+
     /// <summary>A message with all that the layers of one part share at one time.</summary>
-    public byte[] Template(ProductPart part, DateTime cycle, TimeSpan lead, TimeSpan? window)
+    public byte[] Template(ProductPart part, DateTime cycle, TimeSpan lead, Window? window)
     {
         using CodesHandle blank = CodesHandle.Of(_blank);
         using CodesHandle message = blank.Clone();
@@ -218,18 +219,18 @@ internal sealed class GribHeaders
         message["scaledValueOfSecondFixedSurface"] = _codes.SecondValue;
         message["typeOfGeneratingProcess"] = PostProcessed;
         message["generatingProcessIdentifier"] = Unstated;
-        message["backgroundProcess"] = (long)_layout.Marks;
+        message["backgroundProcess"] = (long)MarksOf(_layout);
     }
 
-    private void SetStep(CodesHandle message, DateTime cycle, TimeSpan lead, TimeSpan? window)
+    private void SetStep(CodesHandle message, DateTime cycle, TimeSpan lead, Window? window)
     {
-        TimeSpan start = lead - (window ?? TimeSpan.Zero);
+        (TimeSpan start, TimeSpan end) = window ?? new(lead, lead);
         (int code, TimeSpan unit) = TimeUnits.First(each =>
-            start.Ticks % each.Length.Ticks == 0 && lead.Ticks % each.Length.Ticks == 0
+            start.Ticks % each.Length.Ticks == 0 && end.Ticks % each.Length.Ticks == 0
         );
         message["indicatorOfUnitOfTimeRange"] = code;
         message["forecastTime"] = (long)(start / unit);
-        if (window is not { } length)
+        if (window is null)
         {
             return;
         }
@@ -244,8 +245,8 @@ internal sealed class GribHeaders
         };
         message["typeOfTimeIncrement"] = ForecastTimeIncrements;
         message["indicatorOfUnitForTimeRange"] = code;
-        message["lengthOfTimeRange"] = (long)(length / unit);
-        SetTime(message, "OfEndOfOverallTimeInterval", cycle + lead);
-        message["secondOfEndOfOverallTimeInterval"] = (cycle + lead).Second;
+        message["lengthOfTimeRange"] = (long)((end - start) / unit);
+        SetTime(message, "OfEndOfOverallTimeInterval", cycle + end);
+        message["secondOfEndOfOverallTimeInterval"] = (cycle + end).Second;
     }
 }

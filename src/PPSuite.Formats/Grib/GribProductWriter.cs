@@ -15,10 +15,14 @@ internal sealed class GribProductWriter : IProductWriter
     private const int LargestLabel = 254;
     private const int Bits = 16;
 
+    /// <summary>Where backgroundProcess lies within the product's section.</summary>
+    private const int MarksOctet = 12;
+
     private readonly (ProductLayout Layout, GribHeaders Headers)[] _variables;
     private readonly int _points;
     private readonly ScanOrder _order;
     private readonly FileStream _stream;
+    private readonly List<(long Position, byte Marks)> _marksWritten = [];
     private Task _writing = Task.CompletedTask;
 
     public GribProductWriter(string path, ProductLayout[] layouts)
@@ -26,9 +30,32 @@ internal sealed class GribProductWriter : IProductWriter
         _points = layouts[0].Geometry.Count;
         _order = layouts[0].Geometry.Grib?.Order ?? ScanOrder.AsStored;
         _variables = [.. layouts.Select(layout => (layout, new GribHeaders(layout)))];
-        IEnumerable<double> labels = layouts
-            .SelectMany(layout => layout.Parts)
-            .Where(part => part.Role is Role.Percentile or Role.Member)
+        _stream = File.Create(path);
+    }
+
+    /// <summary>Refuses what GRIB2 has no form for.</summary>
+    public static void Check(ProductLayout layout)
+    {
+        // A grid that did not come from GRIB may have no form there, and stations have none.
+        if (layout.Geometry.Grib is null)
+        {
+            GribGridSection.From(layout.Geometry);
+        }
+
+        if (layout.Parts is [{ Role: Role.Event }])
+        {
+            throw new InputException($"The event {layout.Name} has no GRIB2 form. Write it to .nc or .csv.");
+        }
+
+        if (!GribHeaders.HasCodes(layout.Type))
+        {
+            throw new InputException(
+                $"{layout.Name} has no GRIB2 codes. Write .nc or .csv, or give it codes under `variables` in suite.yaml."
+            );
+        }
+
+        IEnumerable<double> labels = layout
+            .Parts.Where(part => part.Role is Role.Percentile or Role.Member)
             .SelectMany(part => part.Labels);
         if (labels.Any(label => label % 1 != 0 || label is < 0 or > LargestLabel))
         {
@@ -37,8 +64,6 @@ internal sealed class GribProductWriter : IProductWriter
                     + "write .nc."
             );
         }
-
-        _stream = File.Create(path);
     }
 
     public void Write(int cycle, int lead, IReadOnlyList<float[]> parts)
@@ -51,14 +76,31 @@ internal sealed class GribProductWriter : IProductWriter
                 float[] values = parts[next++];
                 if (values.Length > 0)
                 {
-                    Write(
-                        headers,
-                        headers.Template(part, layout.Cycles[cycle], layout.Leads[lead], layout.Windows[lead]),
+                    byte[] template = headers.Template(
                         part,
-                        values
+                        layout.Cycles[cycle],
+                        layout.Leads[lead],
+                        layout.WindowAt(cycle, lead)
                     );
+                    Write(headers, template, part, values);
                 }
             }
+        }
+    }
+
+    /// <summary>Some marks show only in the values, so they are put into the messages afterwards.</summary>
+    public void Annotate(Marks marks, IEnumerable<(string Name, string Value)> attributes)
+    {
+        _writing.GetAwaiter().GetResult();
+        if (marks == 0)
+        {
+            return;
+        }
+
+        foreach ((long position, byte own) in _marksWritten)
+        {
+            _stream.Position = position;
+            _stream.WriteByte((byte)(own | (byte)marks));
         }
     }
 
@@ -106,6 +148,7 @@ internal sealed class GribProductWriter : IProductWriter
     private void Write(GribHeaders headers, byte[] template, ProductPart part, float[] values)
     {
         byte[][] head = Grib2Sections.Split(template)[..Grib2Sections.Data];
+        int marksAt = head[..Grib2Sections.Product].Sum(section => section.Length) + MarksOctet;
         bool isPlainMember = part.Role == Role.Member && _order.IsPlain && headers.ToGrib == Conversion.None;
 
         Encoded EncodeLayer(int layer)
@@ -122,14 +165,15 @@ internal sealed class GribProductWriter : IProductWriter
 
             // The disk takes these while the next are encoded.
             _writing.GetAwaiter().GetResult();
-            _writing = Task.Run(() => Store(messages));
+            _writing = Task.Run(() => Store(messages, marksAt));
         }
     }
 
-    private void Store(Encoded[] messages)
+    private void Store(Encoded[] messages, int marksAt)
     {
         foreach (Encoded message in messages)
         {
+            _marksWritten.Add((_stream.Position + marksAt, message.Bytes[marksAt]));
             _stream.Write(message.Bytes, 0, message.Length);
             if (message.IsPooled)
             {

@@ -28,7 +28,7 @@ internal static class NcMeaning
             ("standard_name", part.IsDimensionless ? null : StandardName(layout)),
             ("long_name", LongName(layout, part.Role)),
             ("units", part.IsDimensionless ? "1" : layout.Units),
-            ("radius_of_vicinity_km", part.Role == Role.ProbabilityAbove ? layout.Radius : null),
+            ("radius_of_vicinity_km", part.Role is Role.ProbabilityAbove or Role.Event ? layout.Radius : null),
             ("cell_methods", methods == "" ? null : methods),
             (MemberOrigins.Attribute, part.Role == Role.Member ? layout.Type.Origin.Name() : null),
         ];
@@ -63,7 +63,7 @@ internal static class NcMeaning
             Role.ProbabilityAbove => $"probability_of_{StandardName(layout) ?? layout.Name}{vicinity}_above_threshold",
             Role.ProbabilityBelow => $"probability_of_{StandardName(layout) ?? layout.Name}_below_threshold",
             Role.Sector => $"probability of {title} in the sector",
-            Role.Event => $"probability of {title}",
+            Role.Event => $"probability of {title}{vicinity.Replace('_', ' ')}",
             Role.Other => $"extreme forecast index of {title}",
             _ => title,
         };

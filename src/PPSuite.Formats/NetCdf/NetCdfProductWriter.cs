@@ -1,4 +1,5 @@
 using PPSuite.Formats.Fields;
+using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Products;
 using PPSuite.Formats.Variables;
 
@@ -10,6 +11,7 @@ namespace PPSuite.Formats.NetCdf;
 internal sealed class NetCdfProductWriter : IProductWriter
 {
     private const int ValuesInChunk = 65_536;
+    private const string BoundsAxis = "bnds";
 
     private readonly NcWriter _file;
     private readonly ProductLayout _layout;
@@ -25,7 +27,9 @@ internal sealed class NetCdfProductWriter : IProductWriter
         _layout = layouts[0];
         _isOfOneVariable = layouts.Length == 1;
         _hasWindows = layouts.All(layout =>
-            layout.Windows.All(window => window is not null) && layout.Windows.SequenceEqual(_layout.Windows)
+            layout.DayZone is null
+            && layout.Windows.All(window => window is not null)
+            && layout.Windows.SequenceEqual(_layout.Windows)
         );
         _file.Describe(
             NcWriter.Global,
@@ -44,6 +48,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
             string? level =
                 layout.IsByValidTime && layout.Type.Level.Kind != Level.Pressure ? null : WriteLevel(layout);
             string coordinates = $"{place.Coordinates} {level}".Trim();
+            string? days = layout.DayZone is null ? null : WriteDays(layout, times);
             foreach ((ProductPart part, int[] axis) in layout.Parts.Zip(ownAxes))
             {
                 (string, object?)[] attributes =
@@ -51,6 +56,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
                     .. NcMeaning.Of(layout, part, statesWindow: !_hasWindows && !_isOfOneVariable),
                     ("coordinates", coordinates == "" ? null : coordinates),
                     ("grid_mapping", place.Mapping),
+                    ("window_bounds", days),
                 ];
                 _variables.Add(
                     (
@@ -80,7 +86,8 @@ internal sealed class NetCdfProductWriter : IProductWriter
         }
     }
 
-    public void AddAttribute(string name, string value) => _file.Describe(NcWriter.Global, [(name, value)]);
+    public void Annotate(Marks marks, IEnumerable<(string Name, string Value)> attributes) =>
+        _file.Describe(NcWriter.Global, [.. attributes.Select(each => (each.Name, (object?)each.Value))]);
 
     public void Finish() => _file.Close();
 
@@ -114,7 +121,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
                 bounds.AddRange((lead - window!.Value).TotalHours, lead.TotalHours);
             }
 
-            _file.Constant("forecast_period_bnds", [leads, _file.Dimension("bnds", 2)], [.. bounds], []);
+            _file.Constant("forecast_period_bnds", [leads, _file.Dimension(BoundsAxis, 2)], [.. bounds], []);
         }
 
         return [cycles, leads];
@@ -158,10 +165,42 @@ internal sealed class NetCdfProductWriter : IProductWriter
                 .. ends.Zip(_layout.Windows)
                     .SelectMany(each => new[] { each.First - each.Second!.Value.TotalSeconds, each.First }),
             ];
-            _file.Constant("time_bnds", [time, _file.Dimension("bnds", 2)], bounds, []);
+            _file.Constant("time_bnds", [time, _file.Dimension(BoundsAxis, 2)], bounds, []);
         }
 
         return [time];
+    }
+
+    /// <summary>A local day need not end at a lead, so the bounds of the leads cannot say what it covers.</summary>
+    private string WriteDays(ProductLayout layout, int[] times)
+    {
+        List<double> hours = [];
+        for (int cycle = 0; cycle < layout.Cycles.Count; cycle++)
+        {
+            for (int lead = 0; lead < layout.Leads.Count; lead++)
+            {
+                Window day = layout.WindowAt(cycle, lead)!.Value;
+                hours.AddRange(day.Start.TotalHours, day.End.TotalHours);
+            }
+        }
+
+        string name = $"{layout.Name}_window";
+        if (!_axes.TryGetValue(BoundsAxis, out int bounds))
+        {
+            bounds = _file.Dimension(BoundsAxis, 2);
+            _axes[BoundsAxis] = bounds;
+        }
+
+        _file.Constant(
+            name,
+            [.. times, bounds],
+            [.. hours],
+            [
+                ("long_name", $"start and end of the day in {layout.DayZone!.Id}, after the reference time"),
+                ("units", "hours"),
+            ]
+        );
+        return name;
     }
 
     /// <summary>None, or one. All variables share those of members and percentiles.</summary>

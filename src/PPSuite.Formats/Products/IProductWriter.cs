@@ -12,8 +12,10 @@ internal interface IProductWriter : IDisposable
     /// </summary>
     void Write(int cycle, int lead, IReadOnlyList<float[]> parts);
 
-    /// <summary>For what only the values showed. A format that has no place for text passes it over.</summary>
-    void AddAttribute(string name, string value) { }
+    /// <summary>
+    /// Says what a user must know of the whole product, once all is written. Each format keeps what it has a place for.
+    /// </summary>
+    void Annotate(Marks marks, IEnumerable<(string Name, string Value)> attributes) { }
 
     void Finish();
 }

@@ -1,5 +1,6 @@
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.Products;
 
@@ -35,15 +36,16 @@ internal sealed record ProductLayout
 
     public required IReadOnlyList<TimeSpan> Leads { get; init; }
 
-    /// <summary>One for each lead.</summary>
+    /// <summary>The length of the window at each lead, or null for an instant.</summary>
     public required IReadOnlyList<TimeSpan?> Windows { get; init; }
+
+    /// <summary>Where it is set, each window is a day in this zone, filed at the last lead within it.</summary>
+    public TimeZoneInfo? DayZone { get; init; }
 
     public required IReadOnlyList<ProductPart> Parts { get; init; }
 
     /// <summary>Where it is set, it stands in place of the variable's.</summary>
     public string? Title { get; init; }
-
-    public Marks Marks { get; init; }
 
     /// <summary>In kilometres, where probabilities are those of an event anywhere within it.</summary>
     public double? Radius { get; init; }
@@ -55,4 +57,6 @@ internal sealed record ProductLayout
     public bool IsByValidTime { get; init; }
 
     public IReadOnlyList<(string Name, string Value)> Attributes { get; init; } = [];
+
+    public Window? WindowAt(int cycle, int lead) => Window.At(Cycles[cycle], Leads[lead], Windows[lead], DayZone);
 }

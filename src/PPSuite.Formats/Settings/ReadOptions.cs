@@ -10,6 +10,9 @@ internal sealed record ReadOptions(IReporter Reporter)
 
     public bool SkipDamaged { get; init; }
 
+    /// <summary>Where it is set, a forecast file or a message that cannot be read is passed over, and this is told why.</summary>
+    public Action<string>? OnUnreadable { get; init; }
+
     /// <summary>ecCodes takes a tenth of a second to load its long names, which only a description needs.</summary>
     public bool WantsTitles { get; init; }
 
@@ -64,12 +67,15 @@ internal sealed record ReadOptions(IReporter Reporter)
     /// <summary>Stops at a damaged message, or warns of it.</summary>
     public void Damaged(string message)
     {
+        if (OnUnreadable is not null)
+        {
+            OnUnreadable($"{message} Fetch the file again.");
+            return;
+        }
+
         if (!SkipDamaged)
         {
-            throw new InputException(
-                $"{message} Fetch the file again, or pass --skip-damaged to use the rest.",
-                new DamagedMessageException(message)
-            );
+            throw new InputException($"{message} Fetch the file again, or pass --skip-damaged to use the rest.");
         }
 
         Reporter.Warn($"{message} It is skipped.");

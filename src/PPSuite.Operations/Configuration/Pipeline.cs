@@ -3,9 +3,10 @@ using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Delimited;
-using PPSuite.Formats.Files;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Settings;
+using PPSuite.Formats.Variables;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Feeds;
 
@@ -65,14 +66,12 @@ internal sealed record TrainingPlan(
 /// <summary>How long things are kept. Null is for ever.</summary>
 internal sealed record RetentionPlan(TimeSpan? Archive, TimeSpan Models, TimeSpan? Products);
 
-/// <summary><c>Request</c> has everything but the path.</summary>
-internal sealed record Product(PathTemplate Path, ProductSpec Request, bool OnGrid)
+/// <summary>The path of <c>Spec</c> is the template's text, which shows its format.</summary>
+internal sealed record Product(PathTemplate Path, ProductSpec Spec)
 {
-    /// <summary>The path of a terrain to write on.</summary>
-    public string? Onto { get; init; }
+    public bool OnGrid => Spec.Points.OnGrid;
 
-    /// <summary>Those that a picture shows.</summary>
-    public IReadOnlyList<string> Stations { get; init; } = [];
+    public ProductSpec At(DateTime cycle) => Spec with { Path = Path.At(cycle) };
 }
 
 internal sealed record Pipeline
@@ -85,10 +84,8 @@ internal sealed record Pipeline
     /// <summary>Hours of the day, in UTC.</summary>
     public required IReadOnlyList<TimeSpan> Cycles { get; init; }
 
-    /// <summary>
-    /// The first that is modelled. The archive files a cycle under it, and the others as its predictors.
-    /// </summary>
-    public required string Variable { get; init; }
+    /// <summary>The first that is modelled. A run is recorded under it.</summary>
+    public string Variable => Modelled.Count > 0 ? Modelled[0] : "";
 
     /// <summary>As suite.yaml lists them.</summary>
     public IReadOnlyList<string> Variables { get; init; } = [];
@@ -102,30 +99,22 @@ internal sealed record Pipeline
     /// <summary>As --variable would have them.</summary>
     public string VariableList => string.Join(',', Variables);
 
-    /// <summary>The pipeline as each of its variables sees it.</summary>
-    public IEnumerable<Pipeline> EachVariable =>
-        Modelled.Select(name =>
-            this with
-            {
-                Variable = name,
-                Predictors = [.. Predictors.Where(other => other != name)],
-            }
-        );
+    public IEnumerable<PipelineVariable> EachVariable =>
+        Modelled.Select(name => new PipelineVariable(
+            name,
+            Sources.FirstOrDefault(source => source.Variables.Contains(name), First)
+        ));
 
-    /// <summary>Of a blend, its first source.</summary>
-    public required ForecastInput Forecasts { get; init; }
+    /// <summary>There is at least one.</summary>
+    public required IReadOnlyList<SourceInput> Sources { get; init; }
 
-    /// <summary>Empty unless it is a blend.</summary>
-    public IReadOnlyList<SourceInput> Sources { get; init; } = [];
+    /// <summary>The source that sets the grid, and whose arrival a cycle waits for first.</summary>
+    public SourceInput First => Sources[0];
 
-    /// <summary>The source whose <see cref="Forecasts"/> these are, or null.</summary>
-    public string? SourceName { get; init; }
+    /// <summary>True where suite.yaml has `sources`, even if only one.</summary>
+    public bool HasNamedSources => First.Name is not null;
 
-    /// <summary>True for a source after the first, whose archive has a folder of its own.</summary>
-    public bool IsLaterSource { get; init; }
-
-    /// <summary>Those of the other sources of its blend.</summary>
-    public IReadOnlyList<PathTemplate> ForeignPaths { get; init; } = [];
+    public IEnumerable<string> SourceNames => Sources.Select(source => source.Name).OfType<string>();
 
     public required ObservationInput? Observations { get; init; }
 
@@ -164,8 +153,8 @@ internal sealed record Pipeline
     public TimeSpan CutOff => Observations?.CutOff ?? TimeSpan.Zero;
 
     public IEnumerable<string> Attributions =>
-        EachSource
-            .Select(source => source.Forecasts.Feed?.Attribution)
+        Sources
+            .Select(source => source.Input.Feed?.Attribution)
             .Append(Observations?.Feed?.Attribution)
             .OfType<string>()
             .Where(text => text != "")
@@ -176,53 +165,20 @@ internal sealed record Pipeline
 
     public IEnumerable<PathTemplate> PathsOfCycles => InputPatterns.Concat(Products.Select(product => product.Path));
 
-    public IEnumerable<PathTemplate> InputPatterns => Forecasts.Paths.Concat(ForeignPaths);
-
-    /// <summary>Each source as a pipeline of its own, or else this one.</summary>
-    public IEnumerable<Pipeline> EachSource => Sources.Count == 0 ? [this] : Sources.Select(Alone);
+    public IEnumerable<PathTemplate> InputPatterns => Sources.SelectMany(source => source.Input.Paths);
 
     public bool IsOverdue(DateTime cycle, DateTime now) => now >= cycle + (Deadline ?? UsualPatience);
 
     /// <summary>All the files that a cycle's products may be made from.</summary>
-    public FileStamp[] Inputs(DateTime cycle)
-    {
-        if (Sources.Count == 0)
-        {
-            return OwnInputs(cycle);
-        }
-
-        return
-        [
-            .. Sources
-                .SelectMany(source => CyclesServing(source, cycle).SelectMany(Alone(source).OwnInputs))
-                .Distinct(),
-        ];
-    }
-
-    public FileStamp[] OwnInputs(DateTime cycle) =>
-        FileStamp.Of(Forecasts.Paths.SelectMany(path => InputPaths.Match(path.At(cycle))));
-
-    public Pipeline Alone(SourceInput source) =>
-        this with
-        {
-            Forecasts = source.Input,
-            Cycles = source.Cycles,
-            Predictors = source.Predictors ?? Predictors,
-            Sources = [],
-            SourceName = source.Name,
-            IsLaterSource = source != Sources[0],
-            ForeignPaths = [.. Sources.Except([source]).SelectMany(other => other.Input.Paths)],
-        };
+    public FileStamp[] Inputs(DateTime cycle) =>
+        [.. Sources.SelectMany(source => CyclesServing(source, cycle).SelectMany(source.FilesOf)).Distinct()];
 
     /// <summary>A source's cycles that may serve a product's, the one that is due first.</summary>
     public IEnumerable<DateTime> CyclesServing(SourceInput source, DateTime cycle)
     {
-        TimeSpan lateness = TimeSpan.FromTicks(Math.Max((source.Delay - Sources[0].Delay).Ticks, 0));
-        return Alone(source).Between(cycle - source.MaxAge, cycle - lateness);
+        var timing = new SourceTiming(source.Delay - First.Delay, source.MaxAge);
+        return source.Name is null ? [cycle] : source.Between(timing.OldestFor(cycle), timing.NewestFor(cycle));
     }
-
-    public string NoFileMatches(DateTime cycle) =>
-        $"No file matches {Text.Some(Forecasts.Paths.Select(path => path.At(cycle)))}.";
 
     /// <summary>Null for a pipeline on its files' own points.</summary>
     public StationSet? ReadStations(IReporter reporter) =>
@@ -231,11 +187,14 @@ internal sealed record Pipeline
     public string? StationsChecksum() => File.Exists(Stations) ? Digests.OfFile(Stations) : null;
 
     /// <summary>The cycles within a period, newest first.</summary>
-    public IEnumerable<DateTime> Between(DateTime from, DateTime to)
+    public IEnumerable<DateTime> Between(DateTime from, DateTime to) => Between(Cycles, from, to);
+
+    /// <summary>The times within a period that fall on some hours of the day, newest first.</summary>
+    public static IEnumerable<DateTime> Between(IReadOnlyList<TimeSpan> hours, DateTime from, DateTime to)
     {
         for (int daysBack = 0; daysBack <= (to.Date - from.Date).Days; daysBack++)
         {
-            foreach (TimeSpan hour in Cycles.OrderDescending())
+            foreach (TimeSpan hour in hours.OrderDescending())
             {
                 DateTime cycle = to.Date.AddDays(-daysBack) + hour;
                 if (cycle >= from && cycle <= to)

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
-using PPSuite.Engine.Joint;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Sources;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Variables;
 using static PPSuite.Operations.Configuration.Scalars;
@@ -39,24 +39,34 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             section.NoteOn("variable", "there is no variable. Give one, or a list as in [t2m, d2m].");
         }
 
-        string[] modelled = JointVariables.Modelled(asked, variables);
+        string[] modelled = VariableNames.Modelled(asked, variables);
+        var usual = new SourceInput(
+            Name: null,
+            new([], null, null, default),
+            [.. section.List("cycles", TimeOfDay).Distinct()]
+        )
+        {
+            Variables = modelled,
+            Predictors = [.. modelled.Skip(1).Union(section.List("predictors", VariableName))],
+            Deadline = section.Optional("deadline", Durations.Parse),
+        };
+        SourceInput[] sources = ReadSources(name, section, usual);
         var pipeline = new Pipeline
         {
             Name = name,
-            Variable = modelled.FirstOrDefault(""),
+
             Variables = asked,
             Modelled = modelled,
-            Predictors = PredictorsOf(section, modelled),
-            Cycles = [.. section.List("cycles", TimeOfDay).Distinct()],
-            Forecasts = section.Child("forecasts", own => _inputs.ReadForecasts(own, name))
-                ?? new([], null, null, default),
+            Predictors = usual.Predictors,
+            Cycles = usual.Cycles,
+            Sources = sources,
             Observations = section.Child("observations", own => _inputs.ReadObservations(own, name)),
             Stations = section.Value<string?>("stations", path => Path.GetFullPath(path, folder), null),
             Method = section.Optional("method") ?? AutoMethod.Name,
             Options = section.Pairs("options"),
             Fallback = section.Has("fallback") ? section.List("fallback", Any) : ["emos", "raw"],
             Schedule = section.Value("schedule", Timetable.Parse, Timetable.Parse("*/5 * * * *")),
-            Deadline = section.Optional("deadline", Durations.Parse),
+            Deadline = sources.Max(source => source.Deadline),
             CatchUp = section.Value("catch_up", Length, TimeSpan.FromDays(3)),
             TimeLimit = section.Value("time_limit", Limit, TimeSpan.FromMinutes(30)),
             Retry = section.Value("retry", Limit, TimeSpan.FromMinutes(1)),
@@ -66,7 +76,7 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             OnSuccess = ReadCommand(section, "on_success"),
             OnFailure = ReadCommand(section, "on_failure"),
         };
-        pipeline = WithSources(pipeline, section);
+
         PipelineRules.Check(pipeline, section);
         return pipeline;
     }
@@ -121,16 +131,17 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
         return text;
     }
 
-    private string[] PredictorsOf(Section section, IEnumerable<string> modelled) =>
-        [.. modelled.Skip(1).Union(section.List("predictors", VariableName))];
-
-    private Pipeline WithSources(Pipeline pipeline, Section section)
+    /// <summary><paramref name="usual"/> has what the pipeline says for all its sources.</summary>
+    private SourceInput[] ReadSources(string pipeline, Section section, SourceInput usual)
     {
-        SourceInput[] sources = section.Named("sources", (name, own) => ReadSource(name, own, pipeline));
+        ForecastInput? only = section.Child("forecasts", own => _inputs.ReadForecasts(own, pipeline));
+        SourceInput[] sources = section.Named("sources", (name, own) =>
+            ReadSource(pipeline, own, usual with { Name = name })
+        );
         if (sources.Length == 0)
         {
             section.Require("forecasts");
-            return pipeline;
+            return [usual with { Input = only ?? usual.Input }];
         }
 
         if (section.Has("forecasts") || sources.Length > NamedSource.Most)
@@ -141,46 +152,39 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             );
         }
 
-        Pipeline blend = pipeline with { Sources = sources, Deadline = sources.Max(source => source.Deadline) };
-        foreach (SourceInput source in sources)
-        {
-            if (pipeline.Cycles.Any(hour => !blend.CyclesServing(source, DateTime.UnixEpoch + hour).Any()))
-            {
-                section.NoteOn(
-                    "sources",
-                    $"{source.Name} would have no cycle within its max_age. Raise that, "
-                        + "or check its cycles and its delay."
-                );
-            }
-        }
-
-        Pipeline first = blend.Alone(sources[0]);
-        return blend with
-        {
-            Forecasts = first.Forecasts,
-            SourceName = first.SourceName,
-            ForeignPaths = first.ForeignPaths,
-        };
+        return sources;
     }
 
-    private SourceInput ReadSource(string name, Section section, Pipeline pipeline)
+    private SourceInput ReadSource(string pipeline, Section section, SourceInput usual)
     {
-        if (!PlainName().IsMatch(name))
+        if (NamedSource.ProblemWithName(usual.Name!) is { } problem)
         {
-            section.Note($"the source's name {Text.Quote(name)} may have only letters, digits, '-', '_' and '.'.");
+            section.Note(problem);
         }
 
-        return new(
-            name,
-            _inputs.ReadForecasts(section, $"{pipeline.Name}.{name}"),
-            section.Has("cycles") ? [.. section.List("cycles", TimeOfDay).Distinct()] : pipeline.Cycles
-        )
+        string[] own = VariableNames.Modelled(section.List("variables", VariableName), variables);
+        if (own.Except(usual.Variables).FirstOrDefault() is { } stranger)
         {
-            Deadline = section.Value("deadline", Durations.Parse, pipeline.Deadline ?? Pipeline.UsualPatience),
+            section.NoteOn(
+                "variables",
+                $"{stranger} is not among the pipeline's. Add it to `variable`, or leave it out."
+            );
+        }
+
+        string[] modelled = [.. own.Length > 0 ? usual.Variables.Intersect(own) : usual.Variables];
+        IEnumerable<string> predictors = section.Has("predictors")
+            ? section.List("predictors", VariableName)
+            : usual.Predictors.Except(usual.Variables.Skip(1));
+        return usual with
+        {
+            Input = _inputs.ReadForecasts(section, $"{pipeline}.{usual.Name}"),
+            Cycles = section.Has("cycles") ? [.. section.List("cycles", TimeOfDay).Distinct()] : usual.Cycles,
+            Variables = modelled,
+            Predictors = [.. modelled.Skip(1).Union(predictors)],
+            Deadline = section.Value("deadline", Durations.Parse, usual.Deadline ?? Pipeline.UsualPatience),
             Delay = section.Value("delay", Durations.Parse, TimeSpan.Zero),
             MaxAge = section.Value("max_age", Durations.Parse, NamedSource.UsualMaxAge),
             Lag = section.Value("lag", Count(1, Lagging.MostCycles), 1),
-            Predictors = section.Has("predictors") ? PredictorsOf(section, pipeline.Modelled) : null,
         };
     }
 }

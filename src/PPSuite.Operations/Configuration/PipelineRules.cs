@@ -1,5 +1,7 @@
 using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Producers;
 using PPSuite.Operations.Feeds;
 
 namespace PPSuite.Operations.Configuration;
@@ -10,6 +12,7 @@ internal static class PipelineRules
     public static void Check(Pipeline pipeline, Section section)
     {
         CheckFeeds(pipeline, section);
+        CheckSources(pipeline, section);
         if (pipeline.Deadline >= pipeline.CatchUp)
         {
             section.NoteOn(
@@ -28,7 +31,7 @@ internal static class PipelineRules
         }
 
         bool hasTooHighMinimum = pipeline
-            .EachSource.Select(each => each.Forecasts)
+            .Sources.Select(each => each.Input)
             .Any(input => input.MinimumMembers > input.Members || input.MinimumLeads > input.Leads?.Count);
         if (hasTooHighMinimum)
         {
@@ -54,7 +57,26 @@ internal static class PipelineRules
         }
     }
 
-    private static string InputKey(Pipeline pipeline) => pipeline.Sources.Count > 0 ? "sources" : "forecasts";
+    private static string InputKey(Pipeline pipeline) => pipeline.HasNamedSources ? "sources" : "forecasts";
+
+    private static void CheckSources(Pipeline pipeline, Section section)
+    {
+        foreach (SourceInput source in pipeline.Sources)
+        {
+            if (pipeline.Cycles.Any(hour => !pipeline.CyclesServing(source, DateTime.UnixEpoch + hour).Any()))
+            {
+                section.NoteOn(
+                    "sources",
+                    $"{source.Name} would have no cycle within its max_age. Raise that, or check its cycles and its delay."
+                );
+            }
+        }
+
+        foreach (string variable in pipeline.Modelled.Except(pipeline.Sources.SelectMany(source => source.Variables)))
+        {
+            section.NoteOn("sources", $"none has {variable} among its variables. Add it to one.");
+        }
+    }
 
     private static void CheckFeeds(Pipeline pipeline, Section section)
     {
@@ -63,7 +85,7 @@ internal static class PipelineRules
             section.NoteOn("observations", "reports are fetched for a list of stations. Give `stations`.");
         }
 
-        foreach (Pipeline source in pipeline.EachSource)
+        foreach (SourceInput source in pipeline.Sources)
         {
             try
             {
@@ -77,9 +99,9 @@ internal static class PipelineRules
     }
 
     /// <summary>A source's feed must have its cycles, its variables and its leads.</summary>
-    private static void RequireOffered(Pipeline source)
+    private static void RequireOffered(SourceInput source)
     {
-        if (source.Forecasts is not { Feed: { HasReports: false } feed, Leads: { } leads })
+        if (source.Input is not { Feed: { HasReports: false } feed, Leads: { } leads })
         {
             return;
         }

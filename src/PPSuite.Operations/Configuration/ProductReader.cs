@@ -3,6 +3,7 @@ using PPSuite.Engine.Plots;
 using PPSuite.Engine.Products;
 using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Producers;
 using static PPSuite.Operations.Configuration.Scalars;
 
 namespace PPSuite.Operations.Configuration;
@@ -14,10 +15,14 @@ internal sealed class ProductReader(string folder)
     {
         PathTemplate path = section.Required("path", ProductPath, new(folder, ""));
         Dictionary<string, string[]> thresholds = section.IsMapping("thresholds")
-            ? section.Lists("thresholds", Threshold)
-            : new() { [""] = section.List("thresholds", Threshold) };
-        ProductSpec request = new ProductSpec("").WithThresholds(thresholds) with
+            ? section.Lists("thresholds", CheckedThreshold)
+            : new() { [""] = section.List("thresholds", CheckedThreshold) };
+        string? onto = section.Value<string?>("onto", terrain => Path.GetFullPath(terrain, folder), null);
+        var spec = new ProductSpec(path.Pattern)
         {
+            Points = new(OnGrid: section.Value("grid", Flag, false) || onto is not null, onto),
+            Thresholds = Threshold.ParseAll(thresholds),
+            Stations = section.List("stations", Any),
             Members = section.Value("members", ProductMembers, null),
             Percentiles = section.List("percentiles", Percentile),
             Moments = section.Value("moments", Flag, false),
@@ -27,32 +32,31 @@ internal sealed class ProductReader(string folder)
                 .. section.List("derive", text => DerivedText.ParseAll(text, folder)).SelectMany(recipes => recipes),
             ],
             Events = section.List("events", EventText.Parse),
-            Units = section.IsMapping("units") ? null : section.Optional("units"),
-            UnitsByVariable = section.IsMapping("units") ? section.Pairs("units") : [],
+            Units = ReadUnits(section),
             Radius = section.Optional("radius", Vicinity.Parse),
             IsByValidTime = section.Value("layout", Choice("cycles", "valid-time"), "cycles") == "valid-time",
         };
-        if (request.IsByValidTime && !ProductFile.IsNetCdf(path.Pattern))
+        foreach ((string key, string problem) in path.Pattern == "" ? [] : spec.Mistakes())
         {
-            section.NoteOn("layout", "only NetCDF has layouts. Write .nc, or leave it out.");
+            section.NoteOn(key, problem);
         }
 
-        if (request is { Radius: not null, HasThresholds: false })
-        {
-            section.NoteOn("radius", "it is for probabilities. Give thresholds too.");
-        }
-
-        string? onto = section.Value<string?>("onto", terrain => Path.GetFullPath(terrain, folder), null);
-        return new(path, request, OnGrid: section.Value("grid", Flag, false) || onto is not null)
-        {
-            Onto = onto,
-            Stations = section.List("stations", Any),
-        };
+        return new(path, spec);
     }
 
-    private static string Threshold(string text)
+    private static Dictionary<string, string> ReadUnits(Section section)
     {
-        ProductSpec.ThresholdOf(text);
+        if (section.IsMapping("units"))
+        {
+            return section.Pairs("units");
+        }
+
+        return section.Optional("units") is { } units ? new() { [""] = units } : [];
+    }
+
+    private static string CheckedThreshold(string text)
+    {
+        Threshold.Parse(text);
         return text;
     }
 

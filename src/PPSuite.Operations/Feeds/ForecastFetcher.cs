@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Basics;
 
@@ -160,7 +161,7 @@ internal sealed class ForecastFetcher(FetchOrder order, IReporter reporter, Canc
     private void KeepStations(DateTime cycle)
     {
         Attribution.Leave(order.FolderOf(cycle), order.Feed.Attribution);
-        using (var shared = new SharedFiles(spills: false) { SharesValues = false })
+        using (var shared = new SharedFiles())
         {
             foreach (string variable in order.Variables)
             {

@@ -1,33 +1,39 @@
 using PPSuite.Engine.Sources;
-using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Files;
-using PPSuite.Formats.Settings;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 
 namespace PPSuite.Operations.Inputs;
 
+/// <summary>What a cycle of a source must have before it runs.</summary>
+/// <param name="Shape">That of a complete cycle, where suite.yaml does not say.</param>
+/// <param name="MayDegrade">True from the deadline on, when what there is must serve.</param>
+internal sealed record Expectation(CycleShape? Shape, bool MayDegrade = false)
+{
+    /// <summary>The variables and predictors that the model does not take from the source, so that nothing waits for them.</summary>
+    public IReadOnlyList<string> Unneeded { get; init; } = [];
+}
+
 /// <summary>A cycle's forecasts, found fit to run. <c>Shortfall</c> says what is missing from a degraded one.</summary>
+/// <remarks>The shared files of its request own all that it has opened.</remarks>
 internal sealed record ReadyInput(ForecastRequest Request, ForecastSource Source, TimeSpan[] Leads, string? Shortfall)
-    : IDisposable
 {
     public CycleShape Shape => new(Source.Members(0), [.. Leads.Select(lead => lead.TotalHours)]);
 
-    /// <exception cref="InputNotReadyException">The files are missing, growing or incomplete.</exception>
-    public static ReadyInput Open(
+    /// <summary>The request for a source's cycle, with all that suite.yaml asks of it.</summary>
+    public static ForecastRequest RequestFor(
         Pipeline pipeline,
+        SourceInput source,
         DateTime cycle,
         FileStamp[] files,
-        CycleShape? expected,
-        bool mayDegrade,
         IReporter reporter
     )
     {
-        RequireSettled(pipeline, cycle, files);
-        var request = new ForecastRequest(
+        RequireSettled(source, cycle, files);
+        return new(
             [.. files.Select(file => file.Path)],
-            pipeline.Variable,
-            pipeline.Forecasts.Options with
+            source.Variable,
+            source.Input.Options with
             {
                 Reporter = reporter,
             }
@@ -35,123 +41,98 @@ internal sealed record ReadyInput(ForecastRequest Request, ForecastSource Source
         {
             From = cycle,
             To = cycle,
-            Predictors = pipeline.Predictors,
-            Leads = pipeline.Forecasts.Leads,
-            Sampling = pipeline.Forecasts.Sampling,
+            Predictors = source.Predictors,
+            Leads = source.Input.Leads,
+            Sampling = source.Input.Sampling,
             Target = pipeline.ReadStations(reporter),
         };
-        (ForecastRequest readable, ForecastSource source, string? flaw) = OpenWhatThereIs(request, mayDegrade);
-        try
-        {
-            var completeness = new Completeness(pipeline.Forecasts, cycle, source, expected);
-            (TimeSpan[] leads, string? shortfall) = completeness.Judge(flaw, mayDegrade);
-            return new(readable with { Leads = leads }, source, leads, shortfall);
-        }
-        catch
-        {
-            source.Dispose();
-            throw;
-        }
     }
 
-    public static void RequireSettled(Pipeline pipeline, DateTime cycle, FileStamp[] files)
+    /// <summary>
+    /// Opens the files once, and asks what they have. A file that is cut, or a variable that is absent, may only be on its
+    /// way. The request must share its files.
+    /// </summary>
+    /// <exception cref="InputNotReadyException">The files are incomplete.</exception>
+    public static ReadyInput Open(SourceInput source, ForecastRequest whole, Expectation expected)
+    {
+        (ForecastRequest request, ForecastSource opened, string? flaw) = OpenWhatThereIs(source, whole, expected);
+        var completeness = new Completeness(source.Input, request.From!.Value, opened, expected.Shape);
+        (TimeSpan[] leads, string? shortfall) = completeness.Judge(flaw, expected.MayDegrade);
+        return new(request with { Leads = leads }, opened, leads, shortfall);
+    }
+
+    public static void RequireSettled(SourceInput source, DateTime cycle, FileStamp[] files)
     {
         if (files.Length == 0)
         {
-            throw new InputNotReadyException(pipeline.NoFileMatches(cycle));
+            throw new InputNotReadyException(source.NoFileMatches(cycle));
         }
 
-        if (Growing(pipeline, files) is { } growing)
+        if (Growing(source, files) is { } growing)
         {
             throw new InputNotReadyException(
-                $"{growing.Path} changed within the last {pipeline.Forecasts.Settle.TotalSeconds} s, "
-                    + "and may still be growing.",
+                $"{growing.Path} changed within the last {source.Input.Settle.TotalSeconds} s, and may still be growing.",
                 isGrowing: true
             );
         }
     }
 
-    public static FileStamp? Growing(Pipeline pipeline, FileStamp[] files) =>
-        files.FirstOrDefault(file => (DateTime.UtcNow - file.Modified).Duration() < pipeline.Forecasts.Settle);
+    /// <summary>Files carry the machine's own time, whatever the suite's clock says.</summary>
+    public static FileStamp? Growing(SourceInput source, FileStamp[] files) =>
+        files.FirstOrDefault(file => (DateTime.UtcNow - file.Modified).Duration() < source.Input.Settle);
 
-    public void Dispose() => Source.Dispose();
-
-    /// <summary>
-    /// A file that is cut, or a variable that is absent, may only be on its way. From the deadline on, the rest must
-    /// serve.
-    /// </summary>
     private static (ForecastRequest, ForecastSource, string? Flaw) OpenWhatThereIs(
+        SourceInput source,
         ForecastRequest whole,
-        bool mayDegrade
+        Expectation expected
     )
     {
-        string? flaw = null;
-        foreach (ForecastRequest request in LessAndLess(whole, mayDegrade))
-        {
-            try
-            {
-                return (request, ForecastSource.Open(request), flaw);
-            }
-            catch (InputException error)
-            {
-                flaw ??= FlawOf(error);
-            }
-        }
-
-        throw new InputNotReadyException(flaw!);
-    }
-
-    /// <summary>
-    /// All the files; then what can be read of them; then that without the predictors that are missing.
-    /// </summary>
-    private static IEnumerable<ForecastRequest> LessAndLess(ForecastRequest whole, bool mayDegrade)
-    {
-        yield return whole;
-        string[] files = mayDegrade ? [.. whole.Files.Where(file => IsReadable(file, whole.Options))] : [];
-        if (files.Length > 0)
-        {
-            ForecastRequest readable = whole with
-            {
-                Files = files,
-                Options = whole.Options with { SkipDamaged = true },
-            };
-            yield return readable;
-            yield return readable with
-            {
-                Predictors = PredictorsIn(readable),
-            };
-        }
-    }
-
-    private static string[] PredictorsIn(ForecastRequest request)
-    {
+        List<string> flaws = [];
         try
         {
-            using ForecastSource source = ForecastSource.Open(request with { Predictors = [] });
-            return source.Offered(request.Predictors);
+            ForecastRequest request = WhatThereIs(source, whole, expected, flaws);
+            return (request, ForecastSource.Open(request), flaws.FirstOrDefault());
         }
-        catch (InputException)
+        catch (InputException error)
         {
-            return [];
+            // Files of another cycle, or with none of the leads, may yet be replaced.
+            throw new InputNotReadyException(flaws.FirstOrDefault(error.Message));
         }
     }
 
-    /// <summary>A suite has no --skip-damaged to offer as a cure.</summary>
-    private static string FlawOf(InputException error) =>
-        error.InnerException is DamagedMessageException damage
-            ? $"{damage.Message} Fetch the file again."
-            : error.Message;
-
-    private static bool IsReadable(string file, ReadOptions options)
+    private static ForecastRequest WhatThereIs(
+        SourceInput source,
+        ForecastRequest whole,
+        Expectation expected,
+        List<string> flaws
+    )
     {
-        try
+        // The files are indexed once, so this also hears of values that later fail to decode.
+        Action<string> onUnreadable = flaws.Add;
+        ForecastRequest tolerant = whole with
         {
-            FieldCatalog.Open([file], options with { SkipDamaged = true }).Dispose();
-            return true;
-        }
-        catch (InputException)
+            Options = whole.Options with { OnUnreadable = why => onUnreadable(why) },
+        };
+        string[] wanted = [whole.Variable, .. whole.Predictors];
+        string[] offered = InputLack.Offered(tolerant, wanted);
+        onUnreadable = flaws.Count > 0 ? whole.Options.Reporter.Warn : why => throw new InputException(why);
+        if (wanted.Except(offered).Except(expected.Unneeded).FirstOrDefault() is { } absent)
         {
-            return false;
+            flaws.Add(InputLack.Of(tolerant with { Variable = absent })!.Error.Message);
         }
+
+        string? main = source.Variables.FirstOrDefault(offered.Contains);
+        if (main is null || (flaws.Count > 0 && !expected.MayDegrade))
+        {
+            throw new InputNotReadyException(
+                flaws.FirstOrDefault($"The files have none of {Text.Some(source.Variables)}.")
+            );
+        }
+
+        return tolerant with
+        {
+            Variable = main,
+            Predictors = [.. offered.Skip(1)],
+        };
     }
 }

@@ -1,8 +1,10 @@
+using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Issuing;
 using PPSuite.Engine.Models;
+using PPSuite.Engine.Notes;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
-using PPSuite.Formats.Files;
-using PPSuite.Formats.Products;
+using PPSuite.Formats.Fields;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Inputs;
@@ -13,6 +15,7 @@ namespace PPSuite.Operations.Jobs;
 /// <summary>Archives one cycle, and stages its products with one model.</summary>
 internal sealed class CycleJob(JobSite site, JobOrder order)
 {
+    private const string RawMethod = "raw";
     private static readonly TimeSpan ObservedBeforeCycle = TimeSpan.FromDays(2);
 
     private readonly Pipeline _pipeline = site.Pipeline;
@@ -23,16 +26,12 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
     {
         FileStamp[] files = _pipeline.Inputs(_cycle);
         report(new(JobState.Unfinished) { Inputs = files });
-        CycleInput input = Prepare(files);
+
+        using var shared = new SharedFiles();
+        CycleInput input = Prepare(files, shared);
         TakeObservations(input.Shape);
-        FileStamp[] read =
-            input.IsArchived && _pipeline.Sources.Count == 0 ? site.Forecasts.Find(_cycle)!.Inputs : files;
-        var sound = new JobResult(JobState.Unfinished, input.Shortfall ?? "")
-        {
-            Inputs = read,
-            Shape = input.Shape,
-            Marks = input.Shortfall is null ? 0 : Marks.Degraded,
-        };
+        FileStamp[] read = input.IsArchived && !_pipeline.HasNamedSources ? site.Forecasts.Find(_cycle)!.Inputs : files;
+        var sound = new JobResult(JobState.Unfinished) { Inputs = read, Shape = input.Shape };
         report(sound);
 
         bool awaitsTraining = order.Model is null && site.Plugins.Find(order.Method).Description.NeedsTraining();
@@ -41,29 +40,8 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
             return sound with { State = JobState.TooEarly };
         }
 
-        string method = awaitsTraining ? "raw" : order.Method;
-        ModelFile model = ModelFor(method, input);
-        string shortfall = $"{input.Shortfall} {LeadsLeftOut(model.Manifest, input.Shape)}".Trim();
-        Marks marks =
-            (awaitsTraining ? Marks.Uncalibrated : order.Marks)
-            | (shortfall == "" ? 0 : Marks.Degraded)
-            | (model.Manifest.Training.Covers(_cycle) ? Marks.InSample : 0);
-        (string Name, string Text)[] notes = [.. NotesOf(marks, shortfall, method)];
-        var stager = new ProductStager(site, order, model, input.Forecasts.Among(model.Manifest.Sources));
-        (string[] doubts, string[] leftOut) = stager.Stage(marks, notes);
-        if (leftOut.Length > 0)
-        {
-            marks |= Marks.Degraded;
-            shortfall = $"{shortfall} {string.Join(' ', leftOut)}".Trim();
-            notes = [.. NotesOf(marks, shortfall, method)];
-        }
-
-        if (doubts.Length > 0)
-        {
-            marks |= Marks.Extrapolated;
-            notes = [.. notes, (Applier.ExtrapolatedName, string.Join(' ', doubts))];
-        }
-
+        string method = awaitsTraining ? RawMethod : order.Method;
+        NoteText notes = Stage(method, input, shared);
         if (!input.IsArchived && !_pipeline.Inputs(_cycle).SequenceEqual(files))
         {
             throw new InputNotReadyException("The input changed while it was read.");
@@ -72,65 +50,69 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
         return sound with
         {
             State = JobState.Done,
-            Message = shortfall,
             Method = method,
-            Marks = marks,
-            Notes = [.. notes.Select(note => $"{note.Name}: {note.Text}")],
+            Marks = notes.Marks,
+            Notes = notes.Findings,
         };
     }
 
-    /// <summary>Null where the model covers all the leads.</summary>
-    private static string? LeadsLeftOut(Manifest model, CycleShape shape)
+    private CycleInput Prepare(FileStamp[] files, SharedFiles shared)
     {
-        double[] beyond =
-        [
-            .. shape.LeadHours.Where(hours => hours < model.LeadHours[0] || hours > model.LeadHours[^1]),
-        ];
-        if (model.Training.Cases == 0 || beyond.Length == 0)
+        if (!_pipeline.HasNamedSources)
         {
-            return null;
+            return site.Sources[0].Take(_cycle, files, new(order.Expected, order.MayDegrade), shared);
         }
 
-        return $"The model was not trained on the leads of {Text.Some(beyond)} h, so they are left out.";
+        string[] all = [.. _pipeline.SourceNames];
+        if (order.Model is not { } id)
+        {
+            return new SourceGatherer(site, order, shared).Gather(all);
+        }
+
+        Manifest? manifest = site.Registry.ManifestOf(id);
+        foreach (SourceSite source in site.Sources)
+        {
+            source.Unneeded = manifest?.VariablesNotFrom(source.Source.Name!) ?? [];
+        }
+
+        return new SourceGatherer(site, order, shared).Gather(manifest?.Sources ?? all[..1]);
     }
 
-    private static IEnumerable<(string Name, string Text)> NotesOf(Marks marks, string shortfall, string method)
+    /// <summary>Writes the products under the names from which they are published.</summary>
+    private NoteText Stage(string method, CycleInput input, SharedFiles shared)
     {
-        if (marks.HasFlag(Marks.Degraded))
+        var models = new ModelSet(ModelFor(method, input));
+        var history = new RecentHistory(site, order.Plugins, shared) { Expected = order.Expected };
+        bool hasSeveral = _pipeline.Variables.Count > 1 || models.Variables.Length > 1;
+        var plain = new ForecastOrder(models, input.Forecasts.Among(models.SourceNames))
         {
-            yield return ("degraded", shortfall);
-        }
-
-        if (marks.HasFlag(Marks.Fallback))
-        {
-            yield return ("fallback", $"{method} stands in for the pipeline's own method.");
-        }
-
-        if (marks.HasFlag(Marks.Uncalibrated))
-        {
-            yield return ("uncalibrated", "This is the raw forecast.");
-        }
-
-        if (marks.HasFlag(Marks.InSample))
-        {
-            yield return ("in_sample", Applier.InSampleNote);
-        }
+            Variables = hasSeveral ? _pipeline.Variables : models.Variables,
+            Device = site.Suite.Device,
+            Notes = [.. input.Notes, .. NotesOf(method)],
+            Staged = path => Publisher.Staged(path, order.Owner),
+        };
+        ProductSpec[] products = Publisher.Outputs(site.Forecasts, _pipeline, _cycle);
+        return new ForecastEngine(site.Plugins, site.Reporter, default)
+            .Issue(history.AddTo(plain, _cycle, _cycle), products)
+            .Notes;
     }
 
-    /// <summary>
-    /// Where the raw files have been deleted, the archive serves, unless a product needs the grid that it lacks.
-    /// </summary>
-    private CycleInput Prepare(FileStamp[] files)
+    private IEnumerable<Note> NotesOf(string method)
     {
-        if (_pipeline.Sources.Count == 0)
+        if (order.IsFallback)
         {
-            return CycleInput.Take(site, _cycle, files, order.Expected, order.MayDegrade);
+            yield return new FallbackUsed(method);
         }
 
-        string[] all = [.. _pipeline.Sources.Select(source => source.Name)];
-        return new SourceGatherer(site, order).Gather(
-            order.Model is { } id ? site.Registry.ManifestOf(id)?.Sources ?? all[..1] : all
-        );
+        if (method == RawMethod)
+        {
+            yield return new RawForecast();
+        }
+
+        foreach (string credit in _pipeline.Attributions)
+        {
+            yield return new Credit(credit);
+        }
     }
 
     private ModelFile ModelFor(string method, CycleInput input)

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
 using PPSuite.Operations.Inputs;
 using PPSuite.Operations.State;
 
@@ -117,7 +118,7 @@ internal static class JobHost
     {
         return order.Kind == JobKind.Monitor
             ? new MonitorJob(site).Run()
-            : new TrainingJob(site).Run(order.Method, isFallback: order.Kind == JobKind.TrainFallback);
+            : new TrainingJob(site, order.Plugins).Run(order.Method, isFallback: order.Kind == JobKind.TrainFallback);
     }
 
     private static JobResult SurveyPlugin(string path) =>

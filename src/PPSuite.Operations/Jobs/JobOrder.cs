@@ -1,4 +1,4 @@
-using PPSuite.Formats.Products;
+using PPSuite.Formats.Fields;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Inputs;
 
@@ -42,7 +42,8 @@ internal sealed record JobOrder(JobKind Kind)
     /// <summary>What a complete cycle has, where suite.yaml does not say.</summary>
     public CycleShape? Expected { get; set; }
 
-    public Marks Marks { get; set; }
+    /// <summary>True where the pipeline's own method has failed.</summary>
+    public bool IsFallback { get; set; }
 
     /// <summary>Goes into the names of the files that it stages.</summary>
     public string Owner { get; set; } = "";

@@ -1,10 +1,10 @@
-using PPSuite.Engine.Blends;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Engine.Training;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
@@ -16,9 +16,10 @@ internal sealed record JobSite(Suite Suite, Pipeline Pipeline, Ledger Ledger, Pl
 {
     public BadFiles BadFiles => new(Pipeline, Ledger) { OnFound = Reporter.Warn };
 
-    public ForecastArchive Forecasts => field ??= new(Suite, Pipeline) { OnDamage = BadFiles.NoteDamage };
+    public SourceSite[] Sources => field ??= [.. Pipeline.Sources.Select(source => new SourceSite(this, source))];
 
-    public CycleIntake Intake => new(Suite, Pipeline, Ledger, Forecasts, Reporter);
+    /// <summary>The archive of the first source.</summary>
+    public ForecastArchive Forecasts => Sources[0].Archive;
 
     public ObservationArchive Observations { get; } = new(Suite, Pipeline, Ledger) { OnBadFile = Reporter.Warn };
 
@@ -47,13 +48,11 @@ internal sealed record JobSite(Suite Suite, Pipeline Pipeline, Ledger Ledger, Pl
         return forArchive ? model.ByOwnNames() : model;
     }
 
-    public IEnumerable<JobSite> EachVariable =>
-        Pipeline.Modelled.Count == 1
-            ? [this]
-            : Pipeline.EachVariable.Select(own => new JobSite(Suite, own, Ledger, Plugins, Reporter));
-
-    public JobSite For(SourceInput source) =>
-        new(Suite, Pipeline.Alone(source), Ledger, Plugins, new SourceReporter(source.Name, Reporter));
+    /// <summary>The archived cycles that have a variable.</summary>
+    public ForecastArchive ArchiveOf(PipelineVariable variable) =>
+        variable.Name == Pipeline.First.Variable
+            ? Forecasts
+            : new(Suite, Pipeline, variable.Source, variable.Name) { OnDamage = BadFiles.NoteDamage };
 
     /// <summary>
     /// The archive's forecasts for some cycles, in order. Of a blend, those of each source that has at least so many.
@@ -62,12 +61,13 @@ internal sealed record JobSite(Suite Suite, Pipeline Pipeline, Ledger Ledger, Pl
     {
         ForecastRequest first = Forecasts.Request(cycles, Reporter);
         List<NamedSource> sources = [];
-        foreach (SourceInput source in Pipeline.Sources)
+        foreach (SourceSite site in Pipeline.HasNamedSources ? Sources : [])
         {
-            ForecastArchive archive = For(source).Forecasts;
-            DateTime from = cycles[0] - source.MaxAge - Lagging.Span(source.Lag, source.Cycles.Count);
+            SourceInput source = site.Source;
+            ForecastArchive archive = site.Archive;
+            DateTime from = cycles[0] - source.MaxAge - source.LagSpan;
             DateTime[] own = archive.Usable(archive.Cycles.Where(cycle => cycle >= from && cycle <= cycles[^1]));
-            if (own.Length >= fewestCycles || source == Pipeline.Sources[0])
+            if (own.Length >= fewestCycles || source == Pipeline.First)
             {
                 sources.Add(source.Named(archive.Request(own, Reporter).Files));
             }

@@ -1,8 +1,11 @@
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Derived;
+using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Reports;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Engine.Verification;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Products;
 using PPSuite.Operations.Basics;
@@ -29,9 +32,9 @@ internal sealed class MonitorJob(JobSite site)
         site.Observations.Update(from, now, site.Reporter, default);
         if (_pipeline.Observations is not null)
         {
-            foreach (JobSite own in site.EachVariable)
+            foreach (PipelineVariable variable in _pipeline.EachVariable)
             {
-                new ObservationWatch(own).Review(now);
+                new ObservationWatch(site, variable).Review(now);
             }
         }
 
@@ -46,7 +49,7 @@ internal sealed class MonitorJob(JobSite site)
         // The raw forecast says nothing of calibration, and a model's own training days would flatter it.
         IEnumerable<Run> fair = issued.Where(run => (run.Marks & (Marks.Uncalibrated | Marks.InSample)) == 0);
         DateTime[] cycles = [.. fair.Select(run => run.Cycle)];
-        VerificationResult?[] scores = [.. site.EachVariable.Select(own => new MonitorJob(own).Score(cycles, now))];
+        VerificationResult?[] scores = [.. _pipeline.EachVariable.Select(variable => Score(variable, cycles, now))];
         RollingSkill.Store(site.Ledger, _pipeline, scores[0] is { } first ? SkillOf(first) : null);
         site.Ledger.SetProblem(
             _pipeline.Name,
@@ -135,19 +138,20 @@ internal sealed class MonitorJob(JobSite site)
     }
 
     /// <summary><paramref name="cycles"/> are newest first. Null where none has been observed.</summary>
-    private VerificationResult? Score(DateTime[] cycles, DateTime now)
+    private VerificationResult? Score(PipelineVariable variable, DateTime[] cycles, DateTime now)
     {
-        cycles = site.Forecasts.Usable(cycles);
+        ForecastArchive archive = site.ArchiveOf(variable);
+        cycles = archive.Usable(cycles);
         TimeSpan[] leads = JudgedLeads.Of(site, cycles);
         if (leads.Length == 0 || site.Observations.Request(cycles[^1], now, site.Reporter) is not { } observations)
         {
             return null;
         }
 
-        ForecastRequest raw = site.Forecasts.Request(cycles, site.Reporter);
+        ForecastRequest raw = archive.Request(cycles, site.Reporter);
         ForecastRequest issued = raw with { Files = [.. cycles.Select(site.Forecasts.Issued)], Leads = leads };
-        IEnumerable<Exclusion> faults = new ObservationHealth(_pipeline, site.Ledger).Faults.Select(fault =>
-            fault.AsExclusion()
+        IEnumerable<Exclusion> faults = new ObservationHealth(_pipeline, variable.Name, site.Ledger).Faults.Select(
+            fault => fault.AsExclusion()
         );
         var request = new VerifyRequest(
             issued,

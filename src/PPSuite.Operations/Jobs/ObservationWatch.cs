@@ -2,19 +2,22 @@ using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Basics;
+using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
 
 namespace PPSuite.Operations.Jobs;
 
-/// <summary>Checks a pipeline's stations on the archive, so that nothing follows or learns from a faulty one.</summary>
-internal sealed class ObservationWatch(JobSite site)
+/// <summary>Checks the stations of one of a pipeline's variables on the archive, so that nothing follows or learns from a faulty one.</summary>
+internal sealed class ObservationWatch(JobSite site, PipelineVariable variable)
 {
     // A station that reports on a smaller share of the days, as gusts are reported, is not silent when it pauses.
     private const double RegularShare = 0.8;
 
-    private readonly ObservationHealth _health = new(site.Pipeline, site.Ledger);
+    private readonly ObservationHealth _health = new(site.Pipeline, variable.Name, site.Ledger);
+    private readonly ForecastArchive _archive = site.ArchiveOf(variable);
 
     /// <summary>
     /// The archived observations of a period, without those of stations that were faulty as far as was known at its
@@ -33,7 +36,9 @@ internal sealed class ObservationWatch(JobSite site)
             Exclusions =
             [
                 .. request.Exclusions,
-                .. site.EachVariable.SelectMany(own => new ObservationWatch(own).Distrusted(request, from, to)),
+                .. site.Pipeline.EachVariable.SelectMany(each =>
+                    new ObservationWatch(site, each).Distrusted(request, from, to)
+                ),
             ],
         };
     }
@@ -55,13 +60,12 @@ internal sealed class ObservationWatch(JobSite site)
 
     private Exclusion[] Distrusted(ObservationRequest request, DateTime from, DateTime to)
     {
-        string variable = site.Pipeline.Variable;
         StationFault[] faults = FaultsIn(request, from, to);
         foreach (StationFault fault in faults.Where(fault => !(fault.To < from)))
         {
             string until = fault.To is { } end ? $" to {Text.Time(end)}" : " on";
             site.Reporter.Info(
-                $"The reports of {fault.Station} from {Text.Time(fault.From)}{until} are not used for {variable}: "
+                $"The reports of {fault.Station} from {Text.Time(fault.From)}{until} are not used for {variable.Name}: "
                     + "they depart from the others."
             );
         }
@@ -71,7 +75,7 @@ internal sealed class ObservationWatch(JobSite site)
             .. faults.Select(fault =>
                 fault.AsExclusion() with
                 {
-                    Variable = site.Pipeline.Modelled.Count > 1 ? variable : null,
+                    Variable = site.Pipeline.Modelled.Count > 1 ? variable.Name : null,
                 }
             ),
         ];
@@ -120,13 +124,13 @@ internal sealed class ObservationWatch(JobSite site)
     {
         StationFault[] old = [.. _health.Faults.Where(fault => fault.From < from + StationWatch.RunIn)];
         StationFault[] ended = [.. old.Where(fault => fault.To is not null)];
-        DateTime[] cycles = site.Forecasts.Usable(site.Forecasts.Cycles.Where(cycle => cycle >= from && cycle <= to));
+        DateTime[] cycles = _archive.Usable(_archive.Cycles.Where(cycle => cycle >= from && cycle <= to));
         if (cycles.Length == 0)
         {
             return old;
         }
 
-        ForecastRequest forecasts = site.Forecasts.Request(cycles, WarningsOnly.Silent);
+        ForecastRequest forecasts = _archive.Request(cycles, WarningsOnly.Silent);
         using ForecastSource source = ForecastSource.Open(forecasts with { Shared = request.Shared });
         try
         {

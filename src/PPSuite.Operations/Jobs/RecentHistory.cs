@@ -1,7 +1,10 @@
 using PPSuite.Engine.Corrections;
+using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
+using PPSuite.Engine.Notes;
 using PPSuite.Engine.Sources;
+using PPSuite.Formats.Fields;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Inputs;
@@ -9,75 +12,85 @@ using PPSuite.Operations.Inputs;
 namespace PPSuite.Operations.Jobs;
 
 /// <summary>
-/// The archived weeks before a cycle. The check of the stations and the corrections all read them, so each file is
-/// opened once.
+/// The archived weeks before some cycles, from which their forecasts are corrected. The check of the stations reads them
+/// too, so the files are shared.
 /// </summary>
-internal sealed class RecentHistory(JobSite site, JobOrder order) : IDisposable
+/// <param name="site">The pipeline.</param>
+/// <param name="plugins">The dropped-in plugins' files.</param>
+/// <param name="shared">It owns all that is opened.</param>
+internal sealed class RecentHistory(JobSite site, string[] plugins, SharedFiles shared)
 {
     private readonly Pipeline _pipeline = site.Pipeline;
-    private readonly SharedFiles _files = new(spills: false) { SharesValues = false };
-    private readonly DateTime _from = order.Cycle - ErrorHistory.Window;
-    private readonly DateTime _to = order.Cycle + site.Pipeline.CutOff;
 
-    /// <summary>Null where there are no observations, or the archive lacks a predictor of the model.</summary>
-    public RecentRequest? RequestFor(ModelFile model)
+    /// <summary>What a complete cycle of a pipeline's only source has, where suite.yaml does not say.</summary>
+    public CycleShape? Expected { get; init; }
+
+    /// <summary>The order with its recent errors, or with a note of why a trained model does without them.</summary>
+    public ForecastOrder AddTo(ForecastOrder order, DateTime first, DateTime last)
     {
-        site.Observations.Update(_from, _to, site.Reporter, default);
-        if (site.Observations.AllFiles(_from, _to).Length == 0)
+        ForecastOrder Without(string why) => order with { Notes = [.. order.Notes, new RecentErrorsUnused(why)] };
+
+        bool isTrained = site.Plugins.Find(order.Models.File.Manifest.Method).Description.NeedsTraining();
+        if (_pipeline.Observations is null || !isTrained)
         {
-            return null;
+            return order;
         }
 
-        Dictionary<string, ForecastRequest> histories = ForecastsBySource();
-        if (histories.Count == 0 || !ArchivesPredictorsOf(model))
+        if (!RecentErrors.IsFitted(order.Models.File))
         {
-            return null;
+            return Without(RecentErrors.NotLearned);
         }
 
-        if (ObservationWatch.Trusted(site, _from, _to, _files) is not { } observations)
+        DateTime from = first - ErrorHistory.Window;
+        DateTime to = last + _pipeline.CutOff;
+        site.Observations.Update(from, to, site.Reporter, default);
+        string none = $"The archive has none of the last {ErrorHistory.Window.Days} days.";
+        if (site.Observations.AllFiles(from, to).Length == 0)
         {
-            return null;
+            return Without(none);
         }
 
-        return new(observations, histories.GetValueOrDefault(_pipeline.SourceName ?? ""), _pipeline.CutOff)
+        Dictionary<string, ForecastRequest> histories = ForecastsBySource(from, last);
+        if (ObservationWatch.Trusted(site, from, to, shared) is not { } observations)
+        {
+            return Without(none);
+        }
+
+        var recent = new RecentRequest(observations, History: null, _pipeline.CutOff)
         {
             HistoriesOfSources = histories,
             Memory = new(Path.Join(site.Suite.State, "cache", _pipeline.Name), DigestOfSoftware()),
         };
+        return order with { Recent = recent };
     }
 
-    public void Dispose() => _files.Dispose();
-
-    private Dictionary<string, ForecastRequest> ForecastsBySource()
+    private Dictionary<string, ForecastRequest> ForecastsBySource(DateTime from, DateTime to)
     {
         Dictionary<string, ForecastRequest> histories = [];
-        foreach (JobSite source in _pipeline.Sources.Select(site.For).DefaultIfEmpty(site))
+        foreach (SourceSite source in site.Sources)
         {
-            CycleShape? expected = source == site ? order.Expected : null;
-            DateTime[] usable = SourceGatherer.TakeEarlier(source, _from, order.Cycle, expected);
-            if (usable.Length > 0)
+            DateTime[] usable = source.TakeEarlier(from, to, _pipeline.HasNamedSources ? null : Expected);
+            if (usable.Length == 0)
             {
-                ForecastRequest request = source.Forecasts.Request(usable.Order(), site.Reporter);
-                histories[source.Pipeline.SourceName ?? ""] = request with { Shared = _files };
+                continue;
+            }
+
+            ForecastRequest request = source.Archive.Request(usable.Order(), site.Reporter) with { Shared = shared };
+            histories[source.Source.Name ?? StoredSource.Unnamed.Name] = request;
+
+            // A model of one weather model reads the first source, whatever that is called.
+            if (source == site.Sources[0])
+            {
+                histories[StoredSource.Unnamed.Name] = request;
             }
         }
 
         return histories;
     }
 
-    private bool ArchivesPredictorsOf(ModelFile model)
-    {
-        HashSet<string> archived =
-        [
-            _pipeline.Variable,
-            .. _pipeline.EachSource.SelectMany(source => source.Predictors),
-        ];
-        return model.Manifest.Predictors.All(predictor => archived.Contains(predictor.Quantity.Name));
-    }
-
     private string DigestOfSoftware()
     {
-        string[] plugins = [.. order.Plugins, .. PluginFolders.LibrariesIn(PluginFolders.Bundled)];
-        return Digests.Of([Manifest.Version, .. FileStamp.Of(plugins)]);
+        string[] all = [.. plugins, .. PluginFolders.LibrariesIn(PluginFolders.Bundled)];
+        return Digests.Of([Manifest.Version, .. FileStamp.Of(all)]);
     }
 }

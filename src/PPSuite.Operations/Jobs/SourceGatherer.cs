@@ -1,39 +1,41 @@
+using PPSuite.Engine.Notes;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
-using PPSuite.Formats.Files;
+using PPSuite.Formats.Fields;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Inputs;
 
 namespace PPSuite.Operations.Jobs;
 
-/// <summary>
-/// Finds what each source of a blend has for one cycle. It waits for a source until that source's deadline.
-/// </summary>
-internal sealed class SourceGatherer(JobSite site, JobOrder order)
+/// <summary>Finds what each source of a blend has for one cycle. It waits for a source until that source's deadline.</summary>
+internal sealed class SourceGatherer(JobSite site, JobOrder order, SharedFiles shared)
 {
-    private readonly Pipeline _pipeline = site.Pipeline;
-    private readonly List<string> _shortfalls = [];
+    private readonly List<Note> _notes = [];
 
-    /// <paramref name="needed"/> are the sources that the model uses. The others are only archived.
+    /// <summary><paramref name="needed"/> are the sources that the model uses. The others are only archived.</summary>
     public CycleInput Gather(IReadOnlyList<string> needed)
     {
         List<(NamedSource Source, CycleInput Input, DateTime Cycle)> found = [];
-        foreach (SourceInput source in _pipeline.Sources)
+        foreach (SourceSite own in site.Sources)
         {
-            JobSite own = site.For(source);
-            if (!needed.Contains(source.Name))
+            if (!needed.Contains(own.Source.Name))
             {
-                TakeEarlier(own, order.Cycle - source.MaxAge - TimeSpan.FromDays(1), order.Cycle);
+                own.TakeEarlier(order.Cycle - own.Source.MaxAge - TimeSpan.FromDays(1), order.Cycle);
             }
-            else if (Find(source, own) is var (input, cycle))
+            else if (Find(own) is var (input, cycle))
             {
-                found.Add((Named(source, own, input, cycle), input, cycle));
+                found.Add((Named(own, input, cycle), input, cycle));
             }
         }
 
         if (found is not [var first, ..])
         {
-            throw new InputNotReadyException(string.Join(' ', _shortfalls));
+            throw new InputNotReadyException(
+                string.Join(
+                    ' ',
+                    _notes.OfType<SourceLeftOut>().Select(note => $"The source {note.Source} is missing. {note.Why}")
+                )
+            );
         }
 
         ForecastRequest request = first.Input.Forecasts with
@@ -52,54 +54,20 @@ internal sealed class SourceGatherer(JobSite site, JobOrder order)
                 .. first.Input.Shape.LeadHours.Select(hours => hours - age).Where(hours => hours >= 0).DefaultIfEmpty(),
             ],
         };
-        return new(
-            request,
-            shape,
-            _shortfalls.Count == 0 ? null : string.Join(' ', _shortfalls),
-            found.Any(each => each.Input.IsArchived)
-        );
+        return new(request, shape, [.. _notes], found.Any(each => each.Input.IsArchived));
     }
 
-    /// <summary>
-    /// So that a product does not depend on the order in which cycles ran. A damaged cycle is left for a repair.
-    /// </summary>
-    public static DateTime[] TakeEarlier(JobSite site, DateTime from, DateTime to, CycleShape? expected = null)
+    private static NamedSource Named(SourceSite own, CycleInput input, DateTime cycle)
     {
-        DateTime[] cycles = [.. site.Pipeline.Between(from, to)];
-        foreach (DateTime earlier in cycles.Order().Where(cycle => !File.Exists(site.Forecasts.RecordOf(cycle))))
-        {
-            site.Intake.TryTake(earlier, expected ?? ShapeBefore(site, earlier));
-        }
-
-        return site.Forecasts.Usable(cycles);
-    }
-
-    private static CycleShape? ShapeBefore(JobSite site, DateTime cycle)
-    {
-        IEnumerable<DateTime> sameHour = site.Forecasts.Cycles.Where(each =>
-            each < cycle && each.TimeOfDay == cycle.TimeOfDay
-        );
-        return sameHour
-            .Reverse()
-            .Select(site.Forecasts.Find)
-            .FirstOrDefault(record => record is { Flaws: null })
-            ?.Shape;
-    }
-
-    private static NamedSource Named(SourceInput source, JobSite own, CycleInput input, DateTime cycle)
-    {
+        SourceInput source = own.Source;
         IEnumerable<string> files = input.Forecasts.Files;
         if (source.Lag > 1)
         {
-            DateTime[] earlier = TakeEarlier(
-                own,
-                cycle - Lagging.Span(source.Lag, source.Cycles.Count),
-                cycle.AddTicks(-1)
-            );
+            DateTime[] earlier = own.TakeEarlier(cycle - source.LagSpan, cycle.AddTicks(-1));
             files = files.Concat(
                 input.IsArchived
-                    ? own.Forecasts.Request(earlier, own.Reporter).Files
-                    : earlier.SelectMany(own.Pipeline.OwnInputs).Select(file => file.Path)
+                    ? own.Archive.Request(earlier, own.Reporter).Files
+                    : earlier.SelectMany(source.FilesOf).Select(file => file.Path)
             );
         }
 
@@ -111,33 +79,33 @@ internal sealed class SourceGatherer(JobSite site, JobOrder order)
     }
 
     /// <summary>From the deadline on, an incomplete cycle serves, or else an older one.</summary>
-    private (CycleInput Input, DateTime Cycle)? Find(SourceInput source, JobSite own)
+    private (CycleInput Input, DateTime Cycle)? Find(SourceSite own)
     {
+        SourceInput source = own.Source;
         bool isOverdue = order.Overdue.Contains(source.Name);
         string? trouble = null;
-        foreach (DateTime cycle in _pipeline.CyclesServing(source, order.Cycle))
+        foreach (DateTime cycle in site.Pipeline.CyclesServing(source, order.Cycle))
         {
             try
             {
-                CycleInput input = CycleInput.Take(
-                    own,
+                CycleInput input = own.Take(
                     cycle,
-                    own.Pipeline.OwnInputs(cycle),
-                    ShapeBefore(own, cycle),
-                    isOverdue
+                    source.FilesOf(cycle),
+                    new(own.ShapeBefore(cycle), isOverdue),
+                    shared
                 );
                 if (input.IsNonsense)
                 {
-                    trouble ??= input.Shortfall;
+                    trouble ??= input.Notes.OfType<IncompleteInput>().First().Finding;
                     continue;
                 }
 
-                string standIn = trouble is null ? "" : $"{trouble} Its cycle of {Text.Time(cycle)} stands in.";
-                if ($"{standIn} {input.Shortfall}".Trim() is not "" and var shortfall)
+                if (trouble is not null)
                 {
-                    _shortfalls.Add($"{source.Name}: {shortfall}");
+                    _notes.Add(new OlderCycleUsed(trouble, cycle) { Source = source.Name });
                 }
 
+                _notes.AddRange(input.Notes);
                 return (input, cycle);
             }
             catch (InputNotReadyException error) when (!isOverdue || error.IsGrowing)
@@ -150,7 +118,7 @@ internal sealed class SourceGatherer(JobSite site, JobOrder order)
             }
         }
 
-        _shortfalls.Add($"The source {source.Name} is missing. {trouble}");
+        _notes.Add(new SourceLeftOut(trouble ?? "") { Source = source.Name });
         return null;
     }
 }

@@ -1,10 +1,12 @@
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Issuing;
 using PPSuite.Engine.Models;
-using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Engine.Training;
 using PPSuite.Engine.Verification;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
@@ -15,7 +17,7 @@ namespace PPSuite.Operations.Jobs;
 /// Trains on the archive's rolling window. A candidate is promoted only where it beats the model in force on later days
 /// that neither saw.
 /// </summary>
-internal sealed class TrainingJob(JobSite site)
+internal sealed class TrainingJob(JobSite site, string[] plugins)
 {
     private const int FewestTrialCycles = 3;
     private const int FewestCyclesOfSource = 10;
@@ -169,7 +171,7 @@ internal sealed class TrainingJob(JobSite site)
         {
             if (site.Forecasts.Find(cycle) is { } record && !site.Forecasts.IsCurrent(record))
             {
-                (_pipeline.Sources is [var first, ..] ? site.For(first) : site).Intake.TryTake(cycle, record.Shape);
+                site.Sources[0].Intake.TryTake(cycle, new(record.Shape));
             }
         }
 
@@ -182,12 +184,12 @@ internal sealed class TrainingJob(JobSite site)
         DateTime[] having =
         [
             .. cycles.SkipWhile(cycle =>
-                _pipeline.EachSource.First().Predictors.Except(site.Forecasts.Find(cycle)!.Variables).Any()
+                _pipeline.First.Predictors.Except(site.Forecasts.Find(cycle)!.Variables).Any()
             ),
         ];
         if (having.Length == 0)
         {
-            throw TooEarly($"No archived cycle has all of {Text.Some(_pipeline.Predictors)} yet.");
+            throw TooEarly($"No archived cycle has all of {Text.Some(_pipeline.First.Predictors)} yet.");
         }
 
         return having;
@@ -255,11 +257,11 @@ internal sealed class TrainingJob(JobSite site)
     )
     {
         ForecastRequest raw = site.Archived(trial);
-        string ours = Issue(candidate, raw);
-        (IReadOnlyList<string> theirs, string rivalName) = IssueRival(rival, raw);
-
-        // With no lead after the cut-off, all are judged. The trial corrects none of them with observations.
         TimeSpan[] leads = JudgedLeads.Of(site, trial);
+        string Issue(ModelFile model) => IssueTrial(model, raw, trial, usesRecentErrors: leads.Length > 0);
+
+        string ours = Issue(candidate);
+        (IReadOnlyList<string> theirs, string rivalName) = IssueRival(rival, raw, Issue);
         ForecastRequest judged = raw with
         {
             Variable = string.Join(',', _pipeline.Modelled),
@@ -276,23 +278,34 @@ internal sealed class TrainingJob(JobSite site)
         return (verifier.Verify(request, thresholds: new Dictionary<string, double[]>()).Variables, rivalName);
     }
 
-    private string Issue(ModelFile model, ForecastRequest raw) =>
-        new Applier(site.Plugins, new WarningsOnly(site.Reporter), default).ToScratch(
-            model,
-            raw.Among(model.Manifest.Sources) with
-            {
-                From = raw.ProductCycles?[0],
-            },
-            site.Suite.Device
-        );
+    /// <summary>With no lead after the cut-off, all are judged, and so none may be corrected with observations.</summary>
+    private string IssueTrial(ModelFile model, ForecastRequest raw, DateTime[] trial, bool usesRecentErrors)
+    {
+        using var shared = new SharedFiles();
+        var models = new ModelSet(model);
+        var order = new ForecastOrder(models, raw.Among(models.SourceNames) with { From = trial[0] })
+        {
+            Device = site.Suite.Device,
+        };
+        if (usesRecentErrors)
+        {
+            order = new RecentHistory(site, plugins, shared).AddTo(order, trial[0], trial[^1]);
+        }
 
-    private (IReadOnlyList<string> Files, string Name) IssueRival(StoredModel? rival, ForecastRequest raw)
+        return new ForecastEngine(site.Plugins, new WarningsOnly(site.Reporter), default).IssueForScoring(order).Path;
+    }
+
+    private (IReadOnlyList<string> Files, string Name) IssueRival(
+        StoredModel? rival,
+        ForecastRequest raw,
+        Func<ModelFile, string> issue
+    )
     {
         if (rival is not null)
         {
             try
             {
-                return ([Issue(site.Load(rival.Id, forArchive: true), raw)], $"model {rival.Id}");
+                return ([issue(site.Load(rival.Id, forArchive: true))], $"model {rival.Id}");
             }
             catch (Exception error) when (Errors.Unwrap(error) is MethodException or InputException)
             {

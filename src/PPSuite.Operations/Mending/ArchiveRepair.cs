@@ -1,4 +1,5 @@
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
@@ -6,18 +7,19 @@ using PPSuite.Operations.State;
 namespace PPSuite.Operations.Mending;
 
 /// <summary>
-/// Checks every file of a pipeline's archive. A damaged one is set aside, and made again where its raw files are still
+/// Checks every file of one source's archive. A damaged one is set aside, and made again where its raw files are still
 /// there.
 /// </summary>
 internal sealed class ArchiveRepair(
     Suite suite,
     Pipeline pipeline,
+    SourceInput source,
     RepairLog log,
     Ledger? ledger,
     CancellationToken cancellation
 )
 {
-    private readonly ForecastArchive _archive = new(suite, pipeline);
+    private readonly ForecastArchive _archive = new(suite, pipeline, source);
 
     public void Run()
     {
@@ -25,7 +27,11 @@ internal sealed class ArchiveRepair(
         {
             cancellation.ThrowIfCancellationRequested();
             CheckCycle(cycle);
-            if (File.Exists(_archive.Issued(cycle)) && StoredFileCheck.Damage(_archive.Issued(cycle)) is { } why)
+            if (
+                source == pipeline.First
+                && File.Exists(_archive.Issued(cycle))
+                && StoredFileCheck.Damage(_archive.Issued(cycle)) is { } why
+            )
             {
                 log.SetAside(_archive.Issued(cycle));
                 log.Report($"{_archive.Issued(cycle)}: {why}. It is set aside, so that cycle is not scored.");
@@ -72,24 +78,24 @@ internal sealed class ArchiveRepair(
     {
         if (ledger is null || log.IsDryRun)
         {
-            return pipeline.OwnInputs(cycle).Length > 0
+            return source.FilesOf(cycle).Length > 0
                 ? "It is set aside, and the cycle is taken from its raw files."
                 : "It is set aside.";
         }
 
         // This archive has not seen the cycle as it was.
-        var archive = new ForecastArchive(suite, pipeline);
+        var archive = new ForecastArchive(suite, pipeline, source);
         Run? run = ledger.Latest(pipeline.Name, cycle);
         var intake = new CycleIntake(suite, pipeline, ledger, archive, WarningsOnly.Silent);
-        if (intake.TryTake(cycle, record?.Shape ?? run?.Shape))
+        if (intake.TryTake(cycle, new(record?.Shape ?? run?.Shape)))
         {
             return "It is set aside, and the cycle is taken from its raw files.";
         }
 
         string[] whole =
         [
-            .. pipeline
-                .Predictors.Prepend(pipeline.Variable)
+            .. source
+                .Predictors.Prepend(source.Variable)
                 .Where(name =>
                     StoredFileCheck.Damage(archive.FileOf(cycle, name), record?.Files?.GetValueOrDefault(name)) is null
                 ),
@@ -100,7 +106,7 @@ internal sealed class ArchiveRepair(
                     ? new(0, run.Inputs, archive.Settings, [], shape, null)
                     : null
             );
-        if (rebuilt is not null && whole.Contains(pipeline.Variable))
+        if (rebuilt is not null && whole.Contains(source.Variable))
         {
             archive.Record(cycle, rebuilt with { Variables = whole });
             return $"It is set aside, and the cycle keeps {Text.Some(whole)}.";

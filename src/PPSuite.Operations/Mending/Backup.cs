@@ -1,5 +1,6 @@
 using System.Formats.Tar;
 using System.IO.Compression;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
@@ -110,7 +111,9 @@ internal sealed class Backup(Suite suite, Ledger ledger, CancellationToken cance
 
     private void CopyArchive(Pipeline pipeline)
     {
-        foreach (ForecastArchive archive in pipeline.EachSource.Select(source => new ForecastArchive(suite, source)))
+        foreach (
+            ForecastArchive archive in pipeline.Sources.Select(source => new ForecastArchive(suite, pipeline, source))
+        )
         {
             foreach (DateTime cycle in archive.Cycles)
             {

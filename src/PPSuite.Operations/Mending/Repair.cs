@@ -1,4 +1,5 @@
 using PPSuite.Engine.Models;
+using PPSuite.Formats.Fields;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
 
@@ -14,9 +15,9 @@ internal sealed class Repair(Suite suite, RepairLog log, CancellationToken cance
         foreach (Pipeline pipeline in suite.Pipelines)
         {
             CheckModels(pipeline, ledger is null ? null : new(suite, pipeline, ledger));
-            foreach (Pipeline source in pipeline.EachSource)
+            foreach (SourceInput source in pipeline.Sources)
             {
-                new ArchiveRepair(suite, source, log, ledger, cancellation).Run();
+                new ArchiveRepair(suite, pipeline, source, log, ledger, cancellation).Run();
             }
 
             // So that whatever met a damaged file is looked at again.

@@ -1,3 +1,4 @@
+using PPSuite.Formats.Fields;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Inputs;
@@ -56,7 +57,7 @@ internal sealed class Agenda(Suite suite, Pipeline pipeline, Ledger ledger)
         var situation = new Situation(now, inputs)
         {
             IsOverdue = pipeline.IsOverdue(last.Cycle, now),
-            IsInputGrowing = ReadyInput.Growing(pipeline, inputs) is not null,
+            IsInputGrowing = ReadyInput.Growing(pipeline.First, inputs) is not null,
             HasChangedSetup = hasChangedSetup,
             HasPassedDeadline = pipeline
                 .Sources.Select(source => last.Cycle + source.Deadline)

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using PPSuite.Formats.Fields;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Inputs;
@@ -111,7 +112,7 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
         run.Inputs = pipeline.Inputs(run.Cycle);
         if (_archive.Replacing(run.Cycle, run.Inputs) is null)
         {
-            ReadyInput.RequireSettled(pipeline, run.Cycle, run.Inputs);
+            ReadyInput.RequireSettled(pipeline.First, run.Cycle, run.Inputs);
         }
     }
 

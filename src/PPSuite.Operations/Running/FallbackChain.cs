@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
-using PPSuite.Formats.Files;
+using PPSuite.Engine.Products;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Products;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
@@ -20,7 +21,7 @@ internal sealed class RunFailedException(string message) : Exception(message);
 internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledger, Run run, Claim claim)
 {
     private readonly Registry _registry = new(suite, pipeline, ledger);
-    private readonly Product[] _outputs = Publisher.Outputs(new(suite, pipeline), pipeline, run.Cycle);
+    private readonly ProductSpec[] _outputs = Publisher.Outputs(new(suite, pipeline), pipeline, run.Cycle);
     private readonly List<string> _failures = [];
     private readonly StringBuilder _log = new();
     private readonly string _owner = Random.Shared.GetHexString(8, lowercase: true);
@@ -46,7 +47,8 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
             [
                 .. pipeline
                     .Sources.Where(source => RunRules.MayDegrade(run, source.Deadline, Clock.Now))
-                    .Select(source => source.Name),
+                    .Select(source => source.Name)
+                    .OfType<string>(),
             ],
             Expected = model?.Shape ?? ShapeBefore(),
         };
@@ -60,7 +62,7 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
                 {
                     Method = method,
                     Model = id,
-                    Marks = MarksFor(method),
+                    IsFallback = _failures.Count > 0,
                     MayStartRaw = step == 0 && failedTraining is null,
                 };
                 JobResult result = RunJob(order, cancellation);
@@ -112,9 +114,6 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
         }
     }
 
-    private Marks MarksFor(string method) =>
-        (_failures.Count > 0 ? Marks.Fallback : 0) | (method == "raw" ? Marks.Uncalibrated : 0);
-
     private JobResult RunJob(JobOrder order, CancellationToken cancellation)
     {
         claim.Confirm();
@@ -147,11 +146,7 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
     private void Publish(JobResult result, int? model)
     {
         claim.Confirm();
-        run.Products = Publisher.Publish(
-            _outputs,
-            _owner,
-            [.. result.Notes, .. pipeline.Attributions.Select(text => $"{Attribution.Name}: {text}")]
-        );
+        run.Products = Publisher.Publish(_outputs, _owner);
         run.Method = result.Method;
         run.Model = model;
         run.Marks = result.Marks;

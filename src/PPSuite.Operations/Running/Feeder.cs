@@ -1,3 +1,4 @@
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
@@ -23,7 +24,7 @@ internal sealed class Feeder(
     // Today's reports are fetched whole each time, and a schedule may fire every minute.
     private static readonly TimeSpan BetweenReports = TimeSpan.FromMinutes(15);
 
-    private IEnumerable<Pipeline> Fed => pipeline.EachSource.Where(source => source.Forecasts.Feed is not null);
+    private IEnumerable<SourceInput> Fed => pipeline.Sources.Where(source => source.Input.Feed is not null);
 
     /// <summary>The cycles within the daemon's reach, and the reports of those days.</summary>
     public void FetchRecent(DateTime now)
@@ -40,7 +41,7 @@ internal sealed class Feeder(
         }
 
         string? problem = null;
-        foreach (Pipeline source in Fed)
+        foreach (SourceInput source in Fed)
         {
             problem = ProblemOf(() => FetchCycles(source, now - pipeline.CatchUp, now, archives: false)) ?? problem;
         }
@@ -52,11 +53,11 @@ internal sealed class Feeder(
     /// <summary>The past that the first model learns from. Once that is all there, it is not asked for again.</summary>
     public void FillBack(DateTime now)
     {
-        TimeSpan longest = Fed.Select(source => source.Forecasts.FillBack).DefaultIfEmpty().Max();
+        TimeSpan longest = Fed.Select(source => source.Input.FillBack).DefaultIfEmpty().Max();
         string wanted = Digests.Of([
             .. Fed.Select(source =>
-                $"{source.Forecasts.FillBack} {new ForecastArchive(suite, source).Settings} "
-                + $"{string.Join(' ', source.Forecasts.Leads!)}"
+                $"{source.Input.FillBack} {new ForecastArchive(suite, pipeline, source).Settings} "
+                + $"{string.Join(' ', source.Input.Leads!)}"
             ),
         ]);
         if (longest == TimeSpan.Zero || ledger.Fact(pipeline.Name, FilledBack) == wanted)
@@ -66,10 +67,9 @@ internal sealed class Feeder(
 
         DateTime end = now - pipeline.CatchUp;
         string? problem = null;
-        foreach (Pipeline source in Fed)
+        foreach (SourceInput source in Fed)
         {
-            problem = ProblemOf(() => FetchCycles(source, now - source.Forecasts.FillBack, end, archives: true))
-                ?? problem;
+            problem = ProblemOf(() => FetchCycles(source, now - source.Input.FillBack, end, archives: true)) ?? problem;
         }
 
         problem = ProblemOf(() => FetchReports(now - longest, end.Date.AddDays(-1), now)) ?? problem;
@@ -107,10 +107,10 @@ internal sealed class Feeder(
         }
     }
 
-    private void FetchCycles(Pipeline source, DateTime from, DateTime to, bool archives)
+    private void FetchCycles(SourceInput source, DateTime from, DateTime to, bool archives)
     {
-        ForecastInput input = source.Forecasts;
-        var archive = new ForecastArchive(suite, source);
+        ForecastInput input = source.Input;
+        var archive = new ForecastArchive(suite, pipeline, source);
         var order = new FetchOrder(
             input.Feed!,
             [source.Variable, .. source.Predictors],
@@ -133,7 +133,7 @@ internal sealed class Feeder(
                 fetcher.Fetch(cycle);
                 if (archives)
                 {
-                    new CycleIntake(suite, source, ledger, archive, reporter).TryTake(cycle, expected: null);
+                    new CycleIntake(suite, pipeline, ledger, archive, reporter).TryTake(cycle, new(Shape: null));
                     reporter.Info($"Fetched {input.Feed!.Name} of {Text.Time(cycle)}.");
                 }
             }

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using PPSuite.Engine.Corrections;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
@@ -130,7 +131,7 @@ internal sealed class Reprocessor(Suite suite, Ledger ledger, IReporter reporter
 
         if (inputs.Length == 0 && new ForecastArchive(suite, pipeline).Replacing(cycle, inputs) is null)
         {
-            return (Fate.MissingInput, pipeline.NoFileMatches(cycle));
+            return (Fate.MissingInput, pipeline.First.NoFileMatches(cycle));
         }
 
         if (claim is null)
@@ -139,9 +140,9 @@ internal sealed class Reprocessor(Suite suite, Ledger ledger, IReporter reporter
         }
 
         // Files that were only just copied in are worth the short wait.
-        if (ReadyInput.Growing(pipeline, inputs) is not null)
+        if (ReadyInput.Growing(pipeline.First, inputs) is not null)
         {
-            cancellation.WaitHandle.WaitOne(pipeline.Forecasts.Settle);
+            cancellation.WaitHandle.WaitOne(pipeline.First.Input.Settle);
         }
 
         try

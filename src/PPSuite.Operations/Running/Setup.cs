@@ -2,6 +2,7 @@ using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Products;
+using PPSuite.Formats.Fields;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
@@ -22,7 +23,7 @@ internal sealed class Setup(Suite suite, Pipeline pipeline, SurveyedPlugin[] plu
     /// <summary>All but the forecasts that decides a cycle's products.</summary>
     public string Recipe(DateTime cycle, StoredModel? model, Ledger ledger)
     {
-        ForecastInput input = pipeline.Forecasts;
+        ForecastInput input = pipeline.First.Input;
         string method = model?.Method ?? pipeline.Method;
         IEnumerable<SurveyedPlugin> used = plugins.Where(plugin => method == AutoMethod.Name || plugin.Offers(method));
         string? recentObservations = model is null
@@ -58,22 +59,21 @@ internal sealed class Setup(Suite suite, Pipeline pipeline, SurveyedPlugin[] plu
 
     private static string Describe(Product product, string path)
     {
-        ProductSpec request = product.Request;
+        ProductSpec spec = product.Spec;
         object?[] parts =
         [
-            path,
-            product.OnGrid,
-            request,
-            .. request.Percentiles,
-            "/",
-            .. request.Thresholds,
-            .. request.ThresholdsByVariable.Select(each => $"{each.Key}={string.Join(',', each.Value)}"),
-            .. request.BelowByVariable.Select(each => $"{each.Key}<{string.Join(',', each.Value)}"),
-            .. product.Stations,
-            .. request.UnitsByVariable,
-            .. request.Derived,
-            .. request.Derived.Select(recipe => recipe.CurvePath).Where(File.Exists).Select(Digests.OfFile!),
-            .. request.Events,
+            spec with
+            {
+                Path = path,
+                Points = new(spec.Points.OnGrid),
+            },
+            .. spec.Percentiles,
+            .. spec.Thresholds,
+            .. spec.Stations,
+            .. spec.Units,
+            .. spec.Derived,
+            .. spec.Derived.Select(recipe => recipe.CurvePath).Where(File.Exists).Select(Digests.OfFile!),
+            .. spec.Events,
         ];
         return string.Join(' ', parts);
     }

@@ -1,8 +1,7 @@
-using PPSuite.Engine.Joint;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Models.Plugins;
-using PPSuite.Engine.Products;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Variables;
@@ -37,75 +36,47 @@ internal sealed class SuiteAudit(IReporter reporter, CancellationToken cancellat
             Try(section, "stations", () => WarnOfUnknownExclusions(pipeline, pipeline.ReadStations(reporter)!));
         }
 
-        foreach (Pipeline own in pipeline.EachVariable)
-        {
-            CheckVariable(own, section);
-        }
+        CheckProducts(pluginFolders, pipeline, section);
+    }
 
+    public void CheckProducts(IReadOnlyList<string> pluginFolders, Pipeline pipeline, Section section)
+    {
+        bool knowsVariables = WarnOfUnknownVariables(pipeline);
         foreach (Product product in pipeline.Products)
         {
-            Try(section, "products", () => RequireKnownNames(pipeline, product.Request));
+            try
+            {
+                Array.ForEach(ProductPlanner.Warnings(pipeline, product), warning =>
+                    reporter.Warn($"{pipeline.Name}: {warning}")
+                );
+            }
+            catch (InputException error) when (knowsVariables)
+            {
+                section.NoteOn("products", error.Message);
+            }
+            catch (InputException error)
+            {
+                reporter.Warn(
+                    $"{pipeline.Name}: this product may fail, depending on what the files have. {error.Message}"
+                );
+            }
         }
     }
 
-    private static void RequireKnownNames(Pipeline pipeline, ProductSpec product)
+    /// <returns>True where all are in the table, so that their units and windows are known without any file.</returns>
+    private bool WarnOfUnknownVariables(Pipeline pipeline)
     {
-        if (pipeline.Modelled.Count > 1 && product.Thresholds.Count > 0)
+        VariableTable table = pipeline.First.Input.Options.Variables;
+        string[] unknown = [.. pipeline.Modelled.Where(name => table.Parse(name) is null)];
+        foreach (string name in unknown)
         {
-            throw new InputException(
-                "there are several variables, so thresholds go by name, as in "
-                    + $"{{ {pipeline.Variable}: [{product.Thresholds[0]}] }}."
-            );
-        }
-
-        string[] known =
-        [
-            .. pipeline.Modelled,
-            .. pipeline.Variables,
-            .. product.Derived.Select(recipe => recipe.Name),
-        ];
-        IEnumerable<string> used =
-        [
-            .. product.ThresholdsByVariable.Keys,
-            .. product.UnitsByVariable.Keys,
-            .. product.BelowByVariable.Keys.Where(name => name != ""),
-            .. product.Derived.SelectMany(recipe => recipe.Arguments.Take(1)),
-            .. product
-                .Events.SelectMany(each => each.Alternatives)
-                .SelectMany(all => all)
-                .Select(condition => condition.Variable),
-        ];
-        bool IsKnown(string name) =>
-            known.Contains(name) || known.Contains(JointVariables.NameOf(name, pipeline.Forecasts.Options.Variables));
-        if (used.FirstOrDefault(name => !IsKnown(name)) is { } unknown)
-        {
-            throw new InputException(
-                $"{Text.Quote(unknown)} is not among the product's variables.{Text.Suggest(unknown, known)} They "
-                    + $"are {Text.Some(known.Distinct())}."
-            );
-        }
-    }
-
-    private void CheckVariable(Pipeline pipeline, Section section)
-    {
-        if (pipeline.Forecasts.Options.Variables.Parse(pipeline.Variable) is not { } known)
-        {
-            string suggestion = Text.Suggest(pipeline.Variable, VariableTable.BuiltIn.All.Select(each => each.Name));
+            string suggestion = Text.Suggest(name, VariableTable.BuiltIn.All.Select(each => each.Name));
             reporter.Warn(
-                $"{pipeline.Name}: {pipeline.Variable} is not in the table of variables, so the files must use "
-                    + $"that very name.{suggestion}"
+                $"{pipeline.Name}: {name} is not in the table of variables, so the files must use that very name.{suggestion}"
             );
-            return;
         }
 
-        foreach (Product product in pipeline.Products)
-        {
-            Try(section, "products", () =>
-                product
-                    .Request.For(known.Quantity, isMain: pipeline.Modelled.Count == 1)
-                    .InHeldUnits([], known.Quantity, known.Variable)
-            );
-        }
+        return unknown.Length == 0;
     }
 
     private static void Try(Section section, string key, Action check)

@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using System.IO.Enumeration;
+using PPSuite.Engine.Notes;
+using PPSuite.Formats.Fields;
 using PPSuite.Operations.Configuration;
 
 namespace PPSuite.Operations.Scheduling;
@@ -34,7 +36,7 @@ internal sealed class Arrivals(Pipeline pipeline, Action<string> warn) : IDispos
         WatchFolders();
         lock (_gate)
         {
-            if (_first is not { } first || Stopwatch.GetElapsedTime(first) < pipeline.Forecasts.Settle + Slack)
+            if (_first is not { } first || Stopwatch.GetElapsedTime(first) < pipeline.First.Input.Settle + Slack)
             {
                 return false;
             }

@@ -1,7 +1,8 @@
-using PPSuite.Engine.Blends;
+using PPSuite.Engine.Models;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Operations.Basics;
@@ -21,9 +22,14 @@ internal sealed class CycleIntake(
 {
     private const int CyclesCompared = 10;
 
+    private readonly SourceInput _source = archive.Source;
+
     /// <summary>From this cycle on, its grid and its points are the usual ones.</summary>
     public static void AcceptAsUsual(Ledger ledger, Pipeline pipeline, DateTime cycle) =>
         ledger.Set(pipeline.Name, FactKinds.UsualSince, "", Text.Time(cycle));
+
+    /// <summary>The archive files a cycle under the source's first variable, and so needs that one.</summary>
+    public bool CanTake(ReadyInput ready) => ready.Request.Variable == _source.Variable;
 
     /// <exception cref="InputNotReadyException">The files are odd, and would replace a cycle that was not.</exception>
     public ArchivedCycle Take(DateTime cycle, FileStamp[] inputs, ReadyInput ready)
@@ -34,7 +40,7 @@ internal sealed class CycleIntake(
             return held;
         }
 
-        string main = archive.FileOf(cycle, pipeline.Variable);
+        string main = archive.FileOf(cycle, _source.Variable);
         string trial = Path.Join(Path.GetDirectoryName(main), $".{Path.GetFileName(main)}");
         try
         {
@@ -84,9 +90,9 @@ internal sealed class CycleIntake(
     }
 
     /// <summary>Takes a past cycle, if its raw files are there and complete. It says why not.</summary>
-    public bool TryTake(DateTime cycle, CycleShape? expected)
+    public bool TryTake(DateTime cycle, Expectation expected)
     {
-        FileStamp[] files = pipeline.OwnInputs(cycle);
+        FileStamp[] files = _source.FilesOf(cycle);
         if (files.Length == 0)
         {
             return false;
@@ -94,7 +100,17 @@ internal sealed class CycleIntake(
 
         try
         {
-            using ReadyInput ready = ReadyInput.Open(pipeline, cycle, files, expected, mayDegrade: false, reporter);
+            using var shared = new SharedFiles();
+            ForecastRequest request = ReadyInput.RequestFor(pipeline, _source, cycle, files, reporter) with
+            {
+                Shared = shared,
+            };
+            ReadyInput ready = ReadyInput.Open(_source, request, expected);
+            if (!CanTake(ready))
+            {
+                return false;
+            }
+
             Take(cycle, files, ready);
             return true;
         }
@@ -118,7 +134,7 @@ internal sealed class CycleIntake(
 
     private void KeepGrid(ForecastSource source)
     {
-        bool isFirstOfBlend = pipeline is { SourceName: not null, IsLaterSource: false };
+        bool isFirstOfBlend = pipeline.HasNamedSources && _source == pipeline.First;
         if (isFirstOfBlend && pipeline.Products.Any(product => product.OnGrid) && GridFile.Of(source) is { } bytes)
         {
             AtomicFile.Write(archive.GridPath, stream => stream.Write(bytes));
@@ -146,7 +162,7 @@ internal sealed class CycleIntake(
             ForecastArchive.CurrentFormat,
             inputs,
             archive.Settings,
-            [pipeline.Variable, .. ready.Request.Predictors],
+            [_source.Variable, .. ready.Request.Predictors],
             ready.Shape,
             ready.Shortfall
         )
@@ -161,7 +177,7 @@ internal sealed class CycleIntake(
     private CycleProfile Measure(string path, string? grid)
     {
         using ForecastSource source = ForecastSource.Open(
-            new([path], pipeline.Variable, new(WarningsOnly.Silent) { Variables = suite.Variables })
+            new([path], _source.Variable, new(WarningsOnly.Silent) { Variables = suite.Variables })
         );
         return CycleProfile.Measure(source, grid);
     }
@@ -188,7 +204,7 @@ internal sealed class CycleIntake(
             handedOn = record.Usual ?? handedOn;
             if (record.Flaws is null || earlier == accepted)
             {
-                sound.Add(record.Profile ?? Measure(archive.FileOf(earlier, pipeline.Variable), grid: null));
+                sound.Add(record.Profile ?? Measure(archive.FileOf(earlier, _source.Variable), grid: null));
             }
         }
 

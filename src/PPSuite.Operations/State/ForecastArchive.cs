@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 using System.Globalization;
 using System.IO.Enumeration;
 using System.Text.Json;
+using PPSuite.Engine.Issuing;
 using PPSuite.Engine.Sources;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
@@ -10,10 +12,10 @@ using PPSuite.Operations.Configuration;
 namespace PPSuite.Operations.State;
 
 /// <summary>
-/// Each cycle's raw forecasts on the pipeline's points, and what was issued from them, as NetCDF. A cycle with a
-/// damaged file counts as absent.
+/// One source's raw forecasts on the pipeline's points, and what was issued from them, as NetCDF. A cycle counts as absent
+/// if it has a damaged file, or lacks <paramref name="variable"/>.
 /// </summary>
-internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
+internal sealed class ForecastArchive(Suite suite, Pipeline pipeline, SourceInput source, string variable)
 {
     public const int CurrentFormat = 2;
 
@@ -22,16 +24,19 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
     private readonly SuitePaths _paths = new(suite);
     private readonly ConcurrentDictionary<DateTime, bool> _isSound = new();
 
+    /// <summary>By default that of the first source.</summary>
+    public ForecastArchive(Suite suite, Pipeline pipeline, SourceInput? source = null)
+        : this(suite, pipeline, source ?? pipeline.First, (source ?? pipeline.First).Variable) { }
+
     /// <summary>Hears of each damaged file that is met, and what is wrong with it.</summary>
     public Action<string, string>? OnDamage { get; init; }
 
-    public string Folder { get; } =
-        Path.Join(
-            suite.State,
-            "archive",
-            pipeline.Name,
-            pipeline.IsLaterSource ? $"sources/{pipeline.SourceName}" : ""
-        );
+    public SourceInput Source => source;
+
+    /// <summary>A later source has a folder of its own within the first one's.</summary>
+    public string Folder => source == pipeline.First ? Root : Path.Join(Root, "sources", source.Name);
+
+    private string Root => Path.Join(suite.State, "archive", pipeline.Name);
 
     /// <summary>All that have a record, oldest first.</summary>
     public DateTime[] Cycles
@@ -52,21 +57,21 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
 
     public string Settings =>
         field ??= Digests.Of(
-            pipeline.Variable,
-            string.Join(' ', pipeline.Sources is [{ Predictors: { } own }, ..] ? own : pipeline.Predictors),
-            pipeline.Forecasts.Sampling,
+            source.Variable,
+            string.Join(' ', source.Predictors),
+            source.Input.Sampling,
             pipeline.StationsChecksum()
         );
 
     /// <summary>The latest grid of a blend's first source, for products that must do without that source.</summary>
-    public string GridPath => Path.Join(Folder, "grid");
+    public string GridPath => Path.Join(Root, "grid");
 
-    public string Issued(DateTime cycle) => Path.Join(Folder, "issued", $"{Name(cycle)}.nc");
+    public string Issued(DateTime cycle) => Path.Join(Root, "issued", $"{Name(cycle)}.nc");
 
     public string RecordOf(DateTime cycle) => Path.Join(Folder, "cycles", $"{Name(cycle)}.json");
 
-    public string FileOf(DateTime cycle, string variable) =>
-        Path.Join(Folder, "forecasts", $"{cycle:yyyyMM}", $"{Name(cycle)}.{variable}.nc");
+    public string FileOf(DateTime cycle, string name) =>
+        Path.Join(Folder, "forecasts", $"{cycle:yyyyMM}", $"{Name(cycle)}.{name}.nc");
 
     /// <summary>The cycle's files of any variable, whatever its record says.</summary>
     public string[] AllFilesOf(DateTime cycle)
@@ -105,20 +110,20 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
     /// <summary>The files of a record that are not as it says, each with what is wrong.</summary>
     public IEnumerable<(string Path, string Why)> Damage(DateTime cycle, ArchivedCycle record, bool isThorough)
     {
-        foreach (string variable in record.Variables)
+        foreach (string name in record.Variables)
         {
-            string path = FileOf(cycle, variable);
-            if (StoredFileCheck.Damage(path, record.Files?.GetValueOrDefault(variable), isThorough) is { } why)
+            string path = FileOf(cycle, name);
+            if (StoredFileCheck.Damage(path, record.Files?.GetValueOrDefault(name), isThorough) is { } why)
             {
                 yield return (path, why);
             }
         }
     }
 
-    /// <summary>The record, where the pipeline's variable is there and no file is damaged.</summary>
+    /// <summary>The record, where the variable is there and no file is damaged.</summary>
     public ArchivedCycle? FindSound(DateTime cycle) =>
         Find(cycle) is { } found
-        && found.Variables.Contains(pipeline.Variable)
+        && found.Variables.Contains(variable)
         && IsOfThisSource(cycle, found)
         && _isSound.GetOrAdd(cycle, _ => IsSound(cycle, found))
             ? found
@@ -130,8 +135,7 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
     public bool IsCurrent(ArchivedCycle record)
     {
         double[] held = record.LeadHoursAsked ?? [0, .. record.Shape.LeadHours];
-        return record.Settings == Settings
-            && (pipeline.Forecasts.Leads ?? []).All(lead => held.Contains(lead.TotalHours));
+        return record.Settings == Settings && (source.Input.Leads ?? []).All(lead => held.Contains(lead.TotalHours));
     }
 
     /// <summary>Those of some cycles that can be learned from.</summary>
@@ -168,10 +172,10 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
     }
 
     public ForecastRequest Request(IEnumerable<DateTime> cycles, IReporter reporter) =>
-        new([.. cycles.SelectMany(SoundFilesOf)], pipeline.Variable, new(reporter) { Variables = suite.Variables })
+        new([.. cycles.SelectMany(SoundFilesOf)], variable, new(reporter) { Variables = suite.Variables })
         {
             Target = pipeline.ReadStations(reporter),
-            Sampling = pipeline.Forecasts.Sampling,
+            Sampling = source.Input.Sampling,
         };
 
     /// <summary>Vouches for the files that are there now.</summary>
@@ -180,12 +184,9 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
         ArchivedCycle whole = record with
         {
             FormatVersion = CurrentFormat,
-            Source = pipeline.SourceName,
-            LeadHoursAsked = pipeline.Forecasts.Leads?.Select(lead => lead.TotalHours).ToArray(),
-            Files = record.Variables.ToDictionary(
-                variable => variable,
-                variable => Fingerprint.Of(FileOf(cycle, variable))
-            ),
+            Source = source.Name,
+            LeadHoursAsked = source.Input.Leads?.Select(lead => lead.TotalHours).ToArray(),
+            Files = record.Variables.ToDictionary(name => name, name => Fingerprint.Of(FileOf(cycle, name))),
         };
         AtomicFile.RemoveLeftovers(RecordOf(cycle));
         AtomicFile.WriteText(
@@ -224,16 +225,16 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
     /// </summary>
     private bool IsOfThisSource(DateTime cycle, ArchivedCycle record)
     {
-        if (record.Source is not null && pipeline.SourceName is not null)
+        if (record.Source is not null && source.Name is not null)
         {
-            return record.Source == pipeline.SourceName;
+            return record.Source == source.Name;
         }
 
         bool CameFrom(IEnumerable<PathTemplate> paths) =>
             paths.Any(path =>
                 record.Inputs.Any(input => FileSystemName.MatchesSimpleExpression(path.At(cycle) + "*", input.Path))
             );
-        return !CameFrom(pipeline.ForeignPaths) || CameFrom(pipeline.Forecasts.Paths);
+        return !CameFrom(pipeline.InputPatterns.Except(source.Input.Paths)) || CameFrom(source.Input.Paths);
     }
 
     private bool IsSound(DateTime cycle, ArchivedCycle record)
@@ -248,5 +249,5 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline)
     }
 
     private IEnumerable<string> SoundFilesOf(DateTime cycle) =>
-        (FindSound(cycle)?.Variables ?? []).Select(variable => FileOf(cycle, variable));
+        (FindSound(cycle)?.Variables ?? []).Select(name => FileOf(cycle, name));
 }

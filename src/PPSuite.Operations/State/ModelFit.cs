@@ -1,5 +1,5 @@
-using PPSuite.Engine.Joint;
 using PPSuite.Engine.Models;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 
@@ -13,11 +13,11 @@ internal static class ModelFit
     {
         if (!IsOf(model.Variable, pipeline.Variable) && model.Variables?.Contains(pipeline.Variable) != true)
         {
-            return $"is a model of {Text.Some(JointVariables.NamesIn(model))}, and {pipeline.Name} is for "
+            return $"is a model of {Text.Some(model.ForecastNames())}, and {pipeline.Name} is for "
                 + $"{Text.Some(pipeline.Variables)}";
         }
 
-        if (SourcesOf(model) is [_, ..] sources && !pipeline.Sources.Any(source => sources.Contains(source.Name)))
+        if (SourcesOf(model) is [_, ..] sources && !pipeline.SourceNames.Any(sources.Contains))
         {
             return $"is a blend of {Text.Some(sources)}, and {pipeline.Name} has no such source";
         }
@@ -44,23 +44,20 @@ internal static class ModelFit
             return lacks;
         }
 
-        string[] unmodelled = [.. pipeline.Variables.Except([pipeline.Variable, .. JointVariables.NamesIn(manifest)])];
+        string[] unmodelled = [.. pipeline.Variables.Except([pipeline.Variable, .. manifest.ForecastNames()])];
         if (unmodelled.Length > 0)
         {
             lacks.Add($"the variable {Text.Some(unmodelled)}");
         }
 
         string[] known = SourcesOf(manifest);
-        string[] added =
-        [
-            .. pipeline.Sources.Skip(known.Length == 0 ? 1 : 0).Select(source => source.Name).Except(known),
-        ];
+        string[] added = [.. pipeline.SourceNames.Skip(known.Length == 0 ? 1 : 0).Except(known)];
         if (added.Length > 0)
         {
             lacks.Add($"the source {Text.Some(added)}");
         }
 
-        if (known.Except(pipeline.Sources.Select(source => source.Name)).Any())
+        if (known.Except(pipeline.SourceNames).Any())
         {
             lacks.Add("the pipeline's shorter list of sources");
         }
@@ -68,7 +65,7 @@ internal static class ModelFit
         string[] predictors =
         [
             .. pipeline
-                .EachSource.SelectMany(source => source.Predictors)
+                .Sources.SelectMany(source => source.Predictors)
                 .Except(pipeline.Modelled)
                 .Where(name => !manifest.Predictors.Any(input => IsOf(input, name))),
         ];

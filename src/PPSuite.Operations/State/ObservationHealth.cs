@@ -1,4 +1,5 @@
 using PPSuite.Engine.Alignment;
+using PPSuite.Formats.Fields;
 using PPSuite.Operations.Configuration;
 
 namespace PPSuite.Operations.State;
@@ -6,13 +7,13 @@ namespace PPSuite.Operations.State;
 /// <summary>When a variable was last observed: anywhere, and at each station that reports it regularly.</summary>
 internal sealed record Reporting(DateTime? Newest, Dictionary<string, DateTime> Stations);
 
-/// <summary>Which of a pipeline's stations are silent, and which are not trusted.</summary>
-internal sealed class ObservationHealth(Pipeline pipeline, Ledger ledger)
+/// <summary>Which stations are silent for one of a pipeline's variables, and which are not trusted.</summary>
+internal sealed class ObservationHealth(Pipeline pipeline, string variable, Ledger ledger)
 {
     public Reporting? Reporting
     {
-        get => ledger.Record<Reporting>(pipeline.Name, FactKinds.Reporting, pipeline.Variable);
-        set => ledger.SetRecord(pipeline.Name, FactKinds.Reporting, pipeline.Variable, value);
+        get => ledger.Record<Reporting>(pipeline.Name, FactKinds.Reporting, variable);
+        set => ledger.SetRecord(pipeline.Name, FactKinds.Reporting, variable, value);
     }
 
     /// <summary>
@@ -23,11 +24,11 @@ internal sealed class ObservationHealth(Pipeline pipeline, Ledger ledger)
     {
         get =>
             [
-                .. (
-                    ledger.Record<StationFault[]>(pipeline.Name, FactKinds.StationFaults, pipeline.Variable) ?? []
-                ).Where(fault => !IsExcluded(fault.Station, fault.From)),
+                .. (ledger.Record<StationFault[]>(pipeline.Name, FactKinds.StationFaults, variable) ?? []).Where(
+                    fault => !IsExcluded(fault.Station, fault.From)
+                ),
             ];
-        set => ledger.SetRecord(pipeline.Name, FactKinds.StationFaults, pipeline.Variable, value);
+        set => ledger.SetRecord(pipeline.Name, FactKinds.StationFaults, variable, value);
     }
 
     public StationFault[] Suspect(DateTime now) =>

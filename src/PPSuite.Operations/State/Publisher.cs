@@ -1,4 +1,7 @@
 using System.Text.RegularExpressions;
+using PPSuite.Engine.Products;
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
@@ -12,32 +15,26 @@ namespace PPSuite.Operations.State;
 internal static class Publisher
 {
     private const string StagedEnding = ".staged";
-
     private static readonly double[] IssuedPercentiles = [.. Enumerable.Range(0, 20).Select(i => 2.5 + 5 * i)];
 
+    /// <summary>
     /// <paramref name="owner"/> tells one run's files from another's, in case a process that has lost its claim is
     /// still writing.
+    /// </summary>
     public static string Staged(string path, string owner) =>
         Path.Join(Path.GetDirectoryName(path), $".{Path.GetFileName(path)}.{owner}{StagedEnding}");
 
-    public static string NotesOf(string path) => path + ".notes";
-
-    /// <summary>The products with their paths, and last the archive's record of what was issued.</summary>
-    public static Product[] Outputs(ForecastArchive archive, Pipeline pipeline, DateTime cycle) =>
+    /// <summary>A cycle's products, and last the archive's record of what was issued.</summary>
+    public static ProductSpec[] Outputs(ForecastArchive archive, Pipeline pipeline, DateTime cycle) =>
         [
-            .. pipeline.Products.Select(product =>
-                product with
-                {
-                    Request = product.Request with { Path = product.Path.At(cycle) },
-                }
-            ),
-            new(new("", ""), new(archive.Issued(cycle)) { Percentiles = IssuedPercentiles }, OnGrid: false),
+            .. pipeline.Products.Select(product => product.At(cycle)),
+            new(archive.Issued(cycle)) { Percentiles = IssuedPercentiles },
         ];
 
     /// <summary>Removes what one run has staged.</summary>
-    public static void Clear(IEnumerable<Product> outputs, string owner)
+    public static void Clear(IEnumerable<ProductSpec> outputs, string owner)
     {
-        foreach (string staged in outputs.Select(product => Staged(product.Request.Path, owner)))
+        foreach (string staged in FilesOf(outputs).Select(path => Staged(path, owner)))
         {
             AtomicFile.RemoveLeftovers(staged);
             if (File.Exists(staged))
@@ -48,12 +45,11 @@ internal static class Publisher
     }
 
     /// <summary>Removes what any earlier run left. Only for the holder of the claim.</summary>
-    public static void ClearAll(IEnumerable<Product> outputs)
+    public static void ClearAll(IEnumerable<ProductSpec> outputs)
     {
-        foreach (string path in outputs.Select(product => product.Request.Path))
+        foreach (string path in FilesOf(outputs))
         {
             var folder = new DirectoryInfo(Path.GetDirectoryName(path)!);
-            AtomicFile.RemoveLeftovers(NotesOf(path));
             foreach (FileInfo file in folder.Exists ? folder.GetFiles($".*{StagedEnding}*") : [])
             {
                 // The second form is that of a file that was still being written.
@@ -66,36 +62,24 @@ internal static class Publisher
         }
     }
 
-    /// <summary>
-    /// GRIB2 and CSV have no place for text, so their notes go in a file beside them. It is there before the product
-    /// is.
-    /// </summary>
-    public static Published[] Publish(Product[] outputs, string owner, string[] notes)
+    /// <summary>Gives each staged product its name, and its notes theirs.</summary>
+    public static Published[] Publish(ProductSpec[] outputs, string owner)
     {
+        void Put(string path) => File.Move(Staged(path, owner), path, overwrite: true);
+
         Published[] published =
         [
-            .. outputs.Select(product => new Published(
-                product.Request.Path,
-                Digests.OfFile(Staged(product.Request.Path, owner))
-            )),
+            .. outputs.Select(product => new Published(product.Path, Digests.OfFile(Staged(product.Path, owner)))),
         ];
         foreach (string path in published.Select(product => product.Path).Reverse())
         {
-            bool needsNotesFile =
-                notes.Length > 0
-                && Path.GetExtension(path).ToLowerInvariant() is not (".nc" or ".nc4" or ".svg" or ".html");
-            if (needsNotesFile)
-            {
-                AtomicFile.WriteText(NotesOf(path), string.Concat(notes.Select(note => note + "\n")));
-            }
-
-            File.Move(Staged(path, owner), path, overwrite: true);
-            if (notes.Length == 0)
-            {
-                File.Delete(NotesOf(path));
-            }
+            string notes = ProductNotes.PathBeside(path);
+            ProductNotes.Commit(notes, File.Exists(Staged(notes, owner)) ? () => Put(notes) : null, () => Put(path));
         }
 
         return published[..^1];
     }
+
+    private static IEnumerable<string> FilesOf(IEnumerable<ProductSpec> outputs) =>
+        outputs.SelectMany(product => new[] { product.Path, ProductNotes.PathBeside(product.Path) });
 }

@@ -1,3 +1,5 @@
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Fields;
 using PPSuite.Operations.Configuration;
 
 namespace PPSuite.Operations.State;
@@ -32,7 +34,9 @@ internal sealed class Retention(Suite suite, Pipeline pipeline, Ledger ledger)
 
     private void RemoveArchive(DateTime oldest)
     {
-        foreach (ForecastArchive archive in pipeline.EachSource.Select(source => new ForecastArchive(suite, source)))
+        foreach (
+            ForecastArchive archive in pipeline.Sources.Select(source => new ForecastArchive(suite, pipeline, source))
+        )
         {
             foreach (DateTime cycle in archive.Cycles.Where(cycle => cycle < oldest))
             {
@@ -94,7 +98,7 @@ internal sealed class Retention(Suite suite, Pipeline pipeline, Ledger ledger)
             foreach (Published product in removable)
             {
                 File.Delete(product.Path);
-                File.Delete(Publisher.NotesOf(product.Path));
+                File.Delete(ProductNotes.PathBeside(product.Path));
             }
         }
     }

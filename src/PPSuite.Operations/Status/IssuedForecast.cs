@@ -4,6 +4,7 @@ using PPSuite.Engine.Plots;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Operations.Basics;
@@ -20,7 +21,7 @@ internal sealed class IssuedForecast : IDisposable
 {
     private const int CyclesOffered = 40;
 
-    private readonly SharedFiles _shared = new(spills: false) { SharesValues = false };
+    private readonly SharedFiles _shared = new();
     private readonly PlotRequest _request;
 
     /// <exception cref="NoSuchForecastException">There is no such pipeline, cycle, station or lead.</exception>
@@ -58,7 +59,7 @@ internal sealed class IssuedForecast : IDisposable
             );
             Variables = Station is null
                 ? []
-                : StationForecast.At(_request with { Observations = observations }, Station);
+                : StationForecast.At((_request with { Observations = observations }).Sharing(_shared), Station);
         }
         catch
         {
@@ -70,7 +71,12 @@ internal sealed class IssuedForecast : IDisposable
         Sensors =
             Station is null || Pipeline.Observations is null
                 ? []
-                : [.. Pipeline.EachVariable.Select(own => SensorOf(own, new(own, ledger), Station.Id))];
+                :
+                [
+                    .. Pipeline.EachVariable.Select(variable =>
+                        SensorOf(variable.Name, new(Pipeline, variable.Name, ledger), Station.Id)
+                    ),
+                ];
     }
 
     public Pipeline Pipeline { get; }
@@ -144,29 +150,29 @@ internal sealed class IssuedForecast : IDisposable
 
     public void Dispose() => _shared.Dispose();
 
-    private static (string, string, string) SensorOf(Pipeline own, ObservationHealth health, string id)
+    private static (string, string, string) SensorOf(string variable, ObservationHealth health, string id)
     {
         DateTime? last = health.Reporting?.Stations.TryGetValue(id, out DateTime time) == true ? time : null;
         if (health.Suspect(Clock.Now).FirstOrDefault(fault => fault.Station == id) is { } suspect)
         {
             return (
-                own.Variable,
+                variable,
                 "suspect",
-                $"Its reports of {own.Variable} depart from its neighbours' since {Text.Time(suspect.From)}, and "
+                $"Its reports of {variable} depart from its neighbours' since {Text.Time(suspect.From)}, and "
                     + "are not used."
             );
         }
 
         if (last is null)
         {
-            return (own.Variable, "unknown", $"It does not report {own.Variable} regularly.");
+            return (variable, "unknown", $"It does not report {variable} regularly.");
         }
 
         bool isSilent = health.Silent(Clock.Now).Contains(id);
         return (
-            own.Variable,
+            variable,
             isSilent ? "silent" : "ok",
-            $"Its sensor of {own.Variable} {(isSilent ? "is silent" : "shows no fault")}. The last report is "
+            $"Its sensor of {variable} {(isSilent ? "is silent" : "shows no fault")}. The last report is "
                 + $"of {Text.Time(last.Value)}."
         );
     }

@@ -1,16 +1,19 @@
 using PPSuite.Engine.Alignment;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Producers;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
 
 namespace PPSuite.Operations.Status;
 
 /// <summary>What is wrong with the observations of one of a pipeline's variables.</summary>
-internal sealed class ObservationAlerts(Suite suite, Pipeline pipeline, Ledger ledger, DateTime now)
+internal sealed class ObservationAlerts(Suite suite, Pipeline pipeline, string variable, Ledger ledger, DateTime now)
 {
     private const int StationsNamed = 50;
 
-    private readonly ObservationHealth _health = new(pipeline, ledger);
+    private readonly ObservationHealth _health = new(pipeline, variable, ledger);
 
     public IEnumerable<Alert> All() => [.. OfSilence(), .. OfStations()];
 
@@ -18,7 +21,7 @@ internal sealed class ObservationAlerts(Suite suite, Pipeline pipeline, Ledger l
     private Alert Alert(string name, string text, params string[] subjects) =>
         pipeline.Modelled.Count == 1
             ? new(pipeline.Name, name, text) { Subjects = subjects }
-            : new(pipeline.Name, $"{name}/{pipeline.Variable}", $"{pipeline.Variable}: {text}") { Subjects = subjects };
+            : new(pipeline.Name, $"{name}/{variable}", $"{variable}: {text}") { Subjects = subjects };
 
     private IEnumerable<Alert> OfSilence()
     {
@@ -35,7 +38,7 @@ internal sealed class ObservationAlerts(Suite suite, Pipeline pipeline, Ledger l
             string pattern = Text.Some(input.Paths.Select(path => path.Pattern));
             yield return Alert(
                 "observations",
-                $"No observations of {pipeline.Variable} have come {since}.{stations} "
+                $"No observations of {variable} have come {since}.{stations} "
                     + $"Check the feed, and observations.path ({pattern}).",
                 since
             );
@@ -66,7 +69,7 @@ internal sealed class ObservationAlerts(Suite suite, Pipeline pipeline, Ledger l
             );
         }
 
-        string units = suite.Variables.Parse(pipeline.Variable)?.Variable.Units ?? "";
+        string units = suite.Variables.Parse(variable)?.Variable.Units ?? "";
         foreach (StationFault fault in suspect.Where(fault => !fault.LooksLikeFahrenheit))
         {
             yield return Alert(

@@ -9,7 +9,7 @@ internal sealed record ObservationStatus(DateTime? Newest, string[] Silent, stri
 {
     public static ObservationStatus? Of(Pipeline pipeline, Ledger ledger, DateTime now)
     {
-        var health = new ObservationHealth(pipeline, ledger);
+        var health = new ObservationHealth(pipeline, pipeline.Variable, ledger);
         if (pipeline.Observations is null || health.Reporting is not { } reporting)
         {
             return null;

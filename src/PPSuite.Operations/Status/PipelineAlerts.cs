@@ -1,3 +1,4 @@
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Running;
@@ -19,7 +20,9 @@ internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledg
             .. OfDeliveries(),
             .. OfModels(),
             .. OfPending(pending),
-            .. pipeline.EachVariable.SelectMany(own => new ObservationAlerts(suite, own, ledger, now).All()),
+            .. pipeline.EachVariable.SelectMany(variable =>
+                new ObservationAlerts(suite, pipeline, variable.Name, ledger, now).All()
+            ),
             .. OfFiles(),
             .. OfJobs(),
         ];

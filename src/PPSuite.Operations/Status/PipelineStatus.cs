@@ -1,5 +1,6 @@
 using PPSuite.Engine.Blends;
 using PPSuite.Engine.Models;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Products;
 using PPSuite.Operations.Configuration;
@@ -155,7 +156,7 @@ internal sealed record PipelineStatus(
             Message =
                 pipeline.Inputs(cycle).Length > 0
                     ? $"Its input is there, and nothing has run it. {whyNot}"
-                    : pipeline.NoFileMatches(cycle),
+                    : pipeline.First.NoFileMatches(cycle),
         };
     }
 }

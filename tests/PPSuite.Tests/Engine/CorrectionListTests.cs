@@ -1,5 +1,7 @@
 using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Models;
+using PPSuite.Engine.Notes;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Tests;
 
@@ -14,7 +16,7 @@ public class CorrectionListTests : Workspace
         {
             Forecast result = chain.Correct(null, _ => [new MemberForecast([3], 1)]).Single();
             Assert.Equal(8, ((MemberForecast)result).Member(0)[0]);
-            Assert.Equal(["add", "twice"], chain.Attributes.Select(attribute => attribute.Name));
+            Assert.Equal(["add", "twice"], chain.Notes.Select(note => note.Source));
         }
 
         Assert.True(add.IsDisposed && twice.IsDisposed);
@@ -39,7 +41,7 @@ public class CorrectionListTests : Workspace
     {
         public bool IsDisposed { get; private set; }
 
-        public IEnumerable<(string Name, string Value)> Attributes => [(name, "")];
+        public IEnumerable<Note> Notes => [new InSample { Source = name }];
 
         public ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation)
         {
@@ -57,8 +59,6 @@ public class CorrectionListTests : Workspace
             before(input)
                 .Cast<MemberForecast>()
                 .Select(forecast => new MemberForecast([change(forecast.Member(0)[0])], 1));
-
-        public void Finish() { }
 
         public void Dispose() => IsDisposed = true;
     }

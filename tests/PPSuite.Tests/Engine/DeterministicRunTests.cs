@@ -59,7 +59,7 @@ public class DeterministicRunTests : Workspace
         Run($"{Train} {method}");
         Write("new.csv", "station,reference_time,lead_hours,t2m [K]\nA,1971-01-01,9,280\nA,1971-01-01,24,280\n");
         Outcome outcome = Run("apply --model ./m.ppm --forecasts ./new.csv --percentiles 50 --out ./p.csv");
-        Assert.All(["left out: 24 h", "nearest that was: 9 h", "missing: B"], words =>
+        Assert.All(["leads of 24 h, so they are left out", "nearest that was: 9 h", "missing: B"], words =>
             Assert.Contains(words, outcome.Errors)
         );
         Assert.Equal(278, double.Parse(Rows("p.csv").Single(row => row[0] == "A")[^1]), 0.4);

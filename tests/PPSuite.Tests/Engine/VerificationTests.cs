@@ -1,7 +1,8 @@
 using System.Text.Json.Nodes;
 using MathNet.Numerics.Distributions;
-using PPSuite.Engine.Verification;
+using PPSuite.Engine.Explaining;
 using PPSuite.Formats.Files;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Tests;
 
@@ -254,7 +255,7 @@ public class VerificationTests : Workspace
         );
         JsonNode json = JsonNode.Parse(File.ReadAllText(At("c.json")));
         Assert.Equal(
-            ["emos", "climatology", "raw"],
+            ["emos", "emos uncorrected", "climatology", "climatology uncorrected", "raw"],
             json["methods"].AsArray().Select(method => (string)method["method"])
         );
         Assert.Equal("unet", (string)json["failed"][0]["method"]);

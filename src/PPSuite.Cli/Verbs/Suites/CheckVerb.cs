@@ -1,5 +1,7 @@
 using PPSuite.Cli.Terminal;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Producers;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Running;
@@ -54,12 +56,10 @@ internal sealed class CheckVerb()
                     : Firings(pipeline.Training.Schedule, now),
             ],
         ];
-        foreach (Pipeline source in pipeline.EachSource)
+        foreach (SourceInput source in pipeline.Sources)
         {
             DateTime own = source.Between(cycle.AddDays(-1), cycle).FirstOrDefault(cycle);
-            rows.AddRange(
-                source.Forecasts.Paths.Select(path => new[] { source.SourceName ?? "forecasts", Found(path.At(own)) })
-            );
+            rows.AddRange(source.Input.Paths.Select(path => new[] { source.Name ?? "forecasts", Found(path.At(own)) }));
         }
 
         foreach (PathTemplate path in pipeline.Observations?.Paths ?? [])
@@ -85,7 +85,7 @@ internal sealed class CheckVerb()
 
     private static void WarnOfGaps(Pipeline pipeline, ConsoleReporter reporter)
     {
-        if (pipeline.EachSource.Any(source => source.Forecasts.Members is null || source.Forecasts.Leads is null))
+        if (pipeline.Sources.Any(source => source.Input.Members is null || source.Input.Leads is null))
         {
             reporter.Warn(
                 $"{pipeline.Name}: without forecasts.members and forecasts.leads, "

@@ -1,8 +1,10 @@
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Running;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Verbs.Suites;
 
@@ -34,6 +36,12 @@ internal sealed class ReprocessVerb : SuiteVerb
         _shard = Add<string?>("--shard", "Take every Nth cycle, from the Ith. I counts from 1.", "I/N");
         _jobs = Add<int?>("--jobs", "Cycles at a time. Default: the number of cores, up to 4.", "N");
     }
+
+    /// <summary>A dry run also finds the products that could not be made.</summary>
+    protected override Suite Read(string path, Session session) =>
+        Get(_dryRun)
+            ? SuiteReader.Read(path, new SuiteAudit(session.Reporter, session.Cancellation).CheckProducts)
+            : base.Read(path, session);
 
     protected override int Run(Session session, Suite suite, IReadOnlyList<Pipeline> pipelines)
     {

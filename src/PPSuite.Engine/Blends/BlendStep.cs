@@ -1,0 +1,58 @@
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Notes;
+using PPSuite.Engine.Streams;
+using PPSuite.Formats.Fields;
+
+namespace PPSuite.Engine.Blends;
+
+/// <summary>Joins the sources of each variable. A variable that was trained on one source passes through as it is.</summary>
+internal sealed class BlendStep(IEnumerable<VariableModel> models) : IStep
+{
+    private readonly List<VariableBlend> _blends = [];
+    private readonly List<VariableKey> _passing = [];
+
+    public IEnumerable<Note> Notes => _blends.SelectMany(blend => blend.Notes);
+
+    public Layout Plan(Layout input)
+    {
+        List<VariableLayout> variables = [];
+        foreach (IGrouping<string, VariableLayout> sources in input.Variables.GroupBy(variable => variable.Name))
+        {
+            VariableModel model = models.First(each => each.Name == sources.Key);
+            if (model.Sources.Length == 1)
+            {
+                _passing.Add(sources.Single().Key);
+                variables.Add(sources.Single() with { Source = null });
+            }
+            else
+            {
+                _blends.Add(new(model, [.. sources], input));
+                variables.Add(_blends[^1].Layout);
+            }
+        }
+
+        return input with
+        {
+            Variables = [.. variables],
+        };
+    }
+
+    public Slice Run(Slice slice)
+    {
+        Dictionary<VariableKey, LeadForecast> forecasts = [];
+        foreach (VariableKey key in _passing.Where(slice.Forecasts.ContainsKey))
+        {
+            forecasts[key with { Source = null }] = slice.Forecasts[key];
+        }
+
+        foreach (VariableBlend blend in _blends.Where(each => each.Layout.Times.Has(slice.Lead)))
+        {
+            forecasts[blend.Layout.Key] = blend.Layout.Guard(() => blend.At(slice));
+        }
+
+        return slice with
+        {
+            Forecasts = forecasts,
+        };
+    }
+}

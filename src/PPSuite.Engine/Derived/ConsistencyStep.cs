@@ -1,0 +1,43 @@
+using PPSuite.Engine.Scenarios;
+using PPSuite.Engine.Streams;
+
+namespace PPSuite.Engine.Derived;
+
+/// <summary>Makes each member obey the <see cref="ConsistencyRules"/>, and makes longer sums from their parts.</summary>
+/// <remarks>It changes the members in place, so it follows the step that made them.</remarks>
+internal sealed class ConsistencyStep : IStep
+{
+    private ConsistencyRules _rules = null!;
+    private OverTime[] _longerSums = [];
+
+    /// <summary>True for a sum whose members are those of its parts, added up.</summary>
+    public static bool IsMadeOfParts(VariableLayout whole, Layout layout) =>
+        ConsistencyRules.BoundIn(layout).Any(part => ConsistencyRules.IsPartOf(part, whole));
+
+    public Layout Plan(Layout input)
+    {
+        VariableLayout[] bound = ConsistencyRules.BoundIn(input);
+        _rules = new(bound);
+        _longerSums = [.. LongerSums(bound)];
+        return input;
+    }
+
+    public Slice Run(Slice slice)
+    {
+        _rules.Hold(slice.Members);
+        return slice with { Members = Derivation.AddAll(_longerSums, slice) };
+    }
+
+    /// <summary>Shorter ones first, each from the longest of its parts.</summary>
+    private static IEnumerable<OverTime> LongerSums(VariableLayout[] variables)
+    {
+        foreach (VariableLayout whole in variables.OrderBy(variable => variable.Times.CommonLength))
+        {
+            IEnumerable<VariableLayout> parts = variables.Where(part => ConsistencyRules.IsPartOf(part, whole));
+            if (parts.MaxBy(part => part.Times.CommonLength) is { } longest)
+            {
+                yield return OverTime.SumOf(longest, whole);
+            }
+        }
+    }
+}

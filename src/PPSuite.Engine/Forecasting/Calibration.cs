@@ -1,0 +1,221 @@
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Models.Plugins;
+using PPSuite.Engine.Notes;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Streams;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
+
+namespace PPSuite.Engine.Forecasting;
+
+/// <summary>
+/// The start of a stream: the calibrated forecast of each variable from each source, on one set of points and on the
+/// product's cycles. The order must share its files.
+/// </summary>
+internal sealed class Calibration : IDisposable
+{
+    private readonly ForecastOrder _order;
+    private readonly List<SourceForecast> _opened = [];
+    private readonly List<Note> _notes = [];
+    private readonly RetimedForecast[] _serving;
+
+    public Calibration(ForecastOrder order, Points points, PluginCatalog plugins, IReporter reporter)
+    {
+        _order = order;
+        var choice = new ModelChoice(order, GivenSource.Of(order, reporter), plugins);
+        _notes.AddRange(choice.Notes);
+        try
+        {
+            Open(choice.Cells, points, plugins);
+            DateTime[] cycles = ProductCycles();
+            RetimedForecast[] retimed =
+            [
+                .. _opened.Select(each => new RetimedForecast(each, cycles, order.MayUseEarlyCycles)),
+            ];
+            _serving = [.. retimed.Where(each => each.Layout.Times.Leads.Length > 0).OrderBy(PlaceOfVariable)];
+            Layout = LayoutOf(cycles, points);
+            _notes.AddRange([.. retimed.SelectMany(NotesOfCycles), .. NotesOfLeads(), .. NotesOfOrigin()]);
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    public Layout Layout { get; }
+
+    /// <summary>In the order of the layout's variables.</summary>
+    public IEnumerable<SourceForecast> Forecasts => _serving.Select(each => each.Forecast);
+
+    public IEnumerable<Note> Notes => [.. _notes, .. Forecasts.SelectMany(forecast => forecast.Notes)];
+
+    /// <summary>One cycle's slices, lazily. Cycles come in order, and each is read to its end.</summary>
+    /// <param name="cycle">One of the layout's.</param>
+    /// <param name="members">How many to ask of a method that draws its own.</param>
+    public IEnumerable<Slice> Slices(DateTime cycle, int members)
+    {
+        Dictionary<VariableKey, RetimedForecast.Cursor> cursors = [];
+        foreach (RetimedForecast source in _serving)
+        {
+            if (source.Begin(cycle, members) is { } cursor)
+            {
+                cursors[source.Layout.Key] = cursor;
+            }
+        }
+
+        foreach (TimeSpan lead in Layout.Leads)
+        {
+            Dictionary<VariableKey, LeadForecast> forecasts = [];
+            foreach ((VariableKey key, RetimedForecast.Cursor cursor) in cursors)
+            {
+                if (cursor.At(cycle + lead) is { } forecast)
+                {
+                    forecasts[key] = forecast;
+                }
+            }
+
+            yield return new(cycle, lead) { Forecasts = forecasts };
+        }
+
+        foreach (RetimedForecast.Cursor cursor in cursors.Values)
+        {
+            cursor.ReadToEnd();
+        }
+    }
+
+    public void Dispose() => _opened.ForEach(forecast => forecast.Dispose());
+
+    private int PlaceOfVariable(RetimedForecast forecast) => Array.IndexOf(_order.Modelled, forecast.Layout.Name);
+
+    /// <summary>All are on the points of the first. Without the first source, a product on its grid keeps that grid.</summary>
+    private void Open(IEnumerable<ChosenCell> cells, Points points, PluginCatalog plugins)
+    {
+        ForecastRequest asked = _order.Forecasts;
+        Terrain? terrain = points.Onto is null ? null : Terrain.Read(points.Onto, asked.Options);
+        Geometry? target = points.OnGrid && asked.Target is StationSet ? null : asked.Target;
+        foreach (ChosenCell cell in cells)
+        {
+            bool isOnGrid = points.OnGrid || cell.Model.Stations is null;
+            bool isOfLaterSource = cell.Source.Name != _order.Models.Sources[0].Name;
+            if (target is null && isOnGrid && isOfLaterSource && cell.Variable.File.Grid is { } stored)
+            {
+                target = GridFile.Read(stored);
+            }
+
+            ForecastRequest files = cell.Source.Files with { Target = target, Terrain = terrain };
+            _opened.Add(
+                MethodException.Blame(cell.Variable.Name, () =>
+                    new SourceForecast(cell, files, points.OnGrid, _order, plugins)
+                )
+            );
+            target ??= terrain is null ? _opened[0].Raw.Target : null;
+        }
+    }
+
+    /// <summary>Those that are asked for, or else those of the first source that has any.</summary>
+    private DateTime[] ProductCycles()
+    {
+        if (_order.Forecasts.ProductCycles is { } asked)
+        {
+            return asked;
+        }
+
+        foreach (IEnumerable<SourceForecast> ofOneSource in _opened.GroupBy(each => each.Cell.Source.Name))
+        {
+            IEnumerable<DateTime> own = ofOneSource.SelectMany(each => each.Raw.Cycles);
+            if (own.Where(_order.Forecasts.Covers).Distinct().Order().ToArray() is [_, ..] cycles)
+            {
+                return cycles;
+            }
+        }
+
+        // Only older cycles are there, and they serve the one that was asked for.
+        return _order.Forecasts.From is { } from ? [from] : _opened[0].Raw.Cycles;
+    }
+
+    private Layout LayoutOf(DateTime[] cycles, Points points)
+    {
+        if (_serving.Length == 0)
+        {
+            throw new InputException(
+                $"No source has a valid time in the cycles of {Text.Period(cycles)}. Give newer files, or raise --max-age."
+            );
+        }
+
+        string[] modelled = _order.Modelled;
+        ForecastSource first = _serving[0].Forecast.Raw;
+        return new(cycles, first.Target, first.Domain, [.. _serving.Select(each => each.Layout)])
+        {
+            Model = _order.Models.File,
+            MainVariable = modelled is [var only] ? only : null,
+            LeftOut = [.. modelled.Except(_serving.Select(each => each.Layout.Name))],
+            Directions = [.. _order.Variables.Except(modelled)],
+            Paths = [.. Forecasts.SelectMany(forecast => forecast.Raw.Paths).Distinct()],
+            IsOnTerrain = points.Onto is not null,
+        };
+    }
+
+    private IEnumerable<Note> NotesOfCycles(RetimedForecast source)
+    {
+        int cycles = Layout.Cycles.Length;
+        if (Layout.LeftOut.Contains(source.Layout.Name))
+        {
+            yield return new VariableLeftOut("the files lack it in these cycles.") { Variable = source.Layout.Name };
+        }
+        else if (!_serving.Contains(source))
+        {
+            yield return source.Forecast.Own(new SourceLeftOut("It has no cycle within its maximum age."));
+        }
+        else if (source.CyclesServed < cycles)
+        {
+            yield return source.Forecast.Own(new CyclesLacking(cycles - source.CyclesServed, cycles));
+        }
+    }
+
+    /// <summary>The product is degraded where it lacks a lead of its first source. Other leads that go unused are just said.</summary>
+    private IEnumerable<Note> NotesOfLeads()
+    {
+        foreach (SourceForecast forecast in Forecasts)
+        {
+            bool isOfFirstSource = forecast.Cell.Source == _opened[0].Cell.Source;
+            TimeSpan[] unused = [.. forecast.Raw.Leads.Except(forecast.Leads)];
+            TimeSpan[] lost = Array.FindAll(unused, lead =>
+                isOfFirstSource && !_order.Models.File.Manifest.Spans(lead)
+            );
+            if (lost.Length > 0)
+            {
+                yield return forecast.Own(new LeadsLeftOut(lost));
+            }
+
+            if (unused.Length > lost.Length)
+            {
+                IReadOnlyList<double> trained = forecast.Model.Manifest.LeadHours;
+                yield return forecast.Own(new LeadsBeyondTraining([.. unused.Except(lost)], trained[0], trained[^1]));
+            }
+        }
+    }
+
+    private IEnumerable<Note> NotesOfOrigin()
+    {
+        if (Layout.Cycles.Any(_order.Models.File.Manifest.Training.Covers))
+        {
+            yield return new InSample();
+        }
+
+        foreach (string credit in Attribution.Of(Layout.Paths))
+        {
+            yield return new Credit(credit);
+        }
+
+        IEnumerable<RetimedForecast> named = _serving.Where(each => each.Forecast.Cell.Variable.Blend is not null);
+        foreach (IGrouping<string, RetimedForecast> variable in named.GroupBy(each => each.Layout.Name))
+        {
+            yield return new SourcesUsed([.. variable.Select(each => (each.Layout.Source!, each.CyclesUsed))])
+            {
+                Variable = variable.Key,
+            };
+        }
+    }
+}

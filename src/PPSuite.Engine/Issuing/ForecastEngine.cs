@@ -1,0 +1,123 @@
+using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Models.Plugins;
+using PPSuite.Engine.Notes;
+using PPSuite.Engine.Products;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Streams;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
+
+namespace PPSuite.Engine.Issuing;
+
+/// <summary>What some products hold, and all that they say of themselves.</summary>
+internal sealed record Issued(string[] Variables, NoteText Notes);
+
+/// <summary>
+/// Makes products by their <see cref="ForecastPlan"/>s. Every command that issues or scores a forecast comes here. Either
+/// all the products appear, or none.
+/// </summary>
+internal sealed class ForecastEngine(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
+{
+    // Evenly spaced, so that verification takes them as they are.
+    private static readonly double[] ScoringPercentiles = [.. Enumerable.Range(0, 50).Select(i => 2.0 * i + 1)];
+
+    private readonly HashSet<string> _warned = [];
+
+    /// <summary>True to plan the products and warn of what is known already, and to write nothing.</summary>
+    public bool IsDryRun { get; init; }
+
+    /// <summary>Where the method of one of several variables fails, the products are made again without it.</summary>
+    public Issued Issue(ForecastOrder order, params ProductSpec[] products)
+    {
+        using var files = new SharedFiles();
+        order = order.Sharing(files);
+        List<string> standing = [.. order.Modelled];
+        while (true)
+        {
+            try
+            {
+                return TryToIssue(order, products);
+            }
+            catch (Exception error)
+                when (Errors.Unwrap(error) is MethodException { Variable: { } name } fault
+                    && standing.Count > 1
+                    && standing.Contains(name)
+                )
+            {
+                standing.Remove(name);
+                Note leftOut = new VariableLeftOut(fault.Message.Replace(ProductCheck.NothingWritten, ""))
+                {
+                    Variable = name,
+                };
+                order = order with { Notes = [.. order.Notes, leftOut] };
+            }
+        }
+    }
+
+    /// <summary>Writes a forecast to a scratch file, in the form that scores it best.</summary>
+    public (string Path, string[] Variables) IssueForScoring(ForecastOrder order)
+    {
+        MethodKind kind = plugins.Find(order.Models.File.Manifest.Method).Description.Kind;
+        bool hasMembers = kind is MethodKind.MemberByMember or MethodKind.Point or MethodKind.Scenarios;
+        var product = new ProductSpec(Scratch.NewPath() + ".nc")
+        {
+            Members = hasMembers ? ProductSpec.AsInput : null,
+            Percentiles = hasMembers ? [] : ScoringPercentiles,
+            IsForScoring = true,
+        };
+        return (product.Path, Issue(order, product).Variables);
+    }
+
+    /// <summary>A model of a grid is on its grid anyway, so there the option makes no other set of points.</summary>
+    private static ProductSpec WithPlainPoints(ProductSpec product, ForecastOrder order)
+    {
+        bool isAtStations = order.Forecasts.Target is StationSet || order.Models.File.Stations is not null;
+        return product with { Points = product.Points with { OnGrid = product.Points.OnGrid && isAtStations } };
+    }
+
+    private Issued TryToIssue(ForecastOrder order, ProductSpec[] products)
+    {
+        List<ForecastPlan> plans = [];
+        try
+        {
+            IEnumerable<ProductSpec> plain = products.Select(product => WithPlainPoints(product, order));
+            foreach (IGrouping<Points, ProductSpec> onSamePoints in plain.GroupBy(product => product.Points))
+            {
+                plans.Add(new(order, onSamePoints.Key, [.. onSamePoints], plugins, reporter));
+            }
+
+            Issued planned = Warn(plans);
+            if (IsDryRun)
+            {
+                return planned;
+            }
+
+            plans.ForEach(plan => plan.Open());
+            plans.ForEach(plan => plan.Run(reporter, cancellation));
+            plans.ForEach(plan => plan.Commit());
+            return Warn(plans);
+        }
+        finally
+        {
+            plans.ForEach(plan => plan.Dispose());
+        }
+    }
+
+    /// <summary>Each warning is given once, as soon as it is known.</summary>
+    private Issued Warn(List<ForecastPlan> plans)
+    {
+        Layout layout = plans[0].Layout;
+        var notes = new NoteText(plans.SelectMany(plan => plan.Notes), layout.ModelledNames);
+        foreach (string warning in notes.Warnings)
+        {
+            if (_warned.Add(warning))
+            {
+                reporter.Warn(warning);
+            }
+        }
+
+        return new([.. layout.ModelledNames, .. layout.Directions], notes);
+    }
+}

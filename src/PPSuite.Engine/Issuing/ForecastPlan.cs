@@ -1,0 +1,181 @@
+using PPSuite.Engine.Blends;
+using PPSuite.Engine.Derived;
+using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Models.Plugins;
+using PPSuite.Engine.Notes;
+using PPSuite.Engine.Plots;
+using PPSuite.Engine.Products;
+using PPSuite.Engine.Scenarios;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Streams;
+using PPSuite.Engine.Support;
+
+namespace PPSuite.Engine.Issuing;
+
+/// <summary>
+/// A forecast's whole way, from the input files to the products on one set of points. Building it plans every step, and
+/// so refuses what cannot be served before any value is read.
+/// <code>
+/// each variable and source   read ─ sample ─ predict ⇄ corrections ─ retime     Calibration
+/// each variable              blend ─ count the gaps                             the trunk
+/// each set of scenarios      members ─ consistency                              Scenarios
+/// each product               derive ─ summarise ─ file or picture               Product
+/// </code>
+/// </summary>
+internal sealed class ForecastPlan : IDisposable
+{
+    /// <summary>Enough for smooth percentiles and probabilities from a method that draws members.</summary>
+    private const int MembersBehindDistribution = 200;
+
+    private const long MostValuesInSmallCycle = 8_000_000;
+
+    /// <summary>A distribution takes about as much room as this many members.</summary>
+    private const int LeastValuesAtPoint = 20;
+
+    private readonly ForecastOrder _order;
+    private readonly Calibration _calibration;
+    private readonly InputGaps _gaps = new();
+    private readonly IStep[] _trunk;
+    private readonly Branch _products;
+    private readonly int _membersDrawn;
+
+    /// <param name="order">It must share its files.</param>
+    /// <param name="points">Where to forecast.</param>
+    /// <param name="products">Those on these points. There may be none, for a caller that reads <see cref="Slices"/>.</param>
+    /// <param name="plugins">The methods.</param>
+    /// <param name="reporter">For what the readers and the methods say.</param>
+    public ForecastPlan(
+        ForecastOrder order,
+        Points points,
+        ProductSpec[] products,
+        PluginCatalog plugins,
+        IReporter reporter
+    )
+    {
+        _order = order;
+        _calibration = new(order, points, plugins, reporter);
+        try
+        {
+            _trunk = [new BlendStep(_calibration.Forecasts.Select(forecast => forecast.Cell.Variable)), _gaps];
+            Layout = _trunk.Aggregate(_calibration.Layout, (layout, step) => step.Plan(layout));
+            _membersDrawn = MembersToDraw(products, Layout);
+            _products = Scenarios(products, Layout, order.Forecasts, order.Staged);
+            _products.Plan(Layout);
+        }
+        catch
+        {
+            _calibration.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>That of the blended forecast, from which all the products are made.</summary>
+    public Layout Layout { get; }
+
+    /// <summary>Those of all the products.</summary>
+    public IEnumerable<Note> Notes => [.. SharedNotes, .. _products.Notes];
+
+    private Note[] SharedNotes => [.. _order.Notes, .. _calibration.Notes, .. _trunk.SelectMany(step => step.Notes)];
+
+    /// <summary>Plans a product on the layout that is expected, where there is no model or input to ask.</summary>
+    /// <returns>What is known already of that product.</returns>
+    public static Note[] Check(ProductSpec product, Layout expected, ForecastRequest forecasts)
+    {
+        using Branch branch = Scenarios([product], expected, forecasts, staged: null);
+        branch.Plan(expected);
+        return [.. branch.Notes];
+    }
+
+    public void Open() => _products.Open();
+
+    /// <summary>Writes all the products, which take their names only at <see cref="Commit"/>.</summary>
+    public void Run(IReporter reporter, CancellationToken cancellation)
+    {
+        double slices = Layout.Cycles.Length * Layout.Leads.Length;
+        foreach ((int index, Slice slice) in Slices(Layout.Cycles).Index())
+        {
+            cancellation.ThrowIfCancellationRequested();
+            _products.Take(slice);
+            reporter.Progress("Applying", (index + 1) / slices);
+        }
+
+        _gaps.RequireValues();
+        _products.Finish(SharedNotes);
+    }
+
+    public void Commit() => _products.Commit();
+
+    /// <summary>The blended forecast of some cycles. A small cycle is predicted whole, while the one before is used.</summary>
+    public IEnumerable<Slice> Slices(DateTime[] cycles)
+    {
+        long valuesAtPoint = _calibration.Forecasts.Sum(forecast =>
+            (long)forecast.Raw.Series.Count
+            * Math.Max(forecast.Raw.Members(0), LeastValuesAtPoint)
+            * forecast.Leads.Length
+        );
+        if (valuesAtPoint * Layout.Target.Count > MostValuesInSmallCycle)
+        {
+            return cycles.SelectMany(SlicesOf);
+        }
+
+        return cycles.Select(cycle => SlicesOf(cycle).ToArray()).OneAhead().SelectMany(slices => slices);
+    }
+
+    public void Dispose()
+    {
+        _products.Dispose();
+        _calibration.Dispose();
+    }
+
+    /// <summary>Products with as many members and the same coupling see the same members.</summary>
+    private static Branch Scenarios(
+        ProductSpec[] products,
+        Layout layout,
+        ForecastRequest forecasts,
+        Func<string, string>? staged
+    )
+    {
+        int drawn = MembersToDraw(products, layout);
+        List<ISink> sets = [];
+        foreach (
+            IEnumerable<ProductSpec> alike in products.GroupBy(each => (MembersOf(each, layout).Length, each.Coupling))
+        )
+        {
+            ProductSpec first = alike.First();
+            IStep[] steps = [new MemberStep(MembersOf(first, layout), first.Coupling, drawn), new ConsistencyStep()];
+            sets.Add(new Branch(steps, [.. alike.Select(product => Product(product, forecasts, staged))]));
+        }
+
+        return new([], [.. sets]);
+    }
+
+    private static Branch Product(ProductSpec product, ForecastRequest forecasts, Func<string, string>? staged)
+    {
+        ProductSpec numbers = Pictures.NumbersOf(product);
+        IStep[] steps = [new DeriveStep(numbers, forecasts.Options), new SummaryStep(numbers, forecasts)];
+        ISink sink = Pictures.IsPicture(product.Path)
+            ? new PictureSink(product, forecasts, staged)
+            : new ProductSink(product, staged);
+        return new(steps, sink);
+    }
+
+    private static double[] MembersOf(ProductSpec product, Layout layout) =>
+        Pictures.NumbersOf(product).MembersFor(layout);
+
+    private static int MembersToDraw(ProductSpec[] products, Layout layout) =>
+        products
+            .Select(product => MembersOf(product, layout).Length)
+            .Where(count => count > 0)
+            .DefaultIfEmpty(MembersBehindDistribution)
+            .Max();
+
+    private IEnumerable<Slice> SlicesOf(DateTime cycle)
+    {
+        // A source may have leads that the blend does not.
+        HashSet<TimeSpan> leads = [.. Layout.Leads];
+        foreach (Slice slice in _calibration.Slices(cycle, _membersDrawn).Where(each => leads.Contains(each.Lead)))
+        {
+            yield return _trunk.Aggregate(slice, (before, step) => step.Run(before));
+        }
+    }
+}

@@ -1,0 +1,40 @@
+using PPSuite.Formats.Variables;
+
+namespace PPSuite.Engine.Notes;
+
+/// <summary>The kinds up to <see cref="Extrapolated"/> are a product's marks. Those from <see cref="Sources"/> on only say how it was made.</summary>
+internal enum NoteKind
+{
+    Degraded,
+    Fallback,
+    Uncalibrated,
+    InSample,
+    Extrapolated,
+
+    /// <summary>Something was approximated or not used, and the product is still what was asked for.</summary>
+    Caveat,
+    Attribution,
+    Sources,
+    RecentErrors,
+    Spreading,
+}
+
+/// <summary>The units in which an output shows a quantity.</summary>
+internal delegate string ShownUnits(Quantity quantity);
+
+/// <summary>Something that a user must be told of a forecast. <see cref="NoteText"/> makes all that is said of it.</summary>
+internal abstract record Note(NoteKind Kind)
+{
+    /// <summary>The variable that it concerns, or null for all.</summary>
+    public string? Variable { get; init; }
+
+    /// <summary>The source that it concerns, or null for all.</summary>
+    public string? Source { get; init; }
+
+    /// <summary>True where its sentence names its variable, so that no prefix need do so.</summary>
+    public virtual bool NamesItsVariable => false;
+
+    public virtual bool NamesItsSource => false;
+
+    public abstract string Sentence(ShownUnits units);
+}

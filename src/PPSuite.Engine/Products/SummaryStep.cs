@@ -1,0 +1,153 @@
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Scenarios;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Streams;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Variables;
+
+namespace PPSuite.Engine.Products;
+
+/// <summary>Makes what a product holds of each variable: members, percentiles, probabilities and moments, in its units.</summary>
+internal sealed class SummaryStep(ProductSpec product, ForecastRequest forecasts) : IStep
+{
+    private readonly VariableTable _table = forecasts.Options.Variables;
+    private VariableSummary[] _summaries = [];
+    private ConsistencyRules _rules = null!;
+
+    public Layout Plan(Layout input)
+    {
+        RequireKnownPrefixes(input);
+        RequireFittingOptions(input);
+        Vicinity? vicinity = product.Radius is { } kilometres ? new(input.Domain, kilometres) : null;
+        ModelClimate? climate = OpenClimate(input);
+        VariableSummary SummaryOf(VariableLayout variable) =>
+            new(variable, new(product, variable.Quantity, input, _table), input, vicinity) { Climate = climate };
+
+        _summaries = [.. input.Variables.Select(SummaryOf)];
+        _rules = new(ConsistencyRules.BoundIn(input));
+        return input with
+        {
+            Variables = [.. _summaries.Select(summary => summary.Layout with { Radius = product.Radius })],
+        };
+    }
+
+    public Slice Run(Slice slice)
+    {
+        Dictionary<string, float[][]> parts = [];
+        foreach (VariableSummary summary in _summaries)
+        {
+            if (summary.Make(slice) is { } made)
+            {
+                parts[summary.Layout.Name] = made;
+            }
+        }
+
+        VariableSummary[] present = Array.FindAll(_summaries, summary => parts.ContainsKey(summary.Layout.Name));
+        HoldRules(present, parts, Role.Percentile);
+        HoldRules(present, parts, Role.Mean);
+        foreach (VariableSummary summary in present)
+        {
+            summary.ToProductUnits(parts[summary.Layout.Name]);
+        }
+
+        return slice with
+        {
+            Parts = parts,
+        };
+    }
+
+    private void HoldRules(VariableSummary[] present, Dictionary<string, float[][]> parts, Role role)
+    {
+        Dictionary<string, float[]> values = [];
+        foreach (VariableLayout variable in present.Select(summary => summary.Layout))
+        {
+            int part = Array.FindIndex(variable.Parts, each => each.Role == role);
+            if (part >= 0)
+            {
+                values[variable.Name] = parts[variable.Name][part];
+            }
+        }
+
+        _rules.Hold(values);
+    }
+
+    private void RequireKnownPrefixes(Layout layout)
+    {
+        IEnumerable<string> prefixes = product
+            .Thresholds.Select(threshold => threshold.Variable)
+            .Concat(product.Units.Keys);
+        foreach (string prefix in prefixes.Where(each => each != ""))
+        {
+            if (!layout.Names.Contains(VariableSpec.NameOf(prefix, layout, _table)))
+            {
+                throw new InputException(
+                    $"Thresholds or units are given for {Text.Quote(prefix)}, and the product has "
+                        + $"{Text.Some(layout.Names)}.{Text.Suggest(prefix, layout.Names)} Name one of them."
+                );
+            }
+        }
+
+        if (layout.MainVariable is null && product.Thresholds.Any(threshold => threshold.Variable == ""))
+        {
+            string first = layout.Variables[0].Name;
+            throw new InputException(
+                $"There are several variables, so thresholds need a prefix, as in {first}=10, or in a suite {{ {first}: [10] }}."
+            );
+        }
+    }
+
+    private void RequireFittingOptions(Layout layout)
+    {
+        if (product.Radius is not null && product.Thresholds.Any(threshold => threshold.IsBelow))
+        {
+            throw new InputException(
+                "A radius is for the chance of exceeding. Leave it out, or write the threshold below as an event."
+            );
+        }
+
+        if (product.Radius is not null && !layout.IsGridded)
+        {
+            throw new InputException(
+                "A radius is for probabilities on a grid. Pass --grid, or in a suite set `grid: true`."
+            );
+        }
+
+        if (product.Sectors is not null && layout.Directions.Length == 0)
+        {
+            throw new InputException(
+                "Sectors are for a direction, and the model has none. Train with wdir10 in --variable."
+            );
+        }
+
+        // The units may be meant for a variable that is left out.
+        if (product.Units.TryGetValue("", out string? units) && layout.LeftOut.Length == 0)
+        {
+            bool Fits(VariableLayout variable) => Units.Between(variable.Quantity.Units, units) is not null;
+            VariableSpec.ConversionTo(units, layout.Modelled.FirstOrDefault(Fits, layout.Modelled[0]).Quantity);
+        }
+    }
+
+    private ModelClimate? OpenClimate(Layout layout)
+    {
+        if (product.Climate is null)
+        {
+            return null;
+        }
+
+        ModelFile model = new ModelSet(layout.Model!).RequireOneCell("--climate");
+        if (model.Manifest.Scale is ScaleKind.ClearSky)
+        {
+            throw new InputException(
+                $"There is no Extreme Forecast Index of {layout.MainVariable}. Leave out --climate."
+            );
+        }
+
+        // The shared files own what it opens.
+        return new(
+            ModelInputs.RequestFor(model, forecasts.FirstSource, product.Points.OnGrid),
+            layout.Target,
+            product.Climate
+        );
+    }
+}

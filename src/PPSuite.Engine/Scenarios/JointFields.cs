@@ -1,0 +1,41 @@
+using System.Numerics.Tensors;
+
+namespace PPSuite.Engine.Scenarios;
+
+/// <summary>
+/// Random fields for variables that have no ensemble, correlated as their errors are, for the leads of one cycle in
+/// order.
+/// </summary>
+internal sealed class JointFields
+{
+    private const double LeastOwnVariance = 0.02;
+
+    private readonly GaussianFields[] _fields;
+    private readonly double[][] _factor;
+
+    public JointFields(string[] names, Dictionary<string, double> correlations, GaussianFields[] fields)
+    {
+        _fields = fields;
+        _factor = Cholesky.OfCorrelations(
+            names.Length,
+            (i, j) => correlations.GetValueOrDefault(ErrorCorrelations.PairOf(names[i], names[j])),
+            LeastOwnVariance
+        );
+    }
+
+    /// <summary>On (variable, member, point).</summary>
+    public float[][] Next(TimeSpan lead)
+    {
+        float[][] fields = [.. _fields.Select(each => each.Next(lead))];
+        for (int i = fields.Length - 1; i >= 0; i--)
+        {
+            TensorPrimitives.Multiply(fields[i], (float)_factor[i][i], fields[i]);
+            for (int j = 0; j < i; j++)
+            {
+                TensorPrimitives.MultiplyAdd(fields[j], (float)_factor[i][j], fields[i], fields[i]);
+            }
+        }
+
+        return fields;
+    }
+}

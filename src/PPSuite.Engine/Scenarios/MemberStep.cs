@@ -1,0 +1,128 @@
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Notes;
+using PPSuite.Engine.Streams;
+using PPSuite.Formats.Fields;
+
+namespace PPSuite.Engine.Scenarios;
+
+/// <summary>Makes the members of all variables together, so that member k is one scenario of a cycle.</summary>
+/// <param name="numbers">Those of the members. With none, the step does nothing.</param>
+/// <param name="coupling">What orders the members.</param>
+/// <param name="drawn">How many members a method that draws its own is asked for.</param>
+internal sealed class MemberStep(double[] numbers, Coupling coupling, int drawn) : IStep
+{
+    private Layout _layout = null!;
+    private Dictionary<string, double>? _correlations;
+
+    /// <summary>The variables whose members follow random fields, because they have no ensemble or must not use it.</summary>
+    private VariableLayout[] _onFields = [];
+
+    private DateTime? _cycle;
+    private Dictionary<string, MemberMaker> _makers = [];
+    private JointFields? _fields;
+
+    public IEnumerable<Note> Notes =>
+        _onFields.Length > 1 && _correlations is null && IsTrained ? [new UncorrelatedVariables()] : [];
+
+    private bool IsTrained => _onFields[0].Origin?.Method.NeedsTraining() == true;
+
+    public Layout Plan(Layout input)
+    {
+        _layout = input;
+        _correlations = input.Model is null ? null : ErrorCorrelations.Of(input.Model);
+        if (numbers.Length > 0 && coupling != Coupling.Independent)
+        {
+            _onFields = Array.FindAll(input.Variables, variable =>
+                variable.RawMembers.Length == 1 || coupling == Coupling.Gaussian
+            );
+        }
+
+        return input with
+        {
+            Members = numbers,
+            Variables =
+            [
+                .. input.Variables.Select(each => each with { Type = each.Type with { Origin = OriginOf(each) } }),
+            ],
+        };
+    }
+
+    public Slice Run(Slice slice)
+    {
+        if (numbers.Length == 0)
+        {
+            return slice;
+        }
+
+        if (slice.Cycle != _cycle)
+        {
+            BeginCycle(slice.Cycle);
+        }
+
+        float[][] fields = _fields?.Next(slice.Lead) ?? [];
+        Dictionary<string, float[]> members = [];
+        foreach (VariableLayout variable in _layout.Variables)
+        {
+            if (slice.Forecasts.TryGetValue(variable.Key, out LeadForecast? own))
+            {
+                float[]? field = fields.ElementAtOrDefault(Array.IndexOf(_onFields, variable));
+                float[] made = variable.Guard(() =>
+                    _makers[variable.Name].Make(own.Forecast, own.Distribution, own.Raw, slice.Lead, field)
+                );
+                members[variable.Name] = variable.Quantity.ClipAll(made);
+            }
+        }
+
+        return slice with
+        {
+            Members = members,
+        };
+    }
+
+    /// <summary>A method's own members are written as they are if as many are asked for. Any others are quantiles.</summary>
+    private MemberOrigin OriginOf(VariableLayout variable)
+    {
+        bool areRawMembers = numbers.Length == variable.RawMembers.Length;
+        if (variable.Origin?.Method is not { } method || !method.NeedsTraining())
+        {
+            return areRawMembers ? variable.Type.Origin : MemberOrigin.Quantiles;
+        }
+
+        return method.Kind switch
+        {
+            MethodKind.MemberByMember or MethodKind.Point when areRawMembers => MemberOrigin.Corrected,
+            MethodKind.Scenarios when numbers.Length == drawn => MemberOrigin.Drawn,
+            _ => MemberOrigin.Quantiles,
+        };
+    }
+
+    private void BeginCycle(DateTime cycle)
+    {
+        Copula? CopulaOf(VariableLayout variable) =>
+            Copula.For(variable.Origin!.Model, _layout.IsGridded, _layout.IsOnTerrain);
+
+        MemberMaker MakerOf(VariableLayout variable) =>
+            new(
+                numbers.Length,
+                variable.Quantity,
+                coupling,
+                CopulaOf(variable),
+                _layout.Domain,
+                variable.Origin!.SeedAt(cycle)
+            );
+
+        GaussianFields FieldsOf(VariableLayout variable) =>
+            new(CopulaOf(variable) ?? Copula.Usual, _layout.Domain, numbers.Length, variable.Origin!.SeedAt(cycle));
+
+        _cycle = cycle;
+        _makers = _layout.Variables.ToDictionary(variable => variable.Name, MakerOf);
+        if (_correlations is not null)
+        {
+            _fields = new(
+                [.. _onFields.Select(variable => variable.Name)],
+                _correlations,
+                [.. _onFields.Select(FieldsOf)]
+            );
+        }
+    }
+}

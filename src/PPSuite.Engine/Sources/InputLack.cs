@@ -1,0 +1,66 @@
+using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Engine.Sources;
+
+internal enum Lacking
+{
+    Variable,
+    Predictor,
+    Times,
+}
+
+/// <summary>What some files lack for a request. <c>Error</c> is for a caller that cannot do without it.</summary>
+internal sealed record InputLack(Lacking What, InputException Error)
+{
+    /// <summary>Null where the files have the variable, its predictors and a cycle. The request must share its files.</summary>
+    public static InputLack? Of(ForecastRequest request)
+    {
+        FieldSelector selector = SelectorFor(request);
+        if (selector.TrySelect(request.Variable, request.Roles) is not { } main)
+        {
+            return new(Lacking.Variable, selector.NotFound(request.Variable));
+        }
+
+        if (main.Cycles.Length > 0 && !main.Cycles.Any(request.Covers))
+        {
+            return new(Lacking.Times, NoCycle(request.Shared!.Catalog(request).Files, main));
+        }
+
+        string? absent = request.Predictors.FirstOrDefault(predictor => selector.TrySelect(predictor) is null);
+        return absent is null ? null : new(Lacking.Predictor, selector.NotFound(absent));
+    }
+
+    /// <summary>Those of some variables that a request's files have.</summary>
+    public static string[] Offered(ForecastRequest request, IEnumerable<string> variables)
+    {
+        FieldSelector selector = SelectorFor(request);
+        return [.. variables.Where(name => selector.TrySelect(name) is not null)];
+    }
+
+    /// <summary>The leads at which the files have a request's variable, in the cycles that it covers.</summary>
+    public static TimeSpan[] LeadsOffered(ForecastRequest request)
+    {
+        IEnumerable<FieldTime> times = SelectorFor(request)
+            .Select(request.Variable, request.Roles)
+            .Fields.Select(field => field.Time);
+        return
+        [
+            .. times
+                .Where(time => time.Cycle is not { } cycle || request.Covers(cycle))
+                .Select(time => time.Lead)
+                .Distinct()
+                .Order(),
+        ];
+    }
+
+    public static InputException NoCycle(IEnumerable<string> files, FieldSeries series) =>
+        new(
+            $"{Text.Some(files, 3)}: no cycle lies within the times asked for; "
+                + $"the files have {Text.Period(series.Cycles)}. Change --from and --to."
+        );
+
+    private static FieldSelector SelectorFor(ForecastRequest request) =>
+        request.Shared!.Selector(request.Shared.Catalog(request));
+}

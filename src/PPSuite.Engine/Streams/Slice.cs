@@ -1,0 +1,35 @@
+using System.Collections.Immutable;
+using PPSuite.Engine.Models;
+using PPSuite.Formats.Fields;
+
+namespace PPSuite.Engine.Streams;
+
+/// <summary>A variable, and until the blend its source.</summary>
+internal readonly record struct VariableKey(string Name, string? Source = null);
+
+/// <summary>A corrected forecast, as the method gives it and as a distribution.</summary>
+/// <remarks><c>Raw</c> is on (member, point). Members follow its ranks and its gaps.</remarks>
+internal sealed record LeadForecast(Forecast Forecast, DistributionForecast Distribution, float[] Raw)
+{
+    /// <summary>The model's squared errors of the last days over its usual ones, where they are followed.</summary>
+    public Lazy<double?>? RecentErrorRatio { get; init; }
+}
+
+/// <summary>One cycle and one valid time of a stream. A variable that has no value then is absent.</summary>
+/// <remarks>
+/// The arrays belong to the step that made them, which may overwrite them for the next slice. Whoever keeps one for
+/// longer, or would change one that other branches see, copies it.
+/// </remarks>
+internal sealed record Slice(DateTime Cycle, TimeSpan Lead)
+{
+    public IReadOnlyDictionary<VariableKey, LeadForecast> Forecasts { get; init; } =
+        ImmutableDictionary<VariableKey, LeadForecast>.Empty;
+
+    /// <summary>The scenarios of each variable, on (member, point), in the units in which values are held.</summary>
+    public IReadOnlyDictionary<string, float[]> Members { get; init; } = ImmutableDictionary<string, float[]>.Empty;
+
+    /// <summary>What is written of each variable: an array on (label, point) for each part, in the product's units.</summary>
+    public IReadOnlyDictionary<string, float[][]> Parts { get; init; } = ImmutableDictionary<string, float[][]>.Empty;
+
+    public FieldTime Time => new(Cycle, Lead);
+}

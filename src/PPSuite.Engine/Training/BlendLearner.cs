@@ -1,0 +1,74 @@
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Blends;
+using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Models.Plugins;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Streams;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
+
+namespace PPSuite.Engine.Training;
+
+/// <summary>Learns the leads of one variable's blend, and how its sources err together. The request must share its files.</summary>
+internal sealed class BlendLearner(TrainRequest request, PluginCatalog plugins, CancellationToken cancellation)
+{
+    public ModelFile Learn(SourceModel[] cells)
+    {
+        using Calibration calibration = Open(cells);
+        Layout layout = calibration.Layout;
+        RequireCommonTimes(cells, layout);
+        TimeSpan[] leads = Retiming.Joined(layout.Variables.Select(source => source.Times));
+        var fit = new BlendFit(cells.Length, leads);
+        if (request.Observations is { } observations && cells.Length > 1)
+        {
+            ForecastRequest first = calibration.Forecasts.First().Cell.Source.Files with { Lag = null };
+            using var observed = new ObservedVariables(
+                observations.Again(),
+                first,
+                [cells[0].File.Manifest.Variable.Selector]
+            );
+            DateTime[] cycles = Array.FindAll(layout.Cycles, cycle => leads.Any(lead => observed[0].Has(cycle + lead)));
+            fit.Add(calibration, observed[0], fit.Affordable(cycles, layout.Target.Count), cancellation);
+        }
+
+        return ModelAssembly.OfSources(
+            cells,
+            leads,
+            fit.Solve([.. layout.Variables.Select(source => source.Times.Leads)])
+        );
+    }
+
+    private static void RequireCommonTimes(SourceModel[] cells, Layout layout)
+    {
+        if (Array.Find(cells, cell => layout.Variables.All(source => source.Source != cell.Source.Name)) is not { } odd)
+        {
+            return;
+        }
+
+        static string Cover(SourceModel cell) =>
+            $"{cell.Source.Name} has cycles of {Text.Period([cell.File.Manifest.Training.From, cell.File.Manifest.Training.To])}";
+
+        throw new InputException(
+            $"The sources have no valid time in common: {Cover(cells[0])}, and {Cover(odd)}, with a delay of "
+                + $"{odd.Source.DelayHours} h and a maximum age of {odd.Source.MaxAgeHours} h. Give the same period, "
+                + "or change --delay or --max-age."
+        );
+    }
+
+    private Calibration Open(SourceModel[] cells)
+    {
+        TimeSpan[] leads =
+        [
+            .. cells.SelectMany(cell => cell.File.Manifest.LeadHours).Distinct().Order().Select(Durations.OfHours),
+        ];
+        var models = new ModelSet(ModelAssembly.OfSources(cells, leads, errors: []));
+        var order = new ForecastOrder(models, request.Forecasts.Among(models.SourceNames).Silently())
+        {
+            Device = request.Device,
+            MayUseEarlyCycles = request.Observations is null,
+        };
+        return new(order, points: default, plugins, WarningsOnly.Silent);
+    }
+}

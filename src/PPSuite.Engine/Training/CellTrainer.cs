@@ -1,0 +1,244 @@
+using System.Diagnostics;
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Corrections;
+using PPSuite.Engine.Models;
+using PPSuite.Engine.Models.Auto;
+using PPSuite.Engine.Models.Plugins;
+using PPSuite.Engine.Scenarios;
+using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
+using PPSuite.Formats.NetCdf;
+
+namespace PPSuite.Engine.Training;
+
+/// <summary>Trains one cell of a <see cref="ModelSet"/>: a method and its corrections, on one variable from one source.</summary>
+internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
+{
+    private const int MostMethodsSuggested = 6;
+
+    public ModelFile Train(TrainRequest request)
+    {
+        IMethod method = plugins.Find(request.Method);
+        using ForecastSource source = ForecastSource.Open(request.Forecasts);
+        using Observed? observed = request.Observations is null ? null : Observed.Open(request.Observations, source);
+        MethodRules.CheckEnsemble(method.Description, source);
+        MethodRules.CheckDomain(method.Description, source);
+        ScaleKind? scale = method.Description.NeedsTraining() ? source.UseUsualScale() : null;
+
+        using TrainingCache data = observed is null
+            ? new(source, null, [source.Cycles[0]], source.Leads, reporter, cancellation)
+            : Gather(source, observed, method.Description);
+        ReleaseReadersMemory();
+        if (request.Observations?.Control is { } control && !source.IsGridded)
+        {
+            // Where most reports lie on a limit, any fog would be a gross departure.
+            if (scale is null && !observed!.HasLimits)
+            {
+                DepartureCheck.Apply(data, source.Main.Quantity, control, reporter);
+            }
+
+            reporter.Info(control.Summary);
+        }
+
+        ReportRecord(request.Method, source.Main.Quantity, data);
+        TrainingContext context = ContextFor(request, source, data, [.. source.Paths, .. observed?.Paths ?? []]);
+        if (observed is not null)
+        {
+            Unreported.Fill(data, observed, context, isGust: source.Main.Name?.Variable.Floor is not null);
+        }
+
+        Ageing? ageing = AgeingOf(request, method.Description, context);
+        Weights weights = FitMethod(method, ageing is null ? context : context with { WeightOf = ageing.WeightOf });
+        var model = new ModelFile(Describe(request, source, data, context, scale), data.Domain, weights);
+        model = ageing?.AddTo(model) ?? model;
+        return method.Description.NeedsTraining()
+            ? FitLaterStages(model, method, source.Target, data, request.Device)
+            : model;
+    }
+
+    /// <summary>
+    /// What reading left behind would otherwise stay beside the method's own memory for the whole run.
+    /// </summary>
+    private static void ReleaseReadersMemory()
+    {
+        NcBlocks.ReleaseAll();
+        GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+    }
+
+    private static Ageing? AgeingOf(TrainRequest request, MethodDescription method, TrainingContext context)
+    {
+        if (request.Changed is not { } changed || !method.NeedsTraining())
+        {
+            return method.Name == AutoMethod.Name ? new AgeingFit(context).ByAge() : null;
+        }
+
+        if (!method.WeighsCycles)
+        {
+            throw new InputException(
+                $"{method.Name} counts all cycles alike, so --changed would do nothing. Train it with --from "
+                    + $"{Text.Time(changed)}, or use auto, emos, gbt or drn."
+            );
+        }
+
+        return new AgeingFit(context).AfterChange(changed);
+    }
+
+    private TrainingCache Gather(ForecastSource source, Observed observed, MethodDescription method)
+    {
+        DateTime[] cycles = observed.CyclesOf(source);
+        if (cycles.Length == 0)
+        {
+            throw observed.NoOverlap(source);
+        }
+
+        TimeSpan[] leads = [.. source.Leads.Where(lead => cycles.Any(cycle => observed.Verifies(source, cycle, lead)))];
+        var data = new TrainingCache(source, observed, cycles, leads, reporter, cancellation);
+        if (data.CyclesWithCases < Math.Max(method.MinimumCycles, 1))
+        {
+            data.Dispose();
+            throw data.Cases == 0 ? observed.NoOverlap(source) : TooLittleData(method, data);
+        }
+
+        return data;
+    }
+
+    private InputException TooLittleData(MethodDescription method, TrainingCache data)
+    {
+        IEnumerable<string> serving = plugins
+            .Descriptions.Where(each => each.MinimumCycles <= data.CyclesWithCases)
+            .OrderByDescending(each => each.MinimumCycles)
+            .Select(each => each.Name);
+        string lack =
+            $"{method.Name} needs at least {method.MinimumCycles} cycles with observations, "
+            + $"and there are {data.CyclesWithCases} ({Text.Period(data.Cycles)}, "
+            + $"{Text.Count(data.Cases, "case")}).";
+        return new(
+            $"{lack} Give a longer period, or use one of: {Text.Some(serving, MostMethodsSuggested)}.",
+            new TooLittleDataException(lack)
+        );
+    }
+
+    private void ReportRecord(string method, Quantity quantity, TrainingCache data)
+    {
+        string[] sizes =
+        [
+            $"{Text.Count(data.Cycles.Count, "cycle")} ({Text.Period(data.Cycles)})",
+            Text.Count(data.Leads.Count, "lead"),
+            Text.Count(data.Members(0), "member"),
+            Text.Count(data.Domain.Count, data.Domain.IsGrid ? "grid point" : "station"),
+        ];
+        reporter.Info(
+            $"Training {method} for {quantity.Name} on {Text.Count(data.Cases, "case")}: {string.Join(", ", sizes)}."
+        );
+    }
+
+    private TrainingContext ContextFor(
+        TrainRequest request,
+        ForecastSource source,
+        TrainingCache data,
+        string[] inputs
+    ) =>
+        new()
+        {
+            Setup = new()
+            {
+                Quantity = source.Quantity,
+                Predictors = [.. source.Series.Skip(1).Select(series => series.Quantity)],
+                Domain = data.Domain,
+                Leads = data.Leads,
+                Members = data.Members(0),
+                Options = new(request.Settings),
+                Reporter = reporter,
+                Seed = request.Seed,
+                Device = request.Device,
+            },
+            Data = data,
+            Checkpoint = request.CheckpointPath is { } path ? new FileCheckpoint(path, request, inputs) : null,
+            Cancellation = cancellation,
+        };
+
+    private Weights FitMethod(IMethod method, TrainingContext context)
+    {
+        long began = Stopwatch.GetTimestamp();
+        var weights = new Weights();
+        IModel model = MethodException.Guard(method.Description.Name, () => method.Train(context));
+        using (model as IDisposable)
+        {
+            MethodException.Guard(method.Description.Name, () => model.Save(weights));
+        }
+
+        reporter.Info($"Fitted in {Stopwatch.GetElapsedTime(began).TotalSeconds:0.0} s.");
+        return weights;
+    }
+
+    /// <summary>They learn from the model as it will be loaded.</summary>
+    private ModelFile FitLaterStages(
+        ModelFile model,
+        IMethod method,
+        Geometry target,
+        TrainingCache data,
+        string device
+    )
+    {
+        using var predictor = new Predictor(model, method, target, new WarningsOnly(reporter), device);
+        bool needsCopula =
+            data.Members(0) == 1 || Ties.AreUsual(model.Manifest.Variable.Quantity) || model.Manifest.Scale is not null;
+        if (needsCopula && CopulaFit.Fit(predictor, data, cancellation) is { } copula)
+        {
+            model = copula.AddTo(model);
+        }
+
+        return CorrectionList.Standard.Fit(model, predictor, data, cancellation);
+    }
+
+    private static Manifest Describe(
+        TrainRequest request,
+        ForecastSource source,
+        TrainingCache data,
+        TrainingContext context,
+        ScaleKind? scale
+    ) =>
+        new()
+        {
+            Scale = scale,
+            FormatVersion = source.Lag is null && scale is null ? Manifest.PlainFormat : Manifest.CurrentFormat,
+            Lag = source.Lag,
+            Software = $"PPSuite {Manifest.Version}",
+            Method = request.Method,
+            Options = context.Setup.Options.Settled,
+            Variable = new(request.Forecasts.Variable, context.Setup.Quantity),
+            Predictors =
+            [
+                .. request.Forecasts.Predictors.Zip(context.Setup.Predictors, (selector, quantity) =>
+                    new ModelInput(selector, quantity)
+                ),
+            ],
+            LeadHours = [.. data.Leads.Select(lead => lead.TotalHours)],
+            Members = data.Members(0),
+            Domain = new(
+                source.Target.Description,
+                data.Domain.Rows,
+                data.Domain.WrapsInLongitude,
+                NamesOf(source.Target)
+            ),
+            Sampling = request.Forecasts.Sampling,
+            Training = new(
+                data.Cycles[0],
+                data.Cycles[^1],
+                data.CyclesWithCases,
+                data.Cases,
+                [.. data.Cycles.Select(cycle => cycle.TimeOfDay.TotalHours).Distinct().Order()]
+            ),
+            Seed = request.Seed,
+            Validation = context.ValidationScores.Where(score => double.IsFinite(score.Value)).ToDictionary(),
+        };
+
+    private static string[][]? NamesOf(Geometry target)
+    {
+        static string[] IdAndAliases(Station station) => [station.Id, .. station.Aliases];
+        return target is StationSet set ? [.. set.Stations.Select(IdAndAliases)] : null;
+    }
+}
