@@ -49,9 +49,6 @@ internal static class Values
         return items;
     }
 
-    public static Dictionary<string, double[]> NumbersByPrefix(string option, string[]? lists) =>
-        ByPrefix(lists).ToDictionary(each => each.Key, each => Numbers(option, string.Join(',', each.Value)));
-
     /// <summary>With <paramref name="isEnd"/>, a bare date means the end of that day.</summary>
     public static DateTime? Time(string option, string? text, bool isEnd = false)
     {

@@ -1,6 +1,6 @@
 using PPSuite.Cli.Demo;
 using PPSuite.Cli.Terminal;
-using PPSuite.Operations.Basics;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Verbs;
 
@@ -23,7 +23,7 @@ internal sealed class DemoVerb : Verb
 
     protected override int Run(Session session)
     {
-        new DemoScript(Get(_folder) ?? "ppsuite-demo", Clock.Now.Date, session, _runCommand).Play();
+        new DemoScript(Get(_folder) ?? "ppsuite-demo", session.Now.Date, session, _runCommand).Play();
         return ExitCode.Done;
     }
 }

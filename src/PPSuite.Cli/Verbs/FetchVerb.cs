@@ -1,11 +1,12 @@
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
 using PPSuite.Formats.Delimited;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
-using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Feeds;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Verbs;
 
@@ -55,7 +56,7 @@ internal sealed class FetchVerb : Verb
         Feed feed = FeedTable.Including(Get(_feeds)).Find(Get(_feed)!);
         feed = Get(_root) is { } root ? feed with { Root = Feed.ParseRoot(root) } : feed;
         DateTime from = Values.Time(_from.Name, Get(_from))!.Value;
-        DateTime to = Values.Time(_to.Name, Get(_to), isEnd: true) ?? Clock.Now;
+        DateTime to = Values.Time(_to.Name, Get(_to), isEnd: true) ?? session.Now;
         if (to < from || (to - from).TotalDays > MostDays)
         {
             throw new InputException($"--to must lie after --from, by up to {MostDays:N0} days. Correct them.");
@@ -179,7 +180,7 @@ internal sealed class FetchVerb : Verb
     private int FetchReports(Session session, Feed feed, DateTime[] days, StationSet stations)
     {
         using var fetcher = new ReportFetcher(feed, stations, Get(_out)!, session.Reporter, session.Cancellation);
-        DateTime[] lacking = [.. days.Where(day => day <= Clock.Now && !fetcher.Has(day))];
+        DateTime[] lacking = [.. days.Where(day => day <= session.Now && !fetcher.Has(day))];
         session.Output.WriteLine(
             $"{lacking.Length} of {Text.Count(days.Length, "day")} of {feed.Name} are to be fetched. At a "
                 + $"guess that is {Size((double)fetcher.UsualSizeOfDay * lacking.Length)}."
@@ -187,7 +188,7 @@ internal sealed class FetchVerb : Verb
         List<DateTime> empty = [];
         foreach ((int index, DateTime day) in lacking.Index().Where(_ => !Get(_isDryRun)))
         {
-            if (fetcher.Fetch(day, Clock.Now) == 0)
+            if (fetcher.Fetch(day, session.Now) == 0)
             {
                 empty.Add(day);
             }

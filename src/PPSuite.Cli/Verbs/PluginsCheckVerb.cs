@@ -1,4 +1,5 @@
 using PPSuite.Cli.Terminal;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Jobs;
@@ -50,7 +51,10 @@ internal sealed class PluginsCheckVerb : Verb
         [
             .. PluginSurvey.Bundled.Where(other => Path.GetFileName(other.Path) != Path.GetFileName(path)),
         ];
-        SurveyedPlugin plugin = PluginSurvey.WithoutClashes(PluginSurvey.Try(path, session.Cancellation), others);
+        SurveyedPlugin plugin = PluginSurvey.WithoutClashes(
+            PluginSurvey.Try(path, session.Now, session.Cancellation),
+            others
+        );
 
         List<string> faults = [];
         if (plugin.Problem is { } problem)

@@ -1,5 +1,6 @@
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
+using PPSuite.Engine.Products;
 using PPSuite.Engine.Reports;
 using PPSuite.Engine.Verification;
 using PPSuite.Formats.Fields;
@@ -38,7 +39,7 @@ internal sealed class VerifyVerb : Verb
         );
         _thresholds = Add<string[]>(
             "--thresholds",
-            "Of events and of the weighted CRPS. Default: the forecast's own, or usual values.",
+            "Of events and of the weighted CRPS, as in 25 or below:0. Default: the forecast's own, or usual values.",
             "[V=]A,B"
         );
         _interval = Add<double?>(
@@ -66,7 +67,7 @@ internal sealed class VerifyVerb : Verb
 
         JointResult result = new JointVerifier(session.Reporter, session.Cancellation).Verify(
             request,
-            Values.NumbersByPrefix(_thresholds.Name, Get(_thresholds))
+            Threshold.ParseAll(Values.ByPrefix(Get(_thresholds)))
         );
         bool isList = request.Forecasts.Variables.Length > 1;
         _report.Write(

@@ -1,3 +1,4 @@
+using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
@@ -9,6 +10,9 @@ namespace PPSuite.Engine.Forecasting;
 /// <summary>A source of the model for which an order has files.</summary>
 internal sealed record GivenSource(string Name, SourceTiming Timing, ForecastRequest Files)
 {
+    /// <summary>The sums of analyses are chained across their cycles.</summary>
+    private static readonly TimeSpan LongestChainedWindow = TimeSpan.FromDays(7);
+
     /// <summary>In the model's order.</summary>
     public static GivenSource[] Of(ForecastOrder order, IReporter reporter)
     {
@@ -16,7 +20,7 @@ internal sealed record GivenSource(string Name, SourceTiming Timing, ForecastReq
         if (order.Models.SourceNames is not { } names)
         {
             RequireOneSource(order);
-            return [new(StoredSource.Unnamed.Name, default, forecasts.FirstSource)];
+            return [new(StoredSource.Unnamed.Name, default, Narrowed(forecasts.FirstSource, order))];
         }
 
         RequireKnownNames(order, names);
@@ -41,10 +45,29 @@ internal sealed record GivenSource(string Name, SourceTiming Timing, ForecastReq
                 Options = own.Options with { Reporter = new PrefixedReporter(stored.Name, reporter) },
                 From = forecasts.From is { } from ? timing.OldestFor(from) : null,
             };
-            sources.Add(new(stored.Name, timing, files));
+            sources.Add(new(stored.Name, timing, Narrowed(files, order)));
         }
 
         return [.. sources];
+    }
+
+    /// <summary>Says which cycles can matter: those asked for, and the earlier ones that lags and recent errors use.</summary>
+    private static ForecastRequest Narrowed(ForecastRequest files, ForecastOrder order)
+    {
+        if (files is { From: null, To: null })
+        {
+            return files;
+        }
+
+        double lagHours = order.Models.Cells.Max(cell =>
+            (cell.File.Manifest.Lag?.Cycles - 1) * cell.File.Manifest.Lag?.StepHours ?? 0
+        );
+        TimeSpan before =
+            Durations.OfHours(lagHours)
+            + (order.Recent is null ? TimeSpan.Zero : ErrorHistory.Window)
+            + LongestChainedWindow;
+        DateTime from = files.From > DateTime.MinValue + before ? files.From.Value - before : DateTime.MinValue;
+        return files with { Options = files.Options with { Cycles = new(from, files.To ?? DateTime.MaxValue) } };
     }
 
     private static void RequireOneSource(ForecastOrder order)

@@ -51,7 +51,7 @@ internal sealed class ModelChoice
         }
 
         ForecastRequest request = ModelInputs.RequestFor(model, source.Files);
-        TimeSpan[] leads = InputLack.LeadsOffered(request);
+        TimeSpan[] leads = [.. InputLack.TimesOffered(request).Select(time => time.Lead).Distinct().Order()];
         if (leads.Length == 0 || _plugins.Find(model.Manifest.Method).Description.LeadsServed(model, leads).Length > 0)
         {
             return null;

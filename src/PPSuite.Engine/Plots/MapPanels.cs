@@ -82,7 +82,7 @@ internal static class MapPanels
         ScoredForecast forecast = variable.Forecast;
         double held = request.Threshold is { } shown
             ? (shown - variable.Conversion.Offset) / variable.Conversion.Factor
-            : forecast.Thresholds.FirstOrDefault(double.NaN);
+            : forecast.FiledEvents.Select(each => each.Threshold).FirstOrDefault(double.NaN);
         if (double.IsNaN(held) || variable.Source.Main.Name?.Variable.IsPlausible(held) == false)
         {
             throw new InputException($"Give a possible value of {variable.Name} in {variable.Units}, as --threshold.");
@@ -99,7 +99,7 @@ internal static class MapPanels
             ];
         }
 
-        float[] chances = forecast.Probabilities(variable.Cycle, lead, [held])[0] ?? Counted();
+        float[] chances = forecast.Probabilities(variable.Cycle, lead, [new(held)])[0] ?? Counted();
         return (
             $"Chance of over {variable.Conversion.Apply(held):0.##} {variable.ShownUnits} [%]",
             [.. chances.Select(chance => 100 * chance)]

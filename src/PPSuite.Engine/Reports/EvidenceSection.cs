@@ -1,4 +1,7 @@
+using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Verification;
+using PPSuite.Formats.Delimited;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Reports;
@@ -124,7 +127,7 @@ internal sealed class EvidenceSection(VerificationResult result)
             "On the diagonal, probabilities mean what they say. "
             + $"It happened in {Text.Percent(scores.Scores["base_rate"])} of cases. "
             + $"Bins of under {FewestCasesInBin} cases are left out.";
-        return Html.Figure($"Reliability: above {scores.Threshold:0.####} {_units}", chart, caption);
+        return Html.Figure($"Reliability: {scores.Event} {_units}", chart, caption);
     }
 
     /// <summary>Of the highest threshold.</summary>
@@ -139,7 +142,7 @@ internal sealed class EvidenceSection(VerificationResult result)
             card.Events[^1].Roc.Select(point => (100 * point.FalseAlarms, 100 * point.Hits));
         Html chart = Charts.Lines("False alarm rate [%]", "Hit rate [%]", Curves(BestAndReference, Points), Diagonal);
         return Html.Figure(
-            $"ROC: above {_best.Events[^1].Threshold:0.####} {_units}",
+            $"ROC: {_best.Events[^1].Event} {_units}",
             chart,
             "Nearer the top left corner tells events from non-events better."
         );

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using PPSuite.Engine.Support;
 using PPSuite.Engine.Verification;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Reports;
@@ -95,7 +96,10 @@ internal static class ScoreJson
 
     private static JsonObject Of(EventScores scores)
     {
-        JsonObject json = WithScores(new() { ["threshold"] = scores.Threshold }, scores.Scores);
+        JsonObject json = WithScores(
+            new() { ["threshold"] = scores.Event.Threshold, ["event"] = scores.Event.Relation },
+            scores.Scores
+        );
         json["reliability"] = scores.Reliability.ToJson(bin => new JsonObject
         {
             ["probability"] = bin.Probability,

@@ -1,5 +1,7 @@
 using PPSuite.Engine.Verification;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Tables;
 
 namespace PPSuite.Engine.Reports;
 
@@ -58,7 +60,7 @@ internal static class ScoreTables
 
     public static IEnumerable<string[]> Events(Scorecard card, Quantity quantity) =>
         Table(
-            [$"above [{quantity.Units}]", "happens", "Brier score", "skill", "ROC area", "CRPS above", "CRPS below"],
+            [$"event [{quantity.Units}]", "happens", "Brier score", "skill", "ROC area", "CRPS above", "CRPS below"],
             card.Events.Select(EventRow)
         );
 
@@ -73,14 +75,14 @@ internal static class ScoreTables
                 .Distinct(),
         ];
         string[] RowOf(EventScores scores) =>
-            [
-                $"{scores.Threshold:0.####}",
-                .. names.Select(name => Number(scores.Scores.GetValueOrDefault(name, double.NaN))),
-            ];
+            [$"{scores.Event}", .. names.Select(name => Number(scores.Scores.GetValueOrDefault(name, double.NaN)))];
 
         return
         [
-            [$"fractions skill above [{quantity.Units}]", .. names.Select(name => $"{name["fss_".Length..]} cells")],
+            [
+                $"fractions skill of the event [{quantity.Units}]",
+                .. names.Select(name => $"{name["fss_".Length..]} cells"),
+            ],
             .. names.Length == 0 ? [] : card.Events.Select(RowOf),
         ];
     }
@@ -136,7 +138,7 @@ internal static class ScoreTables
 
     private static string[] EventRow(EventScores scores)
     {
-        var group = new Group($"{scores.Threshold:0.####}", scores.Scores);
+        var group = new Group($"{scores.Event}", scores.Scores);
         return
         [
             group.Label,

@@ -39,21 +39,12 @@ internal sealed record InputLack(Lacking What, InputException Error)
         return [.. variables.Where(name => selector.TrySelect(name) is not null)];
     }
 
-    /// <summary>The leads at which the files have a request's variable, in the cycles that it covers.</summary>
-    public static TimeSpan[] LeadsOffered(ForecastRequest request)
-    {
-        IEnumerable<FieldTime> times = SelectorFor(request)
+    /// <summary>The times at which the files have a request's variable, in the cycles that it covers.</summary>
+    public static IEnumerable<FieldTime> TimesOffered(ForecastRequest request) =>
+        SelectorFor(request)
             .Select(request.Variable, request.Roles)
-            .Fields.Select(field => field.Time);
-        return
-        [
-            .. times
-                .Where(time => time.Cycle is not { } cycle || request.Covers(cycle))
-                .Select(time => time.Lead)
-                .Distinct()
-                .Order(),
-        ];
-    }
+            .Fields.Select(field => field.Time)
+            .Where(time => time.Cycle is not { } cycle || request.Covers(cycle));
 
     public static InputException NoCycle(IEnumerable<string> files, FieldSeries series) =>
         new(

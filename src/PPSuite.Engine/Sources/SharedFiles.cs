@@ -44,12 +44,17 @@ internal sealed class SharedFiles(bool spills = false) : IDisposable
 
         // Two sources may name the same files, and read them differently.
         string key = string.Join('\n', [.. request.Files, .. options.Units, options.SumWindow, options.GridNumber]);
+        string keyOfRange = $"{key}{options.Cycles}";
         lock (_gate)
         {
-            if (!_catalogs.TryGetValue(key, out FieldCatalog? catalog))
+            // Files that are open whole serve any range of cycles.
+            if (
+                !_catalogs.TryGetValue(key, out FieldCatalog? catalog)
+                && !_catalogs.TryGetValue(keyOfRange, out catalog)
+            )
             {
                 catalog = FieldCatalog.Open(request.Files, options);
-                _catalogs[key] = catalog;
+                _catalogs[keyOfRange] = catalog;
             }
 
             return catalog;

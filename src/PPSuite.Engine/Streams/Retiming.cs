@@ -69,13 +69,15 @@ internal static class Retiming
     public static TimeAxis OfBlend(TimeAxis? first, TimeAxis[] sources, TimeSpan[] trained)
     {
         bool IsOffered(TimeSpan lead) => sources.Any(source => source.Has(lead));
-        bool StandsForTrainedLead(TimeSpan lead) => !IsOffered(trained[Nearest(trained, lead)]);
+        bool LiesBesideLostLead(TimeSpan lead) =>
+            !IsOffered(trained.LastOrDefault(each => each <= lead))
+            || !IsOffered(trained.FirstOrDefault(each => each >= lead));
 
         TimeSpan[] wanted =
         [
             .. first?.Leads ?? [],
             .. trained.Where(IsOffered),
-            .. Joined(sources).Where(StandsForTrainedLead),
+            .. Joined(sources).Where(LiesBesideLostLead),
         ];
         TimeSpan[] leads = [.. wanted.Where(lead => lead >= trained[0] && lead <= trained[^1]).Distinct().Order()];
         return new(leads, [.. leads.Select(lead => sources.First(source => source.Has(lead)).LengthNear(lead))]);

@@ -11,26 +11,39 @@ using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Training;
 
-/// <summary>Learns the leads of one variable's blend, and how its sources err together. The request must share its files.</summary>
+/// <summary>Learns the leads of one variable's blend, and how its sources err together on days that their models did not see. The request must share its files.</summary>
 internal sealed class BlendLearner(TrainRequest request, PluginCatalog plugins, CancellationToken cancellation)
 {
-    public ModelFile Learn(SourceModel[] cells)
+    public ModelFile Learn(IReadOnlyList<(StoredSource Source, TrainedCell Cell)> trained, HeldOutDays heldOut)
     {
-        using Calibration calibration = Open(cells);
-        Layout layout = calibration.Layout;
+        SourceModel[] cells = [.. trained.Select(each => new SourceModel(each.Source, each.Cell.Model))];
+        using Calibration whole = Open(cells);
+        Layout layout = whole.Layout;
         RequireCommonTimes(cells, layout);
         TimeSpan[] leads = Retiming.Joined(layout.Variables.Select(source => source.Times));
         var fit = new BlendFit(cells.Length, leads);
         if (request.Observations is { } observations && cells.Length > 1)
         {
-            ForecastRequest first = calibration.Forecasts.First().Cell.Source.Files with { Lag = null };
+            ForecastRequest first = whole.Forecasts.First().Cell.Source.Files with { Lag = null, Predictors = [] };
             using var observed = new ObservedVariables(
                 observations.Again(),
                 first,
                 [cells[0].File.Manifest.Variable.Selector]
             );
-            DateTime[] cycles = Array.FindAll(layout.Cycles, cycle => leads.Any(lead => observed[0].Has(cycle + lead)));
-            fit.Add(calibration, observed[0], fit.Affordable(cycles, layout.Target.Count), cancellation);
+            DateTime[] verified = Array.FindAll(layout.Cycles, cycle =>
+                leads.Any(lead => observed[0].Has(cycle + lead))
+            );
+            foreach (
+                IGrouping<int, DateTime> half in fit.Affordable(verified, layout.Target.Count).GroupBy(heldOut.HalfOf)
+            )
+            {
+                ModelFile JudgeOf(TrainedCell cell) => cell.WithoutHalf.ElementAtOrDefault(half.Key) ?? cell.Model;
+
+                using Calibration unseen = Open([
+                    .. trained.Select(each => new SourceModel(each.Source, JudgeOf(each.Cell))),
+                ]);
+                fit.Add(unseen, observed[0], [.. half], cancellation);
+            }
         }
 
         return ModelAssembly.OfSources(

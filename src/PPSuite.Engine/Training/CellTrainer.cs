@@ -14,12 +14,16 @@ using PPSuite.Formats.NetCdf;
 
 namespace PPSuite.Engine.Training;
 
+/// <summary>A cell's model, and for each half of <see cref="HeldOutDays"/> the model that forecasts it. There may be none of those.</summary>
+internal sealed record TrainedCell(ModelFile Model, ModelFile[] WithoutHalf);
+
 /// <summary>Trains one cell of a <see cref="ModelSet"/>: a method and its corrections, on one variable from one source.</summary>
 internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
     private const int MostMethodsSuggested = 6;
 
-    public ModelFile Train(TrainRequest request)
+    /// <summary>With <paramref name="heldOut"/>, it also trains the method without each half of the days.</summary>
+    public TrainedCell Train(TrainRequest request, HeldOutDays? heldOut = null)
     {
         IMethod method = plugins.Find(request.Method);
         using ForecastSource source = ForecastSource.Open(request.Forecasts);
@@ -51,12 +55,24 @@ internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, Can
         }
 
         Ageing? ageing = AgeingOf(request, method.Description, context);
-        Weights weights = FitMethod(method, ageing is null ? context : context with { WeightOf = ageing.WeightOf });
+        context = ageing is null ? context : context with { WeightOf = ageing.WeightOf };
+        long began = Stopwatch.GetTimestamp();
+        Weights weights = MethodFit.Of(method, context);
+        reporter.Info($"Fitted in {Stopwatch.GetElapsedTime(began).TotalSeconds:0.0} s.");
+
         var model = new ModelFile(Describe(request, source, data, context, scale), data.Domain, weights);
-        model = ageing?.AddTo(model) ?? model;
-        return method.Description.NeedsTraining()
-            ? FitLaterStages(model, method, source.Target, data, request.Device)
-            : model;
+        if (!method.Description.NeedsTraining())
+        {
+            return new(model, WithoutHalf: []);
+        }
+
+        ModelFile[] withoutHalf = heldOut is { } days
+            ? MethodFit.WithoutEachHalf(model, method, context, request.Settings, days)
+            : [];
+        return new(
+            FitLaterStages(ageing?.AddTo(model) ?? model, method, source.Target, data, request.Device),
+            withoutHalf
+        );
     }
 
     /// <summary>
@@ -159,20 +175,6 @@ internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, Can
             Checkpoint = request.CheckpointPath is { } path ? new FileCheckpoint(path, request, inputs) : null,
             Cancellation = cancellation,
         };
-
-    private Weights FitMethod(IMethod method, TrainingContext context)
-    {
-        long began = Stopwatch.GetTimestamp();
-        var weights = new Weights();
-        IModel model = MethodException.Guard(method.Description.Name, () => method.Train(context));
-        using (model as IDisposable)
-        {
-            MethodException.Guard(method.Description.Name, () => model.Save(weights));
-        }
-
-        reporter.Info($"Fitted in {Stopwatch.GetElapsedTime(began).TotalSeconds:0.0} s.");
-        return weights;
-    }
 
     /// <summary>They learn from the model as it will be loaded.</summary>
     private ModelFile FitLaterStages(

@@ -44,6 +44,9 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
         || error.InnerException is TooLittleDataException or NoOverlapException
         || (!learns && error.InnerException is MissingVariableException);
 
+    private static int DaysOf(TrainingCell cell) =>
+        InputLack.TimesOffered(cell.Request.Forecasts).Select(time => time.Cycle?.Date).Distinct().Count();
+
     private static bool IsTooShort(InputException error) => error.InnerException is TooLittleDataException;
 
     /// <summary>The model of a variable without the others, where there is enough to train it on.</summary>
@@ -107,17 +110,18 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
     {
         if (!table.HasNamedSources)
         {
-            return new CellTrainer(plugins, told, cancellation).Train(cells[0].Request);
+            return new CellTrainer(plugins, told, cancellation).Train(cells[0].Request).Model;
         }
 
-        List<SourceModel> trained = [];
+        HeldOutDays? heldOut = cells.Length > 1 ? HeldOutDays.For(cells.Min(DaysOf)) : null;
+        List<(StoredSource Source, TrainedCell Cell)> trained = [];
         foreach (TrainingCell cell in cells)
         {
             var own = new PrefixedReporter(cell.Source.Name, told);
             bool isNeeded = trained.Count == 0 && (table.Variables.Length == 1 || cell == cells[^1]);
             try
             {
-                trained.Add(new(cell.Source, new CellTrainer(plugins, own, cancellation).Train(cell.Request)));
+                trained.Add((cell.Source, new CellTrainer(plugins, own, cancellation).Train(cell.Request, heldOut)));
             }
             catch (InputException error) when (IsTooShort(error) && !isNeeded)
             {
@@ -129,7 +133,7 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
             }
         }
 
-        return new BlendLearner(table.Request, plugins, cancellation).Learn([.. trained]) with
+        return new BlendLearner(table.Request, plugins, cancellation).Learn(trained, heldOut ?? default) with
         {
             Grid = table.Grid,
         };

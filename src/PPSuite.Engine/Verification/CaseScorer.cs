@@ -35,7 +35,7 @@ internal sealed class CaseScorer(
     ScoredForecast[] compared,
     bool hasReference,
     Strata strata,
-    double[] thresholds,
+    ScoredEvent[] thresholds,
     double interval,
     int slots,
     int blocks
@@ -97,7 +97,13 @@ internal sealed class CaseScorer(
         }
     }
 
-    private static Sums EmptySums(ScoredForecast scored, int times, Strata strata, double[] thresholds, int blocks) =>
+    private static Sums EmptySums(
+        ScoredForecast scored,
+        int times,
+        Strata strata,
+        ScoredEvent[] thresholds,
+        int blocks
+    ) =>
         new(
             new(scored.Size, thresholds),
             ByTime: new ScoreSums[times],
@@ -112,8 +118,8 @@ internal sealed class CaseScorer(
                 : []
         );
 
-    private static double ShareAbove(ReadOnlySpan<float> sorted, double threshold) =>
-        1 - (double)Tally.CountUpTo(sorted, (float)threshold) / sorted.Length;
+    private static double ShareAbove(ReadOnlySpan<float> sorted, ScoredEvent threshold) =>
+        1 - (double)Tally.CountUpTo(sorted, threshold.Boundary) / sorted.Length;
 
     private void AddFractions(Fractions[] byThreshold, FieldForecast forecast, float[] truth)
     {

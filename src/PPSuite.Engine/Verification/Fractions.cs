@@ -20,10 +20,10 @@ internal sealed class Fractions(Domain domain)
             .Where(each => double.IsFinite(each.Item2));
 
     /// <summary>Points with no observation count in no square.</summary>
-    public void Add(float[] probabilities, float[] truth, double threshold)
+    public void Add(float[] chancesOfUpper, float[] truth, ScoredEvent scored)
     {
-        double[] said = Totals(point => float.IsNaN(truth[point]) ? 0 : probabilities[point]);
-        double[] happened = Totals(point => truth[point] > (float)threshold ? 1 : 0);
+        double[] said = Totals(point => float.IsNaN(truth[point]) ? 0 : (float)scored.Turn(chancesOfUpper[point]));
+        double[] happened = Totals(point => !float.IsNaN(truth[point]) && scored.Happens(truth[point]) ? 1 : 0);
         double[] present = Totals(point => float.IsNaN(truth[point]) ? 0 : 1);
         Parallel.For(0, _sides.Length, index =>
         {

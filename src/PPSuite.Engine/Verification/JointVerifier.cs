@@ -1,7 +1,7 @@
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Variables;
 
@@ -15,11 +15,15 @@ internal sealed record JointResult(VerificationResult[] Variables, OrderedDictio
 /// </summary>
 internal sealed class JointVerifier(IReporter reporter, CancellationToken cancellation)
 {
-    /// <summary><paramref name="thresholds"/> are by variable, or under "" for the only one.</summary>
-    public JointResult Verify(VerifyRequest request, IReadOnlyDictionary<string, double[]> thresholds)
+    /// <summary>A threshold with no prefix is for the only variable.</summary>
+    public JointResult Verify(VerifyRequest request, IReadOnlyList<Threshold> thresholds)
     {
         string[] variables = request.Forecasts.Variables;
-        ILookup<string, double> byName = ThresholdsByName(thresholds, variables, request.Forecasts.Options.Variables);
+        ILookup<string, ScoredEvent> byName = ThresholdsByName(
+            thresholds,
+            variables,
+            request.Forecasts.Options.Variables
+        );
         using var shared = new SharedFiles();
         request = request with { Forecasts = request.Forecasts with { Shared = shared } };
         List<VerificationResult> results = [];
@@ -62,8 +66,8 @@ internal sealed class JointVerifier(IReporter reporter, CancellationToken cancel
         return new([.. results], new JointCoherence(observed).Score(cancellation));
     }
 
-    private static ILookup<string, double> ThresholdsByName(
-        IReadOnlyDictionary<string, double[]> thresholds,
+    private static ILookup<string, ScoredEvent> ThresholdsByName(
+        IReadOnlyList<Threshold> thresholds,
         string[] variables,
         VariableTable table
     )
@@ -77,8 +81,6 @@ internal sealed class JointVerifier(IReporter reporter, CancellationToken cancel
             ?? throw new InputException(
                 $"--thresholds must name one of {Text.Some(variables)}, as in {variables[0]}=10."
             );
-        return thresholds
-            .SelectMany(each => each.Value, (each, value) => (Name: Meant(each.Key), Value: value))
-            .ToLookup(each => each.Name, each => each.Value);
+        return thresholds.ToLookup(each => Meant(each.Variable), each => new ScoredEvent(each.Value, each.IsBelow));
     }
 }

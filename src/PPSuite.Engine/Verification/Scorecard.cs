@@ -20,7 +20,7 @@ internal sealed record Group(string Label, OrderedDictionary<string, double> Sco
 }
 
 internal sealed record EventScores(
-    double Threshold,
+    ScoredEvent Event,
     OrderedDictionary<string, double> Scores,
     (double Probability, double Frequency, double Share)[] Reliability,
     (double FalseAlarms, double Hits)[] Roc

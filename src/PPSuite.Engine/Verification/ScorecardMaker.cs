@@ -1,9 +1,12 @@
+using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Derived;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Verification;
 
 /// <summary>Turns sums into scores, with their intervals and tests.</summary>
-internal sealed class ScorecardMaker(Strata strata, double[] thresholds, DateTime[] slotStarts, int blocks)
+internal sealed class ScorecardMaker(Strata strata, ScoredEvent[] thresholds, DateTime[] slotStarts, int blocks)
 {
     public Scorecard Make(
         ScoredForecast scored,

@@ -14,7 +14,7 @@ internal sealed class ScoredForecast(string name, ForecastRequest request) : IDi
 
     private static readonly Role[] Events = [Role.ProbabilityAbove, Role.ProbabilityBelow];
     private static readonly double[] Levels = Scores.EvenLevels(99);
-    private ForecastSource? _filed;
+    private ForecastSource[]? _filed;
 
     /// <summary>What may stand for a forecast, in order of preference.</summary>
     public static Role[] Forms => [Role.Member, Role.Percentile, .. Events, Role.Mean];
@@ -50,8 +50,8 @@ internal sealed class ScoredForecast(string name, ForecastRequest request) : IDi
         }
     }
 
-    /// <summary>Those at which the files give probabilities.</summary>
-    public double[] Thresholds => Filed?.Main.Labels ?? [];
+    /// <summary>Those of which the files give probabilities, by threshold.</summary>
+    public ScoredEvent[] FiledEvents => [.. Filed.SelectMany(EventsOf).OrderBy(each => each.Threshold)];
 
     public string Form =>
         this switch
@@ -62,7 +62,12 @@ internal sealed class ScoredForecast(string name, ForecastRequest request) : IDi
             _ => "deterministic",
         };
 
-    private ForecastSource? Filed => _filed ??= HasValues ? Source.Beside(Events) : Source;
+    private ForecastSource[] Filed =>
+        _filed ??= [
+            .. Events
+                .Select(role => role == Source.Main.Role ? Source : Source.Beside([role]))
+                .OfType<ForecastSource>(),
+        ];
 
     private bool IsReadAsFiled => !HasPercentiles || AreEvenPercentiles(Source.Main.Labels);
 
@@ -116,28 +121,36 @@ internal sealed class ScoredForecast(string name, ForecastRequest request) : IDi
     }
 
     /// <summary>
-    /// For each threshold, the filed probability of exceeding it at each point, or null where it is to be counted from
-    /// the values.
+    /// For each event, the filed probability of its upper side at each point, or null where it is to be counted from the
+    /// values.
     /// </summary>
-    public float[]?[] Probabilities(DateTime cycle, TimeSpan lead, double[] thresholds)
+    public float[]?[] Probabilities(DateTime cycle, TimeSpan lead, ScoredEvent[] events)
     {
-        float[]? all = Filed?.Has(cycle, lead) == true ? Filed.Read(cycle, lead) : null;
-        var probabilities = new float[]?[thresholds.Length];
-        foreach ((int index, double threshold) in thresholds.Index())
+        var probabilities = new float[]?[events.Length];
+        foreach (ForecastSource filed in Filed.Where(each => each.Has(cycle, lead)))
         {
-            int layer = Array.FindIndex(Thresholds, filed => IsSameThreshold(filed, threshold));
-            if (all is not null && layer >= 0)
+            float[] all = filed.Read(cycle, lead);
+            int points = Source.Target.Count;
+            foreach ((int layer, ScoredEvent own) in EventsOf(filed).Index())
             {
-                probabilities[index] = Exceeding(all, layer);
+                foreach ((int index, ScoredEvent asked) in events.Index().Where(each => Serves(own, each.Item)))
+                {
+                    if (probabilities[index] is null || own.IsBelow == asked.IsBelow)
+                    {
+                        probabilities[index] = Array.ConvertAll(all[(layer * points)..((layer + 1) * points)], chance =>
+                            (float)own.Turn(chance)
+                        );
+                    }
+                }
             }
-            else if (!HasValues)
-            {
-                throw new InputException(
-                    $"{Source.Files} has probabilities only for "
-                        + $"{Text.Some(Thresholds.Select(each => $"{each:0.###}"))}, and not for {threshold:0.###}. "
-                        + "Choose among them with --thresholds."
-                );
-            }
+        }
+
+        if (!HasValues && Array.IndexOf(probabilities, null) is >= 0 and int lacking)
+        {
+            throw new InputException(
+                $"{Source.Files} has probabilities only for {Text.Some(FiledEvents)}, and not for {events[lacking]}. "
+                    + "Choose among them with --thresholds."
+            );
         }
 
         return probabilities;
@@ -149,13 +162,15 @@ internal sealed class ScoredForecast(string name, ForecastRequest request) : IDi
         labels.Length >= FewestEvenPercentiles
         && labels.Zip(Scores.EvenLevels(labels.Length)).All(pair => Math.Abs(pair.First / 100 - pair.Second) < 1e-6);
 
-    /// <summary>Files round their thresholds.</summary>
-    private static bool IsSameThreshold(double filed, double asked) =>
-        Math.Abs(filed - asked) <= 1e-3 + 1e-6 * Math.Abs(filed);
+    private static IEnumerable<ScoredEvent> EventsOf(ForecastSource filed) =>
+        filed.Main.Labels.Select(threshold => new ScoredEvent(
+            threshold,
+            filed.Main.Role == Role.ProbabilityBelow,
+            filed.Main.Fields[0].Type.IncludesThreshold
+        ));
 
-    private float[] Exceeding(float[] all, int layer)
-    {
-        float[] filed = all.AsSpan(layer * Source.Target.Count, Source.Target.Count).ToArray();
-        return Filed!.Main.Role == Role.ProbabilityBelow ? [.. filed.Select(below => 1 - below)] : filed;
-    }
+    /// <summary>With no values to count, the other side of the same threshold is the nearest that the files have.</summary>
+    private bool Serves(ScoredEvent filed, ScoredEvent asked) =>
+        filed.HasThresholdOf(asked)
+        && (!HasValues || (filed with { Threshold = asked.Threshold }).Boundary == asked.Boundary);
 }

@@ -20,7 +20,7 @@ internal sealed class ScoringPass : IDisposable
     private readonly ForecastSource _first;
     private readonly IGrouping<DateTime, TimeSpan>[] _cycles;
     private readonly Strata _strata;
-    private readonly double[] _thresholds;
+    private readonly ScoredEvent[] _thresholds;
     private readonly int _slots;
     private readonly int _blocks;
     private readonly int _fanPoint;
@@ -124,15 +124,18 @@ internal sealed class ScoringPass : IDisposable
     private static string NameOf(int point, Domain domain) =>
         domain.StationIds?[point] ?? $"{domain.Latitudes.Span[point]:0.##}, {domain.Longitudes.Span[point]:0.##}";
 
-    private double[] ChooseThresholds()
+    private ScoredEvent[] ChooseThresholds()
     {
+        // A forecast that has only probabilities can be scored at no others, so its own come first.
+        ScoredEvent[] filed = _compared
+            .OrderBy(each => each.HasValues)
+            .Select(each => each.FiledEvents)
+            .FirstOrDefault(own => own.Length > 0, []);
         if (_request.Thresholds.Length == 0)
         {
-            // A forecast that has only probabilities can be scored at no others, so its own come first.
-            ScoredForecast? filed = _compared
-                .OrderBy(each => each.HasValues)
-                .FirstOrDefault(each => each.Thresholds.Length > 0);
-            return filed?.Thresholds ?? _strata.UsualThresholds;
+            return filed.Length > 0
+                ? filed
+                : [.. _strata.UsualThresholds.Select(threshold => new ScoredEvent(threshold))];
         }
 
         if (_compared[0].IsAngle)
@@ -142,7 +145,17 @@ internal sealed class ScoringPass : IDisposable
             );
         }
 
-        double[] asked = [.. _request.Thresholds.Distinct().Order()];
+        // A threshold that the files have means their event, on the same side if they have both.
+        ScoredEvent Meant(ScoredEvent wanted) =>
+            filed
+                .Where(each => each.HasThresholdOf(wanted) && (each.IsBelow || !wanted.IsBelow))
+                .OrderBy(each => each.IsBelow)
+                .FirstOrDefault(wanted) with
+            {
+                Threshold = wanted.Threshold,
+            };
+
+        double[] asked = [.. _request.Thresholds.Select(each => each.Threshold)];
         if (_first.Main.Name?.Variable is { } variable && !asked.All(variable.IsPlausible))
         {
             throw new InputException(
@@ -151,7 +164,7 @@ internal sealed class ScoringPass : IDisposable
             );
         }
 
-        return asked;
+        return [.. _request.Thresholds.Select(Meant).Distinct().OrderBy(each => each.Threshold)];
     }
 
     private Coherence? CoherenceFor(ScoredForecast scored)
@@ -216,9 +229,9 @@ internal sealed class ScoringPass : IDisposable
     {
         limits?.Hold(values);
         float[]?[] probabilities = scored.Probabilities(time.Cycle!.Value, time.Lead, _thresholds);
-        foreach ((float[]? filed, double threshold) in probabilities.Zip(_thresholds))
+        foreach ((float[]? filed, ScoredEvent threshold) in probabilities.Zip(_thresholds))
         {
-            limits?.HoldChances(filed, threshold);
+            limits?.HoldChances(filed, threshold.Boundary);
         }
 
         return new(scored.HasValues ? scored.Sorted(values) : [], probabilities);

@@ -10,7 +10,7 @@ internal record struct EventBin(double Weight, double Said, double Happened);
 /// The sums behind histograms, quantile scores and the scores of events, for one forecast. Its size does not depend on
 /// the period.
 /// </summary>
-internal sealed class Tally(int members, double[] thresholds)
+internal sealed class Tally(int members, ScoredEvent[] events)
 {
     public const int PitBins = 10;
     public const int ProbabilityBins = 101;
@@ -22,15 +22,15 @@ internal sealed class Tally(int members, double[] thresholds)
 
     public double[] QuantileScores { get; } = new double[Levels.Length];
 
-    public double[] Briers { get; } = new double[thresholds.Length];
+    public double[] Briers { get; } = new double[events.Length];
 
     /// <summary>The parts of the CRPS on either side of each threshold.</summary>
-    public double[] CrpsAbove { get; } = new double[thresholds.Length];
+    public double[] CrpsAbove { get; } = new double[events.Length];
 
-    public double[] CrpsBelow { get; } = new double[thresholds.Length];
+    public double[] CrpsBelow { get; } = new double[events.Length];
 
     /// <summary>On (threshold, probability in whole per cent).</summary>
-    public EventBin[][] Events { get; } = [.. thresholds.Select(_ => new EventBin[ProbabilityBins])];
+    public EventBin[][] Events { get; } = [.. events.Select(_ => new EventBin[ProbabilityBins])];
 
     /// <summary>
     /// An observation that ties with members, as no rain does, is shared evenly among the ranks that it could have.
@@ -57,18 +57,20 @@ internal sealed class Tally(int members, double[] thresholds)
                 weight * Scores.Quantile(EmpiricalForecast.Quantile(sorted, Levels[level]), Levels[level], observed);
         }
 
-        for (int index = 0; index < thresholds.Length; index++)
+        for (int index = 0; index < events.Length; index++)
         {
-            double above = Scores.CrpsAbove(sorted, observed, (float)thresholds[index]);
+            double above = Scores.CrpsAbove(sorted, observed, (float)events[index].Threshold);
             CrpsAbove[index] += weight * above;
             CrpsBelow[index] += weight * (crps - above);
         }
     }
 
+    /// <summary>Adds a case of one event, given the chance of its upper side.</summary>
     /// <returns>The Brier score.</returns>
-    public double AddEvent(int threshold, double probability, float observed, double weight)
+    public double AddEvent(int threshold, double chanceOfUpper, float observed, double weight)
     {
-        double outcome = observed > (float)thresholds[threshold] ? 1 : 0;
+        double probability = events[threshold].Turn(chanceOfUpper);
+        double outcome = events[threshold].Happens(observed) ? 1 : 0;
         int percent = (int)(Math.Clamp(probability, 0, 1) * 100 + 0.5);
         ref EventBin bin = ref Events[threshold][percent];
         bin.Weight += weight;

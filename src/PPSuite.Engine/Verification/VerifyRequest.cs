@@ -21,7 +21,7 @@ internal sealed record VerifyRequest(ForecastRequest Forecasts, ObservationReque
     /// In the units in which values are held. With none, those of the files' probabilities serve, or else usual values
     /// of the observations.
     /// </summary>
-    public double[] Thresholds { get; init; } = [];
+    public ScoredEvent[] Thresholds { get; init; } = [];
 
     public double Interval { get; init; } = 0.8;
 

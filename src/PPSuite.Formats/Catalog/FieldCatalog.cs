@@ -17,6 +17,8 @@ namespace PPSuite.Formats.Catalog;
 /// <summary>The fields of some files, indexed from their headers. Equal geometries are one object.</summary>
 internal sealed class FieldCatalog : IDisposable
 {
+    private const int FewestFilesIndexed = 16;
+
     private readonly List<IDisposable> _owned = [];
     private readonly List<(string File, Field Field)> _found = [];
     private readonly List<Geometry> _geometries = [];
@@ -46,7 +48,16 @@ internal sealed class FieldCatalog : IDisposable
         var catalog = new FieldCatalog(options);
         try
         {
-            foreach (string path in InputPaths.Expand(patterns))
+            IReadOnlyList<string> paths = InputPaths.Expand(patterns);
+
+            // --grid-number counts the grids of all the files.
+            if (options is { Cycles: { } range, GridNumber: null } && paths.Count >= FewestFilesIndexed)
+            {
+                catalog.AddWithin(range, paths, new(patterns));
+                return catalog;
+            }
+
+            foreach (string path in paths)
             {
                 catalog.Add(path);
             }
@@ -79,18 +90,94 @@ internal sealed class FieldCatalog : IDisposable
         _owned.Clear();
     }
 
-    private void Add(string path)
+    /// <summary>
+    /// The files that a range needs: those with a cycle in it, and the last that holds each constant field. Where none has
+    /// such a cycle they are all needed, to say what they have.
+    /// </summary>
+    private static string[] Needed(CycleRange range, IReadOnlyList<string> paths, Dictionary<string, FileCycles> known)
+    {
+        HashSet<string> needed =
+        [
+            .. paths.Where(path => !known.TryGetValue(path, out FileCycles? own) || own.Overlaps(range)),
+        ];
+        if (needed.Count == 0)
+        {
+            return [.. paths];
+        }
+
+        Dictionary<string, string> lastHolders = [];
+        foreach (string path in paths.Where(known.ContainsKey))
+        {
+            Array.ForEach(known[path].Constants, constant => lastHolders[constant] = path);
+        }
+
+        needed.UnionWith(lastHolders.Values);
+        return [.. paths.Where(needed.Contains)];
+    }
+
+    /// <summary>The result is the same whether or not the index knew the files.</summary>
+    private void AddWithin(CycleRange range, IReadOnlyList<string> paths, CycleIndex index)
+    {
+        Dictionary<string, FileCycles> known = [];
+        Dictionary<string, (string File, Field Field)[]> opened = [];
+        foreach (string path in paths)
+        {
+            var file = new FileInfo(path);
+            file = file.LinkTarget is null ? file : new(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+            if (index.Find(file) is { } cycles)
+            {
+                known[path] = cycles;
+                continue;
+            }
+
+            // The times of a table depend on the options, and those of a damaged file on what is skipped.
+            int before = _found.Count;
+            bool isIndexable = Add(path) is FileFormat.Grib or FileFormat.NetCdf;
+            opened[path] = [.. _found[before..]];
+            if (isIndexable)
+            {
+                known[path] = FileCycles.Of(file, opened[path].Select(each => each.Field));
+                index.Add(file, known[path]);
+            }
+        }
+
+        if (Options is { SkipDamaged: false, OnUnreadable: null })
+        {
+            index.Save();
+        }
+
+        _found.Clear();
+        _files.Clear();
+        foreach (string path in Needed(range, paths, known))
+        {
+            if (opened.TryGetValue(path, out (string File, Field Field)[]? fields))
+            {
+                _files.Add(path);
+                _found.AddRange(fields);
+            }
+            else
+            {
+                Add(path);
+            }
+        }
+    }
+
+    /// <returns>The file's format, or null where it was passed over.</returns>
+    private FileFormat? Add(string path)
     {
         int before = _found.Count;
         try
         {
-            Add(InputFile.Open(path));
+            InputFile file = InputFile.Open(path);
+            Add(file);
+            return file.Format;
         }
         catch (InputException error) when (Options.OnUnreadable is not null)
         {
             _found.RemoveRange(before, _found.Count - before);
             _files.Remove(path);
             Options.OnUnreadable(error.Message);
+            return null;
         }
     }
 

@@ -43,6 +43,9 @@ internal sealed record FieldType(
     /// <summary>The units of a probability's thresholds.</summary>
     public string ThresholdUnits { get; init; } = "";
 
+    /// <summary>True for the probability of "at least" or "at most" a threshold.</summary>
+    public bool IncludesThreshold { get; init; }
+
     /// <summary>Its codes, where it came from GRIB2.</summary>
     public Grib2Codes? Grib2 { get; init; }
 

@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Producers;
+using PPSuite.Formats.Tables;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.NetCdf;
@@ -59,6 +60,11 @@ internal static partial class NcIdentity
             StandIn = variable is null || data.Units == "" ? standIn : null,
             Origin = MemberOrigins.Named(data.Attributes[MemberOrigins.Attribute]),
             ThresholdUnits = coordinates[Coordinate.Threshold]?.Units ?? "",
+            IncludesThreshold =
+                data.Name == "cdf"
+                || coordinates[Coordinate.Threshold]?.Attributes["spp__relative_to_threshold"]
+                    is "less_than_or_equal_to"
+                        or "greater_than_or_equal_to",
             IsGridRelative =
                 (variable ?? standIn?.Name.Variable) is { IsWindComponent: true } && IsAlongGrid(data, standardName),
         };

@@ -16,6 +16,9 @@ internal sealed record ReadOptions(IReporter Reporter)
     /// <summary>ecCodes takes a tenth of a second to load its long names, which only a description needs.</summary>
     public bool WantsTitles { get; init; }
 
+    /// <summary>Where it is set, the files of a large archive that hold only other cycles are not read.</summary>
+    public CycleRange? Cycles { get; init; }
+
     /// <summary>A file with the positions of a grid's points.</summary>
     public string? Coordinates { get; init; }
 

@@ -1,4 +1,5 @@
 using System.Net;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Variables;
 
@@ -26,6 +27,11 @@ internal sealed record Suite(
     public IPEndPoint? Listen { get; init; }
 
     public string Device { get; init; } = "auto";
+
+    /// <summary>The clock that its deadlines, retries and training go by.</summary>
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+
+    public DateTime Now => Time.GetUtcNow().UtcDateTime;
 
     public string Folder => System.IO.Path.GetDirectoryName(Path)!;
 

@@ -23,7 +23,7 @@ internal sealed class SuiteWatcher(Suite first)
             _seen = text;
             if (isSettled)
             {
-                Adopt(text == Suite.Source ? Suite : SuiteReader.Parse(Suite.Path, text));
+                Adopt(text == Suite.Source ? Suite : SuiteReader.Parse(Suite.Path, text) with { Time = Suite.Time });
             }
         }
         catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)

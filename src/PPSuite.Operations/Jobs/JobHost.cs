@@ -2,6 +2,7 @@ using System.Diagnostics;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
+using PPSuite.Operations.Basics;
 using PPSuite.Operations.Inputs;
 using PPSuite.Operations.State;
 
@@ -31,7 +32,7 @@ internal static class JobHost
                 Posix.BeNice();
             }
 
-            Report(Work(order, reporter, Report));
+            Report(Work(order, reporter, Clock.FromEnvironment(), Report));
         }
         catch (Exception error)
         {
@@ -43,12 +44,17 @@ internal static class JobHost
     }
 
     /// <summary>Does a job in this process. A failure becomes its result.</summary>
-    public static JobResult Work(JobOrder order, IReporter reporter, Action<JobResult>? report = null)
+    public static JobResult Work(
+        JobOrder order,
+        IReporter reporter,
+        TimeProvider time,
+        Action<JobResult>? report = null
+    )
     {
         var last = new JobResult(JobState.Unfinished);
         try
         {
-            return Do(order, reporter, result =>
+            return Do(order, reporter, time, result =>
             {
                 last = result;
                 report?.Invoke(result);
@@ -104,14 +110,14 @@ internal static class JobHost
         }
     }
 
-    private static JobResult Do(JobOrder order, IReporter reporter, Action<JobResult> report) =>
+    private static JobResult Do(JobOrder order, IReporter reporter, TimeProvider time, Action<JobResult> report) =>
         order.Kind switch
         {
             JobKind.Command => Command(order),
             JobKind.SurveyPlugin => SurveyPlugin(order.Words[0]),
             JobKind.CheckPlugin => CheckPlugin(order.Words[0], order.Method, reporter),
-            JobKind.Cycle => new CycleJob(JobSite.For(order, reporter), order).Run(report),
-            _ => Learn(order, JobSite.For(order, reporter)),
+            JobKind.Cycle => new CycleJob(JobSite.For(order, reporter, time), order).Run(report),
+            _ => Learn(order, JobSite.For(order, reporter, time)),
         };
 
     private static JobResult Learn(JobOrder order, JobSite site)

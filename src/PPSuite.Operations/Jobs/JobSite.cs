@@ -25,9 +25,9 @@ internal sealed record JobSite(Suite Suite, Pipeline Pipeline, Ledger Ledger, Pl
 
     public Registry Registry { get; } = new(Suite, Pipeline, Ledger);
 
-    public static JobSite For(JobOrder order, IReporter reporter)
+    public static JobSite For(JobOrder order, IReporter reporter, TimeProvider time)
     {
-        Suite suite = SuiteReader.Parse(order.SuitePath!, order.SuiteSource!);
+        Suite suite = SuiteReader.Parse(order.SuitePath!, order.SuiteSource!) with { Time = time };
         return new(suite, suite.Choose(order.Pipeline)[0], new(suite), Catalogs.Beside(order.Plugins), reporter);
     }
 

@@ -8,7 +8,6 @@ using PPSuite.Engine.Verification;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Products;
-using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
 
@@ -27,7 +26,7 @@ internal sealed class MonitorJob(JobSite site)
 
     public JobResult Run()
     {
-        DateTime now = Clock.Now;
+        DateTime now = site.Suite.Now;
         DateTime from = now - RollingSkill.Period;
         site.Observations.Update(from, now, site.Reporter, default);
         if (_pipeline.Observations is not null)

@@ -275,7 +275,7 @@ internal sealed class TrainingJob(JobSite site, string[] plugins)
             ScoresCoherence = false,
         };
         var verifier = new JointVerifier(new WarningsOnly(site.Reporter), default);
-        return (verifier.Verify(request, thresholds: new Dictionary<string, double[]>()).Variables, rivalName);
+        return (verifier.Verify(request, thresholds: []).Variables, rivalName);
     }
 
     /// <summary>With no lead after the cut-off, all are judged, and so none may be corrected with observations.</summary>

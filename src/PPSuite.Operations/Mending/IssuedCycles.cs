@@ -1,3 +1,4 @@
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.NetCdf;
 using PPSuite.Formats.Products;
 using PPSuite.Operations.Basics;
@@ -36,7 +37,7 @@ internal sealed class IssuedCycles(Suite suite, Pipeline pipeline)
             | (issued.Has("uncalibrated") ? Marks.Uncalibrated : 0)
             | (issued.Has("in_sample") ? Marks.InSample : 0);
         DateTime made = File.GetLastWriteTimeUtc(_archive.Issued(cycle));
-        DateTime ended = made < Clock.Now ? made : Clock.Now;
+        DateTime ended = made < suite.Now ? made : suite.Now;
         int? model = ModelOf(issued);
         IEnumerable<string> products = pipeline.Products.Select(product => product.Path.At(cycle)).Where(File.Exists);
         var run = new Run(

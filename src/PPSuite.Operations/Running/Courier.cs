@@ -1,3 +1,4 @@
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
@@ -71,7 +72,7 @@ internal sealed class Courier(Ledger ledger, CancellationToken cancellation)
     }
 
     private bool IsDue(Delivery delivery, Suite suite, Pipeline pipeline) =>
-        DeliveryRules.IsDue(delivery, pipeline, Digests.Of(suite.Source), Clock.Now)
+        DeliveryRules.IsDue(delivery, pipeline, Digests.Of(suite.Source), ledger.Now)
         && Hold.Of(ledger, pipeline) is null;
 
     private void Send(Suite suite, Pipeline pipeline, Delivery owed)
@@ -121,13 +122,13 @@ internal sealed class Courier(Ledger ledger, CancellationToken cancellation)
         Delivery tried = delivery with
         {
             State = succeeded ? DeliveryState.Delivered : DeliveryState.Failed,
-            Tried = Clock.Now,
+            Tried = ledger.Now,
             Failures = succeeded ? 0 : delivery.Failures + 1,
             Error = succeeded ? "" : $"{result.Message} {said[Math.Max(said.Length - LogInAlert, 0)..]}".Trim(),
             Circumstances = Digests.Of(suite.Source),
         };
         string ending = succeeded ? "" : $"error: {result.Message}\n";
-        ledger.Outbox.Record(tried, $"--- {delivery.Command}, {Text.Time(Clock.Now)}\n{said}{ending}", claim);
+        ledger.Outbox.Record(tried, $"--- {delivery.Command}, {Text.Time(ledger.Now)}\n{said}{ending}", claim);
         OnTried?.Invoke(tried, said);
     }
 }

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using PPSuite.Formats.Fields;
-using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Inputs;
 using PPSuite.Operations.State;
@@ -64,7 +63,7 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
         }
         catch (InputNotReadyException error)
         {
-            run.State = RunRules.StateWithoutInput(pipeline.IsOverdue(cycle, Clock.Now));
+            run.State = RunRules.StateWithoutInput(pipeline.IsOverdue(cycle, ledger.Now));
             run.Message = error.Message;
             run.WasInputSettled = !error.IsGrowing;
         }
@@ -75,7 +74,7 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
             run.Message = error.Message;
         }
 
-        End(run, last, Stopwatch.GetElapsedTime(began));
+        End(run, Stopwatch.GetElapsedTime(began));
         Record(run, last, chain.Log, claim);
 
         return run;
@@ -88,15 +87,15 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
         ledger.Save(run with { IsAnnounced = true }, claim: claim);
     }
 
-    private static void End(Run run, Run? last, TimeSpan taken)
+    private void End(Run run, TimeSpan taken)
     {
-        run.Ended = Clock.Now;
+        run.Ended = ledger.Now;
         run.Seconds = taken.TotalSeconds;
         run.Failures = run.State == RunState.Failed ? run.Failures + 1 : 0;
     }
 
     private Run Begin(DateTime cycle, Run? last, StoredModel? model, Setup setup) =>
-        new(pipeline.Name, cycle, RunRules.NextAttempt(last), RunState.Running, Clock.Now)
+        new(pipeline.Name, cycle, RunRules.NextAttempt(last), RunState.Running, ledger.Now)
         {
             Variable = pipeline.Variable,
             InForce = model?.Id,
@@ -142,7 +141,7 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
             return RunRules.NeedsAnnouncing(run, last);
         }
 
-        bool isWithinReach = run.Cycle >= Clock.Now - pipeline.CatchUp;
+        bool isWithinReach = run.Cycle >= ledger.Now - pipeline.CatchUp;
         return IsAskedFor
             || DeliveryRules.IsOwed(run, last, ledger.Outbox.Find(pipeline.Name, run.Cycle), isWithinReach);
     }
@@ -154,7 +153,7 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
             ledger.Outbox.DropUntoldFailure(pipeline.Name, run.Cycle, claim);
         }
 
-        Delivery delivery = Delivery.Of(run, Clock.Now) with { HandedOver = IsReprocessing ? null : DateTime.UtcNow };
+        Delivery delivery = Delivery.Of(run, ledger.Now) with { HandedOver = IsReprocessing ? null : DateTime.UtcNow };
         if (delivery.WordsIn(pipeline).Count > 0)
         {
             ledger.Outbox.Queue(delivery, claim);

@@ -3,7 +3,6 @@ using System.Text;
 using PPSuite.Engine.Products;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Products;
-using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Inputs;
 using PPSuite.Operations.Jobs;
@@ -42,11 +41,11 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
             Cycle = run.Cycle,
             Plugins = plugins.Usable(),
             Owner = _owner,
-            MayDegrade = RunRules.MayDegrade(run, pipeline.Deadline, Clock.Now),
+            MayDegrade = RunRules.MayDegrade(run, pipeline.Deadline, ledger.Now),
             Overdue =
             [
                 .. pipeline
-                    .Sources.Where(source => RunRules.MayDegrade(run, source.Deadline, Clock.Now))
+                    .Sources.Where(source => RunRules.MayDegrade(run, source.Deadline, ledger.Now))
                     .Select(source => source.Name)
                     .OfType<string>(),
             ],

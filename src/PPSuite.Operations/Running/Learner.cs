@@ -1,3 +1,4 @@
+using PPSuite.Formats.Fields;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Jobs;
@@ -54,8 +55,8 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
 
     public TrainingAttempt Train(SurveyedPlugin[] plugins, Claim claim)
     {
-        new Feeder(suite, pipeline, ledger, new LineReporter(OnLog), cancellation).FillBack(Clock.Now);
-        DateTime began = Clock.Now;
+        new Feeder(suite, pipeline, ledger, new LineReporter(OnLog), cancellation).FillBack(ledger.Now);
+        DateTime began = ledger.Now;
         DateTime? newest = NewestCycle;
         JobResult result = RunTraining(JobKind.Train, pipeline.Method, plugins);
         claim.Confirm();
@@ -80,7 +81,7 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
             newest
         );
         _registry.LastTraining = attempt;
-        new Retention(suite, pipeline, ledger).Apply(Clock.Now);
+        new Retention(suite, pipeline, ledger).Apply(ledger.Now);
         return attempt;
     }
 

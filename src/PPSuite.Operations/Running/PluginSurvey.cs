@@ -1,6 +1,8 @@
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Models.Plugins;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Producers;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Jobs;
 using PPSuite.Operations.State;
@@ -38,7 +40,7 @@ internal static class PluginSurvey
         return [.. found];
     }
 
-    public static SurveyedPlugin Try(string path, CancellationToken cancellation)
+    public static SurveyedPlugin Try(string path, DateTime now, CancellationToken cancellation)
     {
         if (PluginFile.IsPlainLibrary(path))
         {
@@ -50,7 +52,7 @@ internal static class PluginSurvey
         {
             return new(path, "", result.Methods, $"it failed to load: {result.Message} Mend it, and copy it again.")
             {
-                TryAgainAt = Clock.Now + BetweenTries,
+                TryAgainAt = now + BetweenTries,
             };
         }
 
@@ -95,13 +97,15 @@ internal static class PluginSurvey
     private static SurveyedPlugin RecallOrTry(string path, string stamp, Ledger? ledger, CancellationToken cancellation)
     {
         SurveyedPlugin? known = ledger?.Record<SurveyedPlugin>(Ledger.WholeSuite, FactKinds.Plugin, path);
-        bool isTimeToTry = known?.TryAgainAt is { } time && Clock.Since(time - BetweenTries, Clock.Now) > BetweenTries;
+        // With no ledger nothing is remembered, so the time does not matter.
+        DateTime now = ledger?.Now ?? DateTime.UtcNow;
+        bool isTimeToTry = known?.TryAgainAt is { } time && Clock.Since(time - BetweenTries, now) > BetweenTries;
         if (known?.Stamp == stamp && !isTimeToTry)
         {
             return known;
         }
 
-        SurveyedPlugin tried = Try(path, cancellation) with { Stamp = stamp };
+        SurveyedPlugin tried = Try(path, now, cancellation) with { Stamp = stamp };
         ledger?.SetRecord(Ledger.WholeSuite, FactKinds.Plugin, path, tried);
         return tried;
     }

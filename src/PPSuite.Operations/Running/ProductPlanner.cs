@@ -27,14 +27,14 @@ internal static class ProductPlanner
 
     /// <summary>What the product will say of itself in any cycle.</summary>
     /// <exception cref="InputException">The product cannot be made.</exception>
-    public static string[] Warnings(Pipeline pipeline, Product product)
+    public static string[] Warnings(Pipeline pipeline, Product product, DateTime now)
     {
         var forecasts = new ForecastRequest([], "", pipeline.First.Input.Options);
         List<Note> notes = [];
         foreach (TimeSpan hour in pipeline.Cycles)
         {
             // Only the hour matters, and for a local day the zone's present rules.
-            DateTime cycle = DateTime.UtcNow.Date + hour;
+            DateTime cycle = now.Date + hour;
             notes.AddRange(ForecastPlan.Check(product.Spec, Expected(pipeline, product, cycle), forecasts));
         }
 

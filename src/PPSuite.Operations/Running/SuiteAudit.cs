@@ -13,7 +13,7 @@ namespace PPSuite.Operations.Running;
 /// The mistakes that only plugins and files can show. The daemon does not ask, because a plugin or a station list may
 /// yet be dropped in.
 /// </summary>
-internal sealed class SuiteAudit(IReporter reporter, CancellationToken cancellation)
+internal sealed class SuiteAudit(IReporter reporter, DateTime now, CancellationToken cancellation)
 {
     private PluginCatalog? _catalog;
 
@@ -46,7 +46,7 @@ internal sealed class SuiteAudit(IReporter reporter, CancellationToken cancellat
         {
             try
             {
-                Array.ForEach(ProductPlanner.Warnings(pipeline, product), warning =>
+                Array.ForEach(ProductPlanner.Warnings(pipeline, product, now), warning =>
                     reporter.Warn($"{pipeline.Name}: {warning}")
                 );
             }

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
-using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Running;
 using PPSuite.Operations.State;
@@ -63,12 +63,12 @@ internal sealed class ScheduledTasks(
                 log.Information("{Pipeline} fetch: {Detail}", pipeline.Name, Text.Printable(line))
             ),
             stopping
-        ).FetchRecent(Clock.Now);
+        ).FetchRecent(ledger.Now);
         while (watcher.Suite == suite)
         {
             SurveyedPlugin[] plugins = runner.Plugins();
             LogPlugins(plugins);
-            DateTime[] next = [.. agenda.Due(Clock.Now, plugins).Except(tried).Take(1)];
+            DateTime[] next = [.. agenda.Due(ledger.Now, plugins).Except(tried).Take(1)];
             courier.SendDue(suite, pipeline);
 
             if (next is not [var cycle])
@@ -80,7 +80,7 @@ internal sealed class ScheduledTasks(
             using Claim? claim = ledger.TryClaim(pipeline.Name, Text.Time(cycle));
 
             // Another process may have seen to it since the agenda was read.
-            if (claim is null || !agenda.Due(Clock.Now, runner.Plugins()).Contains(cycle))
+            if (claim is null || !agenda.Due(ledger.Now, runner.Plugins()).Contains(cycle))
             {
                 continue;
             }
@@ -100,7 +100,7 @@ internal sealed class ScheduledTasks(
     private void LearnIfFree(Suite suite, Pipeline pipeline)
     {
         SurveyedPlugin[] plugins = PluginSurvey.Of(suite.Plugins, ledger, stopping);
-        DateTime now = Clock.Now;
+        DateTime now = ledger.Now;
         bool hasBacklog = new Agenda(suite, pipeline, ledger)
             .Due(now, plugins)
             .Any(cycle => ledger.Latest(pipeline.Name, cycle) is null or { State: RunState.Running });

@@ -40,6 +40,9 @@ internal sealed record ArchivedCycle(
     /// <summary>All that makes it degraded, or null.</summary>
     [JsonIgnore]
     public string? Flaws => Shortfall is null && Oddity is null ? null : $"{Shortfall} {Oddity}".Trim();
+
+    public bool VouchesForSameFilesAs(ArchivedCycle other) =>
+        Variables.SequenceEqual(other.Variables) && (Files ?? []).SequenceEqual(other.Files ?? []);
 }
 
 internal sealed record Fingerprint(long Bytes, string Sha256)

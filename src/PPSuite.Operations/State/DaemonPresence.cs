@@ -1,5 +1,4 @@
 using PPSuite.Formats.Files;
-using PPSuite.Operations.Basics;
 
 namespace PPSuite.Operations.State;
 
@@ -51,7 +50,7 @@ internal sealed class DaemonPresence(Ledger ledger) : IDisposable
                 Ledger.WholeSuite,
                 FactKinds.Daemon,
                 "",
-                $"on {Environment.MachineName} from {Text.Time(Clock.Now)}"
+                $"on {Environment.MachineName} from {Text.Time(ledger.Now)}"
             );
         }
     }

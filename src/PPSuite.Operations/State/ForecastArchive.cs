@@ -130,6 +130,24 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline, SourceInpu
             : null;
 
     /// <summary>
+    /// Whether a record's files are as it says. Another process may be taking the cycle again, or removing it. That one
+    /// removes the record before it touches a file, so files are damaged only if the same record still stands.
+    /// </summary>
+    public bool IsSound(DateTime cycle, ArchivedCycle record)
+    {
+        (string Path, string Why)[] damage = [.. Damage(cycle, record, isThorough: false)];
+        if (damage.Length > 0 && Find(cycle) is { } standing && standing.VouchesForSameFilesAs(record))
+        {
+            foreach ((string path, string why) in damage)
+            {
+                OnDamage?.Invoke(path, why);
+            }
+        }
+
+        return damage.Length == 0;
+    }
+
+    /// <summary>
     /// False where the pipeline has since gained a lead, or changed what it takes. A sum cannot have a lead of zero.
     /// </summary>
     public bool IsCurrent(ArchivedCycle record)
@@ -235,17 +253,6 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline, SourceInpu
                 record.Inputs.Any(input => FileSystemName.MatchesSimpleExpression(path.At(cycle) + "*", input.Path))
             );
         return !CameFrom(pipeline.InputPatterns.Except(source.Input.Paths)) || CameFrom(source.Input.Paths);
-    }
-
-    private bool IsSound(DateTime cycle, ArchivedCycle record)
-    {
-        (string Path, string Why)[] damage = [.. Damage(cycle, record, isThorough: false)];
-        foreach ((string path, string why) in damage)
-        {
-            OnDamage?.Invoke(path, why);
-        }
-
-        return damage.Length == 0;
     }
 
     private IEnumerable<string> SoundFilesOf(DateTime cycle) =>

@@ -37,6 +37,9 @@ internal sealed class Ledger
 
     public Outbox Outbox { get; }
 
+    /// <summary>By its suite's clock.</summary>
+    public DateTime Now => _suite.Now;
+
     /// <summary>Refuses a ledger that has lost what it knew.</summary>
     public void RequireWhole()
     {

@@ -1,5 +1,6 @@
 using System.Globalization;
 using PPSuite.Engine.Models;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
@@ -21,7 +22,7 @@ internal sealed class Registry(Suite suite, Pipeline pipeline, Ledger ledger)
         get
         {
             TrainingAttempt? last = ledger.Record<TrainingAttempt>(pipeline.Name, FactKinds.Training);
-            return last is null || Clock.IsAhead(last.At, Clock.Now.AddDays(1)) ? null : last;
+            return last is null || Clock.IsAhead(last.At, suite.Now.AddDays(1)) ? null : last;
         }
         set => ledger.SetRecord(pipeline.Name, FactKinds.Training, "", value);
     }
@@ -133,7 +134,7 @@ internal sealed class Registry(Suite suite, Pipeline pipeline, Ledger ledger)
         ledger.Set(pipeline.Name, FactKinds.LastModelId, "", $"{id}");
         AtomicFile.RemoveLeftovers(PathOf(id));
         file.Save(PathOf(id));
-        StoredModel model = Describe(id, PathOf(id), Clock.Now, verdict);
+        StoredModel model = Describe(id, PathOf(id), suite.Now, verdict);
         model = complete?.Invoke(model) ?? model;
         ledger.SetRecord(pipeline.Name, FactKinds.Model, $"{id}", model);
         return model;
@@ -214,7 +215,7 @@ internal sealed class Registry(Suite suite, Pipeline pipeline, Ledger ledger)
     private void Record(int? model, bool isRollback)
     {
         int number = Promotions.Select(promotion => promotion.Number).DefaultIfEmpty().Max() + 1;
-        var promotion = new Promotion(number, model, Clock.Now, isRollback) { WantedMethod = pipeline.Method };
+        var promotion = new Promotion(number, model, suite.Now, isRollback) { WantedMethod = pipeline.Method };
         ledger.SetRecord(pipeline.Name, FactKinds.Promotion, $"{number}", promotion);
     }
 

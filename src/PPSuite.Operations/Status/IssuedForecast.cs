@@ -7,7 +7,6 @@ using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
-using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
 
@@ -74,7 +73,7 @@ internal sealed class IssuedForecast : IDisposable
                 :
                 [
                     .. Pipeline.EachVariable.Select(variable =>
-                        SensorOf(variable.Name, new(Pipeline, variable.Name, ledger), Station.Id)
+                        SensorOf(variable.Name, new(Pipeline, variable.Name, ledger), Station.Id, suite.Now)
                     ),
                 ];
     }
@@ -150,10 +149,10 @@ internal sealed class IssuedForecast : IDisposable
 
     public void Dispose() => _shared.Dispose();
 
-    private static (string, string, string) SensorOf(string variable, ObservationHealth health, string id)
+    private static (string, string, string) SensorOf(string variable, ObservationHealth health, string id, DateTime now)
     {
         DateTime? last = health.Reporting?.Stations.TryGetValue(id, out DateTime time) == true ? time : null;
-        if (health.Suspect(Clock.Now).FirstOrDefault(fault => fault.Station == id) is { } suspect)
+        if (health.Suspect(now).FirstOrDefault(fault => fault.Station == id) is { } suspect)
         {
             return (
                 variable,
@@ -168,7 +167,7 @@ internal sealed class IssuedForecast : IDisposable
             return (variable, "unknown", $"It does not report {variable} regularly.");
         }
 
-        bool isSilent = health.Silent(Clock.Now).Contains(id);
+        bool isSilent = health.Silent(now).Contains(id);
         return (
             variable,
             isSilent ? "silent" : "ok",

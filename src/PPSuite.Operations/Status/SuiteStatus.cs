@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
-using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Running;
 using PPSuite.Operations.State;
@@ -31,7 +31,7 @@ internal sealed record SuiteStatus(
     public static SuiteStatus Of(Suite suite, Ledger ledger, int most, string? suiteProblem = null)
     {
         ledger.RequireWhole();
-        DateTime now = Clock.Now;
+        DateTime now = ledger.Now;
         List<Alert> alerts = [];
         void Raise(string name, string text) => alerts.Add(new(Ledger.WholeSuite, name, text) { Subjects = [text] });
 

@@ -3,6 +3,8 @@ using System.Text.Json.Nodes;
 using MathNet.Numerics.Distributions;
 using PPSuite.Cli.Demo;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Tables;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Tests;
 
@@ -41,12 +43,8 @@ public class JointTests : Workspace
         AssertReliable(Of("vis")["thresholds"][0]);
 
         Run($"apply --model ./m.ppm {Later} --percentiles 5,50,95 --out ./p.csv");
-        Assert.All(Column("t2m_percentile").Zip(Column("d2m_percentile")), pair =>
-            Assert.False(pair.First < pair.Second)
-        );
-        Assert.All(Column("fg10_percentile").Zip(Column("si10_percentile")), pair =>
-            Assert.False(pair.First < pair.Second)
-        );
+        AssertNeverAbove("d2m_percentile", "t2m_percentile");
+        AssertNeverAbove("si10_percentile", "fg10_percentile");
     }
 
     [Theory, InlineData(1), InlineData(10), Trait(Slow.Key, Slow.Value)]
@@ -225,6 +223,12 @@ public class JointTests : Workspace
             $"train --method emos --variable {variables} --forecasts ./forecasts.csv {Observed} --stations "
                 + "./airports.csv --to 2022-12-31 --out ./m.ppm"
         );
+    }
+
+    private void AssertNeverAbove(string lesser, string greater)
+    {
+        Assert.NotEmpty(Column(lesser));
+        Assert.All(Column(lesser).Zip(Column(greater)), pair => Assert.True(pair.First <= pair.Second));
     }
 
     private double[] Column(string name)

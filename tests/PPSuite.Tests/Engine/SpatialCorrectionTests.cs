@@ -6,8 +6,10 @@ using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Products;
+using PPSuite.Engine.Sources;
 using PPSuite.Engine.Verification;
 using PPSuite.Formats.Variables;
+using PPSuite.Operations.State;
 using static PPSuite.Tests.GribFixture;
 using Place = PPSuite.Engine.Corrections.Site;
 
@@ -176,7 +178,7 @@ public sealed class SpatialCorrectionTests : Workspace
         Domain domain = Line(new float[81], new float[81]) with { Rows = 9 };
         var fractions = new Fractions(domain);
         float[] At(int point) => [.. Enumerable.Range(0, 81).Select(each => each == point ? 1f : 0)];
-        fractions.Add(At(39), At(40), threshold: 0.5);
+        fractions.Add(At(39), At(40), new(Threshold: 0.5));
 
         // Two squares of side n that lie a cell apart share (n - 1) / n of their points.
         Near.Equal([0, 2 / 3.0], fractions.Scores.Take(2).Select(each => each.Score), 1e-9);

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using PPSuite.Engine.Support;
 using PPSuite.Operations.Jobs;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Tests;
 
@@ -30,7 +31,7 @@ public sealed class BlendSuiteTests : TwoModels, IDisposable
                   - { path: "products/{cycle:yyyyMMdd}.grib2", grid: true, members: true }
             """
         );
-        JobProcess.StandIn = order => JobHost.Work(order, WarningsOnly.Silent);
+        JobProcess.StandIn = order => JobHost.Work(order, WarningsOnly.Silent, Time);
     }
 
     [Fact]

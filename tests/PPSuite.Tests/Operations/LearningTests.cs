@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using PPSuite.Engine.Corrections;
+using PPSuite.Operations;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
 
@@ -64,7 +66,7 @@ public class LearningTests : Site
     public void Archive_TakesLateAndCorrectedReports_AndABrokenFileIsOnlyAProblem()
     {
         Configure("", $"p: method: raw, {Observed}");
-        Suite suite = SuiteReader.Read(At("suite.yaml"));
+        Suite suite = Suite;
         var archive = new ObservationArchive(suite, suite.Pipelines[0], new(suite));
 
         string[] After(string file, string text)
@@ -99,7 +101,7 @@ public class LearningTests : Site
         Deliver(-1);
         Run($"reprocess {Config} --from 2024-02-29 --to 2024-02-29");
         File.AppendAllText(Product(-1), "mine");
-        Suite suite = SuiteReader.Read(At("suite.yaml"));
+        Suite suite = Suite;
         new Retention(suite, suite.Pipelines[0], new(suite)).Apply(Day(100));
         Assert.Equal(["2.ppm", "3.ppm"], Directory.GetFiles(At("state/models/p")).Select(Path.GetFileName).Order());
         Assert.Equal(

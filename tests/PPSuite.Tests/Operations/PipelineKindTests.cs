@@ -1,9 +1,12 @@
 using PPSuite.Cli.Demo;
+using PPSuite.Engine.Corrections;
+using PPSuite.Engine.Models;
 using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Jobs;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Tests;
 
@@ -149,7 +152,7 @@ public class PipelineKindTests : Site
             Assert.Contains("is applied to 1 March", text)
         );
 
-        Suite suite = SuiteReader.Read(At("suite.yaml"));
+        Suite suite = Suite;
         Assert.Equal(
             JobState.Done,
             JobProcess

@@ -1,4 +1,8 @@
 using System.Diagnostics;
+using PPSuite.Engine.Corrections;
+using PPSuite.Operations;
+using PPSuite.Operations.Configuration;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Tests;
 
@@ -49,13 +53,36 @@ public class RecoveryTests : Site
         Directory.Move(At("aside"), At("products"));
         SetClock(1.41);
         Assert.Equal(2, (int)Await(1, "done")["attempts"]);
-        Await(() => Try($"status {Config}").Code == 0);
+        Await(() => Try($"status {Config}").Code == 0, () => Try($"status {Config}").Output);
         Await(() => File.ReadAllText(At("notes.txt")).Contains($"2024-03-02T00:00Z 2 {Product(1)}"));
         Assert.All(["late", "failed"], state =>
             Assert.Single(File.ReadLines(At("notes.txt")), $"2024-03-02T00:00Z 1 {state} $(touch pwned)")
         );
         Assert.False(File.Exists(At("pwned")));
         Terminate(daemon);
+    }
+
+    /// <summary>The daemon's check of the archive may read a record just before a run takes that cycle again.</summary>
+    [Fact]
+    public void CycleThatIsTakenAgainWhileItIsRead_IsNotCalledDamaged()
+    {
+        Configure("", "p: method: raw");
+        Deliver(0);
+        SetClock(0.1);
+        Run($"run {Config} --cycle 2024-03-01");
+        List<string> damaged = [];
+        Suite suite = Suite;
+        var archive = new ForecastArchive(suite, suite.Pipelines[0]) { OnDamage = (path, _) => damaged.Add(path) };
+        ArchivedCycle outdated = archive.Find(Day(0));
+
+        Deliver(0);
+        Run($"run {Config} --cycle 2024-03-01");
+        Assert.False(archive.IsSound(Day(0), outdated));
+        Assert.Empty(damaged);
+
+        File.AppendAllText(archive.FileOf(Day(0), "t2m"), "x");
+        Assert.False(archive.IsSound(Day(0), archive.Find(Day(0))));
+        Assert.Equal([archive.FileOf(Day(0), "t2m")], damaged);
     }
 
     [MountFact]

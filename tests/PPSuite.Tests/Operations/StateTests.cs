@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using PPSuite.Operations;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Running;
@@ -201,8 +202,8 @@ public class StateTests : DutySite
         Live(Today + 1, 8);
         AssertContent();
         Assert.Equal(Cycle(Today + 8), (string)Status["runs"][0]["cycle"]);
-        Suite suite = SuiteReader.Read(At("suite.yaml"));
-        Assert.True(new Learner(suite, suite.Pipelines[0], new(suite), default).IsDue(Clock.Now, []));
+        Suite suite = Suite;
+        Assert.True(new Learner(suite, suite.Pipelines[0], new(suite), default).IsDue(suite.Now, []));
     }
 
     /// <summary>Of every file but the locks and the clock.</summary>

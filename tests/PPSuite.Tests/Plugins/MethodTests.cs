@@ -67,7 +67,10 @@ public class MethodTests
             {
                 Assert.All(quantiles, value => Assert.Equal(at != 3 || method == "climatology", float.IsFinite(value)));
                 Assert.All(quantiles.Zip(quantiles.Skip(1)), pair =>
-                    Assert.False(pair.First > pair.Second + 1e-4 || pair.First < data.Quantity.Lower)
+                    Assert.True(
+                        float.IsNaN(pair.First)
+                            || (pair.First <= pair.Second + 1e-4 && !(pair.First < data.Quantity.Lower))
+                    )
                 );
             }
         }

@@ -3,17 +3,24 @@ using System.Formats.Tar;
 using System.IO.Compression;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Builder;
+using PPSuite.Formats.Containers;
+using PPSuite.Formats.Fields;
 using PPSuite.Operations;
 using PPSuite.Operations.Configuration;
+using PPSuite.Operations.State;
 using PPSuite.Operations.Status;
 
 namespace PPSuite.Tests;
 
+public sealed class FirstReleaseTests() : ReleasedTests("1.0");
+
+public sealed class SecondReleaseTests() : ReleasedTests("1.1");
+
 /// <summary>
-/// What release 1.0 stored and accepted. The fixtures are simulated, and make.sh made them with that release. Never
-/// change them: a new release gets a folder of its own.
+/// What a release stored and accepted. The fixtures are simulated, and make.sh made them with that release. Never change
+/// them: a new release gets a folder of its own.
 /// </summary>
-public sealed class ReleasedTests : Workspace, IDisposable
+public abstract class ReleasedTests : Workspace, IDisposable
 {
     private const string Config = "--config ./suite.yaml";
 
@@ -22,11 +29,12 @@ public sealed class ReleasedTests : Workspace, IDisposable
 
     // Its percentiles come from 200 random draws.
     private const double ToleranceOfGenerative = 0.4;
-    private static readonly string Fixtures = Path.Join(Checkout, "tests/PPSuite.Tests/Released/1.0");
+    private readonly string _fixtures;
 
-    public ReleasedTests()
+    protected ReleasedTests(string release)
     {
-        using var site = new GZipStream(File.OpenRead(Path.Join(Fixtures, "site.tar.gz")), CompressionMode.Decompress);
+        _fixtures = Path.Join(Checkout, "tests/PPSuite.Tests/Released", release);
+        using var site = new GZipStream(File.OpenRead(Path.Join(_fixtures, "site.tar.gz")), CompressionMode.Decompress);
         TarFile.ExtractToDirectory(site, Folder, overwriteFiles: false);
         Environment.SetEnvironmentVariable("PPSUITE_CLOCK", Write("clock", "2024-01-30T09:00Z"));
     }
@@ -38,7 +46,7 @@ public sealed class ReleasedTests : Workspace, IDisposable
         Assert.Equal(Directory.GetFiles(At("models"), "*.ppm").Length, models.Length);
         Assert.All(models.Select(line => line.Split(' ', 2)), model =>
         {
-            Run($"apply --model ./models/{model[0]}.ppm {model[1]} --out ./now.csv");
+            Run($"apply --model ./models/{model[0]}.ppm {model[1].Replace("=./", $"={Folder}/")} --out ./now.csv");
             AssertSameProduct(
                 $"models/{model[0]}.csv",
                 "now.csv",
@@ -81,7 +89,7 @@ public sealed class ReleasedTests : Workspace, IDisposable
     public void CommandsAndFlags_AreAccepted()
     {
         Command root = Cli.Program.Commands(new(TextWriter.Null, new(TextWriter.Null, showsProgress: false), default));
-        foreach (string line in File.ReadLines(Path.Join(Fixtures, "commands.txt")))
+        foreach (string line in File.ReadLines(Path.Join(_fixtures, "commands.txt")))
         {
             Command command = root;
             foreach (string word in line.Split(' ').Skip(1))
@@ -103,8 +111,8 @@ public sealed class ReleasedTests : Workspace, IDisposable
     [Fact]
     public void SuiteKeys_AreAccepted()
     {
-        Suite suite = SuiteReader.Parse(At("suite.yaml"), File.ReadAllText(Path.Join(Fixtures, "every-key.yaml")));
-        Assert.Equal("drn", Assert.Single(suite.Pipelines).Method);
+        Suite suite = SuiteReader.Parse(At("suite.yaml"), File.ReadAllText(Path.Join(_fixtures, "every-key.yaml")));
+        Assert.Equal("drn", suite.Pipelines[0].Method);
     }
 
     [Fact]
@@ -118,7 +126,7 @@ public sealed class ReleasedTests : Workspace, IDisposable
         {
             BaseAddress = new(server.Urls.First()),
         };
-        foreach (string[] route in File.ReadLines(Path.Join(Fixtures, "routes.txt")).Select(line => line.Split(' ')))
+        foreach (string[] route in File.ReadLines(Path.Join(_fixtures, "routes.txt")).Select(line => line.Split(' ')))
         {
             using HttpResponseMessage answer = await client.GetAsync(route[0]);
             Assert.True(answer.IsSuccessStatusCode, route[0]);
@@ -134,6 +142,7 @@ public sealed class ReleasedTests : Workspace, IDisposable
     {
         Environment.SetEnvironmentVariable("PPSUITE_CLOCK", null);
         base.Dispose();
+        GC.SuppressFinalize(this);
     }
 
     /// <summary>A later release may add fields.</summary>

@@ -57,7 +57,7 @@ record() {
   "$ppsuite" train --variable t2m $inputs "$@" --to 2024-01-29 --out "models/$name.ppm"
   inputs="${inputs% --stations *} --from 2024-01-30 --percentiles 10,50,90"
   # Members that are drawn at random are no part of the promise.
-  case $name in generative | single-run) ;; *) inputs+=' --members 3' ;; esac
+  case $name in generative | single-run | blend) ;; *) inputs+=' --members 3' ;; esac
   "$ppsuite" apply --model "models/$name.ppm" $inputs --out "models/$name.csv"
   echo "$name $inputs" >>models.txt
 }
@@ -73,6 +73,11 @@ record single-run "${at_stations/.\/in/./single.csv}" --method emos
 for method in transformer direct ppnn lenet unet; do
   record $method '--forecasts ./grid.nc --observations ./analyses.nc' --method $method ${small/width=4/width=2}
 done
+
+# Releases after the first have blends. The single run stands for a second weather model.
+if "$ppsuite" train --help | grep -q -- --source; then
+  record blend "${at_stations/--forecasts .\/in/--source ensemble=./in --source single=./single.csv}" --method emos
+fi
 
 # A suite that has archived every day, trained a model, and published the last day with it.
 cat >suite.yaml <<'YAML'
@@ -101,7 +106,7 @@ tar -czf "$out/site.tar.gz" --owner=0 --group=0 --numeric-owner --exclude=state/
 commands() {
   local help
   help=$("$ppsuite" "$@" --help)
-  echo ppsuite "$@" $(sed -n '/^Options:/,/^$/p' <<<"$help" | grep -oP '^  \K--[a-z-]+')
-  for verb in $(sed -n '/^Commands:/,/^$/p' <<<"$help" | grep -oP '^  \K[a-z]+'); do commands "$@" "$verb"; done
+  echo ppsuite "$@" $(grep -oP '^  \K--[a-z-]+' <<<"$help")
+  for verb in $(grep -oP '^  \K[a-z]+(?=  +[A-Z])' <<<"$help"); do commands "$@" "$verb"; done
 }
 commands >"$out/commands.txt"

@@ -1,5 +1,6 @@
 using System.Text;
 using PPSuite.Cli.Demo;
+using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Fields;
@@ -7,7 +8,9 @@ using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Products;
 using PPSuite.Formats.Variables;
+using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Jobs;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Tests;
 
@@ -26,6 +29,8 @@ public class DutySite : Site, IDisposable
         if [ -e fail ]; then echo "no route to the customer"; exit 3; fi
         mkdir -p sent && cp "$1" sent/ && echo "$PPSUITE_CYCLE" >> sent.txt && echo "sent well"
         """;
+
+    private static readonly Dictionary<string, string> TrainedSites = [];
 
     private readonly SimulatedWeather _weather = new();
     private readonly Dictionary<int, (float[] Members, Func<Position, double> Truth)[]> _days = [];
@@ -54,7 +59,8 @@ public class DutySite : Site, IDisposable
 
             """
         );
-        JobProcess.StandIn = order => order.Kind == JobKind.Command ? null : JobHost.Work(order, WarningsOnly.Silent);
+        JobProcess.StandIn = order =>
+            order.Kind == JobKind.Command ? null : JobHost.Work(order, WarningsOnly.Silent, Time);
     }
 
     /// <summary>Turns a station's true value in °C into what it reports. NaN is no report.</summary>
@@ -73,7 +79,10 @@ public class DutySite : Site, IDisposable
         AtomicFile.WriteText(At("suite.yaml"), text.Replace(from, to));
     }
 
-    /// <summary>Leaves a model in force, and nothing to do until <see cref="FirstDay"/>.</summary>
+    /// <summary>
+    /// Leaves a model in force, and nothing to do until <see cref="FirstDay"/>. Each distinct suite is trained once, and then
+    /// copied.
+    /// </summary>
     public void Train()
     {
         SetClock(100);
@@ -82,9 +91,24 @@ public class DutySite : Site, IDisposable
             Arrive(day);
         }
 
+        string[] inputs = [At("suite.yaml"), .. Directory.GetFiles(At("obs")).Order()];
+        string key = string.Concat(inputs.Select(File.ReadAllText));
+        if (TrainedSites.TryGetValue(key, out string copy))
+        {
+            Tool("cp", $"-a {copy}/. {Folder}");
+            return;
+        }
+
         Run($"reprocess {Config} --from {Cycle(0)} --to {Cycle(FirstDay - 1)} --jobs 1");
         SetClock(FirstDay - 0.6);
         Assert.Contains("was promoted", Run($"models train {Config}").Output);
+
+        // A ledger in PostgreSQL is not in the folder.
+        if (Suite.Database is null)
+        {
+            TrainedSites[key] = Scratch.NewPath();
+            Tool("cp", $"-a {Folder} {TrainedSites[key]}");
+        }
     }
 
     /// <summary>The day's forecast, and the observations up to its reference time.</summary>

@@ -1,9 +1,13 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using PPSuite.Cli.Demo;
+using PPSuite.Engine.Corrections;
 using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
+using PPSuite.Operations;
+using PPSuite.Operations.Basics;
+using PPSuite.Operations.Configuration;
 
 [assembly: System.Runtime.Versioning.SupportedOSPlatform("linux")]
 
@@ -21,9 +25,15 @@ public class Site : Workspace, IDisposable
         Write("stations.csv", _weather.StationList());
         SetClock(0);
         Environment.SetEnvironmentVariable("PPSUITE_CLOCK", At("clock"));
+        Time = Clock.FromEnvironment();
     }
 
     public System.Collections.Concurrent.ConcurrentQueue<string> Log { get; } = [];
+
+    /// <summary>The site's own clock, which its processes read from a file.</summary>
+    public TimeProvider Time { get; }
+
+    internal Suite Suite => SuiteReader.Read(At("suite.yaml")) with { Time = Time };
 
     public JsonNode Status => JsonNode.Parse(Try($"status {Config} --json").Output);
 
@@ -111,14 +121,14 @@ public class Site : Workspace, IDisposable
         return RunOf(day, pipeline);
     }
 
-    public void Await(Func<bool> condition)
+    public void Await(Func<bool> condition, Func<string> state = null)
     {
         for (long began = Environment.TickCount64; !condition(); Thread.Sleep(150))
         {
-            Assert.True(
-                Environment.TickCount64 - began < 100_000,
-                $"Gave up waiting.\n{string.Join('\n', Log.TakeLast(12))}"
-            );
+            if (Environment.TickCount64 - began > 100_000)
+            {
+                Assert.Fail($"Gave up waiting.\n{state?.Invoke()}\n{string.Join('\n', Log.TakeLast(12))}");
+            }
         }
     }
 

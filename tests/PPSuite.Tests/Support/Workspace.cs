@@ -1,5 +1,7 @@
 using System.Diagnostics;
+using PPSuite.Formats.Producers;
 using PPSuite.Formats.Settings;
+using PPSuite.Operations.State;
 
 // libtorch has one random generator and one thread count for the whole process.
 [assembly: CollectionBehavior(DisableTestParallelization = true)]
@@ -11,6 +13,10 @@ public sealed record Outcome(int Code, string Output, string Errors);
 /// <summary>A test with a folder of its own. In command lines, ./ stands for that folder.</summary>
 public class Workspace : IDisposable
 {
+    // The index of an archive's cycles must not land in the user's own cache.
+    static Workspace() =>
+        Environment.SetEnvironmentVariable("XDG_CACHE_HOME", Path.Join(AppContext.BaseDirectory, "cache"));
+
     public string Folder { get; } = Directory.CreateTempSubdirectory("ppsuitetest").FullName;
 
     internal Notes Notes { get; } = new();
@@ -125,11 +131,23 @@ internal sealed class Notes : IReporter
 
 internal static class Near
 {
-    public static void Equal(IEnumerable<double> expected, IEnumerable<double> actual, double tolerance) =>
-        Assert.Equal(expected, actual, (a, b) => Math.Abs(a - b) <= tolerance || (double.IsNaN(a) && double.IsNaN(b)));
+    /// <summary>NaN equals nothing, unless <paramref name="allowsGaps"/> says that values may be missing in both.</summary>
+    public static void Equal(
+        IEnumerable<double> expected,
+        IEnumerable<double> actual,
+        double tolerance,
+        bool allowsGaps = false
+    ) =>
+        Assert.Equal(expected, actual, (a, b) =>
+            Math.Abs(a - b) <= tolerance || (allowsGaps && double.IsNaN(a) && double.IsNaN(b))
+        );
 
-    public static void Equal(IEnumerable<float> expected, IEnumerable<float> actual, double tolerance) =>
-        Equal(expected.Select(value => (double)value), actual.Select(value => (double)value), tolerance);
+    public static void Equal(
+        IEnumerable<float> expected,
+        IEnumerable<float> actual,
+        double tolerance,
+        bool allowsGaps = false
+    ) => Equal(expected.Select(value => (double)value), actual.Select(value => (double)value), tolerance, allowsGaps);
 
     public static double Integral(Func<double, double> integrand, double from, double to, int steps = 20_000) =>
         Enumerable.Range(0, steps).Sum(i => integrand(from + (i + 0.5) * (to - from) / steps)) * (to - from) / steps;

@@ -2,7 +2,6 @@ using PPSuite.Cli.Terminal;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Producers;
-using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Running;
 using PPSuite.Operations.State;
@@ -33,7 +32,7 @@ internal sealed class CheckVerb()
         session.Output.Line($"State: {suite.State}, with the ledger in {database}. Status page: {page}");
         foreach (Pipeline pipeline in pipelines)
         {
-            Print(session.Output, pipeline, Clock.Now);
+            Print(session.Output, pipeline, session.Now);
             WarnOfGaps(pipeline, session.Reporter);
         }
 
@@ -41,7 +40,7 @@ internal sealed class CheckVerb()
     }
 
     protected override Suite Read(string path, Session session) =>
-        SuiteReader.Read(path, new SuiteAudit(session.Reporter, session.Cancellation).Check);
+        SuiteReader.Read(path, new SuiteAudit(session.Reporter, session.Now, session.Cancellation).Check);
 
     private static void Print(TextWriter output, Pipeline pipeline, DateTime now)
     {

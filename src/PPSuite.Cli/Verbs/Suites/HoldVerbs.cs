@@ -1,5 +1,5 @@
 using PPSuite.Cli.Terminal;
-using PPSuite.Operations.Basics;
+using PPSuite.Formats.Fields;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
 
@@ -18,7 +18,7 @@ internal sealed class HoldVerb : SuiteVerb
 
     protected override int Run(Session session, Suite suite, IReadOnlyList<Pipeline> pipelines)
     {
-        var hold = new Hold(Clock.Now, Get(_reason) ?? "");
+        var hold = new Hold(session.Now, Get(_reason) ?? "");
         Hold.Store(new(suite), Only(pipelines), hold);
         session.Output.Line($"{Only(pipelines).Name}: {hold.Describe()}");
         return ExitCode.Done;

@@ -40,7 +40,7 @@ internal sealed class ReprocessVerb : SuiteVerb
     /// <summary>A dry run also finds the products that could not be made.</summary>
     protected override Suite Read(string path, Session session) =>
         Get(_dryRun)
-            ? SuiteReader.Read(path, new SuiteAudit(session.Reporter, session.Cancellation).CheckProducts)
+            ? SuiteReader.Read(path, new SuiteAudit(session.Reporter, session.Now, session.Cancellation).CheckProducts)
             : base.Read(path, session);
 
     protected override int Run(Session session, Suite suite, IReadOnlyList<Pipeline> pipelines)

@@ -1,7 +1,7 @@
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
-using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Running;
 using PPSuite.Operations.State;
@@ -25,7 +25,7 @@ internal sealed class ResendVerb : SuiteVerb
         var ledger = new Ledger(suite);
         Pipeline pipeline = Only(pipelines);
         ledger.Outbox.Queue(
-            Delivery.Of(RunToSend(suite, pipeline, ledger, cycle), Clock.Now) with
+            Delivery.Of(RunToSend(suite, pipeline, ledger, cycle), session.Now) with
             {
                 HandedOver = DateTime.UtcNow,
             }

@@ -1,7 +1,7 @@
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
-using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Running;
 using PPSuite.Operations.State;
@@ -59,7 +59,7 @@ internal sealed class RunVerb : SuiteVerb
             // What the daemon does between cycles, so that status knows as much without one.
             foreach (Pipeline pipeline in pipelines.Where(pipeline => pipeline.Observations is not null))
             {
-                new Learner(suite, pipeline, ledger, session.Cancellation).Monitor(Clock.Now);
+                new Learner(suite, pipeline, ledger, session.Cancellation).Monitor(session.Now);
             }
         }
         finally
@@ -97,7 +97,7 @@ internal sealed class RunVerb : SuiteVerb
             return [];
         }
 
-        new Feeder(suite, pipeline, ledger, session.Reporter, session.Cancellation).FetchRecent(Clock.Now);
+        new Feeder(suite, pipeline, ledger, session.Reporter, session.Cancellation).FetchRecent(session.Now);
         var runner = new CycleRunner(suite, pipeline, ledger, session.Cancellation)
         {
             OnLog = session.Reporter.Info,
@@ -106,7 +106,7 @@ internal sealed class RunVerb : SuiteVerb
         IEnumerable<DateTime> Due() =>
             asked is { } one
                 ? pipeline.Between(one, one)
-                : new Agenda(suite, pipeline, ledger).Due(Clock.Now, runner.Plugins());
+                : new Agenda(suite, pipeline, ledger).Due(session.Now, runner.Plugins());
 
         List<Run> runs = [];
         foreach (DateTime cycle in Due().ToArray())

@@ -1,6 +1,8 @@
 using PPSuite.Cli.Terminal;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Verbs.Suites;
 
@@ -19,7 +21,7 @@ internal abstract class SuiteVerb : Verb
 
     protected sealed override int Run(Session session)
     {
-        Suite suite = Read(Get(_config)!, session);
+        Suite suite = Read(Get(_config)!, session) with { Time = session.Time };
         return Run(session, suite, suite.Choose(_pipeline is null ? null : Get(_pipeline)));
     }
 

@@ -1,6 +1,8 @@
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Producers;
 
 namespace PPSuite.Engine.Models.Auto;
 
@@ -44,6 +46,15 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
             ],
             WeighsCycles = true,
         };
+
+    /// <summary>The settings that train a model's method again on other days. For <c>auto</c> they spare it a new race.</summary>
+    public static IReadOnlyDictionary<string, string> SettingsToRefit(
+        Manifest model,
+        IReadOnlyDictionary<string, string> given
+    ) =>
+        model.Method == Name
+            ? new Dictionary<string, string>(given) { ["candidates"] = model.Options[KeptOption] }
+            : given;
 
     public IModel Train(TrainingContext context)
     {
