@@ -140,7 +140,7 @@ run_tests() {
   cd "$root"
   [ -f Suite.sln ] || fail "the tests need a checkout, and this is a package."
   need_sdk
-  need libeccodes-tools netcdf-bin cdo xz-utils bzip2 postgresql chromium fonts-dejavu-core
+  need libeccodes-tools netcdf-bin cdo xz-utils bzip2 postgresql pgbouncer gcc libc6-dev chromium fonts-dejavu-core
   dotnet tool restore
   dotnet csharpier check .
   local options=(-c Release -v quiet -p:Cuda="$cuda" -p:PublishReadyToRun=true)
@@ -156,14 +156,18 @@ run_tests() {
     OMP_WAIT_POLICY=PASSIVE dotnet test tests/PPSuite.Tests -c Release --no-build --filter "$2" \
       --results-directory "$results" --logger "trx;LogFileName=$1.trx"
   }
-  local long=(BadDaysTests WrongProductTests StateTests ClusterTests LearningTests BrowserTests) name these= others=
-  for name in "${long[@]}"; do
+  # Longest first, each class goes to the process that has less so far. The second also takes any new class.
+  local name these= others=
+  for name in $(sort -k2,2nr tests/times.txt | awk '{ if (first <= second) { first += $2; print $1 } else second += $2 }'); do
     these+="|FullyQualifiedName~.$name."
     others+="&FullyQualifiedName!~.$name."
   done
   share first "${these:1}" &
   share second "${others:1}" || status=$?
   wait $! || status=$?
+  cat "$results"/*.trx | sed -nE 's/.*testName="PPSuite\.Tests\.(\w+)\..* duration="([0-9]+):([0-9]+):([0-9.]+)".*/\1 \2 \3 \4/p' |
+    awk '{ seconds[$1] += 3600 * $2 + 60 * $3 + $4 } END { for (name in seconds) printf "%s %.0f\n", name, seconds[name] }' |
+    sort >"$results/times.txt"
   count() { cat "$results"/*.trx | grep -c "<UnitTestResult .*outcome=\"$1\"" || true; }
   echo "$(count NotExecuted) skipped"
   echo "$(count Passed) passed, $(count Failed) failed"

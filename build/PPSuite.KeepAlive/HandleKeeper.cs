@@ -48,7 +48,9 @@ internal sealed class HandleKeeper(ModuleDefinition module)
     private static bool CallsNativeCode(Instruction instruction) =>
         instruction.Operand is MethodDefinition { IsPInvokeImpl: true };
 
-    /// <summary>True where an object is on top of the stack, and its native handle is about to take its place.</summary>
+    /// <summary>
+    /// True where an object is on top of the stack, and its native handle is about to take its place.
+    /// </summary>
     private static bool ReadsHandle(Instruction instruction) =>
         instruction.Operand switch
         {
@@ -73,7 +75,9 @@ internal sealed class HandleKeeper(ModuleDefinition module)
                 or MetadataType.Array
                 or MetadataType.GenericInstance;
 
-    /// <summary>The first of them takes the target's place, so that branches and handlers that led there still do.</summary>
+    /// <summary>
+    /// The first of them takes the target's place, so that branches and handlers that led there still do.
+    /// </summary>
     private static void InsertBefore(MethodBody body, Instruction target, Instruction[] added)
     {
         Instruction moved = Instruction.Create(OpCodes.Nop);
@@ -90,7 +94,9 @@ internal sealed class HandleKeeper(ModuleDefinition module)
         }
     }
 
-    /// <summary>Arguments and locals count too, because a list of tensors gives up its handles in another method.</summary>
+    /// <summary>
+    /// Arguments and locals count too, because a list of tensors gives up its handles in another method.
+    /// </summary>
     private IEnumerable<Instruction> KeepingInstructions(MethodDefinition method)
     {
         List<Instruction> loads = [];

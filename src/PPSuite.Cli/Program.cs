@@ -3,8 +3,10 @@ using PPSuite.Cli.Terminal;
 using PPSuite.Cli.Verbs;
 using PPSuite.Cli.Verbs.Suites;
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Jobs;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Cli;
 
@@ -68,6 +70,7 @@ internal static class Program
             new VerifyVerb(),
             new CompareVerb(),
             new ExplainVerb(),
+            new WhyVerb(),
             new InitVerb(),
             new CheckVerb(),
             new RunVerb(),
@@ -85,6 +88,7 @@ internal static class Program
         [
             new ModelsListVerb(),
             new ModelsTrainVerb(),
+            new ModelsShadowVerb(),
             new ModelsPromoteVerb(),
             new ModelsRollbackVerb(),
         ];

@@ -59,7 +59,8 @@ public class ArchitectureTests
     )]
     [InlineData(
         "Engine",
-        "Support Notes Sources Alignment Models Models/Plugins Models/Auto Corrections Streams Scenarios Forecasting Blends "
+        "Support Notes Sources Alignment Models Models/Plugins Models/Auto Corrections Streams Scenarios "
+            + "Forecasting Blends "
             + "Derived Products Verification Reports Plots Issuing Explaining Inspection Training"
     )]
     [InlineData("Operations", "Basics Feeds Configuration Inputs State Jobs Running Mending Status Scheduling .")]

@@ -10,7 +10,12 @@ namespace PPSuite.Cli.Options;
 /// The options that choose forecasts. With <c>choosesVariable</c> they also name the variable and its sampling, which a
 /// model otherwise fixes.
 /// </summary>
-internal sealed class ForecastOptions(Verb verb, bool choosesVariable, bool takesSources = false)
+internal sealed class ForecastOptions(
+    Verb verb,
+    bool choosesVariable,
+    bool takesSources = false,
+    bool choosesCycles = true
+)
 {
     private readonly Option<string[]> _files = verb.AddInput<string[]>(
         "--forecasts",
@@ -29,12 +34,12 @@ internal sealed class ForecastOptions(Verb verb, bool choosesVariable, bool take
         )
         : null;
     private readonly Option<string?> _stations = verb.AddInput<string?>("--stations", "A station list.", "TABLE");
-    private readonly Option<string?> _from = verb.Add<string?>("--from", "The first reference time.", "T");
-    private readonly Option<string?> _to = verb.Add<string?>(
-        "--to",
-        "The last reference time. A date means that whole day.",
-        "T"
-    );
+    private readonly Option<string?>? _from = choosesCycles
+        ? verb.Add<string?>("--from", "The first reference time.", "T")
+        : null;
+    private readonly Option<string?>? _to = choosesCycles
+        ? verb.Add<string?>("--to", "The last reference time. A date means that whole day.", "T")
+        : null;
     private readonly SamplingOptions? _sampling = choosesVariable ? new(verb) : null;
     private readonly Option<int?> _gridNumber = verb.Add<int?>(
         "--grid-number",
@@ -59,8 +64,8 @@ internal sealed class ForecastOptions(Verb verb, bool choosesVariable, bool take
         var request = new ForecastRequest(verb.Get(_files) ?? [], _variable is null ? "" : verb.Get(_variable)!, own)
         {
             Target = verb.Get(_stations) is { } path ? StationTable.Read(path, options) : null,
-            From = Values.Time(_from.Name, verb.Get(_from)),
-            To = Values.Time(_to.Name, verb.Get(_to), isEnd: true),
+            From = _from is null ? null : Values.Time(_from.Name, verb.Get(_from)),
+            To = _to is null ? null : Values.Time(_to.Name, verb.Get(_to), isEnd: true),
             Sampling = _sampling?.Read() ?? new(),
         };
         return _sources?.AddTo(request) ?? request;

@@ -1,5 +1,8 @@
 using PPSuite.Cli.Terminal;
+using PPSuite.Engine.Sources;
 using PPSuite.Engine.Training;
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
 using PPSuite.Formats.Settings;
 
 namespace PPSuite.Cli.Options;
@@ -20,10 +23,10 @@ internal sealed class TrainingOptions(Verb verb, string settingHelp)
         "N"
     );
 
-    private readonly Option<string?> _changed = verb.Add<string?>(
+    private readonly Option<string[]> _changed = verb.Add<string[]>(
         "--changed",
-        "When the weather model was upgraded. Earlier cycles count less.",
-        "T"
+        "When a weather model was upgraded. Earlier cycles count less. Repeat it for several.",
+        "[NAME=]T"
     );
 
     public TruthOptions Truth { get; } = new(verb, isTraining: true);
@@ -35,19 +38,27 @@ internal sealed class TrainingOptions(Verb verb, string settingHelp)
     public TrainRequest Read(string method, IReporter reporter)
     {
         ReadOptions options = Files.Read(reporter);
-        return new(
-            method,
-            _forecasts.Read(options) with
-            {
-                Predictors = Values.List(verb.Get(_predictors)),
-            },
-            Truth.Read(options)
-        )
+        ForecastRequest forecasts = _forecasts.Read(options) with { Predictors = Values.List(verb.Get(_predictors)) };
+        return new(method, forecasts, Truth.Read(options))
         {
             Settings = Values.Pairs(_settings.Name, verb.Get(_settings)),
             Seed = verb.Get(_seed),
-            Changed = Values.Time(_changed.Name, verb.Get(_changed)),
+            Changes = [.. (verb.Get(_changed) ?? []).Select(text => ChangeOf(text, forecasts))],
             Device = Methods.Device(reporter),
         };
+    }
+
+    private ModelChange ChangeOf(string text, ForecastRequest forecasts)
+    {
+        string[] parts = text.Split('=', 2, StringSplitOptions.TrimEntries);
+        string? source = parts.Length == 2 ? parts[0] : null;
+        if (source is not null && forecasts.Sources.All(each => each.Name != source))
+        {
+            throw new InputException(
+                $"{_changed.Name} names {Text.Quote(source)}, which is no --source. Name one, or give the date alone."
+            );
+        }
+
+        return new(Values.Time(_changed.Name, parts[^1])!.Value, source);
     }
 }

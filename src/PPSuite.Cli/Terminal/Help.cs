@@ -1,3 +1,6 @@
+using PPSuite.Formats.Fields;
+using PPSuite.Formats.Producers;
+
 namespace PPSuite.Cli.Terminal;
 
 /// <summary>What --help prints: commands one to a line, and a command's options, both in groups.</summary>
@@ -12,7 +15,7 @@ internal static class Help
         ("Getting started", "demo doctor completion"),
         ("Data", "fetch inspect extract observations"),
         ("Forecasts", "train apply plot plugins"),
-        ("Evidence", "verify compare explain"),
+        ("Evidence", "verify compare explain why"),
         ("Running a suite", "init check run reprocess daemon status models"),
         ("Mending a suite", "acknowledge hold release resend backup repair"),
     ];

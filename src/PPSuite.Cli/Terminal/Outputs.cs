@@ -5,7 +5,9 @@ namespace PPSuite.Cli.Terminal;
 /// <summary>The checks of a command's output files, before any work is done.</summary>
 internal static class Outputs
 {
-    /// <summary>Refuses an output that would replace an input, or another output. Inputs may be folders and globs.</summary>
+    /// <summary>
+    /// Refuses an output that would replace an input, or another output. Inputs may be folders and globs.
+    /// </summary>
     public static void RequireOwnFiles(string[] outputs, string[] inputs)
     {
         if (outputs.GroupBy(RealPath).FirstOrDefault(same => same.Count() > 1) is { } twice)

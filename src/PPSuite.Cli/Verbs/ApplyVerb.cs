@@ -1,7 +1,5 @@
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
-using PPSuite.Engine.Alignment;
-using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Issuing;
 using PPSuite.Engine.Models;
@@ -9,7 +7,6 @@ using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Fields;
-using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Settings;
 using PPSuite.Operations.State;
@@ -28,8 +25,7 @@ internal sealed class ApplyVerb : Verb
     private readonly Option<bool> _grid;
 
     private readonly ForecastOptions _forecasts;
-    private readonly Option<string?> _cutOff;
-    private readonly TruthOptions _truth;
+    private readonly RecentOptions _recent;
     private readonly ClimateOptions _climate;
     private readonly MethodOptions _methods;
     private readonly ReadingOptions _files;
@@ -64,15 +60,11 @@ internal sealed class ApplyVerb : Verb
             isRequired: true
         );
 
-        _truth = new(
+        _recent = new(
             this,
             "Correct the forecast from its recent errors. Give the earlier cycles too, and choose with --from."
         );
-        _cutOff = Add<string?>(
-            "--cut-off",
-            "Observations count up to this long after each reference time. Default: 0h.",
-            "TIME"
-        );
+
         _maps = AddOutput<string?>(
             "--maps",
             "Also write a transformer's attention and sensitivity maps, for the first cycle.",
@@ -99,7 +91,7 @@ internal sealed class ApplyVerb : Verb
         {
             Variables = variables,
             Device = _methods.Device(session.Reporter),
-            Recent = ReadRecent(_truth.Read(options), isRequired: variables.Length == 1),
+            Recent = _recent.Read(options, isRequired: variables.Length == 1),
         };
         ProductSpec product = _product.Read(Get(_out)!) with
         {
@@ -150,18 +142,6 @@ internal sealed class ApplyVerb : Verb
                 .Variables.Select(text => models.Require(text, forecasts.Options.Variables))
                 .Distinct(),
         ];
-    }
-
-    private RecentRequest? ReadRecent(ObservationRequest? observations, bool isRequired)
-    {
-        if (observations is null && Has(_cutOff))
-        {
-            throw new InputException("--cut-off is for observations. Pass --observations too.");
-        }
-
-        return observations is null
-            ? null
-            : new(observations, History: null, Durations.Parse(Get(_cutOff) ?? "0h")) { IsRequired = isRequired };
     }
 
     private Position? ReadMapPlace() =>

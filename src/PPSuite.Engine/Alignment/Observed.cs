@@ -83,8 +83,8 @@ internal sealed class Observed : IDisposable
     public IReadOnlyList<string> Paths => _files.Files;
 
     /// <summary>
-    /// Why the files have no observations of a forecast's variable, or null where they have some. The request must share
-    /// its files.
+    /// Why the files have no observations of a forecast's variable, or null where they have some. The request must
+    /// share its files.
     /// </summary>
     public static InputException? Lack(ObservationRequest request, ForecastSource forecasts)
     {
@@ -171,7 +171,8 @@ internal sealed class Observed : IDisposable
         return HasLimits ? _stations!.LimitsAt(valid, Tolerance, notAfter) : null;
     }
 
-    private void ReadAsReported(DateTime valid, Span<float> into, DateTime? notAfter)
+    /// <summary>In the variable's own units, whatever the forecast's scale.</summary>
+    public void ReadAsReported(DateTime valid, Span<float> into, DateTime? notAfter)
     {
         if (_sampler is not null)
         {

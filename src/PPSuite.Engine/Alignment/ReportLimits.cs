@@ -12,6 +12,9 @@ internal sealed record ReportLimits(float[] Floors, float[] Caps)
     /// <summary>Tables round a cap such as 10 miles in their own ways.</summary>
     private const double Rounding = 0.002;
 
+    /// <summary>A rounding of the cap is reported at least this often, against the commonest.</summary>
+    private const double ShareOfRounding = 0.1;
+
     public static ReportLimits Of(int points, double? floor, double? cap) =>
         new(
             [.. Enumerable.Repeat((float)(floor ?? double.NegativeInfinity), points)],
@@ -26,7 +29,14 @@ internal sealed record ReportLimits(float[] Floors, float[] Caps)
             float[] piled = Array.FindAll(values, value => Math.Abs(value - cap) <= Rounding * cap);
             if (piled.Length > values.Count(value => value > (1 + Rounding) * cap))
             {
-                return piled.Min();
+                // A true value just below the cap is no rounding of it.
+                KeyValuePair<float, int>[] counts = [.. piled.CountBy(value => value)];
+                double usual = ShareOfRounding * counts.Max(each => each.Value);
+                return counts
+                    .Where(each => each.Value >= usual && each.Value > 1)
+                    .Select(each => each.Key)
+                    .DefaultIfEmpty(piled.Min())
+                    .Min();
             }
         }
 

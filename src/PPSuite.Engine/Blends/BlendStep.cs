@@ -5,7 +5,9 @@ using PPSuite.Formats.Fields;
 
 namespace PPSuite.Engine.Blends;
 
-/// <summary>Joins the sources of each variable. A variable that was trained on one source passes through as it is.</summary>
+/// <summary>
+/// Joins the sources of each variable. A variable that was trained on one source passes through as it is.
+/// </summary>
 internal sealed class BlendStep(IEnumerable<VariableModel> models) : IStep
 {
     private readonly List<VariableBlend> _blends = [];

@@ -65,7 +65,10 @@ internal sealed class VariableBlend
         SourceErrors errors = _model.Blend!.Errors[Retiming.Nearest(_trained, slice.Lead)];
         Mixture mixture = Mixture.Of(errors.Inflated(Distrust()), presence);
         DistributionForecast blend = mixture.Blend([.. parts.Select(part => part?.Distribution)], Layout.Quantity);
-        return new(blend, blend, _ranks.Of(parts, mixture, slice.Lead));
+        return new(blend, blend, _ranks.Of(parts, mixture, slice.Lead))
+        {
+            Weights = _model.Sources.Select(cell => cell.Source.Name).Zip(mixture.Weights).ToDictionary(),
+        };
     }
 
     private VariableLayout LayoutOf(VariableLayout[] present)
@@ -96,7 +99,7 @@ internal sealed class VariableBlend
     }
 
     private int SeedAt(DateTime cycle) =>
-        Seeds.Mix([Manifest.Seed, cycle.Ticks, .. _model.Name, .. _model.File.Checksum]);
+        Seeds.Mix([Manifest.Seed, cycle.Ticks, .. _model.Name, .. _model.File.SeedText]);
 
     private void NoteLeads(VariableLayout[] present)
     {
@@ -136,7 +139,9 @@ internal sealed class VariableBlend
         return presence;
     }
 
-    /// <summary>For each source, the factor on its variance. Weather that is hard for all of them changes nothing.</summary>
+    /// <summary>
+    /// For each source, the factor on its variance. Weather that is hard for all of them changes nothing.
+    /// </summary>
     private double[] Distrust()
     {
         double best = Math.Max(_sources.Min(source => source.RecentErrorRatio) ?? 1, 1);

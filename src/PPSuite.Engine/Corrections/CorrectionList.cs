@@ -1,5 +1,6 @@
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Notes;
+using PPSuite.Formats.Fields;
 
 namespace PPSuite.Engine.Corrections;
 
@@ -13,6 +14,12 @@ internal sealed class CorrectionList(params IReadOnlyList<ICorrection> correctio
         new(new ExtrapolationGuard(), new SpatialCorrection(), new RecentErrors());
 
     public static CorrectionList None { get; } = new();
+
+    /// <summary>Each correction's name, with the list up to and including it.</summary>
+    public IEnumerable<(string Name, CorrectionList UpTo)> Stages =>
+        corrections.Select(
+            (correction, index) => (correction.Name, new CorrectionList([.. corrections.Take(index + 1)]))
+        );
 
     public ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation)
     {
@@ -53,6 +60,9 @@ internal sealed class CorrectionList(params IReadOnlyList<ICorrection> correctio
         public IEnumerable<Note> Notes => _correctors.SelectMany(corrector => corrector.Notes);
 
         public double? RecentErrorRatio => _correctors.Max(corrector => corrector.RecentErrorRatio);
+
+        public IEnumerable<UsedReport> ReportsFor(int point) =>
+            _correctors.SelectMany(corrector => corrector.ReportsFor(point));
 
         public void Add(ICorrector corrector) => _correctors.Add(corrector);
 

@@ -11,6 +11,8 @@ internal sealed class ExtrapolationGuard : ICorrection
     // It ignores the forecast, so to follow or fall back on the forecast would make it another method.
     private const string Climatology = "climatology";
 
+    public string Name => "extrapolation guard";
+
     public static WorkingScale[] ScalesOf(Manifest manifest) =>
         [.. manifest.Inputs().Select(input => WorkingScale.For(input.Quantity))];
 

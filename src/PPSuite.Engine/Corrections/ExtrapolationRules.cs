@@ -81,9 +81,9 @@ internal static class ExtrapolationRules
 }
 
 /// <summary>
-/// What <see cref="ExtrapolationRules"/> needs of one point. <c>Median</c> and <c>Spread</c> are the model's, and <c>Bias</c>
-/// and <c>Deviation</c> those of the raw forecast in training. <c>RelativeSpread</c> is the ensemble's over its usual
-/// one, and NaN for a single run.
+/// What <see cref="ExtrapolationRules"/> needs of one point. <c>Median</c> and <c>Spread</c> are the model's, and
+/// <c>Bias</c> and <c>Deviation</c> those of the raw forecast in training. <c>RelativeSpread</c> is the ensemble's over
+/// its usual one, and NaN for a single run.
 /// </summary>
 internal readonly record struct ExtrapolationCase(
     double RawMean,

@@ -1,6 +1,7 @@
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Sources;
+using PPSuite.Formats.Fields;
 
 namespace PPSuite.Engine.Corrections;
 
@@ -9,6 +10,9 @@ namespace PPSuite.Engine.Corrections;
 /// </summary>
 internal interface ICorrection
 {
+    /// <summary>What <c>why</c> calls it.</summary>
+    string Name => GetType().Name;
+
     /// <returns>The model with what this learned of it, or as it was where nothing could be learned.</returns>
     ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation);
 
@@ -33,7 +37,13 @@ internal interface ICorrector : IDisposable
     /// followed.
     /// </summary>
     double? RecentErrorRatio => null;
+
+    /// <summary>The reports behind the latest cycle's correction at a point, newest first.</summary>
+    IEnumerable<UsedReport> ReportsFor(int point) => [];
 }
+
+/// <summary>A report from one of the forecast's points, in the variable's own units.</summary>
+internal readonly record struct UsedReport(int Point, DateTime Time, float Value);
 
 /// <summary>The model and the forecasts that are to be corrected, at <c>Leads</c>.</summary>
 internal sealed record CorrectionContext(

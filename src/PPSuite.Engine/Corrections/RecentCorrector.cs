@@ -1,7 +1,9 @@
 using System.Numerics.Tensors;
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Models;
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Corrections;
@@ -10,6 +12,7 @@ namespace PPSuite.Engine.Corrections;
 internal sealed class RecentCorrector : ICorrector
 {
     private readonly RecentIntervals? _intervals;
+    private readonly SharedShift? _sharedShift;
     private readonly CorrectionContext _context;
     private readonly RecentRequest _request;
     private readonly TimeSpan[] _leads;
@@ -36,6 +39,7 @@ internal sealed class RecentCorrector : ICorrector
         // A report on a limit does not say how far off the forecast was.
         bool isCensored = _observed.LimitsAt(source.Cycles[0]) is not null;
         _intervals = trained[0].FollowsIntervals && !isCensored ? new(_leads, source.Target.Count) : null;
+        _sharedShift = trained[0].FollowsSharedShifts && !isCensored ? new(_history) : null;
         _earlier = new(context, request, hasDeviations: _trust[0].FollowsIntervals);
     }
 
@@ -54,6 +58,27 @@ internal sealed class RecentCorrector : ICorrector
     public double? RecentErrorRatio =>
         _history.Past is [.., var latest] ? _history.RecentErrorRatio(latest.Cycle + _request.CutOff) : null;
 
+    public IEnumerable<UsedReport> ReportsFor(int point)
+    {
+        if (_history.Past is not [.., var latest])
+        {
+            yield break;
+        }
+
+        DateTime cutOff = latest.Cycle + _request.CutOff;
+        IEnumerable<DateTime> times = _history.Past.SelectMany(past => _leads, (past, lead) => past.Cycle + lead);
+        int[] points = [point, .. _history.Nearest.ElementAtOrDefault(point) ?? []];
+        var values = new float[_history.Points];
+        foreach (DateTime valid in times.Where(time => time <= cutOff).Distinct().OrderDescending())
+        {
+            _observed.ReadAsReported(valid, values, cutOff);
+            foreach (int each in points.Where(each => !float.IsNaN(values[each])))
+            {
+                yield return new(each, valid, values[each]);
+            }
+        }
+    }
+
     public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before) =>
         Shifts(input, before).Select(lead => lead.Applied(_scale));
 
@@ -68,6 +93,7 @@ internal sealed class RecentCorrector : ICorrector
         Remember(cycle, medians, deviations);
         float widening = (float)(_intervals?.Factor(_history, cycle + _request.CutOff) ?? 1);
         RecentView recent = _history.At(cycle + _request.CutOff);
+        Shift? step = _sharedShift?.At(cycle + _request.CutOff);
         foreach ((int lead, Forecast forecast) in before(input).Index())
         {
             (medians[lead], deviations[lead]) = _earlier.Summary(forecast);
@@ -75,6 +101,11 @@ internal sealed class RecentCorrector : ICorrector
             _wasInformed |= inputs.SayAnything;
             (float[] shifts, float[] factors) = _trust[lead]
                 .Correction(inputs, forecast.Points, followsJumps: !_scale.Quantity.HasMassAtLower);
+            if (step is not null)
+            {
+                SharedShift.Follow(step, shifts.AsSpan(0, forecast.Points));
+            }
+
             TensorPrimitives.Multiply(factors, widening, factors);
             bool[] isInformed = Array.ConvertAll(inputs.Inputs[(int)RecentInput.TwentyDayMean], mean => mean != 0);
             yield return new(forecast, medians[lead], shifts, factors, isInformed);
@@ -116,8 +147,12 @@ internal sealed class RecentCorrector : ICorrector
 
     private void RememberCyclesBefore(DateTime cycle, Forecaster before)
     {
-        bool IsWanting(DateTime other) =>
-            other > _lastRemembered && other < cycle && other >= cycle - ErrorHistory.Window;
+        // A model that was fitted to an upgraded weather model errs on the earlier one in a way that says nothing of
+        // today.
+        DateTime? changed = _trust[0].FollowsSharedShifts ? Ageing.Of(_context.Model)?.Changed : null;
+        DateTime first =
+            changed <= cycle && changed > cycle - ErrorHistory.Window ? changed.Value : cycle - ErrorHistory.Window;
+        bool IsWanting(DateTime other) => other > _lastRemembered && other < cycle && other >= first;
         DateTime[] wanting = [.. _earlier.Cycles.Where(IsWanting).TakeLast(_history.Capacity)];
         foreach (DateTime earlier in wanting)
         {

@@ -36,6 +36,8 @@ internal sealed class RecentErrors : ICorrection
 
     private const string SectionName = "recent";
 
+    public string Name => "recent errors";
+
     /// <summary>False where training could not learn how far to trust recent errors.</summary>
     public static bool IsFitted(ModelFile model) => model.Leaves().Any(leaf => TrustOf(leaf) is not null);
 

@@ -35,6 +35,7 @@ internal sealed class RecentRegression(RecentEvidence[] evidence, int days, bool
             trust[lead] = evidence[lead].Trust(isWorthIt ? weights[lead] : new double[Inputs], narrowing) with
             {
                 FollowsIntervals = !isAmount,
+                FollowsSharedShifts = !isAmount,
             };
         }
 

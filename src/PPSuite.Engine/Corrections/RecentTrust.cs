@@ -20,6 +20,9 @@ internal sealed record RecentTrust(
     /// <summary>False in a model that narrows only by its fixed factor, as those of release 1.0 do.</summary>
     public bool FollowsIntervals { get; init; }
 
+    /// <summary>False in a model that does without <see cref="SharedShift"/>, as those up to release 1.1 do.</summary>
+    public bool FollowsSharedShifts { get; init; }
+
     // A level counts as a jump from the first of these multiples of its usual size, and in full from the second.
     private const double JumpBegins = 2.5;
     private const double JumpIsSure = 4;

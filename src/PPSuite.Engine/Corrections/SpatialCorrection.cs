@@ -7,6 +7,8 @@ namespace PPSuite.Engine.Corrections;
 /// </summary>
 internal sealed class SpatialCorrection : ICorrection
 {
+    public string Name => "spreading";
+
     public ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation)
     {
         if (data.Domain.IsGrid)

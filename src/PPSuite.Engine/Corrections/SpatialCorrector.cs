@@ -7,8 +7,8 @@ using PPSuite.Engine.Sources;
 namespace PPSuite.Engine.Corrections;
 
 /// <summary>
-/// Applies <see cref="SpatialCorrection"/>. A station's departure is that of this very cycle where the files reach it, and else
-/// its usual one.
+/// Applies <see cref="SpatialCorrection"/>. A station's departure is that of this very cycle where the files reach it,
+/// and else its usual one.
 /// </summary>
 internal sealed class SpatialCorrector : ICorrector
 {

@@ -17,6 +17,8 @@ internal sealed class SpatialRecentCorrector(
 
     public double? RecentErrorRatio => atStations.RecentErrorRatio;
 
+    public IEnumerable<UsedReport> ReportsFor(int point) => atTarget?.ReportsFor(point) ?? [];
+
     public IEnumerable<Forecast> Correct(PredictionInput input, Forecaster before)
     {
         var data = new CycleData(site.Source!, input.Data.Cycles[input.Cycle], input.Data.Leads);

@@ -3,7 +3,9 @@ using PPSuite.Engine.Streams;
 
 namespace PPSuite.Engine.Derived;
 
-/// <summary>Makes each member obey the <see cref="ConsistencyRules"/>, and makes longer sums from their parts.</summary>
+/// <summary>
+/// Makes each member obey the <see cref="ConsistencyRules"/>, and makes longer sums from their parts.
+/// </summary>
 /// <remarks>It changes the members in place, so it follows the step that made them.</remarks>
 internal sealed class ConsistencyStep : IStep
 {

@@ -8,7 +8,9 @@ using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Derived;
 
-/// <summary>Each member's extreme, sum or mean over a window. A window that the leads do not fill has no value.</summary>
+/// <summary>
+/// Each member's extreme, sum or mean over a window. A window that the leads do not fill has no value.
+/// </summary>
 internal sealed class OverTime(VariableLayout layout, VariableLayout input, Statistic statistic, TimeWindow window)
     : Derivation(layout, input.Name)
 {
@@ -119,7 +121,9 @@ internal sealed class OverTime(VariableLayout layout, VariableLayout input, Stat
         return statistic;
     }
 
-    /// <summary>The leads that make the value that is filed at a time, which is the last of them. Null where there is none.</summary>
+    /// <summary>
+    /// The leads that make the value that is filed at a time, which is the last of them. Null where there is none.
+    /// </summary>
     private TimeSpan[]? PartsAt(FieldTime time)
     {
         Window own = window.Around(time.Cycle!.Value, time.Lead);

@@ -107,7 +107,9 @@ internal sealed class ShuffleTrial(Func<Calibration> open, TrainingCache data, O
         return new(name, importance, interval?.Low, interval?.High, restored);
     }
 
-    /// <summary>With <paramref name="keptSummary"/>, cases change places only with those that are alike in it.</summary>
+    /// <summary>
+    /// With <paramref name="keptSummary"/>, cases change places only with those that are alike in it.
+    /// </summary>
     private Variant ShuffleOf(int variable, Func<float[], double>? keptSummary)
     {
         var donors = new int[data.Leads.Count][];

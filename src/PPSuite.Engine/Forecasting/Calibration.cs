@@ -1,4 +1,5 @@
 using PPSuite.Engine.Models;
+using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Sources;
@@ -36,6 +37,7 @@ internal sealed class Calibration : IDisposable
             _serving = [.. retimed.Where(each => each.Layout.Times.Leads.Length > 0).OrderBy(PlaceOfVariable)];
             Layout = LayoutOf(cycles, points);
             _notes.AddRange([.. retimed.SelectMany(NotesOfCycles), .. NotesOfLeads(), .. NotesOfOrigin()]);
+            _notes.Add(NoteOfPlugins(plugins));
         }
         catch
         {
@@ -48,6 +50,10 @@ internal sealed class Calibration : IDisposable
 
     /// <summary>In the order of the layout's variables.</summary>
     public IEnumerable<SourceForecast> Forecasts => _serving.Select(each => each.Forecast);
+
+    /// <summary>The cycle of a source that serves one of the product's, or null where none does.</summary>
+    public DateTime? CycleOf(SourceForecast forecast, DateTime cycle) =>
+        _serving.First(each => each.Forecast == forecast).CycleServing(cycle);
 
     public IEnumerable<Note> Notes => [.. _notes, .. Forecasts.SelectMany(forecast => forecast.Notes)];
 
@@ -89,7 +95,9 @@ internal sealed class Calibration : IDisposable
 
     private int PlaceOfVariable(RetimedForecast forecast) => Array.IndexOf(_order.Modelled, forecast.Layout.Name);
 
-    /// <summary>All are on the points of the first. Without the first source, a product on its grid keeps that grid.</summary>
+    /// <summary>
+    /// All are on the points of the first. Without the first source, a product on its grid keeps that grid.
+    /// </summary>
     private void Open(IEnumerable<ChosenCell> cells, Points points, PluginCatalog plugins)
     {
         ForecastRequest asked = _order.Forecasts;
@@ -140,7 +148,8 @@ internal sealed class Calibration : IDisposable
         if (_serving.Length == 0)
         {
             throw new InputException(
-                $"No source has a valid time in the cycles of {Text.Period(cycles)}. Give newer files, or raise --max-age."
+                $"No source has a valid time in the cycles of {Text.Period(cycles)}. Give newer files, or raise "
+                    + "--max-age."
             );
         }
 
@@ -174,7 +183,9 @@ internal sealed class Calibration : IDisposable
         }
     }
 
-    /// <summary>The product is degraded where it lacks a lead of its first source. Other leads that go unused are just said.</summary>
+    /// <summary>
+    /// The product is degraded where it lacks a lead of its first source. Other leads that go unused are just said.
+    /// </summary>
     private IEnumerable<Note> NotesOfLeads()
     {
         foreach (SourceForecast forecast in Forecasts)
@@ -195,6 +206,12 @@ internal sealed class Calibration : IDisposable
                 yield return forecast.Own(new LeadsBeyondTraining([.. unused.Except(lost)], trained[0], trained[^1]));
             }
         }
+    }
+
+    private PluginsUsed NoteOfPlugins(PluginCatalog plugins)
+    {
+        IEnumerable<string> methods = Forecasts.SelectMany(forecast => AutoMethod.MethodsIn(forecast.Model.Manifest));
+        return new([.. plugins.BuildsOf(methods.Distinct()).Select(build => $"{build}")]);
     }
 
     private IEnumerable<Note> NotesOfOrigin()

@@ -5,7 +5,9 @@ using PPSuite.Engine.Sources;
 
 namespace PPSuite.Engine.Forecasting;
 
-/// <summary>What to forecast, and from what. The models replace the variable, predictors and sampling of <c>Forecasts</c>.</summary>
+/// <summary>
+/// What to forecast, and from what. The models replace the variable, predictors and sampling of <c>Forecasts</c>.
+/// </summary>
 internal sealed record ForecastOrder(ModelSet Models, ForecastRequest Forecasts)
 {
     /// <summary>By default all that the model has.</summary>
@@ -30,7 +32,9 @@ internal sealed record ForecastOrder(ModelSet Models, ForecastRequest Forecasts)
     /// <summary>The variables that need a model.</summary>
     public string[] Modelled => VariableNames.Modelled(Variables, Forecasts.Options.Variables);
 
-    /// <summary>The same order, in which each input file is opened once. Files that are shared already stay so.</summary>
+    /// <summary>
+    /// The same order, in which each input file is opened once. Files that are shared already stay so.
+    /// </summary>
     public ForecastOrder Sharing(SharedFiles files) =>
         this with
         {
@@ -44,7 +48,9 @@ internal sealed record ForecastOrder(ModelSet Models, ForecastRequest Forecasts)
         };
 }
 
-/// <summary>Where to forecast. By default it is at the stations of the request or of the model, or on a model's own grid.</summary>
+/// <summary>
+/// Where to forecast. By default it is at the stations of the request or of the model, or on a model's own grid.
+/// </summary>
 /// <param name="OnGrid">True to apply a model of stations at every point of the input's grid.</param>
 /// <param name="Onto">The path of a terrain to write on.</param>
 internal readonly record struct Points(bool OnGrid = false, string? Onto = null);

@@ -51,7 +51,9 @@ internal sealed record GivenSource(string Name, SourceTiming Timing, ForecastReq
         return [.. sources];
     }
 
-    /// <summary>Says which cycles can matter: those asked for, and the earlier ones that lags and recent errors use.</summary>
+    /// <summary>
+    /// Says which cycles can matter: those asked for, and the earlier ones that lags and recent errors use.
+    /// </summary>
     private static ForecastRequest Narrowed(ForecastRequest files, ForecastOrder order)
     {
         if (files is { From: null, To: null })

@@ -51,7 +51,9 @@ internal sealed class InputGaps : IStep
         return slice;
     }
 
-    /// <summary>Refuses a variable that had no value at all. Of several variables, that one is at fault alone.</summary>
+    /// <summary>
+    /// Refuses a variable that had no value at all. Of several variables, that one is at fault alone.
+    /// </summary>
     public void RequireValues()
     {
         foreach (VariableLayout variable in _layout.Variables)

@@ -4,7 +4,9 @@ using PPSuite.Formats.Fields;
 
 namespace PPSuite.Engine.Forecasting;
 
-/// <summary>A <see cref="SourceForecast"/> in the cycles and leads of a product. An older cycle may serve a newer one.</summary>
+/// <summary>
+/// A <see cref="SourceForecast"/> in the cycles and leads of a product. An older cycle may serve a newer one.
+/// </summary>
 internal sealed class RetimedForecast
 {
     /// <summary>For each of the product's cycles that the source serves, the source's own.</summary>
@@ -40,6 +42,8 @@ internal sealed class RetimedForecast
     public int CyclesServed => _serving.Count;
 
     public DateTime[] CyclesUsed => [.. _serving.Values.Distinct()];
+
+    public DateTime? CycleServing(DateTime cycle) => _serving.TryGetValue(cycle, out DateTime own) ? own : null;
 
     /// <summary>Null where the source does not serve that cycle.</summary>
     public Cursor? Begin(DateTime cycle, int members) =>

@@ -9,7 +9,9 @@ using PPSuite.Formats.Fields;
 
 namespace PPSuite.Engine.Forecasting;
 
-/// <summary>One variable from one source, in that source's own cycles and leads: read, sample, predict and correct.</summary>
+/// <summary>
+/// One variable from one source, in that source's own cycles and leads: read, sample, predict and correct.
+/// </summary>
 internal sealed class SourceForecast : IDisposable
 {
     /// <summary>The raw forecasts on the model's points. On a terrain, a model of a grid keeps its own.</summary>
@@ -90,6 +92,8 @@ internal sealed class SourceForecast : IDisposable
             Source = Cell.Variable.Blend is null ? null : Cell.Source.Name,
         };
 
+    public IEnumerable<UsedReport> ReportsFor(int point) => _corrections.ReportsFor(point);
+
     public int SeedAt(DateTime cycle) => _predictor.SeedAt(cycle);
 
     /// <summary>One forecast for each lead, lazily. Cycles come in order, and each is read to its end.</summary>
@@ -113,7 +117,9 @@ internal sealed class SourceForecast : IDisposable
         }
     }
 
-    /// <summary>The same from other values than the files', as when an input is shuffled. They are on the model's points.</summary>
+    /// <summary>
+    /// The same from other values than the files', as when an input is shuffled. They are on the model's points.
+    /// </summary>
     public IEnumerable<LeadForecast> Forecast(IForecastData data, int cycle, int members)
     {
         PredictionInput input = _predictor.InputFor(data, cycle, members);

@@ -12,11 +12,14 @@ using PPSuite.Formats.Geometries;
 namespace PPSuite.Engine.Issuing;
 
 /// <summary>What some products hold, and all that they say of themselves.</summary>
-internal sealed record Issued(string[] Variables, NoteText Notes);
+internal sealed record Issued(string[] Variables, NoteText Notes)
+{
+    public UnmadeProduct[] Unmade { get; init; } = [];
+}
 
 /// <summary>
-/// Makes products by their <see cref="ForecastPlan"/>s. Every command that issues or scores a forecast comes here. Either
-/// all the products appear, or none.
+/// Makes products by their <see cref="ForecastPlan"/>s. Every command that issues or scores a forecast comes here. If a
+/// product fails, none appears, unless it <see cref="ProductSpec.MayFailAlone">may fail alone</see>.
 /// </summary>
 internal sealed class ForecastEngine(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
@@ -79,35 +82,71 @@ internal sealed class ForecastEngine(PluginCatalog plugins, IReporter reporter, 
 
     private Issued TryToIssue(ForecastOrder order, ProductSpec[] products)
     {
-        List<ForecastPlan> plans = [];
+        List<(ForecastPlan Plan, ProductSpec[] Products)> plans = [];
+        List<ForecastPlan> opened = [];
+        List<UnmadeProduct> unmade = [];
+
+        // The products on one set of points share its trouble, such as a terrain that cannot be read.
+        bool Succeeds(ProductSpec[] onSamePoints, Action work)
+        {
+            try
+            {
+                work();
+                return true;
+            }
+            catch (Exception error) when (OwnTrouble.IsOwn(error) && onSamePoints.All(each => each.MayFailAlone))
+            {
+                unmade.AddRange(
+                    onSamePoints.Select(each => new UnmadeProduct(each.Path, Errors.Unwrap(error).Message))
+                );
+                return false;
+            }
+        }
+
+        void Each(Action<ForecastPlan> work) =>
+            plans.RemoveAll(each => !Succeeds(each.Products, () => work(each.Plan)));
+
         try
         {
             IEnumerable<ProductSpec> plain = products.Select(product => WithPlainPoints(product, order));
-            foreach (IGrouping<Points, ProductSpec> onSamePoints in plain.GroupBy(product => product.Points))
+            foreach (
+                ProductSpec[] onSamePoints in plain.GroupBy(product => product.Points, (_, same) => same.ToArray())
+            )
             {
-                plans.Add(new(order, onSamePoints.Key, [.. onSamePoints], plugins, reporter));
+                if (
+                    Succeeds(onSamePoints, () =>
+                        opened.Add(new(order, onSamePoints[0].Points, onSamePoints, plugins, reporter))
+                    )
+                )
+                {
+                    plans.Add((opened[^1], onSamePoints));
+                }
             }
 
-            Issued planned = Warn(plans);
-            if (IsDryRun)
+            Warn(opened, unmade);
+            if (!IsDryRun)
             {
-                return planned;
+                Each(plan => plan.Open());
+                Each(plan => plan.Run(reporter, cancellation));
+                Each(plan => plan.Commit());
             }
 
-            plans.ForEach(plan => plan.Open());
-            plans.ForEach(plan => plan.Run(reporter, cancellation));
-            plans.ForEach(plan => plan.Commit());
-            return Warn(plans);
+            return Warn([.. plans.Select(each => each.Plan)], unmade);
         }
         finally
         {
-            plans.ForEach(plan => plan.Dispose());
+            opened.ForEach(plan => plan.Dispose());
         }
     }
 
     /// <summary>Each warning is given once, as soon as it is known.</summary>
-    private Issued Warn(List<ForecastPlan> plans)
+    private Issued Warn(List<ForecastPlan> plans, List<UnmadeProduct> unmade)
     {
+        if (plans.Count == 0)
+        {
+            throw new InputException(unmade[0].Why);
+        }
+
         Layout layout = plans[0].Layout;
         var notes = new NoteText(plans.SelectMany(plan => plan.Notes), layout.ModelledNames);
         foreach (string warning in notes.Warnings)
@@ -118,6 +157,9 @@ internal sealed class ForecastEngine(PluginCatalog plugins, IReporter reporter, 
             }
         }
 
-        return new([.. layout.ModelledNames, .. layout.Directions], notes);
+        return new([.. layout.ModelledNames, .. layout.Directions], notes)
+        {
+            Unmade = [.. unmade, .. plans.SelectMany(plan => plan.Unmade)],
+        };
     }
 }

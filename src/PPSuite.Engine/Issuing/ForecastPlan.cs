@@ -19,13 +19,13 @@ namespace PPSuite.Engine.Issuing;
 /// each variable and source   read ─ sample ─ predict ⇄ corrections ─ retime     Calibration
 /// each variable              blend ─ count the gaps                             the trunk
 /// each set of scenarios      members ─ consistency                              Scenarios
-/// each product               derive ─ summarise ─ file or picture               Product
+/// each product               derive ─ summarise ─ cut ─ file or picture         Product
 /// </code>
 /// </summary>
 internal sealed class ForecastPlan : IDisposable
 {
     /// <summary>Enough for smooth percentiles and probabilities from a method that draws members.</summary>
-    private const int MembersBehindDistribution = 200;
+    public const int MembersBehindDistribution = 200;
 
     private const long MostValuesInSmallCycle = 8_000_000;
 
@@ -35,13 +35,15 @@ internal sealed class ForecastPlan : IDisposable
     private readonly ForecastOrder _order;
     private readonly Calibration _calibration;
     private readonly InputGaps _gaps = new();
+    private readonly List<UnmadeProduct> _unmade = [];
     private readonly IStep[] _trunk;
     private readonly Branch _products;
     private readonly int _membersDrawn;
 
     /// <param name="order">It must share its files.</param>
     /// <param name="points">Where to forecast.</param>
-    /// <param name="products">Those on these points. There may be none, for a caller that reads <see cref="Slices"/>.</param>
+    /// <param name="products">Those on these points. There may be none, for a caller that reads
+    /// <see cref="Slices"/>.</param>
     /// <param name="plugins">The methods.</param>
     /// <param name="reporter">For what the readers and the methods say.</param>
     public ForecastPlan(
@@ -59,7 +61,7 @@ internal sealed class ForecastPlan : IDisposable
             _trunk = [new BlendStep(_calibration.Forecasts.Select(forecast => forecast.Cell.Variable)), _gaps];
             Layout = _trunk.Aggregate(_calibration.Layout, (layout, step) => step.Plan(layout));
             _membersDrawn = MembersToDraw(products, Layout);
-            _products = Scenarios(products, Layout, order.Forecasts, order.Staged);
+            _products = Scenarios(products, Layout, Guarded);
             _products.Plan(Layout);
         }
         catch
@@ -75,13 +77,16 @@ internal sealed class ForecastPlan : IDisposable
     /// <summary>Those of all the products.</summary>
     public IEnumerable<Note> Notes => [.. SharedNotes, .. _products.Notes];
 
+    /// <summary>Those that may fail alone, and did.</summary>
+    public IReadOnlyList<UnmadeProduct> Unmade => _unmade;
+
     private Note[] SharedNotes => [.. _order.Notes, .. _calibration.Notes, .. _trunk.SelectMany(step => step.Notes)];
 
     /// <summary>Plans a product on the layout that is expected, where there is no model or input to ask.</summary>
     /// <returns>What is known already of that product.</returns>
     public static Note[] Check(ProductSpec product, Layout expected, ForecastRequest forecasts)
     {
-        using Branch branch = Scenarios([product], expected, forecasts, staged: null);
+        using Branch branch = Scenarios([product], expected, each => Product(each, forecasts, staged: null));
         branch.Plan(expected);
         return [.. branch.Notes];
     }
@@ -105,7 +110,9 @@ internal sealed class ForecastPlan : IDisposable
 
     public void Commit() => _products.Commit();
 
-    /// <summary>The blended forecast of some cycles. A small cycle is predicted whole, while the one before is used.</summary>
+    /// <summary>
+    /// The blended forecast of some cycles. A small cycle is predicted whole, while the one before is used.
+    /// </summary>
     public IEnumerable<Slice> Slices(DateTime[] cycles)
     {
         long valuesAtPoint = _calibration.Forecasts.Sum(forecast =>
@@ -128,12 +135,7 @@ internal sealed class ForecastPlan : IDisposable
     }
 
     /// <summary>Products with as many members and the same coupling see the same members.</summary>
-    private static Branch Scenarios(
-        ProductSpec[] products,
-        Layout layout,
-        ForecastRequest forecasts,
-        Func<string, string>? staged
-    )
+    private static Branch Scenarios(ProductSpec[] products, Layout layout, Func<ProductSpec, ISink> sinkOf)
     {
         int drawn = MembersToDraw(products, layout);
         List<ISink> sets = [];
@@ -143,7 +145,7 @@ internal sealed class ForecastPlan : IDisposable
         {
             ProductSpec first = alike.First();
             IStep[] steps = [new MemberStep(MembersOf(first, layout), first.Coupling, drawn), new ConsistencyStep()];
-            sets.Add(new Branch(steps, [.. alike.Select(product => Product(product, forecasts, staged))]));
+            sets.Add(new Branch(steps, [.. alike.Select(sinkOf)]));
         }
 
         return new([], [.. sets]);
@@ -153,10 +155,10 @@ internal sealed class ForecastPlan : IDisposable
     {
         ProductSpec numbers = Pictures.NumbersOf(product);
         IStep[] steps = [new DeriveStep(numbers, forecasts.Options), new SummaryStep(numbers, forecasts)];
-        ISink sink = Pictures.IsPicture(product.Path)
-            ? new PictureSink(product, forecasts, staged)
-            : new ProductSink(product, staged);
-        return new(steps, sink);
+        ISink SinkOf(ProductSpec file) =>
+            Pictures.IsPicture(file.Path) ? new PictureSink(file, forecasts, staged) : new ProductSink(file, staged);
+
+        return new(steps, [.. product.Files.Select(file => new Branch([new CutStep(file)], SinkOf(file)))]);
     }
 
     private static double[] MembersOf(ProductSpec product, Layout layout) =>
@@ -168,6 +170,14 @@ internal sealed class ForecastPlan : IDisposable
             .Where(count => count > 0)
             .DefaultIfEmpty(MembersBehindDistribution)
             .Max();
+
+    private ISink Guarded(ProductSpec product)
+    {
+        Branch branch = Product(product, _order.Forecasts, _order.Staged);
+        return product.MayFailAlone
+            ? new OwnTrouble(branch, error => _unmade.Add(new(product.Path, error.Message)))
+            : branch;
+    }
 
     private IEnumerable<Slice> SlicesOf(DateTime cycle)
     {

@@ -16,6 +16,10 @@ internal sealed record Ageing(
     private const string SectionName = "ageing";
     private const double LeastWeight = 0.003;
 
+    /// <summary>Before each of these, a cycle's weight is multiplied by <c>WeightBefore</c> once more.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DateTime[]? EarlierChanges { get; init; }
+
     /// <summary>Null for a model in which all cycles counted alike.</summary>
     public static Ageing? Of(ModelFile model) => model.Section(SectionName, AgeingJson.Default.Ageing);
 
@@ -24,7 +28,8 @@ internal sealed record Ageing(
     public double WeightOf(DateTime cycle)
     {
         double byAge = HalfLifeDays is { } days ? Math.Pow(0.5, Math.Max((Latest - cycle).TotalDays, 0) / days) : 1;
-        return Math.Max(byAge * (cycle < Changed ? WeightBefore : 1), LeastWeight);
+        int changesSince = (cycle < Changed ? 1 : 0) + (EarlierChanges?.Count(change => cycle < change) ?? 0);
+        return Math.Max(byAge * Math.Pow(WeightBefore, changesSince), LeastWeight);
     }
 }
 

@@ -51,7 +51,9 @@ internal sealed record Manifest
     /// <summary>The names of the weather models that it blends.</summary>
     public IReadOnlyList<string>? Sources { get; init; }
 
-    /// <summary>Of several variables, those that a source was not trained for, by source. Null where there are none.</summary>
+    /// <summary>
+    /// Of several variables, those that a source was not trained for, by source. Null where there are none.
+    /// </summary>
     public IReadOnlyDictionary<string, string[]>? VariablesWithout { get; init; }
 
     public required TrainingPeriod Training { get; init; }

@@ -14,7 +14,9 @@ internal static class MethodRules
 
     public static bool NeedsTraining(this MethodDescription method) => method.MinimumCycles != 0;
 
-    /// <summary>Those of some leads that a model serves. Beyond the leads of training, its errors are unknown.</summary>
+    /// <summary>
+    /// Those of some leads that a model serves. Beyond the leads of training, its errors are unknown.
+    /// </summary>
     public static TimeSpan[] LeadsServed(this MethodDescription method, ModelFile model, TimeSpan[] leads) =>
         method.NeedsTraining() ? Array.FindAll(leads, model.Manifest.Spans) : leads;
 

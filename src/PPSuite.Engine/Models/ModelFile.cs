@@ -2,6 +2,7 @@ using System.IO.Compression;
 using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 
@@ -32,6 +33,15 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
 
     /// <summary>SHA-256 of the file; empty for a model that was never stored.</summary>
     public string Checksum { get; init; } = "";
+
+    /// <summary>
+    /// What seeds its members. Where it records its plugins' builds, that is its weights alone, so that the same
+    /// training gives the same members whichever machine built the plugins.
+    /// </summary>
+    public string SeedText =>
+        Checksum != "" && Leaves().Any(leaf => PluginBuild.Of(leaf) is not null)
+            ? string.Concat(Leaves().Select(leaf => leaf.Manifest.Sections[ChecksumsSection].GetProperty(WeightsName)))
+            : Checksum;
 
     /// <summary>The models of a blend's sources, or of several variables.</summary>
     public IReadOnlyList<ModelFile> Parts { get; init; } = [];

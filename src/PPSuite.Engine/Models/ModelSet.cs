@@ -20,7 +20,9 @@ internal sealed record VariableModel(ModelFile File, SourceModel[] Sources, Blen
             : new(file, [new(StoredSource.Unnamed, file)], Blend: null);
 }
 
-/// <summary>A model file, seen as a table of models by variable and source. A plain model is a table of one cell.</summary>
+/// <summary>
+/// A model file, seen as a table of models by variable and source. A plain model is a table of one cell.
+/// </summary>
 internal sealed class ModelSet
 {
     private readonly VariableModel[] _rows;
@@ -49,7 +51,9 @@ internal sealed class ModelSet
 
     public IEnumerable<SourceModel> Cells => _rows.SelectMany(row => row.Sources);
 
-    /// <summary>A variable's models: the one that uses the other variables, and then any that does without them.</summary>
+    /// <summary>
+    /// A variable's models: the one that uses the other variables, and then any that does without them.
+    /// </summary>
     public VariableModel[] Of(string variable) => Array.FindAll(_rows, row => row.Name == variable);
 
     /// <summary>The model's own name for a variable that it must have.</summary>

@@ -118,7 +118,7 @@ internal sealed class Predictor : IDisposable
     /// Every model has its own, so that the members of two are independent. One that is not stored has no checksum yet.
     /// </summary>
     private static int SeedOf(ModelFile file) =>
-        Seeds.Mix([file.Manifest.Seed, .. file.Manifest.Variable.Quantity.Name, .. file.Checksum]);
+        Seeds.Mix([file.Manifest.Seed, .. file.Manifest.Variable.Quantity.Name, .. file.SeedText]);
 
     private static bool IsSameGrid(Domain trained, Geometry target) =>
         target is not StationSet

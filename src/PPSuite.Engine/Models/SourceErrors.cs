@@ -57,6 +57,24 @@ internal sealed record SourceErrors(double[][] Covariances, int[] Days, bool[] R
         return meanDeviation > 0 ? Math.Sqrt(variance) / meanDeviation : 1;
     }
 
+    /// <summary>The errors by which, of any sources, the first has all the weight.</summary>
+    public SourceErrors InTurn()
+    {
+        // Each source has the errors of the one before it, only larger, and so can add nothing to it.
+        const double Worsening = 100;
+        int[] sources = [.. Enumerable.Range(0, Days.Length)];
+        return this with
+        {
+            Covariances =
+            [
+                .. sources.Select(source =>
+                    Array.ConvertAll(sources, other => Math.Pow(Worsening, (source + other) / 2.0))
+                ),
+            ],
+            Days = [.. sources.Select(_ => int.MaxValue)],
+        };
+    }
+
     /// <summary>
     /// The same where each source has lately erred by so many times its usual variance, in a way that the others do not
     /// share.

@@ -103,7 +103,8 @@ internal sealed record ExtremeOfSamples(string Of, TimeSpan Step) : Note(NoteKin
     public override bool NamesItsVariable => true;
 
     public override string Sentence(ShownUnits units) =>
-        $"{Variable} is an extreme of {Of} at instants up to {Text.Hours(Step)} h apart. It misses what happens between "
+        $"{Variable} is an extreme of {Of} at instants up to {Text.Hours(Step)} h apart. It misses what happens "
+        + "between "
         + "them, so it is less extreme than the truth. Give hourly leads, or train on tmax or tmin.";
 }
 
@@ -114,4 +115,10 @@ internal sealed record WindowOverrun(string Of) : Note(NoteKind.Caveat)
     public override string Sentence(ShownUnits units) =>
         $"{Variable} is made from windows of {Of} that begin before its own, or end before its end. "
         + "Choose a window that they fit.";
+}
+
+internal sealed record LeadsNotOffered(TimeSpan[] Leads) : Note(NoteKind.Caveat)
+{
+    public override string Sentence(ShownUnits units) =>
+        $"The product asks for the leads of {Text.Some(Leads.Select(Text.Hours))} h, which the forecast does not have.";
 }

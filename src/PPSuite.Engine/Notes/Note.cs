@@ -2,7 +2,10 @@ using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Notes;
 
-/// <summary>The kinds up to <see cref="Extrapolated"/> are a product's marks. Those from <see cref="Sources"/> on only say how it was made.</summary>
+/// <summary>
+/// The kinds up to <see cref="Extrapolated"/> are a product's marks. Those from <see cref="Sources"/> on only say how
+/// it was made.
+/// </summary>
 internal enum NoteKind
 {
     Degraded,
@@ -17,12 +20,15 @@ internal enum NoteKind
     Sources,
     RecentErrors,
     Spreading,
+    Plugins,
 }
 
 /// <summary>The units in which an output shows a quantity.</summary>
 internal delegate string ShownUnits(Quantity quantity);
 
-/// <summary>Something that a user must be told of a forecast. <see cref="NoteText"/> makes all that is said of it.</summary>
+/// <summary>
+/// Something that a user must be told of a forecast. <see cref="NoteText"/> makes all that is said of it.
+/// </summary>
 internal abstract record Note(NoteKind Kind)
 {
     /// <summary>The variable that it concerns, or null for all.</summary>

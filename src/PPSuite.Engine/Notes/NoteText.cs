@@ -65,7 +65,8 @@ internal sealed class NoteText(IEnumerable<Note> notes, IReadOnlyList<string> va
             NoteKind.Attribution => Attribution.Name,
             NoteKind.Sources => "sources",
             NoteKind.RecentErrors => "recent_errors",
-            _ => "spreading",
+            NoteKind.Spreading => "spreading",
+            _ => "plugins",
         };
 
     private IEnumerable<string> LinesOf(IGrouping<NoteKind, Note> kind)

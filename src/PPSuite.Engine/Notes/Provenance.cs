@@ -49,3 +49,9 @@ internal sealed record SourcesUsed((string Source, DateTime[] Cycles)[] Used) : 
     private static string Named(DateTime[] cycles) =>
         cycles.Length > MostCyclesNamed ? Text.Period(cycles) : string.Join(", ", cycles.Select(Text.Time));
 }
+
+/// <summary>The builds of the plugins that made the forecast.</summary>
+internal sealed record PluginsUsed(string[] Builds) : Note(NoteKind.Plugins)
+{
+    public override string Sentence(ShownUnits units) => string.Join("; ", Builds);
+}

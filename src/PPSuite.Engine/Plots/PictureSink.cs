@@ -9,10 +9,13 @@ using PPSuite.Formats.Settings;
 
 namespace PPSuite.Engine.Plots;
 
-/// <summary>Draws a product's picture from its <see cref="Pictures.NumbersOf">numbers</see>, with its notes as captions.</summary>
+/// <summary>
+/// Draws a product's picture from its <see cref="Pictures.NumbersOf">numbers</see>, with its notes as captions.
+/// </summary>
 /// <param name="picture">Its path chooses the form.</param>
 /// <param name="forecasts">The input. Its first source is drawn as the raw forecast.</param>
-/// <param name="staged">Gives the name under which the file is to be left, for a caller that publishes it later.</param>
+/// <param name="staged">Gives the name under which the file is to be left, for a caller that publishes it
+/// later.</param>
 internal sealed class PictureSink(ProductSpec picture, ForecastRequest forecasts, Func<string, string>? staged) : ISink
 {
     private readonly string _numbersPath = Scratch.NewPath() + ".nc";

@@ -57,7 +57,9 @@ internal sealed class Extractor(IReporter reporter, CancellationToken cancellati
         Write([new(source, variable, own)], path, notes: []);
     }
 
-    /// <summary>A lead that a cycle lacks is passed over. A table then has no rows for it, and NetCDF has missing values.</summary>
+    /// <summary>
+    /// A lead that a cycle lacks is passed over. A table then has no rows for it, and NetCDF has missing values.
+    /// </summary>
     private static IEnumerable<Slice> Read(Part[] parts, Layout layout)
     {
         TimeSpan[] leads = layout.Leads;

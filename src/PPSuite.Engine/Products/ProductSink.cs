@@ -36,6 +36,11 @@ internal sealed class ProductSink(ProductSpec product, Func<string, string>? sta
 
     public void Take(Slice slice)
     {
+        if (Array.BinarySearch(_leads, slice.Lead) < 0)
+        {
+            return;
+        }
+
         IEnumerable<float[]> PartsOf(VariableLayout variable) =>
             slice.Parts.GetValueOrDefault(variable.Name) ?? variable.Parts.Select(_ => Array.Empty<float>());
 
@@ -111,6 +116,12 @@ internal sealed class ProductSink(ProductSpec product, Func<string, string>? sta
             yield return ("method", manifest.Method);
             yield return ("model_sha256", model.Checksum);
             yield return ("model_software", manifest.Software);
+            PluginBuild[] builds = [.. model.Leaves().SelectMany(leaf => PluginBuild.Of(leaf) ?? []).Distinct()];
+            if (builds.Length > 0)
+            {
+                yield return ("model_plugins", string.Join("; ", builds.AsEnumerable()));
+            }
+
             yield return ("training_period", training.Cases == 0 ? "none" : Text.Period([training.From, training.To]));
         }
     }

@@ -51,10 +51,39 @@ internal sealed record ProductSpec(string Path)
 
     public bool IsByValidTime { get; init; }
 
-    /// <summary>The stations that a picture shows.</summary>
+    /// <summary>The stations that it is cut to. With none it has all, or as a picture the first few.</summary>
     public IReadOnlyList<string> Stations { get; init; } = [];
 
-    /// <summary>True where a direction gets members whatever is asked, because nothing else of it can be scored.</summary>
+    /// <summary>The leads that it is cut to. With none it has all.</summary>
+    public IReadOnlyList<TimeSpan> Leads { get; init; } = [];
+
+    /// <summary>
+    /// Where there are any, each of these stations has a file of its own, and nothing is written to the path.
+    /// </summary>
+    public IReadOnlyList<(string Station, string Path)> StationFiles { get; init; } = [];
+
+    /// <summary>True where the other products are to be made even if this one cannot be.</summary>
+    public bool MayFailAlone { get; init; }
+
+    /// <summary>A product for each file that is written.</summary>
+    public ProductSpec[] Files =>
+        StationFiles.Count == 0
+            ? [this]
+            :
+            [
+                .. StationFiles.Select(each =>
+                    this with
+                    {
+                        Path = each.Path,
+                        Stations = [each.Station],
+                        StationFiles = [],
+                    }
+                ),
+            ];
+
+    /// <summary>
+    /// True where a direction gets members whatever is asked, because nothing else of it can be scored.
+    /// </summary>
     public bool IsForScoring { get; init; }
 
     /// <summary>What is wrong whatever the model and the input, each with the name of its option.</summary>
@@ -63,6 +92,11 @@ internal sealed record ProductSpec(string Path)
         if (IsByValidTime && !ProductFile.IsNetCdf(Path))
         {
             yield return ("layout", "only NetCDF has layouts. Write .nc, or leave it out.");
+        }
+
+        if (Points.OnGrid && Stations.Count > 0)
+        {
+            yield return ("stations", "a product on a grid has none. Leave out one or the other.");
         }
 
         if (Radius is not null && Thresholds.Count + Events.Count == 0)
@@ -79,7 +113,9 @@ internal sealed record ProductSpec(string Path)
         }
     }
 
-    /// <summary>The numbers of the members that are written, or that other parts are made from. There may be none.</summary>
+    /// <summary>
+    /// The numbers of the members that are written, or that other parts are made from. There may be none.
+    /// </summary>
     public double[] MembersFor(Layout layout)
     {
         double[] own = layout.Modelled.Select(variable => variable.RawMembers).MaxBy(numbers => numbers.Length)!;

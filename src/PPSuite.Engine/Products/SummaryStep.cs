@@ -8,7 +8,9 @@ using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Products;
 
-/// <summary>Makes what a product holds of each variable: members, percentiles, probabilities and moments, in its units.</summary>
+/// <summary>
+/// Makes what a product holds of each variable: members, percentiles, probabilities and moments, in its units.
+/// </summary>
 internal sealed class SummaryStep(ProductSpec product, ForecastRequest forecasts) : IStep
 {
     private readonly VariableTable _table = forecasts.Options.Variables;
@@ -92,7 +94,8 @@ internal sealed class SummaryStep(ProductSpec product, ForecastRequest forecasts
         {
             string first = layout.Variables[0].Name;
             throw new InputException(
-                $"There are several variables, so thresholds need a prefix, as in {first}=10, or in a suite {{ {first}: [10] }}."
+                $"There are several variables, so thresholds need a prefix, as in {first}=10, or in a suite "
+                    + $"{{ {first}: [10] }}."
             );
         }
     }

@@ -14,7 +14,9 @@ internal sealed class MemberStep(double[] numbers, Coupling coupling, int drawn)
     private Layout _layout = null!;
     private Dictionary<string, double>? _correlations;
 
-    /// <summary>The variables whose members follow random fields, because they have no ensemble or must not use it.</summary>
+    /// <summary>
+    /// The variables whose members follow random fields, because they have no ensemble or must not use it.
+    /// </summary>
     private VariableLayout[] _onFields = [];
 
     private DateTime? _cycle;
@@ -79,7 +81,9 @@ internal sealed class MemberStep(double[] numbers, Coupling coupling, int drawn)
         };
     }
 
-    /// <summary>A method's own members are written as they are if as many are asked for. Any others are quantiles.</summary>
+    /// <summary>
+    /// A method's own members are written as they are if as many are asked for. Any others are quantiles.
+    /// </summary>
     private MemberOrigin OriginOf(VariableLayout variable)
     {
         bool areRawMembers = numbers.Length == variable.RawMembers.Length;

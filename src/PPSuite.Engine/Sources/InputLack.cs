@@ -14,7 +14,9 @@ internal enum Lacking
 /// <summary>What some files lack for a request. <c>Error</c> is for a caller that cannot do without it.</summary>
 internal sealed record InputLack(Lacking What, InputException Error)
 {
-    /// <summary>Null where the files have the variable, its predictors and a cycle. The request must share its files.</summary>
+    /// <summary>
+    /// Null where the files have the variable, its predictors and a cycle. The request must share its files.
+    /// </summary>
     public static InputLack? Of(ForecastRequest request)
     {
         FieldSelector selector = SelectorFor(request);

@@ -1,7 +1,10 @@
 namespace PPSuite.Engine.Sources;
 
-/// <summary>When a source's cycles arrive, and for how long each may serve. It chooses the cycle behind a product.</summary>
-/// <param name="Lateness">How much later than the first source it arrives. A product is made when the first is there.</param>
+/// <summary>
+/// When a source's cycles arrive, and for how long each may serve. It chooses the cycle behind a product.
+/// </summary>
+/// <param name="Lateness">How much later than the first source it arrives. A product is made when the first is
+/// there.</param>
 /// <param name="MaxAge">How much older than the product's its cycle may be.</param>
 internal readonly record struct SourceTiming(TimeSpan Lateness, TimeSpan MaxAge)
 {

@@ -2,7 +2,9 @@ using PPSuite.Engine.Notes;
 
 namespace PPSuite.Engine.Streams;
 
-/// <summary>One stage on a forecast's way. It is planned once, and then gets the slices in order of cycle and lead.</summary>
+/// <summary>
+/// One stage on a forecast's way. It is planned once, and then gets the slices in order of cycle and lead.
+/// </summary>
 internal interface IStep
 {
     /// <summary>What a user must be told of its plan, and of the slices so far.</summary>

@@ -29,7 +29,9 @@ internal sealed record Layout(DateTime[] Cycles, Geometry Target, Domain Domain,
     /// <summary>True where the points are a terrain's, and not the weather model's.</summary>
     public bool IsOnTerrain { get; init; }
 
-    /// <summary>False where a suite is checked with no files, so that <c>Target</c> only stands in for the points.</summary>
+    /// <summary>
+    /// False where a suite is checked with no files, so that <c>Target</c> only stands in for the points.
+    /// </summary>
     public bool KnowsPoints { get; init; } = true;
 
     public bool IsGridded => Target is not StationSet;

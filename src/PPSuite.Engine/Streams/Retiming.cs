@@ -17,7 +17,9 @@ internal static class Retiming
         return after > 0 && time - leads[after - 1] <= leads[after] - time ? after - 1 : after;
     }
 
-    /// <summary>A source's axis, counted from the cycles of a product. What is valid before a cycle is left out.</summary>
+    /// <summary>
+    /// A source's axis, counted from the cycles of a product. What is valid before a cycle is left out.
+    /// </summary>
     /// <param name="own">The source's axis.</param>
     /// <param name="serving">For each of the product's cycles, the source's cycle that serves it.</param>
     /// <param name="has">Says whether a cycle of the source has one of its leads.</param>
@@ -83,7 +85,9 @@ internal static class Retiming
         return new(leads, [.. leads.Select(lead => sources.First(source => source.Has(lead)).LengthNear(lead))]);
     }
 
-    /// <summary>The leads whose own windows meet end to end and make up a window, latest first. Null where none do.</summary>
+    /// <summary>
+    /// The leads whose own windows meet end to end and make up a window, latest first. Null where none do.
+    /// </summary>
     public static TimeSpan[]? Tiles(TimeAxis parts, Window window)
     {
         List<TimeSpan> tiles = [];

@@ -13,6 +13,9 @@ internal sealed record LeadForecast(Forecast Forecast, DistributionForecast Dist
 {
     /// <summary>The model's squared errors of the last days over its usual ones, where they are followed.</summary>
     public Lazy<double?>? RecentErrorRatio { get; init; }
+
+    /// <summary>Of a blend: by source, the weight at each point.</summary>
+    public IReadOnlyDictionary<string, float[]>? Weights { get; init; }
 }
 
 /// <summary>One cycle and one valid time of a stream. A variable that has no value then is absent.</summary>
@@ -28,7 +31,9 @@ internal sealed record Slice(DateTime Cycle, TimeSpan Lead)
     /// <summary>The scenarios of each variable, on (member, point), in the units in which values are held.</summary>
     public IReadOnlyDictionary<string, float[]> Members { get; init; } = ImmutableDictionary<string, float[]>.Empty;
 
-    /// <summary>What is written of each variable: an array on (label, point) for each part, in the product's units.</summary>
+    /// <summary>
+    /// What is written of each variable: an array on (label, point) for each part, in the product's units.
+    /// </summary>
     public IReadOnlyDictionary<string, float[][]> Parts { get; init; } = ImmutableDictionary<string, float[][]>.Empty;
 
     public FieldTime Time => new(Cycle, Lead);

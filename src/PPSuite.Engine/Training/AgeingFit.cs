@@ -60,8 +60,24 @@ internal sealed class AgeingFit(TrainingContext context)
         return best;
     }
 
+    /// <summary>The last change that the record spans is fitted, and each earlier one counts as much again.</summary>
+    /// <param name="changes">In order.</param>
+    public Ageing? AfterChanges(DateTime[] changes)
+    {
+        foreach (DateTime changed in changes.Reverse())
+        {
+            if (AfterChange(changed) is { } ageing)
+            {
+                DateTime[] earlier = Array.FindAll(changes, each => each < changed);
+                return ageing with { EarlierChanges = earlier.Length > 0 ? earlier : null };
+            }
+        }
+
+        return null;
+    }
+
     /// <summary>Null where the record does not span the change.</summary>
-    public Ageing? AfterChange(DateTime changed)
+    private Ageing? AfterChange(DateTime changed)
     {
         int since = _cycles.Count(cycle => cycle >= changed);
         if (since == 0 || _cycles.Count - since < FewestCyclesBefore)

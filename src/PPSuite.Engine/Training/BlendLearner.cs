@@ -11,7 +11,10 @@ using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Training;
 
-/// <summary>Learns the leads of one variable's blend, and how its sources err together on days that their models did not see. The request must share its files.</summary>
+/// <summary>
+/// Learns the leads of one variable's blend, and how its sources err together on days that their models did not see.
+/// The request must share its files.
+/// </summary>
 internal sealed class BlendLearner(TrainRequest request, PluginCatalog plugins, CancellationToken cancellation)
 {
     public ModelFile Learn(IReadOnlyList<(StoredSource Source, TrainedCell Cell)> trained, HeldOutDays heldOut)
@@ -46,10 +49,11 @@ internal sealed class BlendLearner(TrainRequest request, PluginCatalog plugins, 
             }
         }
 
+        SourceErrors[] errors = fit.Solve([.. layout.Variables.Select(source => source.Times.Leads)]);
         return ModelAssembly.OfSources(
             cells,
             leads,
-            fit.Solve([.. layout.Variables.Select(source => source.Times.Leads)])
+            request.TakesSourcesInTurn ? Array.ConvertAll(errors, each => each.InTurn()) : errors
         );
     }
 
@@ -61,7 +65,8 @@ internal sealed class BlendLearner(TrainRequest request, PluginCatalog plugins, 
         }
 
         static string Cover(SourceModel cell) =>
-            $"{cell.Source.Name} has cycles of {Text.Period([cell.File.Manifest.Training.From, cell.File.Manifest.Training.To])}";
+            $"{cell.Source.Name} has cycles of "
+            + $"{Text.Period([cell.File.Manifest.Training.From, cell.File.Manifest.Training.To])}";
 
         throw new InputException(
             $"The sources have no valid time in common: {Cover(cells[0])}, and {Cover(odd)}, with a delay of "

@@ -14,10 +14,15 @@ using PPSuite.Formats.NetCdf;
 
 namespace PPSuite.Engine.Training;
 
-/// <summary>A cell's model, and for each half of <see cref="HeldOutDays"/> the model that forecasts it. There may be none of those.</summary>
+/// <summary>
+/// A cell's model, and for each half of <see cref="HeldOutDays"/> the model that forecasts it. There may be none of
+/// those.
+/// </summary>
 internal sealed record TrainedCell(ModelFile Model, ModelFile[] WithoutHalf);
 
-/// <summary>Trains one cell of a <see cref="ModelSet"/>: a method and its corrections, on one variable from one source.</summary>
+/// <summary>
+/// Trains one cell of a <see cref="ModelSet"/>: a method and its corrections, on one variable from one source.
+/// </summary>
 internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
     private const int MostMethodsSuggested = 6;
@@ -61,6 +66,7 @@ internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, Can
         reporter.Info($"Fitted in {Stopwatch.GetElapsedTime(began).TotalSeconds:0.0} s.");
 
         var model = new ModelFile(Describe(request, source, data, context, scale), data.Domain, weights);
+        model = PluginBuild.AddTo(model, plugins.BuildsOf(AutoMethod.MethodsIn(model.Manifest)));
         if (!method.Description.NeedsTraining())
         {
             return new(model, WithoutHalf: []);
@@ -86,7 +92,7 @@ internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, Can
 
     private static Ageing? AgeingOf(TrainRequest request, MethodDescription method, TrainingContext context)
     {
-        if (request.Changed is not { } changed || !method.NeedsTraining())
+        if (request.Changes.Count == 0 || !method.NeedsTraining())
         {
             return method.Name == AutoMethod.Name ? new AgeingFit(context).ByAge() : null;
         }
@@ -95,11 +101,13 @@ internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, Can
         {
             throw new InputException(
                 $"{method.Name} counts all cycles alike, so --changed would do nothing. Train it with --from "
-                    + $"{Text.Time(changed)}, or use auto, emos, gbt or drn."
+                    + $"{Text.Time(request.Changes.Max(change => change.Date))}, or use auto, emos, gbt or drn."
             );
         }
 
-        return new AgeingFit(context).AfterChange(changed);
+        return new AgeingFit(context).AfterChanges([
+            .. request.Changes.Select(change => change.Date).Distinct().Order(),
+        ]);
     }
 
     private TrainingCache Gather(ForecastSource source, Observed observed, MethodDescription method)

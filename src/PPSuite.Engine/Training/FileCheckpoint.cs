@@ -41,6 +41,7 @@ internal sealed class FileCheckpoint(string path, TrainRequest request, IReadOnl
             $"{Manifest.Version} {request.Method} {request.Seed} {forecasts.Variable} {forecasts.From:O} "
                 + $"{forecasts.To:O} {forecasts.Sampling} {forecasts.Target?.Description}",
             .. forecasts.Predictors,
+            .. request.Changes.Select(change => Text.Time(change.Date)),
             .. request.Settings.Select(setting => $"{setting}").Order(StringComparer.Ordinal),
             .. inputs.Select(StampOf),
         ];

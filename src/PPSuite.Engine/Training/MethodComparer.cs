@@ -15,8 +15,8 @@ using PPSuite.Formats.Files;
 namespace PPSuite.Engine.Training;
 
 /// <summary>
-/// Trains methods on the same days, and scores them beside the raw forecast on later ones. Each is scored as it would be
-/// issued, and also without its corrections.
+/// Trains methods on the same days, and scores them beside the raw forecast on later ones. Each is scored as it would
+/// be issued, and also without its corrections.
 /// </summary>
 internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {

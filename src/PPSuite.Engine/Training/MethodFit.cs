@@ -20,7 +20,10 @@ internal static class MethodFit
         return weights;
     }
 
-    /// <summary>For each half of the days, a model like <paramref name="whole"/> that never saw it. Empty where a half is too little.</summary>
+    /// <summary>
+    /// For each half of the days, a model like <paramref name="whole"/> that never saw it. Empty where a half is too
+    /// little.
+    /// </summary>
     public static ModelFile[] WithoutEachHalf(
         ModelFile whole,
         IMethod method,

@@ -55,7 +55,9 @@ internal static class ModelAssembly
         };
     }
 
-    /// <summary>A model that holds some parts. It is described as the first, and has the training period of them all.</summary>
+    /// <summary>
+    /// A model that holds some parts. It is described as the first, and has the training period of them all.
+    /// </summary>
     private static ModelFile Around(ModelFile[] parts, IReadOnlyList<ModelFile> described)
     {
         ModelFile model = parts[0].Emptied().Holding(parts);

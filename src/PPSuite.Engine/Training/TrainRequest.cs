@@ -3,14 +3,22 @@ using PPSuite.Engine.Sources;
 
 namespace PPSuite.Engine.Training;
 
+/// <summary>An upgrade of a weather model. With no source, it holds for all.</summary>
+internal sealed record ModelChange(DateTime Date, string? Source = null)
+{
+    public bool Concerns(string? source) => Source is null || Source == source;
+}
+
 internal sealed record TrainRequest(string Method, ForecastRequest Forecasts, ObservationRequest? Observations)
 {
     public IReadOnlyDictionary<string, string> Settings { get; init; } = new Dictionary<string, string>();
 
     public int Seed { get; init; }
 
-    /// <summary>When the weather model was last upgraded, if that is known.</summary>
-    public DateTime? Changed { get; init; }
+    public IReadOnlyList<ModelChange> Changes { get; init; } = [];
+
+    /// <summary>True where a source is to serve only beyond the reach of those before it.</summary>
+    public bool TakesSourcesInTurn { get; init; }
 
     public string Device { get; init; } = "auto";
 

@@ -8,12 +8,14 @@ using PPSuite.Formats.Files;
 namespace PPSuite.Engine.Training;
 
 /// <summary>
-/// From files to a model. It fills the table of variables and sources, and then learns how to blend each variable's sources
-/// and how the variables err together.
+/// From files to a model. It fills the table of variables and sources, and then learns how to blend each variable's
+/// sources and how the variables err together.
 /// </summary>
 internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
-    /// <summary>It serves on a day when another variable is missing, for which no mean from training could stand in.</summary>
+    /// <summary>
+    /// It serves on a day when another variable is missing, for which no mean from training could stand in.
+    /// </summary>
     private const string StandInMethod = "emos";
 
     public ModelFile Train(TrainRequest request)
@@ -105,7 +107,9 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
     private ModelFile TrainVariable(TrainingTable table, string variable) =>
         table.CellsOf(variable) is [_, ..] cells ? TrainRow(table, cells, reporter) : throw table.NotFound(variable);
 
-    /// <summary>A source with too short a record waits for the next training, unless the model would lose its first.</summary>
+    /// <summary>
+    /// A source with too short a record waits for the next training, unless the model would lose its first.
+    /// </summary>
     private ModelFile TrainRow(TrainingTable table, TrainingCell[] cells, IReporter told)
     {
         if (!table.HasNamedSources)

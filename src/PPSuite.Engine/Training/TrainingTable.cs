@@ -12,7 +12,9 @@ namespace PPSuite.Engine.Training;
 /// <summary>One variable from one source, as it is to be trained.</summary>
 internal sealed record TrainingCell(StoredSource Source, TrainRequest Request);
 
-/// <summary>Asks the files which variables each source has, and so which cells a request is to fill. It must share its files.</summary>
+/// <summary>
+/// Asks the files which variables each source has, and so which cells a request is to fill. It must share its files.
+/// </summary>
 internal sealed class TrainingTable
 {
     private readonly TrainRequest _request;
@@ -70,6 +72,8 @@ internal sealed class TrainingTable
                             Predictors = PredictorsOf(own, new PrefixedReporter(source.Name, told)),
                         },
 
+                        Changes = [.. _request.Changes.Where(change => change.Concerns(source.Name))],
+
                         // A checkpoint holds one model.
                         CheckpointPath = Variables.Length * _sources.Length == 1 ? _request.CheckpointPath : null,
                     }
@@ -124,7 +128,9 @@ internal sealed class TrainingTable
         return first.Target;
     }
 
-    /// <summary>Each variable has the others before its predictors. A source among several does without those that it lacks.</summary>
+    /// <summary>
+    /// Each variable has the others before its predictors. A source among several does without those that it lacks.
+    /// </summary>
     private string[] PredictorsOf(ForecastRequest cell, PrefixedReporter told)
     {
         string[] wanted = [.. cell.Predictors];

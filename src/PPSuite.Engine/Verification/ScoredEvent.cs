@@ -1,6 +1,8 @@
 namespace PPSuite.Engine.Verification;
 
-/// <summary>A value on one side of a threshold. Reports are rounded, so it matters which side has the threshold itself.</summary>
+/// <summary>
+/// A value on one side of a threshold. Reports are rounded, so it matters which side has the threshold itself.
+/// </summary>
 internal readonly record struct ScoredEvent(double Threshold, bool IsBelow = false, bool IncludesThreshold = false)
 {
     /// <summary>The largest value of the lower side. The upper side is all that exceeds it.</summary>

@@ -121,8 +121,8 @@ internal sealed class ScoredForecast(string name, ForecastRequest request) : IDi
     }
 
     /// <summary>
-    /// For each event, the filed probability of its upper side at each point, or null where it is to be counted from the
-    /// values.
+    /// For each event, the filed probability of its upper side at each point, or null where it is to be counted from
+    /// the values.
     /// </summary>
     public float[]?[] Probabilities(DateTime cycle, TimeSpan lead, ScoredEvent[] events)
     {
@@ -169,7 +169,9 @@ internal sealed class ScoredForecast(string name, ForecastRequest request) : IDi
             filed.Main.Fields[0].Type.IncludesThreshold
         ));
 
-    /// <summary>With no values to count, the other side of the same threshold is the nearest that the files have.</summary>
+    /// <summary>
+    /// With no values to count, the other side of the same threshold is the nearest that the files have.
+    /// </summary>
     private bool Serves(ScoredEvent filed, ScoredEvent asked) =>
         filed.HasThresholdOf(asked)
         && (!HasValues || (filed with { Threshold = asked.Threshold }).Boundary == asked.Boundary);

@@ -3,7 +3,6 @@ using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
-using PPSuite.Formats.Geometries;
 
 namespace PPSuite.Engine.Verification;
 
@@ -48,7 +47,7 @@ internal sealed class ScoringPass : IDisposable
         _thresholds = ChooseThresholds();
         _slots = Math.Min(_cycles.Length, MostSlots);
         _blocks = Significance.Blocks(_cycles.DistinctBy(cycle => cycle.Key.Date).Count());
-        _fanPoint = request.FanAt is { } asked ? PointCalled(asked, _first.Target) : _strata.BestObserved;
+        _fanPoint = request.FanAt is { } asked ? _first.Target.PointCalled(asked) : _strata.BestObserved;
 
         _scorer = new(
             compared,
@@ -91,35 +90,6 @@ internal sealed class ScoringPass : IDisposable
     }
 
     public void Dispose() => _climate?.Dispose();
-
-    private static int PointCalled(string asked, Geometry target)
-    {
-        if (target is StationSet set)
-        {
-            int index = set.IndexOf(new(asked));
-            if (index >= 0)
-            {
-                return index;
-            }
-
-            throw new InputException(
-                $"There is no station {Text.Quote(asked)} among {set.Description}. Name one of them."
-            );
-        }
-
-        if (
-            asked.Split(',') is [var north, var east]
-            && double.TryParse(north, out double latitude)
-            && double.TryParse(east, out double longitude)
-        )
-        {
-            return target.NearestPoint(new(latitude, longitude));
-        }
-
-        throw new InputException(
-            $"On a grid, name the place of the fan chart as LAT,LON, and not as {Text.Quote(asked)}."
-        );
-    }
 
     private static string NameOf(int point, Domain domain) =>
         domain.StationIds?[point] ?? $"{domain.Latitudes.Span[point]:0.##}, {domain.Longitudes.Span[point]:0.##}";

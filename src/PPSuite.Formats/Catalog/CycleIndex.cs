@@ -8,7 +8,9 @@ using PPSuite.Formats.Settings;
 
 namespace PPSuite.Formats.Catalog;
 
-/// <summary>The cycles that one forecast file holds, and its fields that hold at all times, such as the orography.</summary>
+/// <summary>
+/// The cycles that one forecast file holds, and its fields that hold at all times, such as the orography.
+/// </summary>
 internal sealed record FileCycles(long Bytes, long ModifiedTicks, DateTime? First, DateTime? Last, string[] Constants)
 {
     public static FileCycles Of(FileInfo file, IEnumerable<Field> fields)
@@ -34,8 +36,8 @@ internal sealed record FileCycles(long Bytes, long ModifiedTicks, DateTime? Firs
 }
 
 /// <summary>
-/// Remembers which cycles the files of an archive hold, so that one cycle can be read without opening them all. It lies in
-/// the user's cache, and may be deleted at any time. Where it cannot be kept, reading is only slower.
+/// Remembers which cycles the files of an archive hold, so that one cycle can be read without opening them all. It lies
+/// in the user's cache, and may be deleted at any time. Where it cannot be kept, reading is only slower.
 /// </summary>
 internal sealed class CycleIndex
 {

@@ -91,8 +91,8 @@ internal sealed class FieldCatalog : IDisposable
     }
 
     /// <summary>
-    /// The files that a range needs: those with a cycle in it, and the last that holds each constant field. Where none has
-    /// such a cycle they are all needed, to say what they have.
+    /// The files that a range needs: those with a cycle in it, and the last that holds each constant field. Where none
+    /// has such a cycle they are all needed, to say what they have.
     /// </summary>
     private static string[] Needed(CycleRange range, IReadOnlyList<string> paths, Dictionary<string, FileCycles> known)
     {

@@ -50,7 +50,8 @@ internal sealed class GribProductWriter : IProductWriter
         if (!GribHeaders.HasCodes(layout.Type))
         {
             throw new InputException(
-                $"{layout.Name} has no GRIB2 codes. Write .nc or .csv, or give it codes under `variables` in suite.yaml."
+                $"{layout.Name} has no GRIB2 codes. Write .nc or .csv, or give it codes under `variables` in "
+                    + "suite.yaml."
             );
         }
 

@@ -10,7 +10,9 @@ internal sealed record ReadOptions(IReporter Reporter)
 
     public bool SkipDamaged { get; init; }
 
-    /// <summary>Where it is set, a forecast file or a message that cannot be read is passed over, and this is told why.</summary>
+    /// <summary>
+    /// Where it is set, a forecast file or a message that cannot be read is passed over, and this is told why.
+    /// </summary>
     public Action<string>? OnUnreadable { get; init; }
 
     /// <summary>ecCodes takes a tenth of a second to load its long names, which only a description needs.</summary>

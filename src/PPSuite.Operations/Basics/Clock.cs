@@ -7,13 +7,17 @@ internal static class Clock
 {
     public const string Variable = "PPSUITE_CLOCK";
 
-    /// <summary>The machine's, unless PPSUITE_CLOCK names a file that holds the time, to rehearse days in minutes.</summary>
+    /// <summary>
+    /// The machine's, unless PPSUITE_CLOCK names a file that holds the time, to rehearse days in minutes.
+    /// </summary>
     public static TimeProvider FromEnvironment() =>
         Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } path
             ? new FileClock(path)
             : TimeProvider.System;
 
-    /// <summary>How long ago a time was. One that lies ahead was recorded by a wrong clock, and counts as long past.</summary>
+    /// <summary>
+    /// How long ago a time was. One that lies ahead was recorded by a wrong clock, and counts as long past.
+    /// </summary>
     public static TimeSpan Since(DateTime then, DateTime now) => IsAhead(then, now) ? TimeSpan.MaxValue : now - then;
 
     /// <summary>Machines that share a ledger may disagree by a few minutes.</summary>

@@ -1,16 +1,21 @@
 using System.Globalization;
+using System.Text;
 using System.Text.RegularExpressions;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
 
 namespace PPSuite.Operations.Configuration;
 
 /// <summary>A path, relative to suite.yaml, with times in it such as {cycle:yyyyMMddHH}.</summary>
 internal sealed partial record PathTemplate(string Folder, string Pattern)
 {
-    public static PathTemplate Parse(string folder, string pattern, string name)
+    public const string Station = "{station}";
+
+    public static PathTemplate Parse(string folder, string pattern, string name, bool mayHaveStation = false)
     {
         bool IsTime(Match match) => match.Groups[1].Value == name && FormatOf(match).Length > 1;
         string rest = Placeholder().Replace(pattern, match => IsTime(match) ? "" : match.Value);
+        rest = mayHaveStation ? rest.Replace(Station, "") : rest;
         if (rest.AsSpan().ContainsAny('{', '}'))
         {
             throw new InputException(
@@ -22,13 +27,40 @@ internal sealed partial record PathTemplate(string Folder, string Pattern)
         return new(folder, pattern);
     }
 
+    public bool HasStation => Pattern.Contains(Station, StringComparison.Ordinal);
+
+    public bool HasTime => Placeholder().IsMatch(Pattern);
+
     /// <summary>The full path, with a star for each time.</summary>
-    public string Wildcard => Path.GetFullPath(Placeholder().Replace(Pattern, "*"), Folder);
+    public string Wildcard => Path.GetFullPath(Placeholder().Replace(Pattern, "*").Replace(Station, "*"), Folder);
 
     /// <summary>The deepest folder that holds the files of all times.</summary>
     public string Root => Path.GetDirectoryName(Wildcard.Split('*')[0] + "_")!;
 
     public string At(DateTime time) => Fill(time, minutes: "mm");
+
+    /// <summary>
+    /// All but letters, digits and -_.~ is escaped as in a URL, so that an id cannot name another folder.
+    /// </summary>
+    public PathTemplate For(string station)
+    {
+        static string Escaped(Rune letter) => Rune.IsLetter(letter) ? $"{letter}" : Uri.EscapeDataString($"{letter}");
+
+        string name = string.Concat(station.EnumerateRunes().Select(Escaped));
+        return this with { Pattern = Pattern.Replace(Station, name.StartsWith('.') ? $"%2E{name[1..]}" : name) };
+    }
+
+    /// <summary>
+    /// The same path within another folder. One that leaves the suite's folder has its whole path there.
+    /// </summary>
+    public PathTemplate Below(string folder)
+    {
+        string full = Path.GetFullPath(Pattern, Folder);
+        return new(
+            folder,
+            SuitePaths.IsWithin(Folder, full) ? Path.GetRelativePath(Folder, full) : full.TrimStart('/')
+        );
+    }
 
     /// <summary>
     /// The globs that cover a period, each with the day or the month that it names. Minutes become a wildcard.

@@ -1,5 +1,4 @@
 using PPSuite.Engine.Alignment;
-using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Delimited;
@@ -54,25 +53,8 @@ internal sealed record ObservationInput(
     public IReadOnlyList<Exclusion> Exclusions { get; init; } = [];
 }
 
-internal sealed record TrainingPlan(
-    Timetable Schedule,
-    TimeSpan Window,
-    TimeSpan Holdout,
-    TimeSpan TimeLimit,
-    int Seed,
-    DateTime? Changed
-);
-
 /// <summary>How long things are kept. Null is for ever.</summary>
 internal sealed record RetentionPlan(TimeSpan? Archive, TimeSpan Models, TimeSpan? Products);
-
-/// <summary>The path of <c>Spec</c> is the template's text, which shows its format.</summary>
-internal sealed record Product(PathTemplate Path, ProductSpec Spec)
-{
-    public bool OnGrid => Spec.Points.OnGrid;
-
-    public ProductSpec At(DateTime cycle) => Spec with { Path = Path.At(cycle) };
-}
 
 internal sealed record Pipeline
 {
@@ -148,6 +130,13 @@ internal sealed record Pipeline
     public required IReadOnlyList<string> OnSuccess { get; init; }
 
     public required IReadOnlyList<string> OnFailure { get; init; }
+
+    /// <summary>A digest of all that suite.yaml says of it that can change a product.</summary>
+    public required string Specification { get; init; }
+
+    /// <summary>The files that it names, apart from its input.</summary>
+    public IEnumerable<string> NamedFiles =>
+        Products.SelectMany(product => product.NamedFiles).Prepend(Stations).OfType<string>().Distinct();
 
     /// <summary>How long after the reference time observations still count.</summary>
     public TimeSpan CutOff => Observations?.CutOff ?? TimeSpan.Zero;

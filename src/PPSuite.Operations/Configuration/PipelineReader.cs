@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Sources;
+using PPSuite.Engine.Training;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Variables;
@@ -11,6 +12,20 @@ namespace PPSuite.Operations.Configuration;
 /// <summary>Reads one pipeline of suite.yaml.</summary>
 internal sealed partial class PipelineReader(string folder, VariableTable variables, Func<FeedTable> feeds)
 {
+    /// <summary>They say when work is done, and what follows it. Any other key can change a product.</summary>
+    private static readonly string[] KeysOfRunning =
+    [
+        "schedule",
+        "deadline",
+        "catch_up",
+        "time_limit",
+        "retry",
+        "training",
+        "retention",
+        "on_success",
+        "on_failure",
+    ];
+
     private readonly InputReader _inputs = new(folder, variables, feeds);
 
     public Pipeline Read(string name, Section section)
@@ -75,6 +90,7 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             Products = section.Children("products", new ProductReader(folder).Read),
             OnSuccess = ReadCommand(section, "on_success"),
             OnFailure = ReadCommand(section, "on_failure"),
+            Specification = section.DigestWithout(KeysOfRunning),
         };
 
         PipelineRules.Check(pipeline, section);
@@ -87,8 +103,22 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             section.Value("window", Length, TimeSpan.FromDays(730)),
             section.Value("holdout", Length, TimeSpan.FromDays(14)),
             section.Value("time_limit", Limit, TimeSpan.FromHours(6)),
-            section.Value("seed", Count(0, int.MaxValue), 0),
-            section.Optional("changed", Time(isEnd: false))
+            section.Value("seed", Count(0, int.MaxValue), 0)
+        )
+        {
+            Changes = ReadChanges(section),
+            Promote = Enum.Parse<PromotionPolicy>(
+                section.Value("promote", Choice("auto", "shadow", "never"), "auto"),
+                ignoreCase: true
+            ),
+            ShadowFor = section.Value("shadow_for", Length, TimeSpan.FromDays(14)),
+        };
+
+    private static ModelChange[] ReadChanges(Section training) =>
+        training.ValuesOrChildren<ModelChange>(
+            "changed",
+            date => new(Time(isEnd: false)(date)),
+            change => new(change.Required("date", Time(isEnd: false), default), change.Optional("source"))
         );
 
     private static RetentionPlan ReadRetention(Section section) =>

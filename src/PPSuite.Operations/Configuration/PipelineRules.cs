@@ -1,6 +1,7 @@
 using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Producers;
 using PPSuite.Operations.Feeds;
 
@@ -13,6 +14,7 @@ internal static class PipelineRules
     {
         CheckFeeds(pipeline, section);
         CheckSources(pipeline, section);
+        CheckTraining(pipeline, section);
         if (pipeline.Deadline >= pipeline.CatchUp)
         {
             section.NoteOn(
@@ -48,6 +50,17 @@ internal static class PipelineRules
             section.NoteOn("products", "there is no product. Give at least one, with a path.");
         }
 
+        if (
+            pipeline.Stations is null
+            && pipeline.Products.Any(each => each.Path.HasStation && each.Spec.Stations.Count == 0)
+        )
+        {
+            section.NoteOn(
+                "products",
+                $"{PathTemplate.Station} needs a list. Give the pipeline or the product `stations`."
+            );
+        }
+
         bool hasGribOffGrid = pipeline.Products.Any(product =>
             !product.OnGrid && ProductFile.IsGrib(product.Path.Pattern)
         );
@@ -59,6 +72,27 @@ internal static class PipelineRules
 
     private static string InputKey(Pipeline pipeline) => pipeline.HasNamedSources ? "sources" : "forecasts";
 
+    private static void CheckTraining(Pipeline pipeline, Section section)
+    {
+        IEnumerable<string> changed = pipeline.Training.Changes.Select(change => change.Source).OfType<string>();
+        foreach (string stranger in changed.Except(pipeline.SourceNames))
+        {
+            section.NoteOn(
+                "training",
+                $"`changed` names {Text.Quote(stranger)}, which is not among the sources."
+                    + $"{Text.Suggest(stranger, pipeline.SourceNames)} Name one, or give the date alone."
+            );
+        }
+
+        if (
+            pipeline.Training is { Promote: PromotionPolicy.Shadow } plan
+            && plan.ShadowFor > TrainingPlan.LongestShadow
+        )
+        {
+            section.NoteOn("training", $"shadow_for may be {TrainingPlan.LongestShadow.Days} days at most.");
+        }
+    }
+
     private static void CheckSources(Pipeline pipeline, Section section)
     {
         foreach (SourceInput source in pipeline.Sources)
@@ -67,7 +101,8 @@ internal static class PipelineRules
             {
                 section.NoteOn(
                     "sources",
-                    $"{source.Name} would have no cycle within its max_age. Raise that, or check its cycles and its delay."
+                    $"{source.Name} would have no cycle within its max_age. Raise that, or check its cycles and "
+                        + "its delay."
                 );
             }
         }

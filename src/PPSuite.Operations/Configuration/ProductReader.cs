@@ -3,6 +3,7 @@ using PPSuite.Engine.Plots;
 using PPSuite.Engine.Products;
 using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Producers;
 using static PPSuite.Operations.Configuration.Scalars;
 
@@ -23,6 +24,8 @@ internal sealed class ProductReader(string folder)
             Points = new(OnGrid: section.Value("grid", Flag, false) || onto is not null, onto),
             Thresholds = Threshold.ParseAll(thresholds),
             Stations = section.List("stations", Any),
+            Leads = [.. section.List("leads", Leads).SelectMany(range => range).Distinct().Order()],
+            MayFailAlone = true,
             Members = section.Value("members", ProductMembers, null),
             Percentiles = section.List("percentiles", Percentile),
             Moments = section.Value("moments", Flag, false),
@@ -41,7 +44,12 @@ internal sealed class ProductReader(string folder)
             section.NoteOn(key, problem);
         }
 
-        return new(path, spec);
+        if (path.HasStation && spec.Points.OnGrid)
+        {
+            section.NoteOn("path", $"a product on a grid has no stations. Leave out {PathTemplate.Station}.");
+        }
+
+        return new(path, spec) { Latest = section.Value<PathTemplate?>("latest", text => LinkPath(text, path), null) };
     }
 
     private static Dictionary<string, string> ReadUnits(Section section)
@@ -75,6 +83,19 @@ internal sealed class ProductReader(string folder)
             ProductFile.RequireKnownFormat(text);
         }
 
-        return PathTemplate.Parse(folder, text, "cycle");
+        return PathTemplate.Parse(folder, text, "cycle", mayHaveStation: true);
+    }
+
+    private PathTemplate LinkPath(string text, PathTemplate product)
+    {
+        PathTemplate link = PathTemplate.Parse(folder, text, "cycle", mayHaveStation: true);
+        if (link.HasTime || link.HasStation != product.HasStation)
+        {
+            throw new InputException(
+                $"it names a link with no time in it, and with {PathTemplate.Station} just where the path has that."
+            );
+        }
+
+        return link;
     }
 }

@@ -1,4 +1,7 @@
+using PPSuite.Engine.Notes;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Producers;
+using PPSuite.Operations.Basics;
 using YamlDotNet.RepresentationModel;
 
 namespace PPSuite.Operations.Configuration;
@@ -10,6 +13,8 @@ internal sealed record Mistake(long Line, string Text);
 /// </summary>
 internal sealed class Section(YamlNode node, List<Mistake> mistakes)
 {
+    private readonly Dictionary<YamlNode, string> _digests = new(ReferenceEqualityComparer.Instance);
+
     // The keys that were asked for, in order.
     private readonly List<string> _known = [];
 
@@ -89,11 +94,15 @@ internal sealed class Section(YamlNode node, List<Mistake> mistakes)
         Read(Find(key) ?? new YamlMappingNode(), mistakes, read);
 
     /// <summary>A list whose items are mappings, or single values that stand for one.</summary>
-    public T[] ValuesOrChildren<T>(string key, Func<string, T> parse, Func<Section, T> read) =>
-        [
-            .. Items(key)
-                .Select(item => item is YamlScalarNode { Value: { } text } ? parse(text) : Read(item, mistakes, read)),
-        ];
+    public T[] ValuesOrChildren<T>(string key, Func<string, T> parse, Func<Section, T> read)
+    {
+        T[] ValueOf(YamlNode item) =>
+            item is YamlScalarNode
+                ? Parse<T[]>(key, item, text => [parse(text)], otherwise: [])
+                : [Read(item, mistakes, read)];
+
+        return [.. Items(key).SelectMany(ValueOf)];
+    }
 
     public T[] Children<T>(string key, Func<Section, T> read) =>
         [.. Items(key).Select(item => Read(item, mistakes, read))];
@@ -119,6 +128,36 @@ internal sealed class Section(YamlNode node, List<Mistake> mistakes)
         }
 
         return [.. children];
+    }
+
+    /// <summary>
+    /// A digest of what it says, apart from some keys. Comments, quotes and the order of its own keys do not count.
+    /// </summary>
+    public string DigestWithout(params string[] keys) =>
+        Digests.Of(
+            Entries
+                .Where(entry => !keys.Contains(entry.Key))
+                .OrderBy(entry => entry.Key, StringComparer.Ordinal)
+                .Select(entry => $"{entry.Key}: {DigestOf(entry.Value)}")
+        );
+
+    /// <summary>Each node is looked at once, since aliases can repeat one, or make it hold itself.</summary>
+    private string DigestOf(YamlNode value)
+    {
+        if (!_digests.TryAdd(value, ""))
+        {
+            return _digests[value];
+        }
+
+        return _digests[value] = value switch
+        {
+            YamlSequenceNode list => Digests.Of(["list", .. list.Select(DigestOf)]),
+            YamlMappingNode map => Digests.Of([
+                "map",
+                .. map.Select(pair => DigestOf(pair.Key) + DigestOf(pair.Value)),
+            ]),
+            _ => Digests.Of((value as YamlScalarNode)?.Value),
+        };
     }
 
     private void NoteUnknownKeys()

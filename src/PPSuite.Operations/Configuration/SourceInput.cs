@@ -10,7 +10,9 @@ namespace PPSuite.Operations.Configuration;
 /// <param name="Cycles">Its own hours of the day.</param>
 internal sealed record SourceInput(string? Name, ForecastInput Input, IReadOnlyList<TimeSpan> Cycles)
 {
-    /// <summary>Those of the pipeline's modelled variables that it has. The archive files a cycle under the first.</summary>
+    /// <summary>
+    /// Those of the pipeline's modelled variables that it has. The archive files a cycle under the first.
+    /// </summary>
     public required IReadOnlyList<string> Variables { get; init; }
 
     /// <summary>Its other variables, and then those that only serve as predictors.</summary>
@@ -49,5 +51,7 @@ internal sealed record SourceInput(string? Name, ForecastInput Input, IReadOnlyL
     public IEnumerable<DateTime> Between(DateTime from, DateTime to) => Pipeline.Between(Cycles, from, to);
 }
 
-/// <summary>One of a pipeline's modelled variables. It is watched and scored against the first source that has it.</summary>
+/// <summary>
+/// One of a pipeline's modelled variables. It is watched and scored against the first source that has it.
+/// </summary>
 internal sealed record PipelineVariable(string Name, SourceInput Source);

@@ -31,6 +31,12 @@ internal sealed record Suite(
     /// <summary>The clock that its deadlines, retries and training go by.</summary>
     public TimeProvider Time { get; init; } = TimeProvider.System;
 
+    /// <summary>A digest of what it says outside its pipelines that can change a product.</summary>
+    public string Specification { get; init; } = "";
+
+    /// <summary>Where it is set, this is a trial copy of the suite, which <see cref="MovedTo"/> has made.</summary>
+    public Elsewhere? Elsewhere { get; private init; }
+
     public DateTime Now => Time.GetUtcNow().UtcDateTime;
 
     public string Folder => System.IO.Path.GetDirectoryName(Path)!;
@@ -51,5 +57,37 @@ internal sealed record Suite(
         return [found];
     }
 
+    /// <summary>The same suite with another state, and with its products in another folder. It sends nothing.</summary>
+    public Suite MovedTo(Elsewhere place)
+    {
+        Pipeline Moved(Pipeline pipeline) =>
+            pipeline with
+            {
+                Products =
+                [
+                    .. pipeline.Products.Select(each =>
+                        each with
+                        {
+                            Path = each.Path.Below(place.Products),
+                            Latest = null,
+                        }
+                    ),
+                ],
+                OnSuccess = [],
+                OnFailure = [],
+            };
+
+        return this with
+        {
+            Elsewhere = place,
+            State = place.State,
+            Database = null,
+            Pipelines = [.. Pipelines.Select(Moved)],
+        };
+    }
+
     public Pipeline? Find(string? name) => Pipelines.FirstOrDefault(pipeline => pipeline.Name == name);
 }
+
+/// <summary>The folders of a suite's trial copy.</summary>
+internal sealed record Elsewhere(string State, string Products);

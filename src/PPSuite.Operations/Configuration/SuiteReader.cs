@@ -1,5 +1,6 @@
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Producers;
 using PPSuite.Formats.Tables;
 using PPSuite.Formats.Variables;
 using YamlDotNet.Core;
@@ -140,6 +141,11 @@ internal sealed class SuiteReader(string folder, Action<IReadOnlyList<string>, P
             {
                 written.AddRange(cycles.Select(cycle => (path.Pattern, path.At(cycle))));
             }
+
+            foreach (PathTemplate link in pipeline.Products.Select(product => product.Latest).OfType<PathTemplate>())
+            {
+                written.Add((link.Pattern, link.At(default)));
+            }
         }
 
         return written.GroupBy(each => each.File).FirstOrDefault(writers => writers.Count() > 1)?.First().Pattern;
@@ -175,6 +181,7 @@ internal sealed class SuiteReader(string folder, Action<IReadOnlyList<string>, P
             Database = root.Value<string?>("database", Scalars.Connection, null),
             Listen = root.Value("listen", Scalars.Address, Scalars.Address("8642")),
             Device = root.Value("device", Scalars.Device, "auto"),
+            Specification = root.DigestWithout("pipelines", "state", "database", "listen", "plugins"),
         };
         if (suite.Pipelines.Count == 0)
         {

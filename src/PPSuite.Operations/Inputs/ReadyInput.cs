@@ -10,7 +10,9 @@ namespace PPSuite.Operations.Inputs;
 /// <param name="MayDegrade">True from the deadline on, when what there is must serve.</param>
 internal sealed record Expectation(CycleShape? Shape, bool MayDegrade = false)
 {
-    /// <summary>The variables and predictors that the model does not take from the source, so that nothing waits for them.</summary>
+    /// <summary>
+    /// The variables and predictors that the model does not take from the source, so that nothing waits for them.
+    /// </summary>
     public IReadOnlyList<string> Unneeded { get; init; } = [];
 }
 
@@ -49,8 +51,8 @@ internal sealed record ReadyInput(ForecastRequest Request, ForecastSource Source
     }
 
     /// <summary>
-    /// Opens the files once, and asks what they have. A file that is cut, or a variable that is absent, may only be on its
-    /// way. The request must share its files.
+    /// Opens the files once, and asks what they have. A file that is cut, or a variable that is absent, may only be on
+    /// its way. The request must share its files.
     /// </summary>
     /// <exception cref="InputNotReadyException">The files are incomplete.</exception>
     public static ReadyInput Open(SourceInput source, ForecastRequest whole, Expectation expected)
@@ -71,7 +73,8 @@ internal sealed record ReadyInput(ForecastRequest Request, ForecastSource Source
         if (Growing(source, files) is { } growing)
         {
             throw new InputNotReadyException(
-                $"{growing.Path} changed within the last {source.Input.Settle.TotalSeconds} s, and may still be growing.",
+                $"{growing.Path} changed within the last {source.Input.Settle.TotalSeconds} s, and may still be "
+                    + "growing.",
                 isGrowing: true
             );
         }

@@ -2,7 +2,6 @@ using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Issuing;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Notes;
-using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Fields;
 using PPSuite.Operations.Basics;
@@ -41,7 +40,7 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
         }
 
         string method = awaitsTraining ? RawMethod : order.Method;
-        NoteText notes = Stage(method, input, shared);
+        Issued issued = Stage(method, input, shared);
         if (!input.IsArchived && !_pipeline.Inputs(_cycle).SequenceEqual(files))
         {
             throw new InputNotReadyException("The input changed while it was read.");
@@ -51,8 +50,9 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
         {
             State = JobState.Done,
             Method = method,
-            Marks = notes.Marks,
-            Notes = notes.Findings,
+            Marks = issued.Notes.Marks,
+            Notes = issued.Notes.Findings,
+            Unmade = issued.Unmade,
         };
     }
 
@@ -79,7 +79,7 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
     }
 
     /// <summary>Writes the products under the names from which they are published.</summary>
-    private NoteText Stage(string method, CycleInput input, SharedFiles shared)
+    private Issued Stage(string method, CycleInput input, SharedFiles shared)
     {
         var models = new ModelSet(ModelFor(method, input));
         var history = new RecentHistory(site, order.Plugins, shared) { Expected = order.Expected };
@@ -91,10 +91,13 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
             Notes = [.. input.Notes, .. NotesOf(method)],
             Staged = path => Publisher.Staged(path, order.Owner),
         };
-        ProductSpec[] products = Publisher.Outputs(site.Forecasts, _pipeline, _cycle);
-        return new ForecastEngine(site.Plugins, site.Reporter, default)
-            .Issue(history.AddTo(plain, _cycle, _cycle), products)
-            .Notes;
+        var publisher = new Publisher(site.Suite, _pipeline, _cycle, order.Owner);
+        Issued issued = new ForecastEngine(site.Plugins, site.Reporter, default).Issue(
+            history.AddTo(plain, _cycle, _cycle),
+            [.. publisher.Products, publisher.Record]
+        );
+        bool hasNone = publisher.Products.All(product => issued.Unmade.Any(lost => lost.Path == product.Path));
+        return hasNone ? throw new InputException(issued.Unmade[0].Why) : issued;
     }
 
     private IEnumerable<Note> NotesOf(string method)
@@ -124,15 +127,7 @@ internal sealed class CycleJob(JobSite site, JobOrder order)
             return model.Stations is not null && File.Exists(grid) ? model.WithGrid(File.ReadAllBytes(grid)) : model;
         }
 
-        bool isOwnMethod = method == _pipeline.Method;
-        ForecastRequest forecasts = input.Forecasts with { Variable = _pipeline.VariableList };
-        if (forecasts.Sources is [var first, ..])
-        {
-            // With nothing learned there are no weights, so the first source that is there serves alone.
-            forecasts = forecasts with { Sources = [first with { Lag = null }], From = null };
-        }
-
-        return site.Untrained(method, isOwnMethod ? forecasts : forecasts with { Predictors = [] });
+        return site.Untrained(method, input.Forecasts);
     }
 
     private void TakeObservations(CycleShape shape)

@@ -14,6 +14,7 @@ internal static class JobHost
     public static void Serve(string scratch, IReporter reporter)
     {
         Posix.LeadGroup();
+        Posix.BeFirstToGo();
         var input = new StreamReader(Console.OpenStandardInput());
         var output = new StreamWriter(Console.OpenStandardOutput()) { AutoFlush = true };
         string? line = input.ReadLine();
@@ -27,7 +28,7 @@ internal static class JobHost
         try
         {
             JobOrder order = JobJson.ReadOrder(line!);
-            if (order.Kind is JobKind.Train or JobKind.TrainFallback or JobKind.Monitor)
+            if (order.Kind is JobKind.Train or JobKind.TrainFallback or JobKind.Monitor or JobKind.Shadow)
             {
                 Posix.BeNice();
             }
@@ -120,12 +121,16 @@ internal static class JobHost
             _ => Learn(order, JobSite.For(order, reporter, time)),
         };
 
-    private static JobResult Learn(JobOrder order, JobSite site)
-    {
-        return order.Kind == JobKind.Monitor
-            ? new MonitorJob(site).Run()
-            : new TrainingJob(site, order.Plugins).Run(order.Method, isFallback: order.Kind == JobKind.TrainFallback);
-    }
+    private static JobResult Learn(JobOrder order, JobSite site) =>
+        order.Kind switch
+        {
+            JobKind.Monitor => new MonitorJob(site).Run(),
+            JobKind.Shadow => new ShadowJob(site, order.Plugins).Run(order.Model!.Value),
+            _ => new TrainingJob(site, order.Plugins).Run(
+                order.Method,
+                isFallback: order.Kind == JobKind.TrainFallback
+            ),
+        };
 
     private static JobResult SurveyPlugin(string path) =>
         PluginFile.Load(path) is { } entry

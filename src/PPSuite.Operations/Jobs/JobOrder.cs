@@ -10,6 +10,7 @@ internal enum JobKind
     Train,
     TrainFallback,
     Monitor,
+    Shadow,
     Command,
     SurveyPlugin,
     CheckPlugin,
@@ -21,6 +22,8 @@ internal sealed record JobOrder(JobKind Kind)
     public string? SuitePath { get; set; }
 
     public string? SuiteSource { get; set; }
+
+    public Elsewhere? Elsewhere { get; set; }
 
     public string? Pipeline { get; set; }
 
@@ -60,6 +63,7 @@ internal sealed record JobOrder(JobKind Kind)
         {
             SuitePath = suite.Path,
             SuiteSource = suite.Source,
+            Elsewhere = suite.Elsewhere,
             Pipeline = pipeline.Name,
         };
 }

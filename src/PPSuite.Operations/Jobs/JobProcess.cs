@@ -1,6 +1,8 @@
 using System.Diagnostics;
 using System.Text;
 using PPSuite.Engine.Models.Plugins;
+using PPSuite.Formats.Producers;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Operations.Jobs;
 
@@ -14,6 +16,7 @@ internal static class JobProcess
     public const string ScratchPrefix = "ppsuite-job-";
 
     private const int MostLog = 20_000;
+    private const int ExitCodeOfKill = 128 + 9;
 
     // A process that left the job's group could hold its streams open for ever.
     private static readonly TimeSpan WaitForLastWords = TimeSpan.FromSeconds(5);
@@ -52,13 +55,14 @@ internal static class JobProcess
             (JobResult result, string log) = listener.Heard();
             if (result.State == JobState.Unfinished)
             {
-                result = result with
+                bool wasKilled = isInTime && child.ExitCode == ExitCodeOfKill;
+                string why = (isInTime, wasKilled) switch
                 {
-                    State = JobState.Failed,
-                    Message = isInTime
-                        ? $"its process crashed with exit code {child.ExitCode}."
-                        : $"it was stopped at the time limit of {limit.TotalSeconds:0} s.",
+                    (false, _) => $"it was stopped at the time limit of {limit.TotalSeconds:0} s.",
+                    (_, true) => "its process was killed, most likely because memory ran out. It is tried again.",
+                    _ => $"its process crashed with exit code {child.ExitCode}.",
                 };
+                result = result with { State = JobState.Failed, Message = why, WasKilled = wasKilled };
             }
 
             return (result, log);

@@ -1,3 +1,4 @@
+using PPSuite.Engine.Products;
 using PPSuite.Formats.Products;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Inputs;
@@ -30,6 +31,11 @@ internal sealed record JobResult(JobState State, string Message = "")
 
     /// <summary>What the products say of themselves.</summary>
     public string[] Notes { get; set; } = [];
+
+    public UnmadeProduct[] Unmade { get; set; } = [];
+
+    /// <summary>True where the system killed its process, as it does when memory runs out.</summary>
+    public bool WasKilled { get; set; }
 
     public string? Method { get; set; }
 

@@ -1,3 +1,5 @@
+using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Issuing;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Models.Plugins;
@@ -23,21 +25,35 @@ internal sealed record JobSite(Suite Suite, Pipeline Pipeline, Ledger Ledger, Pl
 
     public ObservationArchive Observations { get; } = new(Suite, Pipeline, Ledger) { OnBadFile = Reporter.Warn };
 
+    public IssuedRecord Issued { get; } = new(Suite, Pipeline);
+
     public Registry Registry { get; } = new(Suite, Pipeline, Ledger);
 
     public static JobSite For(JobOrder order, IReporter reporter, TimeProvider time)
     {
         Suite suite = SuiteReader.Parse(order.SuitePath!, order.SuiteSource!) with { Time = time };
+        suite = order.Elsewhere is { } place ? suite.MovedTo(place) : suite;
         return new(suite, suite.Choose(order.Pipeline)[0], new(suite), Catalogs.Beside(order.Plugins), reporter);
     }
 
-    /// <summary>The model of a method that needs no training.</summary>
+    /// <summary>
+    /// The model of a method that needs no training. With nothing learned there are no weights, so the first source
+    /// serves as far as it reaches, and then the next.
+    /// </summary>
     public ModelFile Untrained(string method, ForecastRequest forecasts)
     {
+        forecasts = forecasts with
+        {
+            Variable = Pipeline.VariableList,
+            Predictors = method == Pipeline.Method ? forecasts.Predictors : [],
+            Sources = [.. SourcesThatAdd(forecasts.Sources)],
+            From = forecasts.Sources.Count > 0 ? null : forecasts.From,
+        };
         var request = new TrainRequest(method, forecasts, Observations: null)
         {
             Settings = method == Pipeline.Method ? Pipeline.Options : new Dictionary<string, string>(),
             Device = Suite.Device,
+            TakesSourcesInTurn = true,
         };
         return new Trainer(Plugins, new WarningsOnly(Reporter), default).Train(request);
     }
@@ -46,6 +62,16 @@ internal sealed record JobSite(Suite Suite, Pipeline Pipeline, Ledger Ledger, Pl
     {
         ModelFile model = ModelFile.Load(Registry.PathOf(id));
         return forArchive ? model.ByOwnNames() : model;
+    }
+
+    /// <summary>The forecast of some archived cycles, as a model would issue it.</summary>
+    public ForecastOrder OrderFromArchive(ModelFile model, DateTime[] cycles)
+    {
+        var models = new ModelSet(model);
+        return new(models, Archived(cycles).Among(models.SourceNames) with { From = cycles[0], To = cycles[^1] })
+        {
+            Device = Suite.Device,
+        };
     }
 
     /// <summary>The archived cycles that have a variable.</summary>
@@ -81,5 +107,28 @@ internal sealed record JobSite(Suite Suite, Pipeline Pipeline, Ledger Ledger, Pl
         }
 
         return sources.Count == 0 ? first : first with { Sources = sources, ProductCycles = cycles };
+    }
+
+    /// <summary>Those that have a variable, or a range of one, which all before them lack.</summary>
+    private IEnumerable<NamedSource> SourcesThatAdd(IEnumerable<NamedSource> sources)
+    {
+        Dictionary<string, TimeSpan> reached = [];
+        foreach (NamedSource source in sources)
+        {
+            SourceInput input = Pipeline.Sources.First(each => each.Name == source.Name);
+            TimeSpan reach = (source.Leads ?? input.Input.Leads) is [.., var last] ? last : TimeSpan.Zero;
+            string[] added =
+            [
+                .. input.Variables.Where(name => reach > reached.GetValueOrDefault(name, TimeSpan.MinValue)),
+            ];
+            if (added.Length > 0)
+            {
+                Array.ForEach(added, name => reached[name] = reach);
+                yield return source with
+                {
+                    Lag = null,
+                };
+            }
+        }
     }
 }

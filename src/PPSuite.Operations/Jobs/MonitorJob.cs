@@ -14,9 +14,8 @@ using PPSuite.Operations.State;
 namespace PPSuite.Operations.Jobs;
 
 /// <summary>
-/// Takes in late observations, checks the stations, scores what was issued against the raw forecast, and draws the
-/// latest forecast for the
-/// status page.
+/// Takes in late observations, checks the stations and the sources, scores what was issued against the raw forecast,
+/// and draws the latest forecast for the status page.
 /// </summary>
 internal sealed class MonitorJob(JobSite site)
 {
@@ -35,6 +34,8 @@ internal sealed class MonitorJob(JobSite site)
             {
                 new ObservationWatch(site, variable).Review(now);
             }
+
+            NoticedShift.Store(site.Ledger, _pipeline, [.. new UpgradeWatch(site).Shifts(now)]);
         }
 
         Run[] issued = [.. site.Ledger.Between(_pipeline.Name, from, now).Where(IsInArchive)];
@@ -46,8 +47,13 @@ internal sealed class MonitorJob(JobSite site)
         );
 
         // The raw forecast says nothing of calibration, and a model's own training days would flatter it.
-        IEnumerable<Run> fair = issued.Where(run => (run.Marks & (Marks.Uncalibrated | Marks.InSample)) == 0);
-        DateTime[] cycles = [.. fair.Select(run => run.Cycle)];
+        bool IsFair(DateTime cycle) =>
+            (
+                IssuedRecord.MarksOf(StoredFileCheck.AttributesOf(site.Issued.PathOf(cycle)))
+                & (Marks.Uncalibrated | Marks.InSample)
+            ) == 0;
+
+        DateTime[] cycles = [.. issued.Select(run => run.Cycle).Where(IsFair)];
         VerificationResult?[] scores = [.. _pipeline.EachVariable.Select(variable => Score(variable, cycles, now))];
         RollingSkill.Store(site.Ledger, _pipeline, scores[0] is { } first ? SkillOf(first) : null);
         site.Ledger.SetProblem(
@@ -117,7 +123,7 @@ internal sealed class MonitorJob(JobSite site)
 
     private bool IsInArchive(Run run)
     {
-        string issued = site.Forecasts.Issued(run.Cycle);
+        string issued = site.Issued.PathOf(run.Cycle);
         if (
             !run.HasProducts
             || !File.Exists(issued)
@@ -148,18 +154,11 @@ internal sealed class MonitorJob(JobSite site)
         }
 
         ForecastRequest raw = archive.Request(cycles, site.Reporter);
-        ForecastRequest issued = raw with { Files = [.. cycles.Select(site.Forecasts.Issued)], Leads = leads };
-        IEnumerable<Exclusion> faults = new ObservationHealth(_pipeline, variable.Name, site.Ledger).Faults.Select(
-            fault => fault.AsExclusion()
+        ForecastRequest issued = raw with { Files = [.. cycles.Select(site.Issued.PathOf)], Leads = leads };
+        ObservationRequest trusted = new ObservationHealth(_pipeline, variable.Name, site.Ledger).WithoutFaults(
+            observations
         );
-        var request = new VerifyRequest(
-            issued,
-            observations with
-            {
-                Control = new(),
-                Exclusions = [.. observations.Exclusions, .. faults],
-            }
-        )
+        var request = new VerifyRequest(issued, trusted with { Control = new() })
         {
             Name = "issued",
             Reference = raw.Files,
@@ -180,7 +179,7 @@ internal sealed class MonitorJob(JobSite site)
     {
         ForecastRequest request = site.Forecasts.Request([cycle], site.Reporter) with
         {
-            Files = [site.Forecasts.Issued(cycle)],
+            Files = [site.Issued.NewestOf(cycle)],
         };
         using var issued = new ScoredForecast("", request);
         return new ForecastPicture(issued, cycle).ToHtml();

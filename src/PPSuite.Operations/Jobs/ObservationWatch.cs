@@ -10,7 +10,10 @@ using PPSuite.Operations.State;
 
 namespace PPSuite.Operations.Jobs;
 
-/// <summary>Checks the stations of one of a pipeline's variables on the archive, so that nothing follows or learns from a faulty one.</summary>
+/// <summary>
+/// Checks the stations of one of a pipeline's variables on the archive, so that nothing follows or learns from a faulty
+/// one.
+/// </summary>
 internal sealed class ObservationWatch(JobSite site, PipelineVariable variable)
 {
     // A station that reports on a smaller share of the days, as gusts are reported, is not silent when it pauses.

@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace PPSuite.Operations.Jobs;
 
-/// <summary>A job leads a process group, so that whatever it starts ends with it.</summary>
+/// <summary>
+/// The system's calls that .NET lacks. A job leads a process group, so that whatever it starts ends with it.
+/// </summary>
 internal static partial class Posix
 {
     private const int Kill = 9;
@@ -22,6 +24,25 @@ internal static partial class Posix
 
     /// <summary>Gives way to other work on the machine.</summary>
     public static void BeNice() => _ = setpriority(Group, Environment.ProcessId, Niceness);
+
+    /// <summary>When memory runs out, the system is to kill this process before the daemon.</summary>
+    public static void BeFirstToGo()
+    {
+        try
+        {
+            File.WriteAllText("/proc/self/oom_score_adj", "500");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // Then its size alone decides, and a job is far larger than the daemon.
+        }
+    }
+
+    /// <summary>Gives a file a second name. False where the file system cannot.</summary>
+    public static bool TryLink(string file, string name) => link(file, name) == 0;
+
+    [LibraryImport("libc", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int link(string file, string name);
 
     [LibraryImport("libc")]
     private static partial int setpgid(int process, int group);

@@ -12,8 +12,8 @@ using PPSuite.Operations.Inputs;
 namespace PPSuite.Operations.Jobs;
 
 /// <summary>
-/// The archived weeks before some cycles, from which their forecasts are corrected. The check of the stations reads them
-/// too, so the files are shared.
+/// The archived weeks before some cycles, from which their forecasts are corrected. The check of the stations reads
+/// them too, so the files are shared.
 /// </summary>
 /// <param name="site">The pipeline.</param>
 /// <param name="plugins">The dropped-in plugins' files.</param>

@@ -2,12 +2,15 @@ using PPSuite.Engine.Notes;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Inputs;
 
 namespace PPSuite.Operations.Jobs;
 
-/// <summary>Finds what each source of a blend has for one cycle. It waits for a source until that source's deadline.</summary>
+/// <summary>
+/// Finds what each source of a blend has for one cycle. It waits for a source until that source's deadline.
+/// </summary>
 internal sealed class SourceGatherer(JobSite site, JobOrder order, SharedFiles shared)
 {
     private readonly List<Note> _notes = [];
@@ -57,13 +60,37 @@ internal sealed class SourceGatherer(JobSite site, JobOrder order, SharedFiles s
         return new(request, shape, [.. _notes], found.Any(each => each.Input.IsArchived));
     }
 
-    private static NamedSource Named(SourceSite own, CycleInput input, DateTime cycle)
+    /// <summary>The variables and valid times that a source's cycle has for the product.</summary>
+    private IEnumerable<(string Variable, DateTime Valid)> Offered(CycleInput input, DateTime cycle) =>
+        input
+            .Forecasts.Predictors.Prepend(input.Forecasts.Variable)
+            .SelectMany(_ => input.Shape.LeadHours, (variable, hours) => (variable, Valid: cycle.AddHours(hours)))
+            .Where(each => each.Valid > order.Cycle);
+
+    /// <summary>The earlier cycles that are joined to one. Those on another grid cannot be.</summary>
+    private DateTime[] Lagged(SourceSite own, DateTime cycle)
+    {
+        string? GridOf(DateTime each) => own.Archive.Find(each)?.Profile?.Grid;
+
+        DateTime[] earlier = own.TakeEarlier(cycle - own.Source.LagSpan, cycle.AddTicks(-1));
+        DateTime[] unlike = Array.FindAll(earlier, each => GridOf(each) is { } grid && grid != (GridOf(cycle) ?? grid));
+        if (unlike.Length > 0)
+        {
+            string finding =
+                $"The members of {Text.Some(unlike.Select(Text.Time))} are on another grid, and are left out.";
+            _notes.Add(new IncompleteInput(finding) { Source = own.Source.Name });
+        }
+
+        return [.. earlier.Except(unlike)];
+    }
+
+    private NamedSource Named(SourceSite own, CycleInput input, DateTime cycle)
     {
         SourceInput source = own.Source;
         IEnumerable<string> files = input.Forecasts.Files;
         if (source.Lag > 1)
         {
-            DateTime[] earlier = own.TakeEarlier(cycle - source.LagSpan, cycle.AddTicks(-1));
+            DateTime[] earlier = Lagged(own, cycle);
             files = files.Concat(
                 input.IsArchived
                     ? own.Archive.Request(earlier, own.Reporter).Files
@@ -78,47 +105,67 @@ internal sealed class SourceGatherer(JobSite site, JobOrder order, SharedFiles s
         };
     }
 
-    /// <summary>From the deadline on, an incomplete cycle serves, or else an older one.</summary>
+    /// <summary>
+    /// From the deadline on, an incomplete cycle serves, unless an older one has something that it lacks. So part of a
+    /// cycle is never worse than none.
+    /// </summary>
     private (CycleInput Input, DateTime Cycle)? Find(SourceSite own)
     {
-        SourceInput source = own.Source;
-        bool isOverdue = order.Overdue.Contains(source.Name);
+        string? name = own.Source.Name;
         string? trouble = null;
-        foreach (DateTime cycle in site.Pipeline.CyclesServing(source, order.Cycle))
+        (CycleInput Input, DateTime Cycle)? best = null;
+        DateTime[] cycles = [.. site.Pipeline.CyclesServing(own.Source, order.Cycle)];
+        foreach (DateTime cycle in cycles)
         {
-            try
+            (CycleInput? input, string? flaw) = Take(own, cycle);
+            trouble ??= flaw;
+            if (
+                input is not null
+                && (best is not var (newer, time) || Offered(input, cycle).Except(Offered(newer, time)).Any())
+            )
             {
-                CycleInput input = own.Take(
-                    cycle,
-                    source.FilesOf(cycle),
-                    new(own.ShapeBefore(cycle), isOverdue),
-                    shared
-                );
-                if (input.IsNonsense)
-                {
-                    trouble ??= input.Notes.OfType<IncompleteInput>().First().Finding;
-                    continue;
-                }
-
-                if (trouble is not null)
-                {
-                    _notes.Add(new OlderCycleUsed(trouble, cycle) { Source = source.Name });
-                }
-
-                _notes.AddRange(input.Notes);
-                return (input, cycle);
+                best = (input, cycle);
             }
-            catch (InputNotReadyException error) when (!isOverdue || error.IsGrowing)
+
+            bool isComplete = flaw is null || own.Archive.Find(cycle) is { Shortfall: null };
+            if (input is not null && isComplete)
             {
-                throw new InputNotReadyException($"{source.Name}: {error.Message}", error.IsGrowing);
-            }
-            catch (Exception error) when (Errors.Unwrap(error) is InputNotReadyException or InputException)
-            {
-                trouble ??= Errors.Unwrap(error).Message;
+                break;
             }
         }
 
-        _notes.Add(new SourceLeftOut(trouble ?? "") { Source = source.Name });
-        return null;
+        if (best is not var (chosen, used))
+        {
+            _notes.Add(new SourceLeftOut(trouble ?? "") { Source = name });
+            return null;
+        }
+
+        if (used != cycles[0])
+        {
+            _notes.Add(new OlderCycleUsed(trouble ?? "", used) { Source = name });
+        }
+
+        _notes.AddRange(chosen.Notes);
+        return best;
+    }
+
+    /// <summary>A cycle where it can serve, and what is wrong with it.</summary>
+    private (CycleInput? Input, string? Flaw) Take(SourceSite own, DateTime cycle)
+    {
+        SourceInput source = own.Source;
+        bool isOverdue = order.Overdue.Contains(source.Name);
+        try
+        {
+            CycleInput input = own.Take(cycle, source.FilesOf(cycle), new(own.ShapeBefore(cycle), isOverdue), shared);
+            return (input.IsNonsense ? null : input, input.Notes.OfType<IncompleteInput>().FirstOrDefault()?.Finding);
+        }
+        catch (InputNotReadyException error) when (!isOverdue || error.IsGrowing)
+        {
+            throw new InputNotReadyException($"{source.Name}: {error.Message}", error.IsGrowing);
+        }
+        catch (Exception error) when (Errors.Unwrap(error) is InputNotReadyException or InputException)
+        {
+            return (null, Errors.Unwrap(error).Message);
+        }
     }
 }

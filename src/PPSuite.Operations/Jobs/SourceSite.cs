@@ -35,8 +35,8 @@ internal sealed class SourceSite(JobSite site, SourceInput source)
     }
 
     /// <summary>
-    /// Archives the cycles of a period, so that a product does not depend on the order in which cycles ran. A damaged cycle
-    /// is left for a repair.
+    /// Archives the cycles of a period, so that a product does not depend on the order in which cycles ran. A damaged
+    /// cycle is left for a repair.
     /// </summary>
     /// <returns>Those that can be used.</returns>
     public DateTime[] TakeEarlier(DateTime from, DateTime to, CycleShape? expected = null)
@@ -51,8 +51,8 @@ internal sealed class SourceSite(JobSite site, SourceInput source)
     }
 
     /// <summary>
-    /// Opens a cycle and archives it. Where its raw files have been deleted, the archive serves, unless a product needs the
-    /// grid that it lacks.
+    /// Opens a cycle and archives it. Where its raw files have been deleted, the archive serves, unless a product needs
+    /// the grid that it lacks.
     /// </summary>
     public CycleInput Take(DateTime cycle, FileStamp[] files, Expectation expected, SharedFiles shared)
     {

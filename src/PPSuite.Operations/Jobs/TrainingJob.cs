@@ -1,11 +1,7 @@
-using PPSuite.Engine.Alignment;
-using PPSuite.Engine.Forecasting;
-using PPSuite.Engine.Issuing;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Engine.Training;
-using PPSuite.Engine.Verification;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
@@ -14,19 +10,13 @@ using PPSuite.Operations.State;
 namespace PPSuite.Operations.Jobs;
 
 /// <summary>
-/// Trains on the archive's rolling window. A candidate is promoted only where it beats the model in force on later days
-/// that neither saw.
+/// Trains on the archive's rolling window. A candidate is tried against the model in force on later days that neither
+/// saw. A winner is fitted again with those days, and then goes the way that <c>training.promote</c> says.
 /// </summary>
 internal sealed class TrainingJob(JobSite site, string[] plugins)
 {
     private const int FewestTrialCycles = 3;
     private const int FewestCyclesOfSource = 10;
-
-    // A model that has a predictor or a lead which its rival lacks is wanted for that, unless it is clearly worse.
-    private const double ToleranceForMore = 1.02;
-
-    // With more cycles than this and no observation of any, something is wrong that waiting will not cure.
-    private const int MostCyclesUnobserved = 10;
 
     private readonly Pipeline _pipeline = site.Pipeline;
 
@@ -37,19 +27,9 @@ internal sealed class TrainingJob(JobSite site, string[] plugins)
             return WithoutTraining(method, isFallback);
         }
 
-        ObservedRecord record = ReadRecord(needsPredictors: !isFallback);
+        var record = new ObservedRecord(site, needsPredictors: !isFallback);
         return isFallback ? TrainFallback(method, record) : TrainCandidate(method, record);
     }
-
-    private static InputException TooEarly(string why) => new(why, new TooLittleDataException(why));
-
-    private static double RivalCrps(VerificationResult result) => result.Scores.GetValueOrDefault("reference_crps");
-
-    /// <summary>Several variables have no common unit, so each counts by its ratio to the rival's.</summary>
-    private static (double Crps, double RivalCrps) Overall(VerificationResult[] results) =>
-        results is [var only]
-            ? (only.Scores["crps"], RivalCrps(only))
-            : (results.Average(each => RivalCrps(each) > 0 ? each.Scores["crps"] / RivalCrps(each) : 1), 1);
 
     /// <summary>A method that needs no training takes over at once from a model of another.</summary>
     private JobResult WithoutTraining(string method, bool isFallback)
@@ -62,7 +42,6 @@ internal sealed class TrainingJob(JobSite site, string[] plugins)
 
         ForecastRequest forecasts = site.Forecasts.Request([newest], site.Reporter) with
         {
-            Variable = _pipeline.VariableList,
             Predictors = _pipeline.Predictors,
         };
         StoredModel stored = site.Registry.Add(site.Untrained(method, forecasts), "it needs no training");
@@ -73,257 +52,218 @@ internal sealed class TrainingJob(JobSite site, string[] plugins)
         };
     }
 
-    private bool HasMoreThan(StoredModel? rival, StoredModel candidate, double[] leadHours)
-    {
-        int Lacks(StoredModel model) =>
-            site.Registry.ManifestOf(model.Id) is { } manifest
-                ? ModelFit.Lacks(model, manifest, _pipeline, leadHours).Count
-                : 0;
-        return rival is not null && Lacks(candidate) < Lacks(rival);
-    }
-
     private JobResult TrainFallback(string method, ObservedRecord record)
     {
-        ModelFile model = Train(RequestFor(method, record.Cycles, record.Observations));
-        StoredModel stored = site.Registry.Add(model, "for fallback", record => record with { IsFallback = true });
+        ModelFile model = Train(RequestFor(method, record.Cycles, record));
+        StoredModel stored = site.Registry.Add(model, "for fallback", made => made with { IsFallback = true });
         return new(JobState.Done, $"Model {stored.Id} ({method}) is ready as a fallback.");
     }
 
     private JobResult TrainCandidate(string method, ObservedRecord record)
     {
         StoredModel? rival = site.Registry.InForce();
-        DateTime[] trial = TrialCycles(record.Cycles, rival);
+        DateTime[] held = TrialCycles(record.Cycles, rival?.Training.To);
+
+        // A rival that was just fitted again has seen the holdout, so the model that won its trial stands in for it.
+        bool meetsTriedRival = held.Length < FewestTrialCycles && rival?.TriedUpTo is not null;
+        held = meetsTriedRival ? TrialCycles(record.Cycles, rival!.TriedUpTo) : held;
 
         // The last forecasts of training must be verified before the first of the trial is.
         DateTime[] training =
-            trial.Length == 0 ? [] : [.. record.Cycles.Where(cycle => cycle + record.LeadSpan < trial[0])];
-        if (trial.Length < FewestTrialCycles || training.Length == 0)
+            held.Length == 0 ? [] : [.. record.Cycles.Where(cycle => cycle + record.LeadSpan < held[0])];
+        if (held.Length < FewestTrialCycles || training.Length == 0)
         {
             return new(
                 JobState.TooEarly,
                 $"The archive has {Text.Count(record.Cycles.Length, "cycle")} with observations, "
-                    + $"of which {trial.Length} can be held out to try a model. "
+                    + $"of which {held.Length} can be held out to try a model. "
                     + $"It takes {FewestTrialCycles}, and earlier ones to train on."
             );
         }
 
-        TrainRequest plain = RequestFor(method, training, record.Observations);
-        ModelFile candidate = Train(
+        ModelFile tried = TrainOwnMethod(method, training, record);
+        var trial = new Trial(site, plugins, held, record.Observations);
+        string ours = trial.Issue(tried);
+        (IReadOnlyList<string> theirs, string rivalName) = IssueRival(trial, rival, meetsTriedRival);
+        VariableScore[] scores = trial.Score([ours], theirs);
+        string verdict =
+            $"{VariableScore.Describe(scores)} of {rivalName}, on {Text.Count(held.Length, "cycle")} "
+            + $"({Text.Period(held)})";
+
+        StoredModel Described(ModelFile file, DateTime[] cycles) => Describe(file, cycles, record, scores, verdict);
+
+        StoredModel candidate = Described(tried, training) with
+        {
+            LearnedStations = record.StationsUpTo(record.Cycles[^1]),
+        };
+        double tolerance = ModelContest.Tolerance(site, candidate, tried.Manifest, rival, record.Cycles[^1]);
+        if (!(candidate.Crps < tolerance * candidate.RivalCrps))
+        {
+            return NotPromoted(Store(tried, Described(tried, training)), verdict);
+        }
+
+        site.Reporter.Info("It won its trial, and is fitted again with the days that were held out.");
+        ModelFile whole = TrainOwnMethod(method, record.Cycles, record);
+
+        // Its scenarios and corrections are new too, so it must show that it runs.
+        trial.Issue(whole);
+        StoredModel winner = Store(
+            whole,
+            Described(whole, record.Cycles) with
+            {
+                TriedUpTo = tried.Manifest.Training.To,
+            }
+        );
+        tried.Save(site.Registry.PathOfTried(winner.Id));
+        return Advance(winner, whole.Manifest, rival, verdict);
+    }
+
+    private StoredModel Describe(
+        ModelFile file,
+        DateTime[] cycles,
+        ObservedRecord record,
+        VariableScore[] scores,
+        string verdict
+    )
+    {
+        (double crps, double rivalCrps) = VariableScore.Overall(scores);
+        return Registry.Describe(file.Manifest, site.Suite.Now, verdict) with
+        {
+            Crps = crps,
+            RivalCrps = rivalCrps,
+            Options = ModelFit.OptionsOf(_pipeline),
+            OfferedLeadHours =
+            [
+                .. cycles.SelectMany(cycle => site.Forecasts.Find(cycle)!.Shape.LeadHours).Distinct().Order(),
+            ],
+            LearnedStations = record.StationsUpTo(cycles[^1]),
+        };
+    }
+
+    private StoredModel Store(ModelFile file, StoredModel described) =>
+        site.Registry.Add(file, described.Verdict, made => described with { Id = made.Id, Sha256 = made.Sha256 });
+
+    private static JobResult NotPromoted(StoredModel model, string why) =>
+        new(JobState.Done, $"Model {model.Id} ({model.Method}) was not promoted: {why}.");
+
+    /// <summary>What becomes of a model that has won its trial.</summary>
+    private JobResult Advance(StoredModel winner, Manifest manifest, StoredModel? rival, string verdict)
+    {
+        List<string> losses =
+            rival is not null && site.Registry.ManifestOf(rival.Id) is { } rivals
+                ? ModelFit.Losses(manifest, winner, rivals, rival, _pipeline)
+                : [];
+        string loss = $"it would take {string.Join(" and ", losses)} out of service";
+        site.Ledger.SetProblem(
+            _pipeline.Name,
+            "candidate",
+            losses.Count == 0
+                ? null
+                : $"Model {winner.Id} won its trial, but {loss}. Mend that input and run `ppsuite models train`, or "
+                    + "take it out of suite.yaml or the station list."
+        );
+        if (losses.Count > 0)
+        {
+            return NotPromoted(winner, $"{loss}. {verdict}");
+        }
+
+        if (site.Registry.InForce()?.Id != rival?.Id)
+        {
+            return NotPromoted(winner, $"another was chosen by hand meanwhile. {verdict}");
+        }
+
+        switch (_pipeline.Training.Promote)
+        {
+            case PromotionPolicy.Never:
+                return NotPromoted(winner, $"it won, and waits for `ppsuite models promote {winner.Id}`. {verdict}");
+            case PromotionPolicy.Shadow
+                when Array.Find(Shadow.All(site.Ledger, _pipeline), each => each.IsCandidate) is { } earlier:
+                return NotPromoted(
+                    winner,
+                    $"it won, but model {earlier.Model} has yet to end its time as a shadow. {verdict}"
+                );
+            case PromotionPolicy.Shadow:
+                new Shadow(winner.Id, site.Suite.Now) { IsCandidate = true }.Store(site.Ledger, _pipeline);
+                return new(
+                    JobState.Done,
+                    $"Model {winner.Id} ({winner.Method}) won, and now runs as a shadow: {verdict}."
+                );
+            default:
+                site.Registry.Promote(winner.Id);
+                return new(JobState.Done, $"Model {winner.Id} ({winner.Method}) was promoted: {verdict}.")
+                {
+                    IsPromoted = true,
+                };
+        }
+    }
+
+    /// <summary>
+    /// The latest cycles, up to a quarter of the record, that the rival was not trained on. After a recent change of a
+    /// weather model they are the later half of the cycles since, so that the candidate can learn from the earlier
+    /// half.
+    /// </summary>
+    private DateTime[] TrialCycles(DateTime[] cycles, DateTime? rivalsLast)
+    {
+        long ticks = Math.Min(_pipeline.Training.Holdout.Ticks, (cycles[^1] - cycles[0]).Ticks / 4);
+        DateTime start = cycles[^1].AddTicks(-ticks);
+        DateTime[] held = [.. cycles.Where(cycle => cycle > start && !(cycle <= rivalsLast))];
+        DateTime? changed = _pipeline
+            .Training.Changes.Where(change => change.Date <= cycles[^1])
+            .Max(change => (DateTime?)change.Date);
+        int since = cycles.Count(cycle => cycle >= changed);
+        return since == 0 ? held : [.. held.TakeLast(Math.Max(since / 2, FewestTrialCycles))];
+    }
+
+    private ModelFile TrainOwnMethod(string method, DateTime[] cycles, ObservedRecord record)
+    {
+        TrainRequest plain = RequestFor(method, cycles, record);
+        return Train(
             plain with
             {
                 Forecasts = plain.Forecasts with { Predictors = _pipeline.Predictors },
                 Settings = _pipeline.Options,
             }
         );
-        (VerificationResult[] results, string rivalName) = Try(candidate, rival, trial, record.Observations);
-        (double crps, double rivalCrps) = Overall(results);
-        IEnumerable<string> scores = results.Select(each =>
-            $"{(results.Length > 1 ? $"{each.Quantity.Name} " : "")}{each.Scores["crps"]:0.0000} against "
-            + $"{RivalCrps(each):0.0000}"
-        );
-        string verdict =
-            $"CRPS {string.Join(", ", scores)} of {rivalName}, on {Text.Count(trial.Length, "cycle")} "
-            + $"({Text.Period(trial)})";
-        StoredModel stored = site.Registry.Add(candidate, verdict, made =>
-            made with
-            {
-                Crps = crps,
-                RivalCrps = rivalCrps,
-                Options = ModelFit.OptionsOf(_pipeline),
-                OfferedLeadHours =
-                [
-                    .. training.SelectMany(cycle => site.Forecasts.Find(cycle)!.Shape.LeadHours).Distinct().Order(),
-                ],
-            }
-        );
-        double tolerance = HasMoreThan(rival, stored, record.LeadHours) ? ToleranceForMore : 1;
-
-        // Someone may have chosen another model by hand meanwhile.
-        bool wins = crps < tolerance * rivalCrps && site.Registry.InForce()?.Id == rival?.Id;
-        if (wins)
-        {
-            site.Registry.Promote(stored.Id);
-        }
-
-        return new(JobState.Done, $"Model {stored.Id} ({method}) was {(wins ? "" : "not ")}promoted: {verdict}.")
-        {
-            IsPromoted = wins,
-        };
-    }
-
-    /// <summary>The latest cycles, up to a quarter of the record, that the rival was not trained on.</summary>
-    private DateTime[] TrialCycles(DateTime[] cycles, StoredModel? rival)
-    {
-        long ticks = Math.Min(_pipeline.Training.Holdout.Ticks, (cycles[^1] - cycles[0]).Ticks / 4);
-        DateTime start = cycles[^1].AddTicks(-ticks);
-        return [.. cycles.Where(cycle => cycle > start && (rival is null || cycle > rival.Training.To))];
-    }
-
-    /// <summary>
-    /// The archive's window. Cycles that were taken with other settings or fewer leads are taken again, where their raw
-    /// files are still there.
-    /// </summary>
-    private DateTime[] WindowOfArchive()
-    {
-        DateTime[] all = site.Forecasts.Cycles;
-        DateTime[] window = [.. all.Where(cycle => all[^1] - cycle <= _pipeline.Training.Window)];
-        foreach (DateTime cycle in window)
-        {
-            if (site.Forecasts.Find(cycle) is { } record && !site.Forecasts.IsCurrent(record))
-            {
-                site.Sources[0].Intake.TryTake(cycle, new(record.Shape));
-            }
-        }
-
-        return site.Forecasts.Usable(window);
-    }
-
-    /// <summary>A predictor that was added later is learned from the first cycle that has it.</summary>
-    private DateTime[] WithPredictors(DateTime[] cycles)
-    {
-        DateTime[] having =
-        [
-            .. cycles.SkipWhile(cycle =>
-                _pipeline.First.Predictors.Except(site.Forecasts.Find(cycle)!.Variables).Any()
-            ),
-        ];
-        if (having.Length == 0)
-        {
-            throw TooEarly($"No archived cycle has all of {Text.Some(_pipeline.First.Predictors)} yet.");
-        }
-
-        return having;
-    }
-
-    private ObservedRecord ReadRecord(bool needsPredictors)
-    {
-        DateTime[] window = WindowOfArchive();
-        if (window.Length == 0)
-        {
-            throw TooEarly(
-                $"The archive has no cycle of {_pipeline.Variable}. `ppsuite reprocess` fills it from past files."
-            );
-        }
-
-        DateTime[] all = needsPredictors || _pipeline.Modelled.Count > 1 ? WithPredictors(window) : window;
-        double[] leads = site.Forecasts.Find(all[^1])!.Shape.LeadHours;
-        DateTime lastValid = all[^1].AddHours(leads[^1]);
-        site.Observations.Update(window[0], lastValid + ObservationArchive.Margin, site.Reporter, default);
-        ObservationRequest observations = ObservationWatch.Trusted(site, window[0], lastValid)
-            ?? throw TooEarly("The archive has no observations yet.");
-
-        using ForecastSource source = ForecastSource.Open(site.Forecasts.Request(all, site.Reporter));
-        using Observed observed = Observed.Open(observations, source);
-        DateTime[] cycles = observed.CyclesOf(source);
-        if (cycles.Length == 0)
-        {
-            throw all.Length > MostCyclesUnobserved
-                ? observed.NoOverlap(source)
-                : TooEarly("No archived forecast has an observation yet.");
-        }
-
-        return new(cycles, observations, leads);
     }
 
     /// <summary>With no predictors and no options, as a fallback has.</summary>
-    private TrainRequest RequestFor(string method, DateTime[] cycles, ObservationRequest observations) =>
-        new(
-            method,
-            site.Archived(cycles, FewestCyclesOfSource) with
-            {
-                Variable = _pipeline.VariableList,
-            },
-            observations with
-            {
-                Control = new(),
-            }
-        )
+    private TrainRequest RequestFor(string method, DateTime[] cycles, ObservedRecord record)
+    {
+        ForecastRequest forecasts = site.Archived(cycles, FewestCyclesOfSource) with
+        {
+            Variable = _pipeline.VariableList,
+        };
+        return new(method, forecasts, record.Observations with { Control = new() })
         {
             Seed = _pipeline.Training.Seed,
-            Changed = site.Plugins.Find(method).Description.WeighsCycles ? _pipeline.Training.Changed : null,
+            Changes = site.Plugins.Find(method).Description.WeighsCycles ? _pipeline.Training.Changes : [],
             Device = site.Suite.Device,
         };
+    }
 
     private ModelFile Train(TrainRequest request) => new Trainer(site.Plugins, site.Reporter, default).Train(request);
 
-    /// <summary>
-    /// Both go through the code that makes products, so a candidate that would fail there fails here.
-    /// </summary>
-    private (VerificationResult[] Results, string RivalName) Try(
-        ModelFile candidate,
-        StoredModel? rival,
-        DateTime[] trial,
-        ObservationRequest observations
-    )
+    private (IReadOnlyList<string> Files, string Name) IssueRival(Trial trial, StoredModel? rival, bool asTried)
     {
-        ForecastRequest raw = site.Archived(trial);
-        TimeSpan[] leads = JudgedLeads.Of(site, trial);
-        string Issue(ModelFile model) => IssueTrial(model, raw, trial, usesRecentErrors: leads.Length > 0);
-
-        string ours = Issue(candidate);
-        (IReadOnlyList<string> theirs, string rivalName) = IssueRival(rival, raw, Issue);
-        ForecastRequest judged = raw with
+        try
         {
-            Variable = string.Join(',', _pipeline.Modelled),
-            Files = [ours],
-            Sources = [],
-            Leads = leads.Length > 0 ? leads : null,
-        };
-        var request = new VerifyRequest(judged, observations with { Control = new() })
-        {
-            Reference = theirs,
-            ScoresCoherence = false,
-        };
-        var verifier = new JointVerifier(new WarningsOnly(site.Reporter), default);
-        return (verifier.Verify(request, thresholds: []).Variables, rivalName);
-    }
-
-    /// <summary>With no lead after the cut-off, all are judged, and so none may be corrected with observations.</summary>
-    private string IssueTrial(ModelFile model, ForecastRequest raw, DateTime[] trial, bool usesRecentErrors)
-    {
-        using var shared = new SharedFiles();
-        var models = new ModelSet(model);
-        var order = new ForecastOrder(models, raw.Among(models.SourceNames) with { From = trial[0] })
-        {
-            Device = site.Suite.Device,
-        };
-        if (usesRecentErrors)
-        {
-            order = new RecentHistory(site, plugins, shared).AddTo(order, trial[0], trial[^1]);
-        }
-
-        return new ForecastEngine(site.Plugins, new WarningsOnly(site.Reporter), default).IssueForScoring(order).Path;
-    }
-
-    private (IReadOnlyList<string> Files, string Name) IssueRival(
-        StoredModel? rival,
-        ForecastRequest raw,
-        Func<ModelFile, string> issue
-    )
-    {
-        if (rival is not null)
-        {
-            try
+            if (rival is not null)
             {
-                return ([issue(site.Load(rival.Id, forArchive: true))], $"model {rival.Id}");
-            }
-            catch (Exception error) when (Errors.Unwrap(error) is MethodException or InputException)
-            {
-                site.Reporter.Warn(
-                    "The model in force cannot run, so the candidate need only beat the raw forecast. "
-                        + $"{Errors.Unwrap(error).Message}"
+                string path = asTried ? site.Registry.PathOfTried(rival.Id) : site.Registry.PathOf(rival.Id);
+                return (
+                    [trial.Issue(ModelFile.Load(path).ByOwnNames())],
+                    $"model {rival.Id}{(asTried ? " as it was tried" : "")}"
                 );
             }
         }
+        catch (Exception error) when (Errors.Unwrap(error) is MethodException or InputException)
+        {
+            site.Reporter.Warn(
+                "The model in force cannot run, so the candidate need only beat the raw forecast. "
+                    + $"{Errors.Unwrap(error).Message}"
+            );
+        }
 
-        return (raw.Files, "the raw forecast");
-    }
-
-    /// <summary>
-    /// The window's cycles that have observations. <c>LeadHours</c> are those of the newest.
-    /// </summary>
-    private sealed record ObservedRecord(DateTime[] Cycles, ObservationRequest Observations, double[] LeadHours)
-    {
-        public TimeSpan LeadSpan => TimeSpan.FromHours(LeadHours[^1] - LeadHours[0]);
+        return (trial.RawFiles, "the raw forecast");
     }
 }

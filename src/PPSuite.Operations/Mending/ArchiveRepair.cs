@@ -27,14 +27,11 @@ internal sealed class ArchiveRepair(
         {
             cancellation.ThrowIfCancellationRequested();
             CheckCycle(cycle);
-            if (
-                source == pipeline.First
-                && File.Exists(_archive.Issued(cycle))
-                && StoredFileCheck.Damage(_archive.Issued(cycle)) is { } why
-            )
+            string issued = new IssuedRecord(suite, pipeline).PathOf(cycle);
+            if (source == pipeline.First && File.Exists(issued) && StoredFileCheck.Damage(issued) is { } why)
             {
-                log.SetAside(_archive.Issued(cycle));
-                log.Report($"{_archive.Issued(cycle)}: {why}. It is set aside, so that cycle is not scored.");
+                log.SetAside(issued);
+                log.Report($"{issued}: {why}. It is set aside, so that cycle is not scored.");
             }
         }
 

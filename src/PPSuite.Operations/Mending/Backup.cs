@@ -1,6 +1,5 @@
 using System.Formats.Tar;
 using System.IO.Compression;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
@@ -8,8 +7,7 @@ using PPSuite.Operations.State;
 namespace PPSuite.Operations.Mending;
 
 /// <summary>
-/// Copies a suite's own files and its state into a folder that is laid out as the suite is. Each part is copied under
-/// the claim that guards it, so a daemon may be running.
+/// Copies a suite's own files and its state into a folder that is laid out as the suite is.
 /// </summary>
 internal sealed class Backup(Suite suite, Ledger ledger, CancellationToken cancellation)
 {
@@ -42,14 +40,10 @@ internal sealed class Backup(Suite suite, Ledger ledger, CancellationToken cance
         _copy = Path.Join(Path.GetDirectoryName(full), $".{Path.GetFileName(full)}.{Environment.ProcessId}.tmp");
         try
         {
-            CopySettings();
-            CopyLedgerAndModels();
-            foreach (Pipeline pipeline in suite.Pipelines)
-            {
-                CopyArchive(pipeline);
-            }
-
-            CopyArchivesOfFormerPipelines();
+            var state = new StateCopy(suite, ledger, Path.Join(_copy, State), cancellation);
+            CopySettings(state);
+            state.CopyAll();
+            Files = state.Files;
             Commit(full);
         }
         finally
@@ -61,100 +55,16 @@ internal sealed class Backup(Suite suite, Ledger ledger, CancellationToken cance
         }
     }
 
-    private static IEnumerable<string> FilesBelow(string folder) =>
-        Directory.Exists(folder)
-            ? Directory
-                .GetFiles(folder, "*", SearchOption.AllDirectories)
-                .Where(path => !Path.GetFileName(path).StartsWith('.'))
-            : [];
-
-    private void CopySettings()
+    private void CopySettings(StateCopy state)
     {
         IEnumerable<string> files = suite
-            .Pipelines.Select(pipeline => pipeline.Stations)
-            .OfType<string>()
-            .Concat(suite.Plugins.SelectMany(FilesBelow))
+            .Pipelines.SelectMany(pipeline => pipeline.NamedFiles)
+            .Where(File.Exists)
+            .Concat(suite.Plugins.SelectMany(StateCopy.FilesBelow))
             .Prepend(suite.Path);
         foreach (string file in files.Distinct().Where(path => SuitePaths.IsWithin(suite.Folder, path)))
         {
-            Copy(file, Path.Join(_copy, Path.GetRelativePath(suite.Folder, file)));
-        }
-    }
-
-    /// <summary>Whatever database the suite has, the copy of the ledger is a SQLite file.</summary>
-    private void CopyLedgerAndModels()
-    {
-        List<Claim> claims = [];
-        try
-        {
-            foreach (Pipeline pipeline in suite.Pipelines)
-            {
-                claims.Add(ledger.AwaitClaim(pipeline.Name, "registry", cancellation));
-            }
-
-            CopyState(FilesBelow(Path.Join(suite.State, Mirror.FolderName)));
-            _ = new Database(
-                suite with
-                {
-                    State = Path.Join(_copy, State),
-                    Database = null,
-                },
-                restoring: ledger.Snapshot()
-            );
-            CopyState(FilesBelow(Path.Join(suite.State, "models")));
-        }
-        finally
-        {
-            claims.ForEach(claim => claim.Dispose());
-        }
-    }
-
-    private void CopyArchive(Pipeline pipeline)
-    {
-        foreach (
-            ForecastArchive archive in pipeline.Sources.Select(source => new ForecastArchive(suite, pipeline, source))
-        )
-        {
-            foreach (DateTime cycle in archive.Cycles)
-            {
-                using Claim claim = ledger.AwaitClaim(pipeline.Name, $"archive {Text.Time(cycle)}", cancellation);
-                CopyState([.. archive.AllFilesOf(cycle), archive.RecordOf(cycle)]);
-            }
-        }
-
-        CopyState(FilesBelow(Path.Join(new ForecastArchive(suite, pipeline).Folder, "issued")));
-
-        using Claim observing = ledger.AwaitClaim(pipeline.Name, "observations", cancellation);
-        CopyState(FilesBelow(new ObservationArchive(suite, pipeline, ledger).Folder));
-    }
-
-    private void CopyArchivesOfFormerPipelines()
-    {
-        string all = Path.Join(suite.State, "archive");
-        string[] folders = Directory.Exists(all) ? Directory.GetDirectories(all) : [];
-        CopyState(folders.Where(folder => suite.Find(Path.GetFileName(folder)) is null).SelectMany(FilesBelow));
-    }
-
-    private void CopyState(IEnumerable<string> files)
-    {
-        foreach (string file in files)
-        {
-            Copy(file, Path.Join(_copy, State, Path.GetRelativePath(suite.State, file)));
-        }
-    }
-
-    private void Copy(string from, string to)
-    {
-        cancellation.ThrowIfCancellationRequested();
-        Directory.CreateDirectory(Path.GetDirectoryName(to)!);
-        try
-        {
-            File.Copy(from, to, overwrite: true);
-            Files++;
-        }
-        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
-        {
-            // It was never written, or retention has just removed it.
+            state.Copy(file, Path.Join(_copy, Path.GetRelativePath(suite.Folder, file)));
         }
     }
 

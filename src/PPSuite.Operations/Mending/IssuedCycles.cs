@@ -15,6 +15,8 @@ internal sealed class IssuedCycles(Suite suite, Pipeline pipeline)
 {
     private readonly ForecastArchive _archive = new(suite, pipeline);
 
+    private readonly IssuedRecord _record = new(suite, pipeline);
+
     public (int Id, string Path)[] ModelFiles =>
         field ??= [.. Registry.IdsOfFilesIn(suite, pipeline).Select(id => (id, Registry.PathIn(suite, pipeline, id)))];
 
@@ -31,15 +33,13 @@ internal sealed class IssuedCycles(Suite suite, Pipeline pipeline)
             return null;
         }
 
-        Marks marks =
-            (issued.Has("degraded") ? Marks.Degraded : 0)
-            | (issued.Has("fallback") ? Marks.Fallback : 0)
-            | (issued.Has("uncalibrated") ? Marks.Uncalibrated : 0)
-            | (issued.Has("in_sample") ? Marks.InSample : 0);
-        DateTime made = File.GetLastWriteTimeUtc(_archive.Issued(cycle));
+        Marks marks = IssuedRecord.MarksOf(issued);
+        DateTime made = File.GetLastWriteTimeUtc(_record.NewestOf(cycle));
         DateTime ended = made < suite.Now ? made : suite.Now;
         int? model = ModelOf(issued);
-        IEnumerable<string> products = pipeline.Products.Select(product => product.Path.At(cycle)).Where(File.Exists);
+        IEnumerable<string> products = pipeline
+            .Products.SelectMany(product => product.At(cycle, pipeline).Files, (_, file) => file.Path)
+            .Where(File.Exists);
         var run = new Run(
             pipeline.Name,
             cycle,
@@ -83,7 +83,7 @@ internal sealed class IssuedCycles(Suite suite, Pipeline pipeline)
 
     private NcAttributes? AttributesOf(DateTime cycle)
     {
-        string path = _archive.Issued(cycle);
+        string path = _record.NewestOf(cycle);
         return StoredFileCheck.Damage(path) is null ? StoredFileCheck.AttributesOf(path) : null;
     }
 }

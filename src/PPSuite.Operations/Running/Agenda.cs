@@ -51,6 +51,12 @@ internal sealed class Agenda(Suite suite, Pipeline pipeline, Ledger ledger)
         return pipeline.Between(from, now).Where(IsDue);
     }
 
+    /// <summary>
+    /// The oldest of some due cycles whose products are worth waiting for: one that has failed is not.
+    /// </summary>
+    public DateTime? OldestToCome(IEnumerable<DateTime> due) =>
+        due.Where(cycle => ledger.Latest(pipeline.Name, cycle) is not { Failures: > 0 }).Min(cycle => (DateTime?)cycle);
+
     private bool IsWorthRepeating(Run last, DateTime now, bool hasChangedSetup)
     {
         FileStamp[] inputs = pipeline.Inputs(last.Cycle);

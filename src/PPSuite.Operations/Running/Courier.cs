@@ -25,13 +25,23 @@ internal sealed class Courier(Ledger ledger, CancellationToken cancellation)
 
     public Action<Exception>? OnError { get; init; }
 
-    /// <summary>Puts in line whatever is due, and returns at once.</summary>
-    public void SendDue(Suite suite, Pipeline pipeline, DateTime? only = null)
+    /// <summary>Puts in line whatever is due, oldest cycle first, and returns at once.</summary>
+    /// <param name="suite">The suite as it now is.</param>
+    /// <param name="pipeline">Its commands are run.</param>
+    /// <param name="isWanted">Chooses among those that are owed. By default all are wanted.</param>
+    public void SendDue(Suite suite, Pipeline pipeline, Func<Delivery, bool>? isWanted = null)
     {
-        IEnumerable<Delivery> wanted = ledger
-            .Outbox.Owed(pipeline.Name)
-            .Where(owed => only is null || owed.Cycle == only);
-        foreach (Delivery delivery in wanted.Where(owed => IsDue(owed, suite, pipeline)))
+        Delivery[] owed = [.. ledger.Outbox.Owed(pipeline.Name).Where(isWanted ?? (_ => true))];
+        Delivery[] due = Array.FindAll(owed, each => IsDue(each, suite, pipeline));
+        DateTime? newest = due.LastOrDefault(each => each.Command == Delivery.OnSuccess)?.Cycle;
+
+        // An older cycle that is waiting to be tried again would otherwise arrive after the newest.
+        bool GoesAhead(Delivery older) =>
+            older.Command == Delivery.OnSuccess
+            && older.Cycle < newest
+            && !DeliveryRules.IsGivenUp(older, pipeline, ledger.Now);
+
+        foreach (Delivery delivery in owed.Where(each => due.Contains(each) || GoesAhead(each)))
         {
             lock (_gate)
             {
@@ -75,6 +85,11 @@ internal sealed class Courier(Ledger ledger, CancellationToken cancellation)
         DeliveryRules.IsDue(delivery, pipeline, Digests.Of(suite.Source), ledger.Now)
         && Hold.Of(ledger, pipeline) is null;
 
+    /// <summary>True where nothing has tried it since, and its pipeline is not on hold.</summary>
+    private bool IsAsPutInLine(Delivery now, Delivery then, Pipeline pipeline) =>
+        (now.Ticket, now.State, now.Failures) == (then.Ticket, then.State, then.Failures)
+        && Hold.Of(ledger, pipeline) is null;
+
     private void Send(Suite suite, Pipeline pipeline, Delivery owed)
     {
         try
@@ -87,7 +102,7 @@ internal sealed class Courier(Ledger ledger, CancellationToken cancellation)
                 claim is not null
                 && ledger.Outbox.Find(pipeline.Name, owed.Cycle, owed.Command) is { } delivery
                 && delivery.Ticket != tried
-                && IsDue(delivery, suite, pipeline)
+                && (IsDue(delivery, suite, pipeline) || IsAsPutInLine(delivery, owed, pipeline))
             )
             {
                 Try(suite, pipeline, delivery, claim);

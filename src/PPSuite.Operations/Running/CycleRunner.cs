@@ -25,11 +25,22 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
 
     public bool UsesModelOfTheTime { get; init; }
 
+    /// <summary>Where it is set, it serves in place of the model in force.</summary>
+    public int? ChosenModel { get; init; }
+
     public Action<string>? OnLog { get; init; }
 
     public SurveyedPlugin[] Plugins() => PluginSurvey.Of(suite.Plugins, ledger, cancellation);
 
-    public StoredModel? ModelFor(DateTime cycle) => UsesModelOfTheTime ? _registry.AsOf(cycle) : _registry.InForce();
+    public StoredModel? ModelFor(DateTime cycle)
+    {
+        if (ChosenModel is { } id)
+        {
+            return _registry.Find(id);
+        }
+
+        return UsesModelOfTheTime ? _registry.AsOf(cycle) : _registry.InForce();
+    }
 
     /// <summary>
     /// The caller holds the cycle's claim, and has a <see cref="Courier"/> run the command afterwards.
@@ -91,7 +102,7 @@ internal sealed class CycleRunner(Suite suite, Pipeline pipeline, Ledger ledger,
     {
         run.Ended = ledger.Now;
         run.Seconds = taken.TotalSeconds;
-        run.Failures = run.State == RunState.Failed ? run.Failures + 1 : 0;
+        run.Failures = run.State == RunState.Failed || run.IsToBeRetried ? run.Failures + 1 : 0;
     }
 
     private Run Begin(DateTime cycle, Run? last, StoredModel? model, Setup setup) =>

@@ -56,6 +56,12 @@ internal static class DeliveryRules
         return !IsGivenUp(delivery, pipeline, now) && (hasWaited || delivery.Circumstances != circumstances);
     }
 
+    /// <summary>True where a cycle's products were delivered, and are now others.</summary>
+    public static bool IsRemade(Run run, Delivery? delivery) =>
+        run.HasProducts
+        && delivery is { State: DeliveryState.Delivered }
+        && !Published.AreSame(delivery.Products, run.Products);
+
     public static bool IsGivenUp(Delivery delivery, Pipeline pipeline, DateTime now) =>
         delivery.Tried is not null && now - delivery.Queued > pipeline.CatchUp;
 

@@ -20,10 +20,12 @@ internal sealed class RunFailedException(string message) : Exception(message);
 internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledger, Run run, Claim claim)
 {
     private readonly Registry _registry = new(suite, pipeline, ledger);
-    private readonly ProductSpec[] _outputs = Publisher.Outputs(new(suite, pipeline), pipeline, run.Cycle);
+
     private readonly List<string> _failures = [];
     private readonly StringBuilder _log = new();
     private readonly string _owner = Random.Shared.GetHexString(8, lowercase: true);
+
+    private Publisher Publisher => field ??= new(suite, pipeline, run.Cycle, _owner);
 
     public bool UsesModelOfTheTime { get; init; }
 
@@ -88,7 +90,7 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
         }
         finally
         {
-            Publisher.Clear(_outputs, _owner);
+            Publisher.Clear();
         }
     }
 
@@ -116,10 +118,11 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
     private JobResult RunJob(JobOrder order, CancellationToken cancellation)
     {
         claim.Confirm();
-        Publisher.ClearAll(_outputs);
+        Publisher.ClearAll();
         (JobResult result, string said) = JobProcess.Run(order, pipeline.TimeLimit, cancellation, OnLog);
         run.Inputs = result.Inputs;
         run.Shape = result.Shape;
+        run.IsToBeRetried |= result.WasKilled;
 
         string model = order.Model is null ? "" : $", model {order.Model}";
         string error = result.State == JobState.Failed ? $"error: {result.Message}\n" : "";
@@ -145,12 +148,29 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
     private void Publish(JobResult result, int? model)
     {
         claim.Confirm();
-        run.Products = Publisher.Publish(_outputs, _owner);
+        List<UnmadeProduct> unmade = [.. result.Unmade];
+        bool hasGoneOut =
+            ledger.Original(pipeline.Name, run.Cycle) is not null
+            || ledger.Outbox.Find(pipeline.Name, run.Cycle) is not null;
+        run.Products = Publisher.Publish(unmade, hasGoneOut);
+        if (run.Products.Length == 0)
+        {
+            throw new RunFailedException(unmade[0].Why);
+        }
+
+        unmade.AddRange(new LatestLinks(pipeline, ledger).MoveTo(run.Cycle, run.Products));
+        run.IsToBeRetried |= unmade.Count > 0;
         run.Method = result.Method;
         run.Model = model;
         run.Marks = result.Marks;
-        run.State = RunRules.StateWithProducts(hasFallenBack: _failures.Count > 0, result.Marks);
-        run.Message = string.Join(' ', _failures.Concat(result.Notes));
+        run.State = RunRules.StateWithProducts(
+            hasFallenBack: _failures.Count > 0,
+            result.Marks | (unmade.Count > 0 ? Marks.Degraded : 0)
+        );
+        run.Message = string.Join(
+            ' ',
+            [.. _failures, .. unmade.Select(lost => $"{lost.Path} is not made: {lost.Why}"), .. result.Notes]
+        );
         run.WasComplete |= !result.Marks.HasFlag(Marks.Degraded);
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Jobs;
@@ -13,6 +14,14 @@ internal static partial class Hook
 {
     public static JobOrder Order(Suite suite, IReadOnlyList<string> command, Delivery delivery)
     {
+        Dictionary<string, string[]> lists = new()
+        {
+            ["{products}"] = [.. delivery.Products.Select(product => product.Path)],
+            ["{notes}"] =
+            [
+                .. delivery.Products.Select(product => ProductNotes.PathBeside(product.Path)).Where(File.Exists),
+            ],
+        };
         var values = new Dictionary<string, string>
         {
             ["pipeline"] = delivery.Pipeline,
@@ -20,12 +29,13 @@ internal static partial class Hook
             ["state"] = $"{delivery.Outcome}".ToLowerInvariant(),
             ["method"] = delivery.Method ?? "",
             ["message"] = Text.Printable(delivery.Message),
-            ["products"] = string.Join('\n', delivery.Products.Select(product => product.Path)),
+            ["marks"] = string.Join(',', Run.NamesOf(delivery.Marks)),
+            ["products"] = string.Join('\n', lists["{products}"]),
+            ["notes"] = string.Join('\n', lists["{notes}"]),
         };
         IEnumerable<string> Expand(string word) =>
-            word == "{products}"
-                ? delivery.Products.Select(product => product.Path)
-                : [Placeholder().Replace(word, match => values.GetValueOrDefault(match.Groups[1].Value, match.Value))];
+            lists.GetValueOrDefault(word)
+            ?? [Placeholder().Replace(word, match => values.GetValueOrDefault(match.Groups[1].Value, match.Value))];
 
         return new(JobKind.Command)
         {

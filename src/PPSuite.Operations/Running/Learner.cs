@@ -1,3 +1,4 @@
+using PPSuite.Engine.Models.Auto;
 using PPSuite.Formats.Fields;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
@@ -13,6 +14,8 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
 {
     // A failed training is tried again about daily, and not at each of a day's cycles.
     private static readonly TimeSpan AfterFailure = TimeSpan.FromHours(20);
+
+    private static readonly TimeSpan AfterFirstKill = TimeSpan.FromMinutes(30);
 
     private readonly Registry _registry = new(suite, pipeline, ledger);
 
@@ -31,7 +34,7 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
             return false;
         }
 
-        bool isPending = PendingChange.Of(_registry, new(suite, pipeline), pipeline) is not null;
+        bool isPending = PendingChange.Of(suite, pipeline, ledger) is not null;
         if (_registry.LastTraining is not { } last)
         {
             // A model that was promoted by hand is kept until the schedule comes round.
@@ -43,13 +46,21 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
             return true;
         }
 
+        if (last.Kills > 0 && now - last.At >= RunRules.BackOff(AfterFirstKill, last.Kills))
+        {
+            return true;
+        }
+
         // After a rollback to no model at all, the next one waits for the schedule.
         bool hasHadModel = _registry.Promotions.Any(promotion =>
             promotion.Model is { } id && _registry.Misfit(id) is null
         );
         bool wantsModel = !hasHadModel || isPending || last.State == TrainingState.Failed;
         bool hasChangedSetup = last.Circumstances != new Setup(suite, pipeline, plugins).Circumstances();
-        bool mayTryAgain = last.State == TrainingState.TooEarly || now - last.At >= AfterFailure;
+
+        // Where training does not promote, its candidate is on its way, or waits for a person.
+        bool hasCandidate = last.State == TrainingState.Kept && pipeline.Training.Promote != PromotionPolicy.Auto;
+        bool mayTryAgain = !hasCandidate && (last.State == TrainingState.TooEarly || now - last.At >= AfterFailure);
         return wantsModel && (hasChangedSetup || (newest != last.NewestCycle && mayTryAgain));
     }
 
@@ -79,14 +90,17 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
             message,
             new Setup(suite, pipeline, plugins).Circumstances(),
             newest
-        );
+        )
+        {
+            Kills = result.WasKilled ? (_registry.LastTraining?.Kills ?? 0) + 1 : 0,
+        };
         _registry.LastTraining = attempt;
         new Retention(suite, pipeline, ledger).Apply(ledger.Now);
         return attempt;
     }
 
     /// <summary>
-    /// Takes in late observations, checks the stations and scores what was issued, where anything is new.
+    /// Takes in late observations, checks them, scores what was issued and runs the shadows, where anything is new.
     /// </summary>
     public void Monitor(DateTime now)
     {
@@ -96,7 +110,8 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
         }
 
         string seen =
-            $"{ledger.LastPublished(pipeline.Name)?.Ended:O} {newest:O} {now:yyyyMMdd} {Digests.Of(suite.Source)}";
+            $"{ledger.LastPublished(pipeline.Name)?.Ended:O} {newest:O} {now:yyyyMMdd} {Digests.Of(suite.Source)}"
+            + string.Concat(Shadow.All(ledger, pipeline).Select(shadow => $" {shadow.Model}"));
         var observations = new ObservationArchive(suite, pipeline, ledger);
         bool isUnchanged =
             ledger.Fact(pipeline.Name, FactKinds.Monitored) == seen
@@ -121,6 +136,7 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
             "monitor",
             result.State == JobState.Done ? null : $"Observations could not be archived or scored: {result.Message}"
         );
+        Array.ForEach(Shadow.All(ledger, pipeline), RunShadow);
         ledger.Set(pipeline.Name, FactKinds.Monitored, "", seen);
     }
 
@@ -134,6 +150,20 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
 
     private bool HasFiredSince(DateTime then, DateTime now) =>
         Clock.IsAhead(then, now.AddDays(1)) || pipeline.Training.Schedule.NextAfter(then) <= now;
+
+    private void RunShadow(Shadow shadow)
+    {
+        JobOrder order = JobOrder.For(JobKind.Shadow, suite, pipeline) with
+        {
+            Model = shadow.Model,
+            Plugins = PluginSurvey.Of(suite.Plugins, ledger, cancellation).Usable(),
+        };
+        JobResult result = JobProcess.Run(order, pipeline.TimeLimit, cancellation, OnLog).Result;
+        string problem =
+            $"The shadow model {shadow.Model} failed: {result.Message} "
+            + $"`ppsuite models shadow {shadow.Model} --stop` ends it.";
+        ledger.SetProblem(pipeline.Name, $"shadow {shadow.Model}", result.State == JobState.Done ? null : problem);
+    }
 
     private void TrainFallbacks(SurveyedPlugin[] plugins)
     {

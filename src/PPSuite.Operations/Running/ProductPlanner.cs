@@ -1,5 +1,6 @@
 using PPSuite.Engine.Issuing;
 using PPSuite.Engine.Notes;
+using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Streams;
 using PPSuite.Engine.Support;
@@ -35,11 +36,17 @@ internal static class ProductPlanner
         {
             // Only the hour matters, and for a local day the zone's present rules.
             DateTime cycle = now.Date + hour;
-            notes.AddRange(ForecastPlan.Check(product.Spec, Expected(pipeline, product, cycle), forecasts));
+            notes.AddRange(
+                ForecastPlan.Check(Planned(pipeline, product, cycle), Expected(pipeline, product, cycle), forecasts)
+            );
         }
 
         return new NoteText(notes, pipeline.Modelled).Warnings;
     }
+
+    /// <summary>A station list that is not there yet has a warning of its own.</summary>
+    private static ProductSpec Planned(Pipeline pipeline, Product product, DateTime cycle) =>
+        File.Exists(pipeline.Stations) ? product.At(cycle, pipeline) with { Path = product.Spec.Path } : product.Spec;
 
     private static Layout Expected(Pipeline pipeline, Product product, DateTime cycle)
     {

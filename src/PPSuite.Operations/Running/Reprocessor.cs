@@ -26,7 +26,11 @@ internal sealed record ReprocessRequest(
     bool UsesModelOfTheTime,
     (int Index, int Count) Shard,
     int Jobs
-);
+)
+{
+    /// <summary>Where it is set, it serves in place of the model in force.</summary>
+    public int? Model { get; init; }
+}
 
 internal sealed record Reprocessed(string Pipeline, DateTime Cycle, Fate Fate, string Message);
 
@@ -120,6 +124,7 @@ internal sealed class Reprocessor(Suite suite, Ledger ledger, IReporter reporter
         {
             IsReprocessing = true,
             UsesModelOfTheTime = request.UsesModelOfTheTime,
+            ChosenModel = request.Model,
         };
         using Claim? claim = request.IsDryRun ? null : ledger.AwaitClaim(pipeline.Name, Text.Time(cycle), cancellation);
         FileStamp[] inputs = pipeline.Inputs(cycle);

@@ -78,7 +78,9 @@ internal static class RunRules
                 return mayBeReady || hasTurnedLate || isTimeToLook;
             default:
                 bool isUntried = hasNewFiles && !now.Inputs.SequenceEqual(last.RefusedInputs);
-                bool mayBeBetter = isUntried || (last.State == RunState.Fallback && now.HasChangedSetup);
+                bool isMendable = last.State == RunState.Fallback || last.IsToBeRetried;
+                bool hasWaited = last.IsToBeRetried && waited >= BackOff(retry, last.Failures);
+                bool mayBeBetter = isUntried || (isMendable && now.HasChangedSetup) || hasWaited;
                 return mayBeBetter && !now.IsInputGrowing;
         }
     }
@@ -92,6 +94,7 @@ internal static class RunRules
         {
             not { HasProducts: true } => "it has no products",
             { State: RunState.Fallback } => "its products are a fallback",
+            { IsToBeRetried: true } => "a product is not made",
             _ when FileStamp.AnyNew(inputs, last.Inputs) => "its input has changed",
             _ when last.Recipe != recipe => "the model, the settings or the observations have changed",
             _ => null,

@@ -72,7 +72,8 @@ internal sealed class SuiteAudit(IReporter reporter, DateTime now, CancellationT
         {
             string suggestion = Text.Suggest(name, VariableTable.BuiltIn.All.Select(each => each.Name));
             reporter.Warn(
-                $"{pipeline.Name}: {name} is not in the table of variables, so the files must use that very name.{suggestion}"
+                $"{pipeline.Name}: {name} is not in the table of variables, so the files must use that very "
+                    + $"name.{suggestion}"
             );
         }
 

@@ -1,3 +1,4 @@
+using PPSuite.Formats.Fields;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
 using Quartz;
@@ -30,7 +31,7 @@ internal static class Schedule
 
         quartz.UsePersistentStore(store =>
         {
-            store.UsePostgres(Npgsql.NpgsqlFactory.Instance, Database.Completed(connection, isPooled: true));
+            store.UsePostgres(Npgsql.NpgsqlFactory.Instance, PostgresRoute.Completed(connection, isPooled: true));
             store.ProvisionSchema();
             store.UseClustering(cluster =>
             {

@@ -48,7 +48,10 @@ internal sealed class ScheduledTasks(
             _ => LogEventLevel.Warning,
         };
 
-    /// <summary>The agenda is asked again after each cycle, so a new one goes before the rest of a backlog.</summary>
+    /// <summary>
+    /// The agenda is asked again after each cycle, so a new one goes before the rest of a backlog. It is delivered
+    /// after them.
+    /// </summary>
     private void PublishDue(Suite suite, Pipeline pipeline)
     {
         var runner = new CycleRunner(suite, pipeline, ledger, stopping);
@@ -68,10 +71,10 @@ internal sealed class ScheduledTasks(
         {
             SurveyedPlugin[] plugins = runner.Plugins();
             LogPlugins(plugins);
-            DateTime[] next = [.. agenda.Due(ledger.Now, plugins).Except(tried).Take(1)];
-            courier.SendDue(suite, pipeline);
-
-            if (next is not [var cycle])
+            DateTime[] due = [.. agenda.Due(ledger.Now, plugins).Except(tried)];
+            DateTime? oldest = agenda.OldestToCome(due);
+            courier.SendDue(suite, pipeline, owed => owed.Command == Delivery.OnFailure || !(owed.Cycle > oldest));
+            if (due is not [var cycle, ..])
             {
                 return;
             }

@@ -1,5 +1,6 @@
 using System.Data.Common;
 using System.Globalization;
+using System.Text;
 using System.Text.Json;
 using Microsoft.Data.Sqlite;
 using Npgsql;
@@ -63,25 +64,7 @@ internal sealed class Database
     }
 
     public static DbConnection Postgres(string connection, bool isPooled) =>
-        new NpgsqlConnection(Completed(connection, isPooled));
-
-    /// <summary>Npgsql reads the password from the environment itself, so it is in no text of ours.</summary>
-    public static string Completed(string connection, bool isPooled)
-    {
-        var settings = new NpgsqlConnectionStringBuilder(connection) { Pooling = isPooled };
-
-        // Looking for Kerberos prints an error where it is not installed.
-        if (!connection.Contains("gss", StringComparison.OrdinalIgnoreCase))
-        {
-            settings.GssEncryptionMode = GssEncryptionMode.Disable;
-        }
-
-        // The server must notice a machine that has vanished, or its locks would outlive it by hours.
-        settings.Options = (
-            $"{settings.Options} -c tcp_keepalives_idle=20 -c tcp_keepalives_interval=5 -c " + "tcp_keepalives_count=4"
-        ).Trim();
-        return settings.ConnectionString;
-    }
+        new NpgsqlConnection(PostgresRoute.Completed(connection, isPooled));
 
     public static DbCommand Command(DbConnection connection, string sql, params object[] values)
     {

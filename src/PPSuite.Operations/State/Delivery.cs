@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using PPSuite.Formats.Products;
 using PPSuite.Operations.Configuration;
 
 namespace PPSuite.Operations.State;
@@ -21,6 +22,8 @@ internal sealed record Delivery(string Pipeline, DateTime Cycle, string Command,
     public string? Method { get; set; }
 
     public string Message { get; set; } = "";
+
+    public Marks Marks { get; set; }
 
     public Published[] Products { get; set; } = [];
 
@@ -52,6 +55,7 @@ internal sealed record Delivery(string Pipeline, DateTime Cycle, string Command,
         {
             Method = run.Method,
             Message = run.Message,
+            Marks = run.Marks,
             Products = run.Products,
             Ticket = Guid.NewGuid(),
         };

@@ -7,6 +7,9 @@ internal static class FactKinds
     public const string LastModelId = "last_model_id";
     public const string Promotion = "promotion";
     public const string Training = "training";
+    public const string Shadow = "shadow";
+    public const string Latest = "latest";
+    public const string Shift = "shift";
     public const string Problem = "problem";
     public const string Hold = "hold";
     public const string Acknowledged = "acknowledged";

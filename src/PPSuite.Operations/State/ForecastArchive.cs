@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using System.Globalization;
 using System.IO.Enumeration;
 using System.Text.Json;
-using PPSuite.Engine.Issuing;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
@@ -12,7 +11,7 @@ using PPSuite.Operations.Configuration;
 namespace PPSuite.Operations.State;
 
 /// <summary>
-/// One source's raw forecasts on the pipeline's points, and what was issued from them, as NetCDF. A cycle counts as absent
+/// One source's raw forecasts on the pipeline's points, as NetCDF. A cycle counts as absent
 /// if it has a damaged file, or lacks <paramref name="variable"/>.
 /// </summary>
 internal sealed class ForecastArchive(Suite suite, Pipeline pipeline, SourceInput source, string variable)
@@ -65,8 +64,6 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline, SourceInpu
 
     /// <summary>The latest grid of a blend's first source, for products that must do without that source.</summary>
     public string GridPath => Path.Join(Root, "grid");
-
-    public string Issued(DateTime cycle) => Path.Join(Root, "issued", $"{Name(cycle)}.nc");
 
     public string RecordOf(DateTime cycle) => Path.Join(Folder, "cycles", $"{Name(cycle)}.json");
 
@@ -217,14 +214,14 @@ internal sealed class ForecastArchive(Suite suite, Pipeline pipeline, SourceInpu
 
     public void Remove(DateTime cycle)
     {
-        string[] files = [RecordOf(cycle), Issued(cycle), .. AllFilesOf(cycle)];
+        string[] files = [RecordOf(cycle), .. AllFilesOf(cycle)];
         foreach (string file in files.Where(File.Exists))
         {
             File.Delete(file);
         }
     }
 
-    private static string Name(DateTime cycle) => cycle.ToString(Stamp, CultureInfo.InvariantCulture);
+    public static string Name(DateTime cycle) => cycle.ToString(Stamp, CultureInfo.InvariantCulture);
 
     private static ArchivedCycle? Parse(string json)
     {

@@ -130,6 +130,16 @@ internal sealed class Ledger
             Text.Time(to.AddMinutes(1))
         );
 
+    /// <summary>Cycles whose latest attempt made products within a period, newest cycle first.</summary>
+    public Run[] Made(string pipeline, DateTime from, DateTime to) =>
+        Runs(
+            $"state in ('done', 'degraded', 'fallback') and touched >= @p1 and touched <= @p2 and {IsLatest} "
+                + "order by cycle desc",
+            pipeline,
+            Text.Time(from),
+            Text.Time(to.AddMinutes(1))
+        );
+
     public Run? LastDone(string pipeline, DateTime before) =>
         Runs(
                 "cycle < @p1 and state not in ('waiting', 'late', 'running', 'degraded', "

@@ -22,6 +22,7 @@ internal sealed class Mirror(Suite suite)
             is FactKinds.Model
                 or FactKinds.Promotion
                 or FactKinds.Training
+                or FactKinds.Shadow
                 or FactKinds.Hold
                 or FactKinds.StationFaults
                 or FactKinds.UsualSince

@@ -1,6 +1,8 @@
 using PPSuite.Engine.Models;
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
 using PPSuite.Operations.Configuration;
 
 namespace PPSuite.Operations.State;
@@ -28,8 +30,74 @@ internal static class ModelFit
     }
 
     /// <summary>
-    /// The predictors and leads that it lacks, in words. <paramref name="leadHours"/> are those that the cycles now
-    /// have.
+    /// What a candidate would take out of service, of all that the pipeline still asks for, in words.
+    /// </summary>
+    public static List<string> Losses(
+        Manifest candidate,
+        StoredModel record,
+        Manifest rival,
+        StoredModel rivalRecord,
+        Pipeline pipeline
+    )
+    {
+        bool Uses(Manifest model, string source, string variable) =>
+            SourcesOf(model).Contains(source)
+            && model.ForecastNames().Except(model.VariablesNotFrom(source)).Contains(variable);
+
+        string[] variables = [.. pipeline.Modelled.Intersect(rival.ForecastNames()).Except(candidate.ForecastNames())];
+        string[] sources =
+        [
+            .. pipeline
+                .Sources.Where(source => source.Name is not null)
+                .Where(source =>
+                    source
+                        .Variables.Except(variables)
+                        .Any(each => Uses(rival, source.Name!, each) && !Uses(candidate, source.Name!, each))
+                )
+                .Select(source => source.Name!),
+        ];
+        IEnumerable<string> listed = candidate.Domain.Stations?.Select(names => names[0]) ?? [];
+        string[] stations =
+        [
+            .. listed
+                .Intersect(rivalRecord.LearnedStations ?? [])
+                .Except(record.LearnedStations ?? [])
+                .Where(id => !IsExcluded(id, pipeline)),
+        ];
+        return [.. Named("variable", variables), .. Named("source", sources), .. Named("station", stations)];
+    }
+
+    /// <summary>The listed stations that it does not know, and those that report and that it had no cases of.</summary>
+    public static IEnumerable<string> LacksStations(
+        StoredModel model,
+        Manifest manifest,
+        Pipeline pipeline,
+        Ledger ledger
+    )
+    {
+        if (manifest.Training.Cases == 0 || manifest.Domain.Stations is not { } trained)
+        {
+            return [];
+        }
+
+        var known = new StationSet([
+            .. trained.Select(names => new Station(names[0]) { Aliases = [.. names.Skip(1)] }),
+        ]);
+        IEnumerable<string> unknown = ListedStations(pipeline)
+            .Where(station => known.IndexOf(station) < 0)
+            .Select(station => station.Id);
+        IEnumerable<string> reporting = new ObservationHealth(
+            pipeline,
+            pipeline.Variable,
+            ledger
+        ).Reporting?.Stations.Keys.AsEnumerable() ?? [];
+        IEnumerable<string> unlearned = model.LearnedStations is { } learned ? reporting.Except(learned) : [];
+        return Named("station", [.. unknown.Union(unlearned.Where(id => !IsExcluded(id, pipeline)))]);
+    }
+
+    /// <summary>
+    /// The variables, sources, predictors and leads that it lacks, in words. <paramref name="leadHours"/> are those
+    /// that the cycles now have.
     /// </summary>
     public static List<string> Lacks(
         StoredModel model,
@@ -97,6 +165,25 @@ internal static class ModelFit
             ' ',
             pipeline.Options.Select(option => $"{option.Key}={option.Value}").Order(StringComparer.Ordinal)
         );
+
+    private static string[] Named(string kind, string[] names) =>
+        names.Length > 0 ? [$"the {kind} {Text.Some(names)}"] : [];
+
+    private static bool IsExcluded(string station, Pipeline pipeline) =>
+        pipeline.Observations?.Exclusions.Any(exclusion => exclusion.Names(new(station))) == true;
+
+    private static IReadOnlyList<Station> ListedStations(Pipeline pipeline)
+    {
+        try
+        {
+            return pipeline.ReadStations(WarningsOnly.Silent)?.Stations ?? [];
+        }
+        catch (InputException)
+        {
+            // The run that needs the list says so.
+            return [];
+        }
+    }
 
     private static bool IsOf(ModelInput input, string name) => input.Quantity.Name == name || input.Selector == name;
 }

@@ -24,6 +24,14 @@ internal sealed record StoredModel(
     public string? Options { get; set; }
 
     public double[]? OfferedLeadHours { get; set; }
+
+    /// <summary>
+    /// The stations that it had cases of. Null for a grid, and where it was imported or made up to release 1.1.
+    /// </summary>
+    public string[]? LearnedStations { get; set; }
+
+    /// <summary>Where it was fitted again with the holdout, the last cycle of the model that was tried.</summary>
+    public DateTime? TriedUpTo { get; set; }
 }
 
 /// <summary>
@@ -49,4 +57,8 @@ internal sealed record TrainingAttempt(
     string Message,
     string Circumstances,
     DateTime? NewestCycle
-);
+)
+{
+    /// <summary>How many trainings in a row were killed.</summary>
+    public int Kills { get; set; }
+}

@@ -31,6 +31,12 @@ internal sealed class ObservationHealth(Pipeline pipeline, string variable, Ledg
         set => ledger.SetRecord(pipeline.Name, FactKinds.StationFaults, variable, value);
     }
 
+    public ObservationRequest WithoutFaults(ObservationRequest observations) =>
+        observations with
+        {
+            Exclusions = [.. observations.Exclusions, .. Faults.Select(fault => fault.AsExclusion())],
+        };
+
     public StationFault[] Suspect(DateTime now) =>
         [.. Faults.Where(fault => fault.To is null && !IsExcluded(fault.Station, now))];
 

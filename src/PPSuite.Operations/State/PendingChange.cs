@@ -8,15 +8,22 @@ namespace PPSuite.Operations.State;
 internal sealed record PendingChange(StoredModel Model, string? Method, IReadOnlyList<string> Lacks)
 {
     /// <summary>Null where there is no model in force, or it is all that is asked for.</summary>
-    public static PendingChange? Of(Registry registry, ForecastArchive archive, Pipeline pipeline)
+    public static PendingChange? Of(Suite suite, Pipeline pipeline, Ledger ledger)
     {
+        var registry = new Registry(suite, pipeline, ledger);
+        var archive = new ForecastArchive(suite, pipeline);
+
         if (registry.InForce() is not { } model || registry.ManifestOf(model.Id) is not { } manifest)
         {
             return null;
         }
 
         double[] leads = archive.Cycles is [.., var newest] ? archive.Find(newest)?.Shape.LeadHours ?? [] : [];
-        List<string> lacks = ModelFit.Lacks(model, manifest, pipeline, leads);
+        List<string> lacks =
+        [
+            .. ModelFit.Lacks(model, manifest, pipeline, leads),
+            .. ModelFit.LacksStations(model, manifest, pipeline, ledger),
+        ];
         if (model.Method == pipeline.Method && model.Options is { } options && options != ModelFit.OptionsOf(pipeline))
         {
             lacks.Add("the pipeline's present options");

@@ -1,85 +1,103 @@
 using System.Text.RegularExpressions;
 using PPSuite.Engine.Products;
 using PPSuite.Formats.Catalog;
-using PPSuite.Formats.Fields;
-using PPSuite.Formats.Files;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 
 namespace PPSuite.Operations.State;
 
 /// <summary>
-/// A job writes products under hidden names. They take their own only once all are whole, and only through the holder
-/// of the cycle's claim.
+/// One run's products of one cycle. A job writes them under hidden names. They take their own only once the job has
+/// ended, and only through the holder of the cycle's claim.
 /// </summary>
-internal static class Publisher
+/// <param name="suite">The suite.</param>
+/// <param name="pipeline">Its products are published.</param>
+/// <param name="cycle">Their reference time.</param>
+/// <param name="owner">Tells one run's files from another's, in case a process that has lost its claim is still
+/// writing.</param>
+internal sealed partial class Publisher(Suite suite, Pipeline pipeline, DateTime cycle, string owner)
 {
-    private const string StagedEnding = ".staged";
-    private static readonly double[] IssuedPercentiles = [.. Enumerable.Range(0, 20).Select(i => 2.5 + 5 * i)];
+    private readonly IssuedRecord _record = new(suite, pipeline);
 
-    /// <summary>
-    /// <paramref name="owner"/> tells one run's files from another's, in case a process that has lost its claim is
-    /// still writing.
-    /// </summary>
+    public ProductSpec[] Products => field ??= [.. pipeline.Products.Select(product => product.At(cycle, pipeline))];
+
+    /// <summary>What the archive keeps of the forecast.</summary>
+    public ProductSpec Record => new(_record.PathOf(cycle)) { Percentiles = IssuedRecord.Percentiles };
+
     public static string Staged(string path, string owner) =>
-        Path.Join(Path.GetDirectoryName(path), $".{Path.GetFileName(path)}.{owner}{StagedEnding}");
+        Path.Join(Path.GetDirectoryName(path), $".{Path.GetFileName(path)}.{owner}.staged");
 
-    /// <summary>A cycle's products, and last the archive's record of what was issued.</summary>
-    public static ProductSpec[] Outputs(ForecastArchive archive, Pipeline pipeline, DateTime cycle) =>
-        [
-            .. pipeline.Products.Select(product => product.At(cycle)),
-            new(archive.Issued(cycle)) { Percentiles = IssuedPercentiles },
-        ];
-
-    /// <summary>Removes what one run has staged.</summary>
-    public static void Clear(IEnumerable<ProductSpec> outputs, string owner)
-    {
-        foreach (string staged in FilesOf(outputs).Select(path => Staged(path, owner)))
-        {
-            AtomicFile.RemoveLeftovers(staged);
-            if (File.Exists(staged))
-            {
-                File.Delete(staged);
-            }
-        }
-    }
+    /// <summary>Removes what this run has staged.</summary>
+    public void Clear() => Clear(name => name.Groups["owner"].Value == owner);
 
     /// <summary>Removes what any earlier run left. Only for the holder of the claim.</summary>
-    public static void ClearAll(IEnumerable<ProductSpec> outputs)
+    public void ClearAll() => Clear(_ => true);
+
+    /// <summary>Gives each staged product its name, and its notes theirs.</summary>
+    /// <param name="unmade">Those that the job could not make. Any that cannot be moved is added.</param>
+    /// <param name="hasGoneOut">True where an earlier version of the cycle was issued.</param>
+    public Published[] Publish(List<UnmadeProduct> unmade, bool hasGoneOut)
     {
-        foreach (string path in FilesOf(outputs))
+        _record.Add(cycle, Staged(Record.Path, owner), hasGoneOut);
+        List<Published> published = [];
+        foreach (ProductSpec product in Products.Where(each => !unmade.Exists(lost => lost.Path == each.Path)))
         {
-            var folder = new DirectoryInfo(Path.GetDirectoryName(path)!);
-            foreach (FileInfo file in folder.Exists ? folder.GetFiles($".*{StagedEnding}*") : [])
+            try
             {
-                // The second form is that of a file that was still being written.
-                string name = Regex.Escape(Path.GetFileName(path));
-                if (Regex.IsMatch(file.Name, $@"^\.\.?{name}(\.[0-9a-f]+)?\{StagedEnding}(\.[0-9a-f-]+\.tmp)?$"))
+                published.AddRange([.. product.Files.Select(file => Put(file.Path))]);
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                unmade.Add(new(product.Path, error.Message));
+            }
+        }
+
+        return [.. published];
+    }
+
+    /// <summary>The second dot and the ending are those of a file that was still being written.</summary>
+    [GeneratedRegex(@"^\.(?<name>.+?)(\.(?<owner>[0-9a-f]{8}))?\.staged(\.[0-9a-f-]+\.tmp)?$")]
+    private static partial Regex StagedName();
+
+    private Published Put(string path)
+    {
+        void Move(string target) => File.Move(Staged(target, owner), target, overwrite: true);
+
+        var published = new Published(path, Digests.OfFile(Staged(path, owner)));
+        string notes = ProductNotes.PathBeside(path);
+        ProductNotes.Commit(notes, File.Exists(Staged(notes, owner)) ? () => Move(notes) : null, () => Move(path));
+        return published;
+    }
+
+    private void Clear(Func<Match, bool> isWanted)
+    {
+        IEnumerable<string> paths = Products
+            .Append(Record)
+            .SelectMany(product => product.Files, (_, file) => file.Path);
+        foreach (IGrouping<string, string> folder in paths.GroupBy(path => Path.GetDirectoryName(path)!))
+        {
+            HashSet<string> names =
+            [
+                .. folder.SelectMany(
+                    path => new[] { path, ProductNotes.PathBeside(path) },
+                    (_, path) => Path.GetFileName(path).TrimStart('.')
+                ),
+            ];
+            try
+            {
+                foreach (string path in Directory.GetFiles(folder.Key, ".*.staged*"))
                 {
-                    file.Delete();
+                    Match name = StagedName().Match(Path.GetFileName(path));
+                    if (names.Contains(name.Groups["name"].Value.TrimStart('.')) && isWanted(name))
+                    {
+                        File.Delete(path);
+                    }
                 }
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                // The folder is not there yet, or its products say what is wrong with it.
             }
         }
     }
-
-    /// <summary>Gives each staged product its name, and its notes theirs.</summary>
-    public static Published[] Publish(ProductSpec[] outputs, string owner)
-    {
-        void Put(string path) => File.Move(Staged(path, owner), path, overwrite: true);
-
-        Published[] published =
-        [
-            .. outputs.Select(product => new Published(product.Path, Digests.OfFile(Staged(product.Path, owner)))),
-        ];
-        foreach (string path in published.Select(product => product.Path).Reverse())
-        {
-            string notes = ProductNotes.PathBeside(path);
-            ProductNotes.Commit(notes, File.Exists(Staged(notes, owner)) ? () => Put(notes) : null, () => Put(path));
-        }
-
-        return published[..^1];
-    }
-
-    private static IEnumerable<string> FilesOf(IEnumerable<ProductSpec> outputs) =>
-        outputs.SelectMany(product => new[] { product.Path, ProductNotes.PathBeside(product.Path) });
 }

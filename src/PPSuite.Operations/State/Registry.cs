@@ -43,19 +43,23 @@ internal sealed class Registry(Suite suite, Pipeline pipeline, Ledger ledger)
     {
         Manifest manifest = ModelFile.TryManifest(path)
             ?? throw new IOException($"{path}: it cannot be read. Check the disk.");
-        return new(
-            id,
+        return Describe(manifest, made, verdict) with { Id = id, Sha256 = Digests.OfFile(path) };
+    }
+
+    /// <summary>A model that has no number and no file yet.</summary>
+    public static StoredModel Describe(Manifest manifest, DateTime made, string verdict) =>
+        new(
+            Id: 0,
             manifest.Method,
             IsFallback: false,
             made,
             manifest.Training,
-            Digests.OfFile(path),
+            Sha256: "",
             new(manifest.Members, [.. manifest.LeadHours]),
-            null,
-            null,
+            Crps: null,
+            RivalCrps: null,
             verdict
         );
-    }
 
     public static string PathIn(Suite suite, Pipeline pipeline, int id) =>
         Path.Join(suite.State, "models", pipeline.Name, $"{id}.ppm");
@@ -75,6 +79,11 @@ internal sealed class Registry(Suite suite, Pipeline pipeline, Ledger ledger)
     }
 
     public string PathOf(int id) => PathIn(suite, pipeline, id);
+
+    /// <summary>
+    /// Where the model that won the trial is kept, of one that was then fitted again with the holdout.
+    /// </summary>
+    public string PathOfTried(int id) => Path.ChangeExtension(PathOf(id), ".tried.ppm");
 
     /// <summary>Null where its file is gone or damaged.</summary>
     public Manifest? ManifestOf(int id) => ModelFile.TryManifest(PathOf(id));
@@ -141,7 +150,7 @@ internal sealed class Registry(Suite suite, Pipeline pipeline, Ledger ledger)
     }
 
     /// <summary>Takes in a model from <c>ppsuite train</c>.</summary>
-    public StoredModel Import(string path)
+    private StoredModel Import(string path)
     {
         ModelFile file = ModelFile.Load(path);
         if (ModelFit.Misfit(file.Manifest, pipeline) is { } misfit)
@@ -152,9 +161,29 @@ internal sealed class Registry(Suite suite, Pipeline pipeline, Ledger ledger)
         return Add(file, $"imported from {Path.GetFileName(path)}");
     }
 
+    /// <summary>The number of a model that can serve, from a number or from a file that is then taken in.</summary>
+    public int Choose(string numberOrPath)
+    {
+        int id = int.TryParse(numberOrPath, out int number) ? number : Import(numberOrPath).Id;
+        RequireFit(id);
+        return id;
+    }
+
     public void Promote(int id)
     {
         using Claim claim = ledger.AwaitClaim(pipeline.Name, "registry", default);
+        RequireFit(id);
+        if (Standing.FirstOrDefault() != id)
+        {
+            Record(id, isRollback: false);
+        }
+
+        Shadow.End(ledger, pipeline, id);
+        ledger.SetProblem(pipeline.Name, "candidate", null);
+    }
+
+    private void RequireFit(int id)
+    {
         if (Find(id) is null || !IsKept(id))
         {
             IEnumerable<int> newestFirst = Models.Select(model => model.Id).Where(IsKept).Reverse();
@@ -164,11 +193,6 @@ internal sealed class Registry(Suite suite, Pipeline pipeline, Ledger ledger)
         if (Misfit(id) is { } misfit)
         {
             throw new InputException($"Model {id} {misfit}. Name another model or pipeline.");
-        }
-
-        if (Standing.FirstOrDefault() != id)
-        {
-            Record(id, isRollback: false);
         }
     }
 

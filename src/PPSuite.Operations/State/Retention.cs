@@ -40,6 +40,7 @@ internal sealed class Retention(Suite suite, Pipeline pipeline, Ledger ledger)
         {
             foreach (DateTime cycle in archive.Cycles.Where(cycle => cycle < oldest))
             {
+                new IssuedRecord(suite, pipeline).Remove(cycle);
                 archive.Remove(cycle);
             }
         }
@@ -65,12 +66,14 @@ internal sealed class Retention(Suite suite, Pipeline pipeline, Ledger ledger)
             registry.InForce(before)?.Id,
             .. registry.Promotions.Where(promotion => promotion.At >= before).Select(promotion => promotion.Model),
             .. pipeline.Fallback.Select(method => registry.Fallback(method)?.Id),
+            .. Shadow.All(ledger, pipeline).Select(shadow => (int?)shadow.Model),
         ];
         IEnumerable<StoredModel> unused = registry.Models.Where(model =>
             model.Made < before && !needed.Contains(model.Id) && registry.IsKept(model.Id)
         );
         foreach (StoredModel model in unused)
         {
+            File.Delete(registry.PathOfTried(model.Id));
             File.Delete(registry.PathOf(model.Id));
         }
     }
@@ -105,7 +108,8 @@ internal sealed class Retention(Suite suite, Pipeline pipeline, Ledger ledger)
 
     /// <summary>Any other path may belong to the suite that this one was copied from.</summary>
     private bool IsOurs(string path, DateTime cycle) =>
-        SuitePaths.IsWithin(suite.Folder, path) || pipeline.Products.Any(product => product.Path.At(cycle) == path);
+        SuitePaths.IsWithin(suite.Folder, path)
+        || pipeline.Products.SelectMany(product => product.At(cycle, pipeline).Files).Any(file => file.Path == path);
 
     private bool IsInput(string path, DateTime cycle) =>
         suite.Pipelines.SelectMany(each => each.Inputs(cycle)).Any(input => input.Path == path);

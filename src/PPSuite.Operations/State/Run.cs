@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using PPSuite.Formats.Products;
+using PPSuite.Formats.Variables;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Inputs;
 
@@ -64,6 +65,11 @@ internal sealed record Run(string Pipeline, DateTime Cycle, int Attempt, RunStat
 
     public Published[] Products { get; set; } = [];
 
+    /// <summary>
+    /// True where a product is missing or a job was killed, so that it is tried again as a failed run is.
+    /// </summary>
+    public bool IsToBeRetried { get; set; }
+
     /// <summary>A digest of all but the forecasts that decides the products.</summary>
     public string Recipe { get; set; } = "";
 
@@ -102,8 +108,10 @@ internal sealed record Run(string Pipeline, DateTime Cycle, int Attempt, RunStat
             Products = Published.WithPaths(Products, change),
         };
 
-    public IEnumerable<string> MarkNames() =>
+    public IEnumerable<string> MarkNames() => NamesOf(Marks);
+
+    public static IEnumerable<string> NamesOf(Marks marks) =>
         Enum.GetValues<Marks>()
-            .Where(mark => Marks.HasFlag(mark))
+            .Where(mark => marks.HasFlag(mark))
             .Select(mark => JsonNamingPolicy.SnakeCaseLower.ConvertName($"{mark}"));
 }

@@ -20,6 +20,8 @@ namespace PPSuite.Operations.State;
 [JsonSerializable(typeof(RollingSkill))]
 [JsonSerializable(typeof(Delivery))]
 [JsonSerializable(typeof(Hold))]
+[JsonSerializable(typeof(Shadow))]
+[JsonSerializable(typeof(NoticedShift[]))]
 [JsonSerializable(typeof(BadFile))]
 [JsonSerializable(typeof(Reporting))]
 [JsonSerializable(typeof(StationFault[]))]

@@ -30,9 +30,10 @@ internal sealed class IssuedForecast : IDisposable
             ? suite.Find(name) ?? throw new NoSuchForecastException($"There is no pipeline {Text.Quote(name)}.")
             : suite.Pipelines[0];
         var archive = new ForecastArchive(suite, Pipeline);
-        Cycles = [.. archive.Cycles.Reverse().Where(cycle => File.Exists(archive.Issued(cycle))).Take(CyclesOffered)];
+        var record = new IssuedRecord(suite, Pipeline);
+        Cycles = [.. archive.Cycles.Reverse().Where(cycle => File.Exists(record.NewestOf(cycle))).Take(CyclesOffered)];
         Cycle = chosen("cycle") is { } time ? Instants.Parse(time)?.Time ?? default : Cycles.FirstOrDefault();
-        if (!File.Exists(archive.Issued(Cycle)))
+        if (!File.Exists(record.NewestOf(Cycle)))
         {
             throw new NoSuchForecastException(
                 $"{Pipeline.Name} has issued nothing {(chosen("cycle") is { } asked ? $"for {Text.Quote(asked)}" : "yet")}."
@@ -40,12 +41,12 @@ internal sealed class IssuedForecast : IDisposable
         }
 
         ForecastRequest raw = archive.Request([Cycle], WarningsOnly.Silent) with { Shared = _shared };
-        _request = new(raw with { Files = [archive.Issued(Cycle)], Variable = "", Target = null })
+        _request = new(raw with { Files = [record.NewestOf(Cycle)], Variable = "", Target = null })
         {
             Raw = raw.Files.Count > 0 ? raw : null,
             Cycle = Cycle,
         };
-        Notes = ProductNotes.Of(archive.Issued(Cycle));
+        Notes = ProductNotes.Of(record.NewestOf(Cycle));
         try
         {
             First = new(_request, PlottedVariable.NamesIn(_request)[0]);

@@ -18,6 +18,8 @@ internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledg
         [
             .. OfHold(),
             .. OfDeliveries(),
+            .. OfRemade(),
+            .. new SourceAlerts(suite, pipeline, ledger).All(),
             .. OfModels(),
             .. OfPending(pending),
             .. pipeline.EachVariable.SelectMany(variable =>
@@ -60,6 +62,33 @@ internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledg
                     ? $" The products are not delivered; `ppsuite resend --cycle {cycle}` tries now."
                     : "";
             yield return Alert($"{owed.Command}/{cycle}", what + retrying + cure, $"{owed.Ticket}");
+        }
+    }
+
+    private IEnumerable<Alert> OfRemade()
+    {
+        Run[] made = pipeline.OnSuccess.Count == 0 ? [] : ledger.Made(pipeline.Name, now - pipeline.CatchUp, now);
+        if (made.Length == 0)
+        {
+            yield break;
+        }
+
+        Dictionary<DateTime, Delivery> sent = ledger
+            .Outbox.Since(pipeline.Name, made[^1].Cycle)
+            .ToDictionary(delivery => delivery.Cycle);
+        string[] cycles =
+        [
+            .. made.Where(run => DeliveryRules.IsRemade(run, sent.GetValueOrDefault(run.Cycle)))
+                .Select(run => Text.Time(run.Cycle)),
+        ];
+        if (cycles.Length > 0)
+        {
+            yield return Alert(
+                "remade",
+                $"The products of {Text.Some(cycles)} were made again, and are not those that were delivered. "
+                    + "`ppsuite resend --cycle T` sends a cycle's new ones.",
+                cycles
+            );
         }
     }
 
@@ -155,7 +184,7 @@ internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledg
         subject.Split(' ', 2) switch
         {
             ["fallback", var method] => pipeline.Observations is not null && pipeline.Fallback.Contains(method),
-            ["training" or "skill"] => pipeline.Observations is not null && !pipeline.IssuesRaw,
+            ["training" or "skill" or "candidate"] => pipeline.Observations is not null && !pipeline.IssuesRaw,
             _ => true,
         };
 }

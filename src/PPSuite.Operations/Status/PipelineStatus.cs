@@ -32,6 +32,8 @@ internal sealed record PipelineStatus(
     /// <summary>Those of <see cref="Runs"/>, by cycle. A cycle that had no command to run has none.</summary>
     public required Dictionary<DateTime, Delivery> Deliveries { get; init; }
 
+    public required Shadow[] Shadows { get; init; }
+
     public required int Undelivered { get; init; }
 
     /// <summary>Null where there are no observations, or they have not been looked at yet.</summary>
@@ -69,13 +71,14 @@ internal sealed record PipelineStatus(
             .OrderByDescending(run => run.Cycle)
             .Select(AlertOf);
         var registry = new Registry(suite, pipeline, ledger);
-        PendingChange? pending = PendingChange.Of(registry, new(suite, pipeline), pipeline);
+        PendingChange? pending = PendingChange.Of(suite, pipeline, ledger);
         Alert[] alerts = [.. troubles, .. new PipelineAlerts(suite, pipeline, ledger, now).All(pending)];
         return new(pipeline, registry.InForce(), registry.LastTraining, RollingSkill.Of(ledger, pipeline))
         {
             Runs = shown,
             Alerts = new Acknowledgements(ledger).Mark(pipeline.Name, alerts),
             Hold = hold,
+            Shadows = Shadow.All(ledger, pipeline),
             Blends = BlendsOf(registry),
             PendingMethod = pending?.Method,
             Deliveries = ledger
@@ -91,12 +94,19 @@ internal sealed record PipelineStatus(
 
     public string? DeliveryOf(Run run) => Deliveries.GetValueOrDefault(run.Cycle)?.StateName;
 
+    public bool IsRemade(Run run) => DeliveryRules.IsRemade(run, Deliveries.GetValueOrDefault(run.Cycle));
+
     /// <summary>What is worth knowing and needs no attention, a sentence each.</summary>
     public IEnumerable<string> Remarks()
     {
         if (Training is { } training)
         {
             yield return $"Last training, {Text.Time(training.At)}: {training.Message}";
+        }
+
+        foreach (Shadow shadow in Shadows)
+        {
+            yield return $"Shadow model {shadow.Model}: {shadow.Describe()}.";
         }
 
         if (Observations is { } observations)

@@ -95,9 +95,9 @@ internal sealed record SuiteStatus(
             ["daemon"] = HasDaemon,
             ["pipelines"] = Pipelines.ToJson(JsonOf),
             ["runs"] = Pipelines
-                .SelectMany(each => each.Runs, (pipeline, run) => (Run: run, Delivery: pipeline.DeliveryOf(run)))
+                .SelectMany(each => each.Runs, (pipeline, run) => (Run: run, Pipeline: pipeline))
                 .OrderByDescending(each => each.Run.Cycle)
-                .ToJson(each => JsonOf(each.Run, each.Delivery)),
+                .ToJson(each => JsonOf(each.Run, each.Pipeline)),
         };
 
     private static JsonObject JsonOf(PipelineStatus status) =>
@@ -110,10 +110,27 @@ internal sealed record SuiteStatus(
             ["crps"] = status.Skill?.Crps,
             ["raw_crps"] = status.Skill?.RawCrps,
             ["blends"] = status.Blends.ToJson(blend => blend.ToJson()),
+            ["shadows"] = status.Shadows.ToJson(JsonOf),
             ["pending_method"] = status.PendingMethod,
             ["held"] = status.Hold is not null,
             ["undelivered"] = status.Undelivered,
             ["observations"] = status.Observations is { } observations ? JsonOf(observations) : null,
+        };
+
+    private static JsonObject JsonOf(Shadow shadow) =>
+        new()
+        {
+            ["model"] = shadow.Model,
+            ["rival"] = shadow.Rival,
+            ["cycles"] = shadow.Cycles.Length,
+            ["scores"] = shadow.Scores.ToJson(score => new JsonObject
+            {
+                ["variable"] = score.Variable,
+                ["crps"] = score.Crps,
+                ["rival_crps"] = score.RivalCrps,
+                ["skill_low"] = score.SkillLow,
+                ["skill_high"] = score.SkillHigh,
+            }),
         };
 
     private static JsonObject JsonOf(ObservationStatus status) =>
@@ -132,7 +149,7 @@ internal sealed record SuiteStatus(
             ["acknowledged"] = alert.IsAcknowledged,
         };
 
-    private static JsonObject JsonOf(Run run, string? delivery) =>
+    private static JsonObject JsonOf(Run run, PipelineStatus pipeline) =>
         new()
         {
             ["pipeline"] = run.Pipeline,
@@ -147,7 +164,8 @@ internal sealed record SuiteStatus(
             ["attempts"] = run.Attempt,
             ["ended"] = run.Ended is { } ended ? Text.Time(ended) : null,
             ["seconds"] = Math.Round(run.Seconds, 2),
-            ["delivery"] = delivery,
+            ["delivery"] = pipeline.DeliveryOf(run),
+            ["remade"] = pipeline.IsRemade(run),
             ["refused"] = run.Refusal,
         };
 }

@@ -25,7 +25,8 @@ public sealed class AsIssuedTests : SmallCountry
         double issued = (double)Scores($"verify --variable t2m --forecasts ./p.nc {Observed}")["crps"];
 
         JsonArray rows = Scores(
-            $"compare --methods emos --variable t2m --forecasts ./model {Observed} --stations ./stations.csv --test-from {Cycle(40)}"
+            $"compare --methods emos --variable t2m --forecasts ./model {Observed} --stations ./stations.csv "
+                + $"--test-from {Cycle(40)}"
         )["methods"]
             .AsArray();
         double CrpsOf(string method) => (double)rows.Single(row => (string)row["method"] == method)["crps"];
@@ -65,7 +66,8 @@ public sealed class AsIssuedTests : SmallCountry
         );
         Write(
             "obs.csv",
-            "station,time,t2m [K]\nA,2024-01-01T06:00Z,279\nB,2024-01-01T06:00Z,280\nC,2024-01-01T06:00Z,280\nD,2024-01-01T06:00Z,281\n"
+            "station,time,t2m "
+                + "[K]\nA,2024-01-01T06:00Z,279\nB,2024-01-01T06:00Z,280\nC,2024-01-01T06:00Z,280\nD,2024-01-01T06:00Z,281\n"
         );
         JsonNode scored = Scores($"verify --variable t2m --forecasts ./p.nc {Observed}")["thresholds"][0];
 

@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
 using PPSuite.Engine.Blends;
+using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Models;
+using PPSuite.Operations.State;
 
 namespace PPSuite.Tests;
 
@@ -94,7 +96,7 @@ public sealed class BlendTests : TwoModels
                     + "--report ./c.html"
             )
         ).Output;
-        Assert.StartsWith("emos does best of 3", ranking);
+        Assert.StartsWith("emos does best of 4", ranking);
         Assert.Contains("Weights of the sources", File.ReadAllText(At("c.html")));
 
         Refuses(Here("apply --model ./m.ppm --source wido=wide --out ./p.nc"), "no source 'wido'", "wide");

@@ -12,8 +12,8 @@ using PPSuite.Operations.State;
 namespace PPSuite.Tests;
 
 /// <summary>
-/// Every pair of features gives the values of the plain way, or is refused before any work. The plain way is the command
-/// line's members and medians in NetCDF, from which this test works out all else.
+/// Every pair of features gives the values of the plain way, or is refused before any work. The plain way is the
+/// command line's members and medians in NetCDF, from which this test works out all else.
 /// </summary>
 [Trait(Slow.Key, Slow.Value)]
 public sealed class PairTests : SmallCountry, IDisposable

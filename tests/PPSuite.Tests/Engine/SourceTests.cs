@@ -153,7 +153,9 @@ public sealed class SourceTests : SmallCountry
         Assert.Equal(2, Values("p.nc", "forecast_reference_time").Length);
     }
 
-    /// <summary>With a predictor it remembers each observation of training. Otherwise, and on new days, it gives a raw member.</summary>
+    /// <summary>
+    /// With a predictor it remembers each observation of training. Otherwise, and on new days, it gives a raw member.
+    /// </summary>
     private sealed class ByHeart(Weights known = null) : IMethod, IModel
     {
         public MethodDescription Description { get; } =

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using MathNet.Numerics.Distributions;
+using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Explaining;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.State;
@@ -289,16 +290,24 @@ public class VerificationTests : Workspace
         );
         Run(
             "explain --model ./m.ppm --forecasts ./clouded.csv --observations ./obs.csv --from 2023-07-02 "
-                + "--json ./e.json --report ./e.html"
+                + "--to 2023-07-24 --json ./e.json --report ./e.html"
         );
         JsonNode json = JsonNode.Parse(File.ReadAllText(At("e.json")));
         JsonNode inputs = json["predictors"];
         Assert.Equal(["t2m", "tcc", "noise"], inputs.AsArray().Select(input => (string)input["name"]));
-        Assert.True((double)inputs[1]["importance_low"] > 0.2 && Math.Abs((double)inputs[2]["importance"]) < 0.01);
         Assert.True(
-            (double)inputs[0]["restored_by"]["mean"] > 0.95 && (double)inputs[0]["restored_by"]["skewness"] < 0.2
+            (double)inputs[1]["importance_low"] > 0.2 && Math.Abs((double)inputs[2]["importance"]) < 0.01,
+            $"{inputs}"
+        );
+        Assert.True(
+            (double)inputs[0]["restored_by"]["mean"] > 0.95 && (double)inputs[0]["restored_by"]["skewness"] < 0.2,
+            $"{inputs}"
         );
     }
+
+    [Fact]
+    public void ACap_IsTheValueThatPilesUp_AndNotATrueValueJustBelowIt() =>
+        Assert.Equal(10_000, ReportLimits.CapOf([4000, 9991, .. Enumerable.Repeat(10_000f, 5)], [10_000]));
 
     [Fact]
     public void Shuffle_KeepsTheRanksOfMembers_AndTakesTheDonorsValues()

@@ -25,7 +25,9 @@ public class CollectionTests
         Near.Equal(undisturbed, data.Predict(data.Train(method, Brief)), 0);
     }
 
-    /// <summary>This is how any plugin may use TorchSharp: with bare numbers, and no scope that holds its tensors.</summary>
+    /// <summary>
+    /// This is how any plugin may use TorchSharp: with bare numbers, and no scope that holds its tensors.
+    /// </summary>
     [Fact]
     public void TemporaryScalarsAndTensors_OutliveTheirCalls()
     {

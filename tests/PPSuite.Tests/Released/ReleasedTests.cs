@@ -17,8 +17,8 @@ public sealed class FirstReleaseTests() : ReleasedTests("1.0");
 public sealed class SecondReleaseTests() : ReleasedTests("1.1");
 
 /// <summary>
-/// What a release stored and accepted. The fixtures are simulated, and make.sh made them with that release. Never change
-/// them: a new release gets a folder of its own.
+/// What a release stored and accepted. The fixtures are simulated, and make.sh made them with that release. Never
+/// change them: a new release gets a folder of its own.
 /// </summary>
 public abstract class ReleasedTests : Workspace, IDisposable
 {

@@ -80,8 +80,8 @@ public class DutySite : Site, IDisposable
     }
 
     /// <summary>
-    /// Leaves a model in force, and nothing to do until <see cref="FirstDay"/>. Each distinct suite is trained once, and then
-    /// copied.
+    /// Leaves a model in force, and nothing to do until <see cref="FirstDay"/>. Each distinct suite is trained once,
+    /// and then copied.
     /// </summary>
     public void Train()
     {

@@ -48,7 +48,9 @@ internal sealed class PostgresServer : IDisposable
         Tool("pg_ctl", "-D ./db/data -m immediate stop");
     }
 
-    private static int FreePort()
+    public int Port => _port;
+
+    public static int FreePort()
     {
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         listener.Start();

@@ -33,14 +33,14 @@ public sealed record SimulatedSource(string Name)
 }
 
 /// <summary>
-/// Simulated weather over 4 by 4 degrees, with eight stations. The day is warmest at 15 UTC. A cycle that is written twice
-/// has the same values.
+/// Simulated weather over 4 by 4 degrees, with eight stations. The day is warmest at 15 UTC. A cycle that is written
+/// twice has the same values.
 /// </summary>
 public class SmallCountry : Site
 {
     public const string Observed = "--observations ./obs.csv";
 
-    private static readonly Position[] Stations =
+    internal static readonly Position[] Stations =
     [
         .. Enumerable.Range(0, 8).Select(index => new Position(48.4 + 0.45 * index, 8.4 + 0.45 * (index * 3 % 8))),
     ];
@@ -125,7 +125,8 @@ public class SmallCountry : Site
 
     public Outcome Train(string inputs, int lastDay, string variables = "t2m", string model = "m.ppm") =>
         Run(
-            $"train --method emos --variable {variables} {inputs} {Observed} --stations ./stations.csv --to {Cycle(lastDay)} --out ./{model}"
+            $"train --method emos --variable {variables} {inputs} {Observed} --stations ./stations.csv --to "
+                + $"{Cycle(lastDay)} --out ./{model}"
         );
 
     public string Header(string product) => Tool("ncdump", $"-h ./{product}");

@@ -131,7 +131,9 @@ internal sealed class Notes : IReporter
 
 internal static class Near
 {
-    /// <summary>NaN equals nothing, unless <paramref name="allowsGaps"/> says that values may be missing in both.</summary>
+    /// <summary>
+    /// NaN equals nothing, unless <paramref name="allowsGaps"/> says that values may be missing in both.
+    /// </summary>
     public static void Equal(
         IEnumerable<double> expected,
         IEnumerable<double> actual,

@@ -1,4 +1,5 @@
 using PPSuite.Cli.Terminal;
+using PPSuite.Formats.Fields;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Running;
 using PPSuite.Operations.State;
@@ -6,7 +7,11 @@ using PPSuite.Operations.State;
 namespace PPSuite.Cli.Verbs.Suites;
 
 internal sealed class ModelsListVerb()
-    : SuiteVerb("list", "List the models, and how each fared in its trial.", "models list --config suite.yaml")
+    : SuiteVerb(
+        "list",
+        "List the models, and how each fared in its trial or as a shadow.",
+        "models list --config suite.yaml"
+    )
 {
     protected override int Run(Session session, Suite suite, IReadOnlyList<Pipeline> pipelines)
     {
@@ -17,22 +22,24 @@ internal sealed class ModelsListVerb()
         ];
         foreach (Pipeline pipeline in pipelines)
         {
-            rows.AddRange(RowsOf(pipeline, new(suite, pipeline, ledger)));
+            rows.AddRange(RowsOf(pipeline, new(suite, pipeline, ledger), Shadow.All(ledger, pipeline)));
         }
 
         session.Output.Table(rows);
         return ExitCode.Done;
     }
 
-    private static IEnumerable<string[]> RowsOf(Pipeline pipeline, Registry registry)
+    private static IEnumerable<string[]> RowsOf(Pipeline pipeline, Registry registry, Shadow[] shadows)
     {
         int? inForce = registry.InForce()?.Id;
         Promotion[] promotions = registry.Promotions;
         foreach (StoredModel model in registry.Models.Reverse())
         {
+            Shadow? shadow = Array.Find(shadows, each => each.Model == model.Id);
             string state = model switch
             {
                 _ when model.Id == inForce => "in force",
+                _ when shadow is not null => "shadow",
                 _ when !registry.IsKept(model.Id) => "removed",
                 _ when registry.Misfit(model.Id) is not null => "does not fit",
                 { IsFallback: true } => "fallback",
@@ -48,7 +55,7 @@ internal sealed class ModelsListVerb()
                 state,
                 $"{model.Made:yyyy-MM-dd}",
                 period,
-                model.Verdict,
+                shadow?.Describe() ?? model.Verdict,
             ];
         }
     }
@@ -110,7 +117,7 @@ internal sealed class ModelsPromoteVerb : SuiteVerb
     protected override int Run(Session session, Suite suite, IReadOnlyList<Pipeline> pipelines)
     {
         var registry = new Registry(suite, Only(pipelines), new(suite));
-        int id = int.TryParse(Get(_model), out int number) ? number : registry.Import(Get(_model)!).Id;
+        int id = registry.Choose(Get(_model)!);
         registry.Promote(id);
         session.Output.WriteLine(
             registry.InForce()?.Id == id

@@ -3,6 +3,7 @@ using PPSuite.Cli.Terminal;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
+using PPSuite.Operations.Mending;
 using PPSuite.Operations.Running;
 using PPSuite.Operations.State;
 
@@ -20,6 +21,8 @@ internal sealed class ReprocessVerb : SuiteVerb
     private readonly Option<bool> _asOf;
     private readonly Option<string?> _shard;
     private readonly Option<int?> _jobs;
+    private readonly Option<string?> _out;
+    private readonly Option<string?> _model;
 
     public ReprocessVerb()
         : base(
@@ -35,6 +38,8 @@ internal sealed class ReprocessVerb : SuiteVerb
         _asOf = Add<bool>("--as-of", "Use the model that was in force for each cycle.");
         _shard = Add<string?>("--shard", "Take every Nth cycle, from the Ith. I counts from 1.", "I/N");
         _jobs = Add<int?>("--jobs", "Cycles at a time. Default: the number of cores, up to 4.", "N");
+        _out = Add<string?>("--out", "Write the products below this folder, and touch nothing of the suite.", "DIR");
+        _model = Add<string?>("--model", "With --out: use this model, by its number or its file.", "N");
     }
 
     /// <summary>A dry run also finds the products that could not be made.</summary>
@@ -46,6 +51,40 @@ internal sealed class ReprocessVerb : SuiteVerb
     protected override int Run(Session session, Suite suite, IReadOnlyList<Pipeline> pipelines)
     {
         ReprocessRequest request = ReadRequest(pipelines);
+        if (Has(_model) && (!Has(_out) || request.UsesModelOfTheTime))
+        {
+            throw new InputException(
+                "--model goes with --out, and without --as-of. To change the suite's own, use `ppsuite models promote`."
+            );
+        }
+
+        if (Get(_out) is not { } folder)
+        {
+            return Reprocess(session, suite, pipelines, request);
+        }
+
+        // A dry run is to leave no folder behind.
+        using var copy = new TrialCopy(
+            suite,
+            pipelines,
+            request.IsDryRun ? Scratch.NewPath() : folder,
+            (request.From, request.To),
+            session.Cancellation
+        );
+        Pipeline[] moved = [.. pipelines.Select(pipeline => copy.Suite.Find(pipeline.Name)!)];
+        int? model = Get(_model) is { } chosen
+            ? new Registry(copy.Suite, Only(moved), new(copy.Suite)).Choose(chosen)
+            : null;
+        return Reprocess(session, copy.Suite, moved, request with { Forces = true, Model = model });
+    }
+
+    private static int Reprocess(
+        Session session,
+        Suite suite,
+        IReadOnlyList<Pipeline> pipelines,
+        ReprocessRequest request
+    )
+    {
         List<Fate> fates = [];
         var reprocessor = new Reprocessor(suite, new(suite), session.Reporter, session.Cancellation);
         reprocessor.Run(pipelines, request, (each, share) =>

@@ -31,7 +31,7 @@ internal sealed class ResendVerb : SuiteVerb
             }
         );
         Courier courier = RunVerb.CourierFor(session, ledger);
-        courier.SendDue(suite, pipeline, only: cycle);
+        courier.SendDue(suite, pipeline, owed => owed.Cycle == cycle);
         courier.Finish();
         session.Cancellation.ThrowIfCancellationRequested();
 

@@ -127,7 +127,9 @@ internal sealed class RunVerb : SuiteVerb
 
             runs.Add(runner.Run(cycle, claim));
             Show(session, runs[^1]);
-            courier.SendDue(suite, pipeline, only: cycle);
+
+            // Products wait for the rest of the backlog, so that the newest is delivered last.
+            courier.SendDue(suite, pipeline, owed => owed.Command == Delivery.OnFailure);
         }
 
         courier.SendDue(suite, pipeline);

@@ -1,6 +1,7 @@
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.State;
@@ -111,7 +112,15 @@ internal sealed class StatusVerb : SuiteVerb
         }
 
         string[] header = ["cycle", "state", "method", "products", "delivery", "marks"];
-        output.Table([header, .. status.Runs.Select(run => RowOf(run, status.DeliveryOf(run)))], "  ");
+        output.Table(
+            [
+                header,
+                .. status.Runs.Select(run =>
+                    RowOf(run, status.IsRemade(run) ? "remade since" : status.DeliveryOf(run))
+                ),
+            ],
+            "  "
+        );
     }
 
     private static void Print(TextWriter output, Alert[] alerts)

@@ -29,7 +29,7 @@ internal abstract class SuiteVerb : Verb
 
     protected abstract int Run(Session session, Suite suite, IReadOnlyList<Pipeline> pipelines);
 
-    protected static Pipeline Only(IReadOnlyList<Pipeline> pipelines)
+    public static Pipeline Only(IReadOnlyList<Pipeline> pipelines)
     {
         if (pipelines is not [var only])
         {

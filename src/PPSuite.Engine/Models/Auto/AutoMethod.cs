@@ -47,7 +47,9 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
             WeighsCycles = true,
         };
 
-    /// <summary>The settings that train a model's method again on other days. For <c>auto</c> they spare it a new race.</summary>
+    /// <summary>
+    /// The settings that train a model's method again on other days. For <c>auto</c> they spare it a new race.
+    /// </summary>
     public static IReadOnlyDictionary<string, string> SettingsToRefit(
         Manifest model,
         IReadOnlyDictionary<string, string> given
@@ -55,6 +57,10 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
         model.Method == Name
             ? new Dictionary<string, string>(given) { ["candidates"] = model.Options[KeptOption] }
             : given;
+
+    /// <summary>A model's method or, for <c>auto</c>, those that it kept.</summary>
+    public static IEnumerable<string> MethodsIn(Manifest model) =>
+        model.Method == Name ? model.Options[KeptOption].Split(',').Select(Candidate.MethodOf) : [model.Method];
 
     public IModel Train(TrainingContext context)
     {

@@ -1,3 +1,4 @@
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Models.Plugins;
@@ -47,6 +48,15 @@ internal sealed class PluginCatalog(IEnumerable<string> files, Func<PluginCatalo
 
     public IMethod Find(string name) => TryFind(name) ?? throw NotFound(name);
 
+    /// <summary>The plugins that offer some methods.</summary>
+    public PluginBuild[] BuildsOf(IEnumerable<string> methods)
+    {
+        PluginEntry? Offering(string name) =>
+            Entries.FirstOrDefault(entry => entry.Methods.Any(method => method.Description.Name == name));
+
+        return [.. methods.Select(name => Offering(name)?.Build).OfType<PluginBuild>().Distinct()];
+    }
+
     /// <summary>The entry with only the methods whose names were free.</summary>
     private static PluginEntry ClaimNames(PluginEntry entry, Dictionary<string, string> owners)
     {
@@ -65,7 +75,7 @@ internal sealed class PluginCatalog(IEnumerable<string> files, Func<PluginCatalo
             }
         }
 
-        return clash is null ? entry : new(entry.Path, free, clash);
+        return clash is null ? entry : entry with { Methods = free, Problem = clash };
     }
 
     private InputException NotFound(string name)

@@ -1,6 +1,8 @@
+using System.Reflection;
 using System.Reflection.Metadata;
 using System.Reflection.PortableExecutable;
-using McMaster.NETCore.Plugins;
+using McMaster.NETCore.Plugins.Loader;
+using PPSuite.Formats.Fields;
 
 namespace PPSuite.Engine.Models.Plugins;
 
@@ -47,12 +49,11 @@ internal static class PluginFile
                 );
             }
 
-            IMethod[] methods = MethodsIn(path);
-            return new(
-                path,
-                methods,
-                methods.Length > 0 ? null : "it offers no method. It needs a public class that implements IPlugin."
-            );
+            byte[] bytes = File.ReadAllBytes(path);
+            Assembly assembly = LoadInMemory(path, bytes);
+            IMethod[] methods = MethodsIn(assembly);
+            const string NoMethod = "it offers no method. It needs a public class that implements IPlugin.";
+            return new(path, methods, methods.Length > 0 ? null : NoMethod) { Build = BuildOf(assembly, bytes) };
         }
         catch (Exception error) when (error is BadImageFormatException or EndOfStreamException)
         {
@@ -68,17 +69,35 @@ internal static class PluginFile
         }
     }
 
-    private static IMethod[] MethodsIn(string path)
+    /// <summary>
+    /// In memory, so that the file can be replaced while a job runs. Native libraries load from where they lie:
+    /// McMaster's PluginLoader would copy each alone to another folder, away from the libraries that it needs.
+    /// </summary>
+    private static Assembly LoadInMemory(string path, byte[] bytes)
     {
-        PluginLoader loader = PluginLoader.CreateFromAssemblyFile(path, config =>
-        {
-            config.PreferSharedTypes = true;
+        string symbols = Path.ChangeExtension(path, ".pdb");
+        return new AssemblyLoadContextBuilder()
+            .SetMainAssemblyPath(Path.GetFullPath(path))
+            .PreferDefaultLoadContext(true)
+            .PreloadAssembliesIntoMemory()
+            .Build()
+            .LoadFromStream(
+                new MemoryStream(bytes),
+                File.Exists(symbols) ? new MemoryStream(File.ReadAllBytes(symbols)) : null
+            );
+    }
 
-            // So that the file can be replaced while a job runs.
-            config.LoadInMemory = true;
-        });
+    private static PluginBuild BuildOf(Assembly assembly, byte[] bytes)
+    {
+        AssemblyName name = assembly.GetName();
+        string? stated = assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion;
+        return new(name.Name!, stated ?? $"{name.Version}", ModelFile.Hash(bytes));
+    }
+
+    private static IMethod[] MethodsIn(Assembly assembly)
+    {
         List<IMethod> methods = [];
-        foreach (Type type in loader.LoadDefaultAssembly().GetExportedTypes())
+        foreach (Type type in assembly.GetExportedTypes())
         {
             if (type.IsAssignableTo(typeof(IPlugin)) && !type.IsAbstract)
             {
