@@ -51,7 +51,8 @@ internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, 
             if (_products.Count == 0)
             {
                 throw new InputException(
-                    $"No method could be trained. {string.Join(' ', entrants.Select(each => $"{each.Method}: {each.Failure}"))}"
+                    "No method could be trained. "
+                        + string.Join(' ', entrants.Select(each => $"{each.Method}: {each.Failure}"))
                 );
             }
 

@@ -88,7 +88,8 @@ internal sealed class IssuedValue(Suite suite, Pipeline pipeline, Ledger ledger,
             string issued = double.IsNaN(low)
                 ? "no such value"
                 : $"a median of about {(low + high) / 2:G6} {trace.Quantity.Units}";
-            yield return $"What was issued had {issued}. Forecasts, observations or plugins have arrived or changed since.";
+            yield return $"What was issued had {issued}. "
+                + "Forecasts, observations or plugins have arrived or changed since.";
         }
     }
 

@@ -227,8 +227,15 @@ public class JointTests : Workspace
 
     private void AssertNeverAbove(string lesser, string greater)
     {
-        Assert.NotEmpty(Column(lesser));
-        Assert.All(Column(lesser).Zip(Column(greater)), pair => Assert.True(pair.First <= pair.Second));
+        // The rows of the mean and the spread have no percentile.
+        (double Lesser, double Greater)[] pairs =
+        [
+            .. Column(lesser)
+                .Zip(Column(greater))
+                .Where(pair => !double.IsNaN(pair.First) || !double.IsNaN(pair.Second)),
+        ];
+        Assert.NotEmpty(pairs);
+        Assert.Equal(pairs.Length, pairs.Count(pair => pair.Lesser <= pair.Greater));
     }
 
     private double[] Column(string name)

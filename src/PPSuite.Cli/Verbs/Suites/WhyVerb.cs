@@ -126,7 +126,8 @@ internal sealed class WhyVerb : Verb
         TracedReport[] own = Array.FindAll(step.Reports, report => report.Station == place);
         IEnumerable<string> latest = own.Take(ReportsShown)
             .Select(report => $"{report.Value:0.0#} at {report.Time:dd MMM HH:mm}");
-        return $"from {Text.Count(own.Length, "report")} of its own and {step.Reports.Length - own.Length} of its neighbours"
+        return $"from {Text.Count(own.Length, "report")} of its own "
+            + $"and {step.Reports.Length - own.Length} of its neighbours"
             + (own.Length > 0 ? $"; the latest: {string.Join(", ", latest)}" : "");
     }
 
