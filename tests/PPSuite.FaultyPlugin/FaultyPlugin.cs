@@ -26,7 +26,7 @@ public sealed class FaultyPlugin : IPlugin
 
     private static float Crash(float value)
     {
-        Process.GetCurrentProcess().Kill();
+        Environment.Exit(99);
         return value;
     }
 

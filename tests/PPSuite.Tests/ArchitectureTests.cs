@@ -59,7 +59,7 @@ public class ArchitectureTests
     )]
     [InlineData(
         "Engine",
-        "Support Notes Sources Alignment Models Models/Plugins Models/Auto Corrections Streams Scenarios "
+        "Support Notes Timing Sources Alignment Models Models/Plugins Models/Auto Corrections Streams Scenarios "
             + "Forecasting Blends "
             + "Derived Products Verification Reports Plots Issuing Explaining Inspection Training"
     )]

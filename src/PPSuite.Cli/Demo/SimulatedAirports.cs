@@ -3,6 +3,7 @@ using System.Text;
 using MathNet.Numerics.Distributions;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Variables;
 
 namespace PPSuite.Cli.Demo;
 

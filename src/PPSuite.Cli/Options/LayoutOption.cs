@@ -1,4 +1,5 @@
 using PPSuite.Cli.Terminal;
+using PPSuite.Formats.Products;
 
 namespace PPSuite.Cli.Options;
 
@@ -7,10 +8,10 @@ internal sealed class LayoutOption(Verb verb)
 {
     private readonly Option<string?> _layout = verb.AddChoice(
         "--layout",
-        "Of NetCDF. valid-time gives one cycle a single time axis, for CDO, ncview and QGIS. Default: cycles.",
-        "cycles",
-        "valid-time"
+        "Of NetCDF. valid-time gives one cycle a single time axis, for CDO, ncview and QGIS. "
+ + "time-series is the same for stations, as CF's checkers want it. Default: cycles.",
+NetCdfLayouts.Names
     );
 
-    public bool IsByValidTime => verb.Get(_layout) == "valid-time";
+    public NetCdfLayout Chosen => NetCdfLayouts.Named(verb.Get(_layout));
 }

@@ -84,7 +84,7 @@ internal sealed class ProductOptions(Verb verb)
             Events = [.. (verb.Get(_events) ?? []).Select(EventText.Parse)],
             Units = units,
             Radius = verb.Get(_radius) is { } radius ? Vicinity.Parse(radius) : null,
-            IsByValidTime = _layout.IsByValidTime,
+            InNetCdf = _layout.Chosen,
             Coupling = Enum.Parse<Coupling>(verb.Get(_coupling) ?? "auto", ignoreCase: true),
         };
         if (product.Mistakes().ToArray() is [var (option, problem), ..])

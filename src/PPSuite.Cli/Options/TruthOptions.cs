@@ -19,7 +19,7 @@ internal sealed class TruthOptions
             checksByDefault: isTraining
         ) { }
 
-    /// <summary>By default it has no quality control, whose checks look at later reports.</summary>
+    /// <summary>By default it has no options for quality control.</summary>
     public TruthOptions(Verb verb, string help, bool isRequired = false, bool? checksByDefault = null)
     {
         _verb = verb;

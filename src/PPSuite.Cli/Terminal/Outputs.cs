@@ -27,11 +27,7 @@ internal static class Outputs
     }
 
     /// <summary>It also clears what killed commands have left in that folder.</summary>
-    public static void RequireWritable(string path)
-    {
-        new AtomicFile(path).Dispose();
-        AtomicFile.RemoveStale(path);
-    }
+    public static void RequireWritable(string path) => new AtomicFile(path).Dispose();
 
     /// <summary>The absolute path, with the links among its folders and at its end followed.</summary>
     private static string RealPath(string path)

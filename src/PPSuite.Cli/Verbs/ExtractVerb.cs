@@ -32,7 +32,7 @@ internal sealed class ExtractVerb : Verb
         ForecastRequest request = _forecasts.Read(_files.Read(session.Reporter));
         string path = Get(_out)!;
         ProductFile.RequireKnownFormat(path);
-        new Extractor(session.Reporter, session.Cancellation) { IsByValidTime = _layout.IsByValidTime }.Extract(
+        new Extractor(session.Reporter, session.Cancellation) { InNetCdf = _layout.Chosen }.Extract(
             request,
             path
         );

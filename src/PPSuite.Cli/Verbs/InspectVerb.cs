@@ -85,6 +85,11 @@ internal sealed class InspectVerb : Verb
             );
         }
 
+        if (file.Dialect.Count > 0)
+        {
+            output.Table([["dialect", "is", "because"], .. file.Dialect.Select(part => new[] { part.Name, part.Value, part.Why })], "  ");
+        }
+
         foreach (BlendWeights blend in file.Blends)
         {
             output.Table(blend.Rows(), "  ");
@@ -121,7 +126,8 @@ internal sealed class InspectVerb : Verb
             ["grids"] = file.Places.ToJson(place => place),
             ["variables"] = file.Variables.ToJson(Json),
             ["columns"] = file.Columns.ToJson(Json),
-            ["blends"] = file.Blends.ToJson(blend => blend.ToJson()),
+            ["dialect"] = file.Dialect.ToJson(part => new JsonObject { ["part"] = part.Name, ["value"] = part.Value, ["reason"] = part.Why }),
+["blends"] = file.Blends.ToJson(blend => blend.ToJson()),
             ["notes"] = file.Notes.ToJson(note => note),
         };
 

@@ -12,6 +12,7 @@ internal sealed class ObservationsVerb : Verb
     private readonly Argument<string[]> _inputs;
     private readonly Option<string> _out;
     private readonly Option<string?> _variable;
+    private readonly Option<string?> _layout;
     private readonly ObservationOptions _observations;
     private readonly ReadingOptions _files;
 
@@ -30,6 +31,7 @@ internal sealed class ObservationsVerb : Verb
         Reads(() => Get(_inputs)!);
         _out = AddOutput<string>("--out", "The file to write.", "X.csv|X.nc|X.parquet", isRequired: true);
         _variable = Add<string?>("--variable", "What a table holds whose headers name no variable.", "V");
+        _layout = AddChoice("--layout", "Of NetCDF. time-series has the ids in station_id, as CF's checkers want them.", "time-series");
         _observations = new(this, checksByDefault: false);
         _files = new(this);
     }
@@ -45,7 +47,7 @@ internal sealed class ObservationsVerb : Verb
         );
         string path = Get(_out)!;
         StationReports reports = ReportDecoder.Read(request);
-        ObservationWriter.Write(path, reports, request.Options.Variables);
+        ObservationWriter.Write(path, reports, request.Options.Variables, isTimeSeries: Has(_layout));
         _observations.Report(request, session.Reporter);
         session.Reporter.Info($"Wrote {path}.");
         return ExitCode.Done;

@@ -36,7 +36,7 @@ internal sealed record DailyErrors(DateTime Start, float[] Observations, float[]
         var sums = new DailyErrors(day.Key, new float[points], new float[points]);
         foreach ((DateTime cycle, TimeSpan lead) in day)
         {
-            observed.Read(cycle + lead, reports, knownAt);
+            observed.Read(cycle, lead, reports, knownAt);
             float[] means = MemberMeans.Of(forecasts.Read(cycle, lead), points);
             for (int point = 0; point < points; point++)
             {

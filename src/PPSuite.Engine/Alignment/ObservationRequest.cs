@@ -1,12 +1,16 @@
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Settings;
+using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Alignment;
 
 /// <summary>Which observations to read, and how to match and check them.</summary>
 internal sealed record ObservationRequest(IReadOnlyList<string> Files, ReadOptions Options)
 {
+    private static readonly TimeSpan UsualTolerance = TimeSpan.FromMinutes(30);
+    private static readonly TimeSpan ToleranceOfSums = TimeSpan.FromMinutes(15);
+
     /// <summary>How far from the valid time a report may be. By default 30 minutes, or 15 for sums.</summary>
     public TimeSpan? Tolerance { get; init; }
 
@@ -19,6 +23,8 @@ internal sealed record ObservationRequest(IReadOnlyList<string> Files, ReadOptio
     public IReadOnlyList<Exclusion> Exclusions { get; init; } = [];
 
     public SharedFiles? Shared { get; init; }
+
+    public TimeSpan ToleranceFor(Statistic statistic) => Tolerance ?? (statistic == Statistic.Sum ? ToleranceOfSums : UsualTolerance);
 
     /// <summary>For a second reading, whose warnings and checks have been reported already.</summary>
     public ObservationRequest Again() =>

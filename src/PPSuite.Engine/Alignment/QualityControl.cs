@@ -7,7 +7,11 @@ using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Alignment;
 
-internal sealed record Rejection(string Station, DateTime Time, string Variable, float Value, string Reason);
+internal sealed record Rejection(string Station, DateTime Time, string Variable, float Value, string Reason)
+{
+    /// <summary>The time of the report that showed it to be wrong, which may be a later one.</summary>
+    public DateTime KnownAt { get; init; } = Time;
+}
 
 /// <summary>Checks station series, and keeps the list of what was rejected. Thread-safe.</summary>
 internal sealed class QualityControl
@@ -43,12 +47,15 @@ internal sealed class QualityControl
     public bool IsRejected(string station, DateTime time, string variable, float value) =>
         _rejected.ContainsKey((station, time, variable, value));
 
-    /// <returns>The series without what was rejected.</returns>
-    public StationSeries Check(string station, Quantity quantity, Variable? variable, StationSeries series)
+    /// <returns>The series without what was rejected, and that.</returns>
+    public (StationSeries Sound, List<Rejection> Rejected) Check(string station, Quantity quantity, Variable? variable, StationSeries series)
     {
-        void OnDrop(int index, string reason) =>
-            Reject(new(station, series.Times[index], quantity.Name, series.Values[index], reason));
-        return new SeriesCheck(series, quantity, variable, OnDrop).Run();
+        List<Rejection> rejected = [];
+        void OnDrop(int index, string reason, DateTime knownAt) =>
+            rejected.Add(new(station, series.Times[index], quantity.Name, series.Values[index], reason) { KnownAt = knownAt });
+        StationSeries sound = new SeriesCheck(series, quantity, variable, OnDrop).Run();
+        rejected.ForEach(Reject);
+        return (sound, rejected);
     }
 
     public void Write(string path)

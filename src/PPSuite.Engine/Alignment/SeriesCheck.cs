@@ -10,7 +10,7 @@ internal sealed class SeriesCheck(
     StationSeries series,
     Quantity quantity,
     Variable? variable,
-    Action<int, string> onDrop
+    Action<int, string, DateTime> onDrop
 )
 {
     private const double RoundingAtBound = 1e-3;
@@ -60,11 +60,12 @@ internal sealed class SeriesCheck(
         return StationSeries.WithoutGaps(_times, _values);
     }
 
-    private void Drop(int first, int end, string reason)
+    /// <summary><paramref name="witness"/> is the report that first shows the fault.</summary>
+    private void Drop(int first, int end, string reason, int witness = 0)
     {
         for (int index = first; index < end; index++)
         {
-            onDrop(index, reason);
+            onDrop(index, reason, _times[Math.Max(index, witness)]);
             _values[index] = float.NaN;
         }
     }
@@ -113,7 +114,7 @@ internal sealed class SeriesCheck(
         {
             if (IsSpike(i, largestSwing))
             {
-                Drop(i, i + 1, "spike");
+                Drop(i, i + 1, "spike", witness: i + 1);
             }
         }
     }
@@ -145,12 +146,11 @@ internal sealed class SeriesCheck(
                 end++;
             }
 
-            bool isStuck =
-                end - first >= FewestStuckReports
-                && (_times[end - 1] - _times[first]).TotalDays >= DaysToBeStuck(first, end);
-            if (isStuck)
+            double days = end - first >= FewestStuckReports ? DaysToBeStuck(first, end) : double.PositiveInfinity;
+            if ((_times[end - 1] - _times[first]).TotalDays >= days)
             {
-                Drop(first, end, "stuck");
+                int witness = Array.FindIndex(_times, first + FewestStuckReports - 1, time => (time - _times[first]).TotalDays >= days);
+                Drop(first, end, "stuck", witness);
             }
 
             first = end;

@@ -1,63 +1,95 @@
-using PPSuite.Formats.Fields;
+using System.Collections.Concurrent;
+using PPSuite.Engine.Timing;
+using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Observations;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Alignment;
 
-/// <summary>Each station's checked reports of a variable, and the limits within which they give a value.</summary>
-internal sealed class StationRecord
+/// <summary>
+/// Each station's checked reports on the forecast's window, and the limits within which they give a value.
+/// </summary>
+internal sealed class StationRecord : IObservedRecord
 {
+    private static readonly StationSeries None = new([], []);
+
     private readonly StationSet _target;
-    private readonly FieldSeries _forecast;
+    private readonly Measurand _wanted;
     private readonly ObservationRequest _request;
+    private readonly TimeSpan _tolerance;
+    private readonly StationSeries[] _series;
+
+    /// <summary>What only later reports showed to be wrong. Until then it counts.</summary>
+    private readonly List<Rejection>?[] _hindsight;
 
     // What the reports state of their own limits, and the caps that their values pile up on.
-    private readonly StationSeries?[] _limits;
+    private readonly StationSeries[] _limits;
     private readonly float[]? _caps;
 
-    public StationRecord(
-        StationSet target,
-        FieldSeries forecast,
-        ObservationRequest request,
-        IEnumerable<(Station Station, StationSeries Series)> reports,
-        IEnumerable<(Station Station, StationSeries Series)> limits
-    )
+    private readonly ConcurrentDictionary<string, bool> _madeFrom = [];
+
+    public StationRecord(StationSet target, Measurand wanted, ObservationRequest request, StationForms reported)
     {
         _target = target;
-        _forecast = forecast;
+        _wanted = wanted;
         _request = request;
-        ILookup<int, StationSeries> reportsByPoint = ByPoint(reports);
-        Series = new StationSeries?[target.Count];
-        Parallel.For(0, target.Count, point => Series[point] = Checked(point, [.. reportsByPoint[point]]));
-        _caps = FindCaps();
-        _limits = new StationSeries?[target.Count];
-        foreach (IGrouping<int, StationSeries> parts in ByPoint(limits.Where(each => each.Series.Times.Length > 0)))
-        {
-            if (parts.Key >= 0 && IsKept(parts.Key))
-            {
-                TakeLimits(parts.Key, StationSeries.Join([.. parts]));
-            }
-        }
+        _tolerance = request.ToleranceFor(wanted.Statistic);
+        _series = new StationSeries[target.Count];
+        _limits = new StationSeries[target.Count];
+        _hindsight = new List<Rejection>?[target.Count];
+        Where = new StationSet([.. reported.Stations]).Description;
+        Span = [.. reported.Forms.SelectMany(form => form.Series).SelectMany(each => each.Series.Times.Take(1).Concat(each.Series.Times.TakeLast(1)))];
 
-        HasLimits = _caps is not null || _limits.Any(series => series is not null);
+        (ReportForm Form, ILookup<int, StationSeries> ByPoint)[] forms = [.. reported.Forms.Select(each => (each.Form, ByPoint(each.Series)))];
+        ILookup<int, StationSeries> limits = ByPoint(reported.Limits);
+        Parallel.For(0, target.Count, point => Take(point, forms, limits[point]));
+        _caps = FindCaps();
+        HasLimits = _caps is not null || _limits.Any(series => series.Times.Length > 0);
+        if (!_madeFrom.IsEmpty)
+        {
+            request.Options.Reporter.Info($"The observed {wanted.Name} is made from finer reports of {Text.Some(_madeFrom.Keys.Order())}.");
+        }
     }
 
-    /// <summary>For each point. Null where it has no reports.</summary>
-    public StationSeries?[] Series { get; }
+    public string Where { get; }
+
+    public IEnumerable<DateTime> Span { get; }
 
     public bool HasLimits { get; }
 
-    private Variable? Variable => _forecast.Name?.Variable;
+    public bool Has(DateTime valid) => _series.Any(series => !float.IsNaN(series.Nearest(valid, _tolerance)));
 
-    public ReportLimits LimitsAt(DateTime valid, TimeSpan tolerance, DateTime? notAfter)
+    public bool Covers(int point) => _series[point].Times.Length > 0;
+
+    public IEnumerable<DateTime> TimesAt(int point) => _series[point].Times;
+
+    public void Read(DateTime valid, Span<float> into, DateTime? notAfter)
     {
-        ReportLimits limits = ReportLimits.Of(Series.Length, floor: null, cap: null);
+        for (int point = 0; point < _series.Length; point++)
+        {
+            StationSeries series = notAfter is null || _hindsight[point] is null ? _series[point] : AsKnown(point, valid, notAfter.Value);
+            into[point] = series.Nearest(valid, _tolerance, notAfter);
+        }
+    }
+
+    /// <summary>From when on no later report changes what is known of a time.</summary>
+    public DateTime SettledAt(DateTime valid) =>
+        _hindsight
+            .SelectMany(rejections => rejections ?? [])
+            .Where(rejection => (rejection.Time - valid).Duration() <= _tolerance)
+            .Select(rejection => rejection.KnownAt)
+            .Append(valid + _tolerance)
+            .Max();
+
+    public ReportLimits LimitsAt(DateTime valid, DateTime? notAfter)
+    {
+        ReportLimits limits = ReportLimits.Of(_series.Length, floor: null, cap: null);
         _caps?.CopyTo(limits.Caps, 0);
-        float[] stated = Variable!.Floor is null ? limits.Caps : limits.Floors;
+        float[] stated = _wanted.Variable!.Floor is null ? limits.Caps : limits.Floors;
         for (int point = 0; point < _limits.Length; point++)
         {
-            float limit = _limits[point]?.Nearest(valid, tolerance, notAfter) ?? float.NaN;
+            float limit = _limits[point].Nearest(valid, _tolerance, notAfter);
             if (!float.IsNaN(limit))
             {
                 stated[point] = limit;
@@ -67,66 +99,127 @@ internal sealed class StationRecord
         return limits;
     }
 
+    /// <summary>A report that has a limit and no value lies on that limit.</summary>
+    private static StationSeries OnLimits(StationSeries own, StationSeries limits)
+    {
+        if (limits.Times.Length == 0)
+        {
+            return own;
+        }
+
+        float Unreported(DateTime time, float limit) => Array.BinarySearch(own.Times, time) < 0 ? limit : float.NaN;
+        return StationSeries.Join([own, StationSeries.WithoutGaps(limits.Times, [.. limits.Times.Zip(limits.Values, Unreported)])]);
+    }
+
+    private StationSeries AsKnown(int point, DateTime valid, DateTime now)
+    {
+        Rejection[] trusted = [.. _hindsight[point]!.Where(each => each.KnownAt > now && (each.Time - valid).Duration() <= _tolerance)];
+        return trusted.Length == 0
+            ? _series[point]
+            : StationSeries.Join([_series[point], new([.. trusted.Select(each => each.Time)], [.. trusted.Select(each => each.Value)])]);
+    }
+
     private ILookup<int, StationSeries> ByPoint(IEnumerable<(Station Station, StationSeries Series)> all) =>
         all.ToLookup(each => _target.IndexOf(each.Station), each => each.Series);
 
-    private bool IsKept(int point) => _request.Keeps?.Invoke(_target.Stations[point].Id) ?? true;
-
-    private StationSeries? Checked(int point, StationSeries[] parts)
+    /// <summary>Reports are checked as they were made, so that a spike does not become a window's extreme.</summary>
+    private void Take(int point, (ReportForm Form, ILookup<int, StationSeries> ByPoint)[] forms, IEnumerable<StationSeries> statedLimits)
     {
-        if (parts.Length == 0)
+        StationSeries series = None;
+        StationSeries limits = Joined(point, statedLimits);
+        bool hasOwnLimits = false;
+        foreach ((ReportForm form, ILookup<int, StationSeries> byPoint) in forms)
         {
-            return null;
+            if (form.Fit == ReportFit.Instants && series.Times.Length > 0)
+            {
+                continue;
+            }
+
+            StationSeries sound = Checked(point, form, Joined(point, byPoint[point]));
+            if (form.Fit == ReportFit.Unstated || _wanted.Length is null)
+            {
+                sound = OnLimits(sound, limits);
+                hasOwnLimits = true;
+            }
+
+            (bool serves, TimeSpan? step) = _wanted.UseOf(form, sound.Times, $"station {_target.Stations[point].Id}");
+            int before = series.Times.Length;
+            if (form.Fit == ReportFit.Parts)
+            {
+                TimeSpan part = _request.Options.Variables.Parse(form.Name)!.Window!.Value;
+                series = Retiming.FilledFromParts(series, sound, part, _wanted.Statistic, _wanted.Length!.Value);
+            }
+            else if (step is { } finer)
+{
+_hindsight[point] = null;
+                series = Retiming.FromSamples(sound, finer, _wanted.Statistic, _wanted.Length!.Value, _wanted.Every);
+                limits = Retiming.FromSamples(limits, finer, _wanted.Statistic, _wanted.Length.Value, _wanted.Every);
+            }
+            else if (serves)
+            {
+                series = sound;
+                continue;
+            }
+
+            if (series.Times.Length > before)
+            {
+                _madeFrom[form.Name] = true;
+            }
         }
 
-        Station station = _target.Stations[point];
-        StationSeries joined = StationSeries.Join([.. parts.Select(part => WithoutExcluded(station, part))]);
-        StationSeries sound = _request.Control?.Check(station.Id, _forecast.Quantity, Variable, joined) ?? joined;
-        return IsKept(point) ? sound : null;
+        bool isKept = _request.Keeps?.Invoke(_target.Stations[point].Id) ?? true;
+        _series[point] = isKept ? series : None;
+        _limits[point] = isKept && hasOwnLimits ? limits : None;
+        _hindsight[point] = isKept ? _hindsight[point] : null;
+    }
+
+    private StationSeries Joined(int point, IEnumerable<StationSeries> parts) =>
+        parts.Any() ? StationSeries.Join([.. parts.Select(part => WithoutExcluded(_target.Stations[point], part))]) : None;
+
+    private StationSeries Checked(int point, ReportForm form, StationSeries series)
+    {
+        if (_request.Control is not { } control)
+        {
+            return series;
+        }
+
+        VariableName? name = form.Fit is ReportFit.Parts or ReportFit.Instants ? _request.Options.Variables.Parse(form.Name) : null;
+        (StationSeries sound, List<Rejection> rejected) = control.Check(
+            _target.Stations[point].Id,
+            name?.Quantity ?? _wanted.Forecast.Quantity,
+            name?.Variable ?? _wanted.Variable,
+            series
+        );
+        rejected.RemoveAll(rejection => rejection.KnownAt <= rejection.Time);
+        if (name is null && rejected.Count > 0)
+        {
+            _hindsight[point] = rejected;
+        }
+
+        return sound;
     }
 
     private float[]? FindCaps()
     {
-        if (Variable is not { UsualCaps: [_, ..] usualCaps })
+        if (_wanted.Variable is not { UsualCaps: [_, ..] usualCaps })
         {
             return null;
         }
 
-        float[] caps = Array.ConvertAll(Series, series => ReportLimits.CapOf(series?.Values ?? [], usualCaps));
+        float[] caps = Array.ConvertAll(_series, series => ReportLimits.CapOf(series.Values, usualCaps));
         return caps.Any(float.IsFinite) ? caps : null;
-    }
-
-    /// <summary>A report that has a limit and no value lies on that limit.</summary>
-    private void TakeLimits(int point, StationSeries stated)
-    {
-        StationSeries limits = WithoutExcluded(_target.Stations[point], stated);
-        StationSeries own = Series[point] ?? new([], []);
-        float Unreported(DateTime time, float limit) => Array.BinarySearch(own.Times, time) < 0 ? limit : float.NaN;
-        float[] unreported = [.. limits.Times.Zip(limits.Values, Unreported)];
-        _limits[point] = limits;
-        Series[point] = StationSeries.Join([own, StationSeries.WithoutGaps(limits.Times, unreported)]);
     }
 
     private StationSeries WithoutExcluded(Station station, StationSeries series)
     {
-        string variable = _forecast.Quantity.Name;
-        Exclusion[] own =
-        [
-            .. _request.Exclusions.Where(exclusion =>
-                exclusion.Names(station) && (exclusion.Variable ?? variable) == variable
-            ),
-        ];
+        string variable = _wanted.Forecast.Quantity.Name;
+        Exclusion[] own = [.. _request.Exclusions.Where(exclusion => exclusion.Names(station) && (exclusion.Variable ?? variable) == variable)];
         if (own.Length == 0)
         {
             return series;
         }
 
-        int[] kept =
-        [
-            .. Enumerable
-                .Range(0, series.Times.Length)
-                .Where(at => !own.Any(exclusion => exclusion.Covers(series.Times[at]))),
-        ];
+        int[] kept = [.. Enumerable.Range(0, series.Times.Length).Where(at => !own.Any(exclusion => exclusion.Covers(series.Times[at])))];
         return new([.. kept.Select(at => series.Times[at])], [.. kept.Select(at => series.Values[at])]);
     }
 }

@@ -153,7 +153,7 @@ internal sealed unsafe class TrainingCache : ITrainingData, IDisposable
 
                 Span<float> truth = values.AsSpan(^_points);
                 truth.Fill(float.NaN);
-                observed?.Read(cycle + lead, truth);
+                observed?.Read(cycle, lead, truth);
                 Cases += CountCases(values, truth);
                 stream.Write(MemoryMarshal.AsBytes(values.AsSpan()));
             }

@@ -56,8 +56,8 @@ internal sealed class BlendFit(int sources, TimeSpan[] leads)
                 continue;
             }
 
-            observed.Read(slice.Cycle + slice.Lead, truth);
-            ReportLimits? limits = observed.LimitsAt(slice.Cycle + slice.Lead);
+            observed.Read(slice.Cycle, slice.Lead, truth);
+            ReportLimits? limits = observed.LimitsAt(slice.Cycle, slice.Lead);
             IEnumerable<LeadForecast?> parts = layout.Variables.Select(source =>
                 slice.Forecasts.GetValueOrDefault(source.Key)
             );

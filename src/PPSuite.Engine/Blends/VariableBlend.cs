@@ -3,6 +3,7 @@ using PPSuite.Engine.Models;
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Streams;
+using PPSuite.Engine.Timing;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 

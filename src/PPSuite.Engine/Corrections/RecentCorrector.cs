@@ -4,6 +4,7 @@ using PPSuite.Engine.Models;
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Corrections;
@@ -19,6 +20,7 @@ internal sealed class RecentCorrector : ICorrector
     private readonly WorkingScale _scale;
     private readonly RecentTrust[] _trust;
     private readonly ErrorHistory _history;
+    private readonly QualityControl _control = new();
     private readonly Observed _observed;
     private readonly EarlierForecasts _earlier;
     private DateTime _lastRemembered;
@@ -34,10 +36,10 @@ internal sealed class RecentCorrector : ICorrector
         _scale = WorkingScale.For(source.Quantity);
         _trust = [.. _leads.Select(lead => TrustAt(lead, trained))];
         _history = new(_leads, source.Domain, [.. _trust.Select(each => each.Deviation)], source.Target.Count);
-        _observed = Observed.Open(request.Observations, source);
+        _observed = Observed.Open(request.Observations with { Control = _control }, source);
 
         // A report on a limit does not say how far off the forecast was.
-        bool isCensored = _observed.LimitsAt(source.Cycles[0]) is not null;
+        bool isCensored = _observed.LimitsAt(source.Cycles[0], source.Leads[0]) is not null;
         _intervals = trained[0].FollowsIntervals && !isCensored ? new(_leads, source.Target.Count) : null;
         _sharedShift = trained[0].FollowsSharedShifts && !isCensored ? new(_history) : null;
         _earlier = new(context, request, hasDeviations: _trust[0].FollowsIntervals);
@@ -48,6 +50,11 @@ internal sealed class RecentCorrector : ICorrector
         get
         {
             yield return new RecentErrorsUsed(_request.CutOff);
+            if (RejectedLately() is [_, ..] rejected)
+            {
+                yield return new ReportsRejected(rejected.Length, [.. rejected.Select(each => $"{each.Station} ({each.Reason})").Distinct()]);
+            }
+
             if (_history.Past.Count > 0 && !_wasInformed)
             {
                 yield return new NoEarlierErrors(ErrorHistory.Window.Days);
@@ -66,15 +73,15 @@ internal sealed class RecentCorrector : ICorrector
         }
 
         DateTime cutOff = latest.Cycle + _request.CutOff;
-        IEnumerable<DateTime> times = _history.Past.SelectMany(past => _leads, (past, lead) => past.Cycle + lead);
+        IEnumerable<FieldTime> times = _history.Past.SelectMany(past => _leads, (past, lead) => new FieldTime(past.Cycle, lead));
         int[] points = [point, .. _history.Nearest.ElementAtOrDefault(point) ?? []];
         var values = new float[_history.Points];
-        foreach (DateTime valid in times.Where(time => time <= cutOff).Distinct().OrderDescending())
+        foreach (FieldTime time in times.Where(each => each.Valid <= cutOff).DistinctBy(each => each.Valid).OrderByDescending(each => each.Valid))
         {
-            _observed.ReadAsReported(valid, values, cutOff);
+            _observed.ReadAsReported(time.Cycle!.Value, time.Lead, values, cutOff);
             foreach (int each in points.Where(each => !float.IsNaN(values[each])))
             {
-                yield return new(each, valid, values[each]);
+                yield return new(each, time.Valid!.Value, values[each]);
             }
         }
     }
@@ -130,6 +137,12 @@ internal sealed class RecentCorrector : ICorrector
         _earlier.Dispose();
     }
 
+    /// <summary>What quality control took out of the reports that the latest cycle would have used.</summary>
+    private Rejection[] RejectedLately() =>
+        _history.Past is [.., var latest]
+            ? [.. _control.Rejected.Where(each => each.KnownAt <= latest.Cycle + _request.CutOff && each.Time > latest.Cycle - ErrorHistory.Window)]
+            : [];
+
     /// <summary>The size of errors goes by the lead. How long they last goes by the time since the cut-off.</summary>
     private RecentTrust TrustAt(TimeSpan lead, RecentTrust[] trained)
     {
@@ -170,8 +183,8 @@ internal sealed class RecentCorrector : ICorrector
         {
             float[] errors = settled[lead] ?? ReadErrors(cycle, lead, medians[lead], cutOff);
 
-            // Just after the valid time, a nearer report may still be to come.
-            if (cycle + _leads[lead] + _observed.Tolerance <= cutOff)
+            // A nearer report may still be to come, or one that shows a fault.
+if (settled[lead] is null && _observed.SettledAt(cycle, _leads[lead]) <= cutOff)
             {
                 settled[lead] = errors;
             }
@@ -186,8 +199,8 @@ internal sealed class RecentCorrector : ICorrector
     private float[] ReadErrors(DateTime cycle, int lead, float[] medians, DateTime cutOff)
     {
         float[] errors = _history.NoErrors();
-        _observed.Read(cycle + _leads[lead], errors.AsSpan(0, medians.Length), cutOff);
-        ReportLimits? limits = _observed.LimitsAt(cycle + _leads[lead], cutOff);
+        _observed.Read(cycle, _leads[lead], errors.AsSpan(0, medians.Length), cutOff);
+        ReportLimits? limits = _observed.LimitsAt(cycle, _leads[lead], cutOff);
         for (int point = 0; point < medians.Length; point++)
         {
             errors[point] = limits?.Expected(point, errors[point], medians[point], _trust[lead].Deviation)

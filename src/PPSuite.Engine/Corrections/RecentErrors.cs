@@ -22,7 +22,7 @@ internal sealed record RecentRequest(ObservationRequest Observations, ForecastRe
 
     /// <summary>For a command that scores a forecast as <c>apply --observations</c> would issue it.</summary>
     public static RecentRequest AsIssued(ObservationRequest observations) =>
-        new(observations with { Control = null }, History: null, CutOff: TimeSpan.Zero);
+        new(observations, History: null, CutOff: TimeSpan.Zero);
 
     public RecentRequest For(string source) => this with { History = HistoriesOfSources?.GetValueOrDefault(source) };
 }

@@ -1,5 +1,6 @@
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Streams;
+using PPSuite.Engine.Timing;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Variables;
 

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Streams;
+using PPSuite.Engine.Timing;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Products;

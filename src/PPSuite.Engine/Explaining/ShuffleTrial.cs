@@ -156,7 +156,7 @@ internal sealed class ShuffleTrial(Func<Calibration> open, TrainingCache data, O
         var plain = new Variant(data);
         foreach ((int cycle, DateTime start) in data.Cycles.Index())
         {
-            Truth[] truths = [.. data.Leads.Select(lead => TruthAt(start + lead))];
+            Truth[] truths = [.. data.Leads.Select(lead => TruthAt(start, lead))];
 
             // The plain forecast comes last, so that it is the one whose errors later cycles are corrected from.
             foreach (Variant variant in shuffled.Append(plain))
@@ -176,11 +176,11 @@ internal sealed class ShuffleTrial(Func<Calibration> open, TrainingCache data, O
         return plain;
     }
 
-    private Truth TruthAt(DateTime valid)
+    private Truth TruthAt(DateTime cycle, TimeSpan lead)
     {
         var values = new float[data.Domain.Count];
-        observed.Read(valid, values);
-        return new(values, observed.LimitsAt(valid));
+        observed.Read(cycle, lead, values);
+        return new(values, observed.LimitsAt(cycle, lead));
     }
 
     private void Add(Variant variant, int cycle, int lead, DistributionForecast forecast, Truth truth)

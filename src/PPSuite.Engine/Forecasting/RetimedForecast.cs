@@ -1,5 +1,6 @@
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Streams;
+using PPSuite.Engine.Timing;
 using PPSuite.Formats.Fields;
 
 namespace PPSuite.Engine.Forecasting;

@@ -19,6 +19,7 @@ internal sealed class SourceForecast : IDisposable
     private readonly Predictor _predictor;
     private readonly ICorrector _corrections;
     private readonly TrainingRange? _trainingRange;
+    private readonly float[]? _spreads;
     private readonly Refinement? _refinement;
     private readonly Note[] _differences;
     private readonly SortedSet<string> _lackingPredictors = new(StringComparer.Ordinal);
@@ -39,11 +40,17 @@ internal sealed class SourceForecast : IDisposable
         Raw = ModelInputs.Open(Model, forecasts, onGrid);
         bool isRefined = Raw.IsOnTerrain && Model.Stations is null;
         _modelled = isRefined ? Raw.WithoutTerrain(forecasts.Target) : Raw;
+        if (isRefined)
+        {
+            _modelled.Target = ModelInputs.InOrderOfTraining(Model, _modelled.Target, reporter);
+        }
+
         _refinement = isRefined ? new(_modelled, Raw) : null;
         MethodRules.CheckEnsemble(Method, _modelled);
 
         Leads = Method.LeadsServed(Model, Raw.Leads);
         _trainingRange = TrainingRange.Of(Model);
+_spreads = SingleValueSpread.Of(Model);
         _predictor = new(Model, method, _modelled.Target, reporter, order.Device);
         try
         {
@@ -159,6 +166,11 @@ internal sealed class SourceForecast : IDisposable
         DistributionForecast distribution = Method.NeedsTraining()
             ? forecast.WithTails(Raw.Quantity, usualError)
             : forecast.AsDistribution();
+        if (forecast is MemberForecast { Members: 1 } single && _spreads is not null)
+        {
+            distribution = SingleValueSpread.About(single, Raw.Quantity, _spreads[input.TrainedLeads[lead]]);
+        }
+
         var modelled = new LeadForecast(forecast, distribution, raw);
         if (Raw.Scale is not { } scale)
         {

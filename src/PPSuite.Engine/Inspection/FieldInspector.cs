@@ -158,9 +158,13 @@ internal sealed class FieldInspector(FieldCatalog catalog)
     private void NoteDerived(List<VariableSummary> variables)
     {
         bool Has(string name) => variables.Exists(variable => variable.Name == name);
-        if (Has("u10") && Has("v10") && !Has("si10"))
+        VariableTable table = catalog.Options.Variables;
+        foreach (Variable lacking in table.All.Where(variable => !variable.IsOnPressure && !Has(variable.Name)))
         {
-            _notes.Add("si10 can be derived from u10 and v10.");
+            if (Derivations.For(lacking, table).FirstOrDefault(recipe => recipe.Inputs.All(Has)) is { } recipe)
+            {
+                _notes.Add($"{lacking.Name} can be derived from {string.Join(" and ", recipe.Inputs)}.");
+            }
         }
 
         if (variables.Exists(variable => variable is { Name: "tp", LeadHours.Length: > 1 }))

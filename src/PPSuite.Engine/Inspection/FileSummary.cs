@@ -1,5 +1,6 @@
 using PPSuite.Engine.Blends;
 using PPSuite.Formats.Observations;
+using PPSuite.Formats.Tables;
 
 namespace PPSuite.Engine.Inspection;
 
@@ -28,6 +29,9 @@ internal sealed record FileSummary(
 {
     /// <summary>Of a table of observations.</summary>
     public IReadOnlyList<ColumnReading> Columns { get; init; } = [];
+
+    /// <summary>How a table is written.</summary>
+    public IReadOnlyList<DialectPart> Dialect { get; init; } = [];
 
     public IReadOnlyList<BlendWeights> Blends { get; init; } = [];
 }

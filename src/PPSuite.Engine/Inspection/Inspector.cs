@@ -31,8 +31,7 @@ internal static class Inspector
             FileFormat.Grib => OfFields(file, "GRIB", options),
             FileFormat.NetCdf when !HasRecords(file, options) => OfFields(file, "NetCDF", options),
             _ when ZarrStore.Fits(file) => OfFields(file, "Zarr", options),
-            FileFormat.Text => OfText(file, options),
-            FileFormat.Parquet => OfText(ParquetTables.Transcribe(file), options),
+            _ when TableSources.Fits(file) => OfTableOrText(file, options),
             FileFormat.Archive => OfArchive(file, options),
             _ => OfObservations(file, options),
         };
@@ -67,11 +66,7 @@ internal static class Inspector
         };
     }
 
-    private static bool HasRecords(InputFile file, ReadOptions options)
-    {
-        using InputFile? records = NcRecords.Transcribe(file, options.Variables);
-        return records is not null;
-    }
+    private static bool HasRecords(InputFile file, ReadOptions options) => NcRecords.Of(file, options.Variables) is not null;
 
     /// <summary>It holds forecasts if any of its members does.</summary>
     private static FileSummary OfArchive(InputFile file, ReadOptions options)
@@ -86,9 +81,9 @@ internal static class Inspector
         }
     }
 
-    private static FileSummary OfText(InputFile file, ReadOptions options)
+    private static FileSummary OfTableOrText(InputFile file, ReadOptions options)
     {
-        var text = new TextFile(file, options);
+        ITableSource text = TableSources.Of(file, options);
         if (ForecastTable.Find(text, options) is not null || VerifText.Open(text, options) is not null)
         {
             return OfFields(file, "forecast table", options);
@@ -111,9 +106,9 @@ internal static class Inspector
 
     private static FileSummary OfFields(InputFile file, string format, ReadOptions options)
     {
-        using var catalog = new FieldCatalog(options with { WantsTitles = true });
+        using var catalog = new FieldCatalog(options with { WantsDetails = true });
         catalog.Add(file);
-        return new FieldInspector(catalog).Summarise(file.Name, format);
+        return new FieldInspector(catalog).Summarise(file.Name, format) with { Dialect = catalog.Dialect };
     }
 
     private static FileSummary OfObservations(InputFile file, ReadOptions options)
@@ -121,7 +116,7 @@ internal static class Inspector
         // What only an option can settle does not stop a description: an undated file of METARs, or a column with no
         // units.
         List<string> notes = [];
-        using var observations = new ObservationFiles(options with { Doubts = notes });
+        using var observations = new ObservationFiles(options with { Doubts = notes, WantsDetails = true });
         string format = observations.Add(file);
         StationReports reports = observations.Reports;
         bool isDated = !notes.Contains(ReportDates.Undated);
@@ -154,6 +149,7 @@ internal static class Inspector
         )
         {
             Columns = [.. reports.Readings.Distinct()],
+Dialect = observations.Dialect,
         };
     }
 }

@@ -1,6 +1,8 @@
+using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Tables;
 
 namespace PPSuite.Engine.Models;
 
@@ -47,6 +49,11 @@ internal static class ModelInputs
         }
 
         ForecastSource source = ForecastSource.Open(RequestFor(model, forecasts, onGrid));
+        if (model.Stations is null && source is { IsGridded: true, IsOnTerrain: false })
+        {
+            source.Target = InOrderOfTraining(model, source.Target, forecasts.Options.Reporter);
+        }
+
 
         if (Mismatch(model, source, onGrid) is { } mismatch)
         {
@@ -55,6 +62,26 @@ internal static class ModelInputs
         }
 
         return source;
+    }
+
+    /// <summary>The same grid, turned round if need be so that its points come in the order of a model's.</summary>
+    public static Geometry InOrderOfTraining(ModelFile model, Geometry grid, IReporter reporter)
+    {
+        Domain domain = model.Domain;
+        if (grid.Count != domain.Count || grid.HasPoints(domain.PositionOf))
+        {
+            return grid;
+        }
+
+        double[] Widened(ReadOnlyMemory<float> degrees) => Array.ConvertAll(degrees.ToArray(), Cell.Widened);
+        var trained = new PointGrid(Widened(domain.Latitudes), Widened(domain.Longitudes), domain.Rows);
+        if (grid.OrderOf(trained) is not { } order)
+        {
+            return grid;
+        }
+
+        reporter.Info("The forecasts have the model's points in another order. The product has them in the model's.");
+        return (grid as RectangularGrid)?.InOrder(order) ?? (Geometry)trained;
     }
 
     private static string? Mismatch(ModelFile model, ForecastSource source, bool onGrid)

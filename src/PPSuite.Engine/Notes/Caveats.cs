@@ -56,6 +56,19 @@ internal sealed record RecentErrorsUnused(string Why) : Note(NoteKind.Caveat)
     public override string Sentence(ShownUnits units) => $"The observations are not used. {Why}";
 }
 
+internal sealed record ReportsRejected(int Count, string[] Stations) : Note(NoteKind.Caveat)
+{
+    public override string Sentence(ShownUnits units) =>
+        $"Quality control left out {Text.Count(Count, "recent report")}, of {Text.Some(Stations)}.";
+}
+
+internal sealed record NoSpread(string Method, bool IsTrained) : Note(NoteKind.Caveat)
+{
+    public override string Sentence(ShownUnits units) =>
+        $"{Method} gives one value and has no spread, so its percentiles are equal and its probabilities are 0 or 1. "
+        + (IsTrained ? "Train the model again, which learns one." : "Train a method such as emos.");
+}
+
 internal sealed record NoEarlierErrors(int Days) : Note(NoteKind.Caveat)
 {
     public override string Sentence(ShownUnits units) =>

@@ -39,7 +39,7 @@ internal sealed record StationForecast(
         StationValue ValueAt(TimeSpan lead)
         {
             float[] truth = [float.NaN];
-            observed?.Read(variable.Cycle + lead, truth);
+            observed?.Read(variable.Cycle, lead, truth);
             float plain =
                 raw?.Leads.Contains(lead) == true ? raw.Quantiles(lead)[PlottedVariable.Levels.Length / 2] : float.NaN;
             return new(lead, variable.Quantiles(lead), plain, (float)variable.Conversion.Apply(truth[0]));

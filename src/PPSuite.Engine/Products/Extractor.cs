@@ -3,13 +3,14 @@ using PPSuite.Engine.Sources;
 using PPSuite.Engine.Streams;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
+using PPSuite.Formats.Products;
 
 namespace PPSuite.Engine.Products;
 
 /// <summary>Writes forecasts on their points as they are.</summary>
 internal sealed class Extractor(IReporter reporter, CancellationToken cancellation)
 {
-    public bool IsByValidTime { get; init; }
+    public NetCdfLayout InNetCdf { get; init; }
 
     /// <summary>Of several variables, one that the files lack is left out, and the product says so.</summary>
     public void Extract(ForecastRequest request, string path)
@@ -104,7 +105,7 @@ internal sealed class Extractor(IReporter reporter, CancellationToken cancellati
     private void Write(Part[] parts, string path, IReadOnlyList<Note> notes)
     {
         Layout layout = LayoutOf(parts);
-        using var sink = new ProductSink(new(path) { IsByValidTime = IsByValidTime });
+        using var sink = new ProductSink(new(path) { InNetCdf = InNetCdf });
         sink.Plan(layout);
         sink.Open();
         double slices = layout.Cycles.Length * layout.Leads.Length;

@@ -102,7 +102,7 @@ internal sealed class ProductSink(ProductSpec product, Func<string, string>? sta
             Parts = variable.Parts,
             Radius = variable.Radius,
             InputMembers = variable.RawMembers.Length,
-            IsByValidTime = product.IsByValidTime,
+            InNetCdf = product.InNetCdf,
             Attributes = [.. Origins()],
         };
 

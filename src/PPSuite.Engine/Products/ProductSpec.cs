@@ -3,6 +3,7 @@ using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Streams;
 using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Products;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Products;
@@ -49,7 +50,7 @@ internal sealed record ProductSpec(string Path)
     /// <summary>How many sectors a direction's probabilities have.</summary>
     public int? Sectors { get; init; }
 
-    public bool IsByValidTime { get; init; }
+    public NetCdfLayout InNetCdf { get; init; }
 
     /// <summary>The stations that it is cut to. With none it has all, or as a picture the first few.</summary>
     public IReadOnlyList<string> Stations { get; init; } = [];
@@ -89,7 +90,7 @@ internal sealed record ProductSpec(string Path)
     /// <summary>What is wrong whatever the model and the input, each with the name of its option.</summary>
     public IEnumerable<(string Option, string Problem)> Mistakes()
     {
-        if (IsByValidTime && !ProductFile.IsNetCdf(Path))
+        if (InNetCdf != NetCdfLayout.Cycles && !ProductFile.IsNetCdf(Path))
         {
             yield return ("layout", "only NetCDF has layouts. Write .nc, or leave it out.");
         }

@@ -1,4 +1,6 @@
 using PPSuite.Engine.Models;
+using PPSuite.Engine.Models.Auto;
+using PPSuite.Engine.Notes;
 using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Streams;
@@ -16,6 +18,9 @@ internal sealed class SummaryStep(ProductSpec product, ForecastRequest forecasts
     private readonly VariableTable _table = forecasts.Options.Variables;
     private VariableSummary[] _summaries = [];
     private ConsistencyRules _rules = null!;
+    private Note[] _notes = [];
+
+    public IEnumerable<Note> Notes => _notes;
 
     public Layout Plan(Layout input)
     {
@@ -27,7 +32,8 @@ internal sealed class SummaryStep(ProductSpec product, ForecastRequest forecasts
             new(variable, new(product, variable.Quantity, input, _table), input, vicinity) { Climate = climate };
 
         _summaries = [.. input.Variables.Select(SummaryOf)];
-        _rules = new(ConsistencyRules.BoundIn(input));
+        _notes = [.. _summaries.Select(summary => NoteOfNoSpread(summary.Layout)).OfType<Note>()];
+_rules = new(ConsistencyRules.BoundIn(input));
         return input with
         {
             Variables = [.. _summaries.Select(summary => summary.Layout with { Radius = product.Radius })],
@@ -57,6 +63,14 @@ internal sealed class SummaryStep(ProductSpec product, ForecastRequest forecasts
         {
             Parts = parts,
         };
+    }
+
+    private static NoSpread? NoteOfNoSpread(VariableLayout variable)
+    {
+        bool needsSpread = variable.Parts.Any(part => part.HasThresholds || part is { Role: Role.Spread } or { Role: Role.Percentile, Labels.Length: > 1 });
+        return needsSpread && variable is { RawMembers.Length: 1, Origin: { KeepsOneMember: true } origin } && SingleValueSpread.Of(origin.Model) is null
+            ? new(origin.Method.Name, origin.Method.NeedsTraining()) { Variable = variable.Name }
+            : null;
     }
 
     private void HoldRules(VariableSummary[] present, Dictionary<string, float[][]> parts, Role role)

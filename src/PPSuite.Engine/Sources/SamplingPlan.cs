@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Sources;
 
@@ -21,6 +22,10 @@ internal sealed record SamplingPlan(int[] Points, int[] Slots, float[] Weights, 
     public float[]? Warming { get; init; }
 
     public bool IsIdentity => Width == 0;
+
+    /// <summary>For a source that has the target's points in another order.</summary>
+    public static SamplingPlan InOrder(int[] order) =>
+        new([.. Enumerable.Range(0, order.Length)], order, [.. Enumerable.Repeat(1f, order.Length)], Width: 1);
 
     public static int[] PointsIn(Neighbour[][] around) =>
         [.. around.SelectMany(near => near).Select(each => each.Point).Distinct().Order()];

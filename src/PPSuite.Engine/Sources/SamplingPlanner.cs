@@ -24,6 +24,11 @@ internal sealed class SamplingPlanner(Geometry target, Sampling sampling, FieldS
             return SamplingPlan.Identity;
         }
 
+        if (source.OrderOf(target) is { } order)
+        {
+            return SamplingPlan.InOrder(order);
+        }
+
         return source is StationSet sites ? FromStations(sites) : FromGrid(source);
     }
 

@@ -1,5 +1,6 @@
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Sources;
+using PPSuite.Engine.Timing;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Products;
 using PPSuite.Formats.Variables;

@@ -1,4 +1,5 @@
 using PPSuite.Formats.Fields;
+using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Support;
 

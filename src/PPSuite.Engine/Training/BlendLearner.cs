@@ -6,6 +6,7 @@ using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Streams;
 using PPSuite.Engine.Support;
+using PPSuite.Engine.Timing;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
@@ -34,7 +35,7 @@ internal sealed class BlendLearner(TrainRequest request, PluginCatalog plugins, 
                 [cells[0].File.Manifest.Variable.Selector]
             );
             DateTime[] verified = Array.FindAll(layout.Cycles, cycle =>
-                leads.Any(lead => observed[0].Has(cycle + lead))
+                leads.Any(lead => observed[0].Has(cycle, lead))
             );
             foreach (
                 IGrouping<int, DateTime> half in fit.Affordable(verified, layout.Target.Count).GroupBy(heldOut.HalfOf)

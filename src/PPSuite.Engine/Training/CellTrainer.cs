@@ -35,6 +35,11 @@ internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, Can
         using Observed? observed = request.Observations is null ? null : Observed.Open(request.Observations, source);
         MethodRules.CheckEnsemble(method.Description, source);
         MethodRules.CheckDomain(method.Description, source);
+        if (observed is not null)
+        {
+            ClockCheck.Run(source, observed, reporter);
+        }
+
         ScaleKind? scale = method.Description.NeedsTraining() ? source.UseUsualScale() : null;
 
         using TrainingCache data = observed is null
@@ -194,7 +199,8 @@ internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, Can
     )
     {
         using var predictor = new Predictor(model, method, target, new WarningsOnly(reporter), device);
-        bool needsCopula =
+        model = SingleValueSpread.Fit(model, predictor, data, cancellation);
+bool needsCopula =
             data.Members(0) == 1 || Ties.AreUsual(model.Manifest.Variable.Quantity) || model.Manifest.Scale is not null;
         if (needsCopula && CopulaFit.Fit(predictor, data, cancellation) is { } copula)
         {

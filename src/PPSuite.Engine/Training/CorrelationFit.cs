@@ -93,7 +93,7 @@ internal static class CorrelationFit
             }
 
             var truth = new float[forecast.Distribution.Points];
-            Observed.Read(slice.Cycle + slice.Lead, truth);
+            Observed.Read(slice.Cycle, slice.Lead, truth);
             for (int i = 0; i < points.Count; i++)
             {
                 NormalScores.Add(CopulaFit.NormalScore(forecast.Distribution, points[i], truth[points[i]]));

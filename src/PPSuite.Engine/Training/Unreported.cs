@@ -38,7 +38,7 @@ internal sealed class Unreported
             (int cycle, int lead) = Math.DivRem(field, data.Leads.Count);
             _open[field] = OpenRanges(
                 data.Truth(cycle, lead),
-                observed.LimitsAt(data.Cycles[cycle] + data.Leads[lead]),
+                observed.LimitsAt(data.Cycles[cycle], data.Leads[lead]),
                 isGust
             );
         }
@@ -46,7 +46,7 @@ internal sealed class Unreported
 
     public static void Fill(TrainingCache data, Observed observed, TrainingContext context, bool isGust)
     {
-        if (observed.LimitsAt(data.Cycles[0]) is null)
+        if (observed.LimitsAt(data.Cycles[0], data.Leads[0]) is null)
         {
             return;
         }

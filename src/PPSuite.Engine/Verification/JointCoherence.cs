@@ -72,7 +72,7 @@ internal sealed class JointCoherence(ObservedVariables observed)
     private float[] TruthAt(int variable, FieldTime time)
     {
         var truth = new float[_sources[0].Target.Count];
-        observed[variable].Read(time.Valid!.Value, truth);
+        observed[variable].Read(time.Cycle!.Value, time.Lead, truth);
         return [.. Enumerable.Range(0, _points.Count).Select(index => truth[_points[index]])];
     }
 
@@ -105,7 +105,7 @@ internal sealed class JointCoherence(ObservedVariables observed)
         float[][] truths = [.. _sources.Select((_, variable) => TruthAt(variable, time))];
         foreach ((int variable, float[] own) in members.Index())
         {
-            observed[variable].LimitsAt(time.Valid!.Value)?.Hold(own);
+            observed[variable].LimitsAt(time.Cycle!.Value, time.Lead)?.Hold(own);
         }
 
         var scenarios = new float[_sources[0].Members(0) * count];

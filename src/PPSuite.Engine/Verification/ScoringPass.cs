@@ -167,9 +167,9 @@ internal sealed class ScoringPass : IDisposable
     {
         DateTime cycle = _cycles[cycleIndex].Key;
         var truth = new float[_first.Domain.Count];
-        _observed.Read(cycle + lead, truth);
+        _observed.Read(cycle, lead, truth);
         float[][] filed = [.. _compared.Select(each => each.HasValues ? each.Source.Read(cycle, lead) : [])];
-        ReportLimits? limits = _observed.LimitsAt(cycle + lead);
+        ReportLimits? limits = _observed.LimitsAt(cycle, lead);
         FieldForecast[] forecasts =
         [
             .. _compared.Zip(filed, (each, values) => AsReported(each, values, new(cycle, lead), limits)),

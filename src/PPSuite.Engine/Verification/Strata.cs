@@ -46,7 +46,7 @@ internal sealed class Strata
         int count = Math.Min(Math.Clamp(MostValuesSampled / domain.Count, FewestFields, MostFields), times.Length);
         (DateTime Cycle, TimeSpan Lead)[] sample = [.. Spread(times, count)];
         PointRange points = PointRange.Sample(domain, domain.IsGrid ? MostGridPoints : domain.Count);
-        float[][] truths = [.. sample.Select(time => ObservedAt(observed, time.Cycle + time.Lead, domain, points))];
+        float[][] truths = [.. sample.Select(time => ObservedAt(observed, time.Cycle, time.Lead, domain, points))];
 
         if (yardstick.HasValues && !yardstick.IsAngle)
         {
@@ -113,10 +113,10 @@ internal sealed class Strata
         return departure < _extremeDepartures[0] || departure > _extremeDepartures[1];
     }
 
-    private static float[] ObservedAt(Observed observed, DateTime valid, Domain domain, PointRange points)
+    private static float[] ObservedAt(Observed observed, DateTime cycle, TimeSpan lead, Domain domain, PointRange points)
     {
         var truth = new float[domain.Count];
-        observed.Read(valid, truth);
+        observed.Read(cycle, lead, truth);
         return [.. Enumerable.Range(0, points.Count).Select(i => truth[points[i]])];
     }
 

@@ -29,6 +29,7 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
             }
 
             RequireSameUnits(compared);
+ClockCheck.Run(first, observed, reporter);
             if (observed.HasLimits)
             {
                 reporter.Info(
@@ -72,7 +73,7 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
         {
             foreach (TimeSpan lead in compared[0].Source.Leads)
             {
-                if (compared.All(each => each.Source.Has(cycle, lead)) && observed.Has(cycle + lead))
+                if (compared.All(each => each.Source.Has(cycle, lead)) && observed.Has(cycle, lead))
                 {
                     yield return (cycle, lead);
                 }
@@ -83,7 +84,7 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
     private static InputException NoCases(ScoredForecast[] compared, Observed observed)
     {
         ForecastSource first = compared[0].Source;
-        bool isFirstObserved = first.Cycles.Any(cycle => first.Leads.Any(lead => observed.Has(cycle + lead)));
+        bool isFirstObserved = first.Cycles.Any(cycle => first.Leads.Any(lead => observed.Has(cycle, lead)));
         if (compared.Length == 1 || !isFirstObserved)
         {
             return observed.NoOverlap(first);

@@ -1,3 +1,4 @@
+using PPSuite.Formats.Containers;
 using PPSuite.Formats.Delimited;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
@@ -16,6 +17,13 @@ internal static class ArchiveMetadata
     /// <returns>The stations that it lists.</returns>
     public static IReadOnlyList<Station> Read(InputFile member, ReadOptions options)
     {
+        if (member.Format == FileFormat.Sheet)
+        {
+            ITableSource sheet = TableSources.Of(member, options);
+            bool isData = ObservationTableReader.Open(sheet, options) is not null;
+            return isData ? [] : StationTable.TryRead(sheet, options with { AreHints = true })?.Stations ?? [];
+        }
+
         if (member.Format != FileFormat.Text || new FileInfo(member.Path).Length > MostBytes)
         {
             return [];

@@ -1,3 +1,4 @@
+using PPSuite.Formats.Containers;
 using PPSuite.Formats.Delimited;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
@@ -52,7 +53,7 @@ internal static class CoordinatesFile
         {
             FileFormat.NetCdf => FromNetCdf(file),
             FileFormat.Grib => FromGrib(file, options),
-            _ => StationTable.ReadPositions(new TextFile(file, options), options),
+            _ => StationTable.ReadPositions(TableSources.Of(file, options), options),
         };
         if (latitudes?.Length != unknown.Count || longitudes?.Length != unknown.Count)
         {

@@ -14,7 +14,7 @@ using PPSuite.Formats.Zarr;
 
 namespace PPSuite.Formats.Catalog;
 
-/// <summary>The fields of some files, indexed from their headers. Equal geometries are one object.</summary>
+/// <summary>The fields of some files, indexed from their headers. Geometries with the same points are one object.</summary>
 internal sealed class FieldCatalog : IDisposable
 {
     private const int FewestFilesIndexed = 16;
@@ -23,7 +23,8 @@ internal sealed class FieldCatalog : IDisposable
     private readonly List<(string File, Field Field)> _found = [];
     private readonly List<Geometry> _geometries = [];
     private readonly List<string> _files = [];
-    private readonly Dictionary<Geometry, Geometry> _settled = [];
+    private readonly Dictionary<Geometry, (Geometry Known, int[]? Order)> _settled = [];
+    private readonly List<(Geometry Stored, Geometry Known, int[] Order)> _reordered = [];
     private readonly GribReader _grib;
     private List<Field>? _fields;
 
@@ -42,6 +43,9 @@ internal sealed class FieldCatalog : IDisposable
     public IReadOnlyList<string> Files => _files;
 
     public HashSet<Role> Roles { get; } = [];
+
+    /// <summary>How the last table is written, where the options want details.</summary>
+    public DialectPart[] Dialect { get; private set; } = [];
 
     public static FieldCatalog Open(IEnumerable<string> patterns, ReadOptions options)
     {
@@ -190,9 +194,10 @@ internal sealed class FieldCatalog : IDisposable
             return;
         }
 
-        foreach (Field field in Read(file))
+        foreach (Field stored in Read(file))
         {
-            field.Geometry = Settle(field.Geometry);
+            (stored.Geometry, int[]? order) = Settle(stored.Geometry);
+            Field field = order is null ? stored : new ReorderedField(stored, stored.Geometry, order);
             bool isSum =
                 field.Type
                 is { Statistic: Statistic.Sum }
@@ -216,8 +221,7 @@ internal sealed class FieldCatalog : IDisposable
             FileFormat.Grib => _grib.Read(file),
             FileFormat.NetCdf => Read(new NcFile(file)),
             FileFormat.Zarr or FileFormat.Archive => Read(new ZarrStore(file)),
-            FileFormat.Text => ReadTable(file),
-            FileFormat.Parquet => ReadTable(Owned(ParquetTables.Transcribe(file))),
+            _ when TableSources.Fits(file) => ReadTable(file),
             _ => throw new InputException(
                 $"{file.Name}: this is BUFR, which holds observations. Forecasts are read from GRIB, NetCDF, "
                     + "Zarr and tables."
@@ -229,13 +233,10 @@ internal sealed class FieldCatalog : IDisposable
     private IReadOnlyList<Field> ReadTable(InputFile file)
     {
         ReadOptions options = Options with { AreHints = true };
-        var text = new TextFile(file, options);
-        if (VerifText.Open(text, options) is { } verif)
-        {
-            text = new(Owned(InputFile.OfLines(file.Name, verif.Forecasts())), options);
-        }
-
-        return ForecastTable.Read(text, options);
+        ITableSource source = TableSources.Of(file, options);
+        (IReadOnlyList<Field> fields, Dialect dialect) = ForecastTable.Read(VerifText.Open(source, options)?.Forecasts() ?? source, options);
+        Dialect = options.WantsDetails ? [.. dialect.Describe()] : [];
+        return fields;
     }
 
     private T Owned<T>(T disposable)
@@ -245,24 +246,41 @@ internal sealed class FieldCatalog : IDisposable
         return disposable;
     }
 
-    private Geometry Settle(Geometry geometry)
+    /// <summary>The first geometry with the same points. Where their order differs, also each one's index in this.</summary>
+    private (Geometry Known, int[]? Order) Settle(Geometry geometry)
     {
-        if (!_settled.TryGetValue(geometry, out Geometry? settled))
+        if (!_settled.TryGetValue(geometry, out (Geometry, int[]?) settled))
         {
-            Geometry located =
-                geometry is UnknownGrid && Options.Coordinates is { } path
-                    ? CoordinatesFile.Read(path, geometry, Options)
-                    : geometry;
-            settled = _geometries.Find(known => known.Matches(located));
-            if (settled is null)
-            {
-                settled = located;
-                _geometries.Add(located);
-            }
-
+            bool needsPositions = geometry is UnknownGrid && Options.Coordinates is not null;
+            settled = AsKnown(needsPositions ? CoordinatesFile.Read(Options.Coordinates!, geometry, Options) : geometry);
             _settled[geometry] = settled;
         }
 
         return settled;
+    }
+
+    private (Geometry Known, int[]? Order) AsKnown(Geometry geometry)
+    {
+        if (_geometries.Find(known => known.Matches(geometry)) is { } same)
+        {
+            return (same, null);
+        }
+
+        if (_reordered.Find(each => each.Stored.Matches(geometry)) is { Order: not null } seen)
+        {
+            return (seen.Known, seen.Order);
+        }
+
+        foreach (Geometry known in _geometries)
+        {
+            if (geometry.OrderOf(known) is { } order)
+            {
+                _reordered.Add((geometry, known, order));
+                return (known, order);
+            }
+        }
+
+        _geometries.Add(geometry);
+        return (geometry, null);
     }
 }

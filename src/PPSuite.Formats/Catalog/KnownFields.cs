@@ -1,4 +1,5 @@
 using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
 using PPSuite.Formats.Producers;
 using PPSuite.Formats.Settings;
 using PPSuite.Formats.Variables;
@@ -17,22 +18,9 @@ internal sealed class KnownFields(FieldIndex index, ReadOptions options, Func<Fi
         }
 
         Field[] direct = Direct(name, text, role);
-        bool needsComponents =
-            role == Role.Member && (direct.Length == 0 || direct.Any(field => field.Type.IsGridRelative));
-        if (variable.Components is [var east, var north] && needsComponents)
+        if (role == Role.Member)
         {
-            Field[] Component(string component) =>
-                Direct(
-                    name with
-                    {
-                        Variable = options.Variables[component],
-                    },
-                    component,
-                    role,
-                    variable.IsAngle ? null : options.UnitsOf(text)
-                );
-            Field[] derived = Winds.Derive(variable, Component(east), Component(north), direct);
-            return derived.Length > 0 || !variable.IsWindComponent ? derived : FromSpeedAndDirection(name);
+            direct = direct.Length > 0 ? Earthbound(name, direct, text) : Derived(name, text);
         }
 
         if (variable.Statistic == Statistic.Instant || (name.Window is null && variable.Statistic != Statistic.Sum))
@@ -44,13 +32,81 @@ internal sealed class KnownFields(FieldIndex index, ReadOptions options, Func<Fi
         return OverWindow(name, direct, role);
     }
 
-    private Field[] FromSpeedAndDirection(VariableName component)
+    private Field[] Derived(VariableName name, string text)
     {
-        Field[] Whole(bool isAngle) =>
-            options.Variables.WholeOf(component.Variable, isAngle) is { } whole
-                ? Direct(component with { Variable = whole }, whole.Name, Role.Member)
-                : [];
-        return Winds.Component(component.Variable, Whole(isAngle: false), Whole(isAngle: true));
+        Variable wanted = name.Variable;
+
+        // Units that the user states for a wind speed are those of its components. A speed needs no turning.
+        bool isSpeed = wanted is { Components.Length: > 0, IsWindComponent: false, IsAngle: false };
+        Field[] Input(string input)
+        {
+            VariableName part = name with { Variable = options.Variables[input] };
+            Field[] fields = Direct(part, input, Role.Member, isSpeed ? options.UnitsOf(text) : null);
+            return isSpeed ? fields : Earthbound(part, fields, input);
+        }
+
+        foreach (Recipe recipe in Derivations.For(wanted, options.Variables))
+        {
+            Field[][] inputs = [.. recipe.Inputs.Select(Input).TakeWhile(fields => fields.Length > 0)];
+            if (inputs.Length == recipe.Inputs.Length && DerivedFields.Of(wanted, recipe, inputs) is [_, ..] derived)
+            {
+                if (wanted.Components.Length == 0)
+                {
+                    options.Reporter.Info($"{wanted.Name} is derived from {Text.Some(inputs.Select(fields => fields[0].Type.OwnName))}.");
+                }
+
+                return derived;
+            }
+        }
+
+        return [];
+    }
+
+    /// <summary>The same fields, unless they are winds along a grid's axes.</summary>
+    private Field[] Earthbound(VariableName name, Field[] fields, string text)
+    {
+        if (!fields.Any(field => field.Type.IsGridRelative))
+        {
+            return fields;
+        }
+
+        Field[] Component(string component) =>
+            Direct(name with { Variable = options.Variables[component] }, component, Role.Member, options.UnitsOf(text));
+        string[] components = name.Variable.Components;
+        return DerivedFields.Turned(name.Variable, Component(components[0]), Component(components[1]));
+    }
+
+    /// <summary>
+    /// The fields of an ingredient, or of a wind at a height that the table lacks. No reader gives them a variable.
+    /// </summary>
+    private Field[] Unclaimed(Variable variable, Role role)
+    {
+        bool IsCoded(FieldType type) =>
+            (type.Grib2 is { } codes && variable.Grib2.Any(codes.IsParameter))
+            || type.StandardName == variable.StandardName
+            || variable.Generic.Contains(type.OwnName)
+            || variable.Generic.Contains(type.StandardName);
+        bool Fits(FieldType type)
+        {
+            bool isOnLevel = variable.Levels.Contains(type.Level.Kind) || (variable.Statistic == Statistic.Sum && type.Level == Level.Unstated);
+            bool isOfStatistic = type.Statistic is Statistic.Instant || type.Statistic == variable.Statistic;
+            return type.Role == role && isOfStatistic && (variable.IsCalled(type.OwnName) || (isOnLevel && IsCoded(type)));
+        }
+
+        return options.Variables.All.Contains(variable) ? [] : [.. index.Of(Fits).Select(field => Claimed(field, variable))];
+    }
+
+    private RecastField Claimed(Field field, Variable variable)
+    {
+        FieldType type = field.Type with { Variable = variable, Statistic = variable.Statistic, StandIn = null };
+        FieldTime time = field.Time;
+        if (variable.Statistic == Statistic.Sum && time is { Window: null, Valid: { } valid })
+        {
+            type = type with { IsTakenForRunTotal = options.SumWindow is null && type.Grib2 is null };
+            time = time with { Window = SumWindows.At(options.SumWindow ?? "run", valid, time.Lead) };
+        }
+
+        return new(field, type, time, field.Labels);
     }
 
     private Field[] MeanFluxes(VariableName name, string text, Role role)
@@ -111,7 +167,7 @@ internal sealed class KnownFields(FieldIndex index, ReadOptions options, Func<Fi
         );
         if (fields.Length == 0)
         {
-            fields = StandingIn(name, role);
+            fields = [.. StandingIn(name, role), .. Unclaimed(name.Variable, role)];
         }
 
         // Of several that are the same variable, one with the very name is meant. GRIB2 names are ecCodes', not the

@@ -24,6 +24,9 @@ internal sealed class ObservationFiles(ReadOptions options) : IDisposable
     public FieldCatalog Fields { get; } = new(options);
     public List<string> Files { get; } = [];
 
+    /// <summary>How the last table is written, where the options want details.</summary>
+    public DialectPart[] Dialect { get; private set; } = [];
+
     /// <summary>With <paramref name="wanted"/>, tables are read only for those variables.</summary>
     public static ObservationFiles Open(
         IEnumerable<string> patterns,
@@ -72,8 +75,7 @@ internal sealed class ObservationFiles(ReadOptions options) : IDisposable
 
     private string Read(InputFile file, IReadOnlyList<string>? wanted)
     {
-        using InputFile? records =
-            file.Format == FileFormat.NetCdf ? NcRecords.Transcribe(file, options.Variables) : null;
+        Sheet? records = file.Format == FileFormat.NetCdf ? NcRecords.Of(file, options.Variables) : null;
         if (records is null && (file.Format is FileFormat.Grib or FileFormat.NetCdf || ZarrStore.Fits(file)))
         {
             Fields.Add(file);
@@ -90,26 +92,30 @@ internal sealed class ObservationFiles(ReadOptions options) : IDisposable
                 case FileFormat.Archive:
                     ReadArchive(file, wanted);
                     return "archive of observations";
-                case FileFormat.Parquet:
-                    using (InputFile table = ParquetTables.Transcribe(file))
-                    {
-                        return ReadText(new(table, options), wanted);
-                    }
-
                 default:
-                    return ReadText(new(records ?? file, options), wanted);
+return ReadTableOrText(records ?? TableSources.Of(file, options), wanted);
             }
         }
     }
 
-    private string ReadText(TextFile file, IReadOnlyList<string>? wanted)
+    private string ReadTableOrText(ITableSource source, IReadOnlyList<string>? wanted)
     {
-        using InputFile? transcript = Transcript.Of(file, options);
-        TextFile text = transcript is null ? file : new(transcript, options) { AddedLines = 1 };
-        if (ObservationTableReader.Open(text, options) is { } table)
+        var text = source as TextFile;
+        Sheet? transcript = (text is null ? null : Transcript.Of(text)) ?? VerifText.Open(source, options)?.Observations();
+        if (ObservationTableReader.Open(transcript ?? source, options) is { } table)
         {
             table.Read(Reports, wanted);
+            Dialect = options.WantsDetails ? [.. table.Dialect.Describe()] : [];
             return table.Producer is { } producer ? $"observation table of {producer}" : "observation table";
+        }
+
+        if (text is null)
+        {
+            throw new InputException(
+                $"{source.Name}: it has no header with a time. A table needs columns such as station, time and "
+                    + "'t2m [degC]'; --column time=HEADER names others.",
+                new UnknownFormatException()
+            );
         }
 
         if (SynopText.Fits(text))

@@ -14,13 +14,13 @@ internal static class ObservationWriter
     private const long MostCells = 500_000_000;
     private const int ValuesInChunk = 16_384;
 
-    public static void Write(string path, StationReports reports, VariableTable table)
-    {
-        Action<string, StationReports, VariableTable> write = Path.GetExtension(path).ToLowerInvariant() switch
+    public static void Write(string path, StationReports reports, VariableTable table, bool isTimeSeries)
+{
+Action<string, StationReports, VariableTable> write = Path.GetExtension(path).ToLowerInvariant() switch
         {
             ".csv" => (file, all, known) => WriteTable(new CsvTableWriter(file), all, known),
             ".parquet" => (file, all, known) => WriteTable(new ParquetTableWriter(file), all, known),
-            ".nc" => WriteNetCdf,
+            ".nc" => (file, all, known) => WriteNetCdf(file, all, known, isTimeSeries),
             _ => throw new InputException(
                 $"{path}: observations are written as .csv, .parquet or .nc. Change the extension."
             ),
@@ -78,7 +78,7 @@ internal static class ObservationWriter
         writer.Finish();
     }
 
-    private static void WriteNetCdf(string path, StationReports reports, VariableTable table)
+    private static void WriteNetCdf(string path, StationReports reports, VariableTable table, bool isTimeSeries)
     {
         DateTime[] times = [.. reports.Times.Distinct().Order()];
         StationSet stations = reports.Stations;
@@ -92,7 +92,7 @@ internal static class ObservationWriter
 
         using var file = new NcWriter(path);
         file.Describe(NcWriter.Global, [("Conventions", "CF-1.8"), ("featureType", "timeSeries")]);
-        NcPlace place = NcPlace.Write(file, stations);
+        NcPlace place = NcPlace.Write(file, stations, isTimeSeries);
         int time = file.Coordinate(
             "time",
             [.. times.Select(NcWriter.Seconds)],

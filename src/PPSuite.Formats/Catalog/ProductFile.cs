@@ -1,6 +1,7 @@
 using PPSuite.Formats.Containers;
 using PPSuite.Formats.Delimited;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Grib;
 using PPSuite.Formats.NetCdf;
 using PPSuite.Formats.Products;
@@ -47,9 +48,14 @@ internal sealed class ProductFile : IDisposable
         if (first.IsByValidTime && (!IsNetCdf(path) || first.Cycles.Count > 1))
         {
             throw new InputException(
-                $"{path}: --layout valid-time is for one cycle in NetCDF, and there are "
+                $"{path}: --layout {first.InNetCdf.Name()} is for one cycle in NetCDF, and there are "
                     + $"{Text.Count(first.Cycles.Count, "cycle")}. Write .nc, and choose a cycle with --from and --to."
             );
+        }
+
+        if (first is { InNetCdf: NetCdfLayout.TimeSeries, Geometry: not StationSet })
+        {
+            throw new InputException($"{path}: --layout time-series is for stations, and this is a grid. Use valid-time.");
         }
 
         if (IsGrib(path))

@@ -103,7 +103,7 @@ internal static class Archives
         }
     }
 
-    private static bool IsZip(InputFile file)
+    public static bool IsZip(InputFile file)
     {
         using FileStream stream = File.OpenRead(file.Path);
         return stream.ReadByte() == 'P';

@@ -1,27 +1,25 @@
-using Parquet;
-using Parquet.Schema;
+using ParquetSharp;
 using PPSuite.Formats.Tables;
 
 namespace PPSuite.Formats.Containers;
 
-/// <summary>The columns of the CSV, typed. Times are UTC, and an empty cell is null.</summary>
+/// <summary>The columns of the CSV, typed. Times are UTC, and an empty cell is null. Each page has a checksum.</summary>
 internal sealed class ParquetTableWriter(string path) : ITableWriter
 {
     private const int RowsInGroup = 250_000;
 
-    private readonly FileStream _stream = File.Create(path);
-    private ParquetWriter? _writer;
+    private ParquetFileWriter? _writer;
     private Pending[] _columns = [];
     private int _column;
     private int _rows;
 
     public void Start(IReadOnlyList<(string Header, CellKind Kind)> columns)
     {
-        _columns = [.. columns.Select(column => new Pending(FieldOf(column.Header, column.Kind), column.Kind))];
-        _writer = ParquetWriter
-            .CreateAsync(new(_columns.Select(column => column.Field)), _stream)
-            .GetAwaiter()
-            .GetResult();
+        _columns = [.. columns.Select(column => new Pending(column.Kind))];
+        using var settings = new WriterPropertiesBuilder();
+        using WriterProperties properties = settings.Compression(Compression.Snappy).EnablePageChecksum().Build();
+        using LogicalType utc = LogicalType.Timestamp(isAdjustedToUtc: true, TimeUnit.Millis);
+        Guarded(() => _writer = new(path, [.. columns.Select(each => ColumnOf(each.Header, each.Kind, utc))], properties));
     }
 
     public void Write(string text) => _columns[_column++].Texts.Add(text);
@@ -36,7 +34,7 @@ internal sealed class ParquetTableWriter(string path) : ITableWriter
         _rows++;
         if (_rows == RowsInGroup)
         {
-            WriteGroup();
+            Guarded(WriteGroup);
         }
     }
 
@@ -44,56 +42,75 @@ internal sealed class ParquetTableWriter(string path) : ITableWriter
     {
         if (_rows > 0)
         {
-            WriteGroup();
+            Guarded(WriteGroup);
         }
 
-        _writer!.DisposeAsync().AsTask().GetAwaiter().GetResult();
-        _stream.Close();
+        Guarded(_writer!.Close);
     }
 
-    public void Dispose() => _stream.Dispose();
+    public void Dispose() => _writer?.Dispose();
 
-    private static DataField FieldOf(string header, CellKind kind) =>
+    private static ParquetSharp.Column ColumnOf(string header, CellKind kind, LogicalType utc) =>
         kind switch
         {
-            CellKind.Text => new DataField<string>(header),
-            CellKind.Time => new DateTimeDataField(
-                header,
-                DateTimeFormat.Timestamp,
-                isAdjustedToUTC: true,
-                DateTimeTimeUnit.Millis
-            ),
-            CellKind.Value => new DataField<float?>(header),
-            _ => new DataField<double?>(header),
+            CellKind.Text => new Column<string>(header),
+            CellKind.Time => new Column<DateTime>(header, utc),
+            CellKind.Value => new Column<float?>(header),
+            _ => new Column<double?>(header),
         };
+
+    private static void WriteColumn<T>(RowGroupWriter group, IEnumerable<T> values)
+    {
+        using ColumnWriter column = group.NextColumn();
+        using LogicalColumnWriter<T> writer = column.LogicalWriter<T>();
+        writer.WriteBatch([.. values]);
+    }
 
     private void WriteGroup()
     {
-        using ParquetRowGroupWriter group = _writer!.CreateRowGroup();
+        using RowGroupWriter group = _writer!.AppendRowGroup();
         foreach (Pending column in _columns)
         {
-            Task writing = column.Kind switch
+            switch (column.Kind)
             {
-                CellKind.Text => group.WriteAsync(column.Field, column.Texts),
-                CellKind.Time => group.WriteAsync(column.Field, new ReadOnlyMemory<DateTime>([.. column.Times])),
-                CellKind.Value => group.WriteAsync(
-                    column.Field,
-                    new ReadOnlyMemory<float?>([.. column.Numbers.Select(number => (float?)number)])
-                ),
-                _ => group.WriteAsync(column.Field, new ReadOnlyMemory<double?>([.. column.Numbers])),
-            };
-            writing.GetAwaiter().GetResult();
+                case CellKind.Text:
+                    WriteColumn(group, column.Texts);
+                    break;
+                case CellKind.Time:
+                    WriteColumn(group, column.Times);
+                    break;
+                case CellKind.Value:
+                    WriteColumn(group, column.Numbers.Select(number => (float?)number));
+                    break;
+                default:
+                    WriteColumn(group, column.Numbers);
+                    break;
+            }
         }
 
-        _columns = [.. _columns.Select(column => new Pending(column.Field, column.Kind))];
+        _columns = [.. _columns.Select(column => new Pending(column.Kind))];
         _rows = 0;
     }
 
+    private void Guarded(Action write)
+    {
+        try
+        {
+            write();
+        }
+        catch (ParquetException error)
+        {
+            throw new IOException($"{path}: it cannot be written ({error.Message}). Check the folder's free space and permissions.", error);
+        }
+    }
+
     /// <summary>A column's cells since the last group. Its kind says which list has them.</summary>
-    private sealed record Pending(DataField Field, CellKind Kind)
+    private sealed record Pending(CellKind Kind)
     {
         public List<string> Texts { get; } = [];
+
         public List<DateTime> Times { get; } = [];
+
         public List<double?> Numbers { get; } = [];
     }
 }

@@ -1,10 +1,11 @@
 using System.Text;
 using ExcelDataReader;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Tables;
 
 namespace PPSuite.Formats.Containers;
 
-/// <summary>The sheets of an Excel workbook, each as a table whose lines are its rows.</summary>
+/// <summary>The sheets of an Excel workbook, each with its typed rows.</summary>
 internal static class Workbooks
 {
     /// <summary>Dates before this are times of day or lengths of time, which Excel counts from 1900.</summary>
@@ -16,12 +17,17 @@ internal static class Workbooks
     {
         try
         {
+            (int Rows, int Columns)? used = WorkbookCheck.Run(workbook);
             using FileStream stream = File.OpenRead(workbook.Path);
             using IExcelDataReader reader = ExcelReaderFactory.CreateReader(stream);
             List<InputFile> sheets = [];
             do
             {
-                sheets.Add(InputFile.OfLines($"{workbook.Name}/{Text.Printable(reader.Name)}", Lines(reader)));
+                string name = $"{workbook.Name}/{Text.Printable(reader.Name)}";
+                int rows = Math.Min(reader.RowCount, used?.Rows ?? int.MaxValue);
+                int columns = Math.Min(reader.FieldCount, used?.Columns ?? int.MaxValue);
+                TableSources.RequireWithinLimits(name, rows, columns);
+                sheets.Add(new(name, workbook.Path, FileFormat.Sheet) { Rows = RowsOf(reader, rows, columns) });
             } while (reader.NextResult());
             return sheets;
         }
@@ -35,22 +41,33 @@ internal static class Workbooks
         }
     }
 
-    private static IEnumerable<string> Lines(IExcelDataReader reader)
+    private static List<object?[]> RowsOf(IExcelDataReader reader, int rows, int columns)
     {
-        while (reader.Read())
+        List<object?[]> read = [];
+        while (read.Count < rows && reader.Read())
         {
-            yield return Cells.Line(Enumerable.Range(0, reader.FieldCount).Select(column => ValueAt(reader, column)));
+            read.Add([.. Enumerable.Range(0, columns).Select(column => ValueAt(reader, column))]);
         }
+
+        return read;
     }
 
     /// <summary>Only its format tells a date from that date's midnight.</summary>
     private static object? ValueAt(IExcelDataReader reader, int column) =>
         reader.GetValue(column) switch
         {
-            DateTime { Year: < FirstYear } clock => clock.TimeOfDay,
+            DateTime { Year: < FirstYear } clock => ToSecond(clock.TimeOfDay),
+            TimeSpan length => ToSecond(length),
             DateTime { TimeOfDay.Ticks: 0 } day
                 when reader.GetNumberFormatString(column)?.Contains('h', StringComparison.OrdinalIgnoreCase) != true =>
                 DateOnly.FromDateTime(day),
-            var other => other,
+            DateTime time => Cell.Rounded(time),
+            string text => text.ReplaceLineEndings(" ").Trim(),
+            double number => number,
+            int number => (double)number,
+            null => null,
+            var other => $"{other}",
         };
+
+    private static TimeSpan ToSecond(TimeSpan length) => TimeSpan.FromSeconds(Math.Round(length.TotalSeconds));
 }

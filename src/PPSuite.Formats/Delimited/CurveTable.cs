@@ -1,3 +1,4 @@
+using PPSuite.Formats.Containers;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Settings;
 using PPSuite.Formats.Tables;
@@ -5,34 +6,37 @@ using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.Delimited;
 
-/// <summary>A table of two columns: a variable, rising, and what it gives.</summary>
+/// <summary>A table of a variable, rising, and what it gives.</summary>
 internal sealed record CurveTable(float[] Inputs, float[] Outputs, string OutputUnits)
 {
     private const int MostRows = 10_000;
+
+    private static readonly string[] OutputWords = ["power", "output", "leistung", "puissance"];
+    private static readonly string[] RatioWords = ["coef", "beiwert", "factor", "cp", "ct"];
 
     /// <summary>The inputs are converted to <paramref name="quantity"/>'s units.</summary>
     public static CurveTable Read(string path, Quantity quantity, ReadOptions options)
     {
         using InputFile file = InputFile.Open(path);
-        Table table = Table.Open(new(file, options), options, IsHeader)
+        Table table =
+            Table.Open(TableSources.Of(file, options), options, header => IsOfWords(header) ? [] : null)
             ?? throw new InputException(
                 $"{path}: this is no curve. It needs a header such as '{quantity.Name} [{quantity.Units}],power "
                     + "[kW]', and two numbers in each row."
             );
-        Column input = table.Columns[0];
-        Column output = table.Columns[1];
+        Column[] named = [.. table.Columns.Where(column => column.Header != "")];
+        Column input = named.FirstOrDefault(column => UnitsOf(column) is { } units && Units.Between(units, quantity.Units) is not null, named[0]);
+        Column output = OutputAmong([.. named.Where(column => column != input)], path);
         Conversion conversion = ConversionOf(input, quantity, path, options.Reporter);
-        var numbers = new NumberReader(table, options);
+
+        var numbers = new NumberReader(table);
         List<float> inputs = [];
         List<float> outputs = [];
         foreach (Row row in table.Rows())
         {
             inputs.Add((float)conversion.Apply(numbers.Read(row, input)));
             outputs.Add((float)numbers.Read(row, output));
-            bool isUnfit =
-                float.IsNaN(inputs[^1] + outputs[^1])
-                || (inputs.Count > 1 && inputs[^1] <= inputs[^2])
-                || inputs.Count > MostRows;
+            bool isUnfit = float.IsNaN(inputs[^1] + outputs[^1]) || (inputs.Count > 1 && inputs[^1] <= inputs[^2]) || inputs.Count > MostRows;
             if (isUnfit)
             {
                 throw table.Fault(
@@ -52,31 +56,31 @@ internal sealed record CurveTable(float[] Inputs, float[] Outputs, string Output
         return new([.. inputs], [.. outputs], UnitsOf(output) ?? "1");
     }
 
+    private static bool IsOfWords(Header header) =>
+        header.Columns.Count(column => column.Header != "") > 1 && !header.Columns.Any(column => Cell.IsData(column.Header));
+
     private static string? UnitsOf(Column column) =>
         column.Readings().Select(reading => reading.Units).FirstOrDefault(units => units is not null);
 
-    /// <summary>A title may have a comma too, but no number or unit follows it.</summary>
-    private static bool IsHeader(Table table)
+    /// <summary>Makers' tables have coefficients of power and of thrust beside the power.</summary>
+    private static Column OutputAmong(Column[] columns, string path)
     {
-        static bool IsNumber(string cell) =>
-            cell.TrimStart('"', '\'', ' ', '-', '−', '+', '.') is [>= '0' and <= '9', ..];
-        string next = table
-            .File.Lines()
-            .Skip(table.Notes.Count + 1)
-            .Select(line => line.Trim().Split(table.Delimiter)[0])
-            .FirstOrDefault(cell => cell.Trim('"') != "" && cell[0] != '#', "");
-        return table.Columns is [var first, _, ..]
-            && !IsNumber(first.Header)
-            && (IsNumber(next) || Units.IsKnown(next.Trim('"', '[', ']', '(', ')')));
+        static bool IsPower(Column column) =>
+            UnitsOf(column) is "W" or "kW" or "MW"
+            || (OutputWords.Any(column.Key.Contains) && !RatioWords.Any(word => column.Key.Contains(word)));
+        return (columns.Length == 1 ? columns : [.. columns.Where(IsPower)]) is [var only]
+            ? only
+            : throw new InputException(
+                $"{path}: each of {Text.Some(columns.Select(column => Text.Quote(column.Header)))} could be what the curve "
+                    + "gives. Head one of them 'power [kW]', and remove any other power."
+            );
     }
 
     private static Conversion ConversionOf(Column input, Quantity quantity, string path, IReporter reporter)
     {
         if (UnitsOf(input) is not { } units)
         {
-            reporter.Warn(
-                $"{path}: {Text.Quote(input.Header)} states no units, so it is taken to be in {quantity.Units}."
-            );
+            reporter.Warn($"{path}: {Text.Quote(input.Header)} states no units, so it is taken to be in {quantity.Units}.");
             return Conversion.None;
         }
 

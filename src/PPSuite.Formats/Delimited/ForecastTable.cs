@@ -1,9 +1,6 @@
-using System.Globalization;
-using System.Text.RegularExpressions;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
-using PPSuite.Formats.Products;
 using PPSuite.Formats.Settings;
 using PPSuite.Formats.Tables;
 using PPSuite.Formats.Variables;
@@ -11,184 +8,86 @@ using PPSuite.Formats.Variables;
 namespace PPSuite.Formats.Delimited;
 
 /// <summary>
-/// Station forecasts with a row or a column for each member, and two of the reference time, the lead and the valid
-/// time.
+/// Station forecasts with a row or a column for each member or quantile, and two of the reference time, the lead and
+/// the valid time.
 /// </summary>
-internal sealed partial class ForecastTable
+internal sealed class ForecastTable
 {
-    private const double LongestLead = 1e6;
-
     // Marks nearer to zero than this may be real values of some forecast.
     private const double HighestMark = -999;
+
     private static readonly string[] ReferenceKeys =
     [
-        "referencetime",
-        "forecastreferencetime",
-        "reftime",
-        "inittime",
-        "cycle",
-        "run",
-        "init",
-        "runtime",
-        "issuetime",
-        "basetime",
-        "initializationtime",
+        "referencetime", "forecastreferencetime", "reftime", "inittime", "cycle", "run", "init", "runtime", "issuetime",
+        "basetime", "initializationtime",
     ];
     private static readonly string[] LeadKeys =
     [
-        "leadhours",
-        "lead",
-        "leadtime",
-        "step",
-        "forecastperiod",
-        "forecasthour",
-        "fhour",
+        "leadhours", "lead", "leadtime", "step", "forecastperiod", "forecasthour", "fhour", "predictiontimedelta",
     ];
     private static readonly string[] ValidKeys = ["validtime", "valid", "validdatetime", "validitytime", "targettime"];
 
     private readonly Table _table;
-
     private readonly Column _station;
-    private readonly Column? _lead;
-    private readonly Column? _member;
-    private readonly Column? _percentile;
-    private readonly Column? _threshold;
+    private readonly LengthReader? _leads;
+    private readonly LengthReader? _periods;
     private readonly TimeReader? _references;
     private readonly TimeReader? _validTimes;
     private readonly StationColumns? _positions;
     private readonly NumberReader _numbers;
-    private readonly TimeSpan _leadUnit;
-    private readonly ValueColumn[] _columns;
+    private readonly ForecastColumns _columns;
     private readonly OrderedDictionary<string, Station> _stations = [];
 
     private ForecastTable(Table table, Column station)
     {
-        (Column? reference, _lead, Column? valid) = TimeColumns(table);
+        (Column? reference, Column? lead, Column? valid) = TimesOf(table.Header);
+        Column? period = table.Header.Find("period", "period");
         _table = table;
         _station = station;
-        _member = table.Find("member", "member", "number", "realization");
-        _percentile = table.Find("percentile", "percentile");
-        _threshold = table.Find("threshold", "threshold");
-        _references = reference is null ? null : TimeReader.For(table, table.Options, reference);
-        _validTimes = valid is null ? null : TimeReader.For(table, table.Options, valid);
+        _leads = lead is null ? null : new(table, lead);
+        _periods = period is null ? null : new(table, period);
+        _references = reference is null ? null : new(table, table.Dialect.Times[0]);
+        _validTimes = valid is null ? null : new(table, table.Dialect.Times[^1]);
         _positions = StationColumns.Of(table);
-        _numbers = new(table, table.Options);
-        _leadUnit = Durations.Unit(_lead?.Units ?? "h")
-            ?? throw new InputException(
-                $"{table.File.Name}: {Text.Quote(_lead!.Header)} is not in a unit of time. Give leads in hours."
-            );
-        _columns =
-        [
-            .. table
-                .Columns.Except([station, reference, _lead, valid, _member, _percentile, _threshold])
-                .OfType<Column>()
-                .Where(column =>
-                    !StationColumns.IsPlace(column)
-                    && column.Name != "sector"
-                    && !column.Name.EndsWith("_threshold", StringComparison.Ordinal)
-                )
-                .Select(Describe)
-                .Where(each =>
-                    each.Type.Variable is not null || each.Column.Units is not null || each.Type.OwnName == "fcst"
-                ),
-        ];
+        _numbers = new(table);
+        _columns = new(table, [station, reference, lead, valid, period]);
     }
 
-    public static Table? Find(TextFile file, ReadOptions options) =>
-        Table.Open(file, options, table =>
-            TimeColumns(table) is (not null, not null, _) or (not null, _, not null) or (_, not null, not null)
+    /// <summary>Null for a file of another kind.</summary>
+    public static Table? Find(ITableSource source, ReadOptions options) =>
+        Table.Open(source, options, header =>
+            TimesOf(header) switch
+            {
+                ({ } reference, _, { } valid) => [new(reference), new(valid)],
+                ({ } reference, not null, _) => [new(reference)],
+                (_, not null, { } valid) => [new(valid)],
+                _ => null,
+            }
         );
 
-    public static IReadOnlyList<Field> Read(TextFile file, ReadOptions options)
+    /// <summary>The dialect is that of the table, which was read to its end.</summary>
+    public static (IReadOnlyList<Field> Fields, Dialect Dialect) Read(ITableSource source, ReadOptions options)
     {
-        Table? table = Find(file, options);
-        if (table?.Find("station", Headers.Station) is not { } station)
+        Table? table = Find(source, options);
+        if (table?.Header.Find("station", UsualKeys.Station) is not { } station)
         {
             throw new InputException(
-                $"{file.Name}: this is not GRIB, NetCDF or Zarr, nor a table of forecasts. That needs the columns "
+                $"{source.Name}: this is not GRIB, NetCDF or Zarr, nor a table of forecasts. That needs the columns "
                     + "station, reference_time, and lead_hours or valid_time. Check the path.",
                 new UnknownFormatException()
             );
         }
 
-        return new ForecastTable(table, station).ReadFields();
+        return (new ForecastTable(table, station).ReadFields(), table.Dialect);
     }
 
     /// <summary>A column that is only called "time" is the valid time where there is no lead.</summary>
-    private static (Column? Reference, Column? Lead, Column? Valid) TimeColumns(Table table)
+    private static (Column? Reference, Column? Lead, Column? Valid) TimesOf(Header header)
     {
-        Column? reference = table.Find("reference_time", ReferenceKeys);
-        Column? lead = table.Find("lead_hours", LeadKeys);
+        Column? reference = header.Find("reference_time", ReferenceKeys);
+        Column? lead = header.Find("lead_hours", LeadKeys);
         string[] validKeys = lead is null ? [.. ValidKeys, "time", "datetime", "forecasttime"] : ValidKeys;
-        return (reference, lead, table.Find("valid_time", validKeys));
-    }
-
-    /// <summary>Takes t2m_member03 apart. A bare m3 is of the variable that is asked for.</summary>
-    private (Column Bare, double? Member) WithoutMember(Column column)
-    {
-        bool isKnownAsItIs = ColumnMeanings.Of(column, _table).Known is not null;
-        if (
-            _member is not null
-            || isKnownAsItIs
-            || MemberSuffix().Match(column.Name) is not { Success: true, Groups: var parts }
-        )
-        {
-            return (column, null);
-        }
-
-        string name = parts["name"].Value == "" ? _table.Options.Variable ?? "fcst" : parts["name"].Value;
-        return (
-            Column.Of(column.Index, name) with
-            {
-                Units = column.Units,
-            },
-            parts["number"].Success ? double.Parse(parts["number"].Value, CultureInfo.InvariantCulture) : 0
-        );
-    }
-
-    private ValueColumn Describe(Column column)
-    {
-        ProductPart? part = Enum.GetValues<Role>()
-            .Select(role => new ProductPart(role, []))
-            .FirstOrDefault(each => each.Suffix != "" && column.Name.EndsWith(each.Suffix, StringComparison.Ordinal));
-        (Column bare, double? member) = part is null
-            ? WithoutMember(column)
-            : (Column.Of(0, column.Name[..^part.Suffix.Length]) with { Units = column.Units }, null);
-        Meaning meaning = ColumnMeanings.Of(bare, _table);
-        string axis = part?.ThresholdName ?? "threshold";
-        Column? threshold = _table.Columns.FirstOrDefault(other =>
-            other.Name == axis || other.Name == $"{bare.Name}_{axis}"
-        ) ?? _threshold;
-        Variable? variable = meaning.Known?.Variable;
-        Level level = meaning.Known is { Variable.IsOnPressure: true } known
-            ? Level.AtPressure(known.Hectopascals)
-            : Level.Unstated;
-        var type = new FieldType(
-            meaning.Name,
-            variable?.Title ?? "",
-            level,
-            variable?.Statistic ?? Statistic.Instant,
-            meaning.Units ?? meaning.Rule?.Units ?? "",
-            variable
-        )
-        {
-            Role = part?.Role ?? Role.Member,
-            ThresholdUnits = threshold?.Units ?? "",
-            // In our own tables, tp is the sum since the start of the run.
-            IsTakenForRunTotal =
-                meaning.Known is { Variable.Statistic: Statistic.Sum, Window: null }
-                && bare.Name != meaning.Name
-                && _table.Options.SumWindow is null,
-        };
-        Column? index = type.Role switch
-        {
-            Role.Member => _member,
-            Role.Percentile => _percentile,
-            Role.ProbabilityAbove or Role.ProbabilityBelow => threshold,
-            Role.Sector => _table.Find("sector", "sector"),
-            _ => null,
-        };
-        return new(column, type, meaning.Known?.Window, member, []) { Index = index };
+        return (reference, lead, header.Find("valid_time", validKeys));
     }
 
     private List<Field> ReadFields()
@@ -199,16 +98,7 @@ internal sealed partial class ForecastTable
         }
 
         var geometry = new StationSet([.. _stations.Values]);
-        List<Field> fields = [];
-        foreach (ValueColumn column in _columns)
-        {
-            foreach (IGrouping<FieldTime, Value> atOneTime in column.Values.GroupBy(value => value.Time))
-            {
-                fields.Add(Assemble(column, atOneTime, geometry));
-            }
-        }
-
-        return fields;
+        return [.. _columns.Series.SelectMany(series => series.Fields(geometry))];
     }
 
     private void TakeRow(Row row)
@@ -220,84 +110,29 @@ internal sealed partial class ForecastTable
         }
 
         FieldTime time = TimeOf(row);
-        foreach (ValueColumn column in _columns)
+        TimeSpan? period = _periods?.Read(row) is { Ticks: > 0 } length ? length : null;
+        foreach (ForecastColumn column in _columns.In(row, hasPeriod: period is not null))
         {
-            double value = _numbers.Read(row, column.Column);
+            double value = _numbers.TryReadValue(row, column.Column, row.ValueIn(column.Column)) ?? throw _numbers.NotANumber(row, column.Column);
             if (!double.IsNaN(value))
             {
                 bool isMark = value <= HighestMark && MissingMarks.IsSentinel(value);
-                column.Values.Add(
-                    new(
-                        time,
-                        column.Member ?? LabelOf(row, column.Index),
-                        point,
-                        isMark ? float.NaN : (float)value,
-                        row.Line
-                    )
-                );
+                double label = column.Label ?? (Cell.IsEmpty(row.ValueIn(column.Index)) ? 0 : _numbers.Read(row, column.Index!));
+                bool hasWindow = period is not null && column.Series.Type.Statistic != Statistic.Instant;
+                column.Series.Add(row, hasWindow ? time with { Window = period } : time, label, point, isMark ? float.NaN : (float)value);
             }
         }
     }
 
     private FieldTime TimeOf(Row row)
     {
-        double steps = _lead is null
-            ? (_validTimes!.Read(row) - _references!.Read(row)) / _leadUnit
-            : _numbers.Read(row, _lead);
-        if (steps is not (>= 0 and < LongestLead) || steps * _leadUnit.TotalHours >= LongestLead)
+        DateTime? reference = _references?.Read(row);
+        TimeSpan? lead = _leads is null ? _validTimes!.Read(row) - reference : _leads.Read(row);
+        if (lead is not { Ticks: >= 0 } known)
         {
-            throw _table.Fault(row, _lead, "the lead is missing or negative. Correct it.");
+            throw _table.Fault(row, _leads?.Column, "the lead is missing or negative. Correct it.");
         }
 
-        var lead = TimeSpan.FromSeconds(Math.Round(steps * _leadUnit.TotalSeconds));
-        return new(_references?.Read(row) ?? _validTimes!.Read(row) - lead, lead);
+        return new(reference ?? _validTimes!.Read(row) - known, known);
     }
-
-    private double LabelOf(Row row, Column? index) => index is null || row[index] == "" ? 0 : _numbers.Read(row, index);
-
-    private MemoryField Assemble(ValueColumn column, IGrouping<FieldTime, Value> group, StationSet stations)
-    {
-        double[] labels = [.. group.Select(value => value.Label).Distinct().Order()];
-        var values = new float[labels.Length * stations.Count];
-        Array.Fill(values, float.NaN);
-        foreach (Value value in group)
-        {
-            int at = Array.BinarySearch(labels, value.Label) * stations.Count + value.Point;
-            if (!float.IsNaN(values[at]) && values[at] != value.Number)
-            {
-                throw _table.Fault(
-                    new(value.Line, []),
-                    column.Column,
-                    $"an earlier row gives {values[at]} for the same station, time and member. "
-                        + "Remove one, or add a member column."
-                );
-            }
-
-            values[at] = value.Number;
-        }
-
-        TimeSpan? window = column.Window
-            ?? (column.Type.Statistic == Statistic.Sum && _table.Options.SumWindow is null ? group.Key.Lead : null);
-        return new(column.Type, group.Key with { Window = window }, stations, labels, values, _table.File.Name);
-    }
-
-    [GeneratedRegex(
-        "^(?<name>.*?)(?:(?:^|[_ .-])(?:(?:member|mem|mbr|ensemble|ens|pf|m|e|)[_ "
-            + ".-]?(?<number>[0-9]{1,4})|control|ctrl|cf))$",
-        RegexOptions.IgnoreCase
-    )]
-    private static partial Regex MemberSuffix();
-
-    private sealed record ValueColumn(
-        Column Column,
-        FieldType Type,
-        TimeSpan? Window,
-        double? Member,
-        List<Value> Values
-    )
-    {
-        public Column? Index { get; init; }
-    }
-
-    private readonly record struct Value(FieldTime Time, double Label, int Point, float Number, int Line);
 }

@@ -40,7 +40,7 @@ internal sealed class GatheredColumn(Table table, NumberReader numbers, Column? 
     /// <summary>True for a part of a packed cell that no row has.</summary>
     public bool IsAbsentPart => meaning.Rule?.Cell is not null && _values.Count == 0;
 
-    private string Place => source is null ? table.File.Name : $"{table.File.Name}, column {Text.Quote(source.Header)}";
+    private string Place => source is null ? table.Name : $"{table.Name}, column {Text.Quote(source.Header)}";
 
     private bool IsSum => meaning.Known?.Variable.Statistic == Statistic.Sum;
 
@@ -80,6 +80,36 @@ internal sealed class GatheredColumn(Table table, NumberReader numbers, Column? 
         return units.AsRead;
     }
 
+    /// <summary>
+    /// Refuses a table in which different values of a station crowd on one time, as when its time of day was not found.
+    /// </summary>
+    public void RequireOneValueAtATime(StationReports reports)
+    {
+        const int MostValuesJudged = 20_000;
+        const double MostShareInCrowds = 0.1;
+        const double MostShareInPairs = 0.8;
+        const int FewestPairs = 10;
+        int judged = Math.Min(_values.Count, MostValuesJudged);
+        IGrouping<(string Station, DateTime Time), double>[] repeated =
+        [
+            .. _values
+                .Take(judged)
+                .GroupBy(each => reports.KeyOf(each.Report), each => each.Value)
+                .Where(same => same.Count() > 1 && same.Any(value => value != same.First())),
+        ];
+        bool hasCrowds = repeated.Where(same => same.Count() > 2).Sum(same => same.Count()) > MostShareInCrowds * judged;
+        bool hasPairs = repeated.Length >= FewestPairs && repeated.Sum(same => same.Count()) > MostShareInPairs * judged;
+        if (hasCrowds || hasPairs)
+        {
+            IGrouping<(string Station, DateTime Time), double> worst = repeated.MaxBy(same => same.Count())!;
+            throw new InputException(
+                $"{Place}: {worst.Count()} different rows of station {Text.Quote(worst.Key.Station)} fall on "
+                    + $"{Text.Time(worst.Key.Time)}. Name the column that tells them apart, with --column hour=HEADER, "
+                    + "--column minute=HEADER or --column station=HEADER."
+            );
+        }
+    }
+
     /// <summary>The reports whose values are totals since the last routine report.</summary>
     public IEnumerable<int> RunningTotals() =>
         meaning.Rule is { IsRunning: true } ? _values.Select(each => each.Report) : [];
@@ -87,7 +117,7 @@ internal sealed class GatheredColumn(Table table, NumberReader numbers, Column? 
     private static (Column Column, FlagRule Rule)[] FlagsOf(Column source, Table table)
     {
         List<(Column, FlagRule)> flags = [];
-        foreach (FlagRule rule in ProducerTable.AnyTable.Flags.Concat(table.Producer?.Flags ?? []))
+        foreach (FlagRule rule in ProducerTable.AnyTable.Flags.Concat(table.Header.Producer?.Flags ?? []))
         {
             string[] keys = [.. source.Readings().SelectMany(reading => rule.KeysBeside(reading.Name))];
             flags.AddRange(table.Columns.Where(column => keys.Contains(column.Key)).Select(column => (column, rule)));
@@ -98,8 +128,8 @@ internal sealed class GatheredColumn(Table table, NumberReader numbers, Column? 
 
     private double Read(Row row, Column column)
     {
-        string cell = row[column];
-        if (meaning.Rule?.Cell?.Match(cell) is { } packed)
+        object? cell = row.ValueIn(column);
+        if (meaning.Rule?.Cell?.Match(row[column]) is { } packed)
         {
             if (packed.Groups["trace"].Success)
             {
@@ -109,30 +139,34 @@ internal sealed class GatheredColumn(Table table, NumberReader numbers, Column? 
             cell = packed.Groups[1].Value;
         }
 
-        if (IsMissing(cell))
+        if (cell is string text)
+        {
+            if (IsSum && text.ToLowerInvariant() is "t" or "tr" or "trace")
+            {
+                return TraceMark;
+            }
+
+            bool isVariableWind = meaning.Name == "wdir10" && text.Equals("VRB", StringComparison.OrdinalIgnoreCase);
+            cell = meaning.Name == "vis" ? text.TrimEnd('+') : text;
+            cell = isVariableWind ? null : cell;
+        }
+
+        if (meaning.Rule?.IsMissing(Cell.TextOf(cell)) == true)
         {
             return double.NaN;
         }
 
-        if (IsSum && cell.ToLowerInvariant() is "t" or "tr" or "trace")
-        {
-            return TraceMark;
-        }
-
-        if (numbers.TryRead(row, column, meaning.Name == "vis" ? cell.TrimEnd('+') : cell) is not { } value)
+        if (numbers.TryReadValue(row, column, cell) is not { } value)
         {
             NoteUnreadable(row, column);
             return double.NaN;
         }
 
-        _hasDecimals |= cell.AsSpan().ContainsAny('.', ',');
+        _hasDecimals |= cell is string written ? written.AsSpan().ContainsAny('.', ',') && !double.IsNaN(value) : value % 1 is > 0 or < 0;
         return value == meaning.Rule?.Trace ? TraceMark : value;
     }
 
-    private bool IsMissing(string cell) =>
-        cell.Equals(table.Producer?.Missing, StringComparison.OrdinalIgnoreCase)
-        || meaning.Rule?.IsMissing(cell) == true
-        || (meaning.Name == "wdir10" && cell.Equals("VRB", StringComparison.OrdinalIgnoreCase));
+    
 
     private void NoteUnreadable(Row row, Column column)
     {

@@ -11,7 +11,7 @@ namespace PPSuite.Formats.Delimited;
 /// </summary>
 internal static class JsonStations
 {
-    private static readonly string[] IdKeys = ["wmoid", .. Headers.Station, "metofficesiteid"];
+    private static readonly string[] IdKeys = ["wmoid", .. UsualKeys.Station, "metofficesiteid"];
 
     /// <summary>Null for a file of another kind.</summary>
     public static List<StationEntry>? Read(TextFile file)

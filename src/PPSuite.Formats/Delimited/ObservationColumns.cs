@@ -6,12 +6,12 @@ using PPSuite.Formats.Variables;
 namespace PPSuite.Formats.Delimited;
 
 /// <summary>The variables that are read from one table: their windows, and their way into the reports.</summary>
-internal sealed class ObservationColumns(Table table, TimeReader times, IReadOnlyList<string>? wanted)
+internal sealed class ObservationColumns(Table table, TimeReader times, RowWindows windows, IReadOnlyList<string>? wanted)
 {
-    private const int RowsJudgedForStep = 50;
+    
     private static readonly TimeSpan Day = TimeSpan.FromDays(1);
 
-    private readonly NumberReader _numbers = new(table, table.Options);
+    private readonly NumberReader _numbers = new(table);
     private readonly Dictionary<(Column? Source, Meaning Meaning), GatheredColumn> _gathered = [];
     private readonly List<InputException> _unusable = [];
     private readonly VariableName[] _wantedNames =
@@ -19,21 +19,24 @@ internal sealed class ObservationColumns(Table table, TimeReader times, IReadOnl
         .. (wanted ?? []).Select(table.Options.Variables.Parse).OfType<VariableName>(),
     ];
 
+    private int _withoutWindow;
+
     public IEnumerable<Column> Used =>
         _gathered.Values.SelectMany(each => each.FlagColumns.Append(each.Source)).OfType<Column>();
 
     /// <summary>
     /// The meaning with the window that the table gives it. Where nobody asks for a window, the name stays as it is.
     /// </summary>
-    public Meaning WithWindow(Meaning meaning)
+    public Meaning WithWindow(Meaning meaning, Column? column)
     {
         if (meaning.Known is not { Window: null, Variable: { Statistic: not Statistic.Instant } variable })
         {
             return meaning;
         }
 
+        bool isStatedToSpanRows = column?.Logged == variable.Statistic && !times.IsDaily;
         bool isWindowAskedFor = _wantedNames.Any(name => name.Variable == variable && name.Window is not null);
-        if (!isWindowAskedFor)
+        if (HasRowWindows(column, meaning) || !(isWindowAskedFor || isStatedToSpanRows))
         {
             return meaning;
         }
@@ -45,7 +48,7 @@ internal sealed class ObservationColumns(Table table, TimeReader times, IReadOnl
 
         TimeSpan? stated =
             variable.Statistic == Statistic.Sum ? Durations.TryParse(table.Options.SumWindow ?? "") : null;
-        TimeSpan? window = stated ?? (meaning.Rule is { SpansRows: true } ? StepOfRows() : null);
+        TimeSpan? window = stated ?? (isStatedToSpanRows || meaning.Rule is { SpansRows: true } ? windows.Step : null);
         return window > TimeSpan.Zero ? meaning.Over(window.Value) : meaning;
     }
 
@@ -59,16 +62,33 @@ internal sealed class ObservationColumns(Table table, TimeReader times, IReadOnl
             return null;
         }
 
-        bool isOtherWindow =
-            meaning.Known is { Window: not null } other && _wantedNames.Any(name => name.Variable == other.Variable);
+        bool isOtherWindow = meaning.Known is { Variable.Statistic: not Statistic.Instant } other && _wantedNames.Any(name => name.Variable == other.Variable);
         return isOtherWindow || wanted.Contains(meaning.Name);
+    }
+
+    /// <summary>True where each row says what its value covers.</summary>
+    public bool HasRowWindows(Column? source, Meaning meaning) =>
+ meaning.Known is { Variable.Statistic: not Statistic.Instant } && !times.IsDaily && windows.Cover(source);
+
+    /// <summary>Files a value under the window that its row states, and at that window's end.</summary>
+    public void AddOverRowWindow(StationReports reports, string station, Row row, Column column, Column? source, Meaning meaning)
+    {
+        (DateTime end, TimeSpan? length) = windows.Of(row, source);
+        if (length is { } known)
+        {
+            Gather(source, meaning.Over(known)).Add(reports.Add(station, end), row, column);
+        }
+        else if (_numbers.TryReadValue(row, column, row.ValueIn(column)) >= 0)
+        {
+            _withoutWindow++;
+        }
     }
 
     public GatheredColumn Gather(Column? source, Meaning meaning)
     {
         if (!_gathered.TryGetValue((source, meaning), out GatheredColumn? column))
         {
-            column = new(table, _numbers, source, meaning) { DayEnd = DayEndOf(meaning) };
+            column = new(table, _numbers, source, meaning) { DayEnd = HasRowWindows(source, meaning) ? null : DayEndOf(meaning) };
             _gathered[(source, meaning)] = column;
         }
 
@@ -83,6 +103,16 @@ internal sealed class ObservationColumns(Table table, TimeReader times, IReadOnl
         if (_gathered.Values.FirstOrDefault(column => column.Mistake is not null)?.Mistake is { } first)
         {
             throw first;
+        }
+
+        foreach (GatheredColumn column in _gathered.Values)
+        {
+            column.RequireOneValueAtATime(reports);
+        }
+
+        if (_withoutWindow > 0)
+        {
+            table.Options.Reporter.Warn($"{table.Name}: left out {Text.Count(_withoutWindow, "value")} whose period is missing.");
         }
 
         List<GatheredColumn> moved = [];
@@ -124,6 +154,7 @@ internal sealed class ObservationColumns(Table table, TimeReader times, IReadOnl
         }
 
         WarnOfGuessedTimes(moved);
+reports.HasAssumedZone |= times.Zone.WasAssumed;
     }
 
     private static string WindowOf(GatheredColumn column) =>
@@ -136,13 +167,9 @@ internal sealed class ObservationColumns(Table table, TimeReader times, IReadOnl
             _ => "not stated",
         };
 
-    private TimeSpan? StepOfRows()
-    {
-        DateTime[] first = [.. table.DataRows().Take(RowsJudgedForStep).Select(times.Read).Distinct().Order()];
-        return first.Zip(first.Skip(1)).Min(pair => (TimeSpan?)(pair.Second - pair.First));
-    }
+    
 
-    private string? KnownDayEnd(Meaning meaning) => meaning.Rule?.DayEnds ?? table.Producer?.DayEnds;
+    private string? KnownDayEnd(Meaning meaning) => meaning.Rule?.DayEnds ?? table.Header.Producer?.DayEnds;
 
     private DayEnd? DayEndOf(Meaning meaning)
     {
@@ -175,7 +202,7 @@ internal sealed class ObservationColumns(Table table, TimeReader times, IReadOnl
         if (guessed.Length > 0 && table.Options.DayEnds is null)
         {
             table.Options.Reporter.Warn(
-                $"{table.File.Name} has only dates, so the day of {Text.Some(guessed)} is taken to end at 24:00 "
+                $"{table.Name} has only dates, so the day of {Text.Some(guessed)} is taken to end at 24:00 "
                     + $"{times.Zone.Description}. --day-ends and --time-zone say otherwise."
             );
         }
@@ -189,7 +216,7 @@ internal sealed class ObservationColumns(Table table, TimeReader times, IReadOnl
         if (atMidnight.Length > 0)
         {
             table.Options.Reporter.Warn(
-                $"{table.File.Name} has only dates, so {Text.Some(atMidnight)} is taken to be measured at 00:00. "
+                $"{table.Name} has only dates, so {Text.Some(atMidnight)} is taken to be measured at 00:00. "
                     + "A daily mean is no such value."
             );
         }

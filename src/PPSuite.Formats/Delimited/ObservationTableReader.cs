@@ -2,6 +2,7 @@ using PPSuite.Formats.Files;
 using PPSuite.Formats.Observations;
 using PPSuite.Formats.Settings;
 using PPSuite.Formats.Tables;
+using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.Delimited;
 
@@ -12,6 +13,7 @@ internal sealed class ObservationTableReader
 {
     private readonly Table _table;
     private readonly TimeReader _times;
+    private readonly RowWindows _windows;
     private readonly Column? _station;
     private readonly Column? _variable;
     private readonly Column? _value;
@@ -24,25 +26,30 @@ internal sealed class ObservationTableReader
     private ObservationTableReader(Table table)
     {
         _table = table;
-        _times = TimeReader.For(table, table.Options)!;
-        _station = table.Find("station", Headers.Station);
-        _variable = table.Find("variable", Headers.Variable);
-        _value = table.Find("value", "value", "wert", "obs", "observation");
-        _units = table.Find("units", "unit", "units");
+        _times = new(table, table.Dialect.Times[0]);
+_windows = new(table, _times);
+        _station = table.Header.Find("station", UsualKeys.Station);
+        _variable = table.Header.Find("variable", UsualKeys.Variable);
+        _value = table.Header.Find("value", "value", "wert", "obs", "observation");
+        _units = table.Header.Find("units", "unit", "units");
         _positions = StationColumns.Of(table);
         _onlyStation = _station is null ? table.Options.StationId ?? SingleStation.Of(table) : null;
     }
 
-    public string? Producer => _table.Producer?.Name;
+    public string? Producer => _table.Header.Producer?.Name;
+
+    public Dialect Dialect => _table.Dialect;
 
     private string AllHeaders => Text.Some(_table.Columns.Select(column => column.Header));
 
     /// <summary>Null where the file has no header with a time.</summary>
-    public static ObservationTableReader? Open(TextFile file, ReadOptions options)
+    public static ObservationTableReader? Open(ITableSource source, ReadOptions options)
     {
-        Table? table = Table.Open(file, options, each =>
-            each.Columns.Length > 1 && TimeReader.For(each, options) is not null
-        );
+        static TimeColumns[]? TimesOf(Header header) =>
+            header.Columns.Length > 1 && TimeColumns.Of(header) is { } time
+                ? [.. new[] { time, TimeColumns.StartOf(header), TimeColumns.EndOf(header) }.OfType<TimeColumns>().Distinct()]
+                : null;
+        Table? table = Table.Open(source, options, TimesOf);
         return table is null ? null : new(table);
     }
 
@@ -51,20 +58,23 @@ internal sealed class ObservationTableReader
     /// </summary>
     public void Read(StationReports reports, IReadOnlyList<string>? wanted)
     {
-        var columns = new ObservationColumns(_table, _times, wanted);
+        IEnumerable<Column> timeColumns = Dialect.Times.SelectMany(time => time.Columns.All).Concat(_windows.PeriodColumns);
         Column[] others =
         [
             .. _table
-                .Columns.Except([.. _times.Columns, _times.Zone.Column, _station, _variable, _units])
+                .Columns.Except([.. timeColumns, _times.Zone.Column, _station, _variable, _units])
                 .OfType<Column>()
                 .Where(column => column.Key != "" && !StationColumns.IsPlace(column)),
         ];
-        (Column Column, Meaning Meaning)[] meanings =
+        (Column Column, Meaning Meaning)[] headed =
         [
-            .. others.SelectMany(column =>
-                ColumnMeanings.AllOf(column, _table).Select(meaning => (column, columns.WithWindow(meaning)))
-            ),
+            .. others.SelectMany(column => ColumnMeanings.AllOf(column, _table.Header), (column, meaning) => (column, meaning)),
         ];
+
+        // What a variable can be made from is read only where no header names the variable itself.
+        Variable[] offered = [.. headed.Select(each => each.Meaning.Known?.Variable).OfType<Variable>()];
+        var columns = new ObservationColumns(_table, _times, _windows, wanted is null ? null : Derivations.WithInputs(wanted, offered, _table.Options.Variables));
+        (Column Column, Meaning Meaning)[] meanings = [.. headed.Select(each => (each.Column, columns.WithWindow(each.Meaning, each.Column)))];
         if (_station is null && _onlyStation is null)
         {
             ReadStationColumns(reports, columns, meanings);
@@ -102,6 +112,18 @@ internal sealed class ObservationTableReader
         return id;
     }
 
+    private void Add(StationReports reports, ObservationColumns columns, string station, Row row, Column column, Column? source, Meaning meaning)
+    {
+        if (columns.HasRowWindows(source, meaning))
+        {
+            columns.AddOverRowWindow(reports, station, row, column, source, meaning);
+            return;
+        }
+
+        GatheredColumn gathered = columns.Gather(source, meaning);
+        gathered.Add(reports.Add(station, TimeOf(row, gathered)), row, column);
+    }
+
     private DateTime TimeOf(Row row, GatheredColumn column) =>
         column.DayEnd is { } end ? _times.EndOfDay(row, end) : _times.Read(row);
 
@@ -114,24 +136,23 @@ internal sealed class ObservationTableReader
         if (_value is not null || stations.Any(each => each.Meaning.Known is not null))
         {
             throw new InputException(
-                $"{_table.File.Name}: no column names the station ({AllHeaders}). Pass --column station=HEADER, "
+                $"{_table.Name}: no column names the station ({AllHeaders}). Pass --column station=HEADER, "
                     + "or --station-id ID if all rows are of one."
             );
         }
 
-        foreach (Row row in _table.DataRows())
+        foreach (Row row in _table.Rows())
         {
             foreach ((Column station, _) in stations)
             {
-                GatheredColumn gathered = columns.Gather(null, Named(MainVariable(), station.Units, columns));
-                gathered.Add(reports.Add(station.Name, TimeOf(row, gathered)), row, station);
+                Add(reports, columns, station.Name, row, station, source: null, Named(MainVariable(), station.Units, columns));
             }
         }
     }
 
     private void ReadVariableRows(StationReports reports, ObservationColumns columns, Column value)
     {
-        foreach (Row row in _table.DataRows())
+        foreach (Row row in _table.Rows())
         {
             string station = StationOf(row, reports);
             Meaning meaning = Named(
@@ -139,10 +160,9 @@ internal sealed class ObservationTableReader
                 _units is null ? value.Units : row[_units],
                 columns
             );
-            if (columns.IsWanted(meaning) ?? (meaning.Known is not null || _table.Producer is not { IsOpen: false }))
+            if (columns.IsWanted(meaning) ?? (meaning.Known is not null || _table.Header.Producer is not { IsOpen: false }))
             {
-                GatheredColumn gathered = columns.Gather(value, meaning);
-                gathered.Add(reports.Add(station, TimeOf(row, gathered)), row, value);
+                Add(reports, columns, station, row, value, source: value, meaning);
             }
             else
             {
@@ -159,21 +179,30 @@ internal sealed class ObservationTableReader
     )
     {
         // A column that we do not know is taken for a variable if it has units, unless it is one of a producer's many.
-        bool keepsUnknown = _table.Producer is null or { IsOpen: true, IsStationBesideUnits: false, Flags: [] };
+        bool keepsUnknown = _table.Header.Producer is null or { IsOpen: true, IsStationBesideUnits: false, Flags: [] };
         bool IsRead(Meaning meaning) =>
             columns.IsWanted(meaning) ?? (meaning.Known is not null || (meaning.Units is not null && keepsUnknown));
 
-        List<GatheredColumn> chosen = [];
-        foreach (var namesakes in meanings.Where(each => IsRead(each.Meaning)).GroupBy(each => each.Meaning.Name))
-        {
-            chosen.AddRange(Choose([.. namesakes], columns).Select(each => columns.Gather(each.Column, each.Meaning)));
-        }
+        (Column Column, Meaning Meaning)[] chosen =
+        [
+            .. meanings.Where(each => IsRead(each.Meaning)).GroupBy(each => each.Meaning.Name).SelectMany(namesakes => Choose([.. namesakes], columns)),
+        ];
+        (Column Column, Meaning Meaning)[] windowed = [.. chosen.Where(each => columns.HasRowWindows(each.Column, each.Meaning))];
 
-        GatheredColumn[][] byTime = [.. chosen.GroupBy(column => column.DayEnd).Select(group => group.ToArray())];
-        foreach (Row row in _table.DataRows())
+        // Columns that share their time share a report.
+        GatheredColumn[][] byTime =
+        [
+            .. chosen.Except(windowed).Select(each => columns.Gather(each.Column, each.Meaning)).GroupBy(column => column.DayEnd).Select(group => group.ToArray()),
+        ];
+        foreach (Row row in _table.Rows())
         {
             string station = StationOf(row, reports);
-            if (byTime.Length == 0)
+            foreach ((Column column, Meaning meaning) in windowed)
+            {
+                columns.AddOverRowWindow(reports, station, row, column, column, meaning);
+            }
+
+            if (chosen.Length == 0)
             {
                 reports.Add(station, _times.Read(row));
             }
@@ -212,7 +241,7 @@ internal sealed class ObservationTableReader
         string headers = Text.Some(namesakes.Select(each => Text.Quote(each.Column.Header)));
         columns.LeaveOut(
             new(
-                $"{_table.File.Name}: the columns {headers} could each be {name}. "
+                $"{_table.Name}: the columns {headers} could each be {name}. "
                     + $"Choose one with --column {name}=HEADER."
             )
         );
@@ -222,21 +251,21 @@ internal sealed class ObservationTableReader
     private string MainVariable() =>
         _table.Options.Variable
         ?? throw new InputException(
-            $"{_table.File.Name}: no header names a variable ({AllHeaders}). Pass --variable, or --column t2m=HEADER."
+            $"{_table.Name}: no header names a variable ({AllHeaders}). Pass --variable, or --column t2m=HEADER."
         );
 
     private Meaning Named(string name, string? units, ObservationColumns columns)
     {
         if (!_named.TryGetValue((name, units ?? ""), out Meaning? meaning))
         {
-            meaning = columns.WithWindow(ColumnMeanings.Of(Column.Of(0, name), _table));
+            meaning = columns.WithWindow(ColumnMeanings.Of(Column.Of(0, name), _table.Header), _value);
             if (!string.IsNullOrEmpty(units))
             {
                 meaning = meaning with { Units = units };
             }
             else if (meaning is { Units: null, Known.Variable: var variable } && _value is not null)
             {
-                meaning = meaning with { Units = NoteUnits.Of(_value, variable.Units, _table.Notes) };
+                meaning = meaning with { Units = NoteUnits.Of(_value, variable.Units, _table.Header.Notes) };
             }
 
             _named[(name, units ?? "")] = meaning;

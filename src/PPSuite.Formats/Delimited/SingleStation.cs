@@ -12,22 +12,23 @@ internal static class SingleStation
     /// <summary>Null where neither the notes nor the file's name give it.</summary>
     public static string? Of(Table table)
     {
-        if (table.Producer is { IsStationBesideUnits: true })
+        Header header = table.Header;
+        if (header is { Producer.IsStationBesideUnits: true, FurtherLines: [var units, ..] })
         {
-            return table.File.Lines().ElementAt(table.Notes.Count + 1).Split(table.Delimiter)[0];
+            return units[0];
         }
 
         if (
-            table.Producer?.StationInName is { } pattern
-            && Regex.Match(Path.GetFileName(table.File.Name), pattern) is { Success: true } named
+            header.Producer?.StationInName is { } pattern
+            && Regex.Match(Path.GetFileName(table.Name), pattern) is { Success: true } named
         )
         {
             return named.Groups[1].Value;
         }
 
-        IEnumerable<string[]> pairs = table.Notes.Select(note =>
+        IEnumerable<string[]> pairs = header.Notes.Select(note =>
             note.Split(
-                [table.Delimiter, ':', '='],
+                [header.Delimiter, ':', '='],
                 StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
             )
         );

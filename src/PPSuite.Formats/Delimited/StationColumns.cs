@@ -67,29 +67,30 @@ internal sealed class StationColumns
 
     private StationColumns(Table table)
     {
-        _table = table;
-        _numbers = new(table, table.Options);
-        _latitude = Find(table, "latitude", LatitudeKeys)!;
-        _longitude = Find(table, "longitude", LongitudeKeys)!;
-        _elevation = Find(table, "elevation", ElevationKeys);
-        _orography = Find(table, "orography", ["orography", "modelorography", "orog"]);
-        _usaf = table.Find("", "usaf");
-        _wban = table.Find("", "wban");
-        _end = table.Find("", "end", "enddate", "bisdatum");
+        Header header = table.Header;
+_table = table;
+        _numbers = new(table);
+        _latitude = Find(header, "latitude", LatitudeKeys)!;
+        _longitude = Find(header, "longitude", LongitudeKeys)!;
+        _elevation = Find(header, "elevation", ElevationKeys);
+        _orography = Find(header, "orography", ["orography", "modelorography", "orog"]);
+        _usaf = header.Find("", "usaf");
+        _wban = header.Find("", "wban");
+        _end = header.Find("", "end", "enddate", "bisdatum");
         _ids =
         [
-            _usaf is null ? table.Find("station", Headers.Station) : null,
-            table.Find("icao", "icao", "icaoid"),
-            table.Find("wmo", "wmo", "wmoid", "synop"),
+            _usaf is null ? header.Find("station", UsualKeys.Station) : null,
+            header.Find("icao", "icao", "icaoid"),
+            header.Find("wmo", "wmo", "wmoid", "synop"),
         ];
     }
 
     /// <summary>Null where the file has no header with a latitude and a longitude.</summary>
-    public static StationColumns? Open(TextFile file, ReadOptions options) =>
-        Table.Open(file, options, HasPosition) is { } found ? new(found) : null;
+    public static StationColumns? Open(ITableSource file, ReadOptions options) =>
+        Table.Open(file, options, header => HasPosition(header) ? [] : null) is { } found ? new(found) : null;
 
     /// <summary>The positions in a table of observations or forecasts, or null where it has none.</summary>
-    public static StationColumns? Of(Table table) => HasPosition(table) ? new(table) : null;
+    public static StationColumns? Of(Table table) => HasPosition(table.Header) ? new(table) : null;
 
     public static bool IsPlace(Column column) =>
         column.Readings().Any(reading => PlaceKeys.Contains(Text.Key(reading.Name)));
@@ -108,8 +109,8 @@ internal sealed class StationColumns
         }
     }
 
-    private static bool HasPosition(Table table) =>
-        Find(table, "latitude", LatitudeKeys) is not null && Find(table, "longitude", LongitudeKeys) is not null;
+    private static bool HasPosition(Header header) =>
+        Find(header, "latitude", LatitudeKeys) is not null && Find(header, "longitude", LongitudeKeys) is not null;
 
     /// <summary>A row that has no end is the current one.</summary>
     private string? RecencyOf(Row row) => _end is null ? null : row[_end].PadRight(1, '9');
@@ -121,14 +122,14 @@ internal sealed class StationColumns
     public double[] Longitudes() => [.. _table.Rows().Select(LongitudeOf)];
 
     /// <summary>Also under a header that ends in its units, as in elevation_ft.</summary>
-    private static Column? Find(Table table, string role, string[] keys)
+    private static Column? Find(Header header, string role, string[] keys)
     {
-        if (table.Find(role, keys) is { } plain)
+        if (header.Find(role, keys) is { } plain)
         {
             return plain;
         }
 
-        foreach (Column column in table.Columns)
+        foreach (Column column in header.Columns)
         {
             foreach ((string name, string? units) in column.Readings())
             {

@@ -29,12 +29,11 @@ internal static class StationTable
             );
     }
 
-    public static StationSet? TryRead(TextFile file, ReadOptions options)
+    public static StationSet? TryRead(ITableSource file, ReadOptions options)
     {
-        List<StationEntry>? entries = JsonStations.Read(file)
-            ?? StationColumns.Open(file, options)?.Entries()
-            ?? GempakTable.Read(file)
-            ?? HeaderlessStations.Read(file);
+        List<StationEntry>? entries = file is TextFile text
+            ? JsonStations.Read(text) ?? StationColumns.Open(text, options)?.Entries() ?? GempakTable.Read(text) ?? HeaderlessStations.Read(text)
+            : StationColumns.Open(file, options)?.Entries();
         if (entries is null)
         {
             return null;
@@ -56,7 +55,7 @@ internal static class StationTable
         return new([.. byId.Select(rows => rows.MaxBy(entry => entry.Recency ?? "", StringComparer.Ordinal)!.Station)]);
     }
 
-    public static (double[]? Latitudes, double[]? Longitudes) ReadPositions(TextFile file, ReadOptions options) =>
+    public static (double[]? Latitudes, double[]? Longitudes) ReadPositions(ITableSource file, ReadOptions options) =>
         StationColumns.Open(file, options) is { } columns ? (columns.Latitudes(), columns.Longitudes()) : (null, null);
 
     /// <summary>Archives write 0, 0 for a position that they do not know.</summary>
@@ -70,7 +69,7 @@ internal static class StationTable
     }
 
     /// <summary>Only a list that keeps history may have one id at several positions.</summary>
-    private static void ReportMoves(IGrouping<string, StationEntry>[] moved, TextFile file, IReporter reporter)
+    private static void ReportMoves(IGrouping<string, StationEntry>[] moved, ITableSource file, IReporter reporter)
     {
         if (moved.FirstOrDefault(rows => rows.First().Recency is null) is { } clash)
         {
@@ -92,7 +91,7 @@ internal static class StationTable
     private static StationSet? TryRead(InputFile input, ReadOptions options)
     {
         ReadOptions own = options with { AreHints = true };
-        return input.Format == FileFormat.Text ? TryRead(new TextFile(input, own), own) : null;
+        return TableSources.Fits(input) ? TryRead(TableSources.Of(input, own), own) : null;
     }
 
     private static StationSet? FirstIn(InputFile archive, ReadOptions options)

@@ -45,6 +45,27 @@ internal sealed class ConvertedField(
         {
             Reject(into, least, most);
         }
+
+        if (plausible is { Statistic: Statistic.Sum, Lower: 0 })
+        {
+            RaiseToZero(into);
+        }
+    }
+
+    /// <summary>Weather models that are neural networks give amounts that are slightly negative.</summary>
+    private void RaiseToZero(Span<float> amounts)
+    {
+        const float WorthSaying = -0.01f;
+        float least = amounts.IsEmpty ? 0 : TensorPrimitives.MinNumber<float>(amounts);
+        if (least < WorthSaying)
+        {
+            warn($"{Source}: {Type.OwnName} has amounts such as {least:G2} mm. They are taken as zero.");
+        }
+
+        if (least < 0)
+        {
+            TensorPrimitives.Max(amounts, 0, amounts);
+        }
     }
 
     /// <summary>ECMWF's step 0 has extremes that are all zero, and may label them with the first window.</summary>

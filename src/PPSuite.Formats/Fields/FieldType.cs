@@ -35,6 +35,9 @@ internal sealed record FieldType(
 {
     public Role Role { get; init; }
 
+    /// <summary>Its CF standard name, where it came from NetCDF or Zarr.</summary>
+    public string StandardName { get; init; } = "";
+
     public MemberOrigin Origin { get; init; }
 
     /// <summary>True for a wind component along the grid's axes.</summary>

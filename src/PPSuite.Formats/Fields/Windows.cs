@@ -8,8 +8,9 @@ namespace PPSuite.Formats.Fields;
 /// </summary>
 internal sealed class Windows
 {
-    // NetCDF that was converted from GRIB no longer states its rounding, so a tenth of a millimetre always passes.
-    private const double LeastRounding = 0.1;
+    // NetCDF that was converted from GRIB no longer states its rounding, and the totals of neural networks may fall a
+    // little. So half a millimetre always passes.
+    private const double LeastRounding = 0.5;
 
     private readonly Statistic _statistic;
     private readonly TimeSpan? _longestBucket;

@@ -7,18 +7,10 @@ namespace PPSuite.Formats.Files;
 /// </summary>
 internal sealed partial class AtomicFile : IDisposable
 {
-    private const int RandomLetters = 8;
+    
     private const string Extension = ".tmp";
 
-    /// <summary>No writer is silent for so long, so what is older is stale even if another machine made it.</summary>
-    private static readonly TimeSpan LongestWrite = TimeSpan.FromDays(2);
-
-    /// <summary>Tells the processes whose numbers mean the same: those of one host and container.</summary>
-    private static readonly Lazy<string> Machine = new(() =>
-    {
-        string place = Environment.MachineName + new FileInfo("/proc/self/ns/pid").LinkTarget;
-        return $"{place.Aggregate(0u, (hash, letter) => 31 * hash + letter):x8}";
-    });
+    
 
     public AtomicFile(string target)
     {
@@ -29,11 +21,7 @@ internal sealed partial class AtomicFile : IDisposable
         }
 
         string folder = Path.GetDirectoryName(Target)!;
-        string random = Guid.NewGuid().ToString("N")[..RandomLetters];
-        Temporary = Path.Join(
-            folder,
-            $".{Path.GetFileName(Target)}.{Machine.Value}-{Environment.ProcessId}-{random}{Extension}"
-        );
+        Temporary = TemporaryBeside(Target);
         try
         {
             Directory.CreateDirectory(folder);
@@ -80,25 +68,12 @@ internal sealed partial class AtomicFile : IDisposable
         }
     }
 
-    /// <summary>Removes from a file's folder what writers left that are no longer running.</summary>
-    public static void RemoveStale(string target)
+    /// <summary>A hidden name in the same folder. What killed writers have left in that folder is removed.</summary>
+    public static string TemporaryBeside(string target)
     {
-        foreach ((FileInfo file, Match name) in TemporariesBeside(target))
-        {
-            bool hasDied =
-                name.Groups["machine"].Value == Machine.Value && !Directory.Exists($"/proc/{name.Groups["process"]}");
-            try
-            {
-                if (hasDied || DateTime.UtcNow - file.LastWriteTimeUtc > LongestWrite)
-                {
-                    file.Delete();
-                }
-            }
-            catch (UnauthorizedAccessException)
-            {
-                // It is another user's, in a folder that is shared.
-            }
-        }
+        string folder = Path.GetDirectoryName(target)!;
+        Leftovers.Sweep(folder, $".*{Extension}");
+        return Path.Join(folder, $".{Path.GetFileName(target)}.{Leftovers.NewTag()}{Extension}");
     }
 
     public void Commit()
@@ -122,6 +97,6 @@ internal sealed partial class AtomicFile : IDisposable
             .Where(each => each.Name.Success);
     }
 
-    [GeneratedRegex(@"^\.(?<target>.+)\.(?:(?<machine>[0-9a-f]{8})-(?<process>[0-9]+)-)?[0-9a-f]{8}\.tmp$")]
+    [GeneratedRegex(@"^\.(?<target>.+?)\.(?:[0-9a-f]{8}-[0-9]+-)?[0-9a-f]{8}\.tmp$")]
     private static partial Regex TemporaryName();
 }

@@ -11,6 +11,9 @@ internal enum FileFormat
     Archive,
     Parquet,
     Zarr,
+
+    /// <summary>One sheet of a workbook.</summary>
+    Sheet,
 }
 
 /// <summary>
@@ -24,8 +27,8 @@ internal sealed record InputFile(string Name, string Path, FileFormat Format) : 
 
     private bool _isUnpacked;
 
-    /// <summary>True for a table that we wrote, whose encoding and decimal mark no option can change.</summary>
-    public bool IsTranscript { get; private init; }
+    /// <summary>The typed cells of a <see cref="FileFormat.Sheet"/>, row by row.</summary>
+    public IReadOnlyList<object?[]> Rows { get; init; } = [];
 
     public static InputFile Open(string name)
     {
@@ -50,13 +53,7 @@ internal sealed record InputFile(string Name, string Path, FileFormat Format) : 
     public static InputFile InScratch(string name, string path) =>
         new(name, path, Sniff(name, Head(name, path))) { _isUnpacked = true };
 
-    /// <summary>A table that we make of a file of another layout, so that one reader serves both.</summary>
-    public static InputFile OfLines(string name, IEnumerable<string> lines)
-    {
-        string path = Scratch.NewPath();
-        File.WriteAllLines(path, lines);
-        return new(name, path, FileFormat.Text) { _isUnpacked = true, IsTranscript = true };
-    }
+    
 
     public void Dispose()
     {

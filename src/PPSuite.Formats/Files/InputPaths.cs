@@ -116,7 +116,8 @@ internal static class InputPaths
     private static bool IsData(string path)
     {
         bool isHidden = path.Split('/').Any(part => part.StartsWith('.'));
-        return !isHidden && !IsCompanion(path);
+        bool isParquetMarker = Path.GetFileName(path) is "_SUCCESS" or "_metadata" or "_common_metadata";
+        return !isHidden && !isParquetMarker && !IsCompanion(path);
     }
 
     private static string WhyNothing(string pattern)

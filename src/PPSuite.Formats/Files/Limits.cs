@@ -9,4 +9,9 @@ internal static class Limits
     public const long UnpackedBytes = 16L << 30;
     public const int FieldsInVariable = 5_000_000;
     public const int Members = 10_000;
+    public const int LinesBeforeHeader = 200;
+
+    /// <summary>Of Parquet and workbooks, in which a small file can hold a vast table.</summary>
+    public const int RowsInPackedTable = 25_000_000;
+    public const int CellsInPackedTable = 250_000_000;
 }

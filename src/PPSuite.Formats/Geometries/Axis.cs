@@ -6,6 +6,7 @@ internal sealed class Axis
     // Files round their coordinates: by this share of a step, or by these degrees.
     private const double StepRounding = 0.002;
     private const double DegreeRounding = 1e-3;
+    private const double MostSingleRounding = 0.1;
 
     private readonly double[] _values;
     private readonly bool _isLongitude;
@@ -38,12 +39,46 @@ internal sealed class Axis
         _values.All(double.IsFinite)
         && _values.Zip(_values.Skip(1)).All(pair => (pair.Second - pair.First) * _direction > 0);
 
-    public bool IsEven =>
-        _values
-            .Index()
-            .All(value => Math.Abs(value.Item - _values[0] - value.Index * Step) <= StepRounding * Math.Abs(Step));
+    public bool IsEven
+    {
+        get
+        {
+            // Many files hold coordinates in single precision, which is coarse beside a fine step.
+            float largest = (float)Math.Max(Math.Abs(_values[0]), Math.Abs(_values[^1]));
+            double singleRounding = Math.Min(2 * (float.BitIncrement(largest) - largest), MostSingleRounding * Math.Abs(Step));
+            double rounding = Math.Max(StepRounding * Math.Abs(Step), singleRounding);
+            return _values.Index().All(value => Math.Abs(value.Item - _values[0] - value.Index * Step) <= rounding);
+        }
+    }
 
     private double Span => Math.Abs(_values[^1] - _values[0]);
+
+    /// <summary>
+    /// The order in which some coordinates run one way with no hole, or null where they do so already. Longitudes
+    /// start after their widest gap, so that a region may straddle either meridian.
+    /// </summary>
+    public static int[]? OrderOf(double[] values, bool isLongitude)
+    {
+        const double GapInSteps = 2.5;
+        double[] keys = isLongitude ? Array.ConvertAll(values, value => value - 360 * Math.Floor(value / 360)) : values;
+        int[] order = [.. Enumerable.Range(0, values.Length).OrderBy(index => keys[index])];
+        var axis = new Axis(values, isLongitude);
+        if (!isLongitude || values.Length < 3)
+        {
+            return axis.IsMonotonic ? null : order;
+        }
+
+        double[] gaps = [.. order.Select((index, at) => (keys[index] - keys[order[(at + order.Length - 1) % order.Length]] + 360) % 360)];
+        double widest = gaps.Max();
+        bool isRegion = widest > GapInSteps * gaps.Order().ElementAt(gaps.Length / 2);
+        if (axis.IsMonotonic && (!isRegion || 360 - axis.Span >= widest - DegreeRounding))
+        {
+            return null;
+        }
+
+        int first = isRegion ? Array.IndexOf(gaps, widest) : 0;
+        return [.. order[first..], .. order[..first]];
+    }
 
     public static Axis Even(double first, double step, int count, bool isLongitude) =>
         new([.. Enumerable.Range(0, count).Select(i => first + i * step)], isLongitude);

@@ -39,16 +39,56 @@ internal abstract class Geometry
             && HasPoints(point => other[point])
         );
 
+    /// <summary>
+    /// For each of another grid's points, its index in this one. Null unless both have the same points, in any order.
+    /// </summary>
+    public int[]? OrderOf(Geometry other)
+    {
+        if (Count != other.Count || this is StationSet or UnknownGrid || other is StationSet or UnknownGrid)
+        {
+            return null;
+        }
+
+        var order = new int[Count];
+        var isTaken = new bool[Count];
+        for (int point = 0; point < order.Length; point++)
+        {
+            Position position = other[point];
+            Neighbour[] near = double.IsNaN(position.Latitude) ? [] : Around(position);
+            if (near.Length == 0)
+            {
+                return null;
+            }
+
+            int nearest = near.MaxBy(each => each.Weight).Point;
+            if (isTaken[nearest] || !IsSamePlace(this[nearest], position))
+            {
+                return null;
+            }
+
+            order[point] = nearest;
+            isTaken[nearest] = true;
+        }
+
+        return order;
+    }
+
     /// <summary>Judged on a sample. A point whose position is unknown passes.</summary>
     public bool HasPoints(Func<int, Position> positions)
     {
         const int Sampled = 1000;
-        const double ToleranceMetres = 150;
+        
         IEnumerable<int> sample = Enumerable
             .Range(0, Sampled)
             .Select(i => (int)((Count - 1L) * i / (Sampled - 1)))
             .Distinct();
-        return !sample.Any(point => this[point].ChordTo(positions(point)) > ToleranceMetres / Earth.MeanRadius);
+        return sample.All(point => IsSamePlace(this[point], positions(point)));
+    }
+
+    private static bool IsSamePlace(Position one, Position other)
+    {
+        const double ToleranceMetres = 150;
+        return !(one.ChordTo(other) > ToleranceMetres / Earth.MeanRadius);
     }
 
     protected static Neighbour[] Bilinear(int first, int right, int below, int opposite, double across, double down) =>

@@ -20,6 +20,22 @@ internal sealed class RectangularGrid(Projection projection, Axis x, Axis y) : G
     public override Position this[int point] =>
         projection.Inverse(x.Values[point % x.Count], y.Values[point / x.Count]);
 
+    /// <summary>Where it is set, each point's index in its file, whose coordinates were out of order.</summary>
+    public int[]? StoredOrder { get; init; }
+
+    /// <summary>
+    /// The same grid with its points in another order, or null where that order does not keep its rows and columns.
+    /// </summary>
+    public RectangularGrid? InOrder(int[] order)
+    {
+        int[] columns = [.. order.Take(x.Count).Select(point => point % x.Count)];
+        int[] rows = [.. Enumerable.Range(0, y.Count).Select(row => order[row * x.Count] / x.Count)];
+        bool keepsLines = order.Index().All(each => each.Item == rows[each.Index / x.Count] * x.Count + columns[each.Index % x.Count]);
+        var across = new Axis([.. columns.Select(column => x.Values[column])], projection.IsAngular);
+        var down = new Axis([.. rows.Select(row => y.Values[row])], isLongitude: false);
+        return keepsLines && across.IsMonotonic && down.IsMonotonic ? new(projection, across, down) : null;
+    }
+
     public override Neighbour[] Around(Position position)
     {
         (double east, double north) = projection.Forward(position);

@@ -17,8 +17,8 @@ internal sealed class GribHeaders
     private const long Missing = Grib2Codes.Missing;
     private const int TablesVersion = 21;
 
-    // In NCEP's local table of derived forecasts.
-    private const int ExtremeForecastIndex = 199;
+    private const int MeanOfMembers = 0;
+    private const int SpreadOfMembers = 4;
     private const int BelowLowerLimit = 0;
     private const int AboveLowerLimit = 3;
     private const int ForecastTimeIncrements = 2;
@@ -88,12 +88,7 @@ internal sealed class GribHeaders
         else if (!part.HasAxis)
         {
             message["numberOfForecastsInEnsemble"] = Math.Min(_layout.InputMembers, Unstated - 1);
-            message["derivedForecast"] = part.Role switch
-            {
-                Role.Mean => 0,
-                Role.Spread => 4,
-                _ => ExtremeForecastIndex,
-            };
+            message["derivedForecast"] = part.Role == Role.Mean ? MeanOfMembers : SpreadOfMembers;
         }
 
         return message.Message.ToArray();
@@ -196,7 +191,7 @@ internal sealed class GribHeaders
             _ => (2, 12, 1),
         };
         message["centre"] = Centre;
-        if (_codes.IsLocal || role == Role.Other)
+        if (_codes.IsLocal)
         {
             message["localTablesVersion"] = _codes.LocalTables is > 0 and < Unstated ? _codes.LocalTables : 1;
         }

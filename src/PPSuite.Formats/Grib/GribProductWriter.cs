@@ -47,6 +47,12 @@ internal sealed class GribProductWriter : IProductWriter
             throw new InputException($"The event {layout.Name} has no GRIB2 form. Write it to .nc or .csv.");
         }
 
+        // WMO has no code for it, and with a centre's own, readers show it under the variable's name and units.
+        if (layout.Parts.Any(part => part.Role == Role.Other))
+        {
+            throw new InputException("The Extreme Forecast Index has no GRIB2 form. Write it to .nc, .csv or .parquet.");
+        }
+
         if (!GribHeaders.HasCodes(layout.Type))
         {
             throw new InputException(
@@ -197,7 +203,7 @@ internal sealed class GribProductWriter : IProductWriter
         Conversion conversion = part.Role switch
         {
             Role.ProbabilityAbove or Role.ProbabilityBelow or Role.Sector => new(100),
-            Role.Other => Conversion.None,
+            
             Role.Spread => headers.ToGrib with { Offset = 0 },
             _ => headers.ToGrib,
         };

@@ -152,7 +152,7 @@ internal sealed class GribReader(ReadOptions options)
             WarnOnce($"{scanner.Place(stored.Sections[0].Offset)}: {text}")
         );
         FieldType type = Shared(
-            GribIdentity.TypeOf(message, statistic, options.Variables, options.WantsTitles) with
+            GribIdentity.TypeOf(message, statistic, options.Variables, options.WantsDetails) with
             {
                 Problem = problem,
             }

@@ -32,7 +32,7 @@ internal sealed partial class SynopText(TextFile file, ReadOptions options)
             TakeLine(MetarScanner.Tidy(line), index + 1);
         }
 
-        _found.RemoveAll(report => report.Groups is [_, "NIL", ..]);
+        LeaveOutDamaged();
         List<(RawReport Report, DateTime Time)> dated = new ReportDates(file, options, "SYNOP").Of(_found);
         foreach ((int order, (RawReport raw, DateTime time)) in dated.Index())
         {
@@ -48,6 +48,43 @@ internal sealed partial class SynopText(TextFile file, ReadOptions options)
         if (strays > 0)
         {
             options.Reporter.Warn($"{file.Name}: skipped {Text.Count(strays, "report")} from other days.");
+        }
+    }
+
+    /// <summary>Reports that have run together are taken apart first.</summary>
+    private void LeaveOutDamaged()
+    {
+        List<int> unended = [];
+        for (int index = 0; index < _found.Count; index++)
+        {
+            RawReport report = _found[index];
+            List<string> groups = report.Groups;
+            int next = groups is [_, "NIL", _, ..] ? 2 : SynopDamage.StartOfNext(report.Station, groups);
+            if (next > 0)
+            {
+                _found[index] = report with { Groups = groups[..next] };
+                _found.Insert(index + 1, report with { Station = groups[next], Groups = [groups[0], .. groups[(next + 1)..]] });
+                unended.Add(report.Line);
+            }
+        }
+
+        _found.RemoveAll(report => report.Groups is [_, "NIL"]);
+        int[] damaged = [.. _found.Where(report => SynopDamage.IsDamaged(report.Groups)).Select(report => report.Line)];
+        _found.RemoveAll(report => SynopDamage.IsDamaged(report.Groups));
+        if (unended.Count > 0)
+        {
+            options.Reporter.Warn(
+                $"{file.Name}: {Text.Count(unended.Count, "damaged report")} ran into the next with no \"=\", from line "
+                    + $"{unended[0]} on. Each is read up to the next station's number."
+            );
+        }
+
+        if (damaged.Length > 0)
+        {
+            options.Reporter.Warn(
+                $"{file.Name}: left out {Text.Count(damaged.Length, "damaged report")}, whose groups are missing or out of "
+                    + $"order, on the lines {Text.Some(damaged)}."
+            );
         }
     }
 

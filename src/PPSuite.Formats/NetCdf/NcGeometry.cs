@@ -60,8 +60,26 @@ internal sealed class NcGeometry(NcVariable data, NcCoordinates coordinates, Dic
 
         throw new InputException(
             $"{variable.File.Name}: the coordinate {variable.Name} is empty, has gaps, "
-                + "or does not run one way. Sort the file along it."
+                + "repeats a value or does not run one way. Correct it in the file."
         );
+    }
+
+    private static RectangularGrid Sorted(NcVariable longitude, NcVariable latitude)
+    {
+        static (Axis Axis, int[]? Order) Along(NcVariable angle, bool isLongitude)
+        {
+            double[] degrees = Degrees(angle);
+            int[]? order = degrees.Length > 0 && degrees.All(double.IsFinite) ? Axis.OrderOf(degrees, isLongitude) : null;
+            return (AxisOf(angle, order is null ? degrees : Array.ConvertAll(order, at => degrees[at]), isLongitude), order);
+        }
+
+        (Axis x, int[]? columns) = Along(longitude, isLongitude: true);
+        (Axis y, int[]? rows) = Along(latitude, isLongitude: false);
+        int Stored(int point) => (rows?[point / x.Count] ?? point / x.Count) * x.Count + (columns?[point % x.Count] ?? point % x.Count);
+        return new(new LatitudeLongitude(), x, y)
+        {
+            StoredOrder = columns is null && rows is null ? null : [.. Enumerable.Range(0, x.Count * y.Count).Select(Stored)],
+        };
     }
 
     private static double MetresIn(NcVariable axis) =>
@@ -127,12 +145,7 @@ internal sealed class NcGeometry(NcVariable data, NcCoordinates coordinates, Dic
         string key = $"{latitude.Name} {longitude.Name}";
         bool isMesh =
             _ids is null && space is [{ Name: "cell" or "ncells" or "nCells" or "values" or "ncol" or "rgrid" }];
-        Geometry Regular() =>
-            new RectangularGrid(
-                new LatitudeLongitude(),
-                AxisOf(longitude, Degrees(longitude), isLongitude: true),
-                AxisOf(latitude, Degrees(latitude), isLongitude: false)
-            );
+        Geometry Regular() => Sorted(longitude, latitude);
 
         // A nest that moves has positions for each time.
         Geometry Irregular(IReadOnlyDictionary<string, int> indices) =>

@@ -57,6 +57,7 @@ internal static partial class NcIdentity
         )
         {
             Role = role,
+StandardName = standardName,
             StandIn = variable is null || data.Units == "" ? standIn : null,
             Origin = MemberOrigins.Named(data.Attributes[MemberOrigins.Attribute]),
             ThresholdUnits = coordinates[Coordinate.Threshold]?.Units ?? "",
@@ -65,10 +66,9 @@ internal static partial class NcIdentity
                 || coordinates[Coordinate.Threshold]?.Attributes["spp__relative_to_threshold"]
                     is "less_than_or_equal_to"
                         or "greater_than_or_equal_to",
-            IsGridRelative =
-                (variable ?? standIn?.Name.Variable) is { IsWindComponent: true } && IsAlongGrid(data, standardName),
+            IsGridRelative = ((variable ?? standIn?.Name.Variable) is { IsWindComponent: true } || standardName is "x_wind" or "y_wind") && IsAlongGrid(data, standardName),
         };
-        // Elsewhere, the interval of an extreme or a mean is that of its samples.
+        // The interval of an extreme or a mean is that of its samples, except in the products of PPSuite 1.0 and 1.1.
         bool isOurs = data.File.Attributes["source"].StartsWith("PPSuite", StringComparison.Ordinal);
         TimeSpan? interval =
             isOurs || statistic == Statistic.Sum || standIn is { Translation: Translation.Rate }

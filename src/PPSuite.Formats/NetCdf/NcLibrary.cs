@@ -56,6 +56,8 @@ internal static partial class NcLibrary
             _isQuiet = true;
             try
             {
+                // At exit HDF5 closes what is still open, and crashes on a file that a full disk kept from closing.
+                _ = H5dont_atexit();
                 return nc_initialize() | H5Eset_auto2(0, 0, 0);
             }
             catch (EntryPointNotFoundException)
@@ -65,6 +67,9 @@ internal static partial class NcLibrary
             }
         }
     }
+
+    [LibraryImport(Library)]
+    private static partial int H5dont_atexit();
 
     [LibraryImport(Library)]
     private static partial int H5Eset_auto2(long stack, nint print, nint data);

@@ -8,13 +8,16 @@ namespace PPSuite.Formats.NetCdf;
 /// <summary>The CF attributes that say what a product's variable holds.</summary>
 internal static class NcMeaning
 {
+    /// <summary>The attribute that names a variable's own bounds, where those of the time axis are not its own.</summary>
+    public const string WindowBounds = "window_bounds";
+
     public static string? StandardName(ProductLayout layout) =>
         layout.Type.Variable?.StandardName is "lwe_thickness_of_precipitation_amount" && layout.Units == "kg m-2"
             ? "precipitation_amount"
             : layout.Type.Variable?.StandardName;
 
-    /// <paramref name="statesWindow"/> is for a file whose time bounds cannot serve all its variables.
-    public static (string, object?)[] Of(ProductLayout layout, ProductPart part, bool statesWindow)
+    
+    public static (string, object?)[] Of(ProductLayout layout, ProductPart part)
     {
         string? overMembers = part.Role switch
         {
@@ -22,7 +25,7 @@ internal static class NcMeaning
             Role.Spread => "realization: standard_deviation",
             _ => null,
         };
-        string methods = $"{OverTime(layout, statesWindow)} {overMembers}".Trim();
+        string methods = $"{OverTime(layout)} {overMembers}".Trim();
         return
         [
             ("standard_name", part.IsDimensionless ? null : StandardName(layout)),
@@ -34,7 +37,7 @@ internal static class NcMeaning
         ];
     }
 
-    private static string? OverTime(ProductLayout layout, bool statesWindow)
+    private static string? OverTime(ProductLayout layout)
     {
         string? method = layout.Type.Statistic switch
         {
@@ -44,11 +47,8 @@ internal static class NcMeaning
             Statistic.Average => "mean",
             _ => null,
         };
-        string interval =
-            statesWindow && layout.Windows.Distinct().ToArray() is [{ } only]
-                ? $" (interval: {Text.Hours(only)} hours)"
-                : "";
-        return method is null ? null : $"{(layout.IsByValidTime ? "time" : "forecast_period")}: {method}{interval}";
+        
+        return method is null ? null : $"{(layout.IsByValidTime ? "time" : "forecast_period")}: {method}";
     }
 
     private static string LongName(ProductLayout layout, Role role)

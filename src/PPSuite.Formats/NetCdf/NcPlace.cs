@@ -8,12 +8,13 @@ internal sealed record NcPlace(int[] Dimensions, long[] Shape, string? Coordinat
     private static readonly (string, object?)[] Latitude = [("standard_name", "latitude"), ("units", "degrees_north")];
     private static readonly (string, object?)[] Longitude = [("standard_name", "longitude"), ("units", "degrees_east")];
 
-    public static NcPlace Write(NcWriter file, Geometry geometry) =>
+    /// <summary>CF does not let a variable of text have its dimension's name, so a time series has station_id.</summary>
+    public static NcPlace Write(NcWriter file, Geometry geometry, bool isTimeSeries = false) =>
         geometry switch
         {
             RectangularGrid { Projection: LatitudeLongitude } plain => WritePlain(file, plain),
             RectangularGrid projected => WriteProjected(file, projected),
-            StationSet stations => WriteStations(file, stations),
+            StationSet stations => WriteStations(file, stations, isTimeSeries ? "station_id" : "station"),
             _ => WritePoints(file, geometry),
         };
 
@@ -32,9 +33,9 @@ internal sealed record NcPlace(int[] Dimensions, long[] Shape, string? Coordinat
         return new(dimensions, [grid.Y.Count, grid.X.Count], "latitude longitude", "crs");
     }
 
-    private static NcPlace WriteStations(NcWriter file, StationSet set)
-    {
-        int[] dimensions = [file.Identifiers("station", [.. set.Stations.Select(station => station.Id)])];
+    private static NcPlace WriteStations(NcWriter file, StationSet set, string ids)
+{
+        int[] dimensions = [file.Identifiers("station", ids, [.. set.Stations.Select(station => station.Id)])];
         WritePositions(file, set, dimensions);
         file.Constant(
             "altitude",
@@ -43,7 +44,7 @@ internal sealed record NcPlace(int[] Dimensions, long[] Shape, string? Coordinat
             [("standard_name", "altitude"), ("units", "m"), ("positive", "up")]
         );
 
-        string coordinates = "latitude longitude altitude";
+        string coordinates = ids == "station" ? "latitude longitude altitude" : $"latitude longitude altitude {ids}";
         if (set.Stations.Any(station => !double.IsNaN(station.Orography)))
         {
             file.Constant(

@@ -25,7 +25,8 @@ internal sealed class NetCdfProductWriter : IProductWriter
     {
         _file = new(path);
         _layout = layouts[0];
-        _isOfOneVariable = layouts.Length == 1;
+        bool isTimeSeries = _layout.InNetCdf == NetCdfLayout.TimeSeries;
+_isOfOneVariable = layouts.Length == 1;
         _hasWindows = layouts.All(layout =>
             layout.DayZone is null
             && layout.Windows.All(window => window is not null)
@@ -35,28 +36,30 @@ internal sealed class NetCdfProductWriter : IProductWriter
             NcWriter.Global,
             [
                 ("Conventions", "CF-1.8"),
+("featureType", isTimeSeries ? "timeSeries" : null),
                 .. _layout.Attributes.Select(attribute => (attribute.Name, (object)attribute.Value)),
             ]
         );
         int[] times = _layout.IsByValidTime ? WriteValidTimes() : WriteTimes();
         int[][][] axes = [.. layouts.Select(layout => layout.Parts.Select(part => AxisOf(layout, part)).ToArray())];
-        NcPlace place = NcPlace.Write(_file, _layout.Geometry);
+        NcPlace place = NcPlace.Write(_file, _layout.Geometry, isTimeSeries);
         _space = place.Shape;
         foreach ((ProductLayout layout, int[][] ownAxes) in layouts.Zip(axes))
         {
             // CDO takes one vertical axis, which is that of the members, percentiles or thresholds.
-            string? level =
-                layout.IsByValidTime && layout.Type.Level.Kind != Level.Pressure ? null : WriteLevel(layout);
-            string coordinates = $"{place.Coordinates} {level}".Trim();
-            string? days = layout.DayZone is null ? null : WriteDays(layout, times);
+            bool isForCdo = layout.InNetCdf == NetCdfLayout.ValidTime;
+            string? level = isForCdo && layout.Type.Level.Kind != Level.Pressure ? null : WriteLevel(layout);
+            bool hasOwnWindows = !_hasWindows && layout.Windows.All(window => window is not null);
+            string? windowEnd = hasOwnWindows || layout.DayZone is not null ? WriteWindows(layout, times) : null;
+            string coordinates = string.Join(' ', new[] { place.Coordinates, level, isForCdo ? null : windowEnd }.OfType<string>());
             foreach ((ProductPart part, int[] axis) in layout.Parts.Zip(ownAxes))
             {
                 (string, object?)[] attributes =
                 [
-                    .. NcMeaning.Of(layout, part, statesWindow: !_hasWindows && !_isOfOneVariable),
+                    .. NcMeaning.Of(layout, part),
                     ("coordinates", coordinates == "" ? null : coordinates),
                     ("grid_mapping", place.Mapping),
-                    ("window_bounds", days),
+                    (NcMeaning.WindowBounds, windowEnd is null ? null : $"{windowEnd}_bnds"),
                 ];
                 _variables.Add(
                     (
@@ -171,35 +174,33 @@ internal sealed class NetCdfProductWriter : IProductWriter
         return [time];
     }
 
-    /// <summary>A local day need not end at a lead, so the bounds of the leads cannot say what it covers.</summary>
-    private string WriteDays(ProductLayout layout, int[] times)
+    /// <summary>
+    /// The bounds of the leads cannot serve variables with different windows, nor a local day that ends at no lead.
+    /// </summary>
+    /// <returns>The name of a coordinate for the windows' ends, which has bounds.</returns>
+    private string WriteWindows(ProductLayout layout, int[] times)
     {
-        List<double> hours = [];
-        for (int cycle = 0; cycle < layout.Cycles.Count; cycle++)
-        {
-            for (int lead = 0; lead < layout.Leads.Count; lead++)
-            {
-                Window day = layout.WindowAt(cycle, lead)!.Value;
-                hours.AddRange(day.Start.TotalHours, day.End.TotalHours);
-            }
-        }
-
-        string name = $"{layout.Name}_window";
+        bool isByCycle = layout.DayZone is not null;
+        int[] dimensions = isByCycle ? times : [times[^1]];
+        Window[] windows =
+        [
+            .. Enumerable.Range(0, isByCycle ? layout.Cycles.Count : 1).SelectMany(cycle => layout.Leads.Select((_, lead) => layout.WindowAt(cycle, lead)!.Value)),
+        ];
         if (!_axes.TryGetValue(BoundsAxis, out int bounds))
         {
             bounds = _file.Dimension(BoundsAxis, 2);
             _axes[BoundsAxis] = bounds;
         }
 
+        string name = $"{layout.Name}_window";
+        string what = layout.DayZone is { } zone ? $"day in {zone.Id}" : "window";
         _file.Constant(
             name,
-            [.. times, bounds],
-            [.. hours],
-            [
-                ("long_name", $"start and end of the day in {layout.DayZone!.Id}, after the reference time"),
-                ("units", "hours"),
-            ]
+            dimensions,
+            [.. windows.Select(window => window.End.TotalHours)],
+            [("long_name", $"end of the {what}, after the reference time"), ("units", "hours"), ("bounds", $"{name}_bnds")]
         );
+        _file.Constant($"{name}_bnds", [.. dimensions, bounds], [.. windows.SelectMany(window => new[] { window.Start.TotalHours, window.End.TotalHours })], []);
         return name;
     }
 

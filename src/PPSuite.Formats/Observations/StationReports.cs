@@ -26,6 +26,9 @@ internal sealed class StationReports
 
     public List<ColumnReading> Readings { get; } = [];
 
+    /// <summary>True where a table named no zone, and its times were taken to be UTC.</summary>
+    public bool HasAssumedZone { get; set; }
+
     /// <summary>The headers of the columns that are of no known variable.</summary>
     public SortedSet<string> Unused { get; } = new(StringComparer.Ordinal);
 
@@ -44,6 +47,8 @@ internal sealed class StationReports
         _rows.Add((index, time, revision));
         return _rows.Count - 1;
     }
+
+    public (string Station, DateTime Time) KeyOf(int report) => (_stations.GetAt(_rows[report].Station).Key, _rows[report].Time);
 
     public int Place(Station station)
     {

@@ -37,8 +37,7 @@ internal sealed class Producer(JsonElement row)
 
     public bool IsStationBesideUnits { get; } = row.Flag("isStationBesideUnits");
 
-    /// <summary>The first cell of rows that repeat the header in other words.</summary>
-    public string? SkipsRowsOf { get; } = row.Text("skipsRowsOf");
+    
 
     public FlagRule[] Flags { get; } = [.. row.Items("flags").Select(flag => new FlagRule(flag))];
 

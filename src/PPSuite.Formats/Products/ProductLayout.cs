@@ -53,8 +53,9 @@ internal sealed record ProductLayout
     /// <summary>The size of the ensemble that the product was made from.</summary>
     public int InputMembers { get; init; } = 1;
 
-    /// <summary>For one cycle in NetCDF: a single axis of valid times, which CDO, ncview and QGIS expect.</summary>
-    public bool IsByValidTime { get; init; }
+    public NetCdfLayout InNetCdf { get; init; }
+
+    public bool IsByValidTime => InNetCdf != NetCdfLayout.Cycles;
 
     public IReadOnlyList<(string Name, string Value)> Attributes { get; init; } = [];
 

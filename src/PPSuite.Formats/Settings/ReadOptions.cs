@@ -15,8 +15,8 @@ internal sealed record ReadOptions(IReporter Reporter)
     /// </summary>
     public Action<string>? OnUnreadable { get; init; }
 
-    /// <summary>ecCodes takes a tenth of a second to load its long names, which only a description needs.</summary>
-    public bool WantsTitles { get; init; }
+    /// <summary>True for a description, which needs a table's dialect and ecCodes' long names. Those take time.</summary>
+    public bool WantsDetails { get; init; }
 
     /// <summary>Where it is set, the files of a large archive that hold only other cycles are not read.</summary>
     public CycleRange? Cycles { get; init; }

@@ -1,11 +1,18 @@
 using System.Text.RegularExpressions;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.Tables;
 
 /// <summary>A header, taken apart. <c>Key</c> is its name in lower case with only letters and digits.</summary>
 internal sealed partial record Column(int Index, string Header, string Name, string Key, string? Units)
 {
+    /// <summary>What the header's other lines say of it, apart from its name and units.</summary>
+    public string Remarks { get; init; } = "";
+
+    /// <summary>What a logger's code says was done over the time since the row before, such as Tot or Max.</summary>
+    public Statistic? Logged { get; init; }
+
     public static Column Of(int index, string header)
     {
         Match match = Bracketed().Match(header);

@@ -25,36 +25,36 @@ internal static class ColumnMeanings
 {
     private const double LeastHectopascals = 50;
 
-    public static Meaning Of(Column column, Table table) => AllOf(column, table)[0];
+    public static Meaning Of(Column column, Header header) => AllOf(column, header)[0];
 
     /// <summary>A cell that packs several values has a meaning for each.</summary>
-    public static Meaning[] AllOf(Column column, Table table)
+    public static Meaning[] AllOf(Column column, Header header)
     {
-        ColumnRule[] rules = [.. table.Producer?.Columns.Where(rule => rule.Keys.Contains(column.Key)) ?? []];
+        ColumnRule[] rules = [.. header.Producer?.Columns.Where(rule => rule.Keys.Contains(column.Key)) ?? []];
         Meaning[] meanings =
-            rules.Length > 0 ? [.. rules.Select(rule => ByRule(column, rule, table))] : [ByHeader(column, table)];
-        if (AsChosen(column, meanings, table.Options) is { } chosen)
+            rules.Length > 0 ? [.. rules.Select(rule => ByRule(column, rule, header))] : [ByHeader(column, header)];
+        if (AsChosen(column, meanings, header.Options) is { } chosen)
         {
-            return [WithNotedUnits(chosen, column, table)];
+            return [WithNotedUnits(chosen, column, header)];
         }
 
         // Where the user has chosen another column for a variable, this one is not it.
         Meaning[] left =
         [
-            .. meanings.Where(meaning => meaning.Known is not null && !table.Options.Columns.ContainsKey(meaning.Name)),
+            .. meanings.Where(meaning => meaning.Known is not null && !header.Options.Columns.ContainsKey(meaning.Name)),
         ];
         return left.Length == 0
             ? [Unknown(column)]
-            : [.. left.Select(meaning => WithNotedUnits(meaning, column, table))];
+            : [.. left.Select(meaning => WithNotedUnits(meaning, column, header))];
     }
 
     private static Meaning Unknown(Column column) => new(column.Name, null, column.Units);
 
     private static Meaning? AsChosen(Column column, Meaning[] usual, ReadOptions options)
     {
-        foreach ((string name, string header) in options.Columns)
+        foreach ((string name, string chosen) in options.Columns)
         {
-            if (header == column.Header || Column.Of(0, header).Key == column.Key)
+            if (chosen == column.Header || Column.Of(0, chosen).Key == column.Key)
             {
                 VariableName? named = options.Variables.Parse(name);
                 string? units = column
@@ -69,42 +69,56 @@ internal static class ColumnMeanings
         return null;
     }
 
-    private static Meaning WithNotedUnits(Meaning meaning, Column column, Table table)
+    private static Meaning WithNotedUnits(Meaning meaning, Column column, Header header)
     {
-        if (meaning is not { Units: null, Known.Variable: var variable } || table.Notes.Count == 0)
+        if (meaning is not { Units: null, Known.Variable: var variable } || header.Notes.Count == 0)
         {
             return meaning;
         }
 
         return meaning with
         {
-            Units = NoteUnits.Of(column, variable.Units, table.Notes),
+            Units = NoteUnits.Of(column, variable.Units, header.Notes),
         };
     }
 
-    private static Meaning ByRule(Column column, ColumnRule rule, Table table)
+    private static Meaning ByRule(Column column, ColumnRule rule, Header header)
     {
-        VariableName? known = rule.Variable is null ? null : table.Options.Variables.Parse(rule.Variable);
+        VariableName? known = rule.Variable is null ? null : header.Options.Variables.Parse(rule.Variable);
         return known is null ? Unknown(column) : new(known.ToString(), known, column.Units) { Rule = rule };
     }
 
-    private static Meaning ByHeader(Column column, Table table)
+    private static Meaning ByHeader(Column column, Header header)
     {
         foreach ((string name, string? units) in column.Readings())
         {
             if (ProducerTable.RuleOf(Text.Key(name)) is { } rule)
             {
-                return ByRule(column with { Units = units }, rule, table);
+                return ByRule(column with { Units = units }, rule, header);
             }
 
-            bool hasOwnWords = table.Producer is { IsOpen: false };
-            if (!hasOwnWords && Find(name, table.Options.Variables) is var (known, implied))
+            bool hasOwnWords = header.Producer is { IsOpen: false };
+            if (!hasOwnWords && Find(name, header.Options.Variables) is var (known, implied))
             {
-                return new(known.ToString(), known, units ?? implied);
+                return AsLogged(column, known, header.Options.Variables) is { } logged ? new(logged.ToString(), logged, units ?? implied) : Unknown(column);
             }
         }
 
         return Unknown(column);
+    }
+
+    /// <summary>
+    /// A logger's maximum of the temperature is tmax, and its deviation is no variable. A mean or a total stays what
+    /// it is named as.
+    /// </summary>
+    private static VariableName? AsLogged(Column column, VariableName name, VariableTable table)
+    {
+        if (column.Logged is not (Statistic.Maximum or Statistic.Minimum or Statistic.Other))
+        {
+            return name;
+        }
+
+        return table.Refine(name.Variable, column.Logged.Value) is { } variable ? name with { Variable = variable } : null;
     }
 
     private static (VariableName Name, string? ImpliedUnits)? Find(string name, VariableTable table)

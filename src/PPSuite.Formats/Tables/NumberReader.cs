@@ -9,62 +9,55 @@ namespace PPSuite.Formats.Tables;
 /// <summary>
 /// Numbers in a table, with either decimal mark. Where 1.234 could be either, the table's other numbers decide.
 /// </summary>
-internal sealed partial class NumberReader(Table table, ReadOptions options)
+internal sealed partial class NumberReader(Table table)
 {
     // Anything larger is a fill value, and would not fit a float.
     private const double Largest = 1e37;
 
-    private static readonly HashSet<string> Marks = new(
-        [
-            "",
-            "na",
-            "nan",
-            "n/a",
-            "n.a.",
-            "#n/a",
-            "#nv",
-            "<na>",
-            "null",
-            "none",
-            "nil",
-            "missing",
-            "m",
-            "mm",
-            "?",
-            "nd",
-            "\\n",
-        ],
-        StringComparer.OrdinalIgnoreCase
-    );
+    /// <summary>An option comes first. In a table that it may not be meant for, the numbers themselves do.</summary>
+    public static Reasoned<char?> DecimalMarkOf(Table table)
+    {
+        ReadOptions options = table.Options;
+        Reasoned<char?>? given = options.DecimalMark is { } mark ? new(mark, "--decimal says so") : null;
+        Reasoned<char?>? settled = options.AreHints ? Evidence(table) ?? given : given ?? Evidence(table);
+        return settled ?? new(null, "no number has decimals that show it");
+    }
 
-    private readonly Lazy<char?> _decimalMark = new(() =>
-        options.AreHints ? Evidence(table) ?? options.DecimalMark : options.DecimalMark ?? Evidence(table)
-    );
-
-    public static bool IsMissing(string cell) => Marks.Contains(cell) || cell.AsSpan().Trim("-–—/*. ").IsEmpty;
-
-    /// <summary>NaN for a missing-value mark in words.</summary>
-    public double Read(Row row, Column column) => TryRead(row, column, row[column]) ?? throw NotANumber(row, column);
+    /// <summary>NaN for a gap.</summary>
+    public double Read(Row row, Column column) =>
+        TryRead(row, column, row.ValueIn(column)) ?? throw NotANumber(row, column);
 
     public InputException NotANumber(Row row, Column column) =>
         table.Fault(row, column, $"{Text.Quote(row[column])} is not a number. Correct it, or leave the cell empty.");
 
-    public double? TryRead(Row row, Column column, string cell)
+    /// <summary>The same for a measured value, for which the table's own marks are gaps too.</summary>
+    public double? TryReadValue(Row row, Column column, object? cell)
     {
-        if (IsMissing(cell))
+        GapMarks gaps = table.Dialect.Gaps;
+        double? value = gaps.IsGap(cell) ? double.NaN : TryRead(row, column, cell);
+        return value is { } number && gaps.Numbers.Contains(number) ? double.NaN : value;
+    }
+
+    private double? TryRead(Row row, Column column, object? cell)
+    {
+        if (Cell.IsGap(cell))
         {
             return double.NaN;
         }
 
-        string text = WithoutTypography(cell);
+        double? value = cell as double? ?? Parse(row, column, WithoutTypography(Cell.TextOf(cell)));
+        return value is > -Largest and < Largest ? value : null;
+    }
+
+    private double? Parse(Row row, Column column, string text)
+    {
         if (DecimalMarkOf(row, column, text) is not { } mark)
         {
             return null;
         }
 
         string plain = mark == ',' ? text.Replace(".", "").Replace(',', '.') : text.Replace(",", "");
-        bool isNumber = double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
-        return isNumber && Math.Abs(value) < Largest ? value : null;
+        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
     }
 
     /// <summary>With a plain minus sign, and no blanks or apostrophes between the thousands.</summary>
@@ -79,13 +72,13 @@ internal sealed partial class NumberReader(Table table, ReadOptions options)
     }
 
     /// <summary>The mark of the first number that can be read only one way.</summary>
-    private static char? Evidence(Table table)
+    private static Reasoned<char?>? Evidence(Table table)
     {
         string? clear = table
             .Rows()
-            .SelectMany(row => row.Cells)
+            .SelectMany(row => row.Cells.OfType<string>())
             .FirstOrDefault(cell => Fraction().IsMatch(cell) && !Grouped().IsMatch(cell));
-        return clear?.Last(c => c is '.' or ',');
+        return clear is null ? null : new(clear.Last(c => c is '.' or ','), $"{Text.Quote(clear)} shows it");
     }
 
     /// <summary>Null where the marks cannot be those of a number.</summary>
@@ -117,21 +110,22 @@ internal sealed partial class NumberReader(Table table, ReadOptions options)
     private char Settle(Row row, Column column, string text)
     {
         bool hasDot = text.Contains('.');
+        ReadOptions options = table.Options;
         bool dotMustBeDecimal =
-            (options.DecimalMark is null || options.AreHints || table.File.IsTranscript)
+            (options.DecimalMark is null || options.AreHints || table.Source is Sheet)
             && hasDot
-            && table.Delimiter == ',';
+            && table.Header.Delimiter == ',';
         if (dotMustBeDecimal)
         {
             return '.';
         }
 
-        if (_decimalMark.Value is { } known)
+        if (table.Dialect.DecimalMark.Value is { } known)
         {
             return known;
         }
 
-        if (hasDot && table.Delimiter != ';')
+        if (hasDot && table.Header.Delimiter != ';')
         {
             return '.';
         }

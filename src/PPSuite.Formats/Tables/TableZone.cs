@@ -17,16 +17,17 @@ internal sealed partial class TableZone
     private readonly Dictionary<string, StatedZone?> _byCell = [];
     private bool _hasSpoken;
 
-    public TableZone(Table table, IEnumerable<Column> timeColumns, ReadOptions options)
+    public TableZone(Table table, TimeColumns time)
     {
         _table = table;
-        _options = options;
-        _column = table.Find("zone", Headers.Zone);
-        IEnumerable<StatedZone?> inHeaders = timeColumns.Select(column => ZoneText.In(column.Header));
+        _options = table.Options;
+        Header header = table.Header;
+        _column = header.Find("zone", UsualKeys.Zone) ?? Neighbour(header, time);
+        IEnumerable<StatedZone?> inHeaders = time.All.Select(column => ZoneText.In($"{column.Header} {column.Remarks}"));
         if (inHeaders.FirstOrDefault(zone => zone is not null) is { } inHeader)
         {
             // A header may say "local", and a note which zone that is.
-            StatedZone? noted = inHeader.Zone is null ? InNotes(table.Notes) : null;
+            StatedZone? noted = inHeader.Zone is null ? InNotes(header.Notes) : null;
             bool isNamedInNote = noted?.Zone is { } named && !named.Equals(TimeZoneInfo.Utc);
             _stated = new(
                 isNamedInNote ? noted!.Zone : inHeader.Zone,
@@ -35,19 +36,32 @@ internal sealed partial class TableZone
             );
             _where = "its header says";
         }
-        else if (table.Producer?.Zone is { } usual)
+        else if (header.Producer?.Zone is { } usual)
         {
             _stated = ZoneText.In(usual);
-            _where = $"is usual for {table.Producer.Name}";
+            _where = $"is usual for {header.Producer.Name}";
         }
         else
         {
-            _stated = InNotes(table.Notes);
+            _stated = InNotes(header.Notes);
             _where = "a note above the header says";
         }
     }
 
     public Column? Column => _column;
+
+    /// <summary>True once a row was taken to be in UTC because nothing named a zone.</summary>
+    public bool WasAssumed { get; private set; }
+
+    public string Why =>
+        this switch
+        {
+            { _column: not null } => "it names each row's zone",
+            { _options.TimeZone: not null } => "--time-zone says so",
+            { _stated: not null } => $"as {_where}",
+            { WasAssumed: true } => "nothing names a zone",
+            _ => "the times say so themselves",
+        };
 
     public string Description
     {
@@ -85,8 +99,18 @@ internal sealed partial class TableZone
             NoteOrThrow(error);
         }
 
+        WasAssumed |= zone is null;
         SayOnce();
         return (zone ?? TimeZoneInfo.Utc, stated is { IsStandard: true });
+    }
+
+    /// <summary>The column after the time may name the zone, whatever its header is.</summary>
+    private static Column? Neighbour(Header header, TimeColumns time)
+    {
+        Column? next = header.After(time.All.MaxBy(column => column.Index));
+        static bool IsZone(string cell) =>
+            cell.Count(letter => letter == ' ') == 0 && char.IsLetter(cell[0]) && ZoneText.OfValue(cell) is not null;
+        return next is not null && !UsualKeys.Station.Contains(next.Key) && header.Holds(next, IsZone) ? next : null;
     }
 
     private static StatedZone? InNotes(IReadOnlyList<string> notes)
@@ -124,7 +148,7 @@ internal sealed partial class TableZone
                 CellMark().Split(note.TrimStart('#')).Select(cell => cell.Trim().Trim('"')).ToArray()
             ),
         ];
-        foreach (string key in Headers.Zone)
+        foreach (string key in UsualKeys.Zone)
         {
             int line = Array.FindIndex(rows, cells => cells.Any(cell => Text.Key(cell) == key));
             if (line < 0)
@@ -189,7 +213,7 @@ internal sealed partial class TableZone
             return;
         }
 
-        string file = _table.File.Name;
+        string file = _table.Name;
         if (_options.TimeZone is { } given && !given.HasSameRules(stated))
         {
             _options.Reporter.Warn(

@@ -5,7 +5,7 @@ using PPSuite.Formats.Settings;
 namespace PPSuite.Formats.Tables;
 
 /// <summary>A text file in whichever encoding it was saved, with lines of bounded length.</summary>
-internal sealed class TextFile
+internal sealed class TextFile : ITableSource
 {
     private const int HeadBytes = 4096;
     private const int Windows1252 = 1252;
@@ -19,13 +19,13 @@ internal sealed class TextFile
     {
         Name = file.Name;
         _path = file.Path;
-        IsTranscript = file.IsTranscript;
+        
         using FileStream stream = File.OpenRead(_path);
         var head = new byte[HeadBytes];
         head = head[..stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)];
         Encoding? named = options.Encoding is { } name ? Named(name) : null;
         _encoding = WideEncodingOf(head)
-            ?? (options.AreHints || IsTranscript ? null : named)
+            ?? (options.AreHints ? null : named)
             ?? new UTF8Encoding(false, throwOnInvalidBytes: true);
         try
         {
@@ -41,12 +41,10 @@ internal sealed class TextFile
 
     public string Name { get; }
 
-    public bool IsTranscript { get; }
+    /// <summary>True where the last line has no line end, as in a file that is still being written.</summary>
+    public bool EndsWithinLine { get; private set; }
 
-    /// <summary>
-    /// How many lines stand before the first one of the user's file, where this is a transcript of it.
-    /// </summary>
-    public int AddedLines { get; init; }
+    public IReadOnlyList<string> Head => field ??= [.. Lines().Take(ITableSource.LinesInHead)];
 
     /// <summary>True where it is not Unicode, and is read as Windows-1252.</summary>
     public bool IsEncodingGuessed { get; }
@@ -62,6 +60,14 @@ internal sealed class TextFile
             yield return line;
         }
     }
+
+    public IEnumerable<char> DelimitersIn(int index) => DelimitedLines.Delimiters.Where(Head[index].Contains);
+
+    public Row RowInHead(int index, char delimiter) => new(index + 1, DelimitedLines.Split(Head[index], delimiter));
+
+    public IEnumerable<Row> RowsAfter(int lines, char delimiter) => DelimitedLines.RowsAfter(this, lines, delimiter);
+
+    public string PlaceOf(int line) => $"line {line}";
 
     private static Encoding Named(string name)
     {
@@ -127,5 +133,7 @@ internal sealed class TextFile
             length = lastEnd < 0 ? length + count : count - lastEnd - 1;
             line += text.Count('\n');
         }
+
+        EndsWithinLine = length > 0;
     }
 }

@@ -33,6 +33,12 @@ internal static partial class TimeText
     /// <summary>True for a date such as 01/02/2024.</summary>
     public static bool OrderMatters(Match date) => Number(date, "a") != Number(date, "b");
 
+    public static bool HasOpenOrder(Match date) => date.Groups["a"].Success;
+
+    /// <summary>A year of two digits with its century. Any other text stays as it is.</summary>
+    public static string FullYear(string year) =>
+        year.Length <= 2 && int.TryParse(year, out int number) ? $"{FullYear(number)}" : year;
+
     public static bool HasDots(Match date) => date.Groups["mark"].Value == ".";
 
     /// <summary>Null where the date does not show which comes first.</summary>
@@ -49,7 +55,7 @@ internal static partial class TimeText
     /// <summary>Null where there is no such day.</summary>
     public static DateTime? DayOf(Match date, bool isDayFirst)
     {
-        bool hasOpenOrder = date.Groups["a"].Success;
+        bool hasOpenOrder = HasOpenOrder(date);
         int day = hasOpenOrder ? Number(date, isDayFirst ? "a" : "b") : Number(date, "d");
         int month = hasOpenOrder ? Number(date, isDayFirst ? "b" : "a") : MonthOf(date);
         int year = FullYear(Number(date, "y"));

@@ -145,7 +145,8 @@ internal static partial class ZoneText
     private static partial Regex Standard();
 
     [GeneratedRegex(
-        @"local|lokal|ortszeit|(?<![a-z])(LT|BST|CST|IST|AST|ADT)(?![a-z])|/[A-Z][a-z]+_?[A-Za-z]*[\])]",
+        @"local|lokal|ortszeit|(?<![a-z])(LT|BST|CST|IST|AST|ADT)(?![a-z])"
+            + @"|/(?!(day|month|year)\b)(?-i:[A-Z][a-z]+_?[A-Za-z]*)[\])]",
         RegexOptions.IgnoreCase
     )]
     private static partial Regex Local();

@@ -11,12 +11,12 @@ internal static partial class GhcnMonths
     private const int CharactersOfDay = 8;
     private const int CharactersOfValue = 5;
 
-    public static IEnumerable<string>? Lines(TextFile file, string first) =>
+    public static IEnumerable<object?[]>? Rows(TextFile file, string first) =>
         Month().IsMatch(first) ? Transcribe(file) : null;
 
-    private static IEnumerable<string> Transcribe(TextFile file)
+    private static IEnumerable<object?[]> Transcribe(TextFile file)
     {
-        yield return "ID,DATE,ELEMENT,DATA_VALUE,M_FLAG,Q_FLAG";
+        yield return ["ID", "DATE", "ELEMENT", "DATA_VALUE", "M_FLAG", "Q_FLAG"];
         foreach ((int index, string line) in file.Lines().Index().Where(line => line.Item.Any(char.IsLetterOrDigit)))
         {
             Match month = Month().Match(line.ToUpperInvariant());
@@ -39,14 +39,8 @@ internal static partial class GhcnMonths
                     throw Transcript.Misfit(file, index, "GHCN-Daily");
                 }
 
-                yield return Cells.Line([
-                    month.Groups["id"],
-                    $"{month.Groups["month"]}{day + 1:00}",
-                    month.Groups["element"],
-                    value,
-                    entry[CharactersOfValue],
-                    entry[CharactersOfValue + 1],
-                ]);
+                yield return [month.Groups["id"].Value, $"{month.Groups["month"]}{day + 1:00}", month.Groups["element"].Value, value,
+ entry[CharactersOfValue].ToString().Trim(), entry[CharactersOfValue + 1].ToString().Trim()];
             }
         }
     }

@@ -9,7 +9,7 @@ internal static class HeaderlessRows
 {
     private const string Separator = @"(?: *[,;\t|] *| +)";
 
-    public static IEnumerable<string>? Lines(TextFile file, string first)
+    public static IEnumerable<object?[]>? Rows(TextFile file, string first)
     {
         foreach (Producer producer in ProducerTable.All.Where(producer => producer.Line is not null))
         {
@@ -28,9 +28,9 @@ internal static class HeaderlessRows
 
     private static string Bare(string line) => line.Replace("\"", "").Trim(' ', '\ufeff', '\u001a').ToUpperInvariant();
 
-    private static IEnumerable<string> Transcribe(TextFile file, Regex layout, string name)
+    private static IEnumerable<object?[]> Transcribe(TextFile file, Regex layout, string name)
     {
-        yield return string.Join(',', layout.GetGroupNames().Skip(1));
+        yield return [.. layout.GetGroupNames().Skip(1)];
         foreach ((int index, string line) in file.Lines().Select(Bare).Index())
         {
             Match match = layout.Match(line);
@@ -39,7 +39,7 @@ internal static class HeaderlessRows
                 throw Transcript.Misfit(file, index, name);
             }
 
-            yield return string.Join(',', match.Groups.Values.Skip(1));
+            yield return [.. match.Groups.Values.Skip(1).Select(group => group.Value)];
         }
     }
 }

@@ -10,12 +10,12 @@ internal static partial class IsdRecords
 {
     private const int GroupsOfPrecipitation = 4;
 
-    public static IEnumerable<string>? Lines(TextFile file, string first) =>
+    public static IEnumerable<object?[]>? Rows(TextFile file, string first) =>
         Mandatory().IsMatch(first) ? Transcribe(file) : null;
 
-    private static IEnumerable<string> Transcribe(TextFile file)
+    private static IEnumerable<object?[]> Transcribe(TextFile file)
     {
-        yield return "STATION,DATE,LATITUDE,LONGITUDE,ELEVATION,WND,VIS,TMP,DEW,SLP,OC1,AA1,AA2,AA3,AA4";
+        yield return [.. "STATION DATE LATITUDE LONGITUDE ELEVATION WND VIS TMP DEW SLP OC1 AA1 AA2 AA3 AA4".Split(' ')];
         foreach ((int index, string line) in file.Lines().Index())
         {
             Match record = Mandatory().Match(line);
@@ -24,11 +24,11 @@ internal static partial class IsdRecords
                 throw Transcript.Misfit(file, index, "ISD");
             }
 
-            yield return record.Success ? RowOf(record.Groups, line[record.Length..].ToUpperInvariant()) : "";
+            yield return record.Success ? RowOf(record.Groups, line[record.Length..].ToUpperInvariant()) : [];
         }
     }
 
-    private static string RowOf(GroupCollection record, string rest)
+    private static object?[] RowOf(GroupCollection record, string rest)
     {
         double Scaled(string name, double divisor) =>
             record[name].Value.Trim('+', '9') == ""
@@ -40,7 +40,7 @@ internal static partial class IsdRecords
             ? rest.Split(["REM", "EQD", "QNN"], 2, StringSplitOptions.None)[0]
             : "";
         MatchCollection sums = Precipitation().Matches(additional);
-        return Cells.Line([
+        return [
             record["station"].Value,
             record["time"].Value,
             Scaled("north", 1000),
@@ -55,7 +55,7 @@ internal static partial class IsdRecords
             .. Enumerable
                 .Range(0, GroupsOfPrecipitation)
                 .Select(at => at < sums.Count ? Packed(sums[at].Groups["part"]) : ""),
-        ]);
+];
     }
 
     private static string Packed(Group parts) => string.Join(',', parts.Captures);

@@ -7,15 +7,15 @@ using PPSuite.Formats.Variables;
 namespace PPSuite.Formats.Transcripts;
 
 /// <summary>
-/// NetCDF with a record for each report, as MADIS has it, or with CF's ragged series. It is written out as a table.
+/// NetCDF with a record for each report, as MADIS has it, or with CF's ragged series. Each record is a row of a table.
 /// </summary>
 internal static class NcRecords
 {
-    private static readonly string[] IdNames = ["stationid", "stationname", .. Headers.Station];
+    private static readonly string[] IdNames = ["stationid", "stationname", .. UsualKeys.Station];
     private static readonly string[] TimeNames = ["timeobs", "observationtime", "time"];
 
     /// <summary>Null for a file of another layout.</summary>
-    public static InputFile? Transcribe(InputFile input, VariableTable table)
+    public static Sheet? Of(InputFile input, VariableTable table)
     {
         using var file = new NcFile(input);
         if (file.Variables.Any(variable => CoordinateKinds.Of(variable) is Coordinate.Period or Coordinate.Reference))
@@ -68,8 +68,8 @@ internal static class NcRecords
         IEnumerable<int> records = Enumerable
             .Range(0, times.Length)
             .Where(record => times[record] is not null && stations[record] >= 0 && $"{idOf(record)}" != "");
-        IEnumerable<string> rows = records.Select(record => Cells.Line(columns.Select(column => column.At(record))));
-        return InputFile.OfLines(input.Name, rows.Prepend(Cells.Line(columns.Select(column => column.Header))));
+        IEnumerable<object?[]> rows = records.Select(record => Array.ConvertAll(columns, column => column.At(record)));
+        return new(input.Name, rows.Prepend([.. columns.Select(column => column.Header)])) { HasAddedHeader = true, Noun = "record" };
     }
 
     private static NcVariable? Preferred(IEnumerable<NcVariable> variables, string[] keys) =>
@@ -120,11 +120,12 @@ internal static class NcRecords
     {
         if (variable.IsNumeric && variable.Units != "")
         {
-            return at => (float)variable.Values[at];
+            double[] numbers = variable.Values;
+return at => Cell.Widened((float)numbers[at]);
         }
 
         string[] texts = variable.Texts();
-        return at => texts[at];
+        return at => texts[at].Trim();
     }
 
     /// <summary>A flag is one letter for each record, which NetCDF cannot tell from one long text.</summary>
@@ -134,7 +135,7 @@ internal static class NcRecords
         {
             byte[] letters = variable.Letters();
             yield return (variable.Name, record =>
-                char.IsAsciiLetterOrDigit((char)letters[record]) ? (char)letters[record] : null
+                char.IsAsciiLetterOrDigit((char)letters[record]) ? $"{(char)letters[record]}" : null
             );
         }
     }

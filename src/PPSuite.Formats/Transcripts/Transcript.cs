@@ -1,20 +1,19 @@
 using PPSuite.Formats.Files;
-using PPSuite.Formats.Settings;
 using PPSuite.Formats.Tables;
 
 namespace PPSuite.Formats.Transcripts;
 
 /// <summary>
-/// Observations in layouts that are no tables with a header. Each is written out as one, for the one reader of tables.
+/// Observations in layouts that are no tables with a header. Each gives its rows under one, for the one reader of tables.
 /// </summary>
 internal static class Transcript
 {
     private const int LinesJudged = 5;
 
     /// <summary>
-    /// Null where the file is in none of these layouts. The header is a line that the file may not have had.
+    /// Null where the file is in none of these layouts.
     /// </summary>
-    public static InputFile? Of(TextFile file, ReadOptions options)
+    public static Sheet? Of(TextFile file)
     {
         string[] first = [.. file.Lines().Where(line => line.Trim() != "").Take(LinesJudged)];
         if (first.Length == 0)
@@ -22,12 +21,12 @@ internal static class Transcript
             return null;
         }
 
-        IEnumerable<string>? lines = HeaderlessRows.Lines(file, first[0])
-            ?? IsdRecords.Lines(file, first[0])
-            ?? GhcnMonths.Lines(file, first[0])
-            ?? Vobs.Lines(file, first)
-            ?? VerifText.Open(file, options)?.Observations();
-        return lines is null ? null : InputFile.OfLines(file.Name, lines);
+        IEnumerable<object?[]>? rows =
+            HeaderlessRows.Rows(file, first[0])
+            ?? IsdRecords.Rows(file, first[0])
+            ?? GhcnMonths.Rows(file, first[0])
+            ?? Vobs.Rows(file, first);
+        return rows is null ? null : new(file.Name, rows) { HasAddedHeader = true, Noun = "line" };
     }
 
     public static InputException Misfit(TextFile file, int index, string layout) =>

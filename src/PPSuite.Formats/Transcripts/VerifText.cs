@@ -24,88 +24,78 @@ internal sealed partial class VerifText
     private VerifText(Table table)
     {
         _table = table;
-        _numbers = new(table, table.Options);
-        _date = table.Find("", "unixtime", "date")!;
-        _hour = table.Find("", "hour");
-        _lead = table.Find("", "leadtime", "offset");
+        _numbers = new(table);
+        _date = table.Header.Find("", "unixtime", "date")!;
+        _hour = table.Header.Find("", "hour");
+        _lead = table.Header.Find("", "leadtime", "offset");
         _place =
         [
-            table.Find("", "location", "id"),
-            table.Find("", "lat"),
-            table.Find("", "lon"),
-            table.Find("", "altitude", "elev"),
+            table.Header.Find("", "location", "id"),
+            table.Header.Find("", "lat"),
+            table.Header.Find("", "lon"),
+            table.Header.Find("", "altitude", "elev"),
         ];
     }
 
     /// <summary>Null for a file of another kind.</summary>
-    public static VerifText? Open(TextFile file, ReadOptions options)
+    public static VerifText? Open(ITableSource file, ReadOptions options)
     {
-        static bool IsHeader(Table table) =>
-            table.Find("", "unixtime", "date") is not null
-            && table.Find("", "leadtime", "offset") is not null
-            && table.Find("", "location", "id") is not null
-            && table.Find("", "obs", "fcst") is not null;
+        static bool IsHeader(Header header) =>
+            header.Find("", "unixtime", "date") is not null
+            && header.Find("", "leadtime", "offset") is not null
+            && header.Find("", "location", "id") is not null
+            && header.Find("", "obs", "fcst") is not null;
 
         // Trying each line as a header costs more than reading a small table does.
         static bool MayNameLeads(string line) =>
             line.Contains("lead", StringComparison.OrdinalIgnoreCase)
             || line.Contains("offset", StringComparison.OrdinalIgnoreCase);
-        if (!file.Lines().Take(Table.LinesBeforeHeader).Any(MayNameLeads))
+        if (!file.Head.Any(MayNameLeads))
         {
             return null;
         }
 
-        return Table.Open(file, options, IsHeader) is { } found ? new(found) : null;
+        return Table.Open(file, options, header => IsHeader(header) ? [] : null) is { } found ? new(found) : null;
     }
 
-    public IEnumerable<string>? Observations()
+    public Sheet? Observations()
     {
-        if (_table.Find("", "obs") is not { } observed)
+        if (_table.Header.Find("", "obs") is not { } observed)
         {
             return null;
         }
 
         string name = _table.Options.Variable ?? Noted("variable") ?? "obs";
-        return _table
-            .Rows()
-            .Select(row =>
-                Cells.Line([.. PlaceOf(row), RunOf(row).AddHours(LeadOf(row)), _numbers.Read(row, observed)])
-            )
-            .Prepend(Cells.Line(["station", "latitude", "longitude", "elevation", "time", WithUnits(name)]));
+        object?[] RowOf(Row row) => [.. PlaceOf(row), RunOf(row).AddHours(LeadOf(row)), _numbers.Read(row, observed)];
+        object?[] headers = ["station", "latitude", "longitude", "elevation", "time", WithUnits(name)];
+        return new(_table.Name, _table.Rows().Select(RowOf).Prepend(headers)) { HasAddedHeader = true };
     }
 
-    public IEnumerable<string> Forecasts()
+    public Sheet Forecasts() => new(_table.Name, ForecastRows()) { HasAddedHeader = true };
+
+    private IEnumerable<object?[]> ForecastRows()
     {
         Column[] members = [.. _table.Columns.Where(column => Member().IsMatch(column.Key))];
         Column[] columns = members.Length > 0 ? members : [.. _table.Columns.Where(column => column.Key == "fcst")];
-        yield return Cells.Line([
-            "station",
-            "latitude",
-            "longitude",
-            "elevation",
-            "reference_time",
+        yield return ["station", "latitude", "longitude", "elevation", "reference_time",
             "lead_hours",
             "member",
             WithUnits("fcst"),
-        ]);
+];
         foreach (Row row in _table.Rows())
         {
             foreach (Column column in columns)
             {
-                yield return Cells.Line([
-                    .. PlaceOf(row),
-                    RunOf(row),
-                    LeadOf(row),
+                yield return [.. PlaceOf(row), RunOf(row), LeadOf(row),
                     members.Length > 0 ? column.Key[1..] : "0",
                     _numbers.Read(row, column),
-                ]);
+];
             }
         }
     }
 
     private string? Noted(string key) =>
-        _table
-            .Notes.Select(note => note.Trim('"').Split(':', 2))
+        _table.Header.Notes.Select(note => note.Trim('"').Split(':', 2))
             .FirstOrDefault(pair => pair.Length == 2 && Text.Key(pair[0]) == key)
             ?[1].Trim(' ', ',', ';', '\t', '|');
 

@@ -33,7 +33,7 @@ internal static partial class Vobs
         "FX",
     ];
 
-    public static IEnumerable<string>? Lines(TextFile file, string[] first)
+    public static IEnumerable<object?[]>? Rows(TextFile file, string[] first)
     {
         bool fits =
             first.Length > 2
@@ -46,7 +46,7 @@ internal static partial class Vobs
     private static string[] Words(string line) =>
         line.Split([' ', '\t', ',', ';'], StringSplitOptions.RemoveEmptyEntries);
 
-    private static IEnumerable<string> Transcribe(TextFile file)
+    private static IEnumerable<object?[]> Transcribe(TextFile file)
     {
         DateTime time = Instants.Exact(TimeInName().Match(Path.GetFileName(file.Name)).Value, "yyyyMMddHH")
             ?? throw new InputException(
@@ -70,7 +70,7 @@ internal static partial class Vobs
             );
         }
 
-        yield return Cells.Line(["vobs_station", "time", "latitude", "longitude", "elevation", .. names]);
+        yield return ["vobs_station", "time", "latitude", "longitude", "elevation", .. names];
         foreach ((int index, string[] words) in lines.Skip(2 + listed).Take(stations))
         {
             if (words.Length < WordsOfPlace || (hasNames && words.Length != WordsOfPlace + names.Length))
@@ -84,7 +84,7 @@ internal static partial class Vobs
                 .Select(word =>
                     double.TryParse(word, CultureInfo.InvariantCulture, out double value) && value == -99 ? "" : word
                 );
-            yield return Cells.Line([words[0], time, .. values]);
+            yield return [words[0], time, .. values];
         }
     }
 

@@ -48,7 +48,17 @@ internal static partial class Units
         new("1", "1", new(1), "(0-1) 0-1 fraction proportion numeric kgkg-1 kg/kg"),
         new("%", "1", new(0.01), "percent pct procent procenten prozent"),
         new("okta", "1", new(0.125), "oktas octa octas"),
-        new("degree", "degree", new(1), "degrees deg ° grad graden degreetrue degreestrue"),
+        new("degree", "degree", new(1), "degrees deg ° grad graden degreetrue degreestrue degt"),
+        new("g kg-1", "1", new(0.001), "g/kg gram/kilogram gramsperkilogram") { IsRare = true },
+        new("tenths", "1", new(0.1), "") { IsRare = true },
+        new("nmi", "m", new(1852), "nauticalmile nauticalmiles") { IsRare = true },
+        new("dam", "m", new(10), "gpdm gpdam") { IsRare = true },
+        new("cm s-1", "m s-1", new(0.01), "cm/s") { IsRare = true },
+        new("ft s-1", "m s-1", new(0.3048), "ft/s") { IsRare = true },
+        new("mmHg", "Pa", new(133.3224), "torr") { IsRare = true },
+        new("kW m-2", "W m-2", new(1000), "kw/m2") { IsRare = true },
+        new("kWh m-2", "J m-2", new(3.6e6), "kwh/m2") { IsRare = true },
+        new("rad", "degree", new(180 / Math.PI), "radian radians") { IsRare = true },
     ];
 
     private static readonly Dictionary<string, Unit> BySpelling = IndexSpellings();
@@ -65,14 +75,14 @@ internal static partial class Units
     public static string Held(string units) =>
         Find(units) switch
         {
-            null => units,
-            { Held: "m" } length => length.Unscaled ?? length.Name,
+            null or { IsRare: true } => units,
+{ Held: "m" } length => length.Unscaled ?? length.Name,
             var other => other.Held,
         };
 
     /// <summary>The units of the same kind.</summary>
     public static IEnumerable<string> Like(string units) =>
-        Find(units) is { } own ? Known.Where(unit => unit.Held == own.Held).Select(unit => unit.Name) : [units];
+        Find(units) is { } own ? Known.Where(unit => unit.Held == own.Held && !unit.IsRare).Select(unit => unit.Name) : [units];
 
     /// <summary>Null where one cannot be turned into the other.</summary>
     public static Conversion? Between(string from, string to)
@@ -190,6 +200,9 @@ internal static partial class Units
     /// <summary>The name that we write, the unit that values are held in, the way there, and other spellings.</summary>
     private sealed record Unit(string Name, string Held, Conversion ToHeld, string Spellings)
     {
+        /// <summary>True for one that is never guessed, and in which a variable that is not in the table stays.</summary>
+        public bool IsRare { get; init; }
+
         /// <summary>Of a unit with a scale, the name without it.</summary>
         public string? Unscaled { get; init; }
     }

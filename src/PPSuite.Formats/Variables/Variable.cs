@@ -42,6 +42,9 @@ internal sealed class Variable
 
     public bool IsStatic { get; set; }
 
+    /// <summary>True for one that only serves to derive others. Its fields keep their own names and units.</summary>
+    public bool IsIngredient { get; set; }
+
     /// <summary>Discipline, category and number. Products are written with the first.</summary>
     public int[][] Grib2 { get; set; } = [];
 
@@ -119,7 +122,8 @@ internal sealed class Variable
             Statistic = Enum.Parse<Statistic>(Part("statistic")?.GetString() ?? "instant", ignoreCase: true),
             ExtremeOf = Part("extremeOf")?.GetString(),
             IsStatic = Part("isStatic")?.GetBoolean() ?? false,
-            Grib2 = Items(Part("grib2"), codes => Items(codes, code => code.GetInt32())!) ?? [],
+            IsIngredient = Part("isIngredient")?.GetBoolean() ?? false,
+Grib2 = Items(Part("grib2"), codes => Items(codes, code => code.GetInt32())!) ?? [],
             Grib1 = Part("grib1")?.GetInt32(),
             GribUnits = Part("gribUnits")?.GetString(),
             Generic = Texts("generic") ?? [],

@@ -11,7 +11,8 @@ internal sealed partial class VariableTable(IReadOnlyList<Variable> variables)
 
     public static VariableTable BuiltIn { get; } = new(ReadBuiltIn());
 
-    public IReadOnlyList<Variable> All => variables;
+    /// <summary>Those that have a name of their own in files, models and products.</summary>
+    public IReadOnlyList<Variable> All { get; } = [.. variables.Where(variable => !variable.IsIngredient)];
 
     private static List<Variable> ReadBuiltIn()
     {
@@ -27,7 +28,7 @@ internal sealed partial class VariableTable(IReadOnlyList<Variable> variables)
         return rows;
     }
 
-    public Variable this[string name] => variables.First(variable => variable.Name == name);
+    public Variable this[string name] => variables.FirstOrDefault(variable => variable.Name == name) ?? WindsAtHeight.Named(name)!;
 
     public VariableTable With(IEnumerable<Variable> added) =>
         new([.. added.Concat(variables).DistinctBy(variable => variable.Name)]);
@@ -38,10 +39,10 @@ internal sealed partial class VariableTable(IReadOnlyList<Variable> variables)
     /// </summary>
     public VariableName? Parse(string text)
     {
-        Variable? whole = variables.FirstOrDefault(v => !v.IsOnPressure && v.IsCalled(text))
-            ?? variables.FirstOrDefault(v =>
-                !v.IsOnPressure && text.Equals(v.StandardName, StringComparison.OrdinalIgnoreCase)
-            );
+        Variable? whole =
+            All.FirstOrDefault(v => !v.IsOnPressure && v.IsCalled(text))
+            ?? All.FirstOrDefault(v => !v.IsOnPressure && text.Equals(v.StandardName, StringComparison.OrdinalIgnoreCase))
+            ?? WindsAtHeight.Named(text);
         if (whole is not null)
         {
             return new(whole);
@@ -56,7 +57,7 @@ internal sealed partial class VariableTable(IReadOnlyList<Variable> variables)
         string stem = match.Groups[1].Value;
         double number = double.Parse(match.Groups[2].Value, CultureInfo.InvariantCulture);
         string unit = match.Groups[3].Value;
-        return variables.FirstOrDefault(v => v.IsCalled(stem)) switch
+        return All.FirstOrDefault(v => v.IsCalled(stem)) switch
         {
             { IsOnPressure: true } variable when unit is "" or "hPa" && number <= MostHectopascals => new(
                 variable,
@@ -76,14 +77,13 @@ internal sealed partial class VariableTable(IReadOnlyList<Variable> variables)
     /// </summary>
     public Variable? Find(Level level, Statistic statistic, Func<Variable, bool> matches) =>
         Refine(
-            variables.FirstOrDefault(variable => variable.Levels.Contains(level.Kind) && matches(variable)),
+            All.FirstOrDefault(variable => variable.Levels.Contains(level.Kind) && matches(variable)),
             statistic
         );
 
     /// <summary>The speed or the direction of the wind that a component is part of, or null.</summary>
     public Variable? WholeOf(Variable component, bool isAngle) =>
-        variables.FirstOrDefault(each =>
-            !each.IsWindComponent && each.IsAngle == isAngle && each.Components.Contains(component.Name)
+        All.Concat(WindsAtHeight.Beside(component)).FirstOrDefault(each => !each.IsWindComponent && each.IsAngle == isAngle && each.Components.Contains(component.Name)
         );
 
     public Variable? Refine(Variable? variable, Statistic statistic)

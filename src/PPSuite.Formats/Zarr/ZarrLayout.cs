@@ -25,7 +25,8 @@ internal sealed record ZarrLayout(int[] Shape, int[] Chunk, ZarrElement Element,
             shape,
             ChunkOf(array["chunks"], shape),
             ZarrElement.OfNumpy($"{array["dtype"]}"),
-            FillOf(array),
+            // With no fill value, zarr leaves out a chunk of zeros, and reads it as that.
+            array["fill_value"] is null ? 0 : FillOf(array),
             index => index.Length == 0 ? "0" : string.Join(separator, index)
         )
         {

@@ -5,6 +5,7 @@ using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Producers;
+using PPSuite.Formats.Products;
 using static PPSuite.Operations.Configuration.Scalars;
 
 namespace PPSuite.Operations.Configuration;
@@ -37,7 +38,7 @@ internal sealed class ProductReader(string folder)
             Events = section.List("events", EventText.Parse),
             Units = ReadUnits(section),
             Radius = section.Optional("radius", Vicinity.Parse),
-            IsByValidTime = section.Value("layout", Choice("cycles", "valid-time"), "cycles") == "valid-time",
+            InNetCdf = NetCdfLayouts.Named(section.Value("layout", Choice(NetCdfLayouts.Names), "cycles")),
         };
         foreach ((string key, string problem) in path.Pattern == "" ? [] : spec.Mistakes())
         {

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text;
 using PPSuite.Engine.Models.Plugins;
+using PPSuite.Formats.Files;
 using PPSuite.Formats.Producers;
 using PPSuite.Operations.State;
 
@@ -42,7 +43,7 @@ internal static class JobProcess
         }
 
         // The child's scratch space is made here, so that it goes even when the child is killed.
-        DirectoryInfo scratch = Directory.CreateTempSubdirectory(ScratchPrefix);
+        DirectoryInfo scratch = Scratch.NewFolder(ScratchPrefix);
         try
         {
             using Process child = Start(scratch.FullName);
@@ -59,7 +60,7 @@ internal static class JobProcess
                 string why = (isInTime, wasKilled) switch
                 {
                     (false, _) => $"it was stopped at the time limit of {limit.TotalSeconds:0} s.",
-                    (_, true) => "its process was killed, most likely because memory ran out. It is tried again.",
+                    (_, true) => "its process was killed, most likely because memory ran out.",
                     _ => $"its process crashed with exit code {child.ExitCode}.",
                 };
                 result = result with { State = JobState.Failed, Message = why, WasKilled = wasKilled };

@@ -88,7 +88,7 @@ internal sealed class ObservedRecord
             HashSet<int> withCase = [];
             foreach (TimeSpan lead in source.Leads.Where(lead => source.Has(cycle, lead)))
             {
-                observed.Read(cycle + lead, reports);
+                observed.Read(cycle, lead, reports);
                 int[] reporting =
                 [
                     .. cyclesSoFar.Keys.Where(point => !withCase.Contains(point) && !float.IsNaN(reports[point])),

@@ -37,7 +37,7 @@ internal sealed class Backup(Suite suite, Ledger ledger, CancellationToken cance
             );
         }
 
-        _copy = Path.Join(Path.GetDirectoryName(full), $".{Path.GetFileName(full)}.{Environment.ProcessId}.tmp");
+        _copy = AtomicFile.TemporaryBeside(full);
         try
         {
             var state = new StateCopy(suite, ledger, Path.Join(_copy, State), cancellation);

@@ -47,7 +47,7 @@ internal sealed class StateCopy(Suite suite, Ledger ledger, string folder, Cance
         {
             foreach (Pipeline pipeline in suite.Pipelines)
             {
-                claims.Add(ledger.AwaitClaim(pipeline.Name, "registry", cancellation));
+                claims.Add(ledger.AwaitClaim(pipeline.Name, "registry", cancellation, toRead: true));
             }
 
             CopyState(withMirror ? FilesBelow(Path.Join(suite.State, Mirror.FolderName)) : []);
@@ -68,13 +68,13 @@ internal sealed class StateCopy(Suite suite, Ledger ledger, string folder, Cance
             var archive = new ForecastArchive(suite, pipeline, source);
             foreach (DateTime cycle in archive.Cycles.Where(cycle => cycle >= from && cycle <= to))
             {
-                using Claim claim = ledger.AwaitClaim(pipeline.Name, $"archive {Text.Time(cycle)}", cancellation);
+                using Claim claim = ledger.AwaitClaim(pipeline.Name, $"archive {Text.Time(cycle)}", cancellation, toRead: true);
                 CopyState([.. archive.AllFilesOf(cycle), archive.RecordOf(cycle)]);
             }
         }
 
         CopyState([new ForecastArchive(suite, pipeline).GridPath]);
-        using Claim observing = ledger.AwaitClaim(pipeline.Name, "observations", cancellation);
+        using Claim observing = ledger.AwaitClaim(pipeline.Name, "observations", cancellation, toRead: true);
         CopyState(FilesBelow(new ObservationArchive(suite, pipeline, ledger).Folder));
     }
 

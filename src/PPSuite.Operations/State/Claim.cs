@@ -11,25 +11,29 @@ namespace PPSuite.Operations.State;
 /// </summary>
 internal sealed partial class Claim(IDisposable holder) : IDisposable
 {
-    /// <summary>Null where another holds it.</summary>
-    public static Claim? Try(Suite suite, string name)
+    /// <summary>
+    /// Null where another holds it. A claim <paramref name="toRead"/> only keeps writers out, and needs no right to write
+    /// to the state.
+    /// </summary>
+    public static Claim? Try(Suite suite, string name, bool toRead = false)
     {
         // Fifteen hexadecimal digits always fit a positive long.
         long key = Convert.ToInt64(Digests.Of(name)[..15], 16);
+        string path = Path.Join(suite.State, "ledger.locks");
+        if (toRead && suite.Database is null && !File.Exists(path))
+        {
+            return new(Stream.Null);
+        }
+
         IDisposable holder = suite.Database is { } server
             ? Database.Postgres(server, isPooled: false)
-            : File.OpenHandle(
-                Path.Join(suite.State, "ledger.locks"),
-                FileMode.OpenOrCreate,
-                FileAccess.ReadWrite,
-                FileShare.ReadWrite
-            );
+            : File.OpenHandle(path, toRead ? FileMode.Open : FileMode.OpenOrCreate, toRead ? FileAccess.Read : FileAccess.ReadWrite, FileShare.ReadWrite);
         bool isHeld = false;
         try
         {
             isHeld = holder is DbConnection connection
                 ? LockOnServer(connection, key)
-                : LockByte((SafeFileHandle)holder, key);
+                : LockByte((SafeFileHandle)holder, key, toRead);
             return isHeld ? new(holder) : null;
         }
         finally
@@ -81,15 +85,16 @@ internal sealed partial class Claim(IDisposable holder) : IDisposable
     /// <summary>
     /// An open-file-description lock. Unlike .NET's own ranges, it also keeps out other threads of this process.
     /// </summary>
-    private static bool LockByte(SafeFileHandle file, long offset)
+    private static bool LockByte(SafeFileHandle file, long offset, bool toRead)
     {
         const int SetLock = 37;
         const int TryAgain = 11;
         const int Denied = 13;
-        const long WriteLock = 1;
+        const long ReadLock = 0;
+const long WriteLock = 1;
 
         // The four numbers are struct flock: the type, the start, the length and a process id of zero.
-        if (fcntl(file, SetLock, [WriteLock, offset, 1, 0]) == 0)
+        if (fcntl(file, SetLock, [toRead ? ReadLock : WriteLock, offset, 1, 0]) == 0)
         {
             return true;
         }

@@ -218,14 +218,14 @@ internal sealed class Ledger
         }
     }
 
-    public Claim? TryClaim(string pipeline, string work) =>
-        _database.Guarded(() => Claim.Try(_suite, $"{pipeline} {work}"));
+    public Claim? TryClaim(string pipeline, string work, bool toRead = false) =>
+        _database.Guarded(() => Claim.Try(_suite, $"{pipeline} {work}", toRead));
 
-    public Claim AwaitClaim(string pipeline, string work, CancellationToken cancellation)
+    public Claim AwaitClaim(string pipeline, string work, CancellationToken cancellation, bool toRead = false)
     {
         while (true)
         {
-            if (TryClaim(pipeline, work) is { } claim)
+            if (TryClaim(pipeline, work, toRead) is { } claim)
             {
                 return claim;
             }

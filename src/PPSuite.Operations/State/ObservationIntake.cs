@@ -43,10 +43,11 @@ internal sealed class ObservationIntake(
 
         using ObservationFiles files = ObservationFiles.Open([file.Path], options, _names);
         var selector = new FieldSelector(files.Fields, asObservations: true);
+        FieldSeries? InstantsOf(string name) => table.Parse(name)?.Variable.ExtremeOf is { } instants ? selector.TrySelect(instants) : null;
         FieldSeries[] analyses =
         [
             .. variables
-                .Select(name => selector.TrySelect(name))
+                .Select(name => selector.TrySelect(name) ?? InstantsOf(name))
                 .OfType<FieldSeries>()
                 .Where(series => series.Geometries is [not StationSet, ..]),
         ];
@@ -67,13 +68,25 @@ internal sealed class ObservationIntake(
         TakeReports(files.Reports, file.Path);
     }
 
+    /// <summary>
+    /// True for what the archive may hold: the variables, and what they can be made from.
+    /// </summary>
+    public bool IsWanted(string name) => IsAmong(Derivations.WithInputs(_names, offered: [], table), name);
+
     /// <summary>A sum or an extreme is kept over every window that was reported.</summary>
-    public bool IsWanted(string name) =>
-        _names.Contains(name)
-        || (
-            table.Parse(name)?.Variable is { Statistic: not Statistic.Instant } variable
-            && _names.Any(own => table.Parse(own)?.Variable == variable)
-        );
+    private bool IsAmong(string[] names, string name) =>
+        names.Contains(name)
+        || (table.Parse(name)?.Variable is { Statistic: not Statistic.Instant } variable && names.Any(own => table.Parse(own)?.Variable == variable));
+
+    /// <summary>
+    /// What a variable is made from is kept only where the file lacks it. In METAR some stations report extremes, and
+    /// the others only instants.
+    /// </summary>
+    private string[] KeptOf(IEnumerable<string> offered)
+    {
+        IEnumerable<Variable> own = offered.Select(name => table.Parse(name)?.Variable).OfType<Variable>();
+        return Derivations.WithInputs(_names, [.. own.Where(variable => variable.ExtremeOf is null)], table);
+    }
 
     private string TableFor(DateTime day, string name)
     {
@@ -84,7 +97,8 @@ internal sealed class ObservationIntake(
 
     private void TakeReports(StationReports reports, string path)
     {
-        (string Name, string Units)[] columns = [.. reports.Columns.Where(column => IsWanted(column.Name))];
+        string[] kept = KeptOf(reports.Columns.Select(column => column.Name));
+        (string Name, string Units)[] columns = [.. reports.Columns.Where(column => IsAmong(kept, column.Name))];
         if (reports.Count > 0 && columns.Length == 0)
         {
             throw new InputException(

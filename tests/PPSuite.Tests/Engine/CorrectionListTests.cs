@@ -45,7 +45,7 @@ public class CorrectionListTests : Workspace
 
         public ModelFile Fit(ModelFile model, Predictor predictor, ITrainingData data, CancellationToken cancellation)
         {
-            string earlier = string.Concat(model.Manifest.Sections.Keys.Except(["checksums"]));
+            string earlier = string.Concat(model.Manifest.Sections.Keys.Except(["checksums", "plugins"]));
             return model.WithSection(
                 name,
                 new Dictionary<string, string> { ["after"] = earlier },

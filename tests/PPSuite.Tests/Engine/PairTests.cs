@@ -6,6 +6,7 @@ using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Products;
+using PPSuite.Formats.Tables;
 using PPSuite.Operations.Jobs;
 using PPSuite.Operations.State;
 
@@ -263,8 +264,8 @@ public sealed class PairTests : SmallCountry, IDisposable
     private double[] ReadTable(string product, string name, Role role)
     {
         using InputFile file = InputFile.Open(At(product));
-        using InputFile text = file.Format == FileFormat.Parquet ? ParquetTables.Transcribe(file) : null;
-        string[][] lines = [.. File.ReadLines((text ?? file).Path).Select(line => line.Replace("\"", "").Split(','))];
+        ITableSource table = TableSources.Of(file, Options);
+        string[][] lines = [.. table.RowsAfter(0, ',').Select(row => row.Cells.Select(Cell.TextOf).ToArray())];
         int value = Array.FindIndex(lines[0], header => header.StartsWith(name + " ", StringComparison.Ordinal));
         int lead = Array.IndexOf(lines[0], "lead_hours");
         int member = Array.IndexOf(lines[0], "member");

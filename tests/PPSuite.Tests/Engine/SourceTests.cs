@@ -4,6 +4,7 @@ using PPSuite.Engine.Models;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Streams;
 using PPSuite.Engine.Support;
+using PPSuite.Engine.Timing;
 using PPSuite.Engine.Training;
 using PPSuite.Formats.Delimited;
 using PPSuite.Formats.Fields;

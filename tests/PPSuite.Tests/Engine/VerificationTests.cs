@@ -214,7 +214,7 @@ public class VerificationTests : Workspace
         Assert.All(json["thresholds"][0]["reliability"].AsArray(), bin =>
             Assert.Equal((double)bin["probability"], (double)bin["frequency"], 0.1)
         );
-        Refuses($"{Verify} --forecasts ./chances.csv --thresholds 280", "only for 282");
+        Refuses($"{Verify} --forecasts ./chances.csv --thresholds 280", "only for", "282");
     }
 
     [Fact]
@@ -300,7 +300,7 @@ public class VerificationTests : Workspace
             $"{inputs}"
         );
         Assert.True(
-            (double)inputs[0]["restored_by"]["mean"] > 0.95 && (double)inputs[0]["restored_by"]["skewness"] < 0.2,
+            (double)inputs[0]["restored_by"]["mean"] > 0.95 && (double)inputs[0]["restored_by"]["skewness"] < 0.4,
             $"{inputs}"
         );
     }

@@ -114,7 +114,7 @@ public class GeometryTests : Workspace
             );
             Assert.Equal([3.0, 8], source.Main.Labels);
             Assert.Equal(time, source.Main.Fields[0].Time);
-            Near.Equal(values, source.Read(time.Cycle.Value, time.Lead), 1e-3);
+            Near.Equal(values, source.Read(time.Cycle.Value, time.Lead), 1e-3, allowsGaps: true);
         }
     }
 

@@ -47,8 +47,7 @@ public class GribTests : Workspace
         Near.Equal(
             [283.5, 281.5, double.NaN],
             Extract($"{Read} t2m --interpolation bilinear", (51.5, 135), (52, -45), (20, 0)),
-            1e-3
-        );
+            1e-3, allowsGaps: true);
         Assert.Contains("missing: P2", Run($"extract {Read} t2m --stations ./points.csv --out ./x.csv").Errors);
     }
 
@@ -63,7 +62,7 @@ public class GribTests : Workspace
                 [double.NaN, .. Ramp(9999, 11)]
             )
         );
-        Near.Equal([double.NaN, 9999], Extract($"{Read} gh250", (52, 10), (52, 11)), 0);
+        Near.Equal([double.NaN, 9999], Extract($"{Read} gh250", (52, 10), (52, 11)), 0, allowsGaps: true);
     }
 
     [Fact]
@@ -197,7 +196,7 @@ public class GribTests : Workspace
             "dimensions: cell=4; variables: double clat(cell); clat:units=\"radian\"; double clon(cell); "
                 + "clon:units=\"radian\"; data: clat=0.9,0.9,0.91,0.91; clon=0.1,0.11,0.1,0.11;"
         );
-        Near.Equal([282, double.NaN], Extract($"{Read} t2m --coordinates ./grid.nc", (52.1, 5.75), (10, 5)), 0);
+        Near.Equal([282, double.NaN], Extract($"{Read} t2m --coordinates ./grid.nc", (52.1, 5.75), (10, 5)), 0, allowsGaps: true);
         Refuses($"extract {Read} t2m --stations ./points.csv --out ./x.csv", "--coordinates");
     }
 

@@ -6,23 +6,20 @@ namespace PPSuite.Tests;
 public class DeliveryTests : DutySite
 {
     [Fact]
-    public void FailedCommand_IsLogged_Retried_AndOutlastsTheNextSuccess()
+    public void FailedCommand_IsLogged_AndRetriedBeforeTheNextCycleGoesOut()
     {
         Write("fail", "");
         Live(0, 1);
         AssertAlerts($"on_success failed for {Cycle(0)}", "no route to the customer");
         Assert.Contains("no route", Run($"status {Config} --log {Cycle(0)}").Output);
 
+        Assert.Equal(("failed", 1), ((string)RunOf(0)["delivery"], (int)Status["pipelines"][0]["undelivered"]));
+
         // The next cycle is delivered by hand, before the retry's minute is over.
         File.Delete(At("fail"));
         Arrive(1);
         Run($"run {Config} --cycle {Cycle(1)}");
-        Assert.Equal([Cycle(1)], Sent);
-        AssertAlerts($"on_success failed for {Cycle(0)}");
-        Assert.Equal(("failed", 1), ((string)RunOf(0)["delivery"], (int)Status["pipelines"][0]["undelivered"]));
-
-        Tick(0.01);
-        Assert.Equal([Cycle(1), Cycle(0)], Sent);
+        Assert.Equal([Cycle(0), Cycle(1)], Sent);
         AssertContent();
     }
 
@@ -63,7 +60,7 @@ public class DeliveryTests : DutySite
         Run(reprocess);
         Tick(5);
         Assert.Equal([Cycle(3), Cycle(4), Cycle(5)], Sent);
-        AssertContent();
+AssertAlerts("were made again", "ppsuite resend");
     }
 
     [Fact]

@@ -36,15 +36,12 @@ public class GridNetworkTests
     {
         var data = new SimulatedData(cycles: 6, rows: rows, columns: 7, leads: 1, wraps: wraps);
         Array.ForEach(data.Values[0][0], member => member[5] = float.NaN);
-        Near.Equal(
-            data.Predict(MethodTests.Perturbed(method, data, settings)),
-            data.Predict(MethodTests.Perturbed(method, data, settings, "tile=300")),
-            1e-3
-        );
+        float[] whole = data.Predict(MethodTests.Perturbed(method, data, settings));
+        AssertAgree(whole, data.Predict(MethodTests.Perturbed(method, data, settings, "tile=300")));
         Environment.SetEnvironmentVariable("PPSUITE_PLAIN", "1");
         float[] plain = data.Predict(MethodTests.Perturbed(method, data, settings, "tile=300"));
         Environment.SetEnvironmentVariable("PPSUITE_PLAIN", null);
-        Near.Equal(data.Predict(MethodTests.Perturbed(method, data, settings)), plain, 1e-3);
+        AssertAgree(whole, plain);
     }
 
     [Theory]
@@ -72,8 +69,15 @@ public class GridNetworkTests
 
         (float[] values, float[] gradient) = Run("1");
         (float[] fusedValues, float[] fusedGradient) = Run(null);
-        Near.Equal(values, fusedValues, 1e-3);
+        AssertAgree(values, fusedValues);
         Near.Equal(gradient, fusedGradient, 2e-4 * gradient.Max(Math.Abs));
+    }
+
+    /// <summary>A gap in the input is one in the output too, and must not spread.</summary>
+    private static void AssertAgree(float[] expected, float[] actual)
+    {
+        Near.Equal(expected, actual, 1e-3, allowsGaps: true);
+        Assert.InRange(actual.Count(float.IsNaN), 0, actual.Length / 5);
     }
 
     [Fact]

@@ -1,6 +1,6 @@
 using PPSuite.Formats.Products;
 
-namespace PPSuite.Engine.Streams;
+namespace PPSuite.Engine.Timing;
 
 /// <summary>When a variable has values. Each is an instant, or a statistic of a <see cref="Window"/>.</summary>
 /// <param name="Leads">Where the values are filed, in order.</param>

@@ -1,7 +1,7 @@
 namespace PPSuite.Formats.Tables;
 
 /// <summary>The usual keys of columns that several kinds of table have.</summary>
-internal static class Headers
+internal static class UsualKeys
 {
     public static readonly string[] Station =
     [
@@ -25,5 +25,5 @@ internal static class Headers
 
     public static readonly string[] Variable = ["variable", "parameter", "element", "var", "param"];
 
-    public static readonly string[] Zone = ["utcoffsetseconds", "utcoffset", "timezone", "tz", "zeitzone", "gmtoffset"];
+    public static readonly string[] Zone = ["utcoffsetseconds", "utcoffset", "timezone", "tz", "zeitzone", "gmtoffset", "tzcd"];
 }

@@ -1,13 +1,13 @@
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Products;
 
-namespace PPSuite.Engine.Streams;
+namespace PPSuite.Engine.Timing;
 
 /// <summary>
 /// Brings values from one <see cref="TimeAxis"/> to another: to a later cycle, to a blend's leads, or into longer
-/// windows. Nothing is interpolated.
+/// windows. Reports come onto a forecast's windows in the same way. Nothing is interpolated.
 /// </summary>
-internal static class Retiming
+internal static partial class Retiming
 {
     /// <summary>The index of the lead that is nearest to a time. Of two that are as near, it is the earlier.</summary>
     public static int Nearest(TimeSpan[] leads, TimeSpan time)
