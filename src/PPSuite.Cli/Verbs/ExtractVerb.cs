@@ -32,10 +32,7 @@ internal sealed class ExtractVerb : Verb
         ForecastRequest request = _forecasts.Read(_files.Read(session.Reporter));
         string path = Get(_out)!;
         ProductFile.RequireKnownFormat(path);
-        new Extractor(session.Reporter, session.Cancellation) { InNetCdf = _layout.Chosen }.Extract(
-            request,
-            path
-        );
+        new Extractor(session.Reporter, session.Cancellation) { InNetCdf = _layout.Chosen }.Extract(request, path);
         session.Reporter.Info($"Wrote {path}.");
         return ExitCode.Done;
     }

@@ -87,7 +87,13 @@ internal sealed class InspectVerb : Verb
 
         if (file.Dialect.Count > 0)
         {
-            output.Table([["dialect", "is", "because"], .. file.Dialect.Select(part => new[] { part.Name, part.Value, part.Why })], "  ");
+            output.Table(
+                [
+                    ["dialect", "is", "because"],
+                    .. file.Dialect.Select(part => new[] { part.Name, part.Value, part.Why }),
+                ],
+                "  "
+            );
         }
 
         foreach (BlendWeights blend in file.Blends)
@@ -126,8 +132,13 @@ internal sealed class InspectVerb : Verb
             ["grids"] = file.Places.ToJson(place => place),
             ["variables"] = file.Variables.ToJson(Json),
             ["columns"] = file.Columns.ToJson(Json),
-            ["dialect"] = file.Dialect.ToJson(part => new JsonObject { ["part"] = part.Name, ["value"] = part.Value, ["reason"] = part.Why }),
-["blends"] = file.Blends.ToJson(blend => blend.ToJson()),
+            ["dialect"] = file.Dialect.ToJson(part => new JsonObject
+            {
+                ["part"] = part.Name,
+                ["value"] = part.Value,
+                ["reason"] = part.Why,
+            }),
+            ["blends"] = file.Blends.ToJson(blend => blend.ToJson()),
             ["notes"] = file.Notes.ToJson(note => note),
         };
 

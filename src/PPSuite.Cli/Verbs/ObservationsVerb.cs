@@ -31,7 +31,11 @@ internal sealed class ObservationsVerb : Verb
         Reads(() => Get(_inputs)!);
         _out = AddOutput<string>("--out", "The file to write.", "X.csv|X.nc|X.parquet", isRequired: true);
         _variable = Add<string?>("--variable", "What a table holds whose headers name no variable.", "V");
-        _layout = AddChoice("--layout", "Of NetCDF. time-series has the ids in station_id, as CF's checkers want them.", "time-series");
+        _layout = AddChoice(
+            "--layout",
+            "Of NetCDF. time-series has the ids in station_id, as CF's checkers want them.",
+            "time-series"
+        );
         _observations = new(this, checksByDefault: false);
         _files = new(this);
     }

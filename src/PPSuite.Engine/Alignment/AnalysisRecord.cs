@@ -21,7 +21,8 @@ internal sealed class AnalysisRecord : IObservedRecord
 
     public AnalysisRecord(Measurand wanted, ReportForm form, Geometry target, FieldSelector selector)
     {
-        static Field[] OfShortestLead(IEnumerable<Field> atOneTime) => [.. atOneTime.Where(field => field.Time == atOneTime.First().Time)];
+        static Field[] OfShortestLead(IEnumerable<Field> atOneTime) =>
+            [.. atOneTime.Where(field => field.Time == atOneTime.First().Time)];
         _wanted = wanted;
         _analyses = ObservedFields.ByValidTime(form.Fields!).ToDictionary(time => time.Key, OfShortestLead);
         _times = [.. _analyses.Keys.Order()];
@@ -60,7 +61,10 @@ internal sealed class AnalysisRecord : IObservedRecord
             _sampler.Read(_analyses[time], null, next);
             for (int point = 0; point < next.Length; point++)
             {
-                into[point] = _wanted.Statistic == Statistic.Average ? into[point] + next[point] : Retiming.StatisticOf([into[point], next[point]], _wanted.Statistic);
+                into[point] =
+                    _wanted.Statistic == Statistic.Average
+                        ? into[point] + next[point]
+                        : Retiming.StatisticOf([into[point], next[point]], _wanted.Statistic);
             }
         }
 

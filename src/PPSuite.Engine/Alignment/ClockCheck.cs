@@ -22,14 +22,21 @@ internal static class ClockCheck
     public static void Run(ForecastSource forecasts, Observed observed, IReporter reporter)
     {
         bool hasValues = forecasts.Main.Role is Role.Member or Role.Percentile or Role.Mean;
-        if (!observed.HasAssumedZone || forecasts.IsGridded || !hasValues || forecasts.Main.Name?.Variable is { IsAngle: true } or { MassAtLower: true })
+        if (
+            !observed.HasAssumedZone
+            || forecasts.IsGridded
+            || !hasValues
+            || forecasts.Main.Name?.Variable is { IsAngle: true } or { MassAtLower: true }
+        )
         {
             return;
         }
 
         (DateTime Cycle, TimeSpan Lead)[] times =
         [
-            .. forecasts.Cycles.SelectMany(_ => forecasts.Leads, (cycle, lead) => (Cycle: cycle, Lead: lead)).Where(time => observed.Verifies(forecasts, time.Cycle, time.Lead)),
+            .. forecasts
+                .Cycles.SelectMany(_ => forecasts.Leads, (cycle, lead) => (Cycle: cycle, Lead: lead))
+                .Where(time => observed.Verifies(forecasts, time.Cycle, time.Lead)),
         ];
         if (times.Length < 2)
         {
@@ -41,15 +48,12 @@ internal static class ClockCheck
         (DateTime Cycle, TimeSpan Lead)[] sample = [.. times.Take(MostFields).Order()];
         int[] stations = [.. Samples.EvenIndices(points, Math.Min(points, MostStations))];
         float[][] means = [.. sample.Select(time => MemberMeans.Of(forecasts.Read(time.Cycle, time.Lead), points))];
-        float[][] ErrorsAt(int hours) =>
-            [
-                .. sample.Zip(means, (time, mean) =>
+        float[][] ErrorsAt(int hours) => [.. sample.Zip(means, (time, mean) =>
                 {
                     var truth = new float[points];
                     observed.ReadAsReported(time.Cycle.AddHours(hours), time.Lead, truth, notAfter: null);
                     return Array.ConvertAll(stations, station => truth[station] - mean[station]);
-                }),
-            ];
+                })];
 
         float[][] asStamped = ErrorsAt(0);
         (double share, int shift) = Enumerable

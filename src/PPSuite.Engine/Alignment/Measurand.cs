@@ -24,9 +24,8 @@ internal sealed record Measurand(FieldSeries Forecast, TimeSpan? Length)
     public Statistic Statistic => Variable?.Statistic ?? Forecast.Fields[0].Type.Statistic;
 
     /// <summary>With its window, where the table of variables has a name for that.</summary>
-    public string Name => Forecast.Name is { } name && Length is not null ? $"{name with { Window = Length }}" : Forecast.Quantity.Name;
-
-    
+    public string Name =>
+        Forecast.Name is { } name && Length is not null ? $"{name with { Window = Length }}" : Forecast.Quantity.Name;
 
     /// <summary>One for each length of window among the leads. The commonest comes first.</summary>
     public static Measurand[] Of(ForecastSource forecasts)
@@ -35,7 +34,9 @@ internal sealed record Measurand(FieldSeries Forecast, TimeSpan? Length)
         long every = forecasts
             .Cycles.Select(cycle => cycle.TimeOfDay)
             .Concat(forecasts.Leads)
-            .Aggregate(TimeSpan.TicksPerHour, (divisor, time) => (long)BigInteger.GreatestCommonDivisor(divisor, time.Ticks));
+            .Aggregate(TimeSpan.TicksPerHour, (divisor, time) =>
+                (long)BigInteger.GreatestCommonDivisor(divisor, time.Ticks)
+            );
         var instant = new Measurand(main, Length: null) { Every = TimeSpan.FromTicks(every) };
         if (instant.Statistic is Statistic.Instant or Statistic.Other)
         {
@@ -44,7 +45,11 @@ internal sealed record Measurand(FieldSeries Forecast, TimeSpan? Length)
 
         TimeSpan?[] lengths =
         [
-            .. forecasts.Windows.Values.Where(length => length != TimeSpan.Zero).GroupBy(length => length).OrderByDescending(same => same.Count()).Select(same => same.Key),
+            .. forecasts
+                .Windows.Values.Where(length => length != TimeSpan.Zero)
+                .GroupBy(length => length)
+                .OrderByDescending(same => same.Count())
+                .Select(same => same.Key),
         ];
         if (main.Name is { Window: null, Variable.Statistic: Statistic.Sum } name && lengths.Length > 1)
         {
@@ -54,7 +59,13 @@ internal sealed record Measurand(FieldSeries Forecast, TimeSpan? Length)
             );
         }
 
-        return [.. lengths.DefaultIfEmpty().Select(length => instant with { Length = main.Name?.Window ?? length }).Distinct()];
+        return
+        [
+            .. lengths
+                .DefaultIfEmpty()
+                .Select(length => instant with { Length = main.Name?.Window ?? length })
+                .Distinct(),
+        ];
     }
 
     /// <summary>The variable of whose instants this is a mean or an extreme, or null.</summary>
@@ -66,7 +77,9 @@ internal sealed record Measurand(FieldSeries Forecast, TimeSpan? Length)
         }
 
         Variable? named = Variable is null ? table.Parse(Forecast.Quantity.Name)?.Variable : null;
-        return named is { Statistic: Statistic.Instant, IsAngle: false, IsOnPressure: false } ? named.Name : Variable?.ExtremeOf;
+        return named is { Statistic: Statistic.Instant, IsAngle: false, IsOnPressure: false }
+            ? named.Name
+            : Variable?.ExtremeOf;
     }
 
     /// <summary>
@@ -83,7 +96,8 @@ internal sealed record Measurand(FieldSeries Forecast, TimeSpan? Length)
         bool isFiner = Retiming.IsFiner(step, length);
         if (form.Fit == ReportFit.Instants)
         {
-            bool isFineEnough = isFiner && step <= (Statistic == Statistic.Average ? LongestStepForMeans : LongestStepForExtremes);
+            bool isFineEnough =
+                isFiner && step <= (Statistic == Statistic.Average ? LongestStepForMeans : LongestStepForExtremes);
             return (isFineEnough, isFineEnough ? step : null);
         }
 

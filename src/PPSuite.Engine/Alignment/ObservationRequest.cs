@@ -24,7 +24,8 @@ internal sealed record ObservationRequest(IReadOnlyList<string> Files, ReadOptio
 
     public SharedFiles? Shared { get; init; }
 
-    public TimeSpan ToleranceFor(Statistic statistic) => Tolerance ?? (statistic == Statistic.Sum ? ToleranceOfSums : UsualTolerance);
+    public TimeSpan ToleranceFor(Statistic statistic) =>
+        Tolerance ?? (statistic == Statistic.Sum ? ToleranceOfSums : UsualTolerance);
 
     /// <summary>For a second reading, whose warnings and checks have been reported already.</summary>
     public ObservationRequest Again() =>

@@ -34,7 +34,8 @@ internal sealed class Observed : IDisposable
             _records[each.Length ?? TimeSpan.Zero] = RecordOf(each);
         }
 
-        _usual = _records.Values.OfType<IObservedRecord>().FirstOrDefault() ?? throw NotFound(files, _reported, wanted[0]);
+        _usual = _records.Values.OfType<IObservedRecord>().FirstOrDefault()
+            ?? throw NotFound(files, _reported, wanted[0]);
         HasLimits = _records.Values.Any(record => record is StationRecord { HasLimits: true });
     }
 
@@ -85,14 +86,16 @@ internal sealed class Observed : IDisposable
     public bool Covers(int point) => _usual.Covers(point);
 
     /// <summary>True where there is a forecast for that time, and anything was observed at it.</summary>
-    public bool Verifies(ForecastSource forecasts, DateTime cycle, TimeSpan lead) => forecasts.Has(cycle, lead) && Has(cycle, lead);
+    public bool Verifies(ForecastSource forecasts, DateTime cycle, TimeSpan lead) =>
+        forecasts.Has(cycle, lead) && Has(cycle, lead);
 
     /// <summary>The cycles of which anything was observed.</summary>
     public DateTime[] CyclesOf(ForecastSource forecasts) =>
         [.. forecasts.Cycles.Where(cycle => forecasts.Leads.Any(lead => Verifies(forecasts, cycle, lead)))];
 
     /// <summary>From when on no later report changes what is known of a time.</summary>
-    public DateTime SettledAt(DateTime cycle, TimeSpan lead) => (RecordAt(lead) as StationRecord)?.SettledAt(cycle + lead) ?? cycle + lead;
+    public DateTime SettledAt(DateTime cycle, TimeSpan lead) =>
+        (RecordAt(lead) as StationRecord)?.SettledAt(cycle + lead) ?? cycle + lead;
 
     /// <summary>On the forecast's scale. With <paramref name="notAfter"/>, later reports are not known yet.</summary>
     public void Read(DateTime cycle, TimeSpan lead, Span<float> into, DateTime? notAfter = null)
@@ -131,7 +134,10 @@ internal sealed class Observed : IDisposable
 
     public InputException NoOverlap(ForecastSource forecasts)
     {
-        string valid = Text.Period([forecasts.Cycles[0] + forecasts.Leads[0], forecasts.Cycles[^1] + forecasts.Leads[^1]]);
+        string valid = Text.Period([
+            forecasts.Cycles[0] + forecasts.Leads[0],
+            forecasts.Cycles[^1] + forecasts.Leads[^1],
+        ]);
         string windows = _records.ContainsKey(TimeSpan.Zero) ? "" : " A window also needs enough reports within it.";
         return new(
             "No forecast has an observation. "
@@ -152,9 +158,13 @@ internal sealed class Observed : IDisposable
 
     private static ObservationFiles OpenFiles(ObservationRequest request, Measurand[] wanted)
     {
-        ReadOptions options = request.Options with { Variable = wanted.Length == 1 ? wanted[0].Name : wanted[0].Forecast.Quantity.Name };
+        ReadOptions options = request.Options with
+        {
+            Variable = wanted.Length == 1 ? wanted[0].Name : wanted[0].Forecast.Quantity.Name,
+        };
         string[] names = [.. wanted.SelectMany(each => each.Wanted(options.Variables)).Distinct()];
-        return request.Shared?.Observations(request.Files, options, names) ?? ObservationFiles.Open(request.Files, options, names);
+        return request.Shared?.Observations(request.Files, options, names)
+            ?? ObservationFiles.Open(request.Files, options, names);
     }
 
     private static InputException NotFound(ObservationFiles files, ReportedSeries reported, Measurand wanted)
@@ -175,7 +185,9 @@ internal sealed class Observed : IDisposable
 
     /// <summary>A lead that the forecast lacks, as one of a blend may be, has the usual window.</summary>
     private IObservedRecord? RecordAt(TimeSpan lead) =>
-        _records.Count > 1 && _forecasts.Windows.TryGetValue(lead, out TimeSpan? length) ? _records.GetValueOrDefault(length ?? TimeSpan.Zero) : _usual;
+        _records.Count > 1 && _forecasts.Windows.TryGetValue(lead, out TimeSpan? length)
+            ? _records.GetValueOrDefault(length ?? TimeSpan.Zero)
+            : _usual;
 
     private ReportLimits? NaturalLimitsAt(DateTime cycle, TimeSpan lead, DateTime? notAfter)
     {
@@ -227,7 +239,10 @@ internal sealed class Observed : IDisposable
     /// <summary>The stations that say where they are, which is where a grid can be read.</summary>
     private StationSet Placed(IEnumerable<Station> observed)
     {
-        Station[] placed = [.. observed.Where(station => !double.IsNaN(station.Latitude)).DistinctBy(station => station.Id)];
+        Station[] placed =
+        [
+            .. observed.Where(station => !double.IsNaN(station.Latitude)).DistinctBy(station => station.Id),
+        ];
         if (placed.Length == 0)
         {
             throw new InputException(

@@ -48,11 +48,18 @@ internal sealed class QualityControl
         _rejected.ContainsKey((station, time, variable, value));
 
     /// <returns>The series without what was rejected, and that.</returns>
-    public (StationSeries Sound, List<Rejection> Rejected) Check(string station, Quantity quantity, Variable? variable, StationSeries series)
+    public (StationSeries Sound, List<Rejection> Rejected) Check(
+        string station,
+        Quantity quantity,
+        Variable? variable,
+        StationSeries series
+    )
     {
         List<Rejection> rejected = [];
         void OnDrop(int index, string reason, DateTime knownAt) =>
-            rejected.Add(new(station, series.Times[index], quantity.Name, series.Values[index], reason) { KnownAt = knownAt });
+            rejected.Add(
+                new(station, series.Times[index], quantity.Name, series.Values[index], reason) { KnownAt = knownAt }
+            );
         StationSeries sound = new SeriesCheck(series, quantity, variable, OnDrop).Run();
         rejected.ForEach(Reject);
         return (sound, rejected);

@@ -45,15 +45,32 @@ internal sealed class ReportedSeries(ObservationFiles files, VariableTable table
     /// <summary>None where the files cannot give it.</summary>
     public ReportForm[] FormsOf(Measurand wanted)
     {
-        List<ReportForm?> forms = [Find(wanted.Name, ReportFit.Whole)];
+        // A mean that has no name in the table is called as its instants are.
+        ReportForm? whole = Find(wanted.Name, ReportFit.Whole);
+        bool isOfInstants =
+            wanted.Variable is null && wanted.InstantsIn(table) is not null && whole?.Fields?.Name is not null;
+        List<ReportForm?> forms = [isOfInstants ? null : whole];
         if (wanted is { Variable: { } variable, Length: { } length })
         {
-            VariableName[] stated = [.. _reports.Columns.Select(column => table.Parse(column.Name)).OfType<VariableName>().Where(other => other.Variable == variable && other.Window is not null)];
-            IEnumerable<VariableName> parts = stated.Where(part => part.Window < length && length.Ticks % part.Window.Value.Ticks == 0);
-            forms.AddRange(parts.OrderByDescending(part => part.Window).Select(part => new ReportForm($"{part}", ReportFit.Parts, Fields: null)));
+            VariableName[] stated =
+            [
+                .. _reports
+                    .Columns.Select(column => table.Parse(column.Name))
+                    .OfType<VariableName>()
+                    .Where(other => other.Variable == variable && other.Window is not null),
+            ];
+            IEnumerable<VariableName> parts = stated.Where(part =>
+                part.Window < length && length.Ticks % part.Window.Value.Ticks == 0
+            );
+            forms.AddRange(
+                parts
+                    .OrderByDescending(part => part.Window)
+                    .Select(part => new ReportForm($"{part}", ReportFit.Parts, Fields: null))
+            );
 
             // Where reports state their windows, one of another length must not stand in. Nor is a sum's ever guessed.
-            bool mayStandIn = stated.Length == 0 && (variable.Statistic != Statistic.Sum || wanted.Forecast.Name!.Window is null);
+            bool mayStandIn =
+                stated.Length == 0 && (variable.Statistic != Statistic.Sum || wanted.Forecast.Name!.Window is null);
             if (mayStandIn && forms.All(form => form is null))
             {
                 forms.Add(Find(variable.Name, ReportFit.Unstated));
@@ -72,7 +89,8 @@ internal sealed class ReportedSeries(ObservationFiles files, VariableTable table
     public bool AreReported(ReportForm form) => _reports.Has(form.Name) || RecipeOf(form.Name) is not null;
 
     public string UnitsOf(ReportForm form) =>
-        form.Fields?.Quantity.Units ?? (_reports.Has(form.Name) ? _reports.UnitsOf(form.Name) : table.Parse(form.Name)!.Variable.Units);
+        form.Fields?.Quantity.Units
+        ?? (_reports.Has(form.Name) ? _reports.UnitsOf(form.Name) : table.Parse(form.Name)!.Variable.Units);
 
     public IEnumerable<(Station Station, StationSeries Series)> Of(ReportForm form)
     {
@@ -91,12 +109,15 @@ internal sealed class ReportedSeries(ObservationFiles files, VariableTable table
             : null;
 
     private static string? SpeedBeside(Variable? variable, VariableTable table) =>
-        variable is { IsAngle: true, Components: [var eastward, _] } ? table.WholeOf(table[eastward], isAngle: false)?.Name : null;
+        variable is { IsAngle: true, Components: [var eastward, _] }
+            ? table.WholeOf(table[eastward], isAngle: false)?.Name
+            : null;
 
     private static StationSeries Combined(StationSeries[] inputs, Recipe.Formula formula)
     {
         StationSeries first = inputs[0];
-        float At(DateTime time, float value) => formula([value, .. inputs.Skip(1).Select(other => other.Nearest(time, TimeSpan.Zero))]);
+        float At(DateTime time, float value) =>
+            formula([value, .. inputs.Skip(1).Select(other => other.Nearest(time, TimeSpan.Zero))]);
         return StationSeries.WithoutGaps(first.Times, [.. first.Times.Zip(first.Values, At)]);
     }
 

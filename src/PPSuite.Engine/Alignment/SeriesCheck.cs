@@ -149,7 +149,9 @@ internal sealed class SeriesCheck(
             double days = end - first >= FewestStuckReports ? DaysToBeStuck(first, end) : double.PositiveInfinity;
             if ((_times[end - 1] - _times[first]).TotalDays >= days)
             {
-                int witness = Array.FindIndex(_times, first + FewestStuckReports - 1, time => (time - _times[first]).TotalDays >= days);
+                int witness = Array.FindIndex(_times, first + FewestStuckReports - 1, time =>
+                    (time - _times[first]).TotalDays >= days
+                );
                 Drop(first, end, "stuck", witness);
             }
 

@@ -7,9 +7,10 @@ namespace PPSuite.Engine.Alignment;
 internal sealed class StationForms(ReportedSeries reported, Measurand wanted, ReportForm[] forms)
 {
     public (ReportForm Form, (Station Station, StationSeries Series)[] Series)[] Forms { get; } =
-        [.. forms.Select(form => (form, reported.Of(form).ToArray()))];
+    [.. forms.Select(form => (form, reported.Of(form).ToArray()))];
 
     public IEnumerable<(Station Station, StationSeries Series)> Limits => reported.LimitsOf(wanted.Variable);
 
-    public IEnumerable<Station> Stations => Forms.SelectMany(form => form.Series).Select(each => each.Station).Distinct();
+    public IEnumerable<Station> Stations =>
+        Forms.SelectMany(form => form.Series).Select(each => each.Station).Distinct();
 }

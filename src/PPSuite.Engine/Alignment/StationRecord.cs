@@ -39,16 +39,26 @@ internal sealed class StationRecord : IObservedRecord
         _limits = new StationSeries[target.Count];
         _hindsight = new List<Rejection>?[target.Count];
         Where = new StationSet([.. reported.Stations]).Description;
-        Span = [.. reported.Forms.SelectMany(form => form.Series).SelectMany(each => each.Series.Times.Take(1).Concat(each.Series.Times.TakeLast(1)))];
+        Span =
+        [
+            .. reported
+                .Forms.SelectMany(form => form.Series)
+                .SelectMany(each => each.Series.Times.Take(1).Concat(each.Series.Times.TakeLast(1))),
+        ];
 
-        (ReportForm Form, ILookup<int, StationSeries> ByPoint)[] forms = [.. reported.Forms.Select(each => (each.Form, ByPoint(each.Series)))];
+        (ReportForm Form, ILookup<int, StationSeries> ByPoint)[] forms =
+        [
+            .. reported.Forms.Select(each => (each.Form, ByPoint(each.Series))),
+        ];
         ILookup<int, StationSeries> limits = ByPoint(reported.Limits);
         Parallel.For(0, target.Count, point => Take(point, forms, limits[point]));
         _caps = FindCaps();
         HasLimits = _caps is not null || _limits.Any(series => series.Times.Length > 0);
         if (!_madeFrom.IsEmpty)
         {
-            request.Options.Reporter.Info($"The observed {wanted.Name} is made from finer reports of {Text.Some(_madeFrom.Keys.Order())}.");
+            request.Options.Reporter.Info(
+                $"The observed {wanted.Name} is made from finer reports of {Text.Some(_madeFrom.Keys.Order())}."
+            );
         }
     }
 
@@ -68,7 +78,8 @@ internal sealed class StationRecord : IObservedRecord
     {
         for (int point = 0; point < _series.Length; point++)
         {
-            StationSeries series = notAfter is null || _hindsight[point] is null ? _series[point] : AsKnown(point, valid, notAfter.Value);
+            StationSeries series =
+                notAfter is null || _hindsight[point] is null ? _series[point] : AsKnown(point, valid, notAfter.Value);
             into[point] = series.Nearest(valid, _tolerance, notAfter);
         }
     }
@@ -108,22 +119,35 @@ internal sealed class StationRecord : IObservedRecord
         }
 
         float Unreported(DateTime time, float limit) => Array.BinarySearch(own.Times, time) < 0 ? limit : float.NaN;
-        return StationSeries.Join([own, StationSeries.WithoutGaps(limits.Times, [.. limits.Times.Zip(limits.Values, Unreported)])]);
+        return StationSeries.Join([
+            own,
+            StationSeries.WithoutGaps(limits.Times, [.. limits.Times.Zip(limits.Values, Unreported)]),
+        ]);
     }
 
     private StationSeries AsKnown(int point, DateTime valid, DateTime now)
     {
-        Rejection[] trusted = [.. _hindsight[point]!.Where(each => each.KnownAt > now && (each.Time - valid).Duration() <= _tolerance)];
+        Rejection[] trusted =
+        [
+            .. _hindsight[point]!.Where(each => each.KnownAt > now && (each.Time - valid).Duration() <= _tolerance),
+        ];
         return trusted.Length == 0
             ? _series[point]
-            : StationSeries.Join([_series[point], new([.. trusted.Select(each => each.Time)], [.. trusted.Select(each => each.Value)])]);
+            : StationSeries.Join([
+                _series[point],
+                new([.. trusted.Select(each => each.Time)], [.. trusted.Select(each => each.Value)]),
+            ]);
     }
 
     private ILookup<int, StationSeries> ByPoint(IEnumerable<(Station Station, StationSeries Series)> all) =>
         all.ToLookup(each => _target.IndexOf(each.Station), each => each.Series);
 
     /// <summary>Reports are checked as they were made, so that a spike does not become a window's extreme.</summary>
-    private void Take(int point, (ReportForm Form, ILookup<int, StationSeries> ByPoint)[] forms, IEnumerable<StationSeries> statedLimits)
+    private void Take(
+        int point,
+        (ReportForm Form, ILookup<int, StationSeries> ByPoint)[] forms,
+        IEnumerable<StationSeries> statedLimits
+    )
     {
         StationSeries series = None;
         StationSeries limits = Joined(point, statedLimits);
@@ -150,8 +174,8 @@ internal sealed class StationRecord : IObservedRecord
                 series = Retiming.FilledFromParts(series, sound, part, _wanted.Statistic, _wanted.Length!.Value);
             }
             else if (step is { } finer)
-{
-_hindsight[point] = null;
+            {
+                _hindsight[point] = null;
                 series = Retiming.FromSamples(sound, finer, _wanted.Statistic, _wanted.Length!.Value, _wanted.Every);
                 limits = Retiming.FromSamples(limits, finer, _wanted.Statistic, _wanted.Length.Value, _wanted.Every);
             }
@@ -174,7 +198,9 @@ _hindsight[point] = null;
     }
 
     private StationSeries Joined(int point, IEnumerable<StationSeries> parts) =>
-        parts.Any() ? StationSeries.Join([.. parts.Select(part => WithoutExcluded(_target.Stations[point], part))]) : None;
+        parts.Any()
+            ? StationSeries.Join([.. parts.Select(part => WithoutExcluded(_target.Stations[point], part))])
+            : None;
 
     private StationSeries Checked(int point, ReportForm form, StationSeries series)
     {
@@ -183,7 +209,9 @@ _hindsight[point] = null;
             return series;
         }
 
-        VariableName? name = form.Fit is ReportFit.Parts or ReportFit.Instants ? _request.Options.Variables.Parse(form.Name) : null;
+        VariableName? name = form.Fit is ReportFit.Parts or ReportFit.Instants
+            ? _request.Options.Variables.Parse(form.Name)
+            : null;
         (StationSeries sound, List<Rejection> rejected) = control.Check(
             _target.Stations[point].Id,
             name?.Quantity ?? _wanted.Forecast.Quantity,
@@ -213,13 +241,23 @@ _hindsight[point] = null;
     private StationSeries WithoutExcluded(Station station, StationSeries series)
     {
         string variable = _wanted.Forecast.Quantity.Name;
-        Exclusion[] own = [.. _request.Exclusions.Where(exclusion => exclusion.Names(station) && (exclusion.Variable ?? variable) == variable)];
+        Exclusion[] own =
+        [
+            .. _request.Exclusions.Where(exclusion =>
+                exclusion.Names(station) && (exclusion.Variable ?? variable) == variable
+            ),
+        ];
         if (own.Length == 0)
         {
             return series;
         }
 
-        int[] kept = [.. Enumerable.Range(0, series.Times.Length).Where(at => !own.Any(exclusion => exclusion.Covers(series.Times[at])))];
+        int[] kept =
+        [
+            .. Enumerable
+                .Range(0, series.Times.Length)
+                .Where(at => !own.Any(exclusion => exclusion.Covers(series.Times[at]))),
+        ];
         return new([.. kept.Select(at => series.Times[at])], [.. kept.Select(at => series.Values[at])]);
     }
 }

@@ -52,7 +52,10 @@ internal sealed class RecentCorrector : ICorrector
             yield return new RecentErrorsUsed(_request.CutOff);
             if (RejectedLately() is [_, ..] rejected)
             {
-                yield return new ReportsRejected(rejected.Length, [.. rejected.Select(each => $"{each.Station} ({each.Reason})").Distinct()]);
+                yield return new ReportsRejected(
+                    rejected.Length,
+                    [.. rejected.Select(each => $"{each.Station} ({each.Reason})").Distinct()]
+                );
             }
 
             if (_history.Past.Count > 0 && !_wasInformed)
@@ -73,10 +76,18 @@ internal sealed class RecentCorrector : ICorrector
         }
 
         DateTime cutOff = latest.Cycle + _request.CutOff;
-        IEnumerable<FieldTime> times = _history.Past.SelectMany(past => _leads, (past, lead) => new FieldTime(past.Cycle, lead));
+        IEnumerable<FieldTime> times = _history.Past.SelectMany(
+            past => _leads,
+            (past, lead) => new FieldTime(past.Cycle, lead)
+        );
         int[] points = [point, .. _history.Nearest.ElementAtOrDefault(point) ?? []];
         var values = new float[_history.Points];
-        foreach (FieldTime time in times.Where(each => each.Valid <= cutOff).DistinctBy(each => each.Valid).OrderByDescending(each => each.Valid))
+        foreach (
+            FieldTime time in times
+                .Where(each => each.Valid <= cutOff)
+                .DistinctBy(each => each.Valid)
+                .OrderByDescending(each => each.Valid)
+        )
         {
             _observed.ReadAsReported(time.Cycle!.Value, time.Lead, values, cutOff);
             foreach (int each in points.Where(each => !float.IsNaN(values[each])))
@@ -140,7 +151,12 @@ internal sealed class RecentCorrector : ICorrector
     /// <summary>What quality control took out of the reports that the latest cycle would have used.</summary>
     private Rejection[] RejectedLately() =>
         _history.Past is [.., var latest]
-            ? [.. _control.Rejected.Where(each => each.KnownAt <= latest.Cycle + _request.CutOff && each.Time > latest.Cycle - ErrorHistory.Window)]
+            ?
+            [
+                .. _control.Rejected.Where(each =>
+                    each.KnownAt <= latest.Cycle + _request.CutOff && each.Time > latest.Cycle - ErrorHistory.Window
+                ),
+            ]
             : [];
 
     /// <summary>The size of errors goes by the lead. How long they last goes by the time since the cut-off.</summary>
@@ -184,7 +200,7 @@ internal sealed class RecentCorrector : ICorrector
             float[] errors = settled[lead] ?? ReadErrors(cycle, lead, medians[lead], cutOff);
 
             // A nearer report may still be to come, or one that shows a fault.
-if (settled[lead] is null && _observed.SettledAt(cycle, _leads[lead]) <= cutOff)
+            if (settled[lead] is null && _observed.SettledAt(cycle, _leads[lead]) <= cutOff)
             {
                 settled[lead] = errors;
             }

@@ -50,7 +50,7 @@ internal sealed class SourceForecast : IDisposable
 
         Leads = Method.LeadsServed(Model, Raw.Leads);
         _trainingRange = TrainingRange.Of(Model);
-_spreads = SingleValueSpread.Of(Model);
+        _spreads = SingleValueSpread.Of(Model);
         _predictor = new(Model, method, _modelled.Target, reporter, order.Device);
         try
         {
@@ -166,9 +166,9 @@ _spreads = SingleValueSpread.Of(Model);
         DistributionForecast distribution = Method.NeedsTraining()
             ? forecast.WithTails(Raw.Quantity, usualError)
             : forecast.AsDistribution();
-        if (forecast is MemberForecast { Members: 1 } single && _spreads is not null)
+        if (forecast is not MemberForecast { Members: > 1 } && _spreads is not null)
         {
-            distribution = SingleValueSpread.About(single, Raw.Quantity, _spreads[input.TrainedLeads[lead]]);
+            distribution = SingleValueSpread.About(forecast, Raw.Quantity, _spreads[input.TrainedLeads[lead]]);
         }
 
         var modelled = new LeadForecast(forecast, distribution, raw);

@@ -66,7 +66,8 @@ internal static class Inspector
         };
     }
 
-    private static bool HasRecords(InputFile file, ReadOptions options) => NcRecords.Of(file, options.Variables) is not null;
+    private static bool HasRecords(InputFile file, ReadOptions options) =>
+        NcRecords.Of(file, options.Variables) is not null;
 
     /// <summary>It holds forecasts if any of its members does.</summary>
     private static FileSummary OfArchive(InputFile file, ReadOptions options)
@@ -149,7 +150,7 @@ internal static class Inspector
         )
         {
             Columns = [.. reports.Readings.Distinct()],
-Dialect = observations.Dialect,
+            Dialect = observations.Dialect,
         };
     }
 }

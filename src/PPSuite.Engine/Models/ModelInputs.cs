@@ -54,7 +54,6 @@ internal static class ModelInputs
             source.Target = InOrderOfTraining(model, source.Target, forecasts.Options.Reporter);
         }
 
-
         if (Mismatch(model, source, onGrid) is { } mismatch)
         {
             source.Dispose();

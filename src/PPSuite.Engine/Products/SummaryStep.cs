@@ -18,7 +18,8 @@ internal sealed class SummaryStep(ProductSpec product, ForecastRequest forecasts
     private readonly VariableTable _table = forecasts.Options.Variables;
     private VariableSummary[] _summaries = [];
     private ConsistencyRules _rules = null!;
-    private Note[] _notes = [];
+    private VariableLayout[] _mayLackSpread = [];
+    private readonly HashSet<Note> _notes = [];
 
     public IEnumerable<Note> Notes => _notes;
 
@@ -32,8 +33,8 @@ internal sealed class SummaryStep(ProductSpec product, ForecastRequest forecasts
             new(variable, new(product, variable.Quantity, input, _table), input, vicinity) { Climate = climate };
 
         _summaries = [.. input.Variables.Select(SummaryOf)];
-        _notes = [.. _summaries.Select(summary => NoteOfNoSpread(summary.Layout)).OfType<Note>()];
-_rules = new(ConsistencyRules.BoundIn(input));
+        _mayLackSpread = [.. _summaries.Select(summary => summary.Layout).Where(MayLackSpread)];
+        _rules = new(ConsistencyRules.BoundIn(input));
         return input with
         {
             Variables = [.. _summaries.Select(summary => summary.Layout with { Radius = product.Radius })],
@@ -51,6 +52,18 @@ _rules = new(ConsistencyRules.BoundIn(input));
             }
         }
 
+        foreach (VariableLayout variable in _mayLackSpread)
+        {
+            if (
+                slice.Forecasts.GetValueOrDefault(variable.Key)?.Forecast
+                is not (null or MemberForecast { Members: > 1 })
+            )
+            {
+                MethodDescription method = variable.Origin!.Method;
+                _notes.Add(new NoSpread(method.Name, method.NeedsTraining()) { Variable = variable.Name });
+            }
+        }
+
         VariableSummary[] present = Array.FindAll(_summaries, summary => parts.ContainsKey(summary.Layout.Name));
         HoldRules(present, parts, Role.Percentile);
         HoldRules(present, parts, Role.Mean);
@@ -65,12 +78,16 @@ _rules = new(ConsistencyRules.BoundIn(input));
         };
     }
 
-    private static NoSpread? NoteOfNoSpread(VariableLayout variable)
+    /// <summary>True where a product needs a spread, and the method may give one value with none.</summary>
+    private static bool MayLackSpread(VariableLayout variable)
     {
-        bool needsSpread = variable.Parts.Any(part => part.HasThresholds || part is { Role: Role.Spread } or { Role: Role.Percentile, Labels.Length: > 1 });
-        return needsSpread && variable is { RawMembers.Length: 1, Origin: { KeepsOneMember: true } origin } && SingleValueSpread.Of(origin.Model) is null
-            ? new(origin.Method.Name, origin.Method.NeedsTraining()) { Variable = variable.Name }
-            : null;
+        bool needsSpread = variable.Parts.Any(part =>
+            part.HasThresholds || part is { Role: Role.Spread } or { Role: Role.Percentile, Labels.Length: > 1 }
+        );
+        return needsSpread
+            && variable.Origin is { KeepsOneMember: true } origin
+            && (variable.RawMembers.Length == 1 || origin.Method.Kind == MethodKind.Point)
+            && SingleValueSpread.Of(origin.Model) is null;
     }
 
     private void HoldRules(VariableSummary[] present, Dictionary<string, float[][]> parts, Role role)

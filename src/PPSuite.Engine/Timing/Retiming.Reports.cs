@@ -16,7 +16,10 @@ internal static partial class Retiming
     /// <summary>The usual time between reports, or null where there are not two.</summary>
     public static TimeSpan? StepOf(DateTime[] times)
     {
-        TimeSpan[] steps = [.. times.Zip(times.Skip(1), (before, after) => after - before).Where(step => step > TimeSpan.Zero).Order()];
+        TimeSpan[] steps =
+        [
+            .. times.Zip(times.Skip(1), (before, after) => after - before).Where(step => step > TimeSpan.Zero).Order(),
+        ];
         return steps.Length == 0 ? null : steps[(steps.Length - 1) / 2];
     }
 
@@ -33,7 +36,13 @@ internal static partial class Retiming
     }
 
     /// <summary>From reports of no stated window, or of instants. Windows end at each multiple of <paramref name="every"/>.</summary>
-    public static StationSeries FromSamples(StationSeries samples, TimeSpan step, Statistic statistic, TimeSpan length, TimeSpan every)
+    public static StationSeries FromSamples(
+        StationSeries samples,
+        TimeSpan step,
+        Statistic statistic,
+        TimeSpan length,
+        TimeSpan every
+    )
     {
         List<DateTime> ends = [];
         List<float> values = [];
@@ -56,7 +65,13 @@ internal static partial class Retiming
     }
 
     /// <summary>Fills the gaps of a series from reports whose windows meet end to end.</summary>
-    public static StationSeries FilledFromParts(StationSeries own, StationSeries parts, TimeSpan step, Statistic statistic, TimeSpan length)
+    public static StationSeries FilledFromParts(
+        StationSeries own,
+        StationSeries parts,
+        TimeSpan step,
+        Statistic statistic,
+        TimeSpan length
+    )
     {
         TimeSpan slack = MostShareOfPartOff * step;
         int count = (int)(length / step);

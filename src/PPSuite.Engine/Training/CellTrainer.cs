@@ -200,7 +200,7 @@ internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, Can
     {
         using var predictor = new Predictor(model, method, target, new WarningsOnly(reporter), device);
         model = SingleValueSpread.Fit(model, predictor, data, cancellation);
-bool needsCopula =
+        bool needsCopula =
             data.Members(0) == 1 || Ties.AreUsual(model.Manifest.Variable.Quantity) || model.Manifest.Scale is not null;
         if (needsCopula && CopulaFit.Fit(predictor, data, cancellation) is { } copula)
         {

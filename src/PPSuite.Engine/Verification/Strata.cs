@@ -113,7 +113,13 @@ internal sealed class Strata
         return departure < _extremeDepartures[0] || departure > _extremeDepartures[1];
     }
 
-    private static float[] ObservedAt(Observed observed, DateTime cycle, TimeSpan lead, Domain domain, PointRange points)
+    private static float[] ObservedAt(
+        Observed observed,
+        DateTime cycle,
+        TimeSpan lead,
+        Domain domain,
+        PointRange points
+    )
     {
         var truth = new float[domain.Count];
         observed.Read(cycle, lead, truth);

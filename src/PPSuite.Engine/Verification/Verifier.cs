@@ -29,7 +29,7 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
             }
 
             RequireSameUnits(compared);
-ClockCheck.Run(first, observed, reporter);
+            ClockCheck.Run(first, observed, reporter);
             if (observed.HasLimits)
             {
                 reporter.Info(

@@ -234,7 +234,10 @@ internal sealed class FieldCatalog : IDisposable
     {
         ReadOptions options = Options with { AreHints = true };
         ITableSource source = TableSources.Of(file, options);
-        (IReadOnlyList<Field> fields, Dialect dialect) = ForecastTable.Read(VerifText.Open(source, options)?.Forecasts() ?? source, options);
+        (IReadOnlyList<Field> fields, Dialect dialect) = ForecastTable.Read(
+            VerifText.Open(source, options)?.Forecasts() ?? source,
+            options
+        );
         Dialect = options.WantsDetails ? [.. dialect.Describe()] : [];
         return fields;
     }
@@ -252,7 +255,9 @@ internal sealed class FieldCatalog : IDisposable
         if (!_settled.TryGetValue(geometry, out (Geometry, int[]?) settled))
         {
             bool needsPositions = geometry is UnknownGrid && Options.Coordinates is not null;
-            settled = AsKnown(needsPositions ? CoordinatesFile.Read(Options.Coordinates!, geometry, Options) : geometry);
+            settled = AsKnown(
+                needsPositions ? CoordinatesFile.Read(Options.Coordinates!, geometry, Options) : geometry
+            );
             _settled[geometry] = settled;
         }
 

@@ -52,7 +52,9 @@ internal sealed class KnownFields(FieldIndex index, ReadOptions options, Func<Fi
             {
                 if (wanted.Components.Length == 0)
                 {
-                    options.Reporter.Info($"{wanted.Name} is derived from {Text.Some(inputs.Select(fields => fields[0].Type.OwnName))}.");
+                    options.Reporter.Info(
+                        $"{wanted.Name} is derived from {Text.Some(inputs.Select(fields => fields[0].Type.OwnName))}."
+                    );
                 }
 
                 return derived;
@@ -71,7 +73,15 @@ internal sealed class KnownFields(FieldIndex index, ReadOptions options, Func<Fi
         }
 
         Field[] Component(string component) =>
-            Direct(name with { Variable = options.Variables[component] }, component, Role.Member, options.UnitsOf(text));
+            Direct(
+                name with
+                {
+                    Variable = options.Variables[component],
+                },
+                component,
+                Role.Member,
+                options.UnitsOf(text)
+            );
         string[] components = name.Variable.Components;
         return DerivedFields.Turned(name.Variable, Component(components[0]), Component(components[1]));
     }
@@ -88,12 +98,18 @@ internal sealed class KnownFields(FieldIndex index, ReadOptions options, Func<Fi
             || variable.Generic.Contains(type.StandardName);
         bool Fits(FieldType type)
         {
-            bool isOnLevel = variable.Levels.Contains(type.Level.Kind) || (variable.Statistic == Statistic.Sum && type.Level == Level.Unstated);
+            bool isOnLevel =
+                variable.Levels.Contains(type.Level.Kind)
+                || (variable.Statistic == Statistic.Sum && type.Level == Level.Unstated);
             bool isOfStatistic = type.Statistic is Statistic.Instant || type.Statistic == variable.Statistic;
-            return type.Role == role && isOfStatistic && (variable.IsCalled(type.OwnName) || (isOnLevel && IsCoded(type)));
+            return type.Role == role
+                && isOfStatistic
+                && (variable.IsCalled(type.OwnName) || (isOnLevel && IsCoded(type)));
         }
 
-        return options.Variables.All.Contains(variable) ? [] : [.. index.Of(Fits).Select(field => Claimed(field, variable))];
+        return options.Variables.All.Contains(variable)
+            ? []
+            : [.. index.Of(Fits).Select(field => Claimed(field, variable))];
     }
 
     private RecastField Claimed(Field field, Variable variable)

@@ -93,7 +93,7 @@ internal sealed class ObservationFiles(ReadOptions options) : IDisposable
                     ReadArchive(file, wanted);
                     return "archive of observations";
                 default:
-return ReadTableOrText(records ?? TableSources.Of(file, options), wanted);
+                    return ReadTableOrText(records ?? TableSources.Of(file, options), wanted);
             }
         }
     }
@@ -101,8 +101,20 @@ return ReadTableOrText(records ?? TableSources.Of(file, options), wanted);
     private string ReadTableOrText(ITableSource source, IReadOnlyList<string>? wanted)
     {
         var text = source as TextFile;
-        Sheet? transcript = (text is null ? null : Transcript.Of(text)) ?? VerifText.Open(source, options)?.Observations();
-        if (ObservationTableReader.Open(transcript ?? source, options) is { } table)
+        Sheet? transcript = (text is null ? null : Transcript.Of(text))
+            ?? VerifText.Open(source, options)?.Observations();
+        ObservationTableReader? table = ObservationTableReader.Open(transcript ?? source, options);
+        bool hasOwnHeader = table is not null && transcript is null;
+        if (
+            !hasOwnHeader
+            && text is { EndsWithinLine: true }
+            && text.Lines().Last().TrimEnd() is [.., not ('=' or '\u0003')]
+        )
+        {
+            options.Reporter.Warn(CutRows.Doubt(text.Name));
+        }
+
+        if (table is not null)
         {
             table.Read(Reports, wanted);
             Dialect = options.WantsDetails ? [.. table.Dialect.Describe()] : [];

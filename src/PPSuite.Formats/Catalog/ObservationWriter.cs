@@ -15,8 +15,8 @@ internal static class ObservationWriter
     private const int ValuesInChunk = 16_384;
 
     public static void Write(string path, StationReports reports, VariableTable table, bool isTimeSeries)
-{
-Action<string, StationReports, VariableTable> write = Path.GetExtension(path).ToLowerInvariant() switch
+    {
+        Action<string, StationReports, VariableTable> write = Path.GetExtension(path).ToLowerInvariant() switch
         {
             ".csv" => (file, all, known) => WriteTable(new CsvTableWriter(file), all, known),
             ".parquet" => (file, all, known) => WriteTable(new ParquetTableWriter(file), all, known),

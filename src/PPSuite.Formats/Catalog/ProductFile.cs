@@ -55,7 +55,9 @@ internal sealed class ProductFile : IDisposable
 
         if (first is { InNetCdf: NetCdfLayout.TimeSeries, Geometry: not StationSet })
         {
-            throw new InputException($"{path}: --layout time-series is for stations, and this is a grid. Use valid-time.");
+            throw new InputException(
+                $"{path}: --layout time-series is for stations, and this is a grid. Use valid-time."
+            );
         }
 
         if (IsGrib(path))

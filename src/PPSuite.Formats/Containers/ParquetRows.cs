@@ -24,7 +24,10 @@ internal static class ParquetRows
         batching.UseThreads = false;
         using FileReader reader = Guarded(file, () => new FileReader(file.Path, properties, batching));
         string[] names = Guarded(file, () => NamesWithinLimits(file, reader));
-        KeyValuePair<string, string>[] partitions = [.. PartitionsOf(file.Name).Where(each => !names.Contains(each.Key))];
+        KeyValuePair<string, string>[] partitions =
+        [
+            .. PartitionsOf(file.Name).Where(each => !names.Contains(each.Key)),
+        ];
         yield return [.. names, .. partitions.Select(partition => partition.Key)];
 
         using IArrowArrayStream batches = Guarded(file, () => reader.GetRecordBatchReader());
@@ -51,7 +54,9 @@ internal static class ParquetRows
 
         if (bytes > Limits.UnpackedBytes)
         {
-            throw new InputException($"{file.Name}: it unpacks to more than the limit of {Limits.UnpackedBytes >> 30} GB. Split it.");
+            throw new InputException(
+                $"{file.Name}: it unpacks to more than the limit of {Limits.UnpackedBytes >> 30} GB. Split it."
+            );
         }
 
         string[] names = [.. reader.Schema.FieldsList.Select(field => field.Name.Trim())];
@@ -86,7 +91,10 @@ internal static class ParquetRows
             .. batch.Arrays.Select(ArrowCells.Of),
             .. partitions.Select<KeyValuePair<string, string>, Func<int, object?>>(partition => _ => partition.Value),
         ];
-        return [.. Enumerable.Range(0, batch.Length).Select(row => System.Array.ConvertAll(columns, column => column(row)))];
+        return
+        [
+            .. Enumerable.Range(0, batch.Length).Select(row => System.Array.ConvertAll(columns, column => column(row))),
+        ];
     }
 
     private static T Guarded<T>(InputFile file, Func<T> read)
@@ -95,7 +103,8 @@ internal static class ParquetRows
         {
             return read();
         }
-        catch (Exception error) when (error is not (InputException or OperationCanceledException or DllNotFoundException))
+        catch (Exception error)
+            when (error is not (InputException or OperationCanceledException or DllNotFoundException))
         {
             throw new InputException(
                 $"{file.Name}: it cannot be read as Parquet ({Text.Quote(error.Message)}). It is cut short or damaged; fetch it again.",

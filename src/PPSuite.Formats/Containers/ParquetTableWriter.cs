@@ -19,7 +19,9 @@ internal sealed class ParquetTableWriter(string path) : ITableWriter
         using var settings = new WriterPropertiesBuilder();
         using WriterProperties properties = settings.Compression(Compression.Snappy).EnablePageChecksum().Build();
         using LogicalType utc = LogicalType.Timestamp(isAdjustedToUtc: true, TimeUnit.Millis);
-        Guarded(() => _writer = new(path, [.. columns.Select(each => ColumnOf(each.Header, each.Kind, utc))], properties));
+        Guarded(() =>
+            _writer = new(path, [.. columns.Select(each => ColumnOf(each.Header, each.Kind, utc))], properties)
+        );
     }
 
     public void Write(string text) => _columns[_column++].Texts.Add(text);
@@ -100,7 +102,10 @@ internal sealed class ParquetTableWriter(string path) : ITableWriter
         }
         catch (ParquetException error)
         {
-            throw new IOException($"{path}: it cannot be written ({error.Message}). Check the folder's free space and permissions.", error);
+            throw new IOException(
+                $"{path}: it cannot be written ({error.Message}). Check the folder's free space and permissions.",
+                error
+            );
         }
     }
 

@@ -52,13 +52,20 @@ internal sealed class WorkbookCheck
 
     private static bool HoldsCellsOrSettings(ZipArchiveEntry entry) =>
         entry.FullName.Equals("xl/workbook.xml", StringComparison.OrdinalIgnoreCase)
-        || (entry.FullName.StartsWith("xl/worksheets/", StringComparison.OrdinalIgnoreCase) && entry.Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase));
+        || (
+            entry.FullName.StartsWith("xl/worksheets/", StringComparison.OrdinalIgnoreCase)
+            && entry.Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase)
+        );
 
     private static InputException NotCalculated(string place) =>
-        new($"{place}: this formula has no stored value. Open the workbook in a spreadsheet program, and save it again.");
+        new(
+            $"{place}: this formula has no stored value. Open the workbook in a spreadsheet program, and save it again."
+        );
 
     private static int ColumnOf(string reference) =>
-        reference.TakeWhile(char.IsAsciiLetter).Aggregate(0, (number, letter) => Letters * number + char.ToUpperInvariant(letter) - 'A' + 1);
+        reference
+            .TakeWhile(char.IsAsciiLetter)
+            .Aggregate(0, (number, letter) => Letters * number + char.ToUpperInvariant(letter) - 'A' + 1);
 
     private void Scan(XmlReader xml, string sheet)
     {

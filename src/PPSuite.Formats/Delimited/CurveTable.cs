@@ -18,14 +18,16 @@ internal sealed record CurveTable(float[] Inputs, float[] Outputs, string Output
     public static CurveTable Read(string path, Quantity quantity, ReadOptions options)
     {
         using InputFile file = InputFile.Open(path);
-        Table table =
-            Table.Open(TableSources.Of(file, options), options, header => IsOfWords(header) ? [] : null)
+        Table table = Table.Open(TableSources.Of(file, options), options, header => IsOfWords(header) ? [] : null)
             ?? throw new InputException(
                 $"{path}: this is no curve. It needs a header such as '{quantity.Name} [{quantity.Units}],power "
                     + "[kW]', and two numbers in each row."
             );
         Column[] named = [.. table.Columns.Where(column => column.Header != "")];
-        Column input = named.FirstOrDefault(column => UnitsOf(column) is { } units && Units.Between(units, quantity.Units) is not null, named[0]);
+        Column input = named.FirstOrDefault(
+            column => UnitsOf(column) is { } units && Units.Between(units, quantity.Units) is not null,
+            named[0]
+        );
         Column output = OutputAmong([.. named.Where(column => column != input)], path);
         Conversion conversion = ConversionOf(input, quantity, path, options.Reporter);
 
@@ -36,7 +38,10 @@ internal sealed record CurveTable(float[] Inputs, float[] Outputs, string Output
         {
             inputs.Add((float)conversion.Apply(numbers.Read(row, input)));
             outputs.Add((float)numbers.Read(row, output));
-            bool isUnfit = float.IsNaN(inputs[^1] + outputs[^1]) || (inputs.Count > 1 && inputs[^1] <= inputs[^2]) || inputs.Count > MostRows;
+            bool isUnfit =
+                float.IsNaN(inputs[^1] + outputs[^1])
+                || (inputs.Count > 1 && inputs[^1] <= inputs[^2])
+                || inputs.Count > MostRows;
             if (isUnfit)
             {
                 throw table.Fault(
@@ -57,7 +62,8 @@ internal sealed record CurveTable(float[] Inputs, float[] Outputs, string Output
     }
 
     private static bool IsOfWords(Header header) =>
-        header.Columns.Count(column => column.Header != "") > 1 && !header.Columns.Any(column => Cell.IsData(column.Header));
+        header.Columns.Count(column => column.Header != "") > 1
+        && !header.Columns.Any(column => Cell.IsData(column.Header));
 
     private static string? UnitsOf(Column column) =>
         column.Readings().Select(reading => reading.Units).FirstOrDefault(units => units is not null);
@@ -80,7 +86,9 @@ internal sealed record CurveTable(float[] Inputs, float[] Outputs, string Output
     {
         if (UnitsOf(input) is not { } units)
         {
-            reporter.Warn($"{path}: {Text.Quote(input.Header)} states no units, so it is taken to be in {quantity.Units}.");
+            reporter.Warn(
+                $"{path}: {Text.Quote(input.Header)} states no units, so it is taken to be in {quantity.Units}."
+            );
             return Conversion.None;
         }
 

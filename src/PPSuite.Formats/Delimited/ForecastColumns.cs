@@ -35,22 +35,41 @@ internal sealed class ForecastColumns
         _level = header.Find("percentile", "percentile", "quantile", "quantilelevel", "tau");
         _threshold = header.Find("threshold", "threshold");
         _units = header.Find("units", "unit", "units");
-        _names = [.. new[] { header.Find("variable", [.. UsualKeys.Variable, "diagnostic"]), header.Find("", "cfname") }.OfType<Column>()];
+        _names =
+        [
+            .. new[]
+            {
+                header.Find("variable", [.. UsualKeys.Variable, "diagnostic"]),
+                header.Find("", "cfname"),
+            }.OfType<Column>(),
+        ];
         _values =
         [
             .. table
                 .Columns.Except([.. taken, .. _names, _member, _level, _threshold, _units])
                 .OfType<Column>()
-                .Where(column => !StationColumns.IsPlace(column) && column.Name != "sector" && !column.Name.EndsWith("_threshold", StringComparison.Ordinal)),
+                .Where(column =>
+                    !StationColumns.IsPlace(column)
+                    && column.Name != "sector"
+                    && !column.Name.EndsWith("_threshold", StringComparison.Ordinal)
+                ),
         ];
-        _layers = _member is null && _level is null ? LayerHeaders.Of([.. _values.Where(column => PartOf(column) is null)], table) : [];
+        _layers =
+            _member is null && _level is null
+                ? LayerHeaders.Of([.. _values.Where(column => PartOf(column) is null)], table)
+                : [];
     }
 
-    public IEnumerable<ForecastSeries> Series => _described.Values.SelectMany(columns => columns).Select(column => column.Series).Distinct();
+    public IEnumerable<ForecastSeries> Series =>
+        _described.Values.SelectMany(columns => columns).Select(column => column.Series).Distinct();
 
     public ForecastColumn[] In(Row row, bool hasPeriod)
     {
-        var key = (_names.Length == 0 ? "" : string.Join('\n', _names.Select(column => row[column])), row[_units], hasPeriod);
+        var key = (
+            _names.Length == 0 ? "" : string.Join('\n', _names.Select(column => row[column])),
+            row[_units],
+            hasPeriod
+        );
         if (!_described.TryGetValue(key, out ForecastColumn[]? columns))
         {
             Dictionary<FieldType, ForecastSeries> shared = [];
@@ -67,13 +86,20 @@ internal sealed class ForecastColumns
             .FirstOrDefault(each => each.Suffix != "" && column.Name.EndsWith(each.Suffix, StringComparison.Ordinal));
 
     /// <summary>Null for a column that holds no forecast. The columns of one variable's layers share a series.</summary>
-    private ForecastColumn? Describe(Column column, Row row, bool hasPeriod, Dictionary<FieldType, ForecastSeries> shared)
+    private ForecastColumn? Describe(
+        Column column,
+        Row row,
+        bool hasPeriod,
+        Dictionary<FieldType, ForecastSeries> shared
+    )
     {
         ProductPart? part = PartOf(column);
         LayerHeader? layer = _layers.GetValueOrDefault(column);
         string name = layer?.Name ?? column.Name[..^(part?.Suffix.Length ?? 0)];
         bool isBareValue = name == "" ? layer is not null : Text.Key(name) is "value" or "forecast" or Unnamed;
-        Meaning meaning = isBareValue ? NamedIn(row, column, name, hasPeriod) : ColumnMeanings.Of(Column.Of(column.Index, name) with { Units = column.Units }, _table.Header);
+        Meaning meaning = isBareValue
+            ? NamedIn(row, column, name, hasPeriod)
+            : ColumnMeanings.Of(Column.Of(column.Index, name) with { Units = column.Units }, _table.Header);
         Variable? variable = meaning.Known?.Variable;
         if (variable is null && column.Units is null && !isBareValue)
         {
@@ -83,7 +109,8 @@ internal sealed class ForecastColumns
         bool isOfQuantiles = _level is not null && _member is null;
         Role role = part?.Role ?? layer?.Role ?? (isOfQuantiles ? Role.Percentile : Role.Member);
         string axis = part?.ThresholdName ?? "threshold";
-        Column? threshold = _table.Columns.FirstOrDefault(other => other.Name == axis || other.Name == $"{name}_{axis}") ?? _threshold;
+        Column? threshold = _table.Columns.FirstOrDefault(other => other.Name == axis || other.Name == $"{name}_{axis}")
+            ?? _threshold;
         var type = new FieldType(
             meaning.Name,
             variable?.Title ?? "",
@@ -97,7 +124,11 @@ internal sealed class ForecastColumns
             ThresholdUnits = threshold?.Units ?? "",
 
             // In our own tables, tp is the sum since the start of the run.
-            IsTakenForRunTotal = meaning.Known is { Variable.Statistic: Statistic.Sum, Window: null } && name != meaning.Name && !hasPeriod && _table.Options.SumWindow is null,
+            IsTakenForRunTotal =
+                meaning.Known is { Variable.Statistic: Statistic.Sum, Window: null }
+                && name != meaning.Name
+                && !hasPeriod
+                && _table.Options.SumWindow is null,
         };
         Column? index = role switch
         {
@@ -109,7 +140,10 @@ internal sealed class ForecastColumns
         };
         if (layer is null || !shared.TryGetValue(type, out ForecastSeries? series))
         {
-            series = new(_table, column, type, meaning.Known?.Window) { MayHaveFractions = part is null && isOfQuantiles };
+            series = new(_table, column, type, meaning.Known?.Window)
+            {
+                MayHaveFractions = part is null && isOfQuantiles,
+            };
             shared[type] = series;
         }
 
@@ -129,8 +163,11 @@ internal sealed class ForecastColumns
         }
 
         // The air temperature over a period is some statistic of it, and not t2m.
-        bool Fits(Meaning meaning) => meaning.Known is { } known && !(hasPeriod && known.Variable.Statistic == Statistic.Instant);
-        Meaning? named = names.Select(name => ColumnMeanings.Of(Column.Of(column.Index, name), _table.Header)).FirstOrDefault(Fits);
+        bool Fits(Meaning meaning) =>
+            meaning.Known is { } known && !(hasPeriod && known.Variable.Statistic == Statistic.Instant);
+        Meaning? named = names
+            .Select(name => ColumnMeanings.Of(Column.Of(column.Index, name), _table.Header))
+            .FirstOrDefault(Fits);
         return named is null ? new(names[0], null, units) : named with { Units = units ?? named.Units };
     }
 }

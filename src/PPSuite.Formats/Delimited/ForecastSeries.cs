@@ -21,7 +21,11 @@ internal sealed class ForecastSeries(Table table, Column column, FieldType type,
     {
         if (_labels.TryAdd(label, label, out int layer) && _labels.Count > Limits.Members)
         {
-            throw table.Fault(row, column, $"there are more than the limit of {Limits.Members:N0} members. Check their numbers.");
+            throw table.Fault(
+                row,
+                column,
+                $"there are more than the limit of {Limits.Members:N0} members. Check their numbers."
+            );
         }
 
         if (!_byTime.TryGetValue(time, out List<Value>? values))

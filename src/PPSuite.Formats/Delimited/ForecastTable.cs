@@ -18,12 +18,28 @@ internal sealed class ForecastTable
 
     private static readonly string[] ReferenceKeys =
     [
-        "referencetime", "forecastreferencetime", "reftime", "inittime", "cycle", "run", "init", "runtime", "issuetime",
-        "basetime", "initializationtime",
+        "referencetime",
+        "forecastreferencetime",
+        "reftime",
+        "inittime",
+        "cycle",
+        "run",
+        "init",
+        "runtime",
+        "issuetime",
+        "basetime",
+        "initializationtime",
     ];
     private static readonly string[] LeadKeys =
     [
-        "leadhours", "lead", "leadtime", "step", "forecastperiod", "forecasthour", "fhour", "predictiontimedelta",
+        "leadhours",
+        "lead",
+        "leadtime",
+        "step",
+        "forecastperiod",
+        "forecasthour",
+        "fhour",
+        "predictiontimedelta",
     ];
     private static readonly string[] ValidKeys = ["validtime", "valid", "validdatetime", "validitytime", "targettime"];
 
@@ -55,15 +71,13 @@ internal sealed class ForecastTable
 
     /// <summary>Null for a file of another kind.</summary>
     public static Table? Find(ITableSource source, ReadOptions options) =>
-        Table.Open(source, options, header =>
-            TimesOf(header) switch
+        Table.Open(source, options, header => TimesOf(header) switch
             {
                 ({ } reference, _, { } valid) => [new(reference), new(valid)],
                 ({ } reference, not null, _) => [new(reference)],
                 (_, not null, { } valid) => [new(valid)],
                 _ => null,
-            }
-        );
+            });
 
     /// <summary>The dialect is that of the table, which was read to its end.</summary>
     public static (IReadOnlyList<Field> Fields, Dialect Dialect) Read(ITableSource source, ReadOptions options)
@@ -113,13 +127,21 @@ internal sealed class ForecastTable
         TimeSpan? period = _periods?.Read(row) is { Ticks: > 0 } length ? length : null;
         foreach (ForecastColumn column in _columns.In(row, hasPeriod: period is not null))
         {
-            double value = _numbers.TryReadValue(row, column.Column, row.ValueIn(column.Column)) ?? throw _numbers.NotANumber(row, column.Column);
+            double value = _numbers.TryReadValue(row, column.Column, row.ValueIn(column.Column))
+                ?? throw _numbers.NotANumber(row, column.Column);
             if (!double.IsNaN(value))
             {
                 bool isMark = value <= HighestMark && MissingMarks.IsSentinel(value);
-                double label = column.Label ?? (Cell.IsEmpty(row.ValueIn(column.Index)) ? 0 : _numbers.Read(row, column.Index!));
+                double label = column.Label
+                    ?? (Cell.IsEmpty(row.ValueIn(column.Index)) ? 0 : _numbers.Read(row, column.Index!));
                 bool hasWindow = period is not null && column.Series.Type.Statistic != Statistic.Instant;
-                column.Series.Add(row, hasWindow ? time with { Window = period } : time, label, point, isMark ? float.NaN : (float)value);
+                column.Series.Add(
+                    row,
+                    hasWindow ? time with { Window = period } : time,
+                    label,
+                    point,
+                    isMark ? float.NaN : (float)value
+                );
             }
         }
     }

@@ -97,8 +97,10 @@ internal sealed class GatheredColumn(Table table, NumberReader numbers, Column? 
                 .GroupBy(each => reports.KeyOf(each.Report), each => each.Value)
                 .Where(same => same.Count() > 1 && same.Any(value => value != same.First())),
         ];
-        bool hasCrowds = repeated.Where(same => same.Count() > 2).Sum(same => same.Count()) > MostShareInCrowds * judged;
-        bool hasPairs = repeated.Length >= FewestPairs && repeated.Sum(same => same.Count()) > MostShareInPairs * judged;
+        bool hasCrowds =
+            repeated.Where(same => same.Count() > 2).Sum(same => same.Count()) > MostShareInCrowds * judged;
+        bool hasPairs =
+            repeated.Length >= FewestPairs && repeated.Sum(same => same.Count()) > MostShareInPairs * judged;
         if (hasCrowds || hasPairs)
         {
             IGrouping<(string Station, DateTime Time), double> worst = repeated.MaxBy(same => same.Count())!;
@@ -162,11 +164,11 @@ internal sealed class GatheredColumn(Table table, NumberReader numbers, Column? 
             return double.NaN;
         }
 
-        _hasDecimals |= cell is string written ? written.AsSpan().ContainsAny('.', ',') && !double.IsNaN(value) : value % 1 is > 0 or < 0;
+        _hasDecimals |= cell is string written
+            ? written.AsSpan().ContainsAny('.', ',') && !double.IsNaN(value)
+            : value % 1 is > 0 or < 0;
         return value == meaning.Rule?.Trace ? TraceMark : value;
     }
-
-    
 
     private void NoteUnreadable(Row row, Column column)
     {

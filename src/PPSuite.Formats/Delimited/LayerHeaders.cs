@@ -19,8 +19,14 @@ internal static partial class LayerHeaders
     public static Dictionary<Column, LayerHeader> Of(Column[] columns, Table table)
     {
         Dictionary<Column, LayerHeader> layers = [];
-        var levels = columns.Select(column => (Column: column, Match: Level().Match(column.Name))).Where(each => each.Match.Success);
-        foreach (var family in levels.GroupBy(each => (Name: each.Match.Groups["name"].Value, Mark: each.Match.Groups["mark"].Value.ToLowerInvariant())))
+        var levels = columns
+            .Select(column => (Column: column, Match: Level().Match(column.Name)))
+            .Where(each => each.Match.Success);
+        foreach (
+            var family in levels.GroupBy(each =>
+                (Name: each.Match.Groups["name"].Value, Mark: each.Match.Groups["mark"].Value.ToLowerInvariant())
+            )
+        )
         {
             string[] numbers = [.. family.Select(each => each.Match.Groups["number"].Value.Replace(',', '.'))];
             if (LabelsOf(numbers, family.Key.Mark, table) is var (role, labels))
@@ -34,13 +40,23 @@ internal static partial class LayerHeaders
 
         foreach (Column column in columns.Where(column => !layers.ContainsKey(column)))
         {
-            if (Median().Match(column.Name) is { Success: true } median && layers.Values.Any(layer => layer.Role == Role.Percentile))
+            if (
+                Median().Match(column.Name) is { Success: true } median
+                && layers.Values.Any(layer => layer.Role == Role.Percentile)
+            )
             {
                 layers[column] = new(median.Groups["name"].Value, Role.Percentile, 50);
             }
-            else if (Member().Match(column.Name) is { Success: true, Groups: var parts } && ColumnMeanings.Of(column, table.Header).Known is null)
+            else if (
+                Member().Match(column.Name) is { Success: true, Groups: var parts }
+                && ColumnMeanings.Of(column, table.Header).Known is null
+            )
             {
-                layers[column] = new(parts["name"].Value, Role.Member, parts["number"].Success ? Number(parts["number"].Value) : 0);
+                layers[column] = new(
+                    parts["name"].Value,
+                    Role.Member,
+                    parts["number"].Success ? Number(parts["number"].Value) : 0
+                );
             }
         }
 
@@ -53,7 +69,11 @@ internal static partial class LayerHeaders
     private static (Role Role, double[] Labels)? LabelsOf(string[] numbers, string mark, Table table)
     {
         double[] values = [.. numbers.Select(Number)];
-        bool countsUp = values.Length is > 2 and < Percentiles && values.Min() <= 1 && values.All(value => value % 1 == 0) && values.Max() - values.Min() + 1 == values.Length;
+        bool countsUp =
+            values.Length is > 2 and < Percentiles
+            && values.Min() <= 1
+            && values.All(value => value % 1 == 0)
+            && values.Max() - values.Min() + 1 == values.Length;
         if (countsUp && mark == "p")
         {
             return (Role.Member, values);

@@ -6,9 +6,13 @@ using PPSuite.Formats.Variables;
 namespace PPSuite.Formats.Delimited;
 
 /// <summary>The variables that are read from one table: their windows, and their way into the reports.</summary>
-internal sealed class ObservationColumns(Table table, TimeReader times, RowWindows windows, IReadOnlyList<string>? wanted)
+internal sealed class ObservationColumns(
+    Table table,
+    TimeReader times,
+    RowWindows windows,
+    IReadOnlyList<string>? wanted
+)
 {
-    
     private static readonly TimeSpan Day = TimeSpan.FromDays(1);
 
     private readonly NumberReader _numbers = new(table);
@@ -62,16 +66,25 @@ internal sealed class ObservationColumns(Table table, TimeReader times, RowWindo
             return null;
         }
 
-        bool isOtherWindow = meaning.Known is { Variable.Statistic: not Statistic.Instant } other && _wantedNames.Any(name => name.Variable == other.Variable);
+        bool isOtherWindow =
+            meaning.Known is { Variable.Statistic: not Statistic.Instant } other
+            && _wantedNames.Any(name => name.Variable == other.Variable);
         return isOtherWindow || wanted.Contains(meaning.Name);
     }
 
     /// <summary>True where each row says what its value covers.</summary>
     public bool HasRowWindows(Column? source, Meaning meaning) =>
- meaning.Known is { Variable.Statistic: not Statistic.Instant } && !times.IsDaily && windows.Cover(source);
+        meaning.Known is { Variable.Statistic: not Statistic.Instant } && !times.IsDaily && windows.Cover(source);
 
     /// <summary>Files a value under the window that its row states, and at that window's end.</summary>
-    public void AddOverRowWindow(StationReports reports, string station, Row row, Column column, Column? source, Meaning meaning)
+    public void AddOverRowWindow(
+        StationReports reports,
+        string station,
+        Row row,
+        Column column,
+        Column? source,
+        Meaning meaning
+    )
     {
         (DateTime end, TimeSpan? length) = windows.Of(row, source);
         if (length is { } known)
@@ -88,7 +101,10 @@ internal sealed class ObservationColumns(Table table, TimeReader times, RowWindo
     {
         if (!_gathered.TryGetValue((source, meaning), out GatheredColumn? column))
         {
-            column = new(table, _numbers, source, meaning) { DayEnd = HasRowWindows(source, meaning) ? null : DayEndOf(meaning) };
+            column = new(table, _numbers, source, meaning)
+            {
+                DayEnd = HasRowWindows(source, meaning) ? null : DayEndOf(meaning),
+            };
             _gathered[(source, meaning)] = column;
         }
 
@@ -112,7 +128,9 @@ internal sealed class ObservationColumns(Table table, TimeReader times, RowWindo
 
         if (_withoutWindow > 0)
         {
-            table.Options.Reporter.Warn($"{table.Name}: left out {Text.Count(_withoutWindow, "value")} whose period is missing.");
+            table.Options.Reporter.Warn(
+                $"{table.Name}: left out {Text.Count(_withoutWindow, "value")} whose period is missing."
+            );
         }
 
         List<GatheredColumn> moved = [];
@@ -154,7 +172,7 @@ internal sealed class ObservationColumns(Table table, TimeReader times, RowWindo
         }
 
         WarnOfGuessedTimes(moved);
-reports.HasAssumedZone |= times.Zone.WasAssumed;
+        reports.HasAssumedZone |= times.Zone.WasAssumed;
     }
 
     private static string WindowOf(GatheredColumn column) =>
@@ -166,8 +184,6 @@ reports.HasAssumedZone |= times.Zone.WasAssumed;
             { Meaning.Known.Variable.Statistic: Statistic.Instant } => "an instant",
             _ => "not stated",
         };
-
-    
 
     private string? KnownDayEnd(Meaning meaning) => meaning.Rule?.DayEnds ?? table.Header.Producer?.DayEnds;
 

@@ -27,7 +27,7 @@ internal sealed class ObservationTableReader
     {
         _table = table;
         _times = new(table, table.Dialect.Times[0]);
-_windows = new(table, _times);
+        _windows = new(table, _times);
         _station = table.Header.Find("station", UsualKeys.Station);
         _variable = table.Header.Find("variable", UsualKeys.Variable);
         _value = table.Header.Find("value", "value", "wert", "obs", "observation");
@@ -47,7 +47,12 @@ _windows = new(table, _times);
     {
         static TimeColumns[]? TimesOf(Header header) =>
             header.Columns.Length > 1 && TimeColumns.Of(header) is { } time
-                ? [.. new[] { time, TimeColumns.StartOf(header), TimeColumns.EndOf(header) }.OfType<TimeColumns>().Distinct()]
+                ?
+                [
+                    .. new[] { time, TimeColumns.StartOf(header), TimeColumns.EndOf(header) }
+                        .OfType<TimeColumns>()
+                        .Distinct(),
+                ]
                 : null;
         Table? table = Table.Open(source, options, TimesOf);
         return table is null ? null : new(table);
@@ -58,7 +63,9 @@ _windows = new(table, _times);
     /// </summary>
     public void Read(StationReports reports, IReadOnlyList<string>? wanted)
     {
-        IEnumerable<Column> timeColumns = Dialect.Times.SelectMany(time => time.Columns.All).Concat(_windows.PeriodColumns);
+        IEnumerable<Column> timeColumns = Dialect
+            .Times.SelectMany(time => time.Columns.All)
+            .Concat(_windows.PeriodColumns);
         Column[] others =
         [
             .. _table
@@ -68,13 +75,24 @@ _windows = new(table, _times);
         ];
         (Column Column, Meaning Meaning)[] headed =
         [
-            .. others.SelectMany(column => ColumnMeanings.AllOf(column, _table.Header), (column, meaning) => (column, meaning)),
+            .. others.SelectMany(
+                column => ColumnMeanings.AllOf(column, _table.Header),
+                (column, meaning) => (column, meaning)
+            ),
         ];
 
         // What a variable can be made from is read only where no header names the variable itself.
         Variable[] offered = [.. headed.Select(each => each.Meaning.Known?.Variable).OfType<Variable>()];
-        var columns = new ObservationColumns(_table, _times, _windows, wanted is null ? null : Derivations.WithInputs(wanted, offered, _table.Options.Variables));
-        (Column Column, Meaning Meaning)[] meanings = [.. headed.Select(each => (each.Column, columns.WithWindow(each.Meaning, each.Column)))];
+        var columns = new ObservationColumns(
+            _table,
+            _times,
+            _windows,
+            wanted is null ? null : Derivations.WithInputs(wanted, offered, _table.Options.Variables)
+        );
+        (Column Column, Meaning Meaning)[] meanings =
+        [
+            .. headed.Select(each => (each.Column, columns.WithWindow(each.Meaning, each.Column))),
+        ];
         if (_station is null && _onlyStation is null)
         {
             ReadStationColumns(reports, columns, meanings);
@@ -112,7 +130,15 @@ _windows = new(table, _times);
         return id;
     }
 
-    private void Add(StationReports reports, ObservationColumns columns, string station, Row row, Column column, Column? source, Meaning meaning)
+    private void Add(
+        StationReports reports,
+        ObservationColumns columns,
+        string station,
+        Row row,
+        Column column,
+        Column? source,
+        Meaning meaning
+    )
     {
         if (columns.HasRowWindows(source, meaning))
         {
@@ -145,7 +171,15 @@ _windows = new(table, _times);
         {
             foreach ((Column station, _) in stations)
             {
-                Add(reports, columns, station.Name, row, station, source: null, Named(MainVariable(), station.Units, columns));
+                Add(
+                    reports,
+                    columns,
+                    station.Name,
+                    row,
+                    station,
+                    source: null,
+                    Named(MainVariable(), station.Units, columns)
+                );
             }
         }
     }
@@ -160,7 +194,10 @@ _windows = new(table, _times);
                 _units is null ? value.Units : row[_units],
                 columns
             );
-            if (columns.IsWanted(meaning) ?? (meaning.Known is not null || _table.Header.Producer is not { IsOpen: false }))
+            if (
+                columns.IsWanted(meaning)
+                ?? (meaning.Known is not null || _table.Header.Producer is not { IsOpen: false })
+            )
             {
                 Add(reports, columns, station, row, value, source: value, meaning);
             }
@@ -185,14 +222,24 @@ _windows = new(table, _times);
 
         (Column Column, Meaning Meaning)[] chosen =
         [
-            .. meanings.Where(each => IsRead(each.Meaning)).GroupBy(each => each.Meaning.Name).SelectMany(namesakes => Choose([.. namesakes], columns)),
+            .. meanings
+                .Where(each => IsRead(each.Meaning))
+                .GroupBy(each => each.Meaning.Name)
+                .SelectMany(namesakes => Choose([.. namesakes], columns)),
         ];
-        (Column Column, Meaning Meaning)[] windowed = [.. chosen.Where(each => columns.HasRowWindows(each.Column, each.Meaning))];
+        (Column Column, Meaning Meaning)[] windowed =
+        [
+            .. chosen.Where(each => columns.HasRowWindows(each.Column, each.Meaning)),
+        ];
 
         // Columns that share their time share a report.
         GatheredColumn[][] byTime =
         [
-            .. chosen.Except(windowed).Select(each => columns.Gather(each.Column, each.Meaning)).GroupBy(column => column.DayEnd).Select(group => group.ToArray()),
+            .. chosen
+                .Except(windowed)
+                .Select(each => columns.Gather(each.Column, each.Meaning))
+                .GroupBy(column => column.DayEnd)
+                .Select(group => group.ToArray()),
         ];
         foreach (Row row in _table.Rows())
         {

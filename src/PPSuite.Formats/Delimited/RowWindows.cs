@@ -20,7 +20,9 @@ internal sealed partial class RowWindows
     {
         Header header = table.Header;
         TimeReader? ReaderOf(TimeColumns? columns) =>
-            table.Dialect.Times.FirstOrDefault(spelling => spelling.Columns == columns) is { } own ? new(table, own) : null;
+            table.Dialect.Times.FirstOrDefault(spelling => spelling.Columns == columns) is { } own
+                ? new(table, own)
+                : null;
         _table = table;
         _times = times;
         _ends = ReaderOf(TimeColumns.EndOf(header));
@@ -30,7 +32,12 @@ internal sealed partial class RowWindows
             _starts = times;
         }
 
-        _periods = [.. header.Columns.Where(column => IsPeriod(column, header)).Select(column => new LengthReader(table, column))];
+        _periods =
+        [
+            .. header
+                .Columns.Where(column => IsPeriod(column, header))
+                .Select(column => new LengthReader(table, column)),
+        ];
         _step = new(FindStep);
     }
 
@@ -52,11 +59,14 @@ internal sealed partial class RowWindows
     }
 
     /// <summary>Some tables end an hour at 00:59:59.</summary>
-    private static TimeSpan? WholeMinutes(TimeSpan? length) => length is { } known ? TimeSpan.FromMinutes(Math.Round(known.TotalMinutes)) : null;
+    private static TimeSpan? WholeMinutes(TimeSpan? length) =>
+        length is { } known ? TimeSpan.FromMinutes(Math.Round(known.TotalMinutes)) : null;
 
     private static bool IsStampedAtStart(Table table)
     {
-        IEnumerable<string> headers = table.Dialect.Times[0].Columns.All.Select(column => $"{column.Header} {column.Remarks}");
+        IEnumerable<string> headers = table
+            .Dialect.Times[0]
+            .Columns.All.Select(column => $"{column.Header} {column.Remarks}");
         return headers.Concat(table.Header.Notes).Any(AtStart().IsMatch);
     }
 
@@ -70,12 +80,16 @@ internal sealed partial class RowWindows
         bool hasUnits = Durations.Unit(column.Units ?? LengthReader.UnitsInName(column) ?? "") is not null;
         return PeriodName().Match(column.Name) is { Success: true } name
             && (hasUnits || header.Holds(column, cell => Durations.TryParseStored(cell) is not null))
-            && (name.Groups["of"].Length == 0 || header.Columns.Any(other => other != column && IsPeriodOf(column, other)));
+            && (
+                name.Groups["of"].Length == 0
+                || header.Columns.Any(other => other != column && IsPeriodOf(column, other))
+            );
     }
 
     /// <summary>"rain period" is that of "rain" and of "rain depth".</summary>
     private static bool IsPeriodOf(Column period, Column value) =>
-        Text.Key(PeriodName().Match(period.Name).Groups["of"].Value) is { Length: > 0 } stem && value.Key.StartsWith(stem, StringComparison.Ordinal);
+        Text.Key(PeriodName().Match(period.Name).Groups["of"].Value) is { Length: > 0 } stem
+        && value.Key.StartsWith(stem, StringComparison.Ordinal);
 
     private LengthReader? PeriodOf(Column? column)
     {
@@ -97,7 +111,12 @@ internal sealed partial class RowWindows
             .GroupBy(row => row[station], _times.Read)
             .Select(own => own.Distinct().Order().ToArray())
             .SelectMany(own => own.Zip(own.Skip(1), (before, after) => after - before));
-        return steps.CountBy(step => step).OrderByDescending(step => step.Value).ThenBy(step => step.Key).Select(step => (TimeSpan?)step.Key).FirstOrDefault();
+        return steps
+            .CountBy(step => step)
+            .OrderByDescending(step => step.Value)
+            .ThenBy(step => step.Key)
+            .Select(step => (TimeSpan?)step.Key)
+            .FirstOrDefault();
     }
 
     [GeneratedRegex(

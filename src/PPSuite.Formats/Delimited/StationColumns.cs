@@ -68,7 +68,7 @@ internal sealed class StationColumns
     private StationColumns(Table table)
     {
         Header header = table.Header;
-_table = table;
+        _table = table;
         _numbers = new(table);
         _latitude = Find(header, "latitude", LatitudeKeys)!;
         _longitude = Find(header, "longitude", LongitudeKeys)!;

@@ -32,7 +32,10 @@ internal static class StationTable
     public static StationSet? TryRead(ITableSource file, ReadOptions options)
     {
         List<StationEntry>? entries = file is TextFile text
-            ? JsonStations.Read(text) ?? StationColumns.Open(text, options)?.Entries() ?? GempakTable.Read(text) ?? HeaderlessStations.Read(text)
+            ? JsonStations.Read(text)
+                ?? StationColumns.Open(text, options)?.Entries()
+                ?? GempakTable.Read(text)
+                ?? HeaderlessStations.Read(text)
             : StationColumns.Open(file, options)?.Entries();
         if (entries is null)
         {

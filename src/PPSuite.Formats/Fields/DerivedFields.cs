@@ -39,7 +39,16 @@ internal static class DerivedFields
         Field[] turned =
         [
             .. Together([along, across])
-                .Select(wind => new CombinedField(wind[0].Type with { Variable = wanted, IsGridRelative = false }, wind[0].Time, wind, Turn(wind[0]))),
+                .Select(wind => new CombinedField(
+                    wind[0].Type with
+                    {
+                        Variable = wanted,
+                        IsGridRelative = false,
+                    },
+                    wind[0].Time,
+                    wind,
+                    Turn(wind[0])
+                )),
         ];
         return turned.Length > 0
             ? turned
@@ -51,7 +60,10 @@ internal static class DerivedFields
 
     private static IEnumerable<Field[]> Together(Field[][] inputs)
     {
-        ILookup<(FieldTime, Geometry), Field>[] byTime = [.. inputs.Select(fields => fields.ToLookup(field => (field.Time, field.Geometry)))];
+        ILookup<(FieldTime, Geometry), Field>[] byTime =
+        [
+            .. inputs.Select(fields => fields.ToLookup(field => (field.Time, field.Geometry))),
+        ];
         return byTime[0]
             .Where(first => byTime.All(other => other.Contains(first.Key)))
             .Select(first => byTime.Select(other => other[first.Key].First()).ToArray());

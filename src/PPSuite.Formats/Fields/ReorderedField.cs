@@ -7,7 +7,8 @@ namespace PPSuite.Formats.Fields;
 /// <param name="inner">As it is stored.</param>
 /// <param name="geometry">The points in their new order.</param>
 /// <param name="order">For each of those, its index in <paramref name="inner"/>.</param>
-internal sealed class ReorderedField(Field inner, Geometry geometry, int[] order) : Field(inner.Type, inner.Time, geometry, inner.Labels)
+internal sealed class ReorderedField(Field inner, Geometry geometry, int[] order)
+    : Field(inner.Type, inner.Time, geometry, inner.Labels)
 {
     public override string Source => inner.Source;
 

@@ -7,10 +7,7 @@ namespace PPSuite.Formats.Files;
 /// </summary>
 internal sealed partial class AtomicFile : IDisposable
 {
-    
     private const string Extension = ".tmp";
-
-    
 
     public AtomicFile(string target)
     {

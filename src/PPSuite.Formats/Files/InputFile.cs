@@ -53,8 +53,6 @@ internal sealed record InputFile(string Name, string Path, FileFormat Format) : 
     public static InputFile InScratch(string name, string path) =>
         new(name, path, Sniff(name, Head(name, path))) { _isUnpacked = true };
 
-    
-
     public void Dispose()
     {
         if (_isUnpacked)

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.IO.Enumeration;
 using System.Text.RegularExpressions;
 
 namespace PPSuite.Formats.Files;
@@ -10,13 +11,15 @@ namespace PPSuite.Formats.Files;
 internal static partial class Leftovers
 {
     private const int RandomLetters = 8;
+    private const int EntriesOfLargeFolder = 200;
 
     /// <summary>No writer is silent for so long, so what is older is stale even if another machine made it.</summary>
     private static readonly TimeSpan LongestWrite = TimeSpan.FromDays(2);
 
-    /// <summary>A daemon looks again in a folder after this long.</summary>
+    /// <summary>A large folder is not listed again for each file that is written to it.</summary>
     private static readonly TimeSpan BetweenSweeps = TimeSpan.FromMinutes(10);
 
+    private static readonly EnumerationOptions Everything = new() { AttributesToSkip = FileAttributes.ReparsePoint };
     private static readonly ConcurrentDictionary<(string Folder, string Pattern), long> Swept = [];
 
     /// <summary>Tells the processes whose numbers mean the same: those of one host and container.</summary>
@@ -27,7 +30,8 @@ internal static partial class Leftovers
     });
 
     /// <summary>The part of a name that says who made it.</summary>
-    public static string NewTag() => $"{Machine.Value}-{Environment.ProcessId}-{Guid.NewGuid().ToString("N")[..RandomLetters]}";
+    public static string NewTag() =>
+        $"{Machine.Value}-{Environment.ProcessId}-{Guid.NewGuid().ToString("N")[..RandomLetters]}";
 
     /// <summary>Removes those of a folder's entries that fit a pattern and whose process has ended.</summary>
     public static void Sweep(string folder, string pattern)
@@ -38,9 +42,17 @@ internal static partial class Leftovers
             return;
         }
 
-        Swept[(folder, pattern)] = now;
-        var everything = new EnumerationOptions { AttributesToSkip = FileAttributes.ReparsePoint };
-        foreach (FileSystemInfo entry in Directory.Exists(folder) ? new DirectoryInfo(folder).GetFileSystemInfos(pattern, everything) : [])
+        FileSystemInfo[] entries = Directory.Exists(folder)
+            ? new DirectoryInfo(folder).GetFileSystemInfos("*", Everything)
+            : [];
+        if (entries.Length > EntriesOfLargeFolder)
+        {
+            Swept[(folder, pattern)] = now;
+        }
+
+        foreach (
+            FileSystemInfo entry in entries.Where(each => FileSystemName.MatchesSimpleExpression(pattern, each.Name))
+        )
         {
             try
             {

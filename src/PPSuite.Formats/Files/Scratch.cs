@@ -20,7 +20,9 @@ internal static class Scratch
         const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute;
         Leftovers.Sweep(Path.GetTempPath(), $"{Prefix}*");
         string path = Path.Join(Path.GetTempPath(), prefix + Leftovers.NewTag());
-        return OperatingSystem.IsWindows() ? Directory.CreateDirectory(path) : Directory.CreateDirectory(path, OwnerOnly);
+        return OperatingSystem.IsWindows()
+            ? Directory.CreateDirectory(path)
+            : Directory.CreateDirectory(path, OwnerOnly);
     }
 
     public static void Remove()

@@ -45,7 +45,10 @@ internal sealed class Axis
         {
             // Many files hold coordinates in single precision, which is coarse beside a fine step.
             float largest = (float)Math.Max(Math.Abs(_values[0]), Math.Abs(_values[^1]));
-            double singleRounding = Math.Min(2 * (float.BitIncrement(largest) - largest), MostSingleRounding * Math.Abs(Step));
+            double singleRounding = Math.Min(
+                2 * (float.BitIncrement(largest) - largest),
+                MostSingleRounding * Math.Abs(Step)
+            );
             double rounding = Math.Max(StepRounding * Math.Abs(Step), singleRounding);
             return _values.Index().All(value => Math.Abs(value.Item - _values[0] - value.Index * Step) <= rounding);
         }
@@ -68,7 +71,12 @@ internal sealed class Axis
             return axis.IsMonotonic ? null : order;
         }
 
-        double[] gaps = [.. order.Select((index, at) => (keys[index] - keys[order[(at + order.Length - 1) % order.Length]] + 360) % 360)];
+        double[] gaps =
+        [
+            .. order.Select(
+                (index, at) => (keys[index] - keys[order[(at + order.Length - 1) % order.Length]] + 360) % 360
+            ),
+        ];
         double widest = gaps.Max();
         bool isRegion = widest > GapInSteps * gaps.Order().ElementAt(gaps.Length / 2);
         if (axis.IsMonotonic && (!isRegion || 360 - axis.Span >= widest - DegreeRounding))

@@ -77,7 +77,7 @@ internal abstract class Geometry
     public bool HasPoints(Func<int, Position> positions)
     {
         const int Sampled = 1000;
-        
+
         IEnumerable<int> sample = Enumerable
             .Range(0, Sampled)
             .Select(i => (int)((Count - 1L) * i / (Sampled - 1)))

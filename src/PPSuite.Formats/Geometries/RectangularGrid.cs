@@ -30,7 +30,9 @@ internal sealed class RectangularGrid(Projection projection, Axis x, Axis y) : G
     {
         int[] columns = [.. order.Take(x.Count).Select(point => point % x.Count)];
         int[] rows = [.. Enumerable.Range(0, y.Count).Select(row => order[row * x.Count] / x.Count)];
-        bool keepsLines = order.Index().All(each => each.Item == rows[each.Index / x.Count] * x.Count + columns[each.Index % x.Count]);
+        bool keepsLines = order
+            .Index()
+            .All(each => each.Item == rows[each.Index / x.Count] * x.Count + columns[each.Index % x.Count]);
         var across = new Axis([.. columns.Select(column => x.Values[column])], projection.IsAngular);
         var down = new Axis([.. rows.Select(row => y.Values[row])], isLongitude: false);
         return keepsLines && across.IsMonotonic && down.IsMonotonic ? new(projection, across, down) : null;

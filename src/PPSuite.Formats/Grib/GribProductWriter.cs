@@ -50,7 +50,9 @@ internal sealed class GribProductWriter : IProductWriter
         // WMO has no code for it, and with a centre's own, readers show it under the variable's name and units.
         if (layout.Parts.Any(part => part.Role == Role.Other))
         {
-            throw new InputException("The Extreme Forecast Index has no GRIB2 form. Write it to .nc, .csv or .parquet.");
+            throw new InputException(
+                "The Extreme Forecast Index has no GRIB2 form. Write it to .nc, .csv or .parquet."
+            );
         }
 
         if (!GribHeaders.HasCodes(layout.Type))
@@ -203,7 +205,7 @@ internal sealed class GribProductWriter : IProductWriter
         Conversion conversion = part.Role switch
         {
             Role.ProbabilityAbove or Role.ProbabilityBelow or Role.Sector => new(100),
-            
+
             Role.Spread => headers.ToGrib with { Offset = 0 },
             _ => headers.ToGrib,
         };

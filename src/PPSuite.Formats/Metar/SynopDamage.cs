@@ -18,7 +18,9 @@ internal static partial class SynopDamage
     {
         for (int at = GroupsOfStart - 1; at + GroupsOfStart <= groups.Count; at++)
         {
-            bool mayBeStation = groups[at].StartsWith(station[..2], StringComparison.Ordinal) || !IsInOrder(groups[..(at + GroupsOfStart)]);
+            bool mayBeStation =
+                groups[at].StartsWith(station[..2], StringComparison.Ordinal)
+                || !IsInOrder(groups[..(at + GroupsOfStart)]);
             if (mayBeStation && Start().IsMatch(string.Join(' ', groups[at..(at + GroupsOfStart)])))
             {
                 return at;
@@ -30,7 +32,11 @@ internal static partial class SynopDamage
 
     public static bool IsDamaged(List<string> groups)
     {
-        if (groups is not [_, var indicators, var wind, .. var rest] || !Indicators().IsMatch(indicators) || wind.Length != 5)
+        if (
+            groups is not [_, var indicators, var wind, .. var rest]
+            || !Indicators().IsMatch(indicators)
+            || wind.Length != 5
+        )
         {
             return true;
         }

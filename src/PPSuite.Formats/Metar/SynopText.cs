@@ -63,7 +63,14 @@ internal sealed partial class SynopText(TextFile file, ReadOptions options)
             if (next > 0)
             {
                 _found[index] = report with { Groups = groups[..next] };
-                _found.Insert(index + 1, report with { Station = groups[next], Groups = [groups[0], .. groups[(next + 1)..]] });
+                _found.Insert(
+                    index + 1,
+                    report with
+                    {
+                        Station = groups[next],
+                        Groups = [groups[0], .. groups[(next + 1)..]],
+                    }
+                );
                 unended.Add(report.Line);
             }
         }

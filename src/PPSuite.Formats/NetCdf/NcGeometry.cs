@@ -69,16 +69,22 @@ internal sealed class NcGeometry(NcVariable data, NcCoordinates coordinates, Dic
         static (Axis Axis, int[]? Order) Along(NcVariable angle, bool isLongitude)
         {
             double[] degrees = Degrees(angle);
-            int[]? order = degrees.Length > 0 && degrees.All(double.IsFinite) ? Axis.OrderOf(degrees, isLongitude) : null;
-            return (AxisOf(angle, order is null ? degrees : Array.ConvertAll(order, at => degrees[at]), isLongitude), order);
+            int[]? order =
+                degrees.Length > 0 && degrees.All(double.IsFinite) ? Axis.OrderOf(degrees, isLongitude) : null;
+            return (
+                AxisOf(angle, order is null ? degrees : Array.ConvertAll(order, at => degrees[at]), isLongitude),
+                order
+            );
         }
 
         (Axis x, int[]? columns) = Along(longitude, isLongitude: true);
         (Axis y, int[]? rows) = Along(latitude, isLongitude: false);
-        int Stored(int point) => (rows?[point / x.Count] ?? point / x.Count) * x.Count + (columns?[point % x.Count] ?? point % x.Count);
+        int Stored(int point) =>
+            (rows?[point / x.Count] ?? point / x.Count) * x.Count + (columns?[point % x.Count] ?? point % x.Count);
         return new(new LatitudeLongitude(), x, y)
         {
-            StoredOrder = columns is null && rows is null ? null : [.. Enumerable.Range(0, x.Count * y.Count).Select(Stored)],
+            StoredOrder =
+                columns is null && rows is null ? null : [.. Enumerable.Range(0, x.Count * y.Count).Select(Stored)],
         };
     }
 

@@ -57,7 +57,7 @@ internal static partial class NcIdentity
         )
         {
             Role = role,
-StandardName = standardName,
+            StandardName = standardName,
             StandIn = variable is null || data.Units == "" ? standIn : null,
             Origin = MemberOrigins.Named(data.Attributes[MemberOrigins.Attribute]),
             ThresholdUnits = coordinates[Coordinate.Threshold]?.Units ?? "",
@@ -66,7 +66,11 @@ StandardName = standardName,
                 || coordinates[Coordinate.Threshold]?.Attributes["spp__relative_to_threshold"]
                     is "less_than_or_equal_to"
                         or "greater_than_or_equal_to",
-            IsGridRelative = ((variable ?? standIn?.Name.Variable) is { IsWindComponent: true } || standardName is "x_wind" or "y_wind") && IsAlongGrid(data, standardName),
+            IsGridRelative =
+                (
+                    (variable ?? standIn?.Name.Variable) is { IsWindComponent: true }
+                    || standardName is "x_wind" or "y_wind"
+                ) && IsAlongGrid(data, standardName),
         };
         // The interval of an extreme or a mean is that of its samples, except in the products of PPSuite 1.0 and 1.1.
         bool isOurs = data.File.Attributes["source"].StartsWith("PPSuite", StringComparison.Ordinal);

@@ -16,7 +16,6 @@ internal static class NcMeaning
             ? "precipitation_amount"
             : layout.Type.Variable?.StandardName;
 
-    
     public static (string, object?)[] Of(ProductLayout layout, ProductPart part)
     {
         string? overMembers = part.Role switch
@@ -47,7 +46,7 @@ internal static class NcMeaning
             Statistic.Average => "mean",
             _ => null,
         };
-        
+
         return method is null ? null : $"{(layout.IsByValidTime ? "time" : "forecast_period")}: {method}";
     }
 

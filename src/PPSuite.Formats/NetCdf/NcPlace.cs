@@ -34,7 +34,7 @@ internal sealed record NcPlace(int[] Dimensions, long[] Shape, string? Coordinat
     }
 
     private static NcPlace WriteStations(NcWriter file, StationSet set, string ids)
-{
+    {
         int[] dimensions = [file.Identifiers("station", ids, [.. set.Stations.Select(station => station.Id)])];
         WritePositions(file, set, dimensions);
         file.Constant(

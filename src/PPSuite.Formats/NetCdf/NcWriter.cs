@@ -46,8 +46,8 @@ internal sealed class NcWriter : IDisposable
 
     /// <returns>The dimension.</returns>
     public int Identifiers(string along, string name, string[] ids)
-{
-int dimension = Dimension(along, ids.Length);
+    {
+        int dimension = Dimension(along, ids.Length);
         int variable = Define(name, NcLibrary.String, [dimension]);
         Describe(variable, [("cf_role", "timeseries_id"), ("long_name", "station id")]);
         Call(() => NcLibrary.nc_put_var_string(_id, variable, ids));

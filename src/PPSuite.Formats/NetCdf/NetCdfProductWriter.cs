@@ -26,7 +26,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
         _file = new(path);
         _layout = layouts[0];
         bool isTimeSeries = _layout.InNetCdf == NetCdfLayout.TimeSeries;
-_isOfOneVariable = layouts.Length == 1;
+        _isOfOneVariable = layouts.Length == 1;
         _hasWindows = layouts.All(layout =>
             layout.DayZone is null
             && layout.Windows.All(window => window is not null)
@@ -36,7 +36,7 @@ _isOfOneVariable = layouts.Length == 1;
             NcWriter.Global,
             [
                 ("Conventions", "CF-1.8"),
-("featureType", isTimeSeries ? "timeSeries" : null),
+                ("featureType", isTimeSeries ? "timeSeries" : null),
                 .. _layout.Attributes.Select(attribute => (attribute.Name, (object)attribute.Value)),
             ]
         );
@@ -51,7 +51,10 @@ _isOfOneVariable = layouts.Length == 1;
             string? level = isForCdo && layout.Type.Level.Kind != Level.Pressure ? null : WriteLevel(layout);
             bool hasOwnWindows = !_hasWindows && layout.Windows.All(window => window is not null);
             string? windowEnd = hasOwnWindows || layout.DayZone is not null ? WriteWindows(layout, times) : null;
-            string coordinates = string.Join(' ', new[] { place.Coordinates, level, isForCdo ? null : windowEnd }.OfType<string>());
+            string coordinates = string.Join(
+                ' ',
+                new[] { place.Coordinates, level, isForCdo ? null : windowEnd }.OfType<string>()
+            );
             foreach ((ProductPart part, int[] axis) in layout.Parts.Zip(ownAxes))
             {
                 (string, object?)[] attributes =
@@ -184,7 +187,9 @@ _isOfOneVariable = layouts.Length == 1;
         int[] dimensions = isByCycle ? times : [times[^1]];
         Window[] windows =
         [
-            .. Enumerable.Range(0, isByCycle ? layout.Cycles.Count : 1).SelectMany(cycle => layout.Leads.Select((_, lead) => layout.WindowAt(cycle, lead)!.Value)),
+            .. Enumerable
+                .Range(0, isByCycle ? layout.Cycles.Count : 1)
+                .SelectMany(cycle => layout.Leads.Select((_, lead) => layout.WindowAt(cycle, lead)!.Value)),
         ];
         if (!_axes.TryGetValue(BoundsAxis, out int bounds))
         {
@@ -198,9 +203,18 @@ _isOfOneVariable = layouts.Length == 1;
             name,
             dimensions,
             [.. windows.Select(window => window.End.TotalHours)],
-            [("long_name", $"end of the {what}, after the reference time"), ("units", "hours"), ("bounds", $"{name}_bnds")]
+            [
+                ("long_name", $"end of the {what}, after the reference time"),
+                ("units", "hours"),
+                ("bounds", $"{name}_bnds"),
+            ]
         );
-        _file.Constant($"{name}_bnds", [.. dimensions, bounds], [.. windows.SelectMany(window => new[] { window.Start.TotalHours, window.End.TotalHours })], []);
+        _file.Constant(
+            $"{name}_bnds",
+            [.. dimensions, bounds],
+            [.. windows.SelectMany(window => new[] { window.Start.TotalHours, window.End.TotalHours })],
+            []
+        );
         return name;
     }
 

@@ -76,7 +76,10 @@ internal sealed class NetCdfReader(Dataset file, ReadOptions options) : IDisposa
     /// <summary>In our products, a variable whose window is not that of the time axis has bounds of its own.</summary>
     private static TimeSpan? OwnWindow(NcVariable data, Dictionary<string, int> at, FieldTime time)
     {
-        if (data.File.Find(data.Attributes[NcMeaning.WindowBounds]) is not { IsNumeric: true, Dimensions: [.., { Length: 2 }] } bounds)
+        if (
+            data.File.Find(data.Attributes[NcMeaning.WindowBounds])
+            is not { IsNumeric: true, Dimensions: [.., { Length: 2 }] } bounds
+        )
         {
             return null;
         }
@@ -132,13 +135,30 @@ internal sealed class NetCdfReader(Dataset file, ReadOptions options) : IDisposa
                     type.Statistic == Statistic.Sum
                     || type.StandIn is { Translation: Translation.Renamed, Name.Variable.Statistic: Statistic.Sum };
                 bool isForecastSum = isSum && times.HasLeads && time.Lead > TimeSpan.Zero;
-                TimeSpan? stated = time.Window ?? OwnWindow(data, at, time) ?? namedWindow ?? WindowInAttributes(data, time, isForecastSum);
+                TimeSpan? stated = time.Window
+                    ?? OwnWindow(data, at, time)
+                    ?? namedWindow
+                    ?? WindowInAttributes(data, time, isForecastSum);
                 bool isTakenForRunTotal = isForecastSum && stated is null && options.SumWindow is null;
                 TimeSpan? window = isTakenForRunTotal ? time.Lead : stated;
                 int[] indices = [.. data.Dimensions.Select(dimension => at.GetValueOrDefault(dimension.Name))];
                 Geometry geometry = space.At(at);
-                var field = new NcField(isTakenForRunTotal ? asRunTotal : type, time with { Window = hasWindow ? window : null }, geometry, shape.Labels, blocks, indices);
-                fields.Add(geometry is RectangularGrid { StoredOrder: { } order } ? new ReorderedField(field, geometry, order) : field);
+                var field = new NcField(
+                    isTakenForRunTotal ? asRunTotal : type,
+                    time with
+                    {
+                        Window = hasWindow ? window : null,
+                    },
+                    geometry,
+                    shape.Labels,
+                    blocks,
+                    indices
+                );
+                fields.Add(
+                    geometry is RectangularGrid { StoredOrder: { } order }
+                        ? new ReorderedField(field, geometry, order)
+                        : field
+                );
             }
         }
 

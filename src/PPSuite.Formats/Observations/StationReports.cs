@@ -48,7 +48,8 @@ internal sealed class StationReports
         return _rows.Count - 1;
     }
 
-    public (string Station, DateTime Time) KeyOf(int report) => (_stations.GetAt(_rows[report].Station).Key, _rows[report].Time);
+    public (string Station, DateTime Time) KeyOf(int report) =>
+        (_stations.GetAt(_rows[report].Station).Key, _rows[report].Time);
 
     public int Place(Station station)
     {

@@ -37,8 +37,6 @@ internal sealed class Producer(JsonElement row)
 
     public bool IsStationBesideUnits { get; } = row.Flag("isStationBesideUnits");
 
-    
-
     public FlagRule[] Flags { get; } = [.. row.Items("flags").Select(flag => new FlagRule(flag))];
 
     public ColumnRule[] Columns { get; } = [.. row.Items("columns").Select(column => new ColumnRule(column))];

@@ -8,7 +8,26 @@ namespace PPSuite.Formats.Tables;
 internal static partial class Cell
 {
     private static readonly HashSet<string> GapWords = new(
-        ["", "na", "nan", "nat", "n/a", "n.a.", "#n/a", "#nv", "<na>", "null", "none", "nil", "missing", "m", "mm", "?", "nd", "\\n"],
+        [
+            "",
+            "na",
+            "nan",
+            "nat",
+            "n/a",
+            "n.a.",
+            "#n/a",
+            "#nv",
+            "<na>",
+            "null",
+            "none",
+            "nil",
+            "missing",
+            "m",
+            "mm",
+            "?",
+            "nd",
+            "\\n",
+        ],
         StringComparer.OrdinalIgnoreCase
     );
 

@@ -41,7 +41,9 @@ internal static class ColumnMeanings
         // Where the user has chosen another column for a variable, this one is not it.
         Meaning[] left =
         [
-            .. meanings.Where(meaning => meaning.Known is not null && !header.Options.Columns.ContainsKey(meaning.Name)),
+            .. meanings.Where(meaning =>
+                meaning.Known is not null && !header.Options.Columns.ContainsKey(meaning.Name)
+            ),
         ];
         return left.Length == 0
             ? [Unknown(column)]
@@ -100,7 +102,9 @@ internal static class ColumnMeanings
             bool hasOwnWords = header.Producer is { IsOpen: false };
             if (!hasOwnWords && Find(name, header.Options.Variables) is var (known, implied))
             {
-                return AsLogged(column, known, header.Options.Variables) is { } logged ? new(logged.ToString(), logged, units ?? implied) : Unknown(column);
+                return AsLogged(column, known, header.Options.Variables) is { } logged
+                    ? new(logged.ToString(), logged, units ?? implied)
+                    : Unknown(column);
             }
         }
 
@@ -118,7 +122,12 @@ internal static class ColumnMeanings
             return name;
         }
 
-        return table.Refine(name.Variable, column.Logged.Value) is { } variable ? name with { Variable = variable } : null;
+        return table.Refine(name.Variable, column.Logged.Value) is { } variable
+            ? name with
+            {
+                Variable = variable,
+            }
+            : null;
     }
 
     private static (VariableName Name, string? ImpliedUnits)? Find(string name, VariableTable table)

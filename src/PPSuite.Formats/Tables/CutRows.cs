@@ -4,18 +4,28 @@ namespace PPSuite.Formats.Tables;
 
 /// <summary>
 /// Tells whether a text file that has no last line end was cut within its last row. Many whole files have none, so the
-/// row must also be unlike those before it.
+/// row must also be unlike those before it. Where nothing settles it, the row is kept with a warning.
 /// </summary>
 internal static class CutRows
 {
     /// <summary>So many rows show that a column is always written with the same decimals.</summary>
     private const int FewestRowsOfFixedFormat = 3;
 
+    public static string Doubt(string file) =>
+        $"{file}: its last line has no line end, so it may be cut short. Check that the file is whole.";
+
     /// <summary>The rows below a header. <paramref name="warn"/> hears of a last row that may or may not be cut.</summary>
-    public static IEnumerable<(Row Row, bool IsCut)> Of(ITableSource source, Header header, Func<Row, bool> isPadding, Action<string> warn)
+    public static IEnumerable<(Row Row, bool IsCut)> Of(
+        ITableSource source,
+        Header header,
+        Func<Row, bool> isPadding,
+        Action<string> warn
+    )
     {
         IEnumerable<Row> rows = source.RowsAfter(header.LastLine, header.Delimiter);
-        return source is TextFile { EndsWithinLine: true } ? Judged(rows, source, header, isPadding, warn) : rows.Select(row => (row, false));
+        return source is TextFile { EndsWithinLine: true }
+            ? Judged(rows, source, header, isPadding, warn)
+            : rows.Select(row => (row, false));
     }
 
     private static IEnumerable<(Row Row, bool IsCut)> Judged(
@@ -57,9 +67,13 @@ internal static class CutRows
         bool isShort = last.Cells.Length < fewestCells || end.StartsWith('"') || end is "-" or "+";
         bool lacksDecimals = rowsByDecimals.Count == 1 && DecimalsAtEnd(last) < rowsByDecimals.Keys.First();
         bool isCut = isShort || (lacksDecimals && rowsByDecimals.Values.First() >= FewestRowsOfFixedFormat);
-        if (lacksDecimals && !isCut)
+        bool isShownWhole =
+            rowsByDecimals.Count == 1
+            && rowsByDecimals.Keys.First() > 0
+            && DecimalsAtEnd(last) == rowsByDecimals.Keys.First();
+        if (last.HasData && !isCut && !isShownWhole)
         {
-            warn($"{source.Name}, {source.PlaceOf(last.Line)}: the file ends at {Text.Quote(end)} with no line end. Check that it is whole.");
+            warn(Doubt(source.Name));
         }
 
         yield return (last, isCut && last.HasData);

@@ -8,7 +8,8 @@ internal static class DelimitedLines
     public const char Blanks = ' ';
     public const string Delimiters = ",;\t| ";
 
-    private const string Unclosed = "a quote is opened and never closed. Remove it, or put quotes around the whole cell.";
+    private const string Unclosed =
+        "a quote is opened and never closed. Remove it, or put quotes around the whole cell.";
 
     public static object?[] Split(string line, char delimiter)
     {
@@ -56,7 +57,9 @@ internal static class DelimitedLines
         for (int i = 0; i < cells.Length; i++)
         {
             ReadOnlySpan<char> cell = row[i].Span.Trim().Trim("\ufeff\u200b\u001a\0");
-            cells[i] = cell is ['"', .. var inner, '"'] ? inner.Trim().ToString().Replace("\"\"", "\"") : cell.ToString();
+            cells[i] = cell is ['"', .. var inner, '"']
+                ? inner.Trim().ToString().Replace("\"\"", "\"")
+                : cell.ToString();
         }
 
         return cells;

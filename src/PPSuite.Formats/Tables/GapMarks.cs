@@ -7,7 +7,10 @@ namespace PPSuite.Formats.Tables;
 internal sealed partial record GapMarks(string? Word, double[] Numbers)
 {
     public string Description =>
-        string.Join(", ", ["the usual marks", .. Numbers.Select(number => $"{number}"), .. new[] { Word }.OfType<string>()]);
+        string.Join(
+            ", ",
+            ["the usual marks", .. Numbers.Select(number => $"{number}"), .. new[] { Word }.OfType<string>()]
+        );
 
     public string Why =>
         this switch
@@ -26,10 +29,14 @@ internal sealed partial record GapMarks(string? Word, double[] Numbers)
         return new(header.Producer?.Missing, [.. noted.Distinct()]);
     }
 
-    public bool IsGap(object? cell) => Word is not null && cell is string text && text.Equals(Word, StringComparison.OrdinalIgnoreCase);
+    public bool IsGap(object? cell) =>
+        Word is not null && cell is string text && text.Equals(Word, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>A clause of a note that speaks of gaps.</summary>
-    [GeneratedRegex(@"[^;]*(missing|no[ _]?data|fill[ _]?value|fehlwert|fehlkennung|manquant)[^;]*", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"[^;]*(missing|no[ _]?data|fill[ _]?value|fehlwert|fehlkennung|manquant)[^;]*",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex AboutGaps();
 
     /// <summary>Such as -999, -9900, 99.9 or -7777. A count, a share or a date is no mark.</summary>

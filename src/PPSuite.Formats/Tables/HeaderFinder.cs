@@ -33,29 +33,32 @@ internal sealed class HeaderFinder(ITableSource source, ReadOptions options, Fun
         return best;
     }
 
-    private static bool IsAsGood(Header one, Header other) => Merit(one).CompareTo(Merit(other)) >= 0;
+    private static bool IsAsGood(Header one, Header other) =>
+        Merits(one).Zip(Merits(other), (own, others) => own - others).FirstOrDefault(lead => lead != 0) >= 0;
 
-    private static (bool HasProducer, int Known, bool FitsRows, int NotUnits, bool IsDelimited, bool IsNoComment, int Columns) Merit(Header header)
+    /// <summary>The first that differs decides between two headers. Of two equals, the one nearer to the data wins.</summary>
+    private static IEnumerable<int> Merits(Header header)
     {
+        static int Point(bool holds) => holds ? 1 : 0;
         Column[] columns = header.Columns;
         bool IsKnown(Column column) =>
             UsualKeys.Station.Contains(column.Key) || ColumnMeanings.Of(column, header).Known is not null;
-        return (
-            header.Producer is not null,
-            columns.Count(IsKnown),
-            header.FirstRows.Any(row => row.Cells.Length == columns.Length),
-            -columns.Count(column => Cell.UnitsIn(column.Header) is not null),
-            header.Delimiter != DelimitedLines.Blanks,
-            !columns[0].Header.StartsWith('#'),
-            columns.Length
-        );
+        yield return Point(header.Producer is not null);
+        yield return Point(header.FirstRows.Any(row => row.Cells.Length == columns.Length));
+        yield return Point(header.Delimiter != DelimitedLines.Blanks);
+        yield return columns.Count(IsKnown);
+        yield return Point(!columns[0].Header.StartsWith('#'));
+        yield return -columns.Count(column => Cell.UnitsIn(column.Header) is not null);
+        yield return columns.Length;
     }
 
     /// <summary>A title may happen to name a column. The rows below it then do not fit it.</summary>
     private static bool FitsRows(Header header)
     {
         bool Fits(Row row) =>
-            header.Delimiter == DelimitedLines.Blanks ? row.Cells.Length == header.Columns.Length : row.Cells.Length > 1;
+            header.Delimiter == DelimitedLines.Blanks
+                ? row.Cells.Length == header.Columns.Length
+                : row.Cells.Length > 1;
         return header.FirstRows.Length == 0 || header.FirstRows.Take(RowsJudged).Any(Fits);
     }
 
@@ -66,16 +69,27 @@ internal sealed class HeaderFinder(ITableSource source, ReadOptions options, Fun
         Column[] named = [.. names.Cells.Select((cell, at) => Column.Of(at, Cell.TextOf(cell)))];
 
         // A note such as "Time interval: from 01/31/2024" is no header.
-        bool isSentence = delimiter == DelimitedLines.Blanks && named.Any(column => TimeText.Date(column.Header).Success);
+        bool isSentence =
+            delimiter == DelimitedLines.Blanks && named.Any(column => TimeText.Date(column.Header).Success);
         if (isSentence || !fits(new(delimiter, notes, named, options)))
         {
             return null;
         }
 
-        Row[] below = [.. Enumerable.Range(index + 1, source.Head.Count - index - 1).Select(at => source.RowInHead(at, delimiter))];
-        bool IsData(Row row) => !row.IsComment && (row.HasData || (row.Filled == 1 && row[0].Any(char.IsDigit)));
-        Row[] between = [.. below.TakeWhile(row => !IsData(row))];
-        Row[] further = [.. between.Where(row => row.Cells.Length > 1 && row.Filled > 0 && (!row.IsComment || row.Cells.Length == named.Length))];
+        Row[] below =
+        [
+            .. Enumerable.Range(index + 1, source.Head.Count - index - 1).Select(at => source.RowInHead(at, delimiter)),
+        ];
+        Row[] between = [.. below.TakeWhile(row => row.IsComment || !row.HasData)];
+
+        // Rows that this delimiter does not split count against it.
+        bool IsData(Row row) => !row.IsComment && (row.HasData || (row.Cells.Length == 1 && row[0].Any(char.IsDigit)));
+        Row[] further =
+        [
+            .. between.Where(row =>
+                row.Cells.Length > 1 && row.Filled > 0 && (!row.IsComment || row.Cells.Length == named.Length)
+            ),
+        ];
         if (further.Count(row => !row.IsComment) > MostFurtherLines)
         {
             return null;
@@ -86,7 +100,10 @@ internal sealed class HeaderFinder(ITableSource source, ReadOptions options, Fun
         {
             LastLine = names.Line + between.Length,
             FurtherLines = further,
-            FirstRows = [.. below.Where(IsData).Take(MostFirstRows)],
+            FirstRows =
+            [
+                .. below.Skip(between.Length < below.Length ? between.Length : 0).Where(IsData).Take(MostFirstRows),
+            ],
         };
         return FitsRows(header) ? header : null;
     }
@@ -97,7 +114,9 @@ internal sealed class HeaderFinder(ITableSource source, ReadOptions options, Fun
             .. Enumerable
                 .Range(1, Math.Min(MostLinesAbove, names.Line - 1))
                 .Select(back => source.RowInHead(names.Line - 1 - back, delimiter))
-                .TakeWhile(row => row.Cells.Length == names.Cells.Length && row[0] == "" && row.Filled > 0 && !row.HasData)
+                .TakeWhile(row =>
+                    row.Cells.Length == names.Cells.Length && row[0] == "" && row.Filled > 0 && !row.HasData
+                )
                 .Reverse(),
         ];
 }

@@ -6,14 +6,27 @@ namespace PPSuite.Formats.Tables;
 /// <summary>Adds to each column what a header's other lines say: a name, units, a flag's role or a logger's code.</summary>
 internal static class HeaderLines
 {
-    private static readonly string[] FlagWords = ["flag", "flags", "qc", "qcflag", "qflag", "quality", "qualityflag", "status"];
+    private static readonly string[] FlagWords =
+    [
+        "flag",
+        "flags",
+        "qc",
+        "qcflag",
+        "qflag",
+        "quality",
+        "qualityflag",
+        "status",
+    ];
 
     public static Column[] Complete(Column[] named, Row[] above, Row[] below)
     {
         var columns = new Column[named.Length];
         foreach (Column column in named)
         {
-            string[] cells = [.. above.Concat(below).Select(row => row[column].TrimStart('#', ' ')).Where(cell => cell != "")];
+            string[] cells =
+            [
+                .. above.Concat(below).Select(row => row[column].TrimStart('#', ' ')).Where(cell => cell != ""),
+            ];
             Column own = WithName(column, cells, columns.ElementAtOrDefault(column.Index - 1));
             columns[column.Index] = own with
             {

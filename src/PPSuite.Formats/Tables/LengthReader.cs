@@ -42,12 +42,17 @@ internal sealed class LengthReader(Table table, Column column)
     private TimeSpan? FromNumber(Row row)
     {
         double count = _numbers.Read(row, column);
-        TimeSpan unit =
-            Durations.Unit(_units ?? "h")
-            ?? throw new InputException($"{table.Name}: {Text.Quote(column.Header)} is not in a unit of time. Give it in hours.");
+        TimeSpan unit = Durations.Unit(_units ?? "h")
+            ?? throw new InputException(
+                $"{table.Name}: {Text.Quote(column.Header)} is not in a unit of time. Give it in hours."
+            );
         if (_units is null && count > MostBareHours)
         {
-            throw table.Fault(row, column, $"{count} is too long for hours. State the units in the header, as in '{column.Name} [s]'.");
+            throw table.Fault(
+                row,
+                column,
+                $"{count} is too long for hours. State the units in the header, as in '{column.Name} [s]'."
+            );
         }
 
         double hours = count * unit.TotalHours;

@@ -57,7 +57,9 @@ internal sealed partial class NumberReader(Table table)
         }
 
         string plain = mark == ',' ? text.Replace(".", "").Replace(',', '.') : text.Replace(",", "");
-        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
+        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            ? value
+            : null;
     }
 
     /// <summary>With a plain minus sign, and no blanks or apostrophes between the thousands.</summary>

@@ -25,8 +25,7 @@ internal sealed partial class StampReader(Table table, TimeSpelling spelling)
         string text = TextOf(row);
         if (text != _last.Text)
         {
-            Stamp stamp =
-                Parse(row, text)
+            Stamp stamp = Parse(row, text)
                 ?? throw table.Fault(
                     row,
                     _columns.Anchor,
@@ -42,11 +41,20 @@ internal sealed partial class StampReader(Table table, TimeSpelling spelling)
     private static bool HasOwnClock(string date)
     {
         string rest = date[TimeText.Date(date).Length..];
-        return rest.Contains(':') && TimeText.Clock(rest) is { Success: true } clock && TimeText.TimeOfDay(clock) > TimeSpan.Zero;
+        return rest.Contains(':')
+            && TimeText.Clock(rest) is { Success: true } clock
+            && TimeText.TimeOfDay(clock) > TimeSpan.Zero;
     }
 
     private static double? NumberIn(string text) =>
-        double.TryParse(text.Replace(',', '.'), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out double count) ? count : null;
+        double.TryParse(
+            text.Replace(',', '.'),
+            NumberStyles.AllowDecimalPoint,
+            CultureInfo.InvariantCulture,
+            out double count
+        )
+            ? count
+            : null;
 
     /// <summary>The size of the number tells seconds from their thousandths, up to the year 2286.</summary>
     private static Stamp? FromUnixTime(string text)
@@ -67,7 +75,11 @@ internal sealed partial class StampReader(Table table, TimeSpelling spelling)
     /// <summary>Spreadsheets count days from the end of 1899.</summary>
     private static Stamp? FromSerialDay(string text) =>
         NumberIn(text) is > 10_000 and < 80_000 and var days
-            ? new(SpreadsheetEpoch.AddSeconds(Math.Round(days * TimeSpan.SecondsPerDay)), Offset: null, HasClock: days % 1 != 0)
+            ? new(
+                SpreadsheetEpoch.AddSeconds(Math.Round(days * TimeSpan.SecondsPerDay)),
+                Offset: null,
+                HasClock: days % 1 != 0
+            )
             : null;
 
     /// <summary>The row's date and time of day, from all their columns, as one text.</summary>

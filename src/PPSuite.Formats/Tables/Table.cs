@@ -59,6 +59,8 @@ internal sealed class Table
         }
 
         // Spreadsheets and data frames turn whole numbers into 10361.0.
-        return id is [.. var digits, '.' or ',', '0'] && digits.Length > 0 && digits.All(char.IsAsciiDigit) ? digits : id;
+        return id is [.. var digits, '.' or ',', '0'] && digits.Length > 0 && digits.All(char.IsAsciiDigit)
+            ? digits
+            : id;
     }
 }

@@ -13,7 +13,19 @@ internal sealed class TableBody(ITableSource source, Header header, Column? anch
 {
     private static readonly string[] SummaryWords =
     [
-        "total", "totals", "sum", "mean", "average", "avg", "min", "minimum", "max", "maximum", "count", "summe", "mittel",
+        "total",
+        "totals",
+        "sum",
+        "mean",
+        "average",
+        "avg",
+        "min",
+        "minimum",
+        "max",
+        "maximum",
+        "count",
+        "summe",
+        "mittel",
     ];
 
     private bool _hasWarned;
@@ -25,7 +37,7 @@ internal sealed class TableBody(ITableSource source, Header header, Column? anch
     {
         int lastLine = header.LastLine;
         int lastBlank = 0;
-        foreach ((Row row, bool isCut) in CutRows.Of(source, header, IsPadding, WarnOnce))
+        foreach ((Row row, bool isCut) in CutRows.Of(source, header, IsPadding, anchor is null ? _ => { } : WarnOnce))
         {
             if (IsPadding(row))
             {
@@ -48,7 +60,8 @@ internal sealed class TableBody(ITableSource source, Header header, Column? anch
         End = new(lastLine, "it is the last row");
     }
 
-    private bool IsTimed(Row row) => row.ValueIn(anchor) is string text ? text.Any(char.IsAsciiDigit) : !Cell.IsEmpty(row.ValueIn(anchor));
+    private bool IsTimed(Row row) =>
+        row.ValueIn(anchor) is string text ? text.Any(char.IsAsciiDigit) : !Cell.IsEmpty(row.ValueIn(anchor));
 
     private bool IsPadding(Row row)
     {
@@ -61,7 +74,10 @@ internal sealed class TableBody(ITableSource source, Header header, Column? anch
         bool isRule = row.Cells.All(cell => Cell.IsGap(cell) || (cell is string text && text.Trim('-', '=') == ""));
         bool isComment = row.IsComment && filled < header.Columns.Length;
         bool isNote = filled == 1 && header.Columns.Length > 2 && row[0] != "";
-        bool isSummary = anchor is not null && !IsTimed(row) && row.Cells.Any(cell => cell is string text && SummaryWords.Contains(Text.Key(text)));
+        bool isSummary =
+            anchor is not null
+            && !IsTimed(row)
+            && row.Cells.Any(cell => cell is string text && SummaryWords.Contains(Text.Key(text)));
         return isRule || isComment || isNote || isSummary || Repeats(row);
     }
 
@@ -74,12 +90,15 @@ internal sealed class TableBody(ITableSource source, Header header, Column? anch
         }
 
         bool repeatsNames = header.Columns is [var one, var other, ..] && first == one.Header && second == other.Header;
-        return repeatsNames || (header.FurtherLines.Length > 0 && header.FurtherLines.Any(line => line.Cells.SequenceEqual(row.Cells)));
+        return repeatsNames
+            || (header.FurtherLines.Length > 0 && header.FurtherLines.Any(line => line.Cells.SequenceEqual(row.Cells)));
     }
 
     private string CutShort(Row row)
     {
-        WarnOnce($"{source.Name}, {source.PlaceOf(row.Line)}: the file ends within this row, so it is left out. Fetch the file again.");
+        WarnOnce(
+            $"{source.Name}, {source.PlaceOf(row.Line)}: the file ends within this row, so it is left out. Fetch the file again."
+        );
         return "the row after it is cut short";
     }
 

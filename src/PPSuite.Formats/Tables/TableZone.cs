@@ -23,7 +23,9 @@ internal sealed partial class TableZone
         _options = table.Options;
         Header header = table.Header;
         _column = header.Find("zone", UsualKeys.Zone) ?? Neighbour(header, time);
-        IEnumerable<StatedZone?> inHeaders = time.All.Select(column => ZoneText.In($"{column.Header} {column.Remarks}"));
+        IEnumerable<StatedZone?> inHeaders = time.All.Select(column =>
+            ZoneText.In($"{column.Header} {column.Remarks}")
+        );
         if (inHeaders.FirstOrDefault(zone => zone is not null) is { } inHeader)
         {
             // A header may say "local", and a note which zone that is.
@@ -109,7 +111,7 @@ internal sealed partial class TableZone
     {
         Column? next = header.After(time.All.MaxBy(column => column.Index));
         static bool IsZone(string cell) =>
-            cell.Count(letter => letter == ' ') == 0 && char.IsLetter(cell[0]) && ZoneText.OfValue(cell) is not null;
+            !cell.Contains(' ') && char.IsLetter(cell[0]) && ZoneText.OfValue(cell) is not null;
         return next is not null && !UsualKeys.Station.Contains(next.Key) && header.Holds(next, IsZone) ? next : null;
     }
 

@@ -19,7 +19,7 @@ internal sealed class TextFile : ITableSource
     {
         Name = file.Name;
         _path = file.Path;
-        
+
         using FileStream stream = File.OpenRead(_path);
         var head = new byte[HeadBytes];
         head = head[..stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)];

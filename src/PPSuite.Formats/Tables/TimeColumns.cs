@@ -8,12 +8,53 @@ internal sealed partial record TimeColumns(Column? Date)
 {
     private static readonly string[] Moments =
     [
-        "datetime", "timestamp", "validtime", "valid", "observationtime", "obstime", "timeutc", "datetimeutc", "messdatum",
-        "zeitstempel", "time", "utc", "dateutc", "validutc", "localtime", "timelocal", "datetimelocal", "unixtime", "epoch",
+        "datetime",
+        "timestamp",
+        "validtime",
+        "valid",
+        "observationtime",
+        "obstime",
+        "timeutc",
+        "datetimeutc",
+        "messdatum",
+        "zeitstempel",
+        "time",
+        "utc",
+        "dateutc",
+        "validutc",
+        "localtime",
+        "timelocal",
+        "datetimelocal",
+        "unixtime",
+        "epoch",
     ];
     private static readonly string[] Dates = ["date", "datum", "yyyymmdd", "validdate", "obsdate", "fecha"];
-    private static readonly string[] Clocks = ["hour", "hh", "hr", "hhmm", "uhrzeit", "zeit", "stunde", "hourutc", "heure", "hora", "ora", "tid"];
-    private static readonly string[] Spans = ["", "interval", "period", "time", "timestamp", "datetime", "valid", "window"];
+    private static readonly string[] Clocks =
+    [
+        "hour",
+        "hh",
+        "hr",
+        "hhmm",
+        "uhrzeit",
+        "zeit",
+        "stunde",
+        "hourutc",
+        "heure",
+        "hora",
+        "ora",
+        "tid",
+    ];
+    private static readonly string[] Spans =
+    [
+        "",
+        "interval",
+        "period",
+        "time",
+        "timestamp",
+        "datetime",
+        "valid",
+        "window",
+    ];
 
     public Column? Clock { get; private init; }
 
@@ -50,13 +91,17 @@ internal sealed partial record TimeColumns(Column? Date)
         }
 
         Column? next = header.After(day.Day ?? day.Date);
-        Column? clock = Find(header, "hour", Clocks) ?? moment ?? (header.Holds(next, TimeOfDay().IsMatch) ? next : null);
-        Column? minute = header.Find("minute", "minute", "minutes", "mi", "mn") ?? Following(header, clock, "mm", "min");
+        Column? clock = Find(header, "hour", Clocks)
+            ?? moment
+            ?? (header.Holds(next, TimeOfDay().IsMatch) ? next : null);
+        Column? minute = header.Find("minute", "minute", "minutes", "mi", "mn")
+            ?? Following(header, clock, "mm", "min");
         return day with { Clock = clock, Minute = clock is null ? null : minute };
     }
 
     /// <summary>Where the window of a row's values starts, or null where no column says so.</summary>
-    public static TimeColumns? StartOf(Header header) => Bound(header, "start", "start", "begin", "beginning", "from", "von");
+    public static TimeColumns? StartOf(Header header) =>
+        Bound(header, "start", "start", "begin", "beginning", "from", "von");
 
     public static TimeColumns? EndOf(Header header) => Bound(header, "end", "end", "ending", "to", "until", "bis");
 
@@ -71,10 +116,16 @@ internal sealed partial record TimeColumns(Column? Date)
     /// <summary>Also under a header that names its zone, as in "Hora UTC".</summary>
     private static Column? Find(Header header, string role, string[] keys) =>
         header.Find(role, keys)
-        ?? header.Columns.FirstOrDefault(column => keys.Any(key => column.Key.Contains(key)) && keys.Contains(KeyWithoutZone(column)));
+        ?? header.Columns.FirstOrDefault(column =>
+            keys.Any(key => column.Key.Contains(key)) && keys.Contains(KeyWithoutZone(column))
+        );
 
     private static string KeyWithoutZone(Column column) =>
-        Text.Key(string.Concat(Word().Matches(column.Name).Select(word => word.Value).Where(word => ZoneText.In(word) is null)));
+        Text.Key(
+            string.Concat(
+                Word().Matches(column.Name).Select(word => word.Value).Where(word => ZoneText.In(word) is null)
+            )
+        );
 
     /// <summary>MM and DD mean other things elsewhere, so they count only in their places after the year.</summary>
     private static TimeColumns? DateParts(Header header)
@@ -82,7 +133,14 @@ internal sealed partial record TimeColumns(Column? Date)
         Column? year = header.Find("year", "year", "yyyy", "yr", "jahr", "yy");
         Column? month = header.Find("month", "month", "mo", "mon", "monat") ?? Following(header, year, "mm");
         Column? day = header.Find("day", "day", "dy", "tag") ?? Following(header, month, "dd");
-        return year is null || month is null || day is null ? null : new(Date: null) { Year = year, Month = month, Day = day };
+        return year is null || month is null || day is null
+            ? null
+            : new(Date: null)
+            {
+                Year = year,
+                Month = month,
+                Day = day,
+            };
     }
 
     private static Column? Following(Header header, Column? column, params string[] keys) =>

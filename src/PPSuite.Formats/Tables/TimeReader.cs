@@ -12,12 +12,15 @@ internal sealed class TimeReader(Table table, TimeSpelling spelling)
     public TableZone Zone => spelling.Zone;
 
     /// <summary>True where no row has a time of day.</summary>
-    public bool IsDaily => _isDaily ??= spelling.Columns.Clock is null && table.Rows().All(row => !_stamps.Read(row).HasClock);
+    public bool IsDaily =>
+        _isDaily ??= spelling.Columns.Clock is null && table.Rows().All(row => !_stamps.Read(row).HasClock);
 
     public DateTime Read(Row row)
     {
         Stamp stamp = _stamps.Read(row);
-        return stamp.Offset is { } offset ? DateTime.SpecifyKind(stamp.Time, DateTimeKind.Utc) - offset : ToUtc(row, stamp.Time);
+        return stamp.Offset is { } offset
+            ? DateTime.SpecifyKind(stamp.Time, DateTimeKind.Utc) - offset
+            : ToUtc(row, stamp.Time);
     }
 
     /// <summary>When the day ends that a row is dated with.</summary>
@@ -45,7 +48,10 @@ internal sealed class TimeReader(Table table, TimeSpelling spelling)
             return asUtc - StandardOffset(zone, time.Year);
         }
 
-        if (zone.IsAmbiguousTime(time) && (_secondPasses ??= SettleRepeatedHours()).TryGetValue(row.Line, out bool isSecond))
+        if (
+            zone.IsAmbiguousTime(time)
+            && (_secondPasses ??= SettleRepeatedHours()).TryGetValue(row.Line, out bool isSecond)
+        )
         {
             TimeSpan[] offsets = zone.GetAmbiguousTimeOffsets(time);
             return asUtc - (isSecond ? offsets.Min() : offsets.Max());
@@ -75,7 +81,8 @@ internal sealed class TimeReader(Table table, TimeSpelling spelling)
             if (_stamps.Read(row) is { Offset: null } stamp)
             {
                 series.TryAdd((row[station], row[variable]), []);
-                series[(row[station], row[variable])].Add((row.Line, stamp.Time, Zone.Of(row).Zone.IsAmbiguousTime(stamp.Time)));
+                series[(row[station], row[variable])]
+                    .Add((row.Line, stamp.Time, Zone.Of(row).Zone.IsAmbiguousTime(stamp.Time)));
             }
         }
 

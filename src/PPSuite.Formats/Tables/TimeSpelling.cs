@@ -41,10 +41,13 @@ internal sealed partial class TimeSpelling(Table table, Header header, TimeColum
             return false;
         }
 
-        static bool IsDate(string cell) => TimeText.Date(cell) is { Success: true } date && TimeText.DayOf(date, isDayFirst: true) is not null;
-        static bool IsWholeMinute(string cell) => long.TryParse(cell, out long count) && count % TimeSpan.SecondsPerMinute == 0;
+        static bool IsDate(string cell) =>
+            TimeText.Date(cell) is { Success: true } date && TimeText.DayOf(date, isDayFirst: true) is not null;
+        static bool IsWholeMinute(string cell) =>
+            long.TryParse(cell, out long count) && count % TimeSpan.SecondsPerMinute == 0;
         string[] counts = [.. header.FirstRows.Select(row => row[columns.Date]).Where(cell => !IsDate(cell))];
-        bool areMostCounts = 2 * counts.Length > header.FirstRows.Length && (counts.Length >= FewestCounts || counts.All(IsWholeMinute));
+        bool areMostCounts =
+            2 * counts.Length > header.FirstRows.Length && (counts.Length >= FewestCounts || counts.All(IsWholeMinute));
         return areMostCounts || columns.Date!.Key.Contains("unix") || columns.Date.Key.Contains("epoch");
     }
 

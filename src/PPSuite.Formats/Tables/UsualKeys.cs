@@ -25,5 +25,14 @@ internal static class UsualKeys
 
     public static readonly string[] Variable = ["variable", "parameter", "element", "var", "param"];
 
-    public static readonly string[] Zone = ["utcoffsetseconds", "utcoffset", "timezone", "tz", "zeitzone", "gmtoffset", "tzcd"];
+    public static readonly string[] Zone =
+    [
+        "utcoffsetseconds",
+        "utcoffset",
+        "timezone",
+        "tz",
+        "zeitzone",
+        "gmtoffset",
+        "tzcd",
+    ];
 }

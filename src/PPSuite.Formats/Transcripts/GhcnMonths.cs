@@ -39,8 +39,15 @@ internal static partial class GhcnMonths
                     throw Transcript.Misfit(file, index, "GHCN-Daily");
                 }
 
-                yield return [month.Groups["id"].Value, $"{month.Groups["month"]}{day + 1:00}", month.Groups["element"].Value, value,
- entry[CharactersOfValue].ToString().Trim(), entry[CharactersOfValue + 1].ToString().Trim()];
+                yield return
+                [
+                    month.Groups["id"].Value,
+                    $"{month.Groups["month"]}{day + 1:00}",
+                    month.Groups["element"].Value,
+                    value,
+                    entry[CharactersOfValue].ToString().Trim(),
+                    entry[CharactersOfValue + 1].ToString().Trim(),
+                ];
             }
         }
     }

@@ -15,7 +15,10 @@ internal static partial class IsdRecords
 
     private static IEnumerable<object?[]> Transcribe(TextFile file)
     {
-        yield return [.. "STATION DATE LATITUDE LONGITUDE ELEVATION WND VIS TMP DEW SLP OC1 AA1 AA2 AA3 AA4".Split(' ')];
+        yield return
+        [
+            .. "STATION DATE LATITUDE LONGITUDE ELEVATION WND VIS TMP DEW SLP OC1 AA1 AA2 AA3 AA4".Split(' '),
+        ];
         foreach ((int index, string line) in file.Lines().Index())
         {
             Match record = Mandatory().Match(line);
@@ -40,7 +43,8 @@ internal static partial class IsdRecords
             ? rest.Split(["REM", "EQD", "QNN"], 2, StringSplitOptions.None)[0]
             : "";
         MatchCollection sums = Precipitation().Matches(additional);
-        return [
+        return
+        [
             record["station"].Value,
             record["time"].Value,
             Scaled("north", 1000),
@@ -55,7 +59,7 @@ internal static partial class IsdRecords
             .. Enumerable
                 .Range(0, GroupsOfPrecipitation)
                 .Select(at => at < sums.Count ? Packed(sums[at].Groups["part"]) : ""),
-];
+        ];
     }
 
     private static string Packed(Group parts) => string.Join(',', parts.Captures);

@@ -69,7 +69,11 @@ internal static class NcRecords
             .Range(0, times.Length)
             .Where(record => times[record] is not null && stations[record] >= 0 && $"{idOf(record)}" != "");
         IEnumerable<object?[]> rows = records.Select(record => Array.ConvertAll(columns, column => column.At(record)));
-        return new(input.Name, rows.Prepend([.. columns.Select(column => column.Header)])) { HasAddedHeader = true, Noun = "record" };
+        return new(input.Name, rows.Prepend([.. columns.Select(column => column.Header)]))
+        {
+            HasAddedHeader = true,
+            Noun = "record",
+        };
     }
 
     private static NcVariable? Preferred(IEnumerable<NcVariable> variables, string[] keys) =>
@@ -121,7 +125,7 @@ internal static class NcRecords
         if (variable.IsNumeric && variable.Units != "")
         {
             double[] numbers = variable.Values;
-return at => Cell.Widened((float)numbers[at]);
+            return at => Cell.Widened((float)numbers[at]);
         }
 
         string[] texts = variable.Texts();

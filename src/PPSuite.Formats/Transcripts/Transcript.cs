@@ -21,8 +21,7 @@ internal static class Transcript
             return null;
         }
 
-        IEnumerable<object?[]>? rows =
-            HeaderlessRows.Rows(file, first[0])
+        IEnumerable<object?[]>? rows = HeaderlessRows.Rows(file, first[0])
             ?? IsdRecords.Rows(file, first[0])
             ?? GhcnMonths.Rows(file, first[0])
             ?? Vobs.Rows(file, first);

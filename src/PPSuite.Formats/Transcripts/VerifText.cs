@@ -77,25 +77,36 @@ internal sealed partial class VerifText
     {
         Column[] members = [.. _table.Columns.Where(column => Member().IsMatch(column.Key))];
         Column[] columns = members.Length > 0 ? members : [.. _table.Columns.Where(column => column.Key == "fcst")];
-        yield return ["station", "latitude", "longitude", "elevation", "reference_time",
+        yield return
+        [
+            "station",
+            "latitude",
+            "longitude",
+            "elevation",
+            "reference_time",
             "lead_hours",
             "member",
             WithUnits("fcst"),
-];
+        ];
         foreach (Row row in _table.Rows())
         {
             foreach (Column column in columns)
             {
-                yield return [.. PlaceOf(row), RunOf(row), LeadOf(row),
+                yield return
+                [
+                    .. PlaceOf(row),
+                    RunOf(row),
+                    LeadOf(row),
                     members.Length > 0 ? column.Key[1..] : "0",
                     _numbers.Read(row, column),
-];
+                ];
             }
         }
     }
 
     private string? Noted(string key) =>
-        _table.Header.Notes.Select(note => note.Trim('"').Split(':', 2))
+        _table
+            .Header.Notes.Select(note => note.Trim('"').Split(':', 2))
             .FirstOrDefault(pair => pair.Length == 2 && Text.Key(pair[0]) == key)
             ?[1].Trim(' ', ',', ';', '\t', '|');
 

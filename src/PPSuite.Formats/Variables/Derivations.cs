@@ -24,7 +24,9 @@ internal static class Derivations
     ];
 
     public static IEnumerable<Recipe> For(Variable variable, VariableTable table) =>
-        variable.Components.Length == 2 ? OfWind(variable, table) : Known.Where(recipe => recipe.Gives == variable.Name);
+        variable.Components.Length == 2
+            ? OfWind(variable, table)
+            : Known.Where(recipe => recipe.Gives == variable.Name);
 
     /// <summary>
     /// Some names, and after them what each can be made from if it is not among <paramref name="offered"/>. An extreme
@@ -33,9 +35,13 @@ internal static class Derivations
     public static string[] WithInputs(IReadOnlyList<string> names, Variable[] offered, VariableTable table)
     {
         List<string> all = [.. names];
-        foreach (Variable lacking in names.Select(name => table.Parse(name)?.Variable).OfType<Variable>().Except(offered))
+        foreach (
+            Variable lacking in names.Select(name => table.Parse(name)?.Variable).OfType<Variable>().Except(offered)
+        )
         {
-            all.AddRange(For(lacking, table).SelectMany(recipe => recipe.Inputs).Where(input => !table[input].IsIngredient));
+            all.AddRange(
+                For(lacking, table).SelectMany(recipe => recipe.Inputs).Where(input => !table[input].IsIngredient)
+            );
             if (lacking.ExtremeOf is { } instants)
             {
                 all.Add(instants);
@@ -45,17 +51,23 @@ internal static class Derivations
         return [.. all.Distinct()];
     }
 
-    
-
     private static Recipe[] OfWind(Variable wanted, VariableTable table)
     {
         if (!wanted.IsWindComponent)
         {
-            return [new(wanted.Name, wanted.Components, wanted.IsAngle ? wind => Winds.Direction(wind[0], wind[1]) : wind => float.Hypot(wind[0], wind[1]))];
+            return
+            [
+                new(
+                    wanted.Name,
+                    wanted.Components,
+                    wanted.IsAngle ? wind => Winds.Direction(wind[0], wind[1]) : wind => float.Hypot(wind[0], wind[1])
+                ),
+            ];
         }
 
         bool isEastward = wanted.Name == wanted.Components[0];
-        return (table.WholeOf(wanted, isAngle: false), table.WholeOf(wanted, isAngle: true)) is ({ } speed, { } direction)
+        return
+            (table.WholeOf(wanted, isAngle: false), table.WholeOf(wanted, isAngle: true)) is ({ } speed, { } direction)
             ? [new(wanted.Name, [speed.Name, direction.Name], wind => Winds.Component(wind[0], wind[1], isEastward))]
             : [];
     }

@@ -17,7 +17,8 @@ internal static class Humidity
     public static double Saturation(double temperature) =>
         AtFreezing * Math.Exp(Growth * (temperature - Freezing) / (temperature - Freezing + Scale));
 
-    public static double FromSpecific(double humidity, double pressure) => humidity * pressure / (Epsilon + (1 - Epsilon) * humidity);
+    public static double FromSpecific(double humidity, double pressure) =>
+        humidity * pressure / (Epsilon + (1 - Epsilon) * humidity);
 
     public static double FromMixingRatio(double ratio, double pressure) => ratio * pressure / (Epsilon + ratio);
 

@@ -76,13 +76,15 @@ internal static partial class Units
         Find(units) switch
         {
             null or { IsRare: true } => units,
-{ Held: "m" } length => length.Unscaled ?? length.Name,
+            { Held: "m" } length => length.Unscaled ?? length.Name,
             var other => other.Held,
         };
 
     /// <summary>The units of the same kind.</summary>
     public static IEnumerable<string> Like(string units) =>
-        Find(units) is { } own ? Known.Where(unit => unit.Held == own.Held && !unit.IsRare).Select(unit => unit.Name) : [units];
+        Find(units) is { } own
+            ? Known.Where(unit => unit.Held == own.Held && !unit.IsRare).Select(unit => unit.Name)
+            : [units];
 
     /// <summary>Null where one cannot be turned into the other.</summary>
     public static Conversion? Between(string from, string to)

@@ -123,7 +123,7 @@ internal sealed class Variable
             ExtremeOf = Part("extremeOf")?.GetString(),
             IsStatic = Part("isStatic")?.GetBoolean() ?? false,
             IsIngredient = Part("isIngredient")?.GetBoolean() ?? false,
-Grib2 = Items(Part("grib2"), codes => Items(codes, code => code.GetInt32())!) ?? [],
+            Grib2 = Items(Part("grib2"), codes => Items(codes, code => code.GetInt32())!) ?? [],
             Grib1 = Part("grib1")?.GetInt32(),
             GribUnits = Part("gribUnits")?.GetString(),
             Generic = Texts("generic") ?? [],

@@ -28,7 +28,8 @@ internal sealed partial class VariableTable(IReadOnlyList<Variable> variables)
         return rows;
     }
 
-    public Variable this[string name] => variables.FirstOrDefault(variable => variable.Name == name) ?? WindsAtHeight.Named(name)!;
+    public Variable this[string name] =>
+        variables.FirstOrDefault(variable => variable.Name == name) ?? WindsAtHeight.Named(name)!;
 
     public VariableTable With(IEnumerable<Variable> added) =>
         new([.. added.Concat(variables).DistinctBy(variable => variable.Name)]);
@@ -39,9 +40,10 @@ internal sealed partial class VariableTable(IReadOnlyList<Variable> variables)
     /// </summary>
     public VariableName? Parse(string text)
     {
-        Variable? whole =
-            All.FirstOrDefault(v => !v.IsOnPressure && v.IsCalled(text))
-            ?? All.FirstOrDefault(v => !v.IsOnPressure && text.Equals(v.StandardName, StringComparison.OrdinalIgnoreCase))
+        Variable? whole = All.FirstOrDefault(v => !v.IsOnPressure && v.IsCalled(text))
+            ?? All.FirstOrDefault(v =>
+                !v.IsOnPressure && text.Equals(v.StandardName, StringComparison.OrdinalIgnoreCase)
+            )
             ?? WindsAtHeight.Named(text);
         if (whole is not null)
         {
@@ -76,15 +78,14 @@ internal sealed partial class VariableTable(IReadOnlyList<Variable> variables)
     /// statistics of it have no name.
     /// </summary>
     public Variable? Find(Level level, Statistic statistic, Func<Variable, bool> matches) =>
-        Refine(
-            All.FirstOrDefault(variable => variable.Levels.Contains(level.Kind) && matches(variable)),
-            statistic
-        );
+        Refine(All.FirstOrDefault(variable => variable.Levels.Contains(level.Kind) && matches(variable)), statistic);
 
     /// <summary>The speed or the direction of the wind that a component is part of, or null.</summary>
     public Variable? WholeOf(Variable component, bool isAngle) =>
-        All.Concat(WindsAtHeight.Beside(component)).FirstOrDefault(each => !each.IsWindComponent && each.IsAngle == isAngle && each.Components.Contains(component.Name)
-        );
+        All.Concat(WindsAtHeight.Beside(component))
+            .FirstOrDefault(each =>
+                !each.IsWindComponent && each.IsAngle == isAngle && each.Components.Contains(component.Name)
+            );
 
     public Variable? Refine(Variable? variable, Statistic statistic)
     {

@@ -12,10 +12,13 @@ internal static partial class WindsAtHeight
 
     /// <summary>Null for any other name.</summary>
     public static Variable? Named(string name) =>
-        Name().Match(name) is { Success: true } match ? At(match.Groups["height"].Value).FirstOrDefault(wind => wind.Name == name) : null;
+        Name().Match(name) is { Success: true } match
+            ? At(match.Groups["height"].Value).FirstOrDefault(wind => wind.Name == name)
+            : null;
 
     /// <summary>The wind's other forms at a variable's height.</summary>
-    public static Variable[] Beside(Variable component) => component.HeightInMetres is { } height ? At($"{height}") : [];
+    public static Variable[] Beside(Variable component) =>
+        component.HeightInMetres is { } height ? At($"{height}") : [];
 
     private static Variable[] At(string height) => ByHeight.GetOrAdd(height, Make);
 
@@ -45,7 +48,13 @@ internal static partial class WindsAtHeight
         }
 
         string[] NamesOf(string axis, string abbreviation) =>
-            [$"{axis}{height}", $"{height}{axis}", $"{axis}_{height}m", $"wind_{axis}_{height}m", $"{abbreviation}_{height}maboveground"];
+            [
+                $"{axis}{height}",
+                $"{height}{axis}",
+                $"{axis}_{height}m",
+                $"wind_{axis}_{height}m",
+                $"{abbreviation}_{height}maboveground",
+            ];
         return
         [
             Like("si100", $"si{height}", $"{height}si", $"wind_speed_{height}m", $"WIND_{height}maboveground"),

@@ -13,6 +13,9 @@ internal sealed record ZarrLayout(int[] Shape, int[] Chunk, ZarrElement Element,
     /// <summary>Of bytes, in the order in which they were applied.</summary>
     public string[] Codecs { get; init; } = [];
 
+    /// <summary>True where the fill value also marks a gap, as xarray has it in version 2.</summary>
+    public bool FillMarksGaps { get; init; }
+
     /// <summary>Where a file holds several chunks.</summary>
     public ZarrShards? Shards { get; init; }
 
@@ -26,10 +29,13 @@ internal sealed record ZarrLayout(int[] Shape, int[] Chunk, ZarrElement Element,
             ChunkOf(array["chunks"], shape),
             ZarrElement.OfNumpy($"{array["dtype"]}"),
             // With no fill value, zarr leaves out a chunk of zeros, and reads it as that.
-            array["fill_value"] is null ? 0 : FillOf(array),
+            array["fill_value"] is null
+                ? 0
+                : FillOf(array),
             index => index.Length == 0 ? "0" : string.Join(separator, index)
         )
         {
+            FillMarksGaps = array["fill_value"] is not null,
             Codecs = [.. codecs.OfType<JsonNode>().Select(codec => $"{codec["id"]}")],
         };
         return (string?)array["order"] == "F" ? layout with { Order = [.. layout.Order.Reverse()] } : layout;

@@ -128,9 +128,8 @@ internal sealed class ZarrStore : Dataset
             attributes.TryAdd("units", units);
         }
 
-        // In version 2, xarray keeps the mark for a gap as the array's fill value.
         bool isAxis = dimensions is [var only] && only.Name == name;
-        if (third is null && !isAxis && !double.IsNaN(layout.Fill))
+        if (layout.FillMarksGaps && !isAxis && !double.IsNaN(layout.Fill))
         {
             attributes.TryAdd("_FillValue", new[] { layout.Fill });
         }

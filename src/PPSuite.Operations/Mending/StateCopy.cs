@@ -68,7 +68,12 @@ internal sealed class StateCopy(Suite suite, Ledger ledger, string folder, Cance
             var archive = new ForecastArchive(suite, pipeline, source);
             foreach (DateTime cycle in archive.Cycles.Where(cycle => cycle >= from && cycle <= to))
             {
-                using Claim claim = ledger.AwaitClaim(pipeline.Name, $"archive {Text.Time(cycle)}", cancellation, toRead: true);
+                using Claim claim = ledger.AwaitClaim(
+                    pipeline.Name,
+                    $"archive {Text.Time(cycle)}",
+                    cancellation,
+                    toRead: true
+                );
                 CopyState([.. archive.AllFilesOf(cycle), archive.RecordOf(cycle)]);
             }
         }

@@ -27,7 +27,12 @@ internal sealed partial class Claim(IDisposable holder) : IDisposable
 
         IDisposable holder = suite.Database is { } server
             ? Database.Postgres(server, isPooled: false)
-            : File.OpenHandle(path, toRead ? FileMode.Open : FileMode.OpenOrCreate, toRead ? FileAccess.Read : FileAccess.ReadWrite, FileShare.ReadWrite);
+            : File.OpenHandle(
+                path,
+                toRead ? FileMode.Open : FileMode.OpenOrCreate,
+                toRead ? FileAccess.Read : FileAccess.ReadWrite,
+                FileShare.ReadWrite
+            );
         bool isHeld = false;
         try
         {
@@ -91,7 +96,7 @@ internal sealed partial class Claim(IDisposable holder) : IDisposable
         const int TryAgain = 11;
         const int Denied = 13;
         const long ReadLock = 0;
-const long WriteLock = 1;
+        const long WriteLock = 1;
 
         // The four numbers are struct flock: the type, the start, the length and a process id of zero.
         if (fcntl(file, SetLock, [toRead ? ReadLock : WriteLock, offset, 1, 0]) == 0)

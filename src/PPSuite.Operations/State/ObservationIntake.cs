@@ -43,7 +43,8 @@ internal sealed class ObservationIntake(
 
         using ObservationFiles files = ObservationFiles.Open([file.Path], options, _names);
         var selector = new FieldSelector(files.Fields, asObservations: true);
-        FieldSeries? InstantsOf(string name) => table.Parse(name)?.Variable.ExtremeOf is { } instants ? selector.TrySelect(instants) : null;
+        FieldSeries? InstantsOf(string name) =>
+            table.Parse(name)?.Variable.ExtremeOf is { } instants ? selector.TrySelect(instants) : null;
         FieldSeries[] analyses =
         [
             .. variables
@@ -76,7 +77,10 @@ internal sealed class ObservationIntake(
     /// <summary>A sum or an extreme is kept over every window that was reported.</summary>
     private bool IsAmong(string[] names, string name) =>
         names.Contains(name)
-        || (table.Parse(name)?.Variable is { Statistic: not Statistic.Instant } variable && names.Any(own => table.Parse(own)?.Variable == variable));
+        || (
+            table.Parse(name)?.Variable is { Statistic: not Statistic.Instant } variable
+            && names.Any(own => table.Parse(own)?.Variable == variable)
+        );
 
     /// <summary>
     /// What a variable is made from is kept only where the file lacks it. In METAR some stations report extremes, and

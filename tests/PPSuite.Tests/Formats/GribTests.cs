@@ -47,7 +47,9 @@ public class GribTests : Workspace
         Near.Equal(
             [283.5, 281.5, double.NaN],
             Extract($"{Read} t2m --interpolation bilinear", (51.5, 135), (52, -45), (20, 0)),
-            1e-3, allowsGaps: true);
+            1e-3,
+            allowsGaps: true
+        );
         Assert.Contains("missing: P2", Run($"extract {Read} t2m --stations ./points.csv --out ./x.csv").Errors);
     }
 
@@ -196,7 +198,12 @@ public class GribTests : Workspace
             "dimensions: cell=4; variables: double clat(cell); clat:units=\"radian\"; double clon(cell); "
                 + "clon:units=\"radian\"; data: clat=0.9,0.9,0.91,0.91; clon=0.1,0.11,0.1,0.11;"
         );
-        Near.Equal([282, double.NaN], Extract($"{Read} t2m --coordinates ./grid.nc", (52.1, 5.75), (10, 5)), 0, allowsGaps: true);
+        Near.Equal(
+            [282, double.NaN],
+            Extract($"{Read} t2m --coordinates ./grid.nc", (52.1, 5.75), (10, 5)),
+            0,
+            allowsGaps: true
+        );
         Refuses($"extract {Read} t2m --stations ./points.csv --out ./x.csv", "--coordinates");
     }
 

@@ -40,7 +40,9 @@ public class MetarTests : Workspace
                     .Decode(groups.Split(' '), new(2024, 1, 1, 11, 53, 0), isSpecial: false)
                     .GetValueOrDefault(variable, None),
             ],
-            1e-3, allowsGaps: true);
+            1e-3,
+            allowsGaps: true
+        );
 
     [Fact]
     public void Bulletins_AreUnwrapped_Corrected_AndDatedAcrossTheMonthsEnd()

@@ -24,6 +24,44 @@ public sealed class MutationTests : Workspace
         await Mutate(Write(name, text), $"observations ./{name} --out ./out.csv");
     }
 
+    /// <summary>A file that is cut anywhere gives none but its own values, or says that something is wrong.</summary>
+    [Theory]
+    [MemberData(nameof(ProducerTests.Layouts), MemberType = typeof(ProducerTests))]
+    [Trait(Slow.Key, Slow.Value)]
+    public void CutObservations_GiveRightValuesOrAMessage(string layout)
+    {
+        (string name, string text, string options, _) = ObservationSamples.All[layout];
+        string line = $"observations ./{name} {options} --out ./out.csv".Replace("  ", " ");
+        HashSet<string> Values()
+        {
+            string[] headers = File.ReadLines(At("out.csv")).First().Split(',');
+            return
+            [
+                .. Rows("out.csv")
+                    .SelectMany(row =>
+                        row.Index()
+                            .Skip(2)
+                            .Where(cell => cell.Item != "")
+                            .Select(cell => $"{row[0]} {row[1]} {headers[cell.Index]} {cell.Item}")
+                    ),
+            ];
+        }
+
+        Write(name, text);
+        string[] usual = Run(line).Errors.Split('\n');
+        HashSet<string> whole = Values();
+        for (int length = Math.Max(1, text.Length - Mutants); length < text.Length; length++)
+        {
+            Write(name, text[..length]);
+            Outcome outcome = Try(line);
+            bool hasMessage = outcome.Code == 2 || outcome.Errors.Split('\n').Except(usual).Any();
+            Assert.True(
+                hasMessage || Values().IsSubsetOf(whole),
+                $"{text[..length]}\n{string.Join('\n', Values().Except(whole))}"
+            );
+        }
+    }
+
     [Theory]
     [InlineData("station,lat,lon\nA,39°51'N,104-39W\n")]
     [InlineData("KXYZ;72;565;Somewhere;CO;United States;4;39-51N;104-39-00W;;;1640;;P\n")]

@@ -21,7 +21,9 @@ public class NetCdfTests : Workspace
         Near.Equal(
             [283.15, 284.15, 285.15, double.NaN],
             Extract($"{Read} t2m", (50, 0), (51, 0), (50, 1), (51, 1)),
-            1e-4, allowsGaps: true);
+            1e-4,
+            allowsGaps: true
+        );
         Assert.Equal(["2024-01-01T06:00Z", "0"], Rows("extracted.csv")[0][1..3]);
     }
 

@@ -24,6 +24,22 @@ public class DeliveryTests : DutySite
     }
 
     [Fact]
+    public void Backup_NeedsNoRightToWriteToTheState()
+    {
+        Live(0, 1);
+        Tool("chmod", "-R a-w ./state");
+
+        // Root may write anywhere, until it gives that right up.
+        string backup = $"{Executable} backup {Config} --out ./copy";
+        string said = Environment.IsPrivilegedProcess
+            ? Tool("setpriv", $"--bounding-set -dac_override {backup}")
+            : Tool("env", backup);
+        Tool("chmod", "-R u+w ./state ./copy");
+        Assert.Contains("Wrote", said);
+        Assert.NotEmpty(Directory.GetFiles(At("copy/state/archive"), "*.nc", SearchOption.AllDirectories));
+    }
+
+    [Fact]
     public void HangingCommand_HoldsUpNoProduct_AndNoOtherDelivery()
     {
         Write($"hang-{Cycle(0)}", "");
@@ -60,7 +76,7 @@ public class DeliveryTests : DutySite
         Run(reprocess);
         Tick(5);
         Assert.Equal([Cycle(3), Cycle(4), Cycle(5)], Sent);
-AssertAlerts("were made again", "ppsuite resend");
+        AssertAlerts("were made again", "ppsuite resend");
     }
 
     [Fact]

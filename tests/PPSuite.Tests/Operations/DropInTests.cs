@@ -115,9 +115,9 @@ public class DropInTests : Site
                 .Replace("_ => spread[trained]", "_ => 3 * spread[trained]")
         );
         BuildAndDrop();
-        
-// Recent errors take back a little of a spread that is too wide.
-Assert.InRange(Width(13) / before, 2, 3.5);
+
+        // Recent errors take back a little of a spread that is too wide.
+        Assert.InRange(Width(13) / before, 2, 3.5);
     }
 
     [Fact]

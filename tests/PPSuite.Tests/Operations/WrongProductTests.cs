@@ -121,8 +121,8 @@ public class WrongProductTests : DutySite
 
         Sensor = (_, celsius) => celsius;
         Live(Today + 46, 3);
-Assert.Empty(Status["pipelines"][0]["observations"]["suspect"].AsArray());
-AssertAlerts($"lacks the station {Warm}");
+        Assert.Empty(Status["pipelines"][0]["observations"]["suspect"].AsArray());
+        AssertAlerts($"lacks the station {Warm}");
     }
 
     [Fact]

@@ -58,7 +58,9 @@ public class SignificanceTests
         Near.Equal(
             [0.04, 0.16 / 3, double.NaN, 0.16 / 3, 0.9],
             Significance.FalseDiscoveryRates([0.01, 0.04, double.NaN, 0.03, 0.9]),
-            1e-12, allowsGaps: true);
+            1e-12,
+            allowsGaps: true
+        );
 
     [Fact]
     public void MemberSort_AgreesWithThePlainSort() =>
