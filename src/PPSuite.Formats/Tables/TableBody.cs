@@ -11,6 +11,8 @@ namespace PPSuite.Formats.Tables;
 /// <param name="anchor">A column that has a time in each row of data, or null for a table with none.</param>
 internal sealed class TableBody(ITableSource source, Header header, Column? anchor)
 {
+    private const int CellsInLabelledValue = 2;
+
     private static readonly string[] SummaryWords =
     [
         "total",
@@ -116,7 +118,10 @@ internal sealed class TableBody(ITableSource source, Header header, Column? anch
         bool hasMoreData = source
             .RowsAfter(row.Line, header.Delimiter)
             .Any(later => anchor is null ? later.HasData : IsTimed(later));
-        if (hasMoreData && !followsBlank)
+
+        // A footer does not fill every column. Such a row is data with a bad time, which is an error.
+        bool fillsRow = row.HasData && row.Filled == header.Columns.Length && row.Filled > CellsInLabelledValue;
+        if ((hasMoreData || fillsRow) && !followsBlank)
         {
             return null;
         }
