@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 
 namespace PPSuite.Contracts;
 
-/// <summary>Named arrays of numbers or bytes: all</summary> that a model stores.</summary>
+/// <summary>Named arrays of numbers or bytes: all that a model stores.</summary>
 public sealed class Weights
 {
     private readonly SortedDictionary<string, (float[] Values, int[] Shape)> _arrays = new(StringComparer.Ordinal);

@@ -20,7 +20,7 @@ internal readonly record struct Bounds(float Low, float High, float Least, float
 }
 
 /// <summary>
-/// <summary>What the manifest says</summary> of a model's experience. <c>Deviations</c> are those of the raw forecast's
+/// What the manifest says of a model's experience. <c>Deviations</c> are those of the raw forecast's
 /// error by lead, about each point's bias, and <c>Spreads</c> the ensemble's mean deviations by lead.
 /// </summary>
 internal sealed record TrainingRangeSummary(int[] DaysOfYear, SeenRange[] Inputs, float[] Deviations, float[] Spreads);

@@ -90,7 +90,8 @@ internal static class Inspector
             return OfFields(file, "forecast table", options);
         }
 
-        if (ObservationTableReader.Open(text, options) is null && StationTable.TryRead(text, options) is { } stations)
+        bool hasReports = ObservationTableReader.Open(text, options) is { HasOnlyPeriods: false };
+        if (!hasReports && StationTable.TryRead(text, options) is { } stations)
         {
             return new(
                 file.Name,

@@ -6,9 +6,7 @@ namespace PPSuite.Engine.Scenarios;
 
 /// <summary>
 /// Hands a distribution's quantiles to members in the rank order of a template on (member, point). With more members
-/// <summary>than the template has, it repeats. Ties that <see cref="Ties"/> has left go by one seeded order for all
-/// points.
-/// </summary>
+/// than the template has, it repeats. Ties that <see cref="Ties"/> has left go by one seeded order for all points.
 /// </summary>
 internal sealed class RankOrder
 {

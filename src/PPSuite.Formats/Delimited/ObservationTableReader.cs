@@ -40,6 +40,14 @@ internal sealed class ObservationTableReader
 
     public Dialect Dialect => _table.Dialect;
 
+    /// <summary>True for rows with a start and no known quantity, as in a list of when each station was open.</summary>
+    public bool HasOnlyPeriods =>
+        _value is null
+        && TimeColumns.StartOf(_table.Header) is not null
+        && _table.Columns.All(column =>
+            StationColumns.IsPlace(column) || ColumnMeanings.Of(column, _table.Header).Known is null
+        );
+
     private string AllHeaders => Text.Some(_table.Columns.Select(column => column.Header));
 
     /// <summary>Null where the file has no header with a time.</summary>

@@ -62,6 +62,10 @@ internal sealed class HeaderFinder(ITableSource source, ReadOptions options, Fun
         return header.FirstRows.Length == 0 || header.FirstRows.Take(RowsJudged).Any(Fits);
     }
 
+    /// <summary>A stray quote swallows a row's numbers. That is an error, and no line of the header.</summary>
+    private static bool HasOpenQuote(Row row) =>
+        row.Cells is [.., string last] && int.IsOddInteger(last.AsSpan().Count('"')) && last.Any(char.IsAsciiDigit);
+
     private Header? At(int index, char delimiter)
     {
         Row names = source.RowInHead(index, delimiter);
@@ -80,7 +84,7 @@ internal sealed class HeaderFinder(ITableSource source, ReadOptions options, Fun
         [
             .. Enumerable.Range(index + 1, source.Head.Count - index - 1).Select(at => source.RowInHead(at, delimiter)),
         ];
-        Row[] between = [.. below.TakeWhile(row => row.IsComment || !row.HasData)];
+        Row[] between = [.. below.TakeWhile(row => row.IsComment || !(row.HasData || HasOpenQuote(row)))];
 
         // Rows that this delimiter does not split count against it.
         bool IsData(Row row) => !row.IsComment && (row.HasData || (row.Cells.Length == 1 && row[0].Any(char.IsDigit)));

@@ -12,8 +12,8 @@ using PPSuite.Operations.Basics;
 
 namespace PPSuite.Operations.State;
 
-/// <summary>Copies some variables from</summary> the user's files into the archive's folder. With <c>stations</c>, only
-/// those are kept.
+/// <summary>
+/// Copies some variables from the user's files into the archive's folder. With <c>stations</c>, only those are kept.
 /// </summary>
 internal sealed class ObservationIntake(
     string folder,

@@ -2,7 +2,7 @@ namespace PPSuite.Statistics;
 
 /// <summary>
 /// The standardised inputs of the linear model, in this order: 1, ensemble mean, log spread, the predictors' means,
-/// <summary>the log of a bounded quantity's mean, annual harmonics,</summary> harmonics of the cycle's hour, and
+/// the log of a bounded quantity's mean, annual harmonics, harmonics of the cycle's hour, and
 /// height. Those that the record cannot support are left out, and a missing one is zero, which is its mean.
 /// </summary>
 internal sealed class Regressors

@@ -30,7 +30,7 @@ public sealed class ProductTests : SmallCountry
             "-w productDefinitionTemplateNumber=12,derivedForecast=0 -p startStep,endStep ./p.grib2"
         );
         Assert.Equal("-1 23\n23 46\n46 70", steps.Trim().Replace(" \n", "\n"));
-        double[] bounds = Values("p.nc", "tn_window");
+        double[] bounds = Values("p.nc", "tn_window_bnds");
         Assert.Equal([23, 46], bounds[14..16]);
         Assert.Equal(7, Array.FindLastIndex(Values("p.nc", "tn_mean")[..(9 * 25)], double.IsFinite) / 25);
         Run("plot ./p.nc --out ./p.svg");
