@@ -59,7 +59,8 @@ public class ArchitectureTests
     )]
     [InlineData(
         "Engine",
-        "Support Notes Timing Sources Alignment Models Models/Plugins Models/Auto Corrections Streams Scenarios "
+        "Support Notes Timing Sources Alignment Models Models/Plugins Models/Auto Corrections Streams Dependence "
+            + "Scenarios "
             + "Forecasting Blends "
             + "Derived Products Verification Reports Plots Issuing Explaining Inspection Training"
     )]

@@ -55,7 +55,8 @@ internal sealed class ProductOptions(Verb verb)
     );
     private readonly Option<string?> _coupling = verb.AddChoice(
         "--coupling",
-        "What orders members. Default: auto, which follows the raw ensemble.",
+        "What orders members. Default: learned. With auto they follow the raw ensemble alone.",
+        "learned",
         "auto",
         "gaussian",
         "independent"
@@ -85,7 +86,7 @@ internal sealed class ProductOptions(Verb verb)
             Units = units,
             Radius = verb.Get(_radius) is { } radius ? Vicinity.Parse(radius) : null,
             InNetCdf = _layout.Chosen,
-            Coupling = Enum.Parse<Coupling>(verb.Get(_coupling) ?? "auto", ignoreCase: true),
+            Coupling = Enum.Parse<Coupling>(verb.Get(_coupling) ?? "learned", ignoreCase: true),
         };
         if (product.Mistakes().ToArray() is [var (option, problem), ..])
         {

@@ -15,6 +15,7 @@ internal sealed class CompareVerb : Verb
     private readonly Option<string> _methods;
     private readonly Option<string?> _testFrom;
     private readonly Option<string?> _holdOut;
+    private readonly Option<bool> _shuffles;
     private readonly ReportOptions _report;
     private readonly TrainingOptions _training;
 
@@ -33,6 +34,7 @@ internal sealed class CompareVerb : Verb
             "Stations to keep out of training and score apart: a share, or their ids.",
             "20%|A,B"
         );
+        _shuffles = ReportOptions.AddShuffles(this);
         _report = new(this, hasFan: true);
         _training = new(this, "An option of each method that has it, or of one as METHOD:KEY=VALUE.");
     }
@@ -52,6 +54,7 @@ internal sealed class CompareVerb : Verb
                 TestFrom = Values.Time(_testFrom.Name, Get(_testFrom)),
                 HeldOut = Values.List(Get(_holdOut)),
                 FanAt = _report.FanAt,
+                ScoresShuffles = Get(_shuffles),
             }
         );
 
@@ -76,6 +79,12 @@ internal sealed class CompareVerb : Verb
         output.Line(Sentences.Answer(result.Seen));
         output.Line($"{Sentences.Basis(result.Seen)} Trained on {Text.Period(result.Trained)}.\n");
         output.Table(ScoreTables.Ranking(result.Seen, result.Entrants));
+        if (ScoreTables.Coherence(result.Seen).ToArray() is { Length: > 1 } coherence)
+        {
+            output.Line("\nHow the members go together, and how often their 80% interval holds a mean or a change:");
+            output.Table(coherence);
+        }
+
         if (result.Unseen is { } unseen)
         {
             output.Line($"\nAt the {Text.Count(result.HeldOut.Length, "station")} held out of training:");

@@ -19,6 +19,7 @@ internal sealed class VerifyVerb : Verb
     private readonly Option<string[]> _thresholds;
     private readonly Option<string?> _csv;
     private readonly Option<double?> _interval;
+    private readonly Option<bool> _shuffles;
     private readonly ReportOptions _report;
     private readonly ClimateOptions _climate;
     private readonly ReadingOptions _files;
@@ -47,6 +48,7 @@ internal sealed class VerifyVerb : Verb
             "The central interval whose coverage is scored, in %. Default: 80.",
             "P"
         );
+        _shuffles = ReportOptions.AddShuffles(this);
         _report = new(this, hasFan: true);
         _csv = AddOutput<string?>("--csv", "Write the scores of every group as a table.", "X.csv");
         _climate = new(this, "to weight the CRPS by the Extreme Forecast Index");
@@ -60,7 +62,7 @@ internal sealed class VerifyVerb : Verb
         {
             Reference = Get(_reference) ?? [],
             Climate = _climate.Read(),
-
+            ScoresShuffles = Get(_shuffles),
             Interval = ReadInterval(),
             FanAt = _report.FanAt,
         };
@@ -99,9 +101,12 @@ internal sealed class VerifyVerb : Verb
         output.Line(Sentences.Answer(result));
         output.Line($"{Sentences.Basis(result)} {Sentences.Extremes(result)}".TrimEnd() + "\n");
         output.Table(
-            result.Scores.Where(each => each.Key != "cases").Select(each => RowOf(each.Key, each.Value)),
+            result
+                .Scores.Where(each => each.Key != "cases" && !IsOfShuffle(each.Key))
+                .Select(each => RowOf(each.Key, each.Value)),
             "  "
         );
+        PrintIfAny(output, result.Scores.Keys.Any(IsOfShuffle) ? ScoreTables.Coherence(result) : []);
         PrintIfAny(output, ScoreTables.Events(card, result.Quantity));
         PrintIfAny(output, ScoreTables.Fractions(card, result.Quantity));
         PrintIfAny(output, ScoreTables.Groups("lead [h]", card.ByLead, score));
@@ -112,6 +117,9 @@ internal sealed class VerifyVerb : Verb
             PrintIfAny(output, ScoreTables.Groups(title, worst, score));
         }
     }
+
+    private static bool IsOfShuffle(string score) =>
+        Shuffles.Ways.Any(way => score.EndsWith(way.Suffix, StringComparison.Ordinal));
 
     private static string[] RowOf(string score, double value)
     {

@@ -1,16 +1,19 @@
+using PPSuite.Engine.Dependence;
 using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Streams;
 
 namespace PPSuite.Engine.Derived;
 
 /// <summary>
-/// Makes each member obey the <see cref="ConsistencyRules"/>, and makes longer sums from their parts.
+/// Makes each member obey the <see cref="ConsistencyRules"/> and any <see cref="WindTie"/>, and makes longer sums from their parts.
 /// </summary>
 /// <remarks>It changes the members in place, so it follows the step that made them.</remarks>
 internal sealed class ConsistencyStep : IStep
 {
     private ConsistencyRules _rules = null!;
     private OverTime[] _longerSums = [];
+    private WindTie[] _winds = [];
+    private int _points;
 
     /// <summary>True for a sum whose members are those of its parts, added up.</summary>
     public static bool IsMadeOfParts(VariableLayout whole, Layout layout) =>
@@ -21,12 +24,19 @@ internal sealed class ConsistencyStep : IStep
         VariableLayout[] bound = ConsistencyRules.BoundIn(input);
         _rules = new(bound);
         _longerSums = [.. LongerSums(bound)];
+        _points = input.Domain.Count;
+
+        // A model from before the tie keeps its members.
+        _winds = LearnedDependence.Of(input.Model) is null ? [] : [.. WindTie.Among(bound)];
         return input;
     }
 
     public Slice Run(Slice slice)
     {
+        WindTie[] winds = Array.FindAll(_winds, wind => wind.IsIn(slice.Members));
+        Array.ForEach(winds, wind => wind.OrderSpeeds(slice.Members, _points));
         _rules.Hold(slice.Members);
+        Array.ForEach(winds, wind => wind.StretchVectors(slice.Members));
         return slice with { Members = Derivation.AddAll(_longerSums, slice) };
     }
 

@@ -60,7 +60,8 @@ internal sealed class ForecastEngine(PluginCatalog plugins, IReporter reporter, 
     }
 
     /// <summary>Writes a forecast to a scratch file, in the form that scores it best.</summary>
-    public (string Path, string[] Variables) IssueForScoring(ForecastOrder order)
+    /// <remarks>With <paramref name="membersPath"/>, it writes the members there too.</remarks>
+    public (string Path, string[] Variables) IssueForScoring(ForecastOrder order, string? membersPath = null)
     {
         MethodKind kind = plugins.Find(order.Models.File.Manifest.Method).Description.Kind;
         bool hasMembers = kind is MethodKind.MemberByMember or MethodKind.Point or MethodKind.Scenarios;
@@ -70,7 +71,10 @@ internal sealed class ForecastEngine(PluginCatalog plugins, IReporter reporter, 
             Percentiles = hasMembers ? [] : ScoringPercentiles,
             IsForScoring = true,
         };
-        return (product.Path, Issue(order, product).Variables);
+        ProductSpec[] members = membersPath is null
+            ? []
+            : [new(membersPath) { Members = ProductSpec.AsInput, IsForScoring = true }];
+        return (product.Path, Issue(order, [product, .. members]).Variables);
     }
 
     /// <summary>A model of a grid is on its grid anyway, so there the option makes no other set of points.</summary>

@@ -85,9 +85,18 @@ internal static class ReportPages
             $"""
 <p class="answer">{Sentences.Answer(result)}</p>
             <p>{Sentences.Extremes(result)}</p><p class="note">{note}</p>
-{Html.Table(ScoreTables.Ranking(result, entrants))}
+{Html.Table(ScoreTables.Ranking(result, entrants))}{Coherence(result)}
 """
         );
+    }
+
+    private static Html Coherence(VerificationResult result)
+    {
+        const string Note =
+            "How the members go together. Lower energy and variogram scores are better. "
+            + "Their central interval should hold a mean or a change as often as it holds one value.";
+        string[][] table = [.. ScoreTables.Coherence(result)];
+        return table.Length > 1 ? Html.Of($"<p class=\"note\">{Note}</p>{Html.Table(table)}") : Html.None;
     }
 
     private static Html HeldOut(Comparison comparison)

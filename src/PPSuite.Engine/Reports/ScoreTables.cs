@@ -12,6 +12,18 @@ internal static class ScoreTables
     private const double SmallestShown = 0.001;
     private const int SummariesShown = 4;
 
+    private static readonly (string Score, string Title)[] CoherenceColumns =
+    [
+        ("energy_space", "energy, space"),
+        ("energy_leads", "energy, leads"),
+        ("variogram_space", "variogram, space"),
+        ("variogram_leads", "variogram, leads"),
+        ("coverage_area_mean", "area held"),
+        ("coverage_daily_mean", "day held"),
+        ("coverage_whole_mean", "all held"),
+        ("coverage_change", "change held"),
+    ];
+
     public static string Number(double value)
     {
         if (double.IsNaN(value))
@@ -87,6 +99,26 @@ internal static class ScoreTables
         ];
     }
 
+    /// <summary>A row for each forecast that has members, and for each other order of them that was scored.</summary>
+    public static IEnumerable<string[]> Coherence(VerificationResult result)
+    {
+        string[] RowOf(Scorecard card, (string Suffix, string Title) way) =>
+            [
+                way.Suffix == "" ? card.Name : $"{card.Name}, {way.Title}",
+                .. CoherenceColumns.Select(column => CoherenceCell(card.Overall, column.Score + way.Suffix)),
+            ];
+
+        (string Suffix, string Title)[] ways = [("", ""), .. Shuffles.Ways];
+        IEnumerable<string[]> rows = result.Ranked.SelectMany(_ => ways, RowOf);
+        return Table(
+            ["members", .. CoherenceColumns.Select(column => column.Title)],
+            rows.Where(row => row.Skip(1).Any(cell => cell != Blank))
+        );
+    }
+
+    public static bool IsOfCoherence(string score) =>
+        CoherenceColumns.Any(column => score.StartsWith(column.Score, StringComparison.Ordinal));
+
     public static IEnumerable<string[]> Together(JointResult result) =>
         [
             ["across variables", "score"],
@@ -100,6 +132,9 @@ internal static class ScoreTables
             ["input", "rise in CRPS", "95% interval", "share restored by keeping the ensemble's"],
             explanation.Influences.Select(InfluenceRow)
         );
+
+    private static string CoherenceCell(Group scores, string name) =>
+        name.StartsWith("coverage", StringComparison.Ordinal) ? Text.Percent(scores[name]) : Number(scores[name]);
 
     private static string[] RankingRow(VerificationResult result, Scorecard card, IReadOnlyList<Entrant> entrants)
     {

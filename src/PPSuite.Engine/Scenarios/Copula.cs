@@ -12,11 +12,11 @@ internal sealed partial class CopulaJson : JsonSerializerContext;
 
 /// <summary>
 /// Correlations of <c>Shared</c> × exp(-distance / <c>Kilometres</c>) between points, times exp(-gap / <c>Hours</c>)
-/// between leads.
+/// between leads. Models that have no learned dependence use it.
 /// </summary>
 internal sealed record Copula(double Shared, double Kilometres, double Hours)
 {
-    /// <summary>For a record that has no pairs to fit.</summary>
+    /// <summary>For a model that stored none.</summary>
     public static readonly Copula Usual = new(0.8, 200, 12);
 
     public static readonly Copula Independent = new(0, 1, 1e-9);
@@ -36,6 +36,4 @@ internal sealed record Copula(double Shared, double Kilometres, double Hours)
 
         return Of(model);
     }
-
-    public ModelFile AddTo(ModelFile model) => model.WithSection(SectionName, this, CopulaJson.Default.Copula);
 }

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics.Distributions;
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Dependence;
 using PPSuite.Formats.Geometries;
 
 namespace PPSuite.Engine.Scenarios;
@@ -9,7 +10,7 @@ namespace PPSuite.Engine.Scenarios;
 /// Gaussian fields with a copula's correlations, a lead at a time. They are sums of random plane waves through the
 /// globe, so the cost grows with the number of points and not with its cube. A few points are drawn directly.
 /// </summary>
-internal sealed class GaussianFields(Copula copula, Domain domain, int members, int seed)
+internal sealed class GaussianFields(Copula copula, Domain domain, int members, int seed) : IFields
 {
     private const int Waves = 128;
 

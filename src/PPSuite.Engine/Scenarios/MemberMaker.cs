@@ -19,6 +19,8 @@ internal sealed class MemberMaker(
     private GaussianFields? _fields;
     private float[]? _values;
 
+    private bool FollowsRaw => coupling is Coupling.Learned or Coupling.Auto;
+
     /// <summary>
     /// <paramref name="raw"/> is on (member, point), and so is the result, which the next call may overwrite.
     /// </summary>
@@ -31,7 +33,7 @@ internal sealed class MemberMaker(
         float[]? field = null
     )
     {
-        if (coupling == Coupling.Auto && forecast is MemberForecast own && own.Members == members)
+        if (FollowsRaw && forecast is MemberForecast own && own.Members == members)
         {
             _values ??= LargeArrays.Uncleared(members * forecast.Points);
             return Flatten(own, _values);
@@ -56,7 +58,7 @@ internal sealed class MemberMaker(
     private float[] TemplateFor(Forecast forecast, float[] raw, TimeSpan lead)
     {
         float[] ensemble = forecast is MemberForecast own ? Flatten(own) : raw;
-        bool followsEnsemble = coupling == Coupling.Auto && ensemble.Length > forecast.Points;
+        bool followsEnsemble = FollowsRaw && ensemble.Length > forecast.Points;
         if (followsEnsemble && !Ties.Matter(ensemble, forecast.Points, members, quantity))
         {
             return ensemble;

@@ -1,3 +1,4 @@
+using PPSuite.Engine.Dependence;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Streams;
@@ -15,13 +16,15 @@ internal sealed class MemberStep(double[] numbers, Coupling coupling, int drawn)
     private Dictionary<string, double>? _correlations;
 
     /// <summary>
-    /// The variables whose members follow random fields, because they have no ensemble or must not use it.
+    /// The variables whose members follow random fields, wholly or in part.
     /// </summary>
     private VariableLayout[] _onFields = [];
 
     private DateTime? _cycle;
     private Dictionary<string, MemberMaker> _makers = [];
     private JointFields? _fields;
+    private LearnedDependence? _dependence;
+    private LearnedFields? _learned;
 
     public IEnumerable<Note> Notes =>
         _onFields.Length > 1 && _correlations is null && IsTrained ? [new UncorrelatedVariables()] : [];
@@ -32,11 +35,10 @@ internal sealed class MemberStep(double[] numbers, Coupling coupling, int drawn)
     {
         _layout = input;
         _correlations = input.Model is null ? null : ErrorCorrelations.Of(input.Model);
+        _dependence = LearnedDependence.Of(input.Model) is { Variables.Count: > 0 } dependence ? dependence : null;
         if (numbers.Length > 0 && coupling != Coupling.Independent)
         {
-            _onFields = Array.FindAll(input.Variables, variable =>
-                variable.RawMembers.Length == 1 || coupling == Coupling.Gaussian
-            );
+            _onFields = Array.FindAll(input.Variables, NeedsField);
         }
 
         return input with
@@ -61,13 +63,16 @@ internal sealed class MemberStep(double[] numbers, Coupling coupling, int drawn)
             BeginCycle(slice.Cycle);
         }
 
-        float[][] fields = _fields?.Next(slice.Lead) ?? [];
+        float[][] fields = _learned?.Next(slice.Lead) ?? _fields?.Next(slice.Lead) ?? [];
         Dictionary<string, float[]> members = [];
         foreach (VariableLayout variable in _layout.Variables)
         {
             if (slice.Forecasts.TryGetValue(variable.Key, out LeadForecast? own))
             {
-                float[]? field = fields.ElementAtOrDefault(Array.IndexOf(_onFields, variable));
+                int index = Array.IndexOf(_onFields, variable);
+                float[]? field = fields.ElementAtOrDefault(index) is { } errors
+                    ? WithRaw(errors, own.Raw, index, slice.Lead)
+                    : null;
                 float[] made = variable.Guard(() =>
                     _makers[variable.Name].Make(own.Forecast, own.Distribution, own.Raw, slice.Lead, field)
                 );
@@ -79,6 +84,38 @@ internal sealed class MemberStep(double[] numbers, Coupling coupling, int drawn)
         {
             Members = members,
         };
+    }
+
+    private bool NeedsField(VariableLayout variable)
+    {
+        bool hasNoRanks = variable.RawMembers.Length == 1 || coupling == Coupling.Gaussian;
+        if (_dependence is null)
+        {
+            return hasNoRanks;
+        }
+
+        bool hasTies = Ties.AreUsual(variable.Quantity) || numbers.Length > variable.RawMembers.Length;
+        return _dependence.Variables.ContainsKey(variable.Name)
+            && (hasNoRanks || hasTies || coupling == Coupling.Learned);
+    }
+
+    /// <summary>What orders the members, from a field and as much of the raw ensemble as the coupling takes.</summary>
+    private float[] WithRaw(float[] field, float[] raw, int variable, TimeSpan lead)
+    {
+        int points = _layout.Domain.Count;
+        if (_learned is null || raw.Length <= points || coupling == Coupling.Gaussian)
+        {
+            return field;
+        }
+
+        if (coupling == Coupling.Auto)
+        {
+            return Ties.Ranks(raw, field, points);
+        }
+
+        WorkingScale scale = WorkingScale.For(_onFields[variable].Quantity);
+        RawAnomalies.MixInto(field, raw, points, _learned.RawShare(variable, lead), scale);
+        return field;
     }
 
     /// <summary>
@@ -120,7 +157,18 @@ internal sealed class MemberStep(double[] numbers, Coupling coupling, int drawn)
 
         _cycle = cycle;
         _makers = _layout.Variables.ToDictionary(variable => variable.Name, MakerOf);
-        if (_correlations is not null)
+        if (_dependence is not null && _onFields.Length > 0)
+        {
+            _learned ??= new(
+                _dependence,
+                _layout,
+                _onFields,
+                numbers.Length,
+                followsRaw: coupling != Coupling.Gaussian
+            );
+            _learned.BeginCycle(_onFields[0].Origin!.SeedAt(cycle));
+        }
+        else if (_correlations is not null)
         {
             _fields = new(
                 [.. _onFields.Select(variable => variable.Name)],

@@ -18,7 +18,7 @@ namespace PPSuite.Engine.Training;
 /// </summary>
 internal sealed class BlendLearner(TrainRequest request, PluginCatalog plugins, CancellationToken cancellation)
 {
-    public ModelFile Learn(IReadOnlyList<(StoredSource Source, TrainedCell Cell)> trained, HeldOutDays heldOut)
+    public ModelFile Learn(IReadOnlyList<(StoredSource Source, TrainedModel Cell)> trained, HeldOutDays heldOut)
     {
         SourceModel[] cells = [.. trained.Select(each => new SourceModel(each.Source, each.Cell.Model))];
         using Calibration whole = Open(cells);
@@ -41,10 +41,8 @@ internal sealed class BlendLearner(TrainRequest request, PluginCatalog plugins, 
                 IGrouping<int, DateTime> half in fit.Affordable(verified, layout.Target.Count).GroupBy(heldOut.HalfOf)
             )
             {
-                ModelFile JudgeOf(TrainedCell cell) => cell.WithoutHalf.ElementAtOrDefault(half.Key) ?? cell.Model;
-
                 using Calibration unseen = Open([
-                    .. trained.Select(each => new SourceModel(each.Source, JudgeOf(each.Cell))),
+                    .. trained.Select(each => new SourceModel(each.Source, each.Cell.JudgeOf(half.Key))),
                 ]);
                 fit.Add(unseen, observed[0], [.. half], cancellation);
             }

@@ -4,7 +4,6 @@ using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Models.Plugins;
-using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
@@ -15,20 +14,14 @@ using PPSuite.Formats.NetCdf;
 namespace PPSuite.Engine.Training;
 
 /// <summary>
-/// A cell's model, and for each half of <see cref="HeldOutDays"/> the model that forecasts it. There may be none of
-/// those.
-/// </summary>
-internal sealed record TrainedCell(ModelFile Model, ModelFile[] WithoutHalf);
-
-/// <summary>
 /// Trains one cell of a <see cref="ModelSet"/>: a method and its corrections, on one variable from one source.
 /// </summary>
 internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
     private const int MostMethodsSuggested = 6;
 
-    /// <summary>With <paramref name="heldOut"/>, it also trains the method without each half of the days.</summary>
-    public TrainedCell Train(TrainRequest request, HeldOutDays? heldOut = null)
+    /// <summary>It also trains the method without each half of the days, where that is of use.</summary>
+    public TrainedModel Train(TrainRequest request, HeldOutDays heldOut, bool isBlended)
     {
         IMethod method = plugins.Find(request.Method);
         using ForecastSource source = ForecastSource.Open(request.Forecasts);
@@ -77,9 +70,10 @@ internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, Can
             return new(model, WithoutHalf: []);
         }
 
-        ModelFile[] withoutHalf = heldOut is { } days
-            ? MethodFit.WithoutEachHalf(model, method, context, request.Settings, days)
-            : [];
+        ModelFile[] withoutHalf =
+            isBlended || MethodFit.IsWorthHalving(method.Description, data)
+                ? MethodFit.WithoutEachHalf(model, method, context, request.Settings, heldOut)
+                : [];
         return new(
             FitLaterStages(ageing?.AddTo(model) ?? model, method, source.Target, data, request.Device),
             withoutHalf
@@ -162,6 +156,30 @@ internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, Can
         reporter.Info(
             $"Training {method} for {quantity.Name} on {Text.Count(data.Cases, "case")}: {string.Join(", ", sizes)}."
         );
+        if (OnlyValueObserved(data) is { } value)
+        {
+            reporter.Warn(
+                $"Every observation of {quantity.Name} is {value:G4} {quantity.Units}, so the model cannot learn when it is "
+                    + "anything else. Train again on a longer record."
+            );
+        }
+    }
+
+    private static float? OnlyValueObserved(TrainingCache data)
+    {
+        float? only = null;
+        for (int field = 0; field < data.Cycles.Count * data.Leads.Count && data.Cases > 1; field++)
+        {
+            foreach (float value in data.Truth(field / data.Leads.Count, field % data.Leads.Count))
+            {
+                if (!float.IsNaN(value) && value != (only ??= value))
+                {
+                    return null;
+                }
+            }
+        }
+
+        return only;
     }
 
     private TrainingContext ContextFor(
@@ -200,12 +218,6 @@ internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, Can
     {
         using var predictor = new Predictor(model, method, target, new WarningsOnly(reporter), device);
         model = SingleValueSpread.Fit(model, predictor, data, cancellation);
-        bool needsCopula =
-            data.Members(0) == 1 || Ties.AreUsual(model.Manifest.Variable.Quantity) || model.Manifest.Scale is not null;
-        if (needsCopula && CopulaFit.Fit(predictor, data, cancellation) is { } copula)
-        {
-            model = copula.AddTo(model);
-        }
 
         return CorrectionList.Standard.Fit(model, predictor, data, cancellation);
     }

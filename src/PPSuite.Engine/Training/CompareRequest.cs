@@ -13,4 +13,6 @@ internal sealed record CompareRequest(IReadOnlyList<string> Methods, TrainReques
     public string[] HeldOut { get; init; } = [];
 
     public string? FanAt { get; init; }
+
+    public bool ScoresShuffles { get; init; }
 }

@@ -6,6 +6,7 @@ using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Issuing;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
+using PPSuite.Engine.Reports;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Engine.Verification;
@@ -60,7 +61,14 @@ internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, 
         }
         finally
         {
-            _products.ForEach(product => File.Delete(product.Path));
+            foreach (
+                string path in _products
+                    .SelectMany(product => new[] { product.Path, product.MembersPath })
+                    .OfType<string>()
+            )
+            {
+                File.Delete(path);
+            }
         }
     }
 
@@ -157,8 +165,12 @@ internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, 
         order = order.Sharing(files);
         TestProduct Issue(string name, ForecastOrder own, IReporter told)
         {
-            (string path, string[] variables) = new ForecastEngine(plugins, told, cancellation).IssueForScoring(own);
-            return new(name, path, variables);
+            string? members = name == method ? Scratch.NewPath() + ".nc" : null;
+            (string path, string[] variables) = new ForecastEngine(plugins, told, cancellation).IssueForScoring(
+                own,
+                members
+            );
+            return new(name, path, variables, members);
         }
 
         yield return Issue(method, order, new WarningsOnly(reporter));
@@ -232,19 +244,55 @@ internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, 
             Control = null,
             Keeps = station => split.HeldOut.Contains(station) == atHeldOut,
         };
-        return new Verifier(reporter, cancellation).Verify(
-            new(raw with { From = split.TestFrom, Files = [products[0].Path] }, observations)
+        VerifyRequest RequestFor((string Name, string Path)[] files) =>
+            new(raw with { From = split.TestFrom, Files = [files[0].Path] }, observations)
             {
-                Name = products[0].Name,
-                Others = [.. products.Skip(1).Select(product => (product.Name, product.Path))],
+                Name = files[0].Name,
+                Others = files[1..],
                 Reference = raw.Files,
                 ReferenceName = "raw",
                 FanAt = atHeldOut ? null : request.FanAt,
+                ScoresShuffles = request.ScoresShuffles,
+            };
+
+        VerificationResult result = new Verifier(reporter, cancellation).Verify(
+            RequestFor([.. products.Select(product => (product.Name, product.Path))]) with
+            {
                 ScoresCoherence = false,
             }
         );
+
+        // Percentiles score a distribution best, but only members show its coherence.
+        VerifyRequest ofMembers = RequestFor([
+            .. products.Where(each => each.MembersPath is not null).Select(each => (each.Name, each.MembersPath!)),
+        ]);
+        AddCoherence(
+            result,
+            new Verifier(WarningsOnly.Silent, cancellation).Verify(
+                ofMembers with
+                {
+                    Forecasts = ofMembers.Forecasts.Silently(),
+                    Observations = observations.Again(),
+                }
+            )
+        );
+        return result;
     }
 
-    /// <summary>One row of the ranking: a scratch file, and the variables that it has.</summary>
-    private sealed record TestProduct(string Name, string Path, string[] Variables);
+    private static void AddCoherence(VerificationResult result, VerificationResult ofMembers)
+    {
+        foreach (Scorecard card in ofMembers.Cards)
+        {
+            Group own = result.Cards.First(each => each.Name == card.Name).Overall;
+            foreach (
+                (string name, double value) in card.Overall.Scores.Where(each => ScoreTables.IsOfCoherence(each.Key))
+            )
+            {
+                own.Scores[name] = value;
+            }
+        }
+    }
+
+    /// <summary>One row of the ranking: a scratch file, the variables that it has, and any file of its members.</summary>
+    private sealed record TestProduct(string Name, string Path, string[] Variables, string? MembersPath);
 }

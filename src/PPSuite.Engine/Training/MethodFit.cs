@@ -1,3 +1,4 @@
+using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Support;
@@ -8,10 +9,24 @@ namespace PPSuite.Engine.Training;
 /// <summary>Runs a method's own training, without any correction.</summary>
 internal static class MethodFit
 {
-    public static Weights Of(IMethod method, TrainingContext context)
+    private const int FewestCyclesToHalve = 60;
+
+    /// <summary>With more cases than this, a method's errors on its own training days are much like any others.</summary>
+    private const long MostCasesToHalve = 2_000_000;
+
+    /// <summary>True where held-out errors would teach more of the dependence than those of the training days.</summary>
+    public static bool IsWorthHalving(MethodDescription method, TrainingCache data) =>
+        HeldOutErrors.AreNeededBy(method)
+        && method.Kind != MethodKind.Point
+        && data.CyclesWithCases >= FewestCyclesToHalve
+        && data.Cases <= MostCasesToHalve;
+
+    public static Weights Of(IMethod method, TrainingContext context) => Saved(method, () => method.Train(context));
+
+    private static Weights Saved(IMethod method, Func<IModel> train)
     {
         var weights = new Weights();
-        IModel model = MethodException.Guard(method.Description.Name, () => method.Train(context));
+        IModel model = MethodException.Guard(method.Description.Name, train);
         using (model as IDisposable)
         {
             MethodException.Guard(method.Description.Name, () => model.Save(weights));
@@ -21,8 +36,8 @@ internal static class MethodFit
     }
 
     /// <summary>
-    /// For each half of the days, a model like <paramref name="whole"/> that never saw it. Empty where a half is too
-    /// little.
+    /// For each half of the days, a briefly trained model like <paramref name="whole"/> that never saw it. Empty where a
+    /// half is too little.
     /// </summary>
     public static ModelFile[] WithoutEachHalf(
         ModelFile whole,
@@ -32,7 +47,7 @@ internal static class MethodFit
         HeldOutDays days
     )
     {
-        const string JudgedInSample = "so its weight in the blend is judged on its own training days.";
+        const string JudgedInSample = "so its errors are measured on its own training days.";
         IReporter reporter = context.Setup.Reporter;
         IReadOnlyList<DateTime> cycles = context.Data.Cycles;
         int[] Without(int half) =>
@@ -45,8 +60,10 @@ internal static class MethodFit
             return [];
         }
 
-        reporter.Info("Training on each half of the days, to judge its weight in the blend on the other half.");
-        IReadOnlyDictionary<string, string> again = AutoMethod.SettingsToRefit(whole.Manifest, settings);
+        reporter.Info("Training on each half of the days, to measure its errors on the other half.");
+        Dictionary<string, string> brief = settings
+            .UnionBy(Candidate.BriefSettingsOf(method), setting => setting.Key)
+            .ToDictionary();
         List<ModelFile> models = [];
         try
         {
@@ -55,9 +72,11 @@ internal static class MethodFit
                 TrainingContext own = context.ForPart() with
                 {
                     Data = new SomeCycles(context.Data, half),
-                    Setup = context.Setup with { Options = new(again), Reporter = WarningsOnly.Silent },
+                    Setup = context.Setup with { Options = new(brief), Reporter = WarningsOnly.Silent },
                 };
-                Weights weights = Of(method, own);
+                Weights weights = Saved(method, () =>
+                    method is AutoMethod auto ? auto.Refit(own, whole) : method.Train(own)
+                );
                 models.Add(
                     whole with
                     {

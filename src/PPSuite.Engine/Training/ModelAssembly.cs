@@ -1,5 +1,4 @@
 using PPSuite.Engine.Models;
-using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Variables;
@@ -24,8 +23,7 @@ internal static class ModelAssembly
                 Predictors = [.. parts.SelectMany(part => part.Manifest.Predictors).Distinct()],
             },
         };
-        model = new BlendSummary([.. cells.Select(cell => cell.Source)], errors).AddTo(model);
-        return parts.Select(Copula.Of).FirstOrDefault(copula => copula is not null)?.AddTo(model) ?? model;
+        return new BlendSummary([.. cells.Select(cell => cell.Source)], errors).AddTo(model);
     }
 
     public static ModelFile OfVariables(List<ModelFile> rows, List<ModelFile> standIns, ForecastRequest asked)

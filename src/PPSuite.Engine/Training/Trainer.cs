@@ -1,15 +1,17 @@
+using PPSuite.Engine.Dependence;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
 
 namespace PPSuite.Engine.Training;
 
 /// <summary>
 /// From files to a model. It fills the table of variables and sources, and then learns how to blend each variable's
-/// sources and how the variables err together.
+/// sources, and how its errors go together.
 /// </summary>
 internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
@@ -28,26 +30,33 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
             throw new InputException($"{request.Method} learns from observations. Pass --observations.");
         }
 
-        // Each of several variables goes through the whole record in turn, so their fields wait on disk.
         bool isOfSeveral =
             VariableNames.Modelled(request.Forecasts.Variables, request.Forecasts.Options.Variables).Length > 1;
-        using var files = new SharedFiles(spills: isOfSeveral);
+
+        // The record is read once for each variable, and once more for the errors, so its values wait on disk.
+        bool learnsDependence = HeldOutErrors.AreNeededBy(method);
+        bool keepsValues = isOfSeveral || (learnsDependence && request.Forecasts.Target is StationSet);
+        using var files = new SharedFiles(spills: keepsValues);
         request = request with
         {
-            Forecasts = request.Forecasts with { Shared = files, SharesValues = isOfSeveral },
+            Forecasts = request.Forecasts with { Shared = files, SharesValues = keepsValues },
             Observations = request.Observations is null ? null : request.Observations with { Shared = files },
         };
         var table = new TrainingTable(request, learns, reporter);
-        return isOfSeveral ? TrainAll(table, learns) : TrainVariable(table, table.Variables[0]);
+        TrainedModel trained = isOfSeveral ? TrainAll(table, learns) : TrainVariable(table, table.Variables[0]);
+        if (!learns)
+        {
+            return trained.Model;
+        }
+
+        var errors = new HeldOutErrors(table.Request, plugins, cancellation);
+        return DependenceFit.AddTo(trained.Model, learnsDependence ? errors.Of(trained, table.HeldOut) : []);
     }
 
     private static bool MayBeLeftOut(Exception error, bool learns) =>
         error is MethodException
         || error.InnerException is TooLittleDataException or NoOverlapException
         || (!learns && error.InnerException is MissingVariableException);
-
-    private static int DaysOf(TrainingCell cell) =>
-        InputLack.TimesOffered(cell.Request.Forecasts).Select(time => time.Cycle?.Date).Distinct().Count();
 
     private static bool IsTooShort(InputException error) => error.InnerException is TooLittleDataException;
 
@@ -68,7 +77,7 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
         try
         {
             TrainingCell[] cells = [.. table.CellsOf(own.Manifest.Variable.Selector, isQuiet: true).Select(Alone)];
-            return [TrainRow(table, cells, WarningsOnly.Silent)];
+            return [TrainRow(table, cells, WarningsOnly.Silent).Model];
         }
         catch (InputException error) when (IsTooShort(error))
         {
@@ -76,9 +85,9 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
         }
     }
 
-    private ModelFile TrainAll(TrainingTable table, bool learns)
+    private TrainedModel TrainAll(TrainingTable table, bool learns)
     {
-        List<ModelFile> rows = [];
+        List<TrainedModel> rows = [];
         List<ModelFile> standIns = [];
         Exception? firstError = null;
         foreach (string variable in table.Variables)
@@ -86,7 +95,7 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
             try
             {
                 rows.Add(TrainVariable(table, variable));
-                standIns.AddRange(learns ? TrainStandIn(table, rows[^1]) : []);
+                standIns.AddRange(learns ? TrainStandIn(table, rows[^1].Model) : []);
             }
             catch (Exception error) when (MayBeLeftOut(Errors.Unwrap(error), learns))
             {
@@ -100,32 +109,48 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
             throw firstError!;
         }
 
-        ModelFile model = ModelAssembly.OfVariables(rows, standIns, table.Request.Forecasts);
-        return learns && rows.Count > 1 ? CorrelationFit.AddTo(model, table.Request, plugins, cancellation) : model;
+        ModelFile model = ModelAssembly.OfVariables(
+            [.. rows.Select(row => row.Model)],
+            standIns,
+            table.Request.Forecasts
+        );
+        return TrainedModel.Around(model, rows);
     }
 
-    private ModelFile TrainVariable(TrainingTable table, string variable) =>
+    private TrainedModel TrainVariable(TrainingTable table, string variable) =>
         table.CellsOf(variable) is [_, ..] cells ? TrainRow(table, cells, reporter) : throw table.NotFound(variable);
 
     /// <summary>
     /// A source with too short a record waits for the next training, unless the model would lose its first.
     /// </summary>
-    private ModelFile TrainRow(TrainingTable table, TrainingCell[] cells, IReporter told)
+    private TrainedModel TrainRow(TrainingTable table, TrainingCell[] cells, IReporter told)
     {
         if (!table.HasNamedSources)
         {
-            return new CellTrainer(plugins, told, cancellation).Train(cells[0].Request).Model;
+            return new CellTrainer(plugins, told, cancellation).Train(
+                cells[0].Request,
+                table.HeldOut,
+                isBlended: false
+            );
         }
 
-        HeldOutDays? heldOut = cells.Length > 1 ? HeldOutDays.For(cells.Min(DaysOf)) : null;
-        List<(StoredSource Source, TrainedCell Cell)> trained = [];
+        List<(StoredSource Source, TrainedModel Cell)> trained = [];
         foreach (TrainingCell cell in cells)
         {
             var own = new PrefixedReporter(cell.Source.Name, told);
             bool isNeeded = trained.Count == 0 && (table.Variables.Length == 1 || cell == cells[^1]);
             try
             {
-                trained.Add((cell.Source, new CellTrainer(plugins, own, cancellation).Train(cell.Request, heldOut)));
+                trained.Add(
+                    (
+                        cell.Source,
+                        new CellTrainer(plugins, own, cancellation).Train(
+                            cell.Request,
+                            table.HeldOut,
+                            isBlended: cells.Length > 1
+                        )
+                    )
+                );
             }
             catch (InputException error) when (IsTooShort(error) && !isNeeded)
             {
@@ -137,9 +162,7 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
             }
         }
 
-        return new BlendLearner(table.Request, plugins, cancellation).Learn(trained, heldOut ?? default) with
-        {
-            Grid = table.Grid,
-        };
+        ModelFile blend = new BlendLearner(table.Request, plugins, cancellation).Learn(trained, table.HeldOut);
+        return TrainedModel.Around(blend with { Grid = table.Grid }, [.. trained.Select(each => each.Cell)]);
     }
 }

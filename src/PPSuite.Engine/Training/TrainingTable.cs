@@ -35,6 +35,9 @@ internal sealed class TrainingTable
         using ForecastSource first = OpenFirst();
         _points = PointsOf(first);
         Grid = HasNamedSources ? GridFile.Of(first) : null;
+        HeldOut = HeldOutDays.For(
+            _sources.Select(source => DaysOf(source.Files)).Where(days => days > 0).DefaultIfEmpty().Min()
+        );
     }
 
     /// <summary>Those that need a model, as they were typed.</summary>
@@ -47,6 +50,9 @@ internal sealed class TrainingTable
 
     /// <summary>The first source's grid, for a blend's products that must do without that source.</summary>
     public byte[]? Grid { get; }
+
+    /// <summary>The same for all cells, so that their errors can be compared.</summary>
+    public HeldOutDays HeldOut { get; }
 
     /// <summary>The sources that have a variable, each with the predictors that it has. There may be none.</summary>
     public TrainingCell[] CellsOf(string variable, bool isQuiet = false)
@@ -87,6 +93,12 @@ internal sealed class TrainingTable
     /// <summary>The error for a variable that has no cells.</summary>
     public InputException NotFound(string variable) =>
         InputLack.Of(_sources[0].Files with { Variable = variable })!.Error;
+
+    /// <summary>Those of a source's first variable, and none where it has no variable.</summary>
+    private int DaysOf(ForecastRequest files) =>
+        InputLack.Offered(files, Variables) is [var variable, ..]
+            ? InputLack.TimesOffered(files with { Variable = variable }).DistinctBy(time => time.Cycle?.Date).Count()
+            : 0;
 
     private (StoredSource, ForecastRequest) Named(NamedSource source)
     {

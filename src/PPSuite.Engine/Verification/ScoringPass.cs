@@ -24,7 +24,8 @@ internal sealed class ScoringPass : IDisposable
     private readonly int _blocks;
     private readonly int _fanPoint;
     private readonly CaseScorer _scorer;
-    private readonly Coherence?[] _coherences;
+    private readonly MemberScores?[] _coherences;
+    private readonly Shuffles? _shuffles;
     private readonly ModelClimate? _climate;
     private Task _coherenceWork = Task.CompletedTask;
 
@@ -59,6 +60,9 @@ internal sealed class ScoringPass : IDisposable
             Math.Max(_blocks, 1)
         );
         _coherences = [.. compared.Select(CoherenceFor)];
+        _shuffles = request.ScoresShuffles
+            ? new(observed, [.. _cycles.Select(cycle => cycle.Key)], _first.Leads[^1], _first.Domain.Count)
+            : null;
         Fans = [.. compared.Select(_ => new Fan(NameOf(_fanPoint, _first.Domain), _first.Leads.Length))];
         _climate = request.Climate is null ? null : new(request.Forecasts, _first.Target, request.Climate);
     }
@@ -137,11 +141,11 @@ internal sealed class ScoringPass : IDisposable
         return [.. _request.Thresholds.Select(Meant).Distinct().OrderBy(each => each.Threshold)];
     }
 
-    private Coherence? CoherenceFor(ScoredForecast scored)
+    private MemberScores? CoherenceFor(ScoredForecast scored)
     {
         bool isReference = _request.HasReference && scored == _compared[^1];
         bool isScored = _request.ScoresCoherence && scored.Form == "members" && !isReference && !scored.IsAngle;
-        return isScored ? new(_first.Domain, scored.Size, _first.Leads.Length) : null;
+        return isScored ? new(_first.Domain, scored.Size, _first.Leads, _request.Interval) : null;
     }
 
     private int SlotOf(int cycle) => cycle * _slots / _cycles.Length;
@@ -182,7 +186,7 @@ internal sealed class ScoringPass : IDisposable
             Season: Strata.SeasonOf(cycle + lead)
         );
         _scorer.Add(groups, forecasts, truth, _climate?.Index(cycle, lead, filed[^1]));
-        AddCoherence(groups.Lead, filed, truth, endsCycle: lead == _cycles[cycleIndex].Last());
+        AddCoherence(cycle, groups.Lead, filed, truth, endsCycle: lead == _cycles[cycleIndex].Last());
 
         float[][] quantiles =
         [
@@ -207,19 +211,38 @@ internal sealed class ScoringPass : IDisposable
         return new(scored.HasValues ? scored.Sorted(values) : [], probabilities);
     }
 
+    /// <summary>The other orders of members that are to be scored. Raw ranks need a reference that has members.</summary>
+    private IEnumerable<(string Suffix, float[] Template)> Templates(DateTime cycle, TimeSpan lead, float[] reference)
+    {
+        if (_shuffles is not null && _request.HasReference && _compared[^1].Form == "members")
+        {
+            yield return (Shuffles.RawRanks, reference);
+        }
+
+        if (_shuffles?.ObservedPatterns(cycle, lead, _coherences.Min(each => each?.Members)!.Value) is { } patterns)
+        {
+            yield return (Shuffles.Schaake, patterns);
+        }
+    }
+
     /// <summary>These scores are worked out beside the next field's reading, one field behind.</summary>
-    private void AddCoherence(int lead, float[][] filed, float[] truth, bool endsCycle)
+    private void AddCoherence(DateTime cycle, int lead, float[][] filed, float[] truth, bool endsCycle)
     {
         if (_coherences.All(each => each is null))
         {
             return;
         }
 
+        (string Suffix, float[] Template)[] templates = [.. Templates(cycle, _first.Leads[lead], filed[^1])];
         void Add()
         {
-            foreach ((Coherence? coherence, float[] values) in _coherences.Zip(filed))
+            foreach ((MemberScores? scores, float[] values) in _coherences.Zip(filed))
             {
-                coherence?.AddField(lead, values, truth, endsCycle);
+                scores?.AddField(suffix: "", lead, values, truth, endsCycle);
+                foreach ((string suffix, float[] template) in templates)
+                {
+                    scores?.AddField(suffix, lead, _shuffles!.Reorder(values, template), truth, endsCycle);
+                }
             }
         }
 

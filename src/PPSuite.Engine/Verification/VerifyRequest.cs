@@ -30,5 +30,8 @@ internal sealed record VerifyRequest(ForecastRequest Forecasts, ObservationReque
 
     public bool ScoresCoherence { get; init; } = true;
 
+    /// <summary>True to score the members' coherence in the order of the <see cref="Shuffles"/> too.</summary>
+    public bool ScoresShuffles { get; init; }
+
     public bool HasReference => Reference.Count > 0;
 }

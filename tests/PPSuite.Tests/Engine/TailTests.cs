@@ -1,106 +1,78 @@
-using CsCheck;
-using PPSuite.Engine.Models;
-using PPSuite.Formats.Variables;
+using MathNet.Numerics.Distributions;
+using PPSuite.Engine.Models.Auto;
 
 namespace PPSuite.Tests;
 
-public class TailTests : TableRecord
+public class TailTests : Workspace
 {
-    [Theory]
-    [InlineData("mbm")]
-    [InlineData("bqn --set epochs=3")]
-    [Trait(Slow.Key, Slow.Value)]
-    public void FarPercentilesAndProbabilities_HoldWhatTheySay(string method)
-    {
-        Stations = 10;
-        double[] observed = Simulate(300, _ =>
-        {
-            double state = 280 + Noise(4);
-            return ([.. Enumerable.Range(0, 11).Select(_ => state + Noise(0.2))], state + Noise());
-        });
-        Train(method, 300);
-        double[][] percentiles = Apply("--percentiles 1,99");
-        Assert.InRange(
-            observed
-                .Zip(percentiles)
-                .Average(each => each.First < each.Second[0] || each.First > each.Second[1] ? 1.0 : 0),
-            0.01,
-            0.04
-        );
+    private static readonly Quantity Temperature = new("t2m", "K");
 
-        WriteLater(100, [.. Enumerable.Range(-5, 11).Select(member => 280 + 0.06 * member)]);
-        double[] far = Apply("--percentiles 0.1,99.9", "new.csv")[0];
-        Near.Equal([0.999, 0.001], Apply($"--thresholds {far[0]},{far[1]}", "new.csv")[0], 5e-5);
+    [Theory, InlineData(4), InlineData(1000)]
+    public void NormalForecast_GetsTheTailsOfItsErrors(double degreesOfFreedom)
+    {
+        var errors = new StudentT(0, 1, degreesOfFreedom, new Random(2));
+        double scale = errors.InverseCumulativeDistribution(1 - Tail.Share) / Normal.InvCDF(0, 1, 1 - Tail.Share);
+        DistributionForecast forecast = Widened(scale, errors.Samples());
+        double[] levels = [0.001, 0.01, 0.3, 0.99, 0.999];
+        var quantiles = new float[levels.Length];
+        forecast.Quantiles(levels, 0, quantiles);
+
+        IEnumerable<double> ratios = levels.Zip(quantiles, (level, own) =>
+            own / errors.InverseCumulativeDistribution(level)
+        );
+        Near.Equal([1, 1, 1, 1], ratios.Where((_, index) => levels[index] != 0.3), 0.08);
+        Assert.Equal(Normal.InvCDF(0, scale, 0.3), quantiles[2], 1e-5);
+        Near.Equal(levels, quantiles.Select(quantile => forecast.Cdf(0, quantile)), 1e-5);
     }
 
     [Fact]
-    public void Raw_KeepsToItsMembers()
+    public void Tails_NeverNarrowAForecast()
     {
-        Simulate(1, _ => ([279, 280, 281], 280));
-        Train("raw", 1);
-        Assert.Equal([279, 281], Apply("--percentiles 0.1,99.9")[0]);
-        Assert.Equal([0], Apply("--thresholds 281.1")[0]);
+        var quantile = new float[1];
+        Widened(scale: 1, Normal.Samples(new Random(2), 0, 0.8)).Quantiles([0.999], 0, quantile);
+        Assert.Equal(Normal.InvCDF(0, 1, 0.999), quantile[0], 1e-5);
     }
 
     [Fact]
-    public void TailsOfMembers_LeaveTheMiddle_AndKeepOrderAndBounds() =>
-        Gen.Float[0, 1]
-            .Array[2, 30]
-            .Check(200, values =>
-            {
-                var members = new MemberForecast(values, values.Length);
-                DistributionForecast tailed = members.WithTails(
-                    new("x", "1") { Lower = 0, Upper = 1 },
-                    usualError: 0.1
-                );
-                double[] middle = [0.1, 0.3, 0.5, 0.9];
-                Assert.Equal(members.QuantilesAt(middle), tailed.QuantilesAt(middle));
-                float[] all = tailed.QuantilesAt(Scores.EvenLevels(500));
-                Assert.Equal(all.Order(), all);
-                Assert.All(all, value => Assert.InRange(value, 0, 1));
-            });
-
-    [Fact]
-    public void DryMembers_LeaveAChanceOfRain()
+    public void RecordWithNoRain_GivesAModel_AndSaysSo()
     {
-        DistributionForecast dry = new MemberForecast(new float[20], 20).WithTails(
-            VariableTable.BuiltIn.Parse("tp6").Quantity,
-            usualError: 1
+        DateTime[] cycles = [.. Enumerable.Range(0, 60).Select(day => DateTime.UnixEpoch.AddDays(day))];
+        const string Header = "station,reference_time,lead_hours,tp6 [mm]\n";
+        Write("f.csv", Header + string.Concat(cycles.Select(cycle => $"A,{cycle:s},12,0\n")));
+        Write(
+            "o.csv",
+            "station,time,tp6 [mm]\n" + string.Concat(cycles.Select(cycle => $"A,{cycle.AddHours(12):s},0\n"))
         );
-        Assert.Equal(0.025, 1 - dry.Cdf(0, 0), 1e-9);
-        Assert.Equal(0, dry.QuantilesAt([0.97])[0]);
+        Outcome outcome = Run(
+            "train --method auto --set candidates=emos,naive --variable tp6 --forecasts ./f.csv --observations ./o.csv --out ./m.ppm"
+        );
+        Assert.Contains("Every observation of tp6 is 0", outcome.Errors);
+
+        Write("new.csv", Header + "A,1970-03-02,12,0\nA,1970-03-03,12,10\n");
+        Run("apply --model ./m.ppm --forecasts ./new.csv --percentiles 95 --out ./p.csv");
+        double[] amounts = [.. Rows("p.csv").Select(row => double.Parse(row[^1]))];
+        Assert.InRange(amounts[0], 0, 0.1);
+        Assert.InRange(amounts[1], amounts[0], 30);
     }
 
-    [Fact]
-    public void Blend_HasTheWeightedChanceOfRain_AndOfOvercast()
+    private static WideTailed Widened(double scale, IEnumerable<double> errors)
     {
-        var rain = WorkingScale.For(VariableTable.BuiltIn.Parse("tp6").Quantity);
-        DistributionForecast WetBy(double chance) =>
-            new LocationScaleForecast(
-                rain,
-                Family.Normal,
-                Bounding.Censored,
-                [(float)Family.Normal.Quantile(chance)],
-                [1]
-            );
-        var blend = new QuantileAverage([WetBy(0.1), WetBy(0.8)], [0.9, 0.1], rain.Quantity);
-        Assert.Equal(0.17, 1 - blend.Cdf(0, 0), 1e-6);
-        Assert.Equal(170, blend.QuantilesAt(Scores.EvenLevels(1000)).Count(value => value > 0));
-
-        var cloud = new WorkingScale(new("x", "1") { Lower = 0, Upper = 1 }, SquareRoot: false);
-        DistributionForecast OvercastBy(double chance) =>
-            new LocationScaleForecast(
-                cloud,
-                Family.Normal,
-                Bounding.Censored,
-                [1 + 0.1f * (float)Family.Normal.Quantile(chance)],
-                [0.1f]
-            );
-        Assert.Equal(
-            170,
-            new QuantileAverage([OvercastBy(0.1), OvercastBy(0.8)], [0.9, 0.1], cloud.Quantity)
-                .QuantilesAt(Scores.EvenLevels(1000))
-                .Count(value => value == 1)
+        float[] observed = [.. errors.Take(50_000).Select(error => (float)error)];
+        float[] quantiles = Array.ConvertAll(Blend.Levels, level => (float)Normal.InvCDF(0, scale, level));
+        Tails tails = TailFit.Of(
+            [
+                [.. observed.SelectMany(_ => quantiles)],
+            ],
+            [1],
+            observed,
+            Temperature
         );
+        return new(new OneNormal(scale), tails, Temperature);
+    }
+
+    private sealed class OneNormal(double scale) : DistributionForecast(1)
+    {
+        public override void Quantiles(ReadOnlySpan<double> levels, int firstPoint, Span<float> into) =>
+            Array.ConvertAll(levels.ToArray(), level => (float)Normal.InvCDF(0, scale, level)).CopyTo(into);
     }
 }

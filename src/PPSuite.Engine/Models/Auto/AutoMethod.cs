@@ -47,17 +47,6 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
             WeighsCycles = true,
         };
 
-    /// <summary>
-    /// The settings that train a model's method again on other days. For <c>auto</c> they spare it a new race.
-    /// </summary>
-    public static IReadOnlyDictionary<string, string> SettingsToRefit(
-        Manifest model,
-        IReadOnlyDictionary<string, string> given
-    ) =>
-        model.Method == Name
-            ? new Dictionary<string, string>(given) { ["candidates"] = model.Options[KeptOption] }
-            : given;
-
     /// <summary>A model's method or, for <c>auto</c>, those that it kept.</summary>
     public static IEnumerable<string> MethodsIn(Manifest model) =>
         model.Method == Name ? model.Options[KeptOption].Split(',').Select(Candidate.MethodOf) : [model.Method];
@@ -104,6 +93,12 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
                 )
                 {
                     SharesByLead = byLead,
+                    Tails = TailFit.Of(
+                        [.. kept.Select(each => heldOut[each])],
+                        shares,
+                        cases.Observed,
+                        context.Setup.Quantity
+                    ),
                 };
             }
 
@@ -116,6 +111,20 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
         );
     }
 
+    /// <summary>A model's blend, with its parts trained again briefly on other days.</summary>
+    public IModel Refit(TrainingContext context, ModelFile model)
+    {
+        Candidate[] kept =
+        [
+            .. model.Manifest.Options[KeptOption].Split(',').Select(name => Candidate.Named(catalog, name)),
+        ];
+        Dictionary<Candidate, BlendPart> trained = kept.ToDictionary(
+            candidate => candidate,
+            candidate => candidate.Train(context, context.Data, isBrief: true)
+        );
+        return BlendModel.Load(Assemble(kept, trained, context.Setup.Options), model.Weights, context.Setup.Quantity);
+    }
+
     public IModel Load(ModelSetup setup, Weights weights)
     {
         List<BlendPart> parts = [];
@@ -124,10 +133,7 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
             parts.Add(Candidate.Named(catalog, name).Load(setup, weights));
         }
 
-        return new BlendModel([.. parts], weights[BlendModel.SharesName], setup.Quantity)
-        {
-            SharesByLead = weights.Contains(BlendModel.SharesByLeadName) ? weights[BlendModel.SharesByLeadName] : null,
-        };
+        return BlendModel.Load([.. parts], weights, setup.Quantity);
     }
 
     /// <summary>In seconds, and zero for text that is no length of time.</summary>
@@ -239,7 +245,7 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
             return $"kept, with weight {blend.Weights[candidate]:0.00}";
         }
 
-        double behind = blend.Scores[candidate] / blend.Scores.Min() - 1;
+        double behind = Blend.Behind(blend.Scores[candidate], blend.Scores.Min());
         return behind > Blend.FurthestBehind
             ? $"dropped: {Text.Percent(behind)} behind the best"
             : "dropped: it adds too little to the others";

@@ -24,7 +24,7 @@ internal sealed record Blend(double[] Weights, double[] Scores, double Score)
     {
         var loss = new BlendLoss(quantiles, observed, areas);
         double[] scores = [.. quantiles.Select((_, candidate) => loss.At(Only(candidate, quantiles.Length)))];
-        double[] prior = Normalised([.. scores.Select(score => PriorWeight(score / scores.Min() - 1, days))]);
+        double[] prior = Normalised([.. scores.Select(score => PriorWeight(Behind(score, scores.Min()), days))]);
         double[] fitted = Descend(loss, prior);
         double trust = MostTrust * days / (days + DaysForHalfTrust);
         double[] shrunk = [.. prior.Zip(fitted, (usual, own) => double.Lerp(usual, own, trust))];
@@ -32,6 +32,9 @@ internal sealed record Blend(double[] Weights, double[] Scores, double Score)
         double[] kept = Normalised([.. shrunk.Select(weight => weight >= least ? weight : 0)]);
         return new(kept, scores, loss.At(kept));
     }
+
+    /// <summary>As a share of the best score, which on a record with no rain may be zero.</summary>
+    public static double Behind(double score, double best) => score == best ? 0 : score / best - 1;
 
     /// <summary>A candidate counts the less, the more surely it is behind the best.</summary>
     private static double PriorWeight(double behind, int days) =>

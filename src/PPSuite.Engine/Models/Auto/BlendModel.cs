@@ -29,13 +29,24 @@ internal sealed record BlendPart(string Name, IModel Model, ForecastContext? Con
 /// <summary>The weighted mean of its parts' quantile functions.</summary>
 internal sealed class BlendModel(BlendPart[] parts, float[] shares, Quantity quantity) : IModel, IComposite, IDisposable
 {
-    public const string SharesName = "blend";
-    public const string SharesByLeadName = "blend.by_lead";
+    private const string SharesName = "blend";
+    private const string SharesByLeadName = "blend.by_lead";
+    private const string TailsName = "blend.tails";
 
     public bool DrawsMembers => parts.Any(part => part.DrawsMembers);
 
     /// <summary>On (lead, part). Where they are set, they stand in place of the common shares.</summary>
     public float[]? SharesByLead { get; init; }
+
+    /// <summary>Null where none were fitted.</summary>
+    public Tails? Tails { get; init; }
+
+    public static BlendModel Load(BlendPart[] parts, Weights weights, Quantity quantity) =>
+        new(parts, weights[SharesName], quantity)
+        {
+            SharesByLead = weights.Contains(SharesByLeadName) ? weights[SharesByLeadName] : null,
+            Tails = weights.Contains(TailsName) ? Tails.From(weights[TailsName]) : null,
+        };
 
     public IEnumerable<Forecast> Predict(PredictionInput input)
     {
@@ -54,6 +65,11 @@ internal sealed class BlendModel(BlendPart[] parts, float[] shares, Quantity qua
     public void Save(Weights weights)
     {
         weights.Add(SharesName, shares);
+        if (Tails is not null)
+        {
+            weights.Add(TailsName, Tails.ToArray());
+        }
+
         if (SharesByLead is not null)
         {
             weights.Add(SharesByLeadName, SharesByLead, SharesByLead.Length / parts.Length, parts.Length);
@@ -76,8 +92,9 @@ internal sealed class BlendModel(BlendPart[] parts, float[] shares, Quantity qua
     private DistributionForecast Average(DistributionForecast[] forecasts, int lead)
     {
         float[] own = SharesByLead?[(lead * parts.Length)..((lead + 1) * parts.Length)] ?? shares;
-        return forecasts is [var only]
+        DistributionForecast average = forecasts is [var only]
             ? only
             : new QuantileAverage(forecasts, [.. own.Select(share => (double)share)], quantity);
+        return Tails is null ? average : new WideTailed(average, Tails, quantity);
     }
 }

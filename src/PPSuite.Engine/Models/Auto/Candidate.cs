@@ -28,6 +28,13 @@ internal sealed record Candidate(IMethod Method, bool UsesContext)
 
     public static string MethodOf(string name) => name.Replace(Suffix, "");
 
+    public static Dictionary<string, string> BriefSettingsOf(IMethod method) =>
+        BriefSettings
+            .Where(setting =>
+                method.Description.Options.Any(option => option.Name == setting.Key && option.Accepts(setting.Value))
+            )
+            .ToDictionary();
+
     public static Candidate Named(PluginCatalog catalog, string name)
     {
         string method = MethodOf(name);
@@ -50,12 +57,7 @@ internal sealed record Candidate(IMethod Method, bool UsesContext)
             (derived, data) = Contexts.GetValue(data, plain => ForecastContext.Fit(outer.Setup, plain).ToTuple());
         }
 
-        Dictionary<string, string> options = BriefSettings
-            .Where(setting =>
-                isBrief
-                && Method.Description.Options.Any(option => option.Name == setting.Key && option.Accepts(setting.Value))
-            )
-            .ToDictionary();
+        Dictionary<string, string> options = isBrief ? BriefSettingsOf(Method) : [];
         if (Name == Baseline)
         {
             options["predictors"] = "none";

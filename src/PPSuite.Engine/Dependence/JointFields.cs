@@ -1,19 +1,18 @@
 using System.Numerics.Tensors;
 
-namespace PPSuite.Engine.Scenarios;
+namespace PPSuite.Engine.Dependence;
 
 /// <summary>
-/// Random fields for variables that have no ensemble, correlated as their errors are, for the leads of one cycle in
-/// order.
+/// Random fields for several variables, correlated as their errors are, for the leads of one cycle in order.
 /// </summary>
 internal sealed class JointFields
 {
     private const double LeastOwnVariance = 0.02;
 
-    private readonly GaussianFields[] _fields;
+    private readonly IFields[] _fields;
     private readonly double[][] _factor;
 
-    public JointFields(string[] names, Dictionary<string, double> correlations, GaussianFields[] fields)
+    public JointFields(string[] names, Dictionary<string, double> correlations, IFields[] fields)
     {
         _fields = fields;
         _factor = Cholesky.OfCorrelations(

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 
-namespace PPSuite.Engine.Scenarios;
+namespace PPSuite.Engine.Dependence;
 
 internal static class Cholesky
 {

@@ -1,7 +1,7 @@
 using System.Text.Json.Serialization;
 using PPSuite.Engine.Models;
 
-namespace PPSuite.Engine.Scenarios;
+namespace PPSuite.Engine.Dependence;
 
 /// <summary>How the normal scores of a model's errors correlate between its variables, by pair of names.</summary>
 internal static class ErrorCorrelations
