@@ -12,7 +12,7 @@ public class TailTests : Workspace
     {
         var errors = new StudentT(0, 1, degreesOfFreedom, new Random(2));
         double scale = errors.InverseCumulativeDistribution(1 - Tail.Share) / Normal.InvCDF(0, 1, 1 - Tail.Share);
-        DistributionForecast forecast = Widened(scale, errors.Samples());
+        WideTailed forecast = Widened(scale, errors.Samples());
         double[] levels = [0.001, 0.01, 0.3, 0.99, 0.999];
         var quantiles = new float[levels.Length];
         forecast.Quantiles(levels, 0, quantiles);
