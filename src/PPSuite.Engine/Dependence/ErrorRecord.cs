@@ -10,16 +10,15 @@ namespace PPSuite.Engine.Dependence;
 internal sealed class ErrorRecord
 {
     private const int MostStations = 2000;
-    private const int ClustersOnGrid = 100;
+    private const int ClustersOnGrid = 80;
 
     /// <summary>A cell's own variance counts as much as that of all after so many cases.</summary>
     private const double PriorCases = 10;
 
-    /// <summary>On a grid, points are sampled in clusters along a row, so that some are neighbours.</summary>
-    private static readonly int[] ClusterSteps = [0, 1, 3, 7];
+    /// <summary>On a grid, points are sampled in clusters, so that some are neighbours in each direction.</summary>
+    private static readonly (int Rows, int Columns)[] Cluster = [(0, 0), (0, 1), (1, 0), (0, 3), (3, 0)];
 
     private readonly WorkingScale _scale;
-    private readonly int _rawMembers;
 
     /// <summary>Those of the cycle in hand, on (cell, member).</summary>
     private readonly float[] _anomalies;
@@ -33,8 +32,8 @@ internal sealed class ErrorRecord
         Pairs = CellPairs.Draw(PositionsAt(heightFactor: 0), Leads.Length);
         Scores = [.. Enumerable.Range(0, Leads.Length * Points.Length).Select(_ => Gaps(cycles))];
         _scale = WorkingScale.For(variable.Quantity);
-        _rawMembers = variable.RawMembers.Length;
-        _anomalies = new float[HasEnsemble ? Scores.Length * _rawMembers : 0];
+        RawMembers = variable.RawMembers.Length;
+        _anomalies = new float[HasEnsemble ? Scores.Length * RawMembers : 0];
         RawCorrelations = HasEnsemble ? [.. Pairs.Select(_ => Gaps(cycles))] : [];
     }
 
@@ -54,15 +53,19 @@ internal sealed class ErrorRecord
     /// <summary>For each pair, by cycle: how its raw members correlated. NaN where either had no spread.</summary>
     public float[][] RawCorrelations { get; }
 
-    public bool HasEnsemble => _rawMembers > 1;
+    public int RawMembers { get; }
+
+    public bool HasEnsemble => RawMembers > 1;
 
     public int Cycles => Scores[0].Length;
 
-    public static int[] PointsOf(Domain domain)
+    private static int[] PointsOf(Domain domain)
     {
-        int[] steps = domain.Rows > 1 ? ClusterSteps : [0];
+        (int Rows, int Columns)[] steps = domain.Rows > 1 ? Cluster : [(0, 0)];
         PointRange sample = PointRange.Sample(domain, domain.Rows > 1 ? ClustersOnGrid : MostStations);
-        int Along(int point, int step) => point - point % domain.Columns + (point + step) % domain.Columns;
+        int Along(int point, (int Rows, int Columns) step) =>
+            (point / domain.Columns + step.Rows) % domain.Rows * domain.Columns
+            + (point + step.Columns) % domain.Columns;
         return
         [
             .. Enumerable.Range(0, sample.Count).SelectMany(_ => steps, (i, step) => Along(sample[i], step)).Distinct(),
@@ -85,7 +88,7 @@ internal sealed class ErrorRecord
         {
             int cell = lead * Points.Length + i;
             Scores[cell][cycle] = scores[i];
-            if (HasEnsemble && !float.IsNaN(scores[i]) && forecast.Raw.Length == _rawMembers * Domain.Count)
+            if (HasEnsemble && !float.IsNaN(scores[i]) && forecast.Raw.Length == RawMembers * Domain.Count)
             {
                 RawAnomalies.Fill(forecast.Raw, Domain.Count, Points[i], _scale, AnomaliesOf(cell));
             }
@@ -127,5 +130,5 @@ internal sealed class ErrorRecord
         return gaps;
     }
 
-    private Span<float> AnomaliesOf(int cell) => _anomalies.AsSpan(cell * _rawMembers, _rawMembers);
+    private Span<float> AnomaliesOf(int cell) => _anomalies.AsSpan(cell * RawMembers, RawMembers);
 }

@@ -56,12 +56,19 @@ internal sealed class ShareFit
         return [.. Enumerable.Range(0, leads).Select(AtLead)];
     }
 
-    private static double RawShare(PairCases[] pairs, double patternShare)
+    private double RawShare(PairCases[] pairs, double patternShare)
     {
         double cases = pairs.Sum(pair => (double)pair.Observed.Length);
-        double best = RawShares.MinBy(share => Loss(pairs, patternShare, share));
+        double best = RawShares.MinBy(share => Loss(pairs, patternShare, share) * (1 - NoiseOfDraws(share)));
         return double.Lerp(UsualRawShare, best, cases / (cases + PriorCases));
     }
+
+    /// <summary>
+    /// The loss knows the sampling noise of the raw members, but not that of the draws, which on a grid cannot be
+    /// balanced away. A variance from M members has a relative variance of 2 / M, and its fourth root a sixteenth of that.
+    /// </summary>
+    private double NoiseOfDraws(double rawShare) =>
+        _record.Domain.IsGrid ? (1 - rawShare * rawShare) * 2 / _record.RawMembers / 16 : 0;
 
     /// <summary>
     /// The root of a difference is expected to go as the fourth root of one less the correlation. The factor is left

@@ -20,6 +20,7 @@ internal sealed class WaveFields : ISmoothFields
     private readonly int _members;
     private readonly int[] _times;
     private readonly int[] _scaleOfWave;
+    private readonly double[] _widths;
 
     /// <summary>For each scale in space, what each scale in time adds to one wave, or to a point's own noise.</summary>
     private readonly float[][] _gains;
@@ -47,6 +48,7 @@ internal sealed class WaveFields : ISmoothFields
                 .Reverse()
                 .SelectMany(space => Enumerable.Repeat(space, WavesOf(shape, space))),
         ];
+        _widths = [.. _scaleOfWave.CountBy(space => space).SelectMany(scale => WidthsOf(scale.Key, scale.Value))];
         float[] GainsOf(int space) =>
             Array.ConvertAll(_times, time =>
                 (float)Math.Sqrt(shape.ShareOf(space, time) / Math.Max(WavesOf(shape, space), 1))
@@ -60,10 +62,7 @@ internal sealed class WaveFields : ISmoothFields
     {
         _ofWaves = new(2 * _scaleOfWave.Length, _times, draws);
         _ofPoints = new(_hasOwnNoise ? _positions.Count : 0, _times, draws);
-        double[] widths = Array.ConvertAll(_scaleOfWave, space =>
-            ErrorShape.Kilometres[space] * Math.Sqrt(ChiSquared.Sample(draws.Random, DegreesOfFreedom))
-        );
-        float[] Axis() => Array.ConvertAll(widths, width => (float)(Normal.Sample(draws.Random, 0, 1) / width));
+        float[] Axis() => Array.ConvertAll(_widths, width => (float)(Normal.Sample(draws.Random, 0, 1) / width));
         _frequencies = [.. Enumerable.Range(0, Positions.Axes).Select(_ => Axis())];
     }
 
@@ -92,6 +91,12 @@ internal sealed class WaveFields : ISmoothFields
 
         return double.IsInfinity(ErrorShape.Kilometres[space]) ? 1 : (int)Math.Ceiling(Waves * share);
     }
+
+    /// <summary>At even levels of their distribution, so that no cycle has too many short waves by chance.</summary>
+    private static IEnumerable<double> WidthsOf(int space, int waves) =>
+        Scores
+            .EvenLevels(waves)
+            .Select(level => ErrorShape.Kilometres[space] * Math.Sqrt(ChiSquared.InvCDF(DegreesOfFreedom, level)));
 
     private float Sum(LastingNoise noise, int member, int row, int space) =>
         TensorPrimitives.Dot(_gains[space], noise.Of(member).Slice(row * _times.Length, _times.Length));
