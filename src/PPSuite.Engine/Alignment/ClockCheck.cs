@@ -6,7 +6,8 @@ using PPSuite.Statistics;
 namespace PPSuite.Engine.Alignment;
 
 /// <summary>
-/// Warns of station reports that are in local time and do not say so. Their daily course is then the forecast's, shifted.
+/// Warns of station reports that are in local time and do not say so. Their daily course is then the forecast's,
+/// shifted.
 /// </summary>
 internal static class ClockCheck
 {
@@ -15,7 +16,9 @@ internal static class ClockCheck
     private const int FewestCases = 40;
     private const int LargestShiftHours = 12;
 
-    /// <summary>A shift must leave no more than this share of the errors' variance. No model is that far out of phase.</summary>
+    /// <summary>
+    /// A shift must leave no more than this share of the errors' variance. No model is that far out of phase.
+    /// </summary>
     private const double MostShareLeft = 0.5;
 
     /// <summary>Call it before the forecasts are given a scale.</summary>

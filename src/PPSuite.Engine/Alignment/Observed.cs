@@ -17,7 +17,9 @@ internal sealed class Observed : IDisposable
     private readonly ForecastSource _forecasts;
     private readonly ReportedSeries _reported;
 
-    /// <summary>By the length of the window, which is zero for none. The record is null where nothing gives that.</summary>
+    /// <summary>
+    /// By the length of the window, which is zero for none. The record is null where nothing gives that.
+    /// </summary>
     private readonly Dictionary<TimeSpan, IObservedRecord?> _records = [];
 
     /// <summary>Of the commonest window that is observed.</summary>

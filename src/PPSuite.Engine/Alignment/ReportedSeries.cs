@@ -21,10 +21,14 @@ internal enum ReportFit
     Instants,
 }
 
-/// <summary>One variable of the observation files that can give a <see cref="Measurand"/>. <c>Fields</c> may be null.</summary>
+/// <summary>
+/// One variable of the observation files that can give a <see cref="Measurand"/>. <c>Fields</c> may be null.
+/// </summary>
 internal sealed record ReportForm(string Name, ReportFit Fit, FieldSeries? Fields);
 
-/// <summary>The stations' series of a variable, from reports and from fields at stations, with what they imply.</summary>
+/// <summary>
+/// The stations' series of a variable, from reports and from fields at stations, with what they imply.
+/// </summary>
 internal sealed class ReportedSeries(ObservationFiles files, VariableTable table)
 {
     private readonly StationReports _reports = files.Reports;

@@ -3,7 +3,9 @@ using PPSuite.Formats.Observations;
 
 namespace PPSuite.Engine.Alignment;
 
-/// <summary>What stations report of a <see cref="Measurand"/>, in each form that can give it, and the limits that they state.</summary>
+/// <summary>
+/// What stations report of a <see cref="Measurand"/>, in each form that can give it, and the limits that they state.
+/// </summary>
 internal sealed class StationForms(ReportedSeries reported, Measurand wanted, ReportForm[] forms)
 {
     public (ReportForm Form, (Station Station, StationSeries Series)[] Series)[] Forms { get; } =

@@ -1,6 +1,8 @@
 namespace PPSuite.Engine.Dependence;
 
-/// <summary>Two cells whose errors are compared. A cell is one lead at one point, and is numbered in that order.</summary>
+/// <summary>
+/// Two cells whose errors are compared. A cell is one lead at one point, and is numbered in that order.
+/// </summary>
 internal readonly record struct CellPair(int First, int Second);
 
 /// <summary>A sample of pairs of cells, in which near ones in space and in time are as common as far ones.</summary>

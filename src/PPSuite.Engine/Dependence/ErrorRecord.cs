@@ -4,8 +4,8 @@ using PPSuite.Engine.Streams;
 namespace PPSuite.Engine.Dependence;
 
 /// <summary>
-/// One variable's errors over some cycles, at a sample of its points. Each is a normal score: where the observation fell
-/// in the forecast, on the scale of a standard normal distribution.
+/// One variable's errors over some cycles, at a sample of its points. Each is a normal score: where the observation
+/// fell in the forecast, on the scale of a standard normal distribution.
 /// </summary>
 internal sealed class ErrorRecord
 {
@@ -105,7 +105,9 @@ internal sealed class ErrorRecord
         Array.Clear(_anomalies);
     }
 
-    /// <summary>Gives each cell unit variance. Dry days, and a forecast that is too narrow or too wide, would change it.</summary>
+    /// <summary>
+    /// Gives each cell unit variance. Dry days, and a forecast that is too narrow or too wide, would change it.
+    /// </summary>
     public void Standardise()
     {
         (int Cases, double Squares)[] cells = Array.ConvertAll(Scores, series =>

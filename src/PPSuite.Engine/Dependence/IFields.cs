@@ -7,7 +7,9 @@ internal interface IFields
     float[] Next(TimeSpan lead);
 }
 
-/// <summary>Fields with the correlations of an <see cref="ErrorShape"/>. They are set up once, for many cycles.</summary>
+/// <summary>
+/// Fields with the correlations of an <see cref="ErrorShape"/>. They are set up once, for many cycles.
+/// </summary>
 internal interface ISmoothFields : IFields
 {
     void BeginCycle(BalancedDraws draws);

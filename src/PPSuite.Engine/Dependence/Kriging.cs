@@ -14,7 +14,9 @@ internal sealed class Kriging(ErrorShape shape, Positions positions)
     private readonly Dictionary<int, int[]> _byDistance = [];
     private readonly Dictionary<int, (int[] Neighbours, double[] Weights)> _latest = [];
 
-    /// <summary>Replaces each NaN of one field. <paramref name="free"/> is a draw that knows none of its values.</summary>
+    /// <summary>
+    /// Replaces each NaN of one field. <paramref name="free"/> is a draw that knows none of its values.
+    /// </summary>
     public void Fill(Span<float> field, ReadOnlySpan<float> free)
     {
         if (!TensorPrimitives.IsNaNAny<float>(field))

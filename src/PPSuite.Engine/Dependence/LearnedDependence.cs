@@ -7,7 +7,9 @@ namespace PPSuite.Engine.Dependence;
 /// <param name="Shape">The smooth part.</param>
 /// <param name="LeadHours">Those that were trained on.</param>
 /// <param name="RawShares">For each lead, the share of a member's variance that follows its raw member.</param>
-/// <param name="PatternShare">The share of the rest that follows each pair's own record, and not the smooth part.</param>
+/// <param name="PatternShare">
+/// The share of the rest that follows each pair's own record, and not the smooth part.
+/// </param>
 internal sealed record VariableDependence(ErrorShape Shape, double[] LeadHours, double[] RawShares, double PatternShare)
 {
     public int NearestLead(TimeSpan lead) =>

@@ -23,7 +23,9 @@ internal static class PatternFit
     public static bool CanServe(ErrorRecord record) =>
         !record.Domain.IsGrid && record.Points.Length == record.Domain.Count && record.Cycles >= FewestCycles;
 
-    /// <returns>For each record, on (cell, pattern). Null where so few patterns would not describe the errors.</returns>
+    /// <returns>
+    /// For each record, on (cell, pattern). Null where so few patterns would not describe the errors.
+    /// </returns>
     public static float[][]? Of((ErrorRecord Record, ErrorShape Shape)[] variables)
     {
         float[][][] filled = [.. variables.Select((each, index) => WithoutGaps(each.Record, each.Shape, seed: index))];
@@ -54,7 +56,9 @@ internal static class PatternFit
         return Array.ConvertAll(loadings, own => own.SelectMany(cell => cell).ToArray());
     }
 
-    /// <summary>Each cell's series, of length one. Gaps are drawn from the smooth shape, given the neighbours.</summary>
+    /// <summary>
+    /// Each cell's series, of length one. Gaps are drawn from the smooth shape, given the neighbours.
+    /// </summary>
     private static float[][] WithoutGaps(ErrorRecord record, ErrorShape shape, int seed)
     {
         const int CyclesAtOnce = 50;
@@ -92,7 +96,9 @@ internal static class PatternFit
         return cells;
     }
 
-    /// <summary>Orthonormal series over the cycles that span most of the cells' series, by subspace iteration.</summary>
+    /// <summary>
+    /// Orthonormal series over the cycles that span most of the cells' series, by subspace iteration.
+    /// </summary>
     private static float[][] StrongestOverCycles(float[][] cells, int count)
     {
         float[][] patterns = [.. Samples.AtMost(cells, count).Select(series => series.ToArray())];

@@ -8,7 +8,9 @@ internal sealed class Positions
 {
     public const int Axes = 4;
 
-    /// <summary>Points with no position are put this far from all others, so that they share only what all share.</summary>
+    /// <summary>
+    /// Points with no position are put this far from all others, so that they share only what all share.
+    /// </summary>
     private const float FarAway = 100_000;
 
     /// <summary>Two stations in one place are still two.</summary>

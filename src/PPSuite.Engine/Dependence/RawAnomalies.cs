@@ -5,8 +5,8 @@ using PPSuite.Engine.Support;
 namespace PPSuite.Engine.Dependence;
 
 /// <summary>
-/// How far each raw member lies from the ensemble's mean, in deviations, on the working scale. That is zero for a missing
-/// member, and where all agree.
+/// How far each raw member lies from the ensemble's mean, in deviations, on the working scale. That is zero for a
+/// missing member, and where all agree.
 /// </summary>
 internal static class RawAnomalies
 {

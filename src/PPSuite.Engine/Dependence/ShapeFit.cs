@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace PPSuite.Engine.Dependence;
 
-/// <summary>Fits an <see cref="ErrorShape"/> to the correlations of a record's pairs, by weighted least squares.</summary>
+/// <summary>
+/// Fits an <see cref="ErrorShape"/> to the correlations of a record's pairs, by weighted least squares.
+/// </summary>
 internal static class ShapeFit
 {
     /// <summary>The pull towards the usual shape: as so many cases, and as this share of all cases.</summary>

@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace PPSuite.Engine.Dependence;
 
 /// <summary>
-/// Chooses how far to trust each pair's own record, and the day's raw members, by the variogram score. A pair's record is
-/// judged only on days that it leaves out.
+/// Chooses how far to trust each pair's own record, and the day's raw members, by the variogram score. A pair's record
+/// is judged only on days that it leaves out.
 /// </summary>
 internal sealed class ShareFit
 {
@@ -65,7 +65,8 @@ internal sealed class ShareFit
 
     /// <summary>
     /// The loss knows the sampling noise of the raw members, but not that of the draws, which on a grid cannot be
-    /// balanced away. A variance from M members has a relative variance of 2 / M, and its fourth root a sixteenth of that.
+    /// balanced away. A variance from M members has a relative variance of 2 / M, and its fourth root a sixteenth of
+    /// that.
     /// </summary>
     private double NoiseOfDraws(double rawShare) =>
         _record.Domain.IsGrid ? (1 - rawShare * rawShare) * 2 / _record.RawMembers / 16 : 0;

@@ -15,7 +15,9 @@ internal sealed class VariableFields
     private readonly VariableDependence _dependence;
     private readonly int _points;
 
-    /// <summary>The share of the smooth part that is too fine for the lattice. The raw members stand in for it.</summary>
+    /// <summary>
+    /// The share of the smooth part that is too fine for the lattice. The raw members stand in for it.
+    /// </summary>
     private readonly double _tooFine;
 
     private readonly float[] _patterns = [];

@@ -13,7 +13,9 @@ internal sealed class WaveFields : ISmoothFields
 {
     private const int Waves = 128;
 
-    /// <summary>The spectrum of Matérn's function of order 3/2 is Student's distribution with so many degrees.</summary>
+    /// <summary>
+    /// The spectrum of Matérn's function of order 3/2 is Student's distribution with so many degrees.
+    /// </summary>
     private const int DegreesOfFreedom = 3;
 
     private readonly Positions _positions;

@@ -5,7 +5,8 @@ using PPSuite.Engine.Streams;
 namespace PPSuite.Engine.Derived;
 
 /// <summary>
-/// Makes each member obey the <see cref="ConsistencyRules"/> and any <see cref="WindTie"/>, and makes longer sums from their parts.
+/// Makes each member obey the <see cref="ConsistencyRules"/> and any <see cref="WindTie"/>, and makes longer sums from
+/// their parts.
 /// </summary>
 /// <remarks>It changes the members in place, so it follows the step that made them.</remarks>
 internal sealed class ConsistencyStep : IStep

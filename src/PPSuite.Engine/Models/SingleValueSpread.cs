@@ -4,8 +4,8 @@ using PPSuite.Statistics;
 namespace PPSuite.Engine.Models;
 
 /// <summary>
-/// Gives a spread to a method that forecasts one value: a normal distribution on the working scale, as wide at each lead
-/// as its errors in training.
+/// Gives a spread to a method that forecasts one value: a normal distribution on the working scale, as wide at each
+/// lead as its errors in training.
 /// </summary>
 internal static class SingleValueSpread
 {

@@ -5,8 +5,8 @@ using PPSuite.Engine.Support;
 namespace PPSuite.Engine.Scenarios;
 
 /// <summary>
-/// Makes each member's wind speed the length of its components. The speeds take the order of the lengths, and each vector
-/// is then stretched to its speed, so the speed keeps its distribution.
+/// Makes each member's wind speed the length of its components. The speeds take the order of the lengths, and each
+/// vector is then stretched to its speed, so the speed keeps its distribution.
 /// </summary>
 /// <param name="Speed">The variable's name, as are the others.</param>
 /// <param name="East">The eastward component.</param>
@@ -36,44 +36,23 @@ internal sealed record WindTie(string Speed, string East, string North)
     /// <summary>Members are on (member, point), and are changed in place.</summary>
     public void OrderSpeeds(IReadOnlyDictionary<string, float[]> members, int points)
     {
-        (float[] speeds, float[] east, float[] north) = (members[Speed], members[East], members[North]);
         float[]? gusts = Gusts.TryGetValue(Speed, out string? gust) ? members.GetValueOrDefault(gust) : null;
-        int count = speeds.Length / points;
-        Blocks.ForEach(points, (first, size) =>
+        var wind = new Wind(members[Speed], members[East], members[North], gusts);
+        Blocks.ForEach(points, (first, count) =>
         {
-            var lengths = new float[count];
-            var places = new int[count];
-            var ownSpeeds = new float[count];
-            var ownGusts = new float[count];
-            for (int point = first; point < first + size; point++)
+            var atPoint = new MembersAtPoint(wind.Speeds.Length / points);
+            for (int point = first; point < first + count; point++)
             {
-                for (int member = 0; member < count; member++)
-                {
-                    int at = places[member] = member * points + point;
-                    lengths[member] = east[at] * east[at] + north[at] * north[at];
-                    ownSpeeds[member] = speeds[at];
-                    ownGusts[member] = gusts?[at] ?? 0;
-                }
-
-                if (TensorPrimitives.IsNaNAny<float>(lengths) || TensorPrimitives.IsNaNAny<float>(ownSpeeds))
-                {
-                    continue;
-                }
-
-                Array.Sort(lengths, places);
-                Array.Sort(ownSpeeds, ownGusts);
-                for (int rank = 0; rank < count; rank++)
-                {
-                    speeds[places[rank]] = ownSpeeds[rank];
-                    gusts?[places[rank]] = ownGusts[rank];
-                }
+                atPoint.Order(wind, point, points);
             }
         });
     }
 
     public void StretchVectors(IReadOnlyDictionary<string, float[]> members)
     {
-        (float[] speeds, float[] east, float[] north) = (members[Speed], members[East], members[North]);
+        float[] speeds = members[Speed];
+        float[] east = members[East];
+        float[] north = members[North];
         for (int at = 0; at < speeds.Length; at++)
         {
             float length = MathF.Sqrt(east[at] * east[at] + north[at] * north[at]);
@@ -85,6 +64,42 @@ internal sealed record WindTie(string Speed, string East, string North)
             // A vector of no length has no direction to keep.
             east[at] = length > 0 ? east[at] * speeds[at] / length : speeds[at];
             north[at] = length > 0 ? north[at] * speeds[at] / length : 0;
+        }
+    }
+
+    private sealed record Wind(float[] Speeds, float[] East, float[] North, float[]? Gusts);
+
+    /// <summary>Room to sort the members of one point.</summary>
+    private sealed class MembersAtPoint(int members)
+    {
+        private readonly int[] _places = new int[members];
+        private readonly float[] _lengths = new float[members];
+        private readonly float[] _speeds = new float[members];
+        private readonly float[] _gusts = new float[members];
+
+        public void Order(Wind wind, int point, int points)
+        {
+            for (int member = 0; member < members; member++)
+            {
+                int at = member * points + point;
+                _places[member] = at;
+                _lengths[member] = wind.East[at] * wind.East[at] + wind.North[at] * wind.North[at];
+                _speeds[member] = wind.Speeds[at];
+                _gusts[member] = wind.Gusts?[at] ?? 0;
+            }
+
+            if (TensorPrimitives.IsNaNAny<float>(_lengths) || TensorPrimitives.IsNaNAny<float>(_speeds))
+            {
+                return;
+            }
+
+            Array.Sort(_lengths, _places);
+            Array.Sort(_speeds, _gusts);
+            for (int rank = 0; rank < members; rank++)
+            {
+                wind.Speeds[_places[rank]] = _speeds[rank];
+                wind.Gusts?[_places[rank]] = _gusts[rank];
+            }
         }
     }
 }

@@ -26,7 +26,9 @@ internal static partial class Retiming
     /// <summary>True where a window holds several reports.</summary>
     public static bool IsFiner(TimeSpan? step, TimeSpan length) => 1.5 * step <= length;
 
-    /// <summary>The reports within the window that ends at a time. Null where too few are there, or more may come.</summary>
+    /// <summary>
+    /// The reports within the window that ends at a time. Null where too few are there, or more may come.
+    /// </summary>
     public static Range? ReportsWithin(DateTime[] times, TimeSpan step, DateTime end, TimeSpan length)
     {
         int first = CountUpTo(times, end - length);
@@ -35,7 +37,9 @@ internal static partial class Retiming
         return areEnough && end < times[^1] + step ? first..beyond : null;
     }
 
-    /// <summary>From reports of no stated window, or of instants. Windows end at each multiple of <paramref name="every"/>.</summary>
+    /// <summary>
+    /// From reports of no stated window, or of instants. Windows end at each multiple of <paramref name="every"/>.
+    /// </summary>
     public static StationSeries FromSamples(
         StationSeries samples,
         TimeSpan step,

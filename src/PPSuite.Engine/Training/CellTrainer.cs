@@ -159,8 +159,8 @@ internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, Can
         if (OnlyValueObserved(data) is { } value)
         {
             reporter.Warn(
-                $"Every observation of {quantity.Name} is {value:G4} {quantity.Units}, so the model cannot learn when it is "
-                    + "anything else. Train again on a longer record."
+                $"Every observation of {quantity.Name} is {value:G4} {quantity.Units}, so the model cannot "
+                    + "learn when it is anything else. Train again on a longer record."
             );
         }
     }

@@ -293,6 +293,8 @@ internal sealed class MethodComparer(PluginCatalog plugins, IReporter reporter, 
         }
     }
 
-    /// <summary>One row of the ranking: a scratch file, the variables that it has, and any file of its members.</summary>
+    /// <summary>
+    /// One row of the ranking: a scratch file, the variables that it has, and any file of its members.
+    /// </summary>
     private sealed record TestProduct(string Name, string Path, string[] Variables, string? MembersPath);
 }

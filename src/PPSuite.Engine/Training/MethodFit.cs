@@ -11,10 +11,14 @@ internal static class MethodFit
 {
     private const int FewestCyclesToHalve = 60;
 
-    /// <summary>With more cases than this, a method's errors on its own training days are much like any others.</summary>
+    /// <summary>
+    /// With more cases than this, a method's errors on its own training days are much like any others.
+    /// </summary>
     private const long MostCasesToHalve = 2_000_000;
 
-    /// <summary>True where held-out errors would teach more of the dependence than those of the training days.</summary>
+    /// <summary>
+    /// True where held-out errors would teach more of the dependence than those of the training days.
+    /// </summary>
     public static bool IsWorthHalving(MethodDescription method, TrainingCache data) =>
         HeldOutErrors.AreNeededBy(method)
         && method.Kind != MethodKind.Point
@@ -36,8 +40,8 @@ internal static class MethodFit
     }
 
     /// <summary>
-    /// For each half of the days, a briefly trained model like <paramref name="whole"/> that never saw it. Empty where a
-    /// half is too little.
+    /// For each half of the days, a briefly trained model like <paramref name="whole"/> that never saw it. Empty where
+    /// a half is too little.
     /// </summary>
     public static ModelFile[] WithoutEachHalf(
         ModelFile whole,

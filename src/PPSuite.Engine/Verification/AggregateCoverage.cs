@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace PPSuite.Engine.Verification;
 
 /// <summary>
-/// How often the members' central interval holds what was observed, once values are added up or subtracted. The coverage
-/// of a mean is also that of the sum.
+/// How often the members' central interval holds what was observed, once values are added up or subtracted. The
+/// coverage of a mean is also that of the sum.
 /// </summary>
 internal sealed class AggregateCoverage(Domain domain, int members, TimeSpan[] leads, double interval)
 {

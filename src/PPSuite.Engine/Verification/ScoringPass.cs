@@ -211,7 +211,9 @@ internal sealed class ScoringPass : IDisposable
         return new(scored.HasValues ? scored.Sorted(values) : [], probabilities);
     }
 
-    /// <summary>The other orders of members that are to be scored. Raw ranks need a reference that has members.</summary>
+    /// <summary>
+    /// The other orders of members that are to be scored. Raw ranks need a reference that has members.
+    /// </summary>
     private IEnumerable<(string Suffix, float[] Template)> Templates(DateTime cycle, TimeSpan lead, float[] reference)
     {
         if (_shuffles is not null && _request.HasReference && _compared[^1].Form == "members")

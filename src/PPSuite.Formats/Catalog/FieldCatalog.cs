@@ -14,7 +14,9 @@ using PPSuite.Formats.Zarr;
 
 namespace PPSuite.Formats.Catalog;
 
-/// <summary>The fields of some files, indexed from their headers. Geometries with the same points are one object.</summary>
+/// <summary>
+/// The fields of some files, indexed from their headers. Geometries with the same points are one object.
+/// </summary>
 internal sealed class FieldCatalog : IDisposable
 {
     private const int FewestFilesIndexed = 16;
@@ -249,7 +251,9 @@ internal sealed class FieldCatalog : IDisposable
         return disposable;
     }
 
-    /// <summary>The first geometry with the same points. Where their order differs, also each one's index in this.</summary>
+    /// <summary>
+    /// The first geometry with the same points. Where their order differs, also each one's index in this.
+    /// </summary>
     private (Geometry Known, int[]? Order) Settle(Geometry geometry)
     {
         if (!_settled.TryGetValue(geometry, out (Geometry, int[]?) settled))

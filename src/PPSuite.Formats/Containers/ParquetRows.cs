@@ -107,7 +107,8 @@ internal static class ParquetRows
             when (error is not (InputException or OperationCanceledException or DllNotFoundException))
         {
             throw new InputException(
-                $"{file.Name}: it cannot be read as Parquet ({Text.Quote(error.Message)}). It is cut short or damaged; fetch it again.",
+                $"{file.Name}: it cannot be read as Parquet ({Text.Quote(error.Message)}). "
+                    + "It is cut short or damaged; fetch it again.",
                 error
             );
         }

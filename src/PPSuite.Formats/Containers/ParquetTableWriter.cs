@@ -3,7 +3,9 @@ using PPSuite.Formats.Tables;
 
 namespace PPSuite.Formats.Containers;
 
-/// <summary>The columns of the CSV, typed. Times are UTC, and an empty cell is null. Each page has a checksum.</summary>
+/// <summary>
+/// The columns of the CSV, typed. Times are UTC, and an empty cell is null. Each page has a checksum.
+/// </summary>
 internal sealed class ParquetTableWriter(string path) : ITableWriter
 {
     private const int RowsInGroup = 250_000;

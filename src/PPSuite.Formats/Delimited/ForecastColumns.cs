@@ -6,7 +6,9 @@ using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.Delimited;
 
-/// <summary>A column of forecast values. Its layer is its own label, or else that in the row's <c>Index</c> column.</summary>
+/// <summary>
+/// A column of forecast values. Its layer is its own label, or else that in the row's <c>Index</c> column.
+/// </summary>
 internal sealed record ForecastColumn(Column Column, ForecastSeries Series, double? Label, Column? Index);
 
 /// <summary>
@@ -85,7 +87,9 @@ internal sealed class ForecastColumns
             .Select(role => new ProductPart(role, []))
             .FirstOrDefault(each => each.Suffix != "" && column.Name.EndsWith(each.Suffix, StringComparison.Ordinal));
 
-    /// <summary>Null for a column that holds no forecast. The columns of one variable's layers share a series.</summary>
+    /// <summary>
+    /// Null for a column that holds no forecast. The columns of one variable's layers share a series.
+    /// </summary>
     private ForecastColumn? Describe(
         Column column,
         Row row,

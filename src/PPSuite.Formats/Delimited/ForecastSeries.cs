@@ -6,7 +6,9 @@ using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.Delimited;
 
-/// <summary>The values that a table has of one variable in one role, gathered row by row and then made into fields.</summary>
+/// <summary>
+/// The values that a table has of one variable in one role, gathered row by row and then made into fields.
+/// </summary>
 internal sealed class ForecastSeries(Table table, Column column, FieldType type, TimeSpan? window)
 {
     private readonly OrderedDictionary<double, double> _labels = [];

@@ -117,7 +117,7 @@ internal sealed class ForecastTable
 
     private void TakeRow(Row row)
     {
-        string id = _table.Id(row, _station);
+        string id = _table.LookAlikes.StationIn(row, _station);
         if (_stations.TryAdd(id, new(id), out int point) && _positions?.TryPlace(id, row) is { } placed)
         {
             _stations[id] = placed;

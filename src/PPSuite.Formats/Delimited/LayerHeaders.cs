@@ -5,7 +5,9 @@ using PPSuite.Formats.Tables;
 
 namespace PPSuite.Formats.Delimited;
 
-/// <summary>A value column's header without its member or its quantile, and that label. The name may be empty.</summary>
+/// <summary>
+/// A value column's header without its member or its quantile, and that label. The name may be empty.
+/// </summary>
 internal sealed record LayerHeader(string Name, Role Role, double Label);
 
 /// <summary>

@@ -124,7 +124,7 @@ internal sealed class ObservationTableReader
 
     private string StationOf(Row row, StationReports reports)
     {
-        string id = _onlyStation ?? _table.Id(row, _station!);
+        string id = _onlyStation ?? _table.LookAlikes.StationIn(row, _station!);
         if (id == "")
         {
             throw _table.Fault(row, _station, "the station is missing. Fill it in, or remove the row.");

@@ -4,7 +4,9 @@ using PPSuite.Formats.Tables;
 
 namespace PPSuite.Formats.Delimited;
 
-/// <summary>What a table's own columns say of the time that each sum, mean or extreme covers: its start, end or period.</summary>
+/// <summary>
+/// What a table's own columns say of the time that each sum, mean or extreme covers: its start, end or period.
+/// </summary>
 internal sealed partial class RowWindows
 {
     private const int RowsJudgedForStep = 2000;

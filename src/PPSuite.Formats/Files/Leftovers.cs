@@ -6,7 +6,8 @@ using System.Text.RegularExpressions;
 namespace PPSuite.Formats.Files;
 
 /// <summary>
-/// Temporary files and folders have their process in their names, so that a later one can remove what a killed one left.
+/// Temporary files and folders have their process in their names, so that a later one can remove what a killed one
+/// left.
 /// </summary>
 internal static partial class Leftovers
 {

@@ -1,6 +1,8 @@
 namespace PPSuite.Formats.Files;
 
-/// <summary>A private folder under TMPDIR that goes when the process ends, or after a kill when the next one starts.</summary>
+/// <summary>
+/// A private folder under TMPDIR that goes when the process ends, or after a kill when the next one starts.
+/// </summary>
 internal static class Scratch
 {
     private const string Prefix = "ppsuite-";

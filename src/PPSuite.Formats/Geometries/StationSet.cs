@@ -68,7 +68,7 @@ internal sealed class StationSet : Geometry
         return -1;
     }
 
-    /// Null where no station has that id or alias.
+    /// <summary>Null where no station has that id or alias.</summary>
     public Station? Find(string id) => Stations.ElementAtOrDefault(IndexOf(new(id)));
 
     public override Neighbour[] Around(Position position) => [];

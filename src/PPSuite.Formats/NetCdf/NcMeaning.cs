@@ -8,7 +8,9 @@ namespace PPSuite.Formats.NetCdf;
 /// <summary>The CF attributes that say what a product's variable holds.</summary>
 internal static class NcMeaning
 {
-    /// <summary>The attribute that names a variable's own bounds, where those of the time axis are not its own.</summary>
+    /// <summary>
+    /// The attribute that names a variable's own bounds, where those of the time axis are not its own.
+    /// </summary>
     public const string WindowBounds = "window_bounds";
 
     public static string? StandardName(ProductLayout layout) =>

@@ -8,7 +8,9 @@ internal sealed record NcPlace(int[] Dimensions, long[] Shape, string? Coordinat
     private static readonly (string, object?)[] Latitude = [("standard_name", "latitude"), ("units", "degrees_north")];
     private static readonly (string, object?)[] Longitude = [("standard_name", "longitude"), ("units", "degrees_east")];
 
-    /// <summary>CF does not let a variable of text have its dimension's name, so a time series has station_id.</summary>
+    /// <summary>
+    /// CF does not let a variable of text have its dimension's name, so a time series has station_id.
+    /// </summary>
     public static NcPlace Write(NcWriter file, Geometry geometry, bool isTimeSeries = false) =>
         geometry switch
         {

@@ -15,7 +15,9 @@ internal sealed record ReadOptions(IReporter Reporter)
     /// </summary>
     public Action<string>? OnUnreadable { get; init; }
 
-    /// <summary>True for a description, which needs a table's dialect and ecCodes' long names. Those take time.</summary>
+    /// <summary>
+    /// True for a description, which needs a table's dialect and ecCodes' long names. Those take time.
+    /// </summary>
     public bool WantsDetails { get; init; }
 
     /// <summary>Where it is set, the files of a large archive that hold only other cycles are not read.</summary>

@@ -14,7 +14,9 @@ internal static class CutRows
     public static string Doubt(string file) =>
         $"{file}: its last line has no line end, so it may be cut short. Check that the file is whole.";
 
-    /// <summary>The rows below a header. <paramref name="warn"/> hears of a last row that may or may not be cut.</summary>
+    /// <summary>
+    /// The rows below a header. <paramref name="warn"/> hears of a last row that may or may not be cut.
+    /// </summary>
     public static IEnumerable<(Row Row, bool IsCut)> Of(
         ITableSource source,
         Header header,

@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace PPSuite.Formats.Tables;
 
-/// <summary>The marks for a gap that a table has beyond those of any table: its producer's, and those in its notes.</summary>
+/// <summary>
+/// The marks for a gap that a table has beyond those of any table: its producer's, and those in its notes.
+/// </summary>
 internal sealed partial record GapMarks(string? Word, double[] Numbers)
 {
     public string Description =>

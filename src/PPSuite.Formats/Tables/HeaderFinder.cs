@@ -36,7 +36,9 @@ internal sealed class HeaderFinder(ITableSource source, ReadOptions options, Fun
     private static bool IsAsGood(Header one, Header other) =>
         Merits(one).Zip(Merits(other), (own, others) => own - others).FirstOrDefault(lead => lead != 0) >= 0;
 
-    /// <summary>The first that differs decides between two headers. Of two equals, the one nearer to the data wins.</summary>
+    /// <summary>
+    /// The first that differs decides between two headers. Of two equals, the one nearer to the data wins.
+    /// </summary>
     private static IEnumerable<int> Merits(Header header)
     {
         static int Point(bool holds) => holds ? 1 : 0;
@@ -62,9 +64,9 @@ internal sealed class HeaderFinder(ITableSource source, ReadOptions options, Fun
         return header.FirstRows.Length == 0 || header.FirstRows.Take(RowsJudged).Any(Fits);
     }
 
-    /// <summary>A stray quote swallows a row's numbers. That is an error, and no line of the header.</summary>
+    /// <summary>An open quote hides a row's numbers, so it is no sign of a line of the header.</summary>
     private static bool HasOpenQuote(Row row) =>
-        row.Cells is [.., string last] && int.IsOddInteger(last.AsSpan().Count('"')) && last.Any(char.IsAsciiDigit);
+        row.Cells is [.., string last] && int.IsOddInteger(last.AsSpan().Count('"'));
 
     private Header? At(int index, char delimiter)
     {
@@ -112,7 +114,9 @@ internal sealed class HeaderFinder(ITableSource source, ReadOptions options, Fun
         return FitsRows(header) ? header : null;
     }
 
-    /// <summary>The lines just above the names that have a cell for each column, as pandas writes several levels.</summary>
+    /// <summary>
+    /// The lines just above the names that have a cell for each column, as pandas writes several levels.
+    /// </summary>
     private Row[] Above(Row names, char delimiter) =>
         [
             .. Enumerable

@@ -3,7 +3,9 @@ using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.Tables;
 
-/// <summary>Adds to each column what a header's other lines say: a name, units, a flag's role or a logger's code.</summary>
+/// <summary>
+/// Adds to each column what a header's other lines say: a name, units, a flag's role or a logger's code.
+/// </summary>
 internal static class HeaderLines
 {
     private static readonly string[] FlagWords =

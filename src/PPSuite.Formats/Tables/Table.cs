@@ -17,6 +17,8 @@ internal sealed class Table
 
     public Dialect Dialect { get; }
 
+    public LookAlikes LookAlikes => field ??= new(this);
+
     public Header Header => Dialect.Header;
 
     public string Name => Source.Name;

@@ -99,7 +99,8 @@ internal sealed class TableBody(ITableSource source, Header header, Column? anch
     private string CutShort(Row row)
     {
         WarnOnce(
-            $"{source.Name}, {source.PlaceOf(row.Line)}: the file ends within this row, so it is left out. Fetch the file again."
+            $"{source.Name}, {source.PlaceOf(row.Line)}: the file ends within this row, so it is left out. "
+                + "Fetch the file again."
         );
         return "the row after it is cut short";
     }
@@ -129,8 +130,8 @@ internal sealed class TableBody(ITableSource source, Header header, Column? anch
         if (hasMoreData || row.HasData)
         {
             WarnOnce(
-                $"{source.Name}, {source.PlaceOf(row.Line)}: this is no row of the table, so the file is read only up to "
-                    + "here. Give any further table a file of its own."
+                $"{source.Name}, {source.PlaceOf(row.Line)}: this is no row of the table, so the file is read "
+                    + "only up to here. Give any further table a file of its own."
             );
         }
 
@@ -153,7 +154,8 @@ internal sealed class TableBody(ITableSource source, Header header, Column? anch
         if (problem is not null)
         {
             throw new InputException(
-                $"{source.Name}, {source.PlaceOf(row.Line)}: it has {row.Cells.Length} cells under {columns} headers{problem}"
+                $"{source.Name}, {source.PlaceOf(row.Line)}: it has {row.Cells.Length} cells under "
+                    + $"{columns} headers{problem}"
             );
         }
     }

@@ -3,7 +3,9 @@ using PPSuite.Formats.Files;
 
 namespace PPSuite.Formats.Tables;
 
-/// <summary>The columns that together give one time of a row: a whole stamp, a date and a time of day, or their parts.</summary>
+/// <summary>
+/// The columns that together give one time of a row: a whole stamp, a date and a time of day, or their parts.
+/// </summary>
 internal sealed partial record TimeColumns(Column? Date)
 {
     private static readonly string[] Moments =

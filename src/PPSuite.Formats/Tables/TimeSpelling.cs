@@ -4,7 +4,9 @@ using PPSuite.Formats.Settings;
 
 namespace PPSuite.Formats.Tables;
 
-/// <summary>How a table spells one of its times: the columns, the order of a date, what bare numbers count, and the zone.</summary>
+/// <summary>
+/// How a table spells one of its times: the columns, the order of a date, what bare numbers count, and the zone.
+/// </summary>
 internal sealed partial class TimeSpelling(Table table, Header header, TimeColumns columns)
 {
     /// <summary>So many stamps that are no dates are not a slip of the pen.</summary>

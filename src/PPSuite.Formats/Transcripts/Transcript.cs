@@ -4,7 +4,8 @@ using PPSuite.Formats.Tables;
 namespace PPSuite.Formats.Transcripts;
 
 /// <summary>
-/// Observations in layouts that are no tables with a header. Each gives its rows under one, for the one reader of tables.
+/// Observations in layouts that are no tables with a header. Each gives its rows under one, for the one reader of
+/// tables.
 /// </summary>
 internal static class Transcript
 {

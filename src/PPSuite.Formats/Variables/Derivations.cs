@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace PPSuite.Formats.Variables;
 
-/// <summary>One way to work out a variable from others at the same time and place, in the units in which they are held.</summary>
+/// <summary>
+/// One way to work out a variable from others at the same time and place, in the units in which they are held.
+/// </summary>
 internal sealed record Recipe(string Gives, string[] Inputs, Recipe.Formula Of)
 {
     public delegate float Formula(ReadOnlySpan<float> inputs);

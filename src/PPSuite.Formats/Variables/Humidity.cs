@@ -1,6 +1,8 @@
 namespace PPSuite.Formats.Variables;
 
-/// <summary>Water vapour over liquid water, by Bolton (1980), equation 10. Temperatures are in K, and pressures in Pa.</summary>
+/// <summary>
+/// Water vapour over liquid water, by Bolton (1980), equation 10. Temperatures are in K, and pressures in Pa.
+/// </summary>
 internal static class Humidity
 {
     private const double Freezing = 273.15;

@@ -202,7 +202,9 @@ internal static partial class Units
     /// <summary>The name that we write, the unit that values are held in, the way there, and other spellings.</summary>
     private sealed record Unit(string Name, string Held, Conversion ToHeld, string Spellings)
     {
-        /// <summary>True for one that is never guessed, and in which a variable that is not in the table stays.</summary>
+        /// <summary>
+        /// True for one that is never guessed, and in which a variable that is not in the table stays.
+        /// </summary>
         public bool IsRare { get; init; }
 
         /// <summary>Of a unit with a scale, the name without it.</summary>

@@ -12,8 +12,8 @@ namespace PPSuite.Operations.State;
 internal sealed partial class Claim(IDisposable holder) : IDisposable
 {
     /// <summary>
-    /// Null where another holds it. A claim <paramref name="toRead"/> only keeps writers out, and needs no right to write
-    /// to the state.
+    /// Null where another holds it. A claim <paramref name="toRead"/> only keeps writers out, and needs no right to
+    /// write to the state.
     /// </summary>
     public static Claim? Try(Suite suite, string name, bool toRead = false)
     {

@@ -157,7 +157,9 @@ public class DependenceTests : Workspace
     private double[] Members(char station) =>
         [.. Rows("p.csv").Where(row => row[0][0] == station && row[2] == "6").Select(row => double.Parse(row[^1]))];
 
-    /// <summary>For each day, <paramref name="newDay"/> gives the error and the members' anomalies by station and lead.</summary>
+    /// <summary>
+    /// For each day, <paramref name="newDay"/> gives the error and the members' anomalies by station and lead.
+    /// </summary>
     private void WriteRecord(int members, Func<Func<int, int, (double Error, Func<int, double> Anomaly)>> newDay)
     {
         var forecasts = new StringBuilder("station,reference_time,lead_hours,member,t2m [K]\n");

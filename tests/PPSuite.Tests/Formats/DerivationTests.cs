@@ -3,7 +3,9 @@ using static PPSuite.Tests.GribFixture;
 
 namespace PPSuite.Tests;
 
-/// <summary>Variables that are worked out from what the files have, and grids whose points come in another order.</summary>
+/// <summary>
+/// Variables that are worked out from what the files have, and grids whose points come in another order.
+/// </summary>
 public sealed class DerivationTests : Workspace
 {
     private const string Read = "--forecasts ./f --variable";

@@ -149,4 +149,22 @@ public class TableTests : Workspace
             File.ReadAllText(At("o.csv"))
         );
     }
+
+    [Theory, InlineData("ROOF"), InlineData("Roof."), InlineData("Ｒｏｏｆ")]
+    public void StationsThatLookAlike_AreWarnedOf(string slip)
+    {
+        Write("t.csv", $"station,time,t2m [K]\nRoof,2024-01-01T06:00Z,280\n{slip},2024-01-01T07:00Z,281\n");
+        Assert.Contains($"line 3: '{slip}' and 'Roof'", Run("observations ./t.csv --out ./o.csv").Errors);
+    }
+
+    [Fact]
+    public void QuotedLineBreak_InTheFirstRow_IsPartOfItsCell()
+    {
+        Write(
+            "t.csv",
+            "station,remark,time,t2m [K]\nA,\"two\nlines\",2024-01-01T06:00Z,280\nA,,2024-01-01T07:00Z,281\n"
+        );
+        Run("observations ./t.csv --out ./o.csv");
+        Assert.Equal(["280", "281"], Rows("o.csv").Select(row => row[^1]));
+    }
 }

@@ -9,7 +9,9 @@ internal static class TailFit
     private const double LeastShape = -0.1;
     private const double MostShape = 0.3;
 
-    /// <summary>The tail must start at the edge, however many values passed it. It agrees with them at this share.</summary>
+    /// <summary>
+    /// The tail must start at the edge, however many values passed it. It agrees with them at this share.
+    /// </summary>
     private const double MatchedShare = 0.01;
 
     /// <summary>A gross error, or a forecast with no width, must not set the tail.</summary>

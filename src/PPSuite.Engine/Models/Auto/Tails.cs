@@ -6,7 +6,9 @@ namespace PPSuite.Engine.Models.Auto;
 /// </summary>
 internal readonly record struct Tail(double Scale, double Shape)
 {
-    /// <summary>The share of a forecast that lies beyond each edge. It is a level of <see cref="Blend.Levels"/>.</summary>
+    /// <summary>
+    /// The share of a forecast that lies beyond each edge. It is a level of <see cref="Blend.Levels"/>.
+    /// </summary>
     public const double Share = 1.5 / 19;
 
     /// <summary>The excess that <paramref name="share"/> of all values pass.</summary>
