@@ -57,7 +57,7 @@ public sealed class BlendTests : TwoModels
         Train(Both, days: 18);
         string apply = Here(
             $"apply --model ./m.ppm {Both} --from {Cycle(21)} --to {Cycle(21)} --observations ./obs --members "
-                + "--out ./p.csv"
+                + "--coupling auto --out ./p.csv"
         );
         Run(apply);
         string before = File.ReadAllText(At("p.csv"));
