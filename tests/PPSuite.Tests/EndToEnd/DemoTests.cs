@@ -100,10 +100,10 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
     }
 
     [Fact]
-    public void Members_KeepTheRawRanks_AndUnitsApplyToThresholdsToo()
+    public void CouplingAuto_KeepsTheRawRanks_AndUnitsApplyToThresholdsToo()
     {
         double[] raw = demo.Extract($"--forecasts {demo.Latest} --variable t2m --stations ./d/stations.csv");
-        demo.Run($"{Apply} --members --out ./members.csv");
+        demo.Run($"{Apply} --members --coupling auto --out ./members.csv");
         double[] calibrated = [.. demo.Rows("members.csv").Select(row => double.Parse(row[^1]))];
         Assert.All(raw.Zip(calibrated).Chunk(11), point =>
             Assert.Equal(point.Select(pair => pair.Second).Order(), point.Order().Select(pair => pair.Second))
