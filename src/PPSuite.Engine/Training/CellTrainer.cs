@@ -71,7 +71,7 @@ internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, Can
         }
 
         ModelFile[] withoutHalf =
-            isBlended || MethodFit.IsWorthHalving(method.Description, data)
+            isBlended || (!request.IsStandIn && MethodFit.IsWorthHalving(method.Description, data))
                 ? MethodFit.WithoutEachHalf(model, method, context, request.Settings, heldOut)
                 : [];
         return new(

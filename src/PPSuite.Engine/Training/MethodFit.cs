@@ -22,6 +22,7 @@ internal static class MethodFit
     public static bool IsWorthHalving(MethodDescription method, TrainingCache data) =>
         HeldOutErrors.AreNeededBy(method)
         && method.Kind != MethodKind.Point
+        && (data.Leads.Count > 1 || data.Domain.Count > 1)
         && data.CyclesWithCases >= FewestCyclesToHalve
         && data.Cases <= MostCasesToHalve;
 

@@ -20,6 +20,9 @@ internal sealed record TrainRequest(string Method, ForecastRequest Forecasts, Ob
     /// <summary>True where a source is to serve only beyond the reach of those before it.</summary>
     public bool TakesSourcesInTurn { get; init; }
 
+    /// <summary>True for a model that serves only when another variable is missing. Its errors are not recorded.</summary>
+    public bool IsStandIn { get; init; }
+
     public string Device { get; init; } = "auto";
 
     /// <summary>Where a long run keeps its state, so that the same request resumes it.</summary>

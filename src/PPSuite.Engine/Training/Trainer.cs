@@ -69,6 +69,7 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
                 Request = cell.Request with
                 {
                     Method = StandInMethod,
+                    IsStandIn = true,
                     Settings = new Dictionary<string, string>(),
                     Forecasts = cell.Request.Forecasts with { Predictors = [] },
                 },
