@@ -27,8 +27,7 @@ echo '| Members | CRPS | Spread / error | Energy score | Variogram score |'
 echo '| --- | --- | --- | --- | --- |'
 row 'raw' raw auto
 row 'emos, independent draws' emos independent
-row 'emos, raw ranks' emos auto
-row 'emos, learned' emos learned
+row 'emos, copula coupling' emos auto
 row 'mbm' mbm auto
 row 'transformer' transformer auto
 
@@ -39,7 +38,7 @@ awk -F'\t' '
     cells[panel, shade] = cells[panel, shade] "M" x++ " " y "h1"; width = x + 3; height = y + 8 }
   END {
     split("2166ac 4393c3 92c5de d1e5f0 f7f7f7 fddbc7 f4a582 d6604d b2182b", colours, " ")
-    printf "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 %d %d\" font-family=\"sans-serif\" font-size=\"3\" shape-rendering=\"crispEdges\">\n", 3 * width + 3, 3 * height + 2
+    printf "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 %d %d\" font-family=\"sans-serif\" font-size=\"3\" shape-rendering=\"crispEdges\">\n", 3 * width + 3, 2 * height + 2
     print "<rect width=\"100%\" height=\"100%\" fill=\"white\"/>"
     for (panel = 0; panel <= panels; panel++) {
       printf "<g transform=\"translate(%d %d)\"><text y=\"-2\">%s</text>\n", panel % 3 * width + 3, int(panel / 3) * height + 7, panel < panels ? titles[panel] : "Member less ensemble mean [K], simulated"
