@@ -16,6 +16,9 @@ internal static class ExtrapolationRules
     private const double LeastSlope = 0.6;
     private const double MostSlope = 1.6;
 
+    // A record with no rain has its edge at zero, where the stretch would have no limit.
+    private const double MostStretch = 3;
+
     // An unbounded quantity's spread grows by at most this share beyond its edge.
     private const double MostGrowth = 0.3;
 
@@ -54,7 +57,7 @@ internal static class ExtrapolationRules
         double edge = at.HighEdge - scale.Lower + at.Deviation;
         double median = at.Median + shift - scale.Lower;
         double slope = Math.Clamp((median + at.Deviation) / edge, LeastSlope, MostSlope);
-        double stretch = Math.Cbrt(1 + at.Excess / Math.Max(edge, median));
+        double stretch = Math.Min(Math.Cbrt(1 + at.Excess / Math.Max(edge, median)), MostStretch);
         return (shift + slope * at.Excess, factor * stretch);
     }
 

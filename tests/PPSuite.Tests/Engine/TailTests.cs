@@ -44,12 +44,12 @@ public class TailTests : Workspace
             "station,time,tp6 [mm]\n" + string.Concat(cycles.Select(cycle => $"A,{cycle.AddHours(12):s},0\n"))
         );
         Outcome outcome = Run(
-            "train --method auto --set candidates=emos,naive --variable tp6 --forecasts ./f.csv --observations ./o.csv --out ./m.ppm"
+            "train --method auto --set budget=20s --variable tp6 --forecasts ./f.csv --observations ./o.csv --out ./m.ppm"
         );
         Assert.Contains("Every observation of tp6 is 0", outcome.Errors);
 
         Write("new.csv", Header + "A,1970-03-02,12,0\nA,1970-03-03,12,10\n");
-        Run("apply --model ./m.ppm --forecasts ./new.csv --percentiles 95 --out ./p.csv");
+        Run("apply --model ./m.ppm --forecasts ./new.csv --percentiles 99 --out ./p.csv");
         double[] amounts = [.. Rows("p.csv").Select(row => double.Parse(row[^1]))];
         Assert.InRange(amounts[0], 0, 0.1);
         Assert.InRange(amounts[1], amounts[0], 30);
