@@ -35,10 +35,11 @@ internal static partial class Angles
     )]
     private static partial Regex Packed();
 
+    /// <summary>A dash may part degrees from minutes. One at the end could be a minus, so it does not match.</summary>
     [GeneratedRegex(
         @"^(?:(?<minus>[-SW])|[+NE])?\s*(?<d>[0-9]{0,3}\.?[0-9]+)"
             + @"(?:\s*[°º˚d:\s-]\s*(?:(?<m>[0-9]{1,2}(?:\.[0-9]+)?)(?:\s*['′’m:\s-]\s*"
-            + """(?:(?<s>[0-9]{1,2}(?:\.[0-9]+)?)\s*["″”'′’]*)?)?)?)?\s*(?:(?<minus>[SW])|[NE])?$""",
+            + """(?:(?<s>[0-9]{1,2}(?:\.[0-9]+)?)\s*["″”'′’]*)?)?)?)?\s*(?:(?<minus>[SW])|[NE])?(?<!-)$""",
         RegexOptions.IgnoreCase
     )]
     private static partial Regex Sexagesimal();

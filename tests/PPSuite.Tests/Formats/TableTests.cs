@@ -158,6 +158,13 @@ public class TableTests : Workspace
     }
 
     [Fact]
+    public void Longitude_WithAMinusAtItsEnd_IsRefused()
+    {
+        Write("s.csv", "station,latitude,longitude\nA,51.75,1.25-\n");
+        Refuses("inspect ./s.csv", "line 2", "'1.25-'");
+    }
+
+    [Fact]
     public void QuotedLineBreak_InTheFirstRow_IsPartOfItsCell()
     {
         Write(
