@@ -4,11 +4,13 @@ set -euo pipefail
 
 usage() {
   cat <<'TEXT'
-usage: ./install.sh [--prefix DIR] [--cuda | --libtorch DIR] [--demo | --test | --package]
+usage: ./install.sh [--prefix DIR] [--cuda | --libtorch DIR] [--demo | --test | --test-schedulers | --package]
 
   (nothing)     install DIR/bin/ppsuite with the bundled plugins; DIR is ~/.local by default
   --demo        install, then run the demo in ./ppsuite-demo
   --test        check the formatting and the analyzers, and run all tests
+  --test-schedulers
+                install Slurm and ecFlow, and run the tests that start them
   --package     write a self-contained tarball and the NuGet packages to artifacts/
   --cuda        build with TorchSharp-cuda-linux in place of the CPU library
   --libtorch    use the libtorch or PyTorch in DIR, which may be a conda or Python environment
@@ -25,7 +27,7 @@ while [ $# -gt 0 ]; do
     --prefix=*) prefix=${1#*=} ;;
     --libtorch) [ $# -gt 1 ] || fail "--libtorch needs a folder."; libtorch=$2; shift ;;
     --libtorch=*) libtorch=${1#*=} ;;
-    --demo | --test | --package) action=${1#--} ;;
+    --demo | --test | --test-schedulers | --package) action=${1#--} ;;
     --cuda) cuda=true ;;
     -h | --help) usage; exit ;;
     *) usage >&2; fail "'$1' is not an option." ;;
@@ -216,12 +218,21 @@ run_tests() {
   return $status
 }
 
+test_schedulers() {
+  cd "$root"
+  [ -f Suite.sln ] || fail "the tests need a checkout, and this is a package."
+  need_sdk
+  need slurm-wlm munge ecflow-server ecflow-client netcdf-bin
+  PPSUITE_TEST_SCHEDULERS=1 dotnet test tests/PPSuite.Tests -c Release -p:Cuda="$cuda" --filter 'FullyQualifiedName~.SchedulerTests.'
+}
+
 if [ $cuda = true ] && [ -f "$root/app/stamp" ] && [ ! -e "$root/app/libtorch_cuda.so" ]; then
   fail "this package was built for the CPU, so --cuda cannot apply. Use --libtorch DIR, or in a checkout ./install.sh --cuda --package."
 fi
 need libeccodes0 libnetcdf libblosc1 libgomp1 liblzma5 tzdata ca-certificates gmt-gshhg-low
 case $action in
   test) run_tests ;;
+  test-schedulers) test_schedulers ;;
   package) build; package ;;
   install) build; install_app; check_cuda ;;
   demo) build; install_app; check_cuda; "$prefix/bin/ppsuite" demo ;;

@@ -50,7 +50,7 @@ internal sealed class Climatology : IMethod
         public IEnumerable<Forecast> Predict(PredictionInput input)
         {
             PredictionInput constant = input with { Data = new Constant(input.Data, mean) };
-            return Enumerable.Range(0, input.Data.Leads.Count).Select(lead => calibration.Predict(constant, lead));
+            return input.EachLead(lead => calibration.Predict(constant, lead));
         }
 
         public void Save(Weights weights)

@@ -67,7 +67,7 @@ internal sealed class Emos : IMethod
     private sealed class Model(LinearCalibration calibration) : IModel
     {
         public IEnumerable<Forecast> Predict(PredictionInput input) =>
-            Enumerable.Range(0, input.Data.Leads.Count).Select(lead => calibration.Predict(input, lead));
+            input.EachLead(lead => calibration.Predict(input, lead));
 
         public void Save(Weights weights) => calibration.Save(weights);
     }

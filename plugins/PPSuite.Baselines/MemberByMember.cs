@@ -62,8 +62,7 @@ internal sealed class MemberByMember : IMethod
 
     private sealed class Model(ModelSetup setup, float[] table) : IModel
     {
-        public IEnumerable<Forecast> Predict(PredictionInput input) =>
-            Enumerable.Range(0, input.TrainedLeads.Count).Select(lead => Predict(input, lead));
+        public IEnumerable<Forecast> Predict(PredictionInput input) => input.EachLead(lead => Predict(input, lead));
 
         public void Save(Weights weights) =>
             weights.Add("coefficients", table, setup.Leads.Count, setup.Domain.Count + 1, Stretch.Size);

@@ -102,8 +102,7 @@ internal sealed class Naive : IMethod
 
     private sealed class Model(ModelSetup setup, float[] hours, float[] table) : IModel
     {
-        public IEnumerable<Forecast> Predict(PredictionInput input) =>
-            Enumerable.Range(0, input.TrainedLeads.Count).Select(lead => Predict(input, lead));
+        public IEnumerable<Forecast> Predict(PredictionInput input) => input.EachLead(lead => Predict(input, lead));
 
         public void Save(Weights weights)
         {

@@ -158,8 +158,7 @@ internal sealed class QuantileMapping : IMethod
 
     private sealed class Model(ModelSetup setup, Places places, float[] tables) : IModel
     {
-        public IEnumerable<Forecast> Predict(PredictionInput input) =>
-            input.TrainedLeads.Select((_, lead) => Predict(input, lead));
+        public IEnumerable<Forecast> Predict(PredictionInput input) => input.EachLead(lead => Predict(input, lead));
 
         public void Save(Weights weights) => weights.Add("tables", tables);
 

@@ -30,13 +30,17 @@ internal abstract class TreeModel(FirstGuess guess, byte[][] texts, int outputs)
     {
         // A call to LightGBM costs more than a few cases do, so small leads go together.
         int points = input.Data.Domain.Count;
-        foreach (int[] leads in Enumerable.Range(0, input.Data.Leads.Count).Chunk(Math.Max(RowsAtOnce / points, 1)))
+        int leadsAtOnce = RowsAtOnce / points;
+        if (leadsAtOnce <= 1)
         {
-            foreach (float[] values in ValuesAt(input, leads).Chunk(points * outputs))
-            {
-                yield return ForecastOf(values);
-            }
+            return input.EachLead(lead => ForecastOf(ValuesAt(input, [lead])));
         }
+
+        return Enumerable
+            .Range(0, input.Data.Leads.Count)
+            .Chunk(leadsAtOnce)
+            .SelectMany(leads => ValuesAt(input, leads).Chunk(points * outputs))
+            .Select(ForecastOf);
     }
 
     public virtual void Save(Weights weights)

@@ -137,7 +137,7 @@ internal static class Program
 
     private static int Main(string[] words)
     {
-        CppLibrary.RestartIfLibTorchNeedsItsOwn();
+        Restart.IfNeeded(words);
         Learning.LibTorch.TakeOverLoading();
         Thread? warmup = Warmup.Start(words);
         if (words is [JobProcess.Verb, var scratch])
@@ -150,7 +150,7 @@ internal static class Program
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal => Stop(signal, stopping));
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, signal => Stop(signal, stopping));
         var reporter = new ConsoleReporter(Console.Error, showsProgress: !Console.IsErrorRedirected);
-        int code = Run(words, new(Console.Out, reporter, stopping.Token));
+        int code = Threads.Run(words, () => Run(words, new(Console.Out, reporter, stopping.Token)));
 
         // A native library that is still starting does not survive the process's exit.
         warmup?.Join();
@@ -162,7 +162,13 @@ internal static class Program
     /// </summary>
     private static void Stop(PosixSignalContext signal, CancellationTokenSource stopping)
     {
-        Task.Delay(TimeToStop).ContinueWith(_ => Environment.Exit(ExitCode.Interrupted), TaskScheduler.Default);
+        static void EndLater()
+        {
+            Thread.Sleep(TimeToStop);
+            Environment.Exit(ExitCode.Interrupted);
+        }
+
+        new Thread(EndLater) { IsBackground = true }.Start();
         signal.Cancel = !stopping.IsCancellationRequested;
         stopping.Cancel();
     }

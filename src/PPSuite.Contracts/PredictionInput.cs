@@ -24,8 +24,26 @@ public sealed record PredictionInput
     /// <summary>Fixed by the model and the reference time.</summary>
     public int Seed { get; init; }
 
+    /// <summary>
+    /// The leads whose forecasts will not be used, as in one shard of a large cycle. Their input is still there.
+    /// </summary>
+    public IReadOnlyCollection<TimeSpan> SkippedLeads { get; init; } = [];
+
+    /// <summary>True where the lead of this index is among the <see cref="SkippedLeads"/>.</summary>
+    public bool Skips(int lead) => SkippedLeads.Contains(Data.Leads[lead]);
+
+    /// <summary>The forecast for each lead's index, lazily. A skipped lead costs nothing, and is missing.</summary>
+    public IEnumerable<Forecast> EachLead(Func<int, Forecast> forecast) =>
+        Data.Leads.Select((_, lead) => Skips(lead) ? new Missing(Data.Domain.Count) : forecast(lead));
+
     /// <summary>An input equals only itself.</summary>
     public bool Equals(PredictionInput? other) => ReferenceEquals(this, other);
 
     public override int GetHashCode() => RuntimeHelpers.GetHashCode(this);
+
+    private sealed class Missing(int points) : DistributionForecast(points)
+    {
+        public override void Quantiles(ReadOnlySpan<double> levels, int firstPoint, Span<float> into) =>
+            into.Fill(float.NaN);
+    }
 }

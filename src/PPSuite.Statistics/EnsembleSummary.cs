@@ -1,4 +1,7 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using V = System.Numerics.Vector<float>;
 
 namespace PPSuite.Statistics;
 
@@ -7,7 +10,8 @@ namespace PPSuite.Statistics;
 /// </summary>
 public sealed record EnsembleSummary(float[] Means, float[] Deviations)
 {
-    private const int MostPointsOnStack = 1024;
+    /// <summary>The sums of so many points stay in the first cache.</summary>
+    private const int PointsInTile = 1024;
 
     public static EnsembleSummary Of(
         IForecastData data,
@@ -18,41 +22,55 @@ public sealed record EnsembleSummary(float[] Means, float[] Deviations)
         PointRange points
     )
     {
-        int width = Vector<float>.Count;
-        int padded = (points.Count + width - 1) / width * width;
-        Span<float> all = padded <= MostPointsOnStack ? stackalloc float[4 * padded] : new float[4 * padded];
-        Span<float> values = all[..padded];
-        Span<float> counts = all.Slice(padded, padded);
-        Span<float> means = all.Slice(2 * padded, padded);
-        Span<float> squares = all[(3 * padded)..];
-        for (int member = 0; member < data.Members(variable); member++)
-        {
-            Gather(data.Field(cycle, lead, variable, member), scale, points, values);
-            for (int i = 0; i < padded; i += width)
-            {
-                // Welford's update, which stays accurate in single precision.
-                Vector<float> x = new(values[i..]);
-                Vector<float> mean = new(means[i..]);
-                Vector<int> present = Vector.Equals(x, x);
-                Vector<float> count =
-                    new Vector<float>(counts[i..])
-                    + Vector.ConditionalSelect(present, Vector<float>.One, Vector<float>.Zero);
-                Vector<float> away = Vector.ConditionalSelect(present, x - mean, Vector<float>.Zero);
-                Vector<float> step = away / Vector.Max(count, Vector<float>.One);
-                count.CopyTo(counts[i..]);
-                (mean + step).CopyTo(means[i..]);
-                (new Vector<float>(squares[i..]) + away * (away - step)).CopyTo(squares[i..]);
-            }
-        }
-
         var summary = new EnsembleSummary(new float[points.Count], new float[points.Count]);
-        for (int i = 0; i < points.Count; i++)
+        int padded = (Math.Min(points.Count, PointsInTile) + V.Count - 1) / V.Count * V.Count;
+        Span<float> values = stackalloc float[padded];
+        Span<float> counts = stackalloc float[padded];
+        Span<float> means = stackalloc float[padded];
+        Span<float> squares = stackalloc float[padded];
+        for (int start = 0; start < points.Count; start += PointsInTile)
         {
-            summary.Means[i] = counts[i] > 0 ? means[i] : float.NaN;
-            summary.Deviations[i] = counts[i] > 1 ? MathF.Sqrt(squares[i] / (counts[i] - 1)) : float.NaN;
+            PointRange tile = points with
+            {
+                First = points[start],
+                Count = Math.Min(PointsInTile, points.Count - start),
+            };
+            for (int member = 0; member < data.Members(variable); member++)
+            {
+                Gather(data.Field(cycle, lead, variable, member), scale, tile, values);
+                Add(Vectors(values), Vectors(counts), Vectors(means), Vectors(squares));
+            }
+
+            for (int i = 0; i < tile.Count; i++)
+            {
+                summary.Means[start + i] = counts[i] > 0 ? means[i] : float.NaN;
+                summary.Deviations[start + i] = counts[i] > 1 ? MathF.Sqrt(squares[i] / (counts[i] - 1)) : float.NaN;
+            }
+
+            counts.Clear();
+            means.Clear();
+            squares.Clear();
         }
 
         return summary;
+    }
+
+    private static Span<V> Vectors(Span<float> values) => MemoryMarshal.Cast<float, V>(values);
+
+    /// <summary>Welford's update, which stays accurate in single precision.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Add(Span<V> values, Span<V> counts, Span<V> means, Span<V> squares)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            V isPresent = Vector.Equals<float>(values[i], values[i]);
+            V count = counts[i] + (isPresent & V.One);
+            V away = isPresent & (values[i] - means[i]);
+            V step = away / Vector.MaxNative(count, V.One);
+            counts[i] = count;
+            means[i] += step;
+            squares[i] += away * (away - step);
+        }
     }
 
     private static void Gather(ReadOnlySpan<float> field, WorkingScale scale, PointRange points, Span<float> into)

@@ -24,6 +24,7 @@ internal sealed record Timing(double Seconds, double Megabytes, string Said)
 /// </summary>
 internal sealed class Bench(string peers, string cases, string work, string[] rows)
 {
+    private const string Python = "/usr/bin/python3";
     private const double LongSeconds = 20;
     private static readonly int Repeats = int.Parse(
         Environment.GetEnvironmentVariable("REPEATS") ?? "5",
@@ -34,6 +35,9 @@ internal sealed class Bench(string peers, string cases, string work, string[] ro
 
     private static readonly string Cores = Environment.GetEnvironmentVariable("CORES") ?? "0,1";
 
+    /// <summary>For the peers that use PyTorch. It should have the version of our libtorch.</summary>
+    public static readonly string TorchPython = Environment.GetEnvironmentVariable("TORCH_PYTHON") ?? Python;
+
     /// <summary>True to compare two builds, for which no peer need run.</summary>
     private static readonly bool IsOursOnly = Environment.GetEnvironmentVariable("OURS_ONLY") == "1";
 
@@ -43,7 +47,8 @@ internal sealed class Bench(string peers, string cases, string work, string[] ro
 
     public Timing Ours(string line, bool once = false) => Median(Command, Words(line), null, once);
 
-    public Timing OnCore(int core, string line) => Time(Command, Words(line), null, cores: $"{core}");
+    public Timing OnOneCore(string line, bool once = false) =>
+        Median(Command, Words(line), null, once, cores: Cores.Split(',', '-')[0]);
 
     /// <summary>Its log is not read, so it must not run for long.</summary>
     public Process Launch(string line) =>
@@ -55,14 +60,14 @@ internal sealed class Bench(string peers, string cases, string work, string[] ro
             : Median(Environment.ProcessPath!, ["--yardstick", .. Words(line)], null, once: false);
 
     /// <summary>The peer with one thread and with two, whichever has the lower <paramref name="cost"/>.</summary>
-    public Timing Peer(string line, Func<Timing, double> cost, string? script = null) =>
+    public Timing Peer(string line, Func<Timing, double> cost, string? script = null, string python = Python) =>
         IsOursOnly
             ? Timing.NotRun
             : Enumerable
                 .Range(1, 2)
                 .Select(threads =>
                     Median(
-                        "/usr/bin/python3",
+                        python,
                         ["-B", .. script is null ? [] : new[] { "-c", script }, .. Words(line)],
                         threads,
                         once: false
@@ -72,9 +77,7 @@ internal sealed class Bench(string peers, string cases, string work, string[] ro
 
     /// <summary>Makes a workload by workloads.py, unless it is there.</summary>
     public string Workload(string name, string arguments) =>
-        Workload(name, folder =>
-            Time("/usr/bin/python3", ["-B", .. Words($"~/workloads.py {arguments}"), folder], null)
-        );
+        Workload(name, folder => Time(Python, ["-B", .. Words($"~/workloads.py {arguments}"), folder], null));
 
     public string Workload(string name, Action<string> writeTo)
     {
@@ -121,14 +124,14 @@ internal sealed class Bench(string peers, string cases, string work, string[] ro
         };
     }
 
-    private static Timing Median(string program, string[] words, int? threads, bool once)
+    private static Timing Median(string program, string[] words, int? threads, bool once, string? cores = null)
     {
-        Timing first = Time(program, words, threads);
+        Timing first = Time(program, words, threads, cores);
         Timing[] all =
         [
             .. Enumerable
                 .Range(1, once || first.Seconds > LongSeconds ? 0 : Repeats - 1)
-                .Select(_ => Time(program, words, threads))
+                .Select(_ => Time(program, words, threads, cores))
                 .Append(first)
                 .OrderBy(each => each.Seconds),
         ];

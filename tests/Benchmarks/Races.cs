@@ -25,6 +25,8 @@ internal sealed class Races(Bench bench)
 
     private string Stations => bench.Workload("stations", "stations");
 
+    private string Globe => bench.Workload("global", "--rows 720 --train 16 --test 1 grid");
+
     private string Simple => Cycle("simple", "grid_simple");
 
     private string TrainOnStations =>
@@ -48,6 +50,7 @@ internal sealed class Races(Bench bench)
             ("transformer, default", name => Transformer(name, "default", 16, 3, 8, 1, 100)),
             ("transformer, paper", name => Transformer(name, "paper", 64, 5, 64, 5, 20)),
             ("transformer, global", GlobalTransformer),
+            ("second core", SecondCore),
             ("apply, grid", ApplyOnGrid),
             ("apply, 2,000 stations", ApplyAtStations),
             ("--help", name => Row(name, bench.Ours("--help"), null)),
@@ -118,7 +121,7 @@ internal sealed class Races(Bench bench)
             $"train --method {method} --variable fg10 --predictors si10 --forecasts {Gusts}/forecasts.nc "
                 + $"--observations {Gusts}/observations-train.csv --out ./drn.ppm"
         );
-        Timing peer = _drnPeer ??= bench.Peer($"~/drn.py {Gusts}", each => each.Seconds);
+        Timing peer = _drnPeer ??= bench.Peer($"~/drn.py {Gusts}", each => each.Seconds, python: Bench.TorchPython);
         Row(
             name,
             ours,
@@ -139,7 +142,11 @@ internal sealed class Races(Bench bench)
             $"{TrainOnStations} --method anet2 --predictors tcc --set preset=paper --set epochs=1 --out ./anet2.ppm",
             once: true
         );
-        Timing peer = bench.Peer($"~/anet2.py {Stations} 1", each => -each.After("forecasts_per_second"));
+        Timing peer = bench.Peer(
+            $"~/anet2.py {Stations} 1",
+            each => -each.After("forecasts_per_second"),
+            python: Bench.TorchPython
+        );
         double crps = Crps(
             "./anet2.ppm",
             "t2m",
@@ -199,25 +206,35 @@ internal sealed class Races(Bench bench)
     /// <summary>One lead of 50 members at 0.25°. The peer is our own <c>mbm</c>.</summary>
     private void GlobalTransformer(string name)
     {
-        string grid = bench.Workload("global", "--rows 720 --train 16 --test 1 grid");
-        Timing Train(string method, string options) =>
-            bench.Ours(
-                $"train --method {method} --variable t2m --forecasts {grid}/forecasts-train.nc --observations "
-                    + $"{grid}/observations-train.nc {options}--out ./{method}.ppm",
-                once: true
-            );
         Timing Apply(string method) =>
             bench.Ours(
-                $"apply --model ./{method}.ppm --forecasts {grid}/forecasts-test.nc --members --out ./out.grib2"
+                $"apply --model ./global-{method}.ppm --forecasts {Globe}/forecasts-test.nc --members --out ./out.grib2"
             );
 
         Row(
             $"{name}, training",
-            Train("transformer", "--predictors t850,lsm --set epochs=1 --set steps=5 "),
-            Train("mbm", "")
+            TrainOnGlobe("transformer", "--predictors t850,lsm --set epochs=1 --set steps=5 "),
+            TrainOnGlobe("mbm", "")
         );
         Row($"{name}, applying", Apply("transformer"), Apply("mbm"));
     }
+
+    /// <summary>The peer is the same command on one core.</summary>
+    private void SecondCore(string name)
+    {
+        TrainOnGlobe("emos", "");
+        string apply =
+            $"apply --model ./global-emos.ppm --forecasts {Globe}/forecasts-train.nc --members --percentiles 10,50,90 "
+            + "--out ./out.grib2";
+        Row(name, bench.Ours(apply), bench.OnOneCore(apply));
+    }
+
+    private Timing TrainOnGlobe(string method, string options) =>
+        bench.Ours(
+            $"train --method {method} --variable t2m --forecasts {Globe}/forecasts-train.nc --observations "
+                + $"{Globe}/observations-train.nc {options}--out ./global-{method}.ppm",
+            once: true
+        );
 
     /// <summary>
     /// A model of the cycle's own stations and leads, from simulated days that are the cycle again with noise.

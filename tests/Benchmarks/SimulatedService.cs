@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using MathNet.Numerics.Random;
 using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
@@ -24,30 +25,33 @@ internal sealed class SimulatedService
         ["tcc"] = (0.6, 0.3),
     };
 
-    private readonly Random _random = new(1);
+    private readonly Xoshiro256StarStar _random = new(1, threadSafe: false);
 
-    public SimulatedService(int stations) =>
-        Stations = new([
-            .. Enumerable
-                .Range(0, stations)
-                .Select(index => new Station(
-                    $"S{index:0000}",
-                    31 + 38 * _random.NextDouble(),
-                    1 + 58 * _random.NextDouble(),
-                    Elevation: 0
-                )),
-        ]);
+    /// <summary>The stations lie on one continent, or all over the globe.</summary>
+    public SimulatedService(int stations, bool isGlobal = false)
+    {
+        (double south, double north, double west, double east) = isGlobal ? (-60, 75, 0, 359) : (31, 69, 1, 59);
+        Station StationAt(int index) =>
+            new(
+                $"S{index:0000}",
+                double.Lerp(south, north, _random.NextDouble()),
+                double.Lerp(west, east, _random.NextDouble()),
+                Elevation: 0
+            );
+
+        Stations = new([.. Enumerable.Range(0, stations).Select(StationAt)]);
+    }
 
     public static DateTime Today { get; } = new(2024, 3, 1, 0, 0, 0, DateTimeKind.Utc);
 
     public static IReadOnlyCollection<string> Variables => Climate.Keys;
 
-    /// <summary>A continent at 0.25°.</summary>
+    /// <summary>The globe at 0.25°.</summary>
     public static RectangularGrid Grid { get; } =
         new(
             new LatitudeLongitude(),
-            Axis.Even(0, 0.25, 241, isLongitude: true),
-            Axis.Even(70, -0.25, 161, isLongitude: false)
+            Axis.Even(0, 0.25, 1440, isLongitude: true),
+            Axis.Even(90, -0.25, 721, isLongitude: false)
         );
 
     public StationSet Stations { get; }
@@ -80,6 +84,7 @@ internal sealed class SimulatedService
                 Attributes = [("comment", "Simulated")],
             }
         );
+        var values = new float[members * geometry.Count];
         foreach ((int index, TimeSpan lead) in leads.Index())
         {
             double[] centres =
@@ -88,10 +93,10 @@ internal sealed class SimulatedService
                     .Range(0, geometry.Count)
                     .Select(point => Weather(geometry[point], cycle + lead) + 0.2 + Noise()),
             ];
-            var values = new float[members * geometry.Count];
+            Func<double, float> valueOf = ScaleOf(name);
             for (int at = 0; at < values.Length; at++)
             {
-                values[at] = ValueOf(name, centres[at % centres.Length] + Noise());
+                values[at] = valueOf(centres[at % centres.Length] + Noise());
             }
 
             file.Writer.Write(0, index, [values]);
@@ -114,7 +119,7 @@ internal sealed class SimulatedService
                 double weather = Weather(station.Position, time) + Noise();
                 table.Append(
                     CultureInfo.InvariantCulture,
-                    $"{station.Id},{Text.Time(time)},{string.Join(',', names.Select(name => ValueOf(name, weather)))}\n"
+                    $"{station.Id},{Text.Time(time)},{string.Join(',', names.Select(name => ScaleOf(name)(weather)))}\n"
                 );
             }
         }
@@ -125,10 +130,12 @@ internal sealed class SimulatedService
     private static double Weather(Position at, DateTime time) =>
         Math.Sin(at.Longitude / 7 + (time - DateTime.UnixEpoch).TotalHours / 19) + Math.Cos(at.Latitude / 5);
 
-    private static float ValueOf(string name, double weather)
+    /// <summary>Takes the weather to a variable's values.</summary>
+    private static Func<double, float> ScaleOf(string name)
     {
-        double value = Climate[name].Usual + Climate[name].Range * weather;
-        return (float)(name == "tcc" ? Math.Clamp(value, 0, 1) : value);
+        (double usual, double range) = Climate[name];
+        (double least, double most) = name == "tcc" ? (0, 1) : (double.MinValue, double.MaxValue);
+        return weather => (float)Math.Clamp(usual + range * weather, least, most);
     }
 
     private double Noise() => 0.6 * (_random.NextDouble() - _random.NextDouble());

@@ -62,7 +62,8 @@ public class ArchitectureTests
         "Support Notes Timing Sources Alignment Models Models/Plugins Models/Auto Corrections Streams Dependence "
             + "Scenarios "
             + "Forecasting Blends Updates "
-            + "Derived Products Verification Reports Plots Issuing Explaining Inspection Training Backtesting Experiments"
+            + "Derived Products Verification Reports Plots Issuing Sharding Explaining Inspection Training Backtesting "
+            + "Experiments"
     )]
     [InlineData("Operations", "Basics Feeds Configuration Inputs State Jobs Running Mending Status Scheduling .")]
     [InlineData("Cli", "Terminal Options Demo Verbs Verbs/Suites .")]

@@ -35,8 +35,7 @@ internal sealed class AdditiveModel(
             cases.Scales[row] * MathF.Exp(Math.Clamp(logFactor, -MostLogFactor, MostLogFactor))
         );
 
-    public IEnumerable<Forecast> Predict(PredictionInput input) =>
-        input.Data.Leads.Select((_, lead) => Predict(input, lead));
+    public IEnumerable<Forecast> Predict(PredictionInput input) => input.EachLead(lead => Predict(input, lead));
 
     public void Save(Weights weights)
     {

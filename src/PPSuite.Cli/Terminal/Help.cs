@@ -31,6 +31,7 @@ internal static class Help
         ("From a grid to stations", "--interpolation --prefer-land --match-height --lapse-rate"),
         ("Observations", "--tolerance --cut-off --observation-units --no-qc --qc --rejected"),
         ("Reports", "--json --csv --report --title --fan-at"),
+        ("Cores and machines", "--threads --jobs --shard --on --shards --slurm"),
         ("Methods", "--set --seed --changed --device --plugins"),
         (
             "What files do not say",

@@ -1,6 +1,8 @@
 using System.CommandLine.Parsing;
+using PPSuite.Engine.Models;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Operations.Basics;
 using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Terminal;
@@ -25,6 +27,7 @@ internal abstract class Verb(string name, string summary, string example)
 
     public Command Bind(Session session)
     {
+        Threads.Offer(Command);
         Command.SetAction(parsed =>
         {
             _parsed = parsed;
@@ -87,6 +90,38 @@ internal abstract class Verb(string name, string summary, string example)
         Has(option)
             ? string.Join('\n', _parsed!.GetResult(option)!.Tokens.Select(token => token.Value).Prepend(option.Name))
             : "";
+
+    /// <summary>The command line again, without some options.</summary>
+    public string[] WordsWithout(params string[] options)
+    {
+        List<string> words = [name];
+        foreach (Option option in Command.Options.Where(each => Has(each) && !options.Contains(each.Name)))
+        {
+            string[] values = TypedValues(option);
+            words.AddRange(
+                values.Length == 0 ? [option.Name] : values.SelectMany(value => new[] { option.Name, value })
+            );
+        }
+
+        return [.. words];
+    }
+
+    /// <summary>The values of the option of a name. There are none where the verb lacks it.</summary>
+    public string[] TypedValues(string option) =>
+        [.. Command.Options.Where(each => each.Name == option).SelectMany(TypedValues)];
+
+    /// <summary>It changes with the software, with some options, and with the files that the command reads.</summary>
+    protected string IdentityOf(
+        IEnumerable<Option> options,
+        IEnumerable<string> inputs,
+        params IEnumerable<object?> more
+    ) =>
+        Digests.Of([
+            Manifest.Version,
+            .. options.Select(Typed),
+            .. FileStamp.Of(inputs.SelectMany(pattern => InputPaths.Expand([pattern]))),
+            .. more,
+        ]);
 
     protected bool IsInput(Option option) => _inputOptions.Contains(option);
 

@@ -5,7 +5,9 @@ using PPSuite.Engine.Issuing;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Products;
+using PPSuite.Engine.Sharding;
 using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Settings;
@@ -32,6 +34,10 @@ internal sealed class ApplyVerb : Verb
     private readonly ReadingOptions _files;
 
     private readonly Option<bool> _dryRun;
+
+    /// <summary>Those that can change the product.</summary>
+    private readonly Option[] _ofProduct;
+    private readonly ShardOptions _shards;
 
     public ApplyVerb()
         : base(
@@ -73,6 +79,11 @@ internal sealed class ApplyVerb : Verb
         );
         _methods = new(this);
         _files = new(this);
+        _ofProduct = [.. Command.Options.Where(option => option.Name != "--device")];
+        _shards = new(
+            this,
+            "Only make the Ith of N shares of one cycle's leads. The command without it then joins them."
+        );
     }
 
     protected override bool IsDryRun => Get(_dryRun);
@@ -98,19 +109,57 @@ internal sealed class ApplyVerb : Verb
 
         PluginCatalog plugins = _methods.Plugins;
 
-        if (Get(_maps) is { } maps && !IsDryRun)
+        Shard? shard = _shards.Read();
+        if (Get(_maps) is { } maps && !IsDryRun && shard is null)
         {
             MapWriter.Write(order, product.Points, plugins, session.Reporter, ReadMapPlace(), maps);
         }
 
-        new ForecastEngine(plugins, session.Reporter, session.Cancellation) { IsDryRun = IsDryRun }.Issue(
-            order,
-            product
-        );
+        ShardedCycle? cycle = PlanShards(order, product, plugins, session);
+        if (shard is not null && !IsDryRun)
+        {
+            cycle!.Make(shard);
+            return ExitCode.Done;
+        }
+
+        if (IsDryRun || cycle is null)
+        {
+            var engine = new ForecastEngine(plugins, session.Reporter, session.Cancellation) { IsDryRun = IsDryRun };
+            engine.Issue(order, product);
+        }
+        else
+        {
+            _shards.Submit(session, cycle.Leads);
+            cycle.Join();
+            _shards.DeleteFolder();
+        }
+
         session.Reporter.Info(
             IsDryRun ? $"{product.Path} can be made. Nothing was written." : $"Wrote {product.Path}."
         );
         return ExitCode.Done;
+    }
+
+    /// <summary>Null where none are asked for, and none of this very product are waiting.</summary>
+    private ShardedCycle? PlanShards(ForecastOrder order, ProductSpec product, PluginCatalog plugins, Session session)
+    {
+        bool areAskedFor = _shards.IsOnSlurm || _shards.Read() is not null;
+        if (!areAskedFor && !Directory.Exists(ShardFolder.PathOf(product.Path)))
+        {
+            return null;
+        }
+
+        var folder = new ShardFolder(
+            product.Path,
+            IdentityOf(_ofProduct, InputPatterns, plugins.Entries.Select(entry => entry.Build))
+        );
+        if (!areAskedFor && folder.CountThere() is null)
+        {
+            session.Reporter.Info($"{folder} has no shards of this very input and these options, so none are used.");
+            return null;
+        }
+
+        return new(order, product, folder, plugins, session.Reporter, session.Cancellation);
     }
 
     private string[] ReadVariables(ModelSet models, ForecastRequest forecasts)

@@ -1,13 +1,11 @@
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Backtesting;
-using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Reports;
 using PPSuite.Engine.Training;
 using PPSuite.Engine.Verification;
 using PPSuite.Formats.Files;
-using PPSuite.Operations.Basics;
 
 namespace PPSuite.Cli.Verbs;
 
@@ -28,6 +26,7 @@ internal sealed class BacktestVerb : Verb
     private readonly Option<bool> _recent;
     private readonly RecentOptions _reports;
     private readonly ReportOptions _report;
+    private readonly ShardOptions _shards;
 
     public BacktestVerb()
         : base(
@@ -51,6 +50,7 @@ internal sealed class BacktestVerb : Verb
         _recent = Add<bool>("--recent-errors", "Correct each cycle from the observations up to it.");
         _reports = new(this, _training.Truth);
         _report = new(this, hasFan: false);
+        _shards = new(this, "Only train the Ith of N shares of the models. The command without it then finishes.");
     }
 
     protected override int Run(Session session)
@@ -80,27 +80,28 @@ internal sealed class BacktestVerb : Verb
         )
         {
             Folder = Get(_keep) ?? $"{path}.backtest",
-            Identity = IdentityOfModels(plugins),
+            Identity = IdentityOf(_ofModels, InputPatterns, plugins.Entries.Select(entry => entry.Build)),
+            Shard = _shards.Read(),
             KeepsModels = Has(_keep),
             IsScored = _report.IsWanted,
             WithReports = usesReports
                 ? order => _reports.AddTo(order, observations.Again() with { Control = null })
                 : null,
         };
-        VerificationResult[] results = new Backtest(plugins, session.Reporter, session.Cancellation).Run(request);
+        var backtest = new Backtest(plugins, session.Reporter, session.Cancellation);
+        VerificationResult[] results = backtest.Run(request, beforeTraining: models => _shards.Share(session, models));
+        if (request.Shard is { } shard)
+        {
+            session.Reporter.Info($"The models of shard {shard} are in {request.Folder}.");
+            return ExitCode.Done;
+        }
+
+        _shards.DeleteFolder();
         _training.Truth.Checks.Report(observations, session.Reporter);
         session.Reporter.Info($"Wrote {path}.");
         Report(new(results, []), isList: training.Forecasts.Variables.Length > 1, session);
         return ExitCode.Done;
     }
-
-    private string IdentityOfModels(PluginCatalog plugins) =>
-        Digests.Of([
-            Manifest.Version,
-            .. _ofModels.Select(Typed),
-            .. FileStamp.Of(InputPatterns.SelectMany(pattern => InputPaths.Expand([pattern]))),
-            .. plugins.Entries.Select(entry => entry.Build),
-        ]);
 
     private void Report(JointResult scores, bool isList, Session session)
     {

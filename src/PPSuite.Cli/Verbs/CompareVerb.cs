@@ -1,12 +1,12 @@
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
+using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Experiments;
-using PPSuite.Engine.Models;
 using PPSuite.Engine.Reports;
+using PPSuite.Engine.Support;
 using PPSuite.Engine.Training;
 using PPSuite.Engine.Verification;
 using PPSuite.Formats.Files;
-using PPSuite.Operations.Basics;
 using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Verbs;
@@ -35,6 +35,7 @@ internal sealed class CompareVerb : Verb
     private readonly Option<string?> _csv;
     private readonly Option<string?> _markdown;
     private readonly ReportOptions _report;
+    private readonly ShardOptions _shards;
 
     public CompareVerb()
         : base(
@@ -88,11 +89,18 @@ internal sealed class CompareVerb : Verb
         _csv = AddOutput<string?>("--csv", "Write every forecast's overall scores.", "X.csv");
         _markdown = AddOutput<string?>("--markdown", "Write the table.", "X.md");
         _report = new(this, hasFan: true);
+        _shards = new(
+            this,
+            "Only train every Nth model from the Ith, into --keep. The command without it then finishes."
+        );
         Reads(() => Get(_experiment) is { } path ? [path] : []);
     }
 
     /// <summary>Those that are also the keys of an experiment's file.</summary>
     public Option[] ExperimentOptions { get; }
+
+    /// <summary>Where the runs are kept. The tasks of Slurm's need a folder even where the user does not.</summary>
+    private string? Kept => Get(_keep) ?? (_shards.IsOnSlurm ? Path.Join(_shards.Folder, "kept") : null);
 
     protected override int Run(Session session)
     {
@@ -102,7 +110,53 @@ internal sealed class CompareVerb : Verb
             throw new InputException("--data and --table are for an experiment. Pass --experiment, or leave them out.");
         }
 
-        Comparison[] results = experiment is null ? CompareAsTyped(session) : RunTables(experiment, session);
+        Shard? shard = _shards.Read();
+        if (shard is not null && !Has(_keep))
+        {
+            throw new InputException("A shard leaves its models in a folder. Name it with --keep.");
+        }
+
+        List<PlannedTable> tables = [];
+        try
+        {
+            // Every table is checked before the first is trained.
+            foreach (PlannedTable table in Plan(experiment, session.Reporter))
+            {
+                tables.Add(table);
+            }
+
+            if (shard is not null)
+            {
+                Prepare(tables, shard, session);
+                return ExitCode.Done;
+            }
+
+            _shards.Share(session, tables.Sum(table => table.Comparer.RunCount), Has(_keep) ? [] : [_keep.Name, Kept!]);
+            Report([.. tables.SelectMany(table => Compare(table, session))], experiment, session);
+            _shards.DeleteFolder();
+            return ExitCode.Done;
+        }
+        finally
+        {
+            tables.ForEach(table => table.Comparer.Dispose());
+        }
+    }
+
+    private static void Prepare(List<PlannedTable> tables, Shard shard, Session session)
+    {
+        int earlierRuns = 0;
+        foreach (MethodComparer comparer in tables.Select(table => table.Comparer))
+        {
+            comparer.Prepare(shard, earlierRuns, session.Cancellation);
+            earlierRuns += comparer.RunCount;
+            comparer.Dispose();
+        }
+
+        session.Reporter.Info($"Shard {shard} is done.");
+    }
+
+    private void Report(Comparison[] results, ExperimentFile? experiment, Session session)
+    {
         _report.Write(
             () =>
                 experiment is null
@@ -124,8 +178,6 @@ internal sealed class CompareVerb : Verb
         {
             session.Output.Line($"\n{experiment.Note.TrimEnd()}");
         }
-
-        return ExitCode.Done;
     }
 
     private bool HasSeveralVariables =>
@@ -140,44 +192,44 @@ internal sealed class CompareVerb : Verb
         }
     }
 
-    private Comparison[] CompareAsTyped(Session session)
+    private IEnumerable<PlannedTable> Plan(ExperimentFile? experiment, IReporter reporter)
     {
-        CompareRequest request = Read(Get(_keep), session.Reporter);
-        using var comparer = new MethodComparer(request, _training.Methods.Plugins, session.Reporter);
-        Comparison[] results = comparer.Compare(session.Cancellation);
-        _training.Truth.Checks.Report(request.Training.Observations, session.Reporter);
-        return results;
+        if (experiment is null)
+        {
+            CompareRequest request = Read(Kept, reporter);
+            yield return new(
+                Table: null,
+                new(request, _training.Methods.Plugins, reporter),
+                request.Training.Observations
+            );
+            yield break;
+        }
+
+        foreach (ExperimentTable table in Chosen(experiment))
+        {
+            string? folder = Kept is null ? null : Path.Join(Kept, RunStore.FileName(table.Title));
+            yield return new(table, Plan(table, folder, reporter));
+        }
     }
 
-    /// <summary>Every table is checked before the first is trained.</summary>
-    private Comparison[] RunTables(ExperimentFile experiment, Session session)
+    private Comparison[] Compare(PlannedTable planned, Session session)
     {
-        List<(ExperimentTable Table, MethodComparer Comparer)> planned = [];
-        try
+        using MethodComparer comparer = planned.Comparer;
+        if (planned.Table is not { } table)
         {
-            foreach (ExperimentTable table in Chosen(experiment))
-            {
-                string? folder = Get(_keep) is { } kept ? Path.Join(kept, RunStore.FileName(table.Title)) : null;
-                planned.Add((table, Plan(table, folder, session.Reporter)));
-            }
-
-            List<Comparison> results = [];
-            foreach ((ExperimentTable table, MethodComparer comparer) in planned)
-            {
-                session.Reporter.Info($"{table.Title}:");
-                Comparison[] variables = comparer.Compare(session.Cancellation);
-                results.AddRange(
-                    variables.Select(each => each with { Title = table.Title, Published = table.Published })
-                );
-                comparer.Dispose();
-            }
-
-            return [.. results];
+            Comparison[] results = comparer.Compare(session.Cancellation);
+            _training.Truth.Checks.Report(planned.Observations, session.Reporter);
+            return results;
         }
-        finally
-        {
-            planned.ForEach(each => each.Comparer.Dispose());
-        }
+
+        session.Reporter.Info($"{table.Title}:");
+        return Array.ConvertAll(comparer.Compare(session.Cancellation), each =>
+            each with
+            {
+                Title = table.Title,
+                Published = table.Published,
+            }
+        );
     }
 
     private IEnumerable<ExperimentTable> Chosen(ExperimentFile experiment)
@@ -251,17 +303,14 @@ internal sealed class CompareVerb : Verb
             Rules = _scoring.Read(),
             FanAt = _report.FanAt,
             Folder = folder,
-            Identity = folder is null ? "" : IdentityOfForecasts(),
+            Identity = folder is null ? "" : IdentityOf(_ofForecasts, InputPatterns.Except(TypedValues(_experiment))),
         };
     }
 
-    private string IdentityOfForecasts()
-    {
-        IEnumerable<string> inputs = InputPatterns.Except(TypedValues(_experiment));
-        return Digests.Of([
-            Manifest.Version,
-            .. _ofForecasts.Select(Typed),
-            .. FileStamp.Of(inputs.SelectMany(pattern => InputPaths.Expand([pattern]))),
-        ]);
-    }
+    /// <summary>A comparison that is ready to run. <c>Table</c> is null for one that was typed.</summary>
+    private sealed record PlannedTable(
+        ExperimentTable? Table,
+        MethodComparer Comparer,
+        ObservationRequest? Observations = null
+    );
 }

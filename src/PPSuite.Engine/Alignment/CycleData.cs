@@ -1,5 +1,5 @@
 using PPSuite.Engine.Sources;
-using PPSuite.Formats.Files;
+using PPSuite.Engine.Support;
 
 namespace PPSuite.Engine.Alignment;
 
@@ -13,9 +13,6 @@ internal sealed class CycleData(ForecastSource source, DateTime cycle, IReadOnly
 
     // On (lead, variable).
     private readonly float[]?[] _read = new float[leads.Count * source.Series.Count][];
-
-    // For each variable, the memory of a lead that has been written.
-    private readonly float[]?[] _spare = new float[source.Series.Count][];
 
     public bool IsLarge => (long)_read.Length * Members(0) * Domain.Count > ValuesKept;
 
@@ -83,20 +80,31 @@ internal sealed class CycleData(ForecastSource source, DateTime cycle, IReadOnly
         return true;
     }
 
-    /// <summary>Says that a lead has been written, so that its memory can serve for the next.</summary>
-    public void Release(int lead)
+    /// <summary>Says that a lead has been forecast, so that the memory of its predictors can serve again.</summary>
+    /// <returns>What gives up the variable's own values too, once they have been written.</returns>
+    public Action? Release(int lead)
     {
         if (!IsLarge)
         {
-            return;
+            return null;
         }
 
-        for (int variable = 0; variable < Variables; variable++)
+        lock (_read)
         {
-            _spare[variable] = source.IsShared ? null : _read[lead * Variables + variable];
-            _read[lead * Variables + variable] = null;
+            Span<float[]?> own = _read.AsSpan(lead * Variables, Variables);
+            for (int predictor = 1; predictor < Variables && !IsShared(predictor); predictor++)
+            {
+                ArrayStock.GiveBack(own[predictor]);
+            }
+
+            float[]? raw = own[0];
+            own.Clear();
+            return () => ArrayStock.GiveBack(raw);
         }
     }
+
+    /// <summary>Other models seldom read this one's variable, and what is shared cannot be used again.</summary>
+    private bool IsShared(int variable) => source.IsShared && (variable > 0 || !IsLarge);
 
     private void ForgetAllBut(int lead)
     {
@@ -106,13 +114,12 @@ internal sealed class CycleData(ForecastSource source, DateTime cycle, IReadOnly
 
     private float[] Read(int lead, int variable)
     {
-        if (source.IsShared)
+        if (IsShared(variable))
         {
             return source.Read(Cycles[0], leads[lead], variable);
         }
 
-        float[] values = _spare[variable] ?? LargeArrays.Uncleared(checked(Members(variable) * Domain.Count));
-        _spare[variable] = null;
+        float[] values = ArrayStock.Take(checked(Members(variable) * Domain.Count));
         source.Read(Cycles[0], leads[lead], variable, values);
         return values;
     }

@@ -17,8 +17,10 @@ namespace PPSuite.Engine.Backtesting;
 /// <summary>Trains again and again on what was known then, and writes all the forecasts as one product.</summary>
 internal sealed class Backtest(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
-    /// <returns>Each variable's scores, where they were asked for.</returns>
-    public VerificationResult[] Run(BacktestRequest request)
+    /// <param name="request">What to test.</param>
+    /// <param name="beforeTraining">Is told the number of models, once the request is checked. It may have them trained.</param>
+    /// <returns>Each variable's scores, where they were asked for. A shard only trains, and has none.</returns>
+    public VerificationResult[] Run(BacktestRequest request, Action<int>? beforeTraining = null)
     {
         if (Pictures.IsPicture(request.Product.Path))
         {
@@ -40,19 +42,26 @@ internal sealed class Backtest(PluginCatalog plugins, IReporter reporter, Cancel
             );
         }
 
-        var models = new ModelSeries(request, plugins, reporter, cancellation);
-        foreach (TestPeriod period in periods)
+        beforeTraining?.Invoke(periods.Length);
+        var models = new ModelSeries(request, periods, cycles, plugins, reporter, cancellation);
+        TestPeriod[] own = request.Shard?.RunOf(periods) ?? periods;
+        foreach (TestPeriod period in own)
         {
-            models.Add(period, earlierCycles: Array.IndexOf(cycles, period.Cycles[0]));
+            string model = models.Require(period);
 
             // A product that cannot be made is refused before the other trainings.
-            if (period == periods[0])
+            if (period == own[0])
             {
-                Engine(isDryRun: true).Issue(OrderFor(request, period, models.Paths[0], points: null), request.Product);
+                Engine(isDryRun: true).Issue(OrderFor(request, period, model, points: null), request.Product);
             }
         }
 
-        VerificationResult[] scores = IssueAndScore(request, periods, models.Paths);
+        if (request.Shard is not null)
+        {
+            return [];
+        }
+
+        VerificationResult[] scores = IssueAndScore(request, periods, Array.ConvertAll(periods, models.PathOf));
         if (!request.KeepsModels)
         {
             models.Delete();
@@ -99,11 +108,7 @@ internal sealed class Backtest(PluginCatalog plugins, IReporter reporter, Cancel
     private ForecastEngine Engine(bool isDryRun) =>
         new(plugins, isDryRun ? WarningsOnly.Silent : reporter, cancellation) { IsDryRun = isDryRun };
 
-    private VerificationResult[] IssueAndScore(
-        BacktestRequest request,
-        TestPeriod[] periods,
-        IReadOnlyList<string> models
-    )
+    private VerificationResult[] IssueAndScore(BacktestRequest request, TestPeriod[] periods, string[] models)
     {
         string method = request.Training.Method;
         using var product = new JoinedProduct(request.Product);

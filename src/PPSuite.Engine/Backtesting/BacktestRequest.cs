@@ -1,5 +1,6 @@
 using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Products;
+using PPSuite.Engine.Support;
 using PPSuite.Engine.Training;
 
 namespace PPSuite.Engine.Backtesting;
@@ -20,6 +21,9 @@ internal sealed record BacktestRequest(
 
     /// <summary>It changes with all that goes into the models.</summary>
     public required string Identity { get; init; }
+
+    /// <summary>Where it is set, only its share of the models is trained, and no product is written.</summary>
+    public Shard? Shard { get; init; }
 
     public bool KeepsModels { get; init; }
 

@@ -9,10 +9,12 @@ using PPSuite.Formats.Files;
 namespace PPSuite.Engine.Backtesting;
 
 /// <summary>
-/// Trains a backtest's models in order of time, and keeps each in a file from which a later run resumes.
+/// Trains a backtest's models, and keeps each in a file, from which a later run or another shard takes it.
 /// </summary>
 internal sealed class ModelSeries(
     BacktestRequest request,
+    TestPeriod[] periods,
+    DateTime[] cycles,
     PluginCatalog plugins,
     IReporter reporter,
     CancellationToken cancellation
@@ -25,55 +27,79 @@ internal sealed class ModelSeries(
 
     private const int DigitsOfDigest = 12;
 
-    private readonly List<string> _paths = [];
-    private ModelFile? _raced;
+    private readonly HashSet<TestPeriod> _ready = [];
+    private bool _hasTrained;
 
-    public IReadOnlyList<string> Paths => _paths;
-
-    public void Add(TestPeriod period, int earlierCycles)
+    public string PathOf(TestPeriod period)
     {
         string digest = ModelFile.Hash(Encoding.UTF8.GetBytes($"{request.Identity} {request.Training.RecordsErrors}"));
-        string path = Path.Join(request.Folder, $"{period.Start:yyyyMMddHHmm}-{digest[..DigitsOfDigest]}.ppm");
-        string[] winners = earlierCycles < GrowthForNewRace * CyclesOfLastRace ? WinnersOfLastRace() : [];
+        return Path.Join(request.Folder, $"{period.Start:yyyyMMddHHmm}-{digest[..DigitsOfDigest]}.ppm");
+    }
+
+    /// <summary>Trains a period's model unless it is there, and before it the one whose race it follows.</summary>
+    /// <returns>Its path.</returns>
+    public string Require(TestPeriod period)
+    {
+        string path = PathOf(period);
+        if (!_ready.Add(period))
+        {
+            return path;
+        }
+
         if (ModelFile.TryManifest(path) is null)
         {
-            Train(period.Start, winners).Save(path);
+            Train(period.Start, WinnersFor(period)).Save(path);
         }
         else
         {
             reporter.Info($"The model of {Text.Time(period.Start)} is there from an earlier run.");
         }
 
-        if (winners.Length == 0)
-        {
-            _raced = ModelFile.Load(path);
-            CyclesOfLastRace = earlierCycles;
-        }
-
-        _paths.Add(path);
+        return path;
     }
 
     /// <summary>The folder goes too, unless it holds anything else.</summary>
     public void Delete()
     {
-        _paths.ForEach(File.Delete);
+        Array.ForEach(periods, period => File.Delete(PathOf(period)));
         if (!Directory.EnumerateFileSystemEntries(request.Folder).Any())
         {
             Directory.Delete(request.Folder);
         }
     }
 
-    private int CyclesOfLastRace { get; set; }
+    private int CyclesBefore(TestPeriod period) => Array.IndexOf(cycles, period.Cycles[0]);
 
-    private string[] WinnersOfLastRace()
+    /// <summary>It may be the period itself.</summary>
+    private TestPeriod LastRaceUpTo(TestPeriod period)
     {
-        if (request.Training.Settings.ContainsKey(AutoMethod.CandidatesOption))
+        TestPeriod race = periods[0];
+        foreach (TestPeriod each in periods.Where(each => each.Start <= period.Start))
+        {
+            if (CyclesBefore(each) >= GrowthForNewRace * CyclesBefore(race))
+            {
+                race = each;
+            }
+        }
+
+        return race;
+    }
+
+    private string[] WinnersFor(TestPeriod period)
+    {
+        TrainRequest training = request.Training;
+        bool races = training.Method == AutoMethod.Name && !training.Settings.ContainsKey(AutoMethod.CandidatesOption);
+
+        // Sources and variables have winners of their own, which may not suit each other.
+        bool isOfOneCell = training.Forecasts is { Variables.Length: 1, Sources.Count: <= 1 };
+        TestPeriod race = LastRaceUpTo(period);
+        if (!races || !isOfOneCell || race == period)
         {
             return [];
         }
 
-        // Sources and variables have winners of their own, which may not suit each other.
-        return _raced is { Parts: [] } ? AutoMethod.KeptIn(_raced.Manifest) : [];
+        ModelFile raced = ModelFile.Load(Require(race));
+        return raced.Parts is [] ? AutoMethod.KeptIn(raced.Manifest) : [];
     }
 
     private ModelFile Train(DateTime start, string[] winners)
@@ -85,7 +111,8 @@ internal sealed class ModelSeries(
             settings[AutoMethod.CandidatesOption] = string.Join(',', winners);
         }
 
-        bool isFirst = _paths.Count == 0;
+        bool isFirst = !_hasTrained;
+        _hasTrained = true;
         TrainRequest known = whole with
         {
             Forecasts = whole.Forecasts with { To = start.AddTicks(-1) },

@@ -1,6 +1,7 @@
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Streams;
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
 
 namespace PPSuite.Engine.Blends;
@@ -14,6 +15,8 @@ internal sealed class BlendStep(IEnumerable<VariableModel> models) : IStep
     private readonly List<VariableKey> _passing = [];
 
     public IEnumerable<Note> Notes => _blends.SelectMany(blend => blend.Notes);
+
+    public Reach Reach => Reach.Widest(_blends.Select(blend => blend.Reach));
 
     public Layout Plan(Layout input)
     {
@@ -42,8 +45,8 @@ internal sealed class BlendStep(IEnumerable<VariableModel> models) : IStep
     /// <summary>
     /// One cycle's slices as <see cref="Run"/> needs them, in which sources have borrowed what they lack.
     /// </summary>
-    public IEnumerable<Slice> WithBorrowedLeads(DateTime cycle, IEnumerable<Slice> slices) =>
-        _blends.Aggregate(slices, (before, blend) => blend.Borrowed.Fill(cycle, before));
+    public IEnumerable<Slice> WithBorrowedLeads(DateTime cycle, IEnumerable<Slice> slices, params TimeSpan[] skipped) =>
+        _blends.Aggregate(slices, (before, blend) => blend.Borrowed.Fill(cycle, before, skipped));
 
     public Slice Run(Slice slice)
     {
@@ -53,9 +56,11 @@ internal sealed class BlendStep(IEnumerable<VariableModel> models) : IStep
             forecasts[key with { Source = null }] = slice.Forecasts[key];
         }
 
-        foreach (VariableBlend blend in _blends.Where(each => each.Layout.Times.Has(slice.Lead)))
+        List<VariableBlend> due = _blends.FindAll(each => each.Layout.Times.Has(slice.Lead));
+        LeadForecast[] blended = SideBySide.Map(due, blend => blend.Layout.Guard(() => blend.At(slice)));
+        foreach ((VariableBlend blend, LeadForecast forecast) in due.Zip(blended))
         {
-            forecasts[blend.Layout.Key] = blend.Layout.Guard(() => blend.At(slice));
+            forecasts[blend.Layout.Key] = forecast;
         }
 
         return slice with

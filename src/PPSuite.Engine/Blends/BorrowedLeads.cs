@@ -12,7 +12,7 @@ namespace PPSuite.Engine.Blends;
 internal sealed class BorrowedLeads(VariableLayout[] sources, TimeSpan[] leads)
 {
     /// <summary>A difference between two sources says little of a time that is further off.</summary>
-    private static readonly TimeSpan Reach = TimeSpan.FromHours(12);
+    private static readonly TimeSpan Furthest = TimeSpan.FromHours(12);
 
     private const float MostWidening = 2;
 
@@ -20,6 +20,8 @@ internal sealed class BorrowedLeads(VariableLayout[] sources, TimeSpan[] leads)
 
     /// <summary>Those of the latest cycle that was asked about.</summary>
     private readonly Dictionary<DateTime, Loan[]> _loans = [];
+
+    public Reach ReachIn(DateTime cycle) => LoansIn(cycle).Length > 0 ? new(Furthest, Furthest) : default;
 
     /// <summary>The leads of a cycle at which a source counts, its own among them.</summary>
     public TimeSpan[] LeadsOf(VariableLayout source, DateTime cycle) =>
@@ -33,9 +35,11 @@ internal sealed class BorrowedLeads(VariableLayout[] sources, TimeSpan[] leads)
     /// <summary>
     /// One cycle's slices, with the borrowed forecasts added. It reads ahead only as far as those need.
     /// </summary>
-    public IEnumerable<Slice> Fill(DateTime cycle, IEnumerable<Slice> slices)
+    public IEnumerable<Slice> Fill(DateTime cycle, IEnumerable<Slice> slices, params TimeSpan[] skipped)
     {
-        Loan[] loans = LoansIn(cycle);
+        Loan[] loans = Array.FindAll(LoansIn(cycle), loan =>
+            !skipped.ContainsAny(loan.Earlier.Lead, loan.Lead, loan.Later.Lead)
+        );
         return loans.Length == 0 ? slices : Fill(loans, slices);
     }
 
@@ -68,7 +72,7 @@ internal sealed class BorrowedLeads(VariableLayout[] sources, TimeSpan[] leads)
             while (waiting.TryPeek(out Slice? next) && IsReady(next))
             {
                 yield return WithLoans(waiting.Dequeue(), byLead[next.Lead], differences);
-                foreach (Meeting past in differences.Keys.Where(each => each.Lead + Reach < next.Lead).ToArray())
+                foreach (Meeting past in differences.Keys.Where(each => each.Lead + Furthest < next.Lead).ToArray())
                 {
                     differences.Remove(past);
                 }
@@ -142,7 +146,7 @@ internal sealed class BorrowedLeads(VariableLayout[] sources, TimeSpan[] leads)
             {
                 TimeSpan[] common =
                 [
-                    .. own.Where(each => (each - lead).Duration() <= Reach).Intersect(lender.Times.LeadsIn(cycle)),
+                    .. own.Where(each => (each - lead).Duration() <= Furthest).Intersect(lender.Times.LeadsIn(cycle)),
                 ];
                 if (common.Length > 0)
                 {

@@ -1,8 +1,10 @@
 using System.Numerics.Tensors;
+using PPSuite.Engine.Dependence;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Streams;
+using PPSuite.Engine.Support;
 using PPSuite.Engine.Timing;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
@@ -55,6 +57,18 @@ internal sealed class VariableBlend
             )
             .Select(note => note with { Variable = _model.Name });
 
+    public Reach Reach
+    {
+        get
+        {
+            Reach ofLoans = Reach.Widest(_input.Cycles.Select(Borrowed.ReachIn));
+            return DrawsAtEveryLead ? ofLoans : Reach.InTurn([ofLoans, Reach.AllEarlier]);
+        }
+    }
+
+    /// <summary>A model from before learned members draws its random field only at the leads that need it.</summary>
+    private bool DrawsAtEveryLead => LearnedDependence.Of(_input.Model) is not null;
+
     private Manifest Manifest => _model.File.Manifest;
 
     public LeadForecast At(Slice slice)
@@ -69,8 +83,10 @@ internal sealed class VariableBlend
         SourceErrors errors = _model.Blend!.Errors[Retiming.Nearest(_trained, slice.Lead)];
         Mixture mixture = Mixture.Of(errors.Inflated(Distrust()), presence);
         DistributionForecast blend = mixture.Blend([.. parts.Select(part => part?.Distribution)], Layout.Quantity);
-        return new(blend, blend, _ranks.Of(parts, mixture, slice.Lead))
+        float[] ranks = _ranks.Of(parts, mixture, slice.Lead);
+        return new(blend, blend, ranks)
         {
+            Release = () => ArrayStock.GiveBack(ranks),
             Weights = _model.Sources.Select(cell => cell.Source.Name).Zip(mixture.Weights).ToDictionary(),
         };
     }
@@ -127,7 +143,12 @@ internal sealed class VariableBlend
     private void BeginCycle(DateTime cycle)
     {
         _cycle = cycle;
-        _ranks = new(Layout.RawMembers.Length, _input.Domain, _copula, SeedAt(cycle));
+        int members = Layout.RawMembers.Length;
+        var fields = new GaussianFields(_copula, _input.Domain, members, SeedAt(cycle))
+        {
+            Leads = DrawsAtEveryLead ? Layout.Times.Leads : [],
+        };
+        _ranks = new(members, _input.Domain.Count, fields);
         foreach (BlendedSource source in _sources)
         {
             source.RecentErrorRatio = null;

@@ -1,5 +1,4 @@
 using PPSuite.Engine.Support;
-using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Corrections;
 
@@ -20,9 +19,6 @@ internal sealed class ClampedData(PredictionInput input, TrainingRange range, Wo
 
     // On (lead, variable).
     private readonly ClampedField?[] _fields = new ClampedField[input.Data.Leads.Count * scales.Length];
-
-    // For each variable, the memory of a lead that has been forecast.
-    private readonly float[]?[] _spare = new float[scales.Length][];
 
     private bool IsLarge => (long)_fields.Length * Members(0) * Domain.Count > MostValuesKept;
 
@@ -70,7 +66,7 @@ internal sealed class ClampedData(PredictionInput input, TrainingRange range, Wo
         {
             for (int variable = 0; variable < Variables; variable++)
             {
-                _spare[variable] ??= _fields[lead * Variables + variable]?.Members;
+                ArrayStock.GiveBack(_fields[lead * Variables + variable]?.Members);
                 _fields[lead * Variables + variable] = null;
             }
         }
@@ -91,6 +87,12 @@ internal sealed class ClampedData(PredictionInput input, TrainingRange range, Wo
         return scale.Back(working - excess);
     }
 
+    private static float ExcessOf(float mean, Bounds bounds)
+    {
+        (float low, float high, _, _) = bounds;
+        return mean < low || mean > high ? mean - Math.Clamp(mean, low, high) : 0;
+    }
+
     private ClampedField Hold(int lead, int variable)
     {
         int points = Domain.Count;
@@ -106,35 +108,38 @@ internal sealed class ClampedData(PredictionInput input, TrainingRange range, Wo
             EnsembleSummary summary = EnsembleSummary.Of(Inner, input.Cycle, lead, variable, scale, new(first, count));
             summary.Means.CopyTo(means, first);
             summary.Deviations.CopyTo(spreads, first);
+            for (int point = first; point < first + count; point++)
+            {
+                excess[point] = ExcessOf(means[point], range.BoundsAt(variable, input.TrainedPoints.Span[point]));
+            }
         });
-        List<int> beyond = [];
-        for (int point = 0; point < points; point++)
-        {
-            (float low, float high, _, _) = range.BoundsAt(variable, input.TrainedPoints.Span[point]);
-            if (means[point] < low || means[point] > high)
+        var field = new ClampedField(means, spreads, excess, Members: null);
+        return excess.AsSpan().ContainsAnyExcept(0)
+            ? field with
             {
-                excess[point] = means[point] - Math.Clamp(means[point], low, high);
-                beyond.Add(point);
+                Members = MovedMembers(lead, variable, field),
             }
-        }
+            : field;
+    }
 
-        if (beyond.Count == 0)
+    private float[] MovedMembers(int lead, int variable, ClampedField field)
+    {
+        int points = Domain.Count;
+        float[] members = ArrayStock.Take(Members(variable) * points);
+        Blocks.ForEachRange(points, block =>
         {
-            return new(means, spreads, excess, Members: null);
-        }
-
-        float[] members = _spare[variable] ?? LargeArrays.Uncleared(Members(variable) * points);
-        _spare[variable] = null;
-        for (int member = 0; member < Members(variable); member++)
-        {
-            Span<float> own = members.AsSpan(member * points, points);
-            Inner.Field(input.Cycle, lead, variable, member).CopyTo(own);
-            foreach (int point in beyond)
+            (int first, int count) = block.GetOffsetAndLength(points);
+            int[] beyond = [.. Enumerable.Range(first, count).Where(point => field.Excess[point] != 0)];
+            for (int member = 0; member < Members(variable); member++)
             {
-                own[point] = Moved(own[point], means[point], excess[point], scale);
+                Span<float> own = members.AsSpan(member * points, points);
+                Inner.Field(input.Cycle, lead, variable, member)[block].CopyTo(own[block]);
+                foreach (int point in beyond)
+                {
+                    own[point] = Moved(own[point], field.Means[point], field.Excess[point], scales[variable]);
+                }
             }
-        }
-
-        return new(means, spreads, excess, members);
+        });
+        return members;
     }
 }

@@ -77,8 +77,9 @@ internal sealed class ExtrapolationCorrector : ICorrector
         var held = new ClampedData(input, range, _scales);
         foreach ((int lead, Forecast forecast) in before(input with { Data = held }).Index())
         {
-            yield return Correct(forecast, input, held, lead);
+            Forecast guarded = input.Skips(lead) ? forecast : Correct(forecast, input, held, lead);
             held.Release(lead);
+            yield return guarded;
         }
     }
 
@@ -112,11 +113,11 @@ internal sealed class ExtrapolationCorrector : ICorrector
         var factors = new float[forecast.Points];
         var dryScales = new float[forecast.Points];
         Array.Fill(factors, 1);
-        for (int point = 0; point < isStrange.Length; point++)
+        Blocks.ForEachPoint(isStrange.Length, point =>
         {
             if (!isStrange[point])
             {
-                continue;
+                return;
             }
 
             ExtrapolationCase at = CaseOf(
@@ -131,7 +132,7 @@ internal sealed class ExtrapolationCorrector : ICorrector
             shifts[point] = (float)shift;
             factors[point] = (float)factor;
             dryScales[point] = at.Excess > 0 ? (float)at.Deviation : 0;
-        }
+        });
 
         return ShiftedForecast.Of(forecast, scale, medians, shifts, factors, dryScales);
     }
@@ -171,8 +172,10 @@ internal sealed class ExtrapolationCorrector : ICorrector
         for (int variable = 1; variable < _scales.Length; variable++)
         {
             (float least, float most) = _trainingRange!.Summary.Inputs[variable];
-            foreach ((int point, float mean) in held.At(lead, variable).Means.Index())
+            float[] means = held.At(lead, variable).Means;
+            for (int point = 0; point < means.Length; point++)
             {
+                float mean = means[point];
                 if (mean < least || mean > most)
                 {
                     double own = ExtrapolationRules.Strangeness(

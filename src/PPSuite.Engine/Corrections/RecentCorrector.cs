@@ -115,7 +115,9 @@ internal sealed class RecentCorrector : ICorrector
         float widening = (float)(_intervals?.Factor(_history, cycle + _request.CutOff) ?? 1);
         RecentView recent = _history.At(cycle + _request.CutOff);
         Shift? step = _sharedShift?.At(cycle + _request.CutOff);
-        foreach ((int lead, Forecast forecast) in before(input).Index())
+
+        // The errors of one lead inform the others, so none is skipped.
+        foreach ((int lead, Forecast forecast) in before(input with { SkippedLeads = [] }).Index())
         {
             (medians[lead], deviations[lead]) = _earlier.Summary(forecast);
             RecentInputs inputs = recent.InputsFor(lead);

@@ -1,4 +1,7 @@
+using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using PPSuite.Engine.Models;
 using PPSuite.Formats.Files;
 
@@ -19,6 +22,11 @@ internal sealed class ShiftedForecast(
     private const double MostDryShare = 0.9999;
 
     private readonly bool _isUnbounded = scale.Quantity is { Lower: null, Upper: null };
+
+    /// <summary>NaN where no value is dry.</summary>
+    private readonly float _mostDry = scale.Quantity is { HasMassAtLower: true, Lower: { } lower }
+        ? (float)lower
+        : float.NaN;
 
     public static Forecast Of(
         Forecast forecast,
@@ -121,11 +129,28 @@ internal sealed class ShiftedForecast(
         }
 
         float dryScale = DryScales?[point] ?? 0;
-        for (int level = 0; level < levels.Length; level++)
+        int done = dryScale > 0 ? 0 : MoveWholeVectors(quantiles, point);
+        for (int level = done; level < levels.Length; level++)
         {
             bool isLifted = dryScale > 0 && IsDry(quantiles[level]);
             quantiles[level] = isLifted ? Lift(levels[level], point, dryScale) : Move(quantiles[level], point);
         }
+    }
+
+    /// <returns>How many of the first values it has moved, as <see cref="Move(float, int)"/> would.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int MoveWholeVectors(Span<float> values, int point)
+    {
+        Span<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(values);
+        Vector<float> median = new(medians[point]);
+        Vector<float> movedMedian = new(medians[point] + shifts[point]);
+        foreach (ref Vector<float> some in vectors)
+        {
+            Vector<float> moved = scale.Back(movedMedian + factors[point] * (scale.Forward(some) - median));
+            some = Vector.ConditionalSelect(Vector.LessThanOrEqual(some, new(_mostDry)), some, moved);
+        }
+
+        return vectors.Length * Vector<float>.Count;
     }
 
     /// <summary>The drier a level is, the larger the shift that it takes to make it wet.</summary>
@@ -136,7 +161,7 @@ internal sealed class ShiftedForecast(
         return scale.Back(Moved(scale.Lower, point) - (float)Math.Max(depth, 0));
     }
 
-    private bool IsDry(float value) => scale.Quantity.HasMassAtLower && value <= scale.Quantity.Lower;
+    private bool IsDry(float value) => value <= _mostDry;
 
     private float Moved(float working, int point) =>
         medians[point] + shifts[point] + factors[point] * (working - medians[point]);

@@ -55,7 +55,7 @@ internal sealed class SpatialCorrector : ICorrector
 
         Departures[] departures = DeparturesOf(input, before);
         return before(input with { TrainedPoints = _trainedPoints })
-            .Select((pooled, lead) => Correct(pooled, departures[lead]));
+            .Select((pooled, lead) => input.Skips(lead) ? pooled : Correct(pooled, departures[lead]));
     }
 
     public void Dispose() { }
@@ -72,10 +72,16 @@ internal sealed class SpatialCorrector : ICorrector
 
         var data = new CycleData(source, cycle, input.Data.Leads);
         CycleData asTarget = _asTarget == source ? data : new(_asTarget!, cycle, input.Data.Leads);
-        Forecast[] own = [.. before(_site.Predictor.InputFor(data, 0, ErrorHistory.MembersForMedian))];
-        IEnumerable<(int, Forecast)> pooledByLead = before(_pooled.InputFor(asTarget, 0, ErrorHistory.MembersForMedian))
-            .Index();
-        foreach ((int lead, Forecast pooled) in pooledByLead)
+        IEnumerable<Forecast> AtStations(Predictor predictor, CycleData from) =>
+            before(
+                predictor.InputFor(from, 0, ErrorHistory.MembersForMedian) with
+                {
+                    SkippedLeads = input.SkippedLeads,
+                }
+            );
+
+        Forecast[] own = [.. AtStations(_site.Predictor, data)];
+        foreach ((int lead, Forecast pooled) in AtStations(_pooled, asTarget).Index())
         {
             Departures today = Departures.Between(own[lead], pooled, _scale);
             IEnumerable<(int, int)> reached = _site

@@ -31,6 +31,12 @@ internal sealed class SpatialRecentCorrector(
         IEnumerable<RecentShift> own = atTarget?.Shifts(input, before) ?? before(input).Select(RecentShift.None);
         foreach ((int lead, RecentShift shift) in own.Index())
         {
+            if (input.Skips(lead))
+            {
+                yield return shift.Forecast;
+                continue;
+            }
+
             float[] spread = _weights.Spread(shifts[lead]);
             for (int point = 0; point < spread.Length; point++)
             {

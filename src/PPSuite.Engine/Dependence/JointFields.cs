@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using PPSuite.Engine.Support;
 
 namespace PPSuite.Engine.Dependence;
 
@@ -26,15 +27,24 @@ internal sealed class JointFields
     public float[][] Next(TimeSpan lead)
     {
         float[][] fields = [.. _fields.Select(each => each.Next(lead))];
-        for (int i = fields.Length - 1; i >= 0; i--)
+        if (fields.Length > 1)
         {
-            TensorPrimitives.Multiply(fields[i], (float)_factor[i][i], fields[i]);
-            for (int j = 0; j < i; j++)
-            {
-                TensorPrimitives.MultiplyAdd(fields[j], (float)_factor[i][j], fields[i], fields[i]);
-            }
+            Blocks.ForEachRange(fields[0].Length, block => Correlate(fields, block));
         }
 
         return fields;
+    }
+
+    private void Correlate(float[][] fields, Range block)
+    {
+        for (int i = fields.Length - 1; i >= 0; i--)
+        {
+            Span<float> own = fields[i].AsSpan(block);
+            TensorPrimitives.Multiply(own, (float)_factor[i][i], own);
+            for (int j = 0; j < i; j++)
+            {
+                TensorPrimitives.MultiplyAdd(fields[j].AsSpan(block), (float)_factor[i][j], own, own);
+            }
+        }
     }
 }

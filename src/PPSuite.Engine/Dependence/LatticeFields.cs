@@ -35,6 +35,8 @@ internal sealed class LatticeFields : ISmoothFields
 
     public void BeginCycle(BalancedDraws draws) => _atNodes.BeginCycle(draws);
 
+    public void Pass(TimeSpan lead) => _atNodes.Pass(lead);
+
     public float[] Next(TimeSpan lead)
     {
         float[] atNodes = _atNodes.Next(lead);

@@ -9,6 +9,7 @@ internal sealed class LearnedFields
     private readonly Dictionary<string, double> _correlations;
     private readonly VariableFields[] _variables;
     private readonly int _members;
+    private readonly bool _hasStations;
     private readonly int _patterns;
     private JointFields _smooth = null!;
     private BalancedDraws _draws = null!;
@@ -32,7 +33,8 @@ internal sealed class LearnedFields
         _names = [.. variables.Select(variable => variable.Name)];
         _correlations = ErrorCorrelations.Of(layout.Model!) ?? [];
         _members = members;
-        _patterns = layout.IsGridded ? 0 : learned.Patterns;
+        _hasStations = !layout.IsGridded;
+        _patterns = _hasStations ? learned.Patterns : 0;
         _amounts = new float[members * _patterns];
         _variables = Array.ConvertAll(variables, variable => new VariableFields(
             learned,
@@ -69,6 +71,19 @@ internal sealed class LearnedFields
         }
 
         return fields;
+    }
+
+    /// <inheritdoc cref="IFields.Pass"/>
+    public void Pass(TimeSpan lead)
+    {
+        // Patterns take draws too. They are only at stations, where the fields cost little.
+        if (_hasStations)
+        {
+            Next(lead);
+            return;
+        }
+
+        Array.ForEach(_variables, variable => variable.Smooth.Pass(lead));
     }
 
     public double RawShare(int variable, TimeSpan lead) => _variables[variable].RawShare(lead);

@@ -68,10 +68,15 @@ internal sealed class WaveFields : ISmoothFields
         _frequencies = [.. Enumerable.Range(0, Positions.Axes).Select(_ => Axis())];
     }
 
-    public float[] Next(TimeSpan lead)
+    public void Pass(TimeSpan lead)
     {
         _ofWaves.AdvanceTo(lead);
         _ofPoints.AdvanceTo(lead);
+    }
+
+    public float[] Next(TimeSpan lead)
+    {
+        Pass(lead);
         for (int at = 0; at < _amplitudes.Length; at++)
         {
             (int member, int row) = Math.DivRem(at, 2 * _scaleOfWave.Length);

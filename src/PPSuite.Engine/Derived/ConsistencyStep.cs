@@ -17,6 +17,12 @@ internal sealed class ConsistencyStep : IStep
     private ExtremeTie[] _extremes = [];
     private int _points;
 
+    public Reach Reach =>
+        Reach.InTurn([
+            Reach.Widest(_extremes.Select(extreme => extreme.Reach)),
+            .. _wholes.Select(whole => whole.Reach),
+        ]);
+
     /// <summary>True for a sum whose members are those of its parts, added up.</summary>
     public static bool IsMadeOfParts(VariableLayout whole, Layout layout) =>
         ConsistencyRules.BoundIn(layout).Any(part => ConsistencyRules.IsPartOf(part, whole));

@@ -18,6 +18,8 @@ internal abstract class Derivation(VariableLayout layout, params string[] inputs
     /// <summary>What a user must be told of how it is made.</summary>
     public virtual IEnumerable<Note> Notes => [];
 
+    public virtual Reach Reach => default;
+
     /// <summary>A slice's members, with those of each derivation in turn.</summary>
     public static Dictionary<string, float[]> AddAll(IEnumerable<Derivation> derivations, Slice slice)
     {

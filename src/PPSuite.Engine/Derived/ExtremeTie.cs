@@ -12,6 +12,8 @@ internal sealed class ExtremeTie(VariableLayout extreme, VariableLayout hours)
 {
     private readonly OverTime _ofHours = OverTime.WholeOf(hours, extreme);
 
+    public Reach Reach => _ofHours.Reach;
+
     public static IEnumerable<ExtremeTie> Among(VariableLayout[] variables)
     {
         foreach (VariableLayout extreme in variables.Where(each => each.Times.CommonLength is not null))

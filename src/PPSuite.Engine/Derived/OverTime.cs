@@ -24,6 +24,9 @@ internal sealed class OverTime(VariableLayout layout, VariableLayout input, Stat
 
     public override IEnumerable<Note> Notes => _notes;
 
+    /// <summary>A local day is longer when the clocks go back.</summary>
+    public override Reach Reach => new(window.Length + TimeSpan.FromHours(window.Zone is null ? 0 : 1));
+
     /// <summary>Sums and means must meet end to end. Other values are samples.</summary>
     private bool MustTile => input.Type.Statistic is Statistic.Sum or Statistic.Average;
 

@@ -18,6 +18,8 @@ internal sealed class SharedSums(ISink next) : ISink
 
     public IEnumerable<Note> Notes => next.Notes;
 
+    public Reach Reach => Reach.InTurn([Reach.Widest(_shares.Select(share => share.Reach)), next.Reach]);
+
     public void Plan(Layout layout)
     {
         _points = layout.Domain.Count;
@@ -90,12 +92,15 @@ internal sealed class SharedSums(ISink next) : ISink
         }
     }
 
-    /// <summary>Null where a value has been reported already, and must stay as it is.</summary>
+    /// <summary>Null where a value is skipped, or has been reported already and must stay as it is.</summary>
     private float[]? MembersAt(TimeSpan lead, string name) =>
-        _waiting.First(slice => slice.Lead == lead) is { IsReported: false } own
+        _waiting.FirstOrDefault(slice => slice.Lead == lead) is { IsReported: false } own
             ? own.Members.GetValueOrDefault(name)
             : null;
 
     /// <summary>One window of a whole, and the leads of its part within it.</summary>
-    private sealed record Share(string Part, string Whole, Statistic Statistic, TimeSpan[] Steps, TimeSpan End);
+    private sealed record Share(string Part, string Whole, Statistic Statistic, TimeSpan[] Steps, TimeSpan End)
+    {
+        public Reach Reach => new(End - Steps.Min(), End - Steps.Min());
+    }
 }

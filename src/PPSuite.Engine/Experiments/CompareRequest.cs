@@ -31,6 +31,9 @@ internal sealed record CompareRequest(IReadOnlyList<MethodEntry> Entries, TrainR
     /// It changes with the inputs, and with any option that all entries share and that changes a forecast.
     /// </summary>
     public string Identity { get; init; } = "";
+
+    /// <summary>They count from the seed of the training. A stored model has one.</summary>
+    public IEnumerable<int> SeedsOf(MethodEntry entry) => Enumerable.Range(0, entry.Call is null ? 1 : Seeds);
 }
 
 internal enum FoldKind

@@ -37,7 +37,7 @@ internal sealed class EntryRunner(
         {
             List<SeededForecast> forecasts = [];
             List<double> seconds = [];
-            for (int seed = 0; seed < (entry.Call is null ? 1 : request.Seeds); seed++)
+            foreach (int seed in request.SeedsOf(entry))
             {
                 FinishedRun[] runs = [.. split.Folds.Select(fold => Finish(entry, seed, fold))];
                 seconds.AddRange(runs.Select(run => run.Seconds));
@@ -52,6 +52,19 @@ internal sealed class EntryRunner(
             string failure = Errors.Unwrap(error).Message;
             reporter.Warn($"{entry.Label} is left out. {failure}");
             return new(new(entry.Label, Stopwatch.GetElapsedTime(began).TotalSeconds, failure), [], []);
+        }
+    }
+
+    /// <summary>Leaves one run in the store. A failure is for <see cref="Run"/> to meet again, and to report.</summary>
+    public void Prepare(MethodEntry entry, int seed, TestFold fold)
+    {
+        try
+        {
+            Finish(entry, seed, fold);
+        }
+        catch (Exception error) when (Errors.Unwrap(error) is InputException or MethodException)
+        {
+            reporter.Info($"{NameOf(entry, seed, fold)} has failed. {Errors.Unwrap(error).Message}");
         }
     }
 

@@ -2,6 +2,7 @@ using PPSuite.Engine.Corrections;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Sources;
+using PPSuite.Engine.Support;
 using PPSuite.Engine.Training;
 using PPSuite.Engine.Verification;
 using PPSuite.Formats.Files;
@@ -36,6 +37,31 @@ internal sealed class MethodComparer : IDisposable
         foreach (string path in entries.Select(entry => entry.ModelPath).OfType<string>())
         {
             RequireUnseenTest(path);
+        }
+    }
+
+    /// <summary>How many trainings there are: one for each entry, seed and fold.</summary>
+    public int RunCount => Runs.Count();
+
+    private IEnumerable<(MethodEntry Entry, int Seed, TestFold Fold)> Runs =>
+        from entry in _request.Entries
+        from seed in _request.SeedsOf(entry)
+        from fold in _split.Folds
+        select (entry, seed, fold);
+
+    /// <summary>Trains and forecasts a shard's runs, and leaves them in the folder for <see cref="Compare"/>.</summary>
+    /// <param name="shard">Whose runs.</param>
+    /// <param name="earlierRuns">Those of earlier tables, which are dealt out first.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public void Prepare(Shard shard, int earlierRuns, CancellationToken cancellation)
+    {
+        using var store = new RunStore(_request.Folder);
+        var runner = new EntryRunner(_request, _split, store, _plugins, _reporter, cancellation);
+        foreach (
+            (MethodEntry entry, int seed, TestFold fold) in Runs.Where((_, run) => shard.IsDealt(earlierRuns + run))
+        )
+        {
+            runner.Prepare(entry, seed, fold);
         }
     }
 

@@ -4,6 +4,7 @@ using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Streams;
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
@@ -16,6 +17,9 @@ namespace PPSuite.Engine.Forecasting;
 /// </summary>
 internal sealed class Calibration : IDisposable
 {
+    /// <summary>A network at work on a lead takes up to 20 times its raw ensemble. As much is left for the rest.</summary>
+    private const int EnsemblesOfRoom = 40;
+
     private readonly ForecastOrder _order;
     private readonly List<SourceForecast> _opened = [];
     private readonly List<Note> _notes = [];
@@ -63,38 +67,43 @@ internal sealed class Calibration : IDisposable
     /// <summary>One cycle's slices, lazily. Cycles come in order, and each is read to its end.</summary>
     /// <param name="cycle">One of the layout's.</param>
     /// <param name="members">How many to ask of a method that draws its own.</param>
-    public IEnumerable<Slice> Slices(DateTime cycle, int members)
+    /// <param name="skipped">The leads that get no slice.</param>
+    public IEnumerable<Slice> Slices(DateTime cycle, int members, params TimeSpan[] skipped)
     {
-        Dictionary<VariableKey, RetimedForecast.Cursor> cursors = [];
+        List<(VariableKey Key, RetimedForecast.Cursor Cursor)> cells = [];
         foreach (RetimedForecast source in _serving)
         {
-            if (source.Begin(cycle, members) is { } cursor)
+            if (source.Begin(cycle, members, skipped) is { } cursor)
             {
-                cursors[source.Layout.Key] = cursor;
+                cells.Add((source.Layout.Key, cursor));
             }
         }
 
-        foreach (TimeSpan lead in Layout.Leads)
+        int atOnce = CellsAtOnce();
+        foreach (TimeSpan lead in Layout.Leads.Except(skipped))
         {
-            Dictionary<VariableKey, LeadForecast> forecasts = [];
-            foreach ((VariableKey key, RetimedForecast.Cursor cursor) in cursors)
+            LeadForecast?[] made = SideBySide.Map(cells, cell => cell.Cursor.At(cycle + lead), atOnce);
+            yield return new(cycle, lead)
             {
-                if (cursor.At(cycle + lead) is { } forecast)
-                {
-                    forecasts[key] = forecast;
-                }
-            }
-
-            yield return new(cycle, lead) { Forecasts = forecasts };
+                Forecasts = cells
+                    .Zip(made)
+                    .Where(each => each.Second is not null)
+                    .ToDictionary(each => each.First.Key, each => each.Second!),
+            };
         }
 
-        foreach (RetimedForecast.Cursor cursor in cursors.Values)
-        {
-            cursor.ReadToEnd();
-        }
+        cells.ForEach(cell => cell.Cursor.ReadToEnd());
     }
 
     public void Dispose() => _opened.ForEach(forecast => forecast.Dispose());
+
+    /// <summary>As many as the memory of the machine, or of its container, is sure to hold.</summary>
+    private int CellsAtOnce()
+    {
+        long members = Forecasts.Max(forecast => forecast.Raw.Members(0));
+        long bytesOfCell = EnsemblesOfRoom * members * Layout.Target.Count * sizeof(float);
+        return (int)Math.Clamp(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / bytesOfCell, 1, _serving.Length);
+    }
 
     private int PlaceOfVariable(RetimedForecast forecast) => Array.IndexOf(_order.Modelled, forecast.Layout.Name);
 

@@ -47,13 +47,15 @@ internal sealed class RetimedForecast
     public DateTime? CycleServing(DateTime cycle) => _serving.TryGetValue(cycle, out DateTime own) ? own : null;
 
     /// <summary>Null where the source does not serve that cycle.</summary>
-    public Cursor? Begin(DateTime cycle, int members) =>
-        _serving.TryGetValue(cycle, out DateTime own) ? new(Forecast, own, members) : null;
+    public Cursor? Begin(DateTime cycle, int members, IEnumerable<TimeSpan> skipped) =>
+        _serving.TryGetValue(cycle, out DateTime own)
+            ? new(Forecast, own, members, [.. skipped.Select(lead => cycle + lead - own)])
+            : null;
 
     /// <summary>Goes forward through one cycle of the source, so that only one of its leads is in memory.</summary>
-    internal sealed class Cursor(SourceForecast forecast, DateTime cycle, int members)
+    internal sealed class Cursor(SourceForecast forecast, DateTime cycle, int members, TimeSpan[] skipped)
     {
-        private readonly IEnumerator<LeadForecast> _leads = forecast.Forecast(cycle, members).GetEnumerator();
+        private readonly IEnumerator<LeadForecast?> _leads = forecast.Forecast(cycle, members, skipped).GetEnumerator();
         private int _next;
 
         /// <summary>Null where the source has no lead at that valid time.</summary>

@@ -109,11 +109,12 @@ internal sealed class SourceForecast : IDisposable
     /// <summary>One forecast for each lead, lazily. Cycles come in order, and each is read to its end.</summary>
     /// <param name="cycle">One of the source's.</param>
     /// <param name="members">How many to ask of a method that draws its own.</param>
-    public IEnumerable<LeadForecast> Forecast(DateTime cycle, int members)
+    /// <param name="skipped">The leads that are not wanted. Each gives null.</param>
+    public IEnumerable<LeadForecast?> Forecast(DateTime cycle, int members, TimeSpan[] skipped)
     {
         var data = new CycleData(_modelled, cycle, Leads);
         CycleData raw = _refinement is null ? data : new(Raw, cycle, Leads);
-        PredictionInput input = _predictor.InputFor(data, 0, members);
+        PredictionInput input = _predictor.InputFor(data, 0, members) with { SkippedLeads = skipped };
         Dictionary<int, float[][]> drawn = [];
         float[][] Drawn(int count) => drawn.GetValueOrDefault(count) ?? (drawn[count] = _generator!.Draw(data, count));
 
@@ -121,13 +122,19 @@ internal sealed class SourceForecast : IDisposable
         foreach ((int lead, Forecast own) in _corrections.Correct(input, _predictor.Predict).Index())
         {
             NoteLackingPredictors(cycle, Leads[lead]);
+            if (input.Skips(lead))
+            {
+                yield return null;
+                continue;
+            }
+
             Forecast forecast = _refinement?.Refine(own, data, raw, lead) ?? own;
             yield return InOwnUnits(forecast, raw.Values(lead, 0), input, lead) with
             {
                 RecentErrorRatio = ratio,
                 Scenarios = _generator is null ? null : count => Drawn(count)[lead],
+                Release = raw.Release(lead),
             };
-            raw.Release(lead);
         }
     }
 

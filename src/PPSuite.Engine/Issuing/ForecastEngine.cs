@@ -31,7 +31,10 @@ internal sealed class ForecastEngine(PluginCatalog plugins, IReporter reporter, 
     /// <summary>True to plan the products and warn of what is known already, and to write nothing.</summary>
     public bool IsDryRun { get; init; }
 
-    /// <summary>Where the method of one of several variables fails, the products are made again without it.</summary>
+    /// <summary>
+    /// Where the method of one of several variables fails, the products are made again without it. That is not for one
+    /// shard to decide, so there it is an error.
+    /// </summary>
     public Issued Issue(ForecastOrder order, params ProductSpec[] products)
     {
         using var files = new SharedFiles();
@@ -46,6 +49,7 @@ internal sealed class ForecastEngine(PluginCatalog plugins, IReporter reporter, 
             catch (Exception error)
                 when (Errors.Unwrap(error) is MethodException { Variable: { } name } fault
                     && standing.Count > 1
+                    && order.OnlyLeads is null
                     && standing.Contains(name)
                 )
             {

@@ -80,6 +80,7 @@ internal sealed class ForecastPlan : IDisposable
             _membersDrawn = MembersToDraw(products, Layout);
             _products = new([], [Scenarios(products, Layout, Guarded), .. Keeping()]);
             _products.Plan(Layout);
+            SkippedLeads = _order.OnlyLeads is { } wanted ? LeadsNotNeededFor(wanted) : [];
         }
         catch
         {
@@ -91,6 +92,9 @@ internal sealed class ForecastPlan : IDisposable
 
     /// <summary>That of the blended forecast, from which all the products are made.</summary>
     public Layout Layout { get; }
+
+    /// <summary>The leads that are not forecast, since none that is wanted depends on them.</summary>
+    public TimeSpan[] SkippedLeads { get; }
 
     /// <summary>Those of all the products.</summary>
     public IEnumerable<Note> Notes => [.. SharedNotes, .. _products.Notes];
@@ -115,7 +119,7 @@ internal sealed class ForecastPlan : IDisposable
     /// <summary>Writes all the products, which take their names only at <see cref="Commit"/>.</summary>
     public void Run(IReporter reporter, CancellationToken cancellation)
     {
-        double slices = Layout.Cycles.Length * Layout.Leads.Length;
+        double slices = Layout.Cycles.Length * Layout.Leads.Except(SkippedLeads).Count();
         foreach ((int index, Slice slice) in Slices(Layout.Cycles).Index())
         {
             cancellation.ThrowIfCancellationRequested();
@@ -123,14 +127,19 @@ internal sealed class ForecastPlan : IDisposable
             reporter.Progress("Applying", (index + 1) / slices);
         }
 
-        _gaps.RequireValues();
+        if (_order.OnlyLeads is null)
+        {
+            _gaps.RequireValues();
+        }
+
         _products.Finish(SharedNotes);
     }
 
     public void Commit() => _products.Commit();
 
     /// <summary>
-    /// The blended forecast of some cycles. A small cycle is predicted whole, while the one before is used.
+    /// The blended forecast of some cycles. Each lead is forecast while the one before is used, or where cycles are small,
+    /// each cycle.
     /// </summary>
     public IEnumerable<Slice> Slices(DateTime[] cycles)
     {
@@ -139,12 +148,16 @@ internal sealed class ForecastPlan : IDisposable
             * Math.Max(forecast.Raw.Members(0), LeastValuesAtPoint)
             * forecast.Leads.Length
         );
-        if (valuesAtPoint * Layout.Target.Count > MostValuesInSmallCycle)
+        IEnumerable<Slice> slices =
+            valuesAtPoint * Layout.Target.Count > MostValuesInSmallCycle
+                ? cycles.SelectMany(SlicesOf).OneAhead()
+                : cycles.Select(cycle => SlicesOf(cycle).ToArray()).OneAhead().SelectMany(whole => whole);
+        foreach (Slice slice in slices)
         {
-            return cycles.SelectMany(SlicesOf);
+            yield return slice;
+            Release(slice.Forecasts.Values);
+            ArrayStock.CollectIfMuchIsLeft();
         }
-
-        return cycles.Select(cycle => SlicesOf(cycle).ToArray()).OneAhead().SelectMany(slices => slices);
     }
 
     public void Dispose()
@@ -152,6 +165,15 @@ internal sealed class ForecastPlan : IDisposable
         _products.Dispose();
         _atStations?.Dispose();
         _calibration.Dispose();
+        ArrayStock.Clear();
+    }
+
+    private static void Release(IEnumerable<LeadForecast> forecasts)
+    {
+        foreach (LeadForecast forecast in forecasts)
+        {
+            forecast.Release?.Invoke();
+        }
     }
 
     /// <summary>Products with as many members and the same coupling see the same members.</summary>
@@ -220,9 +242,33 @@ internal sealed class ForecastPlan : IDisposable
     {
         // A source may have leads that the blend does not.
         HashSet<TimeSpan> leads = [.. Layout.Leads];
-        return _blend
-            .WithBorrowedLeads(cycle, _calibration.Slices(cycle, _membersDrawn))
-            .Where(slice => leads.Contains(slice.Lead))
-            .Select(_blend.Run);
+        IEnumerable<Slice> calibrated = _calibration.Slices(cycle, _membersDrawn, SkippedLeads);
+        foreach (
+            Slice slice in _blend
+                .WithBorrowedLeads(cycle, calibrated, SkippedLeads)
+                .Where(each => leads.Contains(each.Lead))
+        )
+        {
+            Slice blended = _blend.Run(slice);
+            Release(slice.Forecasts.Values.Except(blended.Forecasts.Values));
+            yield return blended;
+        }
+    }
+
+    private TimeSpan[] LeadsNotNeededFor(TimeSpan[] wanted)
+    {
+        Reach reach = Reach.InTurn([_blend.Reach, .. _afterBlend.Select(step => step.Reach), _products.Reach]);
+        bool IsNeeded(TimeSpan lead) => wanted.Any(each => lead >= each - reach.Before && lead <= each + reach.After);
+
+        HashSet<TimeSpan> skipped = [.. _calibration.Layout.Leads.Where(lead => !IsNeeded(lead))];
+        if (_order.Recent is not null)
+        {
+            // A blend judges each source's recent errors at that source's first lead.
+            skipped.ExceptWith(
+                _calibration.Layout.Variables.SelectMany(source => source.Times.Leads.Intersect(Layout.Leads).Take(1))
+            );
+        }
+
+        return [.. skipped];
     }
 }

@@ -35,7 +35,9 @@ internal static class Forecasts
         {
             float lower = (float)(quantity.Lower ?? double.NegativeInfinity);
             float upper = (float)(quantity.Upper ?? double.PositiveInfinity);
-            TensorPrimitives.Clamp(values, lower, upper, values);
+            Blocks.ForEachRange(values.Length, block =>
+                TensorPrimitives.Clamp(values.AsSpan(block), lower, upper, values.AsSpan(block))
+            );
         }
 
         return values;

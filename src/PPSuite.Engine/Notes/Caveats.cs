@@ -54,6 +54,8 @@ internal sealed record UnusedCapacities(string[] Sites) : Note(NoteKind.Caveat)
 
 internal sealed record ForecastGaps(long Missing, long Forecasts) : Note(NoteKind.Caveat)
 {
+    public override bool CountsCases => true;
+
     public override string Sentence(ShownUnits units) =>
         $"{Missing:N0} of {Forecasts:N0} forecasts have no raw value, and are missing in the product.";
 }

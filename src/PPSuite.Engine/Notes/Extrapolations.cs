@@ -23,6 +23,8 @@ internal sealed record OutOfRange(Quantity Input, long Cases, float Farthest, fl
 {
     public override bool NamesItsVariable => Input.Name == Variable;
 
+    public override bool CountsCases => true;
+
     public override string Sentence(ShownUnits units) =>
         $"{Input.Name} is beyond the model's experience in {Text.Count(Cases, "case")}: "
         + $"it reaches {Shown(Farthest, units(Input))} where that ends at {Shown(Edge, units(Input))}. "

@@ -45,5 +45,8 @@ internal abstract record Note(NoteKind Kind)
 
     public virtual bool NamesItsSource => false;
 
+    /// <summary>True where its figures are those of the leads that were forecast, and not of the whole cycle.</summary>
+    public virtual bool CountsCases => false;
+
     public abstract string Sentence(ShownUnits units);
 }

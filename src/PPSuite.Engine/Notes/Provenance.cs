@@ -32,15 +32,15 @@ internal sealed record Updated(IssueTime AsOf) : Note(NoteKind.Updated)
     public override string Sentence(ShownUnits units) => AsOf.Sentence;
 }
 
-/// <summary>What a cycle said of itself, for its updates to say too.</summary>
+/// <summary>A note in a file, for a later process to say too.</summary>
 internal sealed record KeptNote(NoteKind Kind, string Text, bool HasVariableInText, bool HasSourceInText) : Note(Kind)
 {
     public override bool NamesItsVariable => HasVariableInText;
 
     public override bool NamesItsSource => HasSourceInText;
 
-    public static KeptNote Of(Note note) =>
-        new(note.Kind, note.Sentence(quantity => quantity.Units), note.NamesItsVariable, note.NamesItsSource)
+    public static KeptNote Of(Note note, ShownUnits units) =>
+        new(note.Kind, note.Sentence(units), note.NamesItsVariable, note.NamesItsSource)
         {
             Variable = note.Variable,
             Source = note.Source,

@@ -14,6 +14,8 @@ internal sealed class DeriveStep(ProductSpec product, ReadOptions options) : ISt
 
     public IEnumerable<Note> Notes => _known.Notes;
 
+    public Reach Reach => Reach.InTurn(_known.Derivations.Select(derivation => derivation.Reach));
+
     public Layout Plan(Layout input)
     {
         _known = new(input, options.Variables);

@@ -17,6 +17,8 @@ internal sealed class OwnTrouble(ISink product, Action<Exception> onFailure) : I
 
     public IEnumerable<Note> Notes => _hasFailed ? [] : product.Notes;
 
+    public Reach Reach => _hasFailed ? default : product.Reach;
+
     public static bool IsOwn(Exception error) =>
         Errors.Unwrap(error) is InputException or IOException or UnauthorizedAccessException;
 

@@ -17,15 +17,17 @@ internal sealed class ProductSink(ProductSpec product, Func<string, string>? sta
 {
     private const int MostInputsNamed = 20;
 
-    private Layout _layout = null!;
     private TimeSpan[] _leads = [];
     private ProductLayout[] _variables = [];
     private ProductFile? _file;
     private string[] _noteLines = [];
 
+    /// <summary>As it was planned.</summary>
+    public Layout Layout { get; private set; } = null!;
+
     public void Plan(Layout layout)
     {
-        _layout = layout;
+        Layout = layout;
         _leads = layout.Leads;
         Geometry points = layout.Target is StationSet stations ? Completed(stations, layout.Domain) : layout.Target;
         _variables = [.. layout.Variables.Select(variable => AsWritten(variable, points))];
@@ -45,15 +47,15 @@ internal sealed class ProductSink(ProductSpec product, Func<string, string>? sta
             slice.Parts.GetValueOrDefault(variable.Name) ?? variable.Parts.Select(_ => Array.Empty<float>());
 
         _file!.Writer.Write(
-            Array.BinarySearch(_layout.Cycles, slice.Cycle),
+            Array.BinarySearch(Layout.Cycles, slice.Cycle),
             Array.BinarySearch(_leads, slice.Lead),
-            [.. _layout.Variables.SelectMany(PartsOf)]
+            [.. Layout.Variables.SelectMany(PartsOf)]
         );
     }
 
     public void Finish(IReadOnlyList<Note> notes)
     {
-        var text = new NoteText(notes, _layout.ModelledNames, UnitsOf);
+        var text = new NoteText(notes, Layout.ModelledNames, Layout.UnitsOf);
         _noteLines = ProductFile.IsNetCdf(product.Path) ? [] : text.Lines;
         _file!.Writer.Annotate(text.Marks, text.Attributes);
         _file.Writer.Finish();
@@ -84,9 +86,6 @@ internal sealed class ProductSink(ProductSpec product, Func<string, string>? sta
         return new([.. set.Stations.Select(Complete)]);
     }
 
-    private string UnitsOf(Quantity quantity) =>
-        Array.Find(_layout.Variables, variable => variable.Name == quantity.Name)?.ProductUnits ?? quantity.Units;
-
     private ProductLayout AsWritten(VariableLayout variable, Geometry points) =>
         new()
         {
@@ -95,7 +94,7 @@ internal sealed class ProductSink(ProductSpec product, Func<string, string>? sta
             Title = variable.Title,
             Type = variable.Type,
             Geometry = points,
-            Cycles = _layout.Cycles,
+            Cycles = Layout.Cycles,
             Leads = _leads,
             Windows = [.. _leads.Select(variable.Times.LengthNear)],
             DayZone = variable.Times.DayZone,
@@ -109,8 +108,8 @@ internal sealed class ProductSink(ProductSpec product, Func<string, string>? sta
     private IEnumerable<(string Name, string Value)> Origins()
     {
         yield return ("source", $"PPSuite {Manifest.Version}");
-        yield return ("inputs", Text.Some(_layout.Paths.Select(Path.GetFileName), MostInputsNamed));
-        if (_layout.Model is { Manifest: var manifest } model)
+        yield return ("inputs", Text.Some(Layout.Paths.Select(Path.GetFileName), MostInputsNamed));
+        if (Layout.Model is { Manifest: var manifest } model)
         {
             TrainingPeriod training = manifest.Training;
             yield return ("method", manifest.Method);

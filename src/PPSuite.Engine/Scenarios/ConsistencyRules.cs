@@ -1,5 +1,6 @@
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Streams;
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Variables;
 
@@ -80,7 +81,10 @@ internal sealed class ConsistencyRules(VariableLayout[] variables)
     private static bool IsAnchor(VariableLayout variable) => Anchors.Contains(variable.Variable?.Name);
 
     /// <summary>The lesser makes this share of the move.</summary>
-    private static void Meet(float[] lesser, float[] greater, float share)
+    private static void Meet(float[] lesser, float[] greater, float share) =>
+        Blocks.ForEachRange(lesser.Length, block => Meet(lesser.AsSpan(block), greater.AsSpan(block), share));
+
+    private static void Meet(Span<float> lesser, Span<float> greater, float share)
     {
         for (int at = 0; at < lesser.Length; at++)
         {

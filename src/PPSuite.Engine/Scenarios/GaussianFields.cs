@@ -19,30 +19,44 @@ internal sealed class GaussianFields(Copula copula, Domain domain, int members, 
 
     private readonly Random _random = new(seed);
     private readonly float[] _amplitudes = new float[domain.Count > MostPointsDrawnDirectly ? members * 2 * Waves : 0];
-    private readonly float[] _own = new float[
-        copula.Shared < 1 || domain.Count <= MostPointsDrawnDirectly ? members * domain.Count : members
-    ];
+    private float[] _own = null!;
     private double[][]? _factor;
     private float[][]? _frequencies;
     private TimeSpan? _lastLead;
 
+    /// <summary>The fields go through all of these, so that a lead's field is the same whichever are asked for.</summary>
+    public TimeSpan[] Leads { get; init; } = [];
+
+    private bool IsDrawnDirectly => domain.Count <= MostPointsDrawnDirectly;
+
     /// <summary>On (member, point).</summary>
     public float[] Next(TimeSpan lead)
     {
-        double memory = _lastLead is { } last ? Math.Exp(-(lead - last).TotalHours / copula.Hours) : 0;
-        _lastLead = lead;
-        Advance(_amplitudes, memory);
-        Advance(_own, memory);
+        foreach (TimeSpan passed in Leads.Where(each => each < lead && !(each <= _lastLead)))
+        {
+            Pass(passed);
+        }
+
+        Pass(lead);
         var fields = new float[members * domain.Count];
-        if (domain.Count <= MostPointsDrawnDirectly)
+        if (IsDrawnDirectly)
         {
             Correlate(fields);
             return fields;
         }
 
-        _frequencies ??= Frequencies();
-        Parallel.For(0, domain.Count, point => Evaluate(_frequencies, point, fields));
+        Parallel.For(0, domain.Count, point => Evaluate(_frequencies!, point, fields));
         return fields;
+    }
+
+    public void Pass(TimeSpan lead)
+    {
+        double memory = _lastLead is { } last ? Math.Exp(-(lead - last).TotalHours / copula.Hours) : 0;
+        _lastLead = lead;
+        _own ??= new float[copula.Shared < 1 || IsDrawnDirectly ? members * domain.Count : members];
+        Advance(_amplitudes, memory);
+        Advance(_own, memory);
+        _frequencies ??= IsDrawnDirectly ? null : Frequencies();
     }
 
     private void Correlate(float[] fields)

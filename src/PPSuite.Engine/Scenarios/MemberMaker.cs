@@ -20,6 +20,9 @@ internal sealed class MemberMaker(
     private GaussianFields? _fields;
     private float[]? _values;
 
+    /// <inheritdoc cref="GaussianFields.Leads"/>
+    public TimeSpan[] Leads { get; init; } = [];
+
     private bool FollowsRaw => coupling is Coupling.Learned or Coupling.Auto;
 
     /// <summary>
@@ -59,7 +62,10 @@ internal sealed class MemberMaker(
             domain,
             members,
             seed
-        );
+        )
+        {
+            Leads = Leads,
+        };
         float[] field = _fields.Next(lead);
         return followsEnsemble ? Ties.Ranks(ensemble, field, forecast.Points) : field;
     }

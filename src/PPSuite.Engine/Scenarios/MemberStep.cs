@@ -2,6 +2,7 @@ using PPSuite.Engine.Dependence;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Streams;
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
 
 namespace PPSuite.Engine.Scenarios;
@@ -21,6 +22,7 @@ internal sealed class MemberStep(double[] numbers, Coupling coupling, int drawn)
     private VariableLayout[] _onFields = [];
 
     private DateTime? _cycle;
+    private Queue<TimeSpan> _leadsToCome = [];
     private Dictionary<string, MemberMaker> _makers = [];
     private JointFields? _fields;
     private LearnedDependence? _dependence;
@@ -28,6 +30,9 @@ internal sealed class MemberStep(double[] numbers, Coupling coupling, int drawn)
 
     public IEnumerable<Note> Notes =>
         _onFields.Length > 1 && _correlations is null && IsTrained ? [new UncorrelatedVariables()] : [];
+
+    /// <summary>A model from before learned members draws its random fields only at the leads that need them.</summary>
+    public Reach Reach => numbers.Length > 0 && _dependence is null ? Reach.AllEarlier : default;
 
     private bool IsTrained => _onFields[0].Origin?.Method.NeedsTraining() == true;
 
@@ -63,32 +68,39 @@ internal sealed class MemberStep(double[] numbers, Coupling coupling, int drawn)
             BeginCycle(slice.Cycle);
         }
 
-        float[][] fields = _learned?.Next(slice.Lead) ?? _fields?.Next(slice.Lead) ?? [];
-        Dictionary<string, float[]> members = [];
-        foreach (VariableLayout variable in _layout.Variables)
-        {
-            if (slice.Forecasts.TryGetValue(variable.Key, out LeadForecast? own))
-            {
-                int index = Array.IndexOf(_onFields, variable);
-                float[]? field = fields.ElementAtOrDefault(index) is { } errors
-                    ? WithRaw(errors, own.Raw, index, slice.Lead)
-                    : null;
-                if (coupling == Coupling.Learned && own.Scenarios is { } generate)
-                {
-                    field = variable.Guard(() => generate(numbers.Length));
-                }
+        float[][] fields = FieldsAt(slice.Lead);
+        VariableLayout[] present = Array.FindAll(_layout.Variables, each => slice.Forecasts.ContainsKey(each.Key));
+        float[][] members = SideBySide.Map(present, variable => MembersOf(variable, slice, fields));
+        return slice with { Members = present.Select(variable => variable.Name).Zip(members).ToDictionary() };
+    }
 
-                float[] made = variable.Guard(() =>
-                    _makers[variable.Name].Make(own.Forecast, own.Distribution, own.Raw, slice.Lead, field)
-                );
-                members[variable.Name] = variable.Quantity.ClipAll(made);
-            }
+    /// <summary>On (variable that follows a field, member, point).</summary>
+    private float[][] FieldsAt(TimeSpan lead)
+    {
+        while (_leadsToCome.TryDequeue(out TimeSpan next) && next < lead)
+        {
+            _learned?.Pass(next);
         }
 
-        return slice with
+        return _learned?.Next(lead) ?? _fields?.Next(lead) ?? [];
+    }
+
+    private float[] MembersOf(VariableLayout variable, Slice slice, float[][] fields)
+    {
+        LeadForecast own = slice.Forecasts[variable.Key];
+        int index = Array.IndexOf(_onFields, variable);
+        float[]? field = fields.ElementAtOrDefault(index) is { } errors
+            ? WithRaw(errors, own.Raw, index, slice.Lead)
+            : null;
+        if (coupling == Coupling.Learned && own.Scenarios is { } generate)
         {
-            Members = members,
-        };
+            field = variable.Guard(() => generate(numbers.Length));
+        }
+
+        float[] made = variable.Guard(() =>
+            _makers[variable.Name].Make(own.Forecast, own.Distribution, own.Raw, slice.Lead, field)
+        );
+        return variable.Quantity.ClipAll(made);
     }
 
     private bool NeedsField(VariableLayout variable)
@@ -155,12 +167,16 @@ internal sealed class MemberStep(double[] numbers, Coupling coupling, int drawn)
                 CopulaOf(variable),
                 _layout.Domain,
                 variable.Origin!.SeedAt(cycle)
-            );
+            )
+            {
+                Leads = _dependence is null ? [] : variable.Times.Leads,
+            };
 
         GaussianFields FieldsOf(VariableLayout variable) =>
             new(CopulaOf(variable) ?? Copula.Usual, _layout.Domain, numbers.Length, variable.Origin!.SeedAt(cycle));
 
         _cycle = cycle;
+        _leadsToCome = new(_layout.Leads);
         _makers = _layout.Variables.ToDictionary(variable => variable.Name, MakerOf);
         if (_dependence is not null && _onFields.Length > 0)
         {

@@ -153,7 +153,7 @@ internal sealed class ForecastSource : IDisposable
         {
             Guess(cycle, lead, into.Span);
         }
-        else if (IsShared)
+        else if (IsShared && _request.Shared!.Holds(into.Length))
         {
             ReadShared(cycle, lead, variable).CopyTo(into);
         }

@@ -24,7 +24,7 @@ internal sealed class SharedFiles(bool spills = false) : IDisposable
     private readonly Dictionary<FieldKey, long> _offsets = [];
 
     /// <summary>A large field is shared for as long as some model holds it, and small ones a little longer.</summary>
-    private readonly Dictionary<FieldKey, WeakReference<float[]>> _alive = [];
+    private readonly ConcurrentDictionary<FieldKey, WeakReference<float[]?>> _alive = [];
 
     private readonly Queue<float[]> _held = new();
     private readonly SafeFileHandle? _spill = spills
@@ -78,12 +78,20 @@ internal sealed class SharedFiles(bool spills = false) : IDisposable
 
     public FieldSelector Selector(FieldCatalog catalog) => _selectors.GetOrAdd(catalog, files => new(files));
 
+    /// <summary>True where so many values are kept for a while, even if their first reader lets go of them.</summary>
+    public bool Holds(int length) => _spill is not null || length <= ValuesHeld;
+
     /// <summary>The result must not be changed.</summary>
     public float[] Values(FieldKey key, int length, Action<float[]> read)
     {
+        if (_spill is null)
+        {
+            return FromMemory(key, length, read);
+        }
+
         lock (_gate)
         {
-            return _spill is null ? FromMemory(key, length, read) : FromDisk(_spill, key, length, read);
+            return FromDisk(_spill, key, length, read);
         }
     }
 
@@ -119,27 +127,39 @@ internal sealed class SharedFiles(bool spills = false) : IDisposable
 
     private float[] FromMemory(FieldKey key, int length, Action<float[]> read)
     {
-        if (_alive.TryGetValue(key, out WeakReference<float[]>? known) && known.TryGetTarget(out float[]? values))
+        WeakReference<float[]?> known = _alive.GetOrAdd(key, _ => new(null));
+
+        // Other fields are read meanwhile.
+        lock (known)
         {
+            if (!known.TryGetTarget(out float[]? values))
+            {
+                values = LargeArrays.Uncleared(length);
+                read(values);
+                known.SetTarget(values);
+                Hold(values);
+            }
+
             return values;
         }
+    }
 
-        if (_alive.Count > MostRemembered)
+    private void Hold(float[] values)
+    {
+        lock (_gate)
         {
-            _alive.Clear();
-        }
+            _held.Enqueue(values);
+            _size += values.Length;
+            while (_size > ValuesHeld || _held.Count > MostRemembered)
+            {
+                _size -= _held.Dequeue().Length;
+            }
 
-        values = LargeArrays.Uncleared(length);
-        read(values);
-        _alive[key] = new(values);
-        _held.Enqueue(values);
-        _size += length;
-        while (_size > ValuesHeld || _held.Count > MostRemembered)
-        {
-            _size -= _held.Dequeue().Length;
+            if (_alive.Count > MostRemembered)
+            {
+                _alive.Clear();
+            }
         }
-
-        return values;
     }
 }
 

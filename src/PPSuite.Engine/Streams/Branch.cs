@@ -7,6 +7,9 @@ internal sealed class Branch(IStep[] steps, params ISink[] sinks) : ISink
 {
     public IEnumerable<Note> Notes => [.. OwnNotes, .. sinks.SelectMany(sink => sink.Notes)];
 
+    public Reach Reach =>
+        Reach.InTurn([.. steps.Select(step => step.Reach), Reach.Widest(sinks.Select(sink => sink.Reach))]);
+
     private IEnumerable<Note> OwnNotes => steps.SelectMany(step => step.Notes);
 
     public void Plan(Layout layout)

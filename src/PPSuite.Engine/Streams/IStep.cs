@@ -10,6 +10,9 @@ internal interface IStep
     /// <summary>What a user must be told of its plan, and of the slices so far.</summary>
     IEnumerable<Note> Notes => [];
 
+    /// <summary>Once it is planned: the other slices that it needs. A shard leaves out those that nothing needs.</summary>
+    Reach Reach => default;
+
     /// <summary>What comes out, given what goes in. It reads no value.</summary>
     /// <exception cref="InputException">The step cannot serve that input.</exception>
     Layout Plan(Layout input);
@@ -21,6 +24,9 @@ internal interface IStep
 internal interface ISink : IDisposable
 {
     IEnumerable<Note> Notes => [];
+
+    /// <inheritdoc cref="IStep.Reach"/>
+    Reach Reach => default;
 
     /// <summary>It touches no file.</summary>
     /// <exception cref="InputException">The sink cannot hold that layout.</exception>

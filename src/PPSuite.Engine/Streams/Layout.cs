@@ -46,4 +46,8 @@ internal sealed record Layout(DateTime[] Cycles, Geometry Target, Domain Domain,
 
     /// <summary>All variables, whether they are there or left out.</summary>
     public string[] Names => [.. Variables.Select(variable => variable.Name), .. LeftOut];
+
+    /// <summary>The units in which the product shows a quantity.</summary>
+    public string UnitsOf(Quantity quantity) =>
+        Array.Find(Variables, variable => variable.Name == quantity.Name)?.ProductUnits ?? quantity.Units;
 }

@@ -23,6 +23,9 @@ internal sealed record LeadForecast(Forecast Forecast, DistributionForecast Dist
     /// <summary>Where a source lacks this lead: the source whose forecast, moved, stands for its own.</summary>
     public string? BorrowedFrom { get; init; }
 
+    /// <summary>Lets the memory of <c>Raw</c> serve again. Only the owner of the stream calls it, and once.</summary>
+    public Action? Release { get; init; }
+
     /// <summary>Of a blend: by source, the weight at each point.</summary>
     public IReadOnlyDictionary<string, float[]>? Weights { get; init; }
 }

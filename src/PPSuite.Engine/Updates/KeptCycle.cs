@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
@@ -9,6 +8,7 @@ using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Streams;
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Updates;
@@ -76,8 +76,8 @@ internal sealed class KeptCycle : ISink
             {
                 string name = reader.ReadString();
                 VariableLayout variable = layout.Variables.First(each => each.Name == name);
-                var forecast = new TabulatedForecast(ReadValues(reader), WorkingScale.For(variable.Quantity));
-                forecasts[variable.Key] = new(forecast, forecast, ReadValues(reader));
+                var forecast = new TabulatedForecast(reader.ReadValues(), WorkingScale.For(variable.Quantity));
+                forecasts[variable.Key] = new(forecast, forecast, reader.ReadValues());
             }
 
             yield return new(cycle, lead) { Forecasts = forecasts };
@@ -116,11 +116,10 @@ internal sealed class KeptCycle : ISink
         {
             LeadForecast own = slice.Forecasts[variable.Key];
             _writer.Write(variable.Name);
-            WriteValues(
-                _writer,
+            _writer.WriteValues(
                 variable.Guard(() => TabulatedForecast.Of(own.Distribution, WorkingScale.For(variable.Quantity)).Table)
             );
-            WriteValues(_writer, own.Ensemble);
+            _writer.WriteValues(own.Ensemble);
         }
     }
 
@@ -132,7 +131,10 @@ internal sealed class KeptCycle : ISink
         }
 
         _writer!.Dispose();
-        var index = new KeptIndex(ChecksumOf(_file.Temporary), [.. notes.Select(KeptNote.Of)]);
+        var index = new KeptIndex(
+            ChecksumOf(_file.Temporary),
+            [.. notes.Select(note => KeptNote.Of(note, quantity => quantity.Units))]
+        );
         AtomicFile.WriteText(IndexPath, JsonSerializer.Serialize(index, KeptJson.Default.KeptIndex));
     }
 
@@ -155,19 +157,6 @@ internal sealed class KeptCycle : ISink
     {
         using FileStream content = File.OpenRead(path);
         return Convert.ToHexStringLower(SHA256.HashData(content));
-    }
-
-    private static void WriteValues(BinaryWriter writer, float[] values)
-    {
-        writer.Write(values.Length);
-        writer.Write(MemoryMarshal.AsBytes(values.AsSpan()));
-    }
-
-    private static float[] ReadValues(BinaryReader reader)
-    {
-        var values = new float[reader.ReadInt32()];
-        reader.ReadExactly(MemoryMarshal.AsBytes(values.AsSpan()));
-        return values;
     }
 
     /// <summary>They are written last, with the checksum of the rest. Null where there is no sound file.</summary>

@@ -65,13 +65,8 @@ internal sealed class GridModel(
 
     public static int TileFor(Gpu gpu) => (int)Math.Min(gpu.Bytes / GpuBytesPerTileValue, LargestTile);
 
-    public IEnumerable<Forecast> Predict(PredictionInput input)
-    {
-        for (int lead = 0; lead < input.TrainedLeads.Count; lead++)
-        {
-            yield return parameters.Memory.Run("tile", TileValues, Reporter, () => Predict(input, lead));
-        }
-    }
+    public IEnumerable<Forecast> Predict(PredictionInput input) =>
+        input.EachLead(lead => parameters.Memory.Run("tile", TileValues, Reporter, () => Predict(input, lead)));
 
     public IEnumerable<(string Name, float[] Values)> Maps(PredictionInput input, int lead, int point) =>
         new GridMaps(this).About(input, lead, point);

@@ -74,20 +74,11 @@ internal sealed class StationModel : IModel, IDisposable
         LeadCases[]? whole = IsJoint ? ReadAllLeads(input) : null;
         LeadCases?[] slots = whole is null ? [] : Slots(whole, data.Cycles[input.Cycle]);
         bool isSmall = (long)data.Domain.Count * data.Leads.Count <= SmallCycle;
-        foreach (int[] group in Enumerable.Range(0, data.Leads.Count).Chunk(isSmall ? data.Leads.Count : 1))
-        {
-            LeadCases[] leads = [.. group.Select(lead => whole?[lead] ?? Features.Read(input, lead, null))];
-            // Linked stations go through the networks a whole field at a time.
-            int rowsInSample = _graph is null ? 1 : data.Domain.Count;
-            int chunk = Math.Max(ChunkSize(data.Members(0)) / rowsInSample, 1);
-            float[][][] results = Parameters.Memory.Run("batch", chunk, _setup.Reporter, () =>
-                Run(input, leads, slots, Parameters.Memory.Fitted(chunk) * rowsInSample)
-            );
-            foreach ((LeadCases lead, float[][] parameters) in leads.Zip(results))
-            {
-                yield return Head.Forecast(parameters, lead.Locations, lead.Scales, Features.Scale);
-            }
-        }
+        LeadCases CasesOf(int lead) => whole?[lead] ?? Features.Read(input, lead, null);
+
+        return isSmall
+            ? Predict(input, [.. Enumerable.Range(0, data.Leads.Count).Select(CasesOf)], slots)
+            : input.EachLead(lead => Predict(input, [CasesOf(lead)], slots).Single());
     }
 
     public void Save(Weights weights)
@@ -99,6 +90,19 @@ internal sealed class StationModel : IModel, IDisposable
     }
 
     public void Dispose() => Parameters.Dispose();
+
+    private IEnumerable<Forecast> Predict(PredictionInput input, LeadCases[] leads, LeadCases?[] slots)
+    {
+        // Linked stations go through the networks a whole field at a time.
+        int rowsInSample = _graph is null ? 1 : input.Data.Domain.Count;
+        int chunk = Math.Max(ChunkSize(input.Data.Members(0)) / rowsInSample, 1);
+        float[][][] results = Parameters.Memory.Run("batch", chunk, _setup.Reporter, () =>
+            Run(input, leads, slots, Parameters.Memory.Fitted(chunk) * rowsInSample)
+        );
+        return leads.Zip(results, (lead, parameters) =>
+            Head.Forecast(parameters, lead.Locations, lead.Scales, Features.Scale)
+        );
+    }
 
     private void Place(PredictionInput input)
     {

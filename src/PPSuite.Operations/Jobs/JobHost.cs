@@ -33,7 +33,8 @@ internal static class JobHost
                 Posix.BeNice();
             }
 
-            Report(Work(order, reporter, Clock.FromEnvironment(), Report));
+            JobResult Do() => Work(order, reporter, Clock.FromEnvironment(), Report);
+            Report(order.Kind == JobKind.Command ? Do() : Cores.WithinLimit(Do));
         }
         catch (Exception error)
         {

@@ -1,10 +1,12 @@
 using System.Collections.Concurrent;
 using PPSuite.Engine.Corrections;
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Inputs;
+using PPSuite.Operations.Jobs;
 using PPSuite.Operations.State;
 
 namespace PPSuite.Operations.Running;
@@ -17,14 +19,13 @@ internal enum Fate
     Failed,
 }
 
-/// <summary><c>Shard</c> counts from 1.</summary>
 internal sealed record ReprocessRequest(
     DateTime From,
     DateTime To,
     bool Forces,
     bool IsDryRun,
     bool UsesModelOfTheTime,
-    (int Index, int Count) Shard,
+    Shard Shard,
     int Jobs
 )
 {
@@ -50,6 +51,7 @@ internal sealed class Reprocessor(Suite suite, Ledger ledger, IReporter reporter
 
         SurveyedPlugin[] plugins = PluginSurvey.Of(suite.Plugins, ledger, cancellation);
         var options = new ParallelOptions { MaxDegreeOfParallelism = request.Jobs, CancellationToken = cancellation };
+        Cores.ShareAmong(Math.Clamp(work.Length, 1, request.Jobs));
         int through = 0;
 
         // Without buffering, cycles start in their order.
@@ -74,7 +76,7 @@ internal sealed class Reprocessor(Suite suite, Ledger ledger, IReporter reporter
                 pipeline => pipeline.Between(request.From, request.To).Reverse(),
                 (pipeline, cycle) => (pipeline, cycle)
             )
-            .Where((_, index) => index % request.Shard.Count == request.Shard.Index - 1);
+            .Where((_, index) => request.Shard.IsDealt(index));
 
     private static Fate FateOf(Run run) =>
         run switch

@@ -8,14 +8,9 @@ public abstract class ScaledForecast(WorkingScale scale, int points) : Distribut
     public sealed override void Quantiles(ReadOnlySpan<double> levels, int firstPoint, Span<float> into)
     {
         WorkingQuantiles(levels, firstPoint, into);
-        if (Scale.Quantity is { Lower: null, Upper: null })
+        if (Scale.Quantity is not { Lower: null, Upper: null })
         {
-            return;
-        }
-
-        foreach (ref float value in into)
-        {
-            value = Scale.Back(value);
+            Scale.BackInPlace(into);
         }
     }
 

@@ -1,3 +1,7 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace PPSuite.Statistics;
 
 /// <summary>
@@ -39,5 +43,32 @@ public sealed record WorkingScale(Quantity Quantity, bool SquareRoot)
 
         float root = MathF.Max(value, 0);
         return MathF.Min(_lower + root * root, _upper);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Vector<float> Forward(Vector<float> values) =>
+        SquareRoot
+            ? Vector.SquareRoot(Vector.Max(values - new Vector<float>(_lower), Vector<float>.Zero))
+            : Vector.Max(values, new(_lower));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Vector<float> Back(Vector<float> values)
+    {
+        Vector<float> within = Vector.Max(values, new(Lower));
+        return Vector.Min(SquareRoot ? new Vector<float>(_lower) + within * within : within, new(_upper));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal void BackInPlace(Span<float> values)
+    {
+        foreach (ref Vector<float> some in MemoryMarshal.Cast<float, Vector<float>>(values))
+        {
+            some = Back(some);
+        }
+
+        foreach (ref float value in values[^(values.Length % Vector<float>.Count)..])
+        {
+            value = Back(value);
+        }
     }
 }

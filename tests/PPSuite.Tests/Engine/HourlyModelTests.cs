@@ -69,6 +69,13 @@ public class HourlyModelTests : HourlyWeather
             );
         }
 
+        string last = Cycle(Days - 1);
+        AssertSameInShards(
+            $"apply --model ./m.ppm --forecasts ./f.csv --from {last} --to {last} --members",
+            "cut.csv",
+            12
+        );
+
         double wet = hours.Values.SelectMany(members => members).Average(amount => amount >= 0.05 ? 1 : 0);
         Assert.Equal(1, wet / hours.Keys.Average(key => Observed(key.Station, key.Hour) > 0 ? 1 : 0), 0.15);
     }

@@ -70,6 +70,25 @@ public class Workspace : IDisposable
         Assert.All(words, word => Assert.Contains(word, outcome.Errors));
     }
 
+    /// <summary>Asserts that a command writes the same bytes whole, and in shards from the last to the first.</summary>
+    /// <returns>What the shards said.</returns>
+    public string AssertSameInShards(string line, string product, int shards, string workFolder = null)
+    {
+        line += $" --out ./{product}";
+        Run(line);
+        byte[] whole = File.ReadAllBytes(At(product));
+        File.Delete(At(product));
+        string said = string.Concat(
+            Enumerable.Range(1, shards).Reverse().Select(shard => Run($"{line} --shard {shard}/{shards}").Errors)
+        );
+        Assert.False(File.Exists(At(product)));
+
+        Assert.DoesNotMatch("has made|Training on|none are used", Run(line).Errors);
+        Assert.Equal(whole, File.ReadAllBytes(At(product)));
+        Assert.False(Directory.Exists(At(workFolder ?? $"{product}.shards")));
+        return said;
+    }
+
     public Process Start(string program, string line) =>
         Process.Start(
             new ProcessStartInfo(program, Words(line))

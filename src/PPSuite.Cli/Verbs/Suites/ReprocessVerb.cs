@@ -1,5 +1,6 @@
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
@@ -19,7 +20,7 @@ internal sealed class ReprocessVerb : SuiteVerb
     private readonly Option<bool> _force;
     private readonly Option<bool> _dryRun;
     private readonly Option<bool> _asOf;
-    private readonly Option<string?> _shard;
+    private readonly ShardOptions _shards;
     private readonly Option<int?> _jobs;
     private readonly Option<string?> _out;
     private readonly Option<string?> _model;
@@ -36,7 +37,7 @@ internal sealed class ReprocessVerb : SuiteVerb
         _force = Add<bool>("--force", "Also redo what is up to date.");
         _dryRun = Add<bool>("--dry-run", "Only say what would be done.");
         _asOf = Add<bool>("--as-of", "Use the model that was in force for each cycle.");
-        _shard = Add<string?>("--shard", "Take every Nth cycle, from the Ith. I counts from 1.", "I/N");
+        _shards = new(this, "Take every Nth cycle, from the Ith.");
         _jobs = Add<int?>("--jobs", "Cycles at a time. Default: the number of cores, up to 4.", "N");
         _out = Add<string?>("--out", "Write the products below this folder, and touch nothing of the suite.", "DIR");
         _model = Add<string?>("--model", "With --out: use this model, by its number or its file.", "N");
@@ -55,6 +56,15 @@ internal sealed class ReprocessVerb : SuiteVerb
         {
             throw new InputException(
                 "--model goes with --out, and without --as-of. To change the suite's own, use `ppsuite models promote`."
+            );
+        }
+
+        if (_shards.IsOnSlurm && !request.IsDryRun)
+        {
+            return ReprocessOnSlurm(
+                session,
+                suite,
+                pipelines.Sum(each => each.Between(request.From, request.To).Count())
             );
         }
 
@@ -126,6 +136,32 @@ internal sealed class ReprocessVerb : SuiteVerb
 
     private static string Name(Fate fate) => fate == Fate.MissingInput ? "missing input" : $"{fate}".ToLowerInvariant();
 
+    /// <summary>A ledger in a file is safe only for the processes of one machine.</summary>
+    private static string NodeOfLedger(IReporter reporter)
+    {
+        string node = SlurmArray.NodeOfThisMachine()
+            ?? throw new InputException(
+                "The suite's ledger is a file, which only this machine may use, and this is no node of Slurm's. "
+                    + "Set `database` in the suite."
+            );
+        reporter.Info($"The suite has no `database`, so all the shards run on {node}.");
+        return node;
+    }
+
+    private int ReprocessOnSlurm(Session session, Suite suite, int cycles)
+    {
+        string? node = suite.Database is null ? NodeOfLedger(session.Reporter) : null;
+        TaskOutcome[] outcomes = _shards.Submit(session, cycles, node: node);
+        foreach (TaskOutcome outcome in outcomes)
+        {
+            Array.ForEach(outcome.Log[..^1], session.Reporter.Info);
+            session.Output.Line($"Shard {outcome.Shard}: {outcome.Log[^1]}");
+        }
+
+        _shards.DeleteFolder();
+        return outcomes.All(outcome => outcome.Code == ExitCode.TryAgain) ? ExitCode.TryAgain : ExitCode.Done;
+    }
+
     private ReprocessRequest ReadRequest(IReadOnlyList<Pipeline> pipelines)
     {
         DateTime from = Values.Time(_from.Name, Get(_from))!.Value;
@@ -138,7 +174,7 @@ internal sealed class ReprocessVerb : SuiteVerb
             );
         }
 
-        (int, int) shard = ReadShard();
+        Shard shard = _shards.Read() ?? Shard.Whole;
         int jobs = Get(_jobs) ?? Math.Min(Environment.ProcessorCount, UsualJobs);
         if (jobs is < 1 or > MostJobs)
         {
@@ -146,22 +182,5 @@ internal sealed class ReprocessVerb : SuiteVerb
         }
 
         return new(from, to, Get(_force), Get(_dryRun), Get(_asOf), shard, jobs);
-    }
-
-    private (int Index, int Count) ReadShard()
-    {
-        string text = Get(_shard) ?? "1/1";
-        if (
-            text.Split('/') is [var first, var second]
-            && int.TryParse(first, out int index)
-            && int.TryParse(second, out int count)
-            && index >= 1
-            && index <= count
-        )
-        {
-            return (index, count);
-        }
-
-        throw new InputException($"--shard {Text.Quote(text)} is not I/N with I from 1 to N, as in 3/10.");
     }
 }
