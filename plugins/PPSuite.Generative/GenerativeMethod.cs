@@ -37,6 +37,7 @@ internal sealed class GenerativeMethod : IMethod
         var model = new ScenarioModel(setup, inputs, stored: null);
 
         using DisposeScope scope = NewDisposeScope();
+        _ = get_num_threads();
         set_num_threads(1);
         var task = new ScenarioTask(model, context);
         int steps = setup.Options.Count("steps", UsualSteps);

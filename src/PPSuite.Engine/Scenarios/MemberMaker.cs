@@ -1,7 +1,6 @@
 using System.Buffers;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Support;
-using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Scenarios;
 
@@ -39,7 +38,7 @@ internal sealed class MemberMaker(
     {
         if (FollowsRaw && forecast is MemberForecast own && own.Members == members)
         {
-            _values ??= LargeArrays.Uncleared(members * forecast.Points);
+            _values ??= ArrayStock.Take(members * forecast.Points);
             return own.Flattened(_values);
         }
 
@@ -74,7 +73,7 @@ internal sealed class MemberMaker(
     {
         var order = new RankOrder(members, seed);
         double[] levels = Scores.EvenLevels(members);
-        _values ??= LargeArrays.Uncleared(members * distribution.Points);
+        _values ??= ArrayStock.Take(members * distribution.Points);
         Blocks.ForEach(distribution.Points, (first, count) =>
         {
             float[] buffer = ArrayPool<float>.Shared.Rent(count * members);

@@ -89,7 +89,7 @@ internal sealed class CellTrainer(PluginCatalog plugins, IReporter reporter, Can
 
         ModelFile[] withoutHalf =
             isBlended || (request.RecordsErrors && MethodFit.IsWorthHalving(method.Description, weights, data))
-                ? MethodFit.WithoutEachHalf(model, method, context, request.Settings, heldOut)
+                ? MethodFit.WithoutEachHalf(model, method, context, request.Settings, heldOut, plugins)
                 : [];
         model = FitLaterStages(ageing?.AddTo(model) ?? model, method, source.Target, data, request);
         ModelFile WithGuess(ModelFile each) => StoredPredictand.AddTo(each, source.Predictand);

@@ -1,6 +1,7 @@
 using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Auto;
+using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
 
@@ -53,7 +54,8 @@ internal static class MethodFit
         IMethod method,
         TrainingContext context,
         IReadOnlyDictionary<string, string> settings,
-        HeldOutDays days
+        HeldOutDays days,
+        PluginCatalog plugins
     )
     {
         const string JudgedInSample = "so its errors are measured on its own training days.";
@@ -73,34 +75,32 @@ internal static class MethodFit
         Dictionary<string, string> brief = settings
             .UnionBy(Candidate.BriefSettingsOf(method), setting => setting.Key)
             .ToDictionary();
-        List<ModelFile> models = [];
+        ModelFile TrainOn(int[] half)
+        {
+            TrainingContext own = context.ForPart() with
+            {
+                Data = new SomeCycles(context.Data, half),
+                Setup = context.Setup with { Options = new(brief), Reporter = WarningsOnly.Silent },
+            };
+            Weights weights = Saved(method, () =>
+                method is AutoMethod auto ? auto.Refit(own, whole) : method.Train(own)
+            );
+            return whole with
+            {
+                Weights = weights,
+                Manifest = whole.Manifest with { Options = own.Setup.Options.Settled },
+            };
+        }
+
         try
         {
-            foreach (int[] half in halves)
-            {
-                TrainingContext own = context.ForPart() with
-                {
-                    Data = new SomeCycles(context.Data, half),
-                    Setup = context.Setup with { Options = new(brief), Reporter = WarningsOnly.Silent },
-                };
-                Weights weights = Saved(method, () =>
-                    method is AutoMethod auto ? auto.Refit(own, whole) : method.Train(own)
-                );
-                models.Add(
-                    whole with
-                    {
-                        Weights = weights,
-                        Manifest = whole.Manifest with { Options = own.Setup.Options.Settled },
-                    }
-                );
-            }
+            int atOnce = new Trainings(plugins, context.Data).AtOnce(AutoMethod.MethodsIn(whole.Manifest));
+            return SideBySide.Map(halves, TrainOn, atOnce);
         }
         catch (Exception error) when (Errors.Unwrap(error) is InputException or MethodException)
         {
             reporter.Warn($"It cannot be trained on half of its days, {JudgedInSample} {Errors.FirstLine(error)}");
             return [];
         }
-
-        return [.. models];
     }
 }

@@ -88,6 +88,10 @@ internal static class Grib2Sections
         return [.. Fields(new(0, message.Length), Read)[0].Select(Read)];
     }
 
+    /// <summary>One section of a message that holds its sections one after another.</summary>
+    public static ReadOnlySpan<byte> Within(ReadOnlySpan<byte> message, Extent[] sections, int section) =>
+        message.Slice(sections[..section].Sum(each => each.Length), sections[section].Length);
+
     /// <summary>The template's number in a grid, product or packing section.</summary>
     public static int TemplateOf(ReadOnlySpan<byte> section)
     {

@@ -35,10 +35,11 @@ internal sealed class GribField(
         byte[] bytes = ArrayPool<byte>.Shared.Rent(stored.Length + sizeof(ulong));
         try
         {
-            if (packing.IsSimple && (points is not null || order.IsPlain))
+            bool knowsPlaces = points is not null || order.IsPlain;
+            int[]? places = points is null || order.IsPlain ? points : [.. points.Select(order.Stored)];
+            if (packing.IsSimple && knowsPlaces)
             {
                 stored.Read([stored.Sections[Grib2Sections.Data]], bytes);
-                int[]? places = points is null || order.IsPlain ? points : [.. points.Select(order.Stored)];
                 packing.Unpack(bytes.AsSpan(Grib2Sections.HeaderBytes), places, into);
                 return;
             }
@@ -47,6 +48,10 @@ internal sealed class GribField(
             if (stored.IsSecond)
             {
                 PackedData.Check(stored.Sections, bytes);
+                if (knowsPlaces && Ccsds.TryUnpack(stored.Sections, bytes, packing, Geometry.Count, places, into))
+                {
+                    return;
+                }
             }
 
             EcCodes.Place = Place;

@@ -26,13 +26,8 @@ internal static class PackedData
     /// <paramref name="message"/> holds the sections one after another.
     public static void Check(Extent[] sections, ReadOnlySpan<byte> message)
     {
-        int Start(int section) => sections[..section].Sum(each => each.Length);
-
-        ReadOnlySpan<byte> packing = message.Slice(
-            Start(Grib2Sections.Packing),
-            sections[Grib2Sections.Packing].Length
-        );
-        ReadOnlySpan<byte> data = message.Slice(Start(Grib2Sections.Data), sections[Grib2Sections.Data].Length)[
+        ReadOnlySpan<byte> packing = Grib2Sections.Within(message, sections, Grib2Sections.Packing);
+        ReadOnlySpan<byte> data = Grib2Sections.Within(message, sections, Grib2Sections.Data)[
             Grib2Sections.HeaderBytes..
         ];
         int template = Grib2Sections.TemplateOf(packing);

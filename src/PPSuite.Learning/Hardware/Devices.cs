@@ -85,7 +85,12 @@ public static class Devices
     }
 
     /// <summary>Small steps are bound by overhead, which more threads only add to.</summary>
-    internal static void UseThreads(bool isHeavy) => set_num_threads(isHeavy ? Environment.ProcessorCount : 1);
+    internal static void UseThreads(bool isHeavy)
+    {
+        // Asking comes first, since at a thread's first question libtorch gives it whatever any thread last set.
+        _ = get_num_threads();
+        set_num_threads(isHeavy ? Environment.ProcessorCount : 1);
+    }
 
     private static Device Claim(IReadOnlyList<Gpu> gpus, TimeSpan patience, IReporter reporter)
     {

@@ -89,7 +89,7 @@ public static class Tensors
         }
 
         Tensor mask = empty(source.shape);
-        FillMask(mask.Floats(), (uint)randint(int.MaxValue, [1]).item<long>(), share);
+        FillMask(mask.Floats(), RandomState.NextSeed(), share);
         return source * mask;
     }
 

@@ -19,6 +19,7 @@ internal sealed class StationTask : ITrainingTask, IDisposable
 
     // How much each cycle counts. Samples are drawn by it.
     private readonly double[] _weights;
+    private readonly bool _countsAllFully;
 
     public StationTask(StationModel model, TrainingContext context, bool validatesOnMonthEnds)
     {
@@ -48,6 +49,7 @@ internal sealed class StationTask : ITrainingTask, IDisposable
 
         IEnumerable<int> networks = Enumerable.Range(0, model.Recipe.Networks);
         _weights = [.. data.Cycles.Select(context.WeightOf)];
+        _countsAllFully = _weights.All(weight => weight >= 1);
         _training = [.. networks.Select(network => SamplesOf(network, areHeldOut: false))];
         int[][] heldOut = [.. networks.Select(network => SamplesOf(network, areHeldOut: true))];
         int most = Math.Max(MostValidationRows(model.Shape) / _rows.RowsInSample, 1);
@@ -139,7 +141,7 @@ internal sealed class StationTask : ITrainingTask, IDisposable
         while (true)
         {
             int sample = samples[random.Next(samples.Length)];
-            if (WeightOf(sample) >= 1 || random.NextDouble() < WeightOf(sample))
+            if (_countsAllFully || WeightOf(sample) >= 1 || random.NextDouble() < WeightOf(sample))
             {
                 return sample;
             }

@@ -125,13 +125,7 @@ public sealed class TrainingLoop
     {
         // Each epoch has a seed of its own, so that a resumed run goes on exactly as an unbroken one.
         var random = new Random(unchecked(_context.Setup.Seed * SeedStride + _epoch));
-        int seed = random.Next();
-        manual_seed(seed);
-        if (_parameters.Device.type == DeviceType.CUDA)
-        {
-            // Unlike PyTorch's, TorchSharp's manual_seed leaves the GPU's generators alone.
-            cuda.manual_seed_all(seed);
-        }
+        RandomState.Seed(random.Next(), _parameters.Device);
 
         using Tensor total = zeros(_parameters.Networks, device: _parameters.Device);
         var adam = new AdamStep(_parameters.Flat, _momentum, _energy, _average);

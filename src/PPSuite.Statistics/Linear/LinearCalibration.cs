@@ -23,7 +23,7 @@ public sealed class LinearCalibration
 
     private static readonly ConditionalWeakTable<
         ITrainingData,
-        ConcurrentDictionary<(LinearSpecification, Delegate), LinearCalibration>
+        ConcurrentDictionary<(LinearSpecification, Delegate), Lazy<LinearCalibration>>
     > Fitted = [];
 
     private readonly LinearSpecification _specification;
@@ -76,8 +76,9 @@ public sealed class LinearCalibration
         Fitted
             .GetOrCreateValue(context.Data)
             .GetOrAdd((specification, context.WeightOf), _ =>
-                new LinearFitter(context, specification, keepFolds: true).Fit()
-            );
+                new(() => new LinearFitter(context, specification, keepFolds: true).Fit())
+            )
+            .Value;
 
     public static LinearCalibration Load(ModelSetup setup, LinearSpecification specification, Weights weights) =>
         new(

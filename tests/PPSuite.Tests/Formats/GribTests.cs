@@ -33,6 +33,27 @@ public class GribTests : Workspace
         Near.Equal(Extract($"{Read} t2m"), Extract("--forecasts ./simple.grib --variable t2m"), 1e-3);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(7)]
+    [InlineData(12)]
+    [InlineData(16)]
+    [InlineData(25)]
+    public void Ccsds_OfAnyWidth_IsUnpackedAsEcCodesDoes(int bits)
+    {
+        Write("simple.grib", Message(T2m, [.. Ramp().Select(step => 280 + 9 * Math.Sin(step))]));
+        Tool("grib_set", $"-r -s bitsPerValue={bits} ./simple.grib ./narrow.grib");
+        Tool("grib_set", "-r -s packingType=grid_ccsds ./narrow.grib ./f.grib");
+        double[] expected =
+        [
+            .. Tool("grib_get_data", "-F %.5f ./f.grib")
+                .Split('\n')[1..^1]
+                .Select(line => double.Parse(line.Split(' ')[^1])),
+        ];
+        Near.Equal(expected, Extract($"{Read} t2m"), 1e-3);
+        Near.Equal([expected[6]], Extract($"{Read} t2m", (51, 12)), 1e-3);
+    }
+
     [Fact]
     public void Bilinear_CrossesTheSeam_AndAStationOutsideIsMissingAndNamed()
     {

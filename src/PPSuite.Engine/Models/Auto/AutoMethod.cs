@@ -72,6 +72,7 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
         ReportPlan(plan, finalists, TrialFolds.LookForward(context.Data.Cycles), context.Setup.Reporter);
         ((TrialCases cases, Dictionary<Candidate, float[]> heldOut), TrialResult unseen) = trial.Run(
             finalists,
+            new(catalog, context.Data),
             "Trying"
         );
 
@@ -84,8 +85,8 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
             Candidate[] kept = [.. candidates.Where((_, index) => blend.Weights[index] > 0)];
             UnseenBlend? elsewhere = UnseenBlend.Fit(kept, candidates, unseen);
             Candidate[] parts = elsewhere?.Parts ?? kept;
-            Candidate? failed = TrainUntilFailure(parts, trained, context);
-            if (failed is null)
+            Candidate[] failed = TrainLacking(parts, trained, context);
+            if (failed.Length == 0)
             {
                 ReportBlend(context, candidates, blend);
                 elsewhere?.Report(context.Setup.Reporter);
@@ -109,7 +110,7 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
                 };
             }
 
-            heldOut.Remove(failed);
+            Array.ForEach(failed, candidate => heldOut.Remove(candidate));
         }
 
         throw new InputException(
@@ -122,10 +123,9 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
     public IModel Refit(TrainingContext context, ModelFile model)
     {
         Candidate[] kept = [.. KeptIn(model.Manifest).Select(name => Candidate.Named(catalog, name))];
-        Dictionary<Candidate, BlendPart> trained = kept.ToDictionary(
-            candidate => candidate,
-            candidate => candidate.Train(context, context.Data, isBrief: true)
-        );
+        int atOnce = new Trainings(catalog, context.Data).AtOnce(MethodsIn(model.Manifest));
+        BlendPart[] parts = SideBySide.Map(kept, each => each.Train(context, context.Data, isBrief: true), atOnce);
+        Dictionary<Candidate, BlendPart> trained = kept.Zip(parts).ToDictionary();
         return BlendModel.Load(Assemble(kept, trained, context.Setup.Options), model.Weights, context.Setup.Quantity);
     }
 
@@ -144,10 +144,14 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
     private static double Budget(string text) =>
         (Durations.TryParse(text) ?? Durations.TryParse($"{text}s"))?.TotalSeconds ?? 0;
 
-    private static List<Candidate> RunRace(AutoPlan plan, TrainingContext context)
+    private List<Candidate> RunRace(AutoPlan plan, TrainingContext context)
     {
         var race = new CrossValidation(context, plan.Folds[..1], plan.CyclesInRace);
-        (TrialCases cases, Dictionary<Candidate, float[]> quantiles) = race.Run(plan.Entrants, "Racing").Seen;
+        (TrialCases cases, Dictionary<Candidate, float[]> quantiles) = race.Run(
+            plan.Entrants,
+            new(catalog, context.Data),
+            "Racing"
+        ).Seen;
         if (quantiles.Count == 0)
         {
             return [];
@@ -162,27 +166,28 @@ internal sealed class AutoMethod(PluginCatalog catalog) : IMethod
     }
 
     /// <summary>Trains on the whole record those that are not yet among <paramref name="trained"/>.</summary>
-    /// <returns>The first that fails, or null.</returns>
-    private static Candidate? TrainUntilFailure(
+    /// <returns>Those that fail.</returns>
+    private Candidate[] TrainLacking(
         Candidate[] candidates,
         Dictionary<Candidate, BlendPart> trained,
         TrainingContext context
     )
     {
-        foreach (Candidate candidate in candidates.Where(candidate => !trained.ContainsKey(candidate)))
+        Candidate[] lacking = [.. candidates.Except(trained.Keys)];
+        var outcomes = new Trainings(catalog, context.Data).Try(lacking, each => each.Train(context, context.Data));
+        foreach ((Candidate candidate, BlendPart? part, Exception? failure) in outcomes)
         {
-            try
+            if (failure is null)
             {
-                trained[candidate] = candidate.Train(context, context.Data);
+                trained[candidate] = part!;
             }
-            catch (Exception error) when (!Errors.IsCancellation(error))
+            else
             {
-                candidate.ReportFailure(error, context.Setup.Reporter);
-                return candidate;
+                candidate.ReportFailure(failure, context.Setup.Reporter);
             }
         }
 
-        return null;
+        return [.. lacking.Except(trained.Keys)];
     }
 
     /// <summary>

@@ -8,7 +8,7 @@ internal sealed class ContextMethod(IMethod plain) : IMethod
     public const string Suffix = "+context";
 
     /// <summary>Methods that train on the same data share its context.</summary>
-    private static readonly ConditionalWeakTable<ITrainingData, Tuple<ForecastContext, ITrainingData>> Contexts = [];
+    private static readonly ConditionalWeakTable<ITrainingData, Lazy<(ForecastContext, ITrainingData)>> Contexts = [];
 
     public MethodDescription Description { get; } =
         plain.Description with
@@ -23,9 +23,9 @@ internal sealed class ContextMethod(IMethod plain) : IMethod
 
     public IModel Train(TrainingContext context)
     {
-        (ForecastContext derived, ITrainingData data) = Contexts.GetValue(context.Data, own =>
-            ForecastContext.Fit(context.Setup, own).ToTuple()
-        );
+        (ForecastContext derived, ITrainingData data) = Contexts
+            .GetValue(context.Data, own => new(() => ForecastContext.Fit(context.Setup, own)))
+            .Value;
         return new Model(plain.Train(context with { Setup = Extended(context.Setup, derived), Data = data }), derived);
     }
 

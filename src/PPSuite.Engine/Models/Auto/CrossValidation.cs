@@ -62,7 +62,11 @@ internal sealed class CrossValidation
     /// The held-out forecasts of each candidate that does not fail, at stations that it saw and at those that it did
     /// not. The candidates go through each fold together, and so share its context and first guess.
     /// </summary>
-    public (TrialResult Seen, TrialResult Unseen) Run(IReadOnlyList<Candidate> candidates, string task)
+    public (TrialResult Seen, TrialResult Unseen) Run(
+        IReadOnlyList<Candidate> candidates,
+        Trainings trainings,
+        string task
+    )
     {
         Dictionary<Candidate, List<float>> quantiles = candidates.ToDictionary(
             candidate => candidate,
@@ -76,17 +80,24 @@ internal sealed class CrossValidation
             ];
             ITrainingData data = new SomeCycles(_data, training);
             data = _hidesStations ? new SomeStations(data, trained) : data;
-            IEnumerable<(int, Candidate)> standing = candidates.Index().Where(each => quantiles.ContainsKey(each.Item));
-            foreach ((int turn, Candidate candidate) in standing)
+            int begun = 0;
+            List<float> HeldOutBy(Candidate candidate)
             {
-                _context.Setup.Reporter.Progress(task, (index + (double)turn / candidates.Count) / _folds.Length);
-                try
+                double share = (Interlocked.Increment(ref begun) - 1.0) / candidates.Count;
+                _context.Setup.Reporter.Progress(task, (index + share) / _folds.Length);
+                return QuantilesInFold(candidate, data, held, trained);
+            }
+
+            Candidate[] standing = [.. candidates.Where(quantiles.ContainsKey)];
+            foreach ((Candidate candidate, List<float>? own, Exception? failure) in trainings.Try(standing, HeldOutBy))
+            {
+                if (failure is null)
                 {
-                    AddFold(candidate, data, held, trained, quantiles[candidate]);
+                    quantiles[candidate].AddRange(own!);
                 }
-                catch (Exception error) when (!Errors.IsCancellation(error))
+                else
                 {
-                    candidate.ReportFailure(error, _context.Setup.Reporter);
+                    candidate.ReportFailure(failure, _context.Setup.Reporter);
                     quantiles.Remove(candidate);
                 }
             }
@@ -130,8 +141,9 @@ internal sealed class CrossValidation
         from point in Counted(cycle, lead)
         select (cycle, lead, point, IsHidden(point, fold.Index));
 
-    private void AddFold(Candidate candidate, ITrainingData training, int[] held, int[] trained, List<float> into)
+    private List<float> QuantilesInFold(Candidate candidate, ITrainingData training, int[] held, int[] trained)
     {
+        List<float> all = [];
         using BlendPart part = candidate.Train(_context, training, isBrief: true);
         var input = new PredictionInput
         {
@@ -150,15 +162,17 @@ internal sealed class CrossValidation
                 foreach (int point in Counted(cycle, lead))
                 {
                     distribution.Quantiles(Blend.Levels, point, quantiles);
-                    into.AddRange(quantiles);
+                    all.AddRange(quantiles);
                 }
             }
         }
 
-        if (_cases.All(each => each.IsHidden) || !into.TrueForAll(float.IsFinite))
+        if (_cases.All(each => each.IsHidden) || !all.TrueForAll(float.IsFinite))
         {
             throw new ArithmeticException("it left some held-out cases without a finite forecast.");
         }
+
+        return all;
     }
 
     /// <summary>The sampled points that have an observation and half of their members.</summary>

@@ -53,13 +53,10 @@ internal sealed class PluginCatalog(IEnumerable<string> files, Func<PluginCatalo
     public IMethod Find(string name) => TryFind(name) ?? throw NotFound(name);
 
     /// <summary>The plugins that offer some methods.</summary>
-    public PluginBuild[] BuildsOf(IEnumerable<string> methods)
-    {
-        PluginEntry? Offering(string name) =>
-            Entries.FirstOrDefault(entry => entry.Methods.Any(method => method.Description.Name == name));
+    public PluginBuild[] BuildsOf(IEnumerable<string> methods) =>
+        [.. methods.Select(name => Offering(name)?.Build).OfType<PluginBuild>().Distinct()];
 
-        return [.. methods.Select(name => Offering(name)?.Build).OfType<PluginBuild>().Distinct()];
-    }
+    public bool IsBundled(string method) => Offering(method)?.IsBundled == true;
 
     /// <summary>The entry with only the methods whose names were free.</summary>
     private static PluginEntry ClaimNames(PluginEntry entry, Dictionary<string, string> owners)
@@ -81,6 +78,9 @@ internal sealed class PluginCatalog(IEnumerable<string> files, Func<PluginCatalo
 
         return clash is null ? entry : entry with { Methods = free, Problem = clash };
     }
+
+    private PluginEntry? Offering(string name) =>
+        Entries.FirstOrDefault(entry => entry.Methods.Any(method => method.Description.Name == name));
 
     private InputException NotFound(string name)
     {
