@@ -3,10 +3,10 @@ using System.Runtime.InteropServices;
 
 namespace PPSuite.EnsembleTransformer;
 
-/// <summary>One thread's scratch memory, and its share of the weights' slopes.</summary>
+/// <summary>One share of the weights' slopes, and the scratch memory of the thread that is working on it.</summary>
 internal sealed class Worker
 {
-    public Arena Scratch { get; } = new();
+    public Arena Scratch { get; set; } = null!;
 
     public Dictionary<Weight, float[]> Slopes { get; } = [];
 
@@ -14,24 +14,36 @@ internal sealed class Worker
         CollectionsMarshal.GetValueRefOrAddDefault(Slopes, weight, out _) ??= new float[length];
 }
 
-/// <summary>Each item always goes to the same worker, so that sums are added in the same order in every run.</summary>
+/// <summary>Each item always goes to the same worker, so that sums are the same on any number of threads.</summary>
 internal sealed class Workers
 {
-    private readonly Worker[] _all = [.. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => new Worker())];
+    private const int Count = 16;
 
-    public void ForEach(int items, Action<int, Worker> work) => Parallel.For(0, Math.Min(_all.Length, items), index =>
+    private readonly Worker[] _all = [.. Enumerable.Range(0, Count).Select(_ => new Worker())];
+    private readonly Arena[] _scratchOfThreads =
+    [
+        .. Enumerable.Range(0, Math.Min(Environment.ProcessorCount, Count)).Select(_ => new Arena()),
+    ];
+
+    public void ForEach(int items, Action<int, Worker> work) =>
+        Parallel.For(0, Math.Min(_scratchOfThreads.Length, items), thread =>
         {
-            for (int item = index; item < items; item += _all.Length)
+            for (int index = thread; index < Count; index += _scratchOfThreads.Length)
             {
-                _all[index].Scratch.Reset();
-                work(item, _all[index]);
+                Worker worker = _all[index];
+                worker.Scratch = _scratchOfThreads[thread];
+                for (int item = index; item < items; item += Count)
+                {
+                    worker.Scratch.Reset();
+                    work(item, worker);
+                }
             }
         });
 
     /// <summary>The sum of what <paramref name="work"/> adds to an array for each item.</summary>
     public float[] Sum(int items, int length, Action<int, Worker, float[]> work)
     {
-        Dictionary<Worker, float[]> parts = _all.ToDictionary(worker => worker, _ => new float[length]);
+        Dictionary<Worker, float[]> parts = _all.Take(items).ToDictionary(worker => worker, _ => new float[length]);
         ForEach(items, (item, worker) => work(item, worker, parts[worker]));
         return Added(parts.Values);
     }

@@ -136,7 +136,7 @@ internal sealed class ShardOptions
     /// <summary>Input that has not come is no failure of a task.</summary>
     private static bool IsDone(TaskOutcome outcome) => outcome.Code is ExitCode.Done or ExitCode.TryAgain;
 
-    private static void TellOfFailure(TaskOutcome outcome, bool isLastTry, IReporter reporter)
+    private static void TellOfFailure(TaskOutcome outcome, bool isLastTry, ConsoleReporter reporter)
     {
         string lastWords = outcome.Log.LastOrDefault(line => line != "") ?? "It has left no log.";
         string failure = $"Shard {outcome.Shard} has failed ({outcome.LogPath}): {lastWords}";

@@ -137,7 +137,7 @@ internal sealed class ReprocessVerb : SuiteVerb
     private static string Name(Fate fate) => fate == Fate.MissingInput ? "missing input" : $"{fate}".ToLowerInvariant();
 
     /// <summary>A ledger in a file is safe only for the processes of one machine.</summary>
-    private static string NodeOfLedger(IReporter reporter)
+    private static string NodeOfLedger(ConsoleReporter reporter)
     {
         string node = SlurmArray.NodeOfThisMachine()
             ?? throw new InputException(
