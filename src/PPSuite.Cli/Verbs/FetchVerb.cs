@@ -54,7 +54,7 @@ internal sealed class FetchVerb : Verb
     protected override int Run(Session session)
     {
         Feed feed = FeedTable.Including(Get(_feeds)).Find(Get(_feed)!);
-        feed = Get(_root) is { } root ? feed with { Root = Feed.ParseRoot(root) } : feed;
+        feed = Get(_root) is { } root ? feed with { Roots = [Feed.ParseRoot(root)] } : feed;
         DateTime from = Values.Time(_from.Name, Get(_from))!.Value;
         DateTime to = Values.Time(_to.Name, Get(_to), isEnd: true) ?? session.Now;
         if (to < from || (to - from).TotalDays > MostDays)
@@ -169,7 +169,7 @@ internal sealed class FetchVerb : Verb
         if (absent.Count > 0)
         {
             session.Reporter.Warn(
-                $"Not published yet, or no longer, at {order.Feed.Root}: {Text.Some(absent.Select(Text.Time))}. "
+                $"Not published whole yet, or no longer, at {Text.Some(order.Feed.Roots)}: {Text.Some(absent.Select(Text.Time))}. "
                     + "Run the same command later."
             );
         }
@@ -185,6 +185,7 @@ internal sealed class FetchVerb : Verb
             $"{lacking.Length} of {Text.Count(days.Length, "day")} of {feed.Name} are to be fetched. At a "
                 + $"guess that is {Size((double)fetcher.UsualSizeOfDay * lacking.Length)}."
         );
+        fetcher.WarnOfOddIds();
         List<DateTime> empty = [];
         foreach ((int index, DateTime day) in lacking.Index().Where(_ => !Get(_isDryRun)))
         {

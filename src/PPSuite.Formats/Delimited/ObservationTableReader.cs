@@ -249,6 +249,7 @@ internal sealed class ObservationTableReader
                 .GroupBy(column => column.DayEnd)
                 .Select(group => group.ToArray()),
         ];
+        MesonetRows? mesonet = MesonetRows.Of(_table, reports);
         foreach (Row row in _table.Rows())
         {
             string station = StationOf(row, reports);
@@ -259,18 +260,27 @@ internal sealed class ObservationTableReader
 
             if (chosen.Length == 0)
             {
-                reports.Add(station, _times.Read(row));
+                DateTime time = _times.Read(row);
+                int report = reports.Add(station, time);
+                mesonet?.Decode(report, row, time);
             }
 
             foreach (GatheredColumn[] together in byTime)
             {
-                int report = reports.Add(station, TimeOf(row, together[0]));
+                DateTime time = TimeOf(row, together[0]);
+                int report = reports.Add(station, time);
+                bool isDecoded = mesonet?.Decode(report, row, time) ?? false;
                 foreach (GatheredColumn column in together)
                 {
-                    column.Add(report, row, column.Source!);
+                    if (mesonet?.Trusts(column, station, isDecoded) ?? true)
+                    {
+                        column.Add(report, row, column.Source!);
+                    }
                 }
             }
         }
+
+        mesonet?.Finish();
     }
 
     /// <summary>

@@ -38,12 +38,7 @@ internal sealed class MetarReader(TextFile file, ReadOptions options)
 
     private void Add(StationReports reports, List<(RawReport Report, DateTime Time)> dated)
     {
-        foreach (string name in MetarDecoder.Columns)
-        {
-            reports.Declare(name, options.Variables.Parse(name)!.Variable.Units);
-        }
-
-        List<int> withHourlySum = [];
+        var values = new MetarValues(reports, options.Variables, MetarDecoder.Columns);
         int corrections = 0;
         foreach ((RawReport raw, DateTime time) in dated)
         {
@@ -55,19 +50,9 @@ internal sealed class MetarReader(TextFile file, ReadOptions options)
                 revision = corrections;
             }
 
-            int report = reports.Add(raw.Station, time, revision);
-            Dictionary<string, double> values = MetarDecoder.Decode(raw.Groups, time, raw.IsSpecial);
-            foreach ((string name, double value) in values)
-            {
-                reports.Set(report, name, value);
-            }
-
-            if (values.ContainsKey("tp1"))
-            {
-                withHourlySum.Add(report);
-            }
+            values.Add(reports.Add(raw.Station, time, revision), raw, time);
         }
 
-        reports.KeepRoutineSums("tp1", withHourlySum);
+        values.Finish();
     }
 }

@@ -21,6 +21,9 @@ internal sealed record RawReport(
 /// <summary>Finds METAR and SPECI reports in bare lines, NOAA's dated files and WMO bulletins.</summary>
 internal sealed partial class MetarScanner
 {
+    /// <summary>The Mesonet's remark on a five-minute report, whose sums run as a special's do.</summary>
+    private const string MarkOfFiveMinutes = "MADISHF";
+
     private readonly List<RawReport> _found = [];
 
     // The report that a further line may continue.
@@ -164,6 +167,7 @@ internal sealed partial class MetarScanner
         GroupCollection parts = start.Groups;
         bool isSpecial =
             parts["special"].Success
+            || groups.Contains(MarkOfFiveMinutes)
             || (_bulletin is { IsSpecial: true } && !start.Value.StartsWith("METAR", StringComparison.Ordinal));
         bool isCorrection = parts["cor"].Success || _bulletin is { IsCorrection: true };
         var clock = new TimeSpan(Number(parts["hour"]), Number(parts["minute"]), 0);

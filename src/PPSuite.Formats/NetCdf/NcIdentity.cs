@@ -21,14 +21,18 @@ internal static partial class NcIdentity
     {
         (string name, string standardName, Role role) = Meaning(data, coordinates);
         Match overTime = TimeMethod().Match(data.Attributes["cell_methods"]);
-        Statistic statistic = StatisticOf(
-            overTime.Success ? overTime.Groups["method"].Value : data.Attributes["GRIB_stepType"]
-        );
+        string stepType = data.Attributes[data.Attributes.Has(NamedLevels.StepType) ? NamedLevels.StepType : "GRIB_stepType"];
+        Statistic statistic = StatisticOf(overTime.Success ? overTime.Groups["method"].Value : stepType);
         StandIn? standIn = StandInOf(data, name, level, statistic, coordinates, table);
         VariableName? named = NamedOnLevel(name, level, table);
         if (named is { Variable.IsOnPressure: true } && level == Level.Unstated)
         {
             level = Level.AtPressure(named.Hectopascals);
+        }
+
+        if (named is null && level == Level.Unstated && standardName != "")
+        {
+            level = NamedLevels.Of(data, name, standardName, table);
         }
 
         Variable? variable = named is null
@@ -186,7 +190,10 @@ internal static partial class NcIdentity
             );
         }
 
-        return table.Find(level, statistic, variable => Fits(variable) || Answers(variable, name));
+        // The extremes of temperature share its standard name, and may be coded on the surface.
+        bool IsExtremeOfInstant(Variable variable) =>
+            statistic == Statistic.Instant && variable.ExtremeOf is { } instants && table[instants].StandardName == standardName;
+        return table.Find(level, statistic, variable => (Fits(variable) && !IsExtremeOfInstant(variable)) || Answers(variable, name));
     }
 
     private static bool IsSurfaceGeopotential(NcVariable data, string name) =>

@@ -93,6 +93,13 @@ internal sealed class NetCdfReader(Dataset file, ReadOptions options) : IDisposa
         return endsAtLead && hours is >= 0 and < ushort.MaxValue ? Durations.OfHours(hours) : null;
     }
 
+    /// <summary>For each lead but the first, the time since the one before it.</summary>
+    private static Dictionary<TimeSpan, TimeSpan> StepsBefore(IEnumerable<TimeSpan> leads)
+    {
+        TimeSpan[] ordered = [.. leads.Distinct().Order()];
+        return ordered.Zip(ordered.Skip(1)).ToDictionary(pair => pair.Second, pair => pair.Second - pair.First);
+    }
+
     private Dictionary<NcVariable, Coordinate> KindsOfVariables()
     {
         HashSet<string> bounds = [.. file.Variables.Select(variable => variable.Attributes["bounds"])];
@@ -129,9 +136,14 @@ internal sealed class NetCdfReader(Dataset file, ReadOptions options) : IDisposa
             FieldType asRunTotal = type with { IsTakenForRunTotal = true };
             FieldType asLongMean = type with { Variable = null };
             bool isMeanOfInstants = type is { Statistic: Statistic.Average, Variable.Statistic: Statistic.Instant };
+            bool isRateSinceStep =
+                type.StandIn is { Translation: Translation.Rate } && data.Attributes[NamedLevels.StepType] == "avg";
+            Dictionary<TimeSpan, TimeSpan> steps = isRateSinceStep
+                ? StepsBefore(shape.EachTime(level).Select(at => times.At(at, hasWindow)?.Lead).OfType<TimeSpan>())
+                : [];
             foreach (Dictionary<string, int> at in shape.EachTime(level))
             {
-                if (times.At(at, hasWindow) is not { } time)
+                if (times.At(at, hasWindow) is not { } time || (isRateSinceStep && !steps.ContainsKey(time.Lead)))
                 {
                     continue;
                 }
@@ -142,7 +154,7 @@ internal sealed class NetCdfReader(Dataset file, ReadOptions options) : IDisposa
                 bool isForecastSum = isSum && times.HasLeads && time.Lead > TimeSpan.Zero;
                 TimeSpan? stated = time.Window
                     ?? OwnWindow(data, at, time)
-                    ?? namedWindow
+                    ?? (isRateSinceStep ? steps[time.Lead] : namedWindow)
                     ?? WindowInAttributes(data, time, isForecastSum);
                 bool isTakenForRunTotal = isForecastSum && stated is null && options.SumWindow is null;
                 TimeSpan? window = isTakenForRunTotal ? time.Lead : stated;

@@ -10,7 +10,7 @@ internal sealed partial class FeedTable(IReadOnlyList<Feed> feeds)
     private const int MostConnections = 16;
     private const int MostRetries = 20;
 
-    private static readonly Feed Plain = new("", FeedKind.Noaa, new("http://localhost/"), [])
+    private static readonly Feed Plain = new("", FeedKind.Noaa, [], [])
     {
         Connections = 4,
         Retries = 6,
@@ -37,6 +37,18 @@ internal sealed partial class FeedTable(IReadOnlyList<Feed> feeds)
     public FeedTable With(string path, string text) =>
         SuiteReader.ReadYaml(path, text, root => new FeedTable([.. root.EachChild(Read), .. feeds]));
 
+    /// <summary>Those that a section names take the place of all the feed's own.</summary>
+    public static Uri[] RootsIn(Section section, Feed? feed)
+    {
+        Uri[] roots = section.List("root", Feed.ParseRoot);
+        if (roots.Length == 0 && section.IsList("root"))
+        {
+            section.NoteOn("root", "the list has no address. Name one, or leave it out.");
+        }
+
+        return roots.Length > 0 ? roots : feed?.Roots ?? [];
+    }
+
     private static string Name(string text) =>
         PlainName().IsMatch(text)
             ? text
@@ -49,7 +61,8 @@ internal sealed partial class FeedTable(IReadOnlyList<Feed> feeds)
             section.Required("name", Name, ""),
             section.Required("path", Scalars.Any, ""),
             section.Value("each_member", Scalars.Flag, false),
-            section.Optional("from", Scalars.Time(isEnd: false))
+            section.Optional("from", Scalars.Time(isEnd: false)),
+            section.Optional("until", Scalars.Time(isEnd: false))
         );
 
     [GeneratedRegex(@"^[A-Za-z0-9][A-Za-z0-9_-]{0,31}\z")]
@@ -78,7 +91,7 @@ internal sealed partial class FeedTable(IReadOnlyList<Feed> feeds)
                 section.Value("kind", Scalars.Choice("noaa", "ecmwf", "mesonet"), $"{like.Kind}"),
                 ignoreCase: true
             ),
-            section.Value("root", Feed.ParseRoot, like.Root),
+            RootsIn(section, like),
             section.Has("files") ? section.Children("files", ReadFile) : like.Files
         )
         {

@@ -112,7 +112,7 @@ internal sealed class InputReader(string folder, VariableTable variables, Func<F
     private Feed? ReadFeed(Section section, bool hasReports)
     {
         Feed? feed = section.Value<Feed?>("fetch", name => feeds().Find(name), null);
-        Uri? root = section.Value<Uri?>("root", Feed.ParseRoot, null);
+        Uri[] roots = FeedTable.RootsIn(section, feed);
         if (!section.Has("fetch"))
         {
             section.Require("path");
@@ -130,7 +130,7 @@ internal sealed class InputReader(string folder, VariableTable variables, Func<F
             );
         }
 
-        return feed is null ? null : feed with { Root = root ?? feed.Root };
+        return feed is null ? null : feed with { Roots = roots };
     }
 
     /// <summary>A job puts its own reporter in place of the silent one.</summary>

@@ -16,11 +16,14 @@ internal enum FeedKind
     Mesonet,
 }
 
-/// <summary>One kind of file of a feed. With <c>IsEachMember</c> there is one for each member from 1 on.</summary>
-internal sealed record FeedFile(string Name, string Path, bool IsEachMember, DateTime? From);
+/// <summary>
+/// One kind of file of a feed, for the cycles from <c>From</c> and before <c>Until</c>. With <c>IsEachMember</c> there
+/// is one for each member from 1 on.
+/// </summary>
+internal sealed record FeedFile(string Name, string Path, bool IsEachMember, DateTime? From, DateTime? Until);
 
 /// <summary>Where an open feed's data is, and how it may be asked for.</summary>
-internal sealed partial record Feed(string Name, FeedKind Kind, Uri Root, FeedFile[] Files)
+internal sealed partial record Feed(string Name, FeedKind Kind, Uri[] Roots, FeedFile[] Files)
 {
     public string Attribution { get; init; } = "";
 
@@ -76,6 +79,15 @@ internal sealed partial record Feed(string Name, FeedKind Kind, Uri Root, FeedFi
                             + $"{Text.Some(values.Keys)}."
                     ),
                 });
+
+    /// <summary>For each name of a file, its layouts that a cycle may have, the newest first.</summary>
+    public FeedFile[][] LayoutsOf(DateTime cycle) =>
+        [
+            .. Files
+                .Where(file => !(cycle < file.From) && !(cycle >= file.Until))
+                .GroupBy(file => file.Name)
+                .Select(namesakes => namesakes.OrderByDescending(file => file.From).ToArray()),
+        ];
 
     public TimeSpan[] StepsOf(DateTime cycle) => LongCycleHours.Contains(cycle.Hour) ? [.. Steps, .. LongSteps] : Steps;
 

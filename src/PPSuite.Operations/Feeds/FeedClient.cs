@@ -18,14 +18,21 @@ internal sealed class BadAnswerException(string message, bool mayPass = true) : 
     public TimeSpan? RetryAfter { get; init; }
 }
 
-/// <summary>Asks one feed's server, within its limits.</summary>
+/// <summary>What a server sent, and from where.</summary>
+internal sealed record Answer(Uri Address, byte[] Bytes);
+
+/// <summary>Asks one feed's servers, within their limits.</summary>
 internal sealed class FeedClient(Feed feed, IReporter reporter, CancellationToken cancellation) : IDisposable
 {
     private const int MostBytes = 200 << 20;
+
+    /// <summary>A busy server fails a request now and then, but seldom so often in a row.</summary>
+    private const int FailuresOfTrouble = 3;
+
     private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(2);
 
     private readonly HttpClient _http = new(
-        new SocketsHttpHandler { MaxConnectionsPerServer = feed.Connections, UseProxy = !feed.Root.IsLoopback }
+        new SocketsHttpHandler { MaxConnectionsPerServer = feed.Connections, UseProxy = !feed.Roots.All(root => root.IsLoopback) }
     )
     {
         Timeout = Timeout.InfiniteTimeSpan,
@@ -34,7 +41,11 @@ internal sealed class FeedClient(Feed feed, IReporter reporter, CancellationToke
     private readonly Lock _gate = new();
     private long? _lastAsked;
 
-    public Uri AddressOf(string path) => new(feed.Root.AbsoluteUri + path);
+    // The root that served last is asked first, so that one that is down costs little.
+    private volatile Uri _serving = feed.Roots[0];
+
+    /// <summary>Hears that a request keeps failing, while it is still being tried.</summary>
+    public Action? OnTrouble { get; init; }
 
     /// <summary>Does some work again, after a growing wait, for as long as its failure may pass.</summary>
     public T WithRetries<T>(Func<T> work)
@@ -51,6 +62,11 @@ internal sealed class FeedClient(Feed feed, IReporter reporter, CancellationToke
             OnRetry = attempt =>
             {
                 reporter.Info($"Trying again: {attempt.Outcome.Exception!.Message}");
+                if (attempt.AttemptNumber + 1 == FailuresOfTrouble)
+                {
+                    OnTrouble?.Invoke();
+                }
+
                 return default;
             },
         };
@@ -58,23 +74,21 @@ internal sealed class FeedClient(Feed feed, IReporter reporter, CancellationToke
     }
 
     /// <summary>
-    /// The whole file, or with <paramref name="first"/> its bytes from there to <paramref name="last"/> or its end.
+    /// The whole file, or with <paramref name="first"/> its bytes from there to <paramref name="last"/> or its end. Each
+    /// try asks every root in turn.
     /// </summary>
-    public byte[] Get(Uri address, long? first = null, long? last = null)
+    /// <exception cref="NotPublishedException">No root has the file.</exception>
+    public Answer Get(string path, long? first = null, long? last = null)
     {
-        AwaitTurn();
-        using var stall = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        RangeHeaderValue? range = first is null ? null : new(first, last);
         try
         {
-            return Download(address, first is null ? null : new(first, last), stall).GetAwaiter().GetResult();
+            return WithRetries(() => FromAnyRoot(path, range));
         }
-        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+        catch (BadAnswerException error) when (error.MayPass)
         {
-            throw new BadAnswerException($"{address} sent nothing for {feed.Patience.TotalSeconds} s.");
-        }
-        catch (Exception error) when (error is HttpRequestException or (IOException and not BadAnswerException))
-        {
-            throw new BadAnswerException($"{address} could not be read: {error.Message}");
+            // Its tries are used up, so a caller that tries again must not multiply them.
+            throw new BadAnswerException(error.Message, mayPass: false);
         }
     }
 
@@ -116,6 +130,48 @@ internal sealed class FeedClient(Feed feed, IReporter reporter, CancellationToke
                 $"{address} ignores byte ranges, and would send the whole file. Use another root.",
                 mayPass: answer.StatusCode == HttpStatusCode.PartialContent
             );
+        }
+    }
+
+    private Answer FromAnyRoot(string path, RangeHeaderValue? range)
+    {
+        List<Exception> failures = [];
+        foreach (Uri root in feed.Roots.Prepend(_serving).Distinct())
+        {
+            var address = new Uri(root.AbsoluteUri + path);
+            try
+            {
+                byte[] bytes = Ask(address, range);
+                _serving = root;
+                return new(address, bytes);
+            }
+            catch (Exception error) when (error is BadAnswerException or NotPublishedException)
+            {
+                failures.Add(error);
+            }
+        }
+
+        // A root that is busy may have what the others lack.
+        throw failures.Find(error => error is BadAnswerException { MayPass: true })
+            ?? failures.Find(error => error is NotPublishedException)
+            ?? failures[0];
+    }
+
+    private byte[] Ask(Uri address, RangeHeaderValue? range)
+    {
+        AwaitTurn();
+        using var stall = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        try
+        {
+            return Download(address, range, stall).GetAwaiter().GetResult();
+        }
+        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+        {
+            throw new BadAnswerException($"{address} sent nothing for {feed.Patience.TotalSeconds} s.");
+        }
+        catch (Exception error) when (error is HttpRequestException or (IOException and not BadAnswerException))
+        {
+            throw new BadAnswerException($"{address} could not be read: {error.Message}");
         }
     }
 

@@ -20,6 +20,20 @@ internal sealed record FetchOrder(
 
     public Sampling Sampling { get; init; } = new();
 
+    /// <summary>The fields that do not change, and that the sampling needs.</summary>
+    public IEnumerable<string> Constants()
+    {
+        if (Sampling.MatchesHeight || Sampling.LapseRate > 0)
+        {
+            yield return "orog";
+        }
+
+        if (Sampling.PrefersLand)
+        {
+            yield return "lsm";
+        }
+    }
+
     public string FolderOf(DateTime cycle) => Path.Join(Folder, $"{cycle:yyyyMMddHH}");
 }
 
@@ -28,8 +42,11 @@ internal sealed record FetchOrder(
 /// </summary>
 internal sealed record Piece(VariableName Variable, string[] Keys, string FileName);
 
-/// <summary>One of the feed's files. <c>Member</c> is null where it is not that of one member.</summary>
-internal sealed record RemoteFile(string Path, TimeSpan Step, int? Member, Piece[] Pieces);
+/// <summary>
+/// One of the feed's files, which is at the first of its <c>Paths</c> that has an index. <c>Member</c> is null where it
+/// is not that of one member.
+/// </summary>
+internal sealed record RemoteFile(string[] Paths, TimeSpan Step, int? Member, Piece[] Pieces);
 
 internal static class FetchPlan
 {
@@ -53,6 +70,14 @@ internal static class FetchPlan
             );
         }
 
+        FeedFile[][] layouts = feed.LayoutsOf(cycle);
+        if (layouts.Length == 0)
+        {
+            throw new InputException(
+                $"{feed.Name} has no layout for {Text.Time(cycle)}. Choose other cycles, or add one to the feed."
+            );
+        }
+
         var needs = order
             .Variables.Select(NameOf)
             .SelectMany(name =>
@@ -68,13 +93,22 @@ internal static class FetchPlan
             .OrderByDescending(step => step.Key);
         foreach (IGrouping<TimeSpan, VariableName> step in longestFirst)
         {
-            foreach (FeedFile file in feed.Files.Where(file => !(cycle < file.From)))
+            foreach (FeedFile[] file in layouts)
             {
-                IEnumerable<int?> members = file.IsEachMember
+                IEnumerable<int?> members = file[0].IsEachMember
                     ? Enumerable.Range(1, feed.Members - 1).Cast<int?>()
                     : [null];
-                files.AddRange(members.Select(member => FileAt(feed, file, cycle, step, member)));
+                files.AddRange(members.Select(member => FileAt(feed, file, cycle, step.Key, step, member)));
             }
+        }
+
+        VariableName[] constants =
+        [
+            .. order.Constants().Except(order.Variables).Select(NameOf).SelectMany(name => Stored(feed, name)),
+        ];
+        if (constants.Length > 0)
+        {
+            files.Add(FileAt(feed, layouts[0], cycle, TimeSpan.Zero, constants, layouts[0][0].IsEachMember ? 1 : null));
         }
 
         return [.. files];
@@ -82,16 +116,17 @@ internal static class FetchPlan
 
     private static RemoteFile FileAt(
         Feed feed,
-        FeedFile file,
+        FeedFile[] layouts,
         DateTime cycle,
-        IGrouping<TimeSpan, VariableName> step,
+        TimeSpan step,
+        IEnumerable<VariableName> variables,
         int? member
     )
     {
         var values = new Dictionary<string, object>
         {
             ["cycle"] = cycle,
-            ["step"] = (int)step.Key.TotalHours,
+            ["step"] = (int)step.TotalHours,
             ["member"] = member ?? 0,
         };
         Piece PieceOf(VariableName name)
@@ -100,11 +135,12 @@ internal static class FetchPlan
             return new(
                 name,
                 [.. feed.Variables[name.Variable.Name].Select(key => Feed.Fill(key, own))],
-                $"{feed.Name}-{name}-{file.Name}{member:00}-f{step.Key.TotalHours:000}.grib2"
+                $"{feed.Name}-{name}-{layouts[0].Name}{member:00}-f{step.TotalHours:000}.grib2"
             );
         }
 
-        return new(Feed.Fill(file.Path, values), step.Key, member, [.. step.Select(PieceOf)]);
+        string[] paths = Array.ConvertAll(layouts, layout => Feed.Fill(layout.Path, values));
+        return new(paths, step, member, [.. variables.Select(PieceOf)]);
     }
 
     /// <summary>What the feed has, from which the variable can be worked out.</summary>

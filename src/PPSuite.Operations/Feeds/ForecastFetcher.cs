@@ -1,10 +1,7 @@
 using System.Collections.Concurrent;
-using PPSuite.Engine.Products;
-using PPSuite.Engine.Sources;
+using System.Runtime.ExceptionServices;
 using PPSuite.Engine.Support;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
-using PPSuite.Operations.Basics;
 
 namespace PPSuite.Operations.Feeds;
 
@@ -12,35 +9,47 @@ namespace PPSuite.Operations.Feeds;
 /// Downloads the wanted messages of a cycle, by byte ranges from the indexes. A file that is there is whole, so a
 /// second run fetches only the rest.
 /// </summary>
-internal sealed class ForecastFetcher(FetchOrder order, IReporter reporter, CancellationToken cancellation)
-    : IDisposable
+internal sealed class ForecastFetcher(
+    FetchOrder order,
+    IReporter reporter,
+    CancellationToken cancellation,
+    Action? onTrouble = null
+) : IDisposable
 {
-    private readonly FeedClient _client = new(order.Feed, reporter, cancellation);
+    /// <summary>So many files that fail all their tries mean that the server is in trouble, and not the files.</summary>
+    private const int MostFailedFiles = 3;
+
+    private readonly FeedClient _client = new(order.Feed, reporter, cancellation) { OnTrouble = onTrouble };
 
     // Each serves once, so that a retry asks for a fresh one.
-    private readonly ConcurrentDictionary<string, FeedIndex> _indexes = [];
+    private readonly ConcurrentDictionary<string, (string Path, FeedIndex Index)> _indexes = [];
 
-    public bool Has(DateTime cycle) =>
-        order.Stations is null
-            ? Lacking(cycle).Length == 0
-            : order.Variables.All(variable => File.Exists(ExtractOf(cycle, variable)));
+    public CycleFolders Folders { get; } = new(order, reporter, cancellation);
 
-    /// <summary>The bytes that are still to be downloaded. Only indexes are read.</summary>
-    /// <exception cref="NotPublishedException">The feed lacks a file of the cycle.</exception>
+    public bool Has(DateTime cycle) => Folders.IsShownWhole(cycle);
+
+    /// <summary>The bytes that can be downloaded now. Only indexes are read.</summary>
+    /// <exception cref="NotPublishedException">The feed has nothing new of the cycle.</exception>
     public long SizeOf(DateTime cycle)
     {
         long bytes = 0;
-        ForEach(Lacking(cycle), file =>
+        Exception? failure = ForEach(cycle, Lacking(cycle), file =>
         {
-            FeedIndex index = _indexes[file.Path] = _client.WithRetries(() => IndexOf(file));
+            (_, FeedIndex index) = _indexes[file.Paths[0]] = _client.WithRetries(() => IndexOf(file));
             Interlocked.Add(
                 ref bytes,
                 file.Pieces.SelectMany(piece => EntriesOf(index, file, piece)).Sum(index.SizeOf)
             );
         });
+        if (bytes == 0 && failure is not null)
+        {
+            ExceptionDispatchInfo.Throw(failure);
+        }
+
         return bytes;
     }
 
+    /// <summary>What has come is kept, also where the rest fails.</summary>
     /// <exception cref="NotPublishedException">The feed lacks a file of the cycle.</exception>
     public void Fetch(DateTime cycle, Action<double>? onProgress = null)
     {
@@ -51,14 +60,22 @@ internal sealed class ForecastFetcher(FetchOrder order, IReporter reporter, Canc
 
         RemoteFile[] files = Lacking(cycle);
         int done = 0;
-        ForEach(files, file =>
+        Exception? failure = ForEach(cycle, files, file =>
         {
             _client.WithRetries(() => Download(cycle, file));
-            onProgress?.Invoke((double)Interlocked.Increment(ref done) / files.Length);
+            double share = (double)Interlocked.Increment(ref done) / files.Length;
+            onProgress?.Invoke(share);
         });
-        if (order.Stations is not null)
+
+        // Writing the same again would make the cycle run again.
+        if (failure is null || done > 0 || !Directory.Exists(order.FolderOf(cycle)))
         {
-            KeepStations(cycle);
+            Folders.Show(cycle, isWhole: failure is null);
+        }
+
+        if (failure is not null)
+        {
+            ExceptionDispatchInfo.Throw(failure);
         }
     }
 
@@ -68,51 +85,58 @@ internal sealed class ForecastFetcher(FetchOrder order, IReporter reporter, Canc
         index.Find(piece.Keys) is [_, ..] found
             ? found
             : throw new BadAnswerException(
-                $"The index of {file.Path} has no {piece.Variable} ({Text.Some(piece.Keys)}). Leave that variable "
+                $"The index of {file.Paths[0]} has no {piece.Variable} ({Text.Some(piece.Keys)}). Leave that variable "
                     + "or lead out."
             );
-
-    /// <summary>Hidden, where only the stations are to stay.</summary>
-    private string GribFolder(DateTime cycle) =>
-        order.Stations is null
-            ? order.FolderOf(cycle)
-            : Path.Join(order.Folder, $".{order.Feed.Name}-{cycle:yyyyMMddHH}");
-
-    /// <summary>Other stations or leads give another name.</summary>
-    private string ExtractOf(DateTime cycle, string variable) =>
-        Path.Join(order.FolderOf(cycle), $"{order.Feed.Name}-{FetchPlan.NameOf(variable)}-{Settings}.nc");
-
-    private string Settings =>
-        field ??= Digests.Of([
-            order.Sampling,
-            .. order.Leads,
-            .. order.Stations!.Stations.Select(station => $"{station.Id} {station.Position}"),
-        ])[..8];
 
     private RemoteFile[] Lacking(DateTime cycle) =>
         [
             .. FetchPlan
                 .For(order, cycle)
-                .Select(file =>
-                    file with
-                    {
-                        Pieces =
-                        [
-                            .. file.Pieces.Where(piece => !File.Exists(Path.Join(GribFolder(cycle), piece.FileName))),
-                        ],
-                    }
-                )
+                .Select(file => file with { Pieces = [.. file.Pieces.Where(piece => !Folders.Has(cycle, piece))] })
                 .Where(file => file.Pieces.Length > 0),
         ];
 
-    /// <summary>The first goes alone, so that a cycle that is not there costs one request.</summary>
-    private void ForEach(RemoteFile[] files, Action<RemoteFile> work)
+    /// <summary>
+    /// A file that fails does not stop the others. The first and the last go alone, so that a cycle that is not there
+    /// costs two files' requests.
+    /// </summary>
+    /// <returns>Null where all went well. A bad answer comes before a missing file.</returns>
+    private Exception? ForEach(DateTime cycle, RemoteFile[] files, Action<RemoteFile> work)
+    {
+        ConcurrentQueue<Exception> bad = [];
+        ConcurrentQueue<Exception> absent = [];
+        void Try(RemoteFile file)
+        {
+            try
+            {
+                if (bad.Count < MostFailedFiles)
+                {
+                    work(file);
+                }
+            }
+            catch (Exception error) when (error is BadAnswerException or NotPublishedException)
+            {
+                (error is BadAnswerException ? bad : absent).Enqueue(error);
+            }
+        }
+
+        RemoteFile[] ends = files.Length > 1 ? [files[0], files[^1]] : files;
+        Array.ForEach(ends, Try);
+        if (bad.Count + absent.Count < ends.Length || Folders.HasBegun(cycle))
+        {
+            InParallel(files.Except(ends), Try);
+        }
+
+        return bad.Concat(absent).FirstOrDefault();
+    }
+
+    private void InParallel(IEnumerable<RemoteFile> files, Action<RemoteFile> work)
     {
         try
         {
-            Array.ForEach([.. files.Take(1)], work);
             Parallel.ForEach(
-                files.Skip(1),
+                files,
                 new ParallelOptions
                 {
                     MaxDegreeOfParallelism = order.Feed.Connections,
@@ -123,79 +147,57 @@ internal sealed class ForecastFetcher(FetchOrder order, IReporter reporter, Canc
         }
         catch (AggregateException error)
         {
-            System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(Errors.Unwrap(error));
+            ExceptionDispatchInfo.Throw(Errors.Unwrap(error));
         }
     }
 
-    private FeedIndex IndexOf(RemoteFile file)
+    private (string Path, FeedIndex Index) IndexOf(RemoteFile file)
     {
-        Uri address = _client.AddressOf(FeedIndex.PathFor(order.Feed.Kind, file.Path));
-        return _indexes.TryRemove(file.Path, out FeedIndex? known)
-            ? known
-            : FeedIndex.Parse(order.Feed.Kind, _client.Get(address), address);
+        if (_indexes.TryRemove(file.Paths[0], out (string, FeedIndex) known))
+        {
+            return known;
+        }
+
+        foreach (string path in file.Paths.SkipLast(1))
+        {
+            try
+            {
+                return (path, IndexAt(path));
+            }
+            catch (NotPublishedException)
+            {
+                // The day on which a new layout begins is often not the one that was announced.
+            }
+        }
+
+        return (file.Paths[^1], IndexAt(file.Paths[^1]));
+    }
+
+    private FeedIndex IndexAt(string path)
+    {
+        Answer answer = _client.Get(FeedIndex.PathFor(order.Feed.Kind, path));
+        return FeedIndex.Parse(order.Feed.Kind, answer.Bytes, answer.Address);
     }
 
     private bool Download(DateTime cycle, RemoteFile file)
     {
-        FeedIndex index = IndexOf(file);
-        Uri address = _client.AddressOf(file.Path);
-        foreach (Piece piece in file.Pieces.Where(piece => !File.Exists(Path.Join(GribFolder(cycle), piece.FileName))))
+        (string path, FeedIndex index) = IndexOf(file);
+        foreach (Piece piece in file.Pieces.Where(piece => !Folders.Has(cycle, piece)))
         {
             IndexEntry[] entries = EntriesOf(index, file, piece);
-            using var local = new AtomicFile(Path.Join(GribFolder(cycle), piece.FileName));
+            using var local = new AtomicFile(Path.Join(Folders.HiddenOf(cycle), piece.FileName));
+            Uri? address = null;
             foreach (IndexEntry entry in entries)
             {
-                byte[] message = _client.Get(address, entry.Offset, entry.Offset + entry.Length - 1);
+                (address, byte[] message) = _client.Get(path, entry.Offset, entry.Offset + entry.Length - 1);
                 MessageCheck.RequireWhole(message, address);
                 File.AppendAllBytes(local.Temporary, message);
             }
 
-            MessageCheck.RequireWanted(local.Temporary, entries.Length, cycle, file, piece, address);
-            Attribution.Leave(GribFolder(cycle), order.Feed.Attribution);
+            MessageCheck.RequireWanted(local.Temporary, entries.Length, cycle, file, piece, address!);
             local.Commit();
         }
 
         return true;
-    }
-
-    private void KeepStations(DateTime cycle)
-    {
-        Attribution.Leave(order.FolderOf(cycle), order.Feed.Attribution);
-        using (var shared = new SharedFiles())
-        {
-            foreach (string variable in order.Variables)
-            {
-                var request = new ForecastRequest(
-                    Directory.GetFiles(GribFolder(cycle), "*.grib2"),
-                    variable,
-                    new(reporter)
-                )
-                {
-                    Target = order.Stations,
-                    Sampling = order.Sampling,
-                    Leads = order.Leads,
-                    Shared = shared,
-                };
-                using ForecastSource source = ForecastSource.Open(request);
-                string path = ExtractOf(cycle, variable);
-                new Extractor(new WarningsOnly(reporter), cancellation).Extract(
-                    source,
-                    variable: 0,
-                    source.Leads,
-                    path
-                );
-
-                // One for other settings would be read as a second forecast of the same time.
-                IEnumerable<string> superseded = Directory
-                    .GetFiles(order.FolderOf(cycle), Path.GetFileName(path).Replace(Settings, "????????"))
-                    .Where(other => other != path);
-                foreach (string other in superseded)
-                {
-                    File.Delete(other);
-                }
-            }
-        }
-
-        Directory.Delete(GribFolder(cycle), recursive: true);
     }
 }

@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Files;
@@ -10,12 +11,13 @@ namespace PPSuite.Operations.Feeds;
 /// <summary>
 /// Downloads some stations' reports, into a folder for each day. A day that may still grow is fetched again.
 /// </summary>
-internal sealed class ReportFetcher(
+internal sealed partial class ReportFetcher(
     Feed feed,
     StationSet stations,
     string folder,
     IReporter reporter,
-    CancellationToken cancellation
+    CancellationToken cancellation,
+    Action? onTrouble = null
 ) : IDisposable
 {
     private const int StationsInRequest = 200;
@@ -25,10 +27,10 @@ internal sealed class ReportFetcher(
     /// <summary>Reports are taken to have come in by so long after their day.</summary>
     private static readonly TimeSpan Lateness = TimeSpan.FromHours(6);
 
-    private readonly FeedClient _client = new(feed, reporter, cancellation);
+    private readonly FeedClient _client = new(feed, reporter, cancellation) { OnTrouble = onTrouble };
     private readonly string[][] _groups =
     [
-        .. stations.Stations.Select(IdOf).Distinct().Order(StringComparer.Ordinal).Chunk(StationsInRequest),
+        .. stations.Stations.Select(IdOf).OfType<string>().Distinct().Order(StringComparer.Ordinal).Chunk(StationsInRequest),
     ];
 
     /// <summary>The service does not say, so this is a guess at half-hourly reports.</summary>
@@ -53,16 +55,41 @@ internal sealed class ReportFetcher(
         return reports;
     }
 
+    /// <summary>One such id would make the service refuse all the others.</summary>
+    public void WarnOfOddIds()
+    {
+        string[] odd = [.. stations.Stations.Where(station => IdOf(station) is null).Select(station => station.Id)];
+        if (odd.Length > 0)
+        {
+            reporter.Warn(
+                $"{feed.Name} is not asked for {Text.Some(odd)}, since it knows only ids of 3 or 4 letters and digits. "
+                    + "Give those stations their ICAO ids."
+            );
+        }
+    }
+
     public void Dispose() => _client.Dispose();
 
-    /// <summary>Its ICAO id, if it has one. The archive drops the K of those in the United States.</summary>
-    private static string IdOf(Station station)
+    /// <summary>
+    /// Its ICAO id, if it has one. The archive drops the K of those in the United States. Null for an id that it
+    /// would refuse.
+    /// </summary>
+    private static string? IdOf(Station station)
     {
         string id = station
             .Aliases.Prepend(station.Id)
-            .FirstOrDefault(each => each.Length == 4 && char.IsAsciiLetter(each[0]), station.Id);
+            .FirstOrDefault(each => each.Length == 4 && char.IsAsciiLetter(each[0]), station.Id)
+            .ToUpperInvariant();
+        if (!AcceptedId().IsMatch(id))
+        {
+            return null;
+        }
+
         return id is ['K', _, _, _] ? id[1..] : id;
     }
+
+    [GeneratedRegex(@"^[A-Z0-9_]{3,4}\z")]
+    private static partial Regex AcceptedId();
 
     private string PathOf(DateTime day, string[] group, bool isFinal) =>
         Path.Join(folder, $"{day:yyyyMMdd}", $"{feed.Name}-{Digests.Of(group)[..8]}{(isFinal ? "" : "-so-far")}.csv");
@@ -75,8 +102,10 @@ internal sealed class ReportFetcher(
             ["from"] = $"{day:yyyy-MM-dd}T00:00:00Z",
             ["to"] = $"{day.AddDays(1):yyyy-MM-dd}T00:00:00Z",
         };
-        Uri address = _client.AddressOf(Feed.Fill(feed.Files[0].Path, values));
-        byte[] answer = _client.Get(address);
+        FeedFile layout = feed.LayoutsOf(day) is [[var newest, ..], ..]
+            ? newest
+            : throw new InputException($"{feed.Name} has no layout for {day:yyyy-MM-dd}. Choose later days, or add one.");
+        (Uri address, byte[] answer) = _client.Get(Feed.Fill(layout.Path, values));
         string[] lines = [.. Encoding.UTF8.GetString(answer).Split('\n').Where(line => !line.StartsWith('#'))];
         if (lines is not [var header, .. var rows, ""] || !header.StartsWith(Header, StringComparison.Ordinal))
         {

@@ -58,15 +58,15 @@ internal sealed class ScheduledTasks(
         var agenda = new Agenda(suite, pipeline, ledger);
         Courier courier = _couriers.GetOrAdd(pipeline.Name, NewCourier);
         HashSet<DateTime> tried = [];
-        new Feeder(
-            suite,
-            pipeline,
-            ledger,
-            new LineReporter(line =>
-                log.Information("{Pipeline} fetch: {Detail}", pipeline.Name, Text.Printable(line))
-            ),
-            stopping
-        ).FetchRecent(ledger.Now);
+
+        // What a download in trouble still brings is seen when the schedule next fires.
+        Downloads downloads = FeederOf(suite, pipeline).FetchRecent(ledger.Now);
+        downloads.AwaitCalm();
+        if (downloads.HaveEnded)
+        {
+            downloads.AwaitEnd();
+        }
+
         while (watcher.Suite == suite)
         {
             SurveyedPlugin[] plugins = runner.Plugins();
@@ -100,6 +100,12 @@ internal sealed class ScheduledTasks(
         }
     }
 
+    private Feeder FeederOf(Suite suite, Pipeline pipeline)
+    {
+        void Log(string line) => log.Information("{Pipeline} fetch: {Detail}", pipeline.Name, Text.Printable(line));
+        return new(suite, pipeline, ledger, new LineReporter(Log), stopping);
+    }
+
     private void Update(CycleRunner runner, Courier courier, Suite suite, Pipeline pipeline)
     {
         if (runner.UpdateIfDue() is { } run)
@@ -131,7 +137,13 @@ internal sealed class ScheduledTasks(
         }
 
         var learner = new Learner(suite, pipeline, ledger, stopping);
-        if (Hold.Of(ledger, pipeline) is null && learner.IsDue(now, plugins))
+        bool isHeld = Hold.Of(ledger, pipeline) is not null;
+        if (!isHeld)
+        {
+            FeederOf(suite, pipeline).MendFillBack(now);
+        }
+
+        if (!isHeld && learner.IsDue(now, plugins))
         {
             TrainingAttempt attempt = learner.Train(plugins, claim);
             LogEventLevel level =

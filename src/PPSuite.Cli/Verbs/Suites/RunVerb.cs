@@ -97,7 +97,31 @@ internal sealed class RunVerb : SuiteVerb
             return [];
         }
 
-        new Feeder(suite, pipeline, ledger, session.Reporter, session.Cancellation).FetchRecent(session.Now);
+        var feeder = new Feeder(suite, pipeline, ledger, session.Reporter, session.Cancellation);
+        Downloads downloads = feeder.FetchRecent(session.Now);
+        downloads.AwaitCalm();
+
+        // What is on disk does not wait for a download in trouble.
+        List<Run> early = downloads.HaveEnded ? [] : RunCycles(session, suite, pipeline, ledger, asked, courier);
+        downloads.AwaitEnd();
+        if (asked is not null && early is [{ LacksInput: false }])
+        {
+            return early;
+        }
+
+        List<Run> runs = RunCycles(session, suite, pipeline, ledger, asked, courier);
+        return [.. early.ExceptBy(runs.Select(run => run.Cycle), run => run.Cycle), .. runs];
+    }
+
+    private static List<Run> RunCycles(
+        Session session,
+        Suite suite,
+        Pipeline pipeline,
+        Ledger ledger,
+        DateTime? asked,
+        Courier courier
+    )
+    {
         var runner = new CycleRunner(suite, pipeline, ledger, session.Cancellation)
         {
             OnLog = session.Reporter.Info,
