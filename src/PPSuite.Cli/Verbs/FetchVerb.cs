@@ -12,16 +12,17 @@ namespace PPSuite.Cli.Verbs;
 
 internal sealed class FetchVerb : Verb
 {
-    private const int MostDays = 4000;
+    private const int MostDays = 10_000;
 
     private readonly Argument<string> _feed;
     private readonly Option<string?> _variable;
     private readonly Option<string?> _leads;
-    private readonly Option<string> _from;
+    private readonly Option<string?> _from;
     private readonly Option<string?> _to;
     private readonly Option<string?> _cycles;
     private readonly Option<string?> _stations;
-    private readonly Option<string> _out;
+    private readonly Option<string?> _out;
+    private readonly Option<bool> _isCheck;
     private readonly Option<bool> _isDryRun;
     private readonly Option<string?> _root;
     private readonly Option<string?> _feeds;
@@ -36,16 +37,17 @@ internal sealed class FetchVerb : Verb
     {
         _feed = AddArgument<string>(
             "FEED",
-            "ifs-ens, aifs-ens, gefs, gfs, metar, or one of --feeds.",
+            "ifs-ens, aifs-ens, gefs, gefs-reforecast, gfs, hrrr, icon-eu-eps, icon-d2-eps, metar, or one of --feeds.",
             ArgumentArity.ExactlyOne
         );
         _variable = Add<string?>("--variable", "Of forecasts, such as t2m,si10,tp6.", "V[,V]");
         _leads = Add<string?>("--leads", "Of forecasts.", "6h..120h/6h");
-        _from = Add<string>("--from", "The first reference time, or day of reports.", "T", isRequired: true);
+        _from = Add<string?>("--from", "The first reference time, or day of reports. Required, but for --check.", "T");
         _to = Add<string?>("--to", "The last. Default: now.", "T");
         _cycles = Add<string?>("--cycles", "Hours of the day in UTC. Default: all the feed's.", "0,12");
         _stations = Add<string?>("--stations", "Keep only these points. Reports need it.", "TABLE");
-        _out = Add<string>("--out", "It gets a folder for each cycle or day.", "DIR", isRequired: true);
+        _out = Add<string?>("--out", "It gets a folder for each cycle or day. Required, but for --check.", "DIR");
+        _isCheck = Add<bool>("--check", "Ask each root for one small piece, and say whether the layout still holds.");
         _isDryRun = Add<bool>("--dry-run", "Say the size, and write nothing.");
         _root = Add<string?>("--root", "A mirror of the feed.", "URL");
         _feeds = Add<string?>("--feeds", "Further feeds, or changes to these.", "FILE");
@@ -55,6 +57,16 @@ internal sealed class FetchVerb : Verb
     {
         Feed feed = FeedTable.Including(Get(_feeds)).Find(Get(_feed)!);
         feed = Get(_root) is { } root ? feed with { Roots = [Feed.ParseRoot(root)] } : feed;
+        if (Get(_isCheck))
+        {
+            return Check(session, feed);
+        }
+
+        if (!Has(_from) || !Has(_out))
+        {
+            throw new InputException("Say from when to fetch and where to, as in --from 2025-08-01 --out archive/.");
+        }
+
         DateTime from = Values.Time(_from.Name, Get(_from))!.Value;
         DateTime to = Values.Time(_to.Name, Get(_to), isEnd: true) ?? session.Now;
         if (to < from || (to - from).TotalDays > MostDays)
@@ -94,9 +106,6 @@ internal sealed class FetchVerb : Verb
         return FetchForecasts(session, order, CyclesOf(feed, days, from, to));
     }
 
-    private static string Size(double bytes) =>
-        bytes >= 1e9 ? $"{bytes / 1e9:0.0} GB" : $"{Math.Max(bytes / 1e6, 0.1):0.0} MB";
-
     /// <summary>From the indexes of the first cycle that is there. Null where none is.</summary>
     private static long? SizeOfOne(ForecastFetcher fetcher, DateTime[] cycles)
     {
@@ -113,6 +122,30 @@ internal sealed class FetchVerb : Verb
         }
 
         return null;
+    }
+
+    private int Check(Session session, Feed feed)
+    {
+        var check = new FeedCheck(feed, session.Cancellation);
+        DateTime time = Values.Time(_from.Name, Get(_from)) ?? check.UsualTime(session.Now);
+        bool hasFailed = false;
+        foreach (Uri root in feed.Roots)
+        {
+            string? problem = check.ProblemAt(root, time);
+            session.Output.Line(
+                problem is null
+                    ? $"ok    {root}  The layout holds for {Text.Time(time)}."
+                    : $"FAIL  {root}  {problem}"
+            );
+            hasFailed |= problem is not null;
+        }
+
+        if (hasFailed)
+        {
+            session.Reporter.Warn("Try another time with --from. If the layout has changed, give the new one with --feeds.");
+        }
+
+        return hasFailed ? ExitCode.Failed : ExitCode.Done;
     }
 
     private DateTime[] CyclesOf(Feed feed, DateTime[] days, DateTime from, DateTime to)
@@ -147,7 +180,7 @@ internal sealed class FetchVerb : Verb
             ? ""
             : $" Only {Text.Count(order.Stations.Count, "station")} will be kept.";
         string amount = size is { } bytes
-            ? $" That is about {Size(bytes * (double)lacking.Length)} to download, by the indexes of one.{kept}"
+            ? $" That is about {Text.Size(bytes * (double)lacking.Length)} to download, by the size of one.{kept}"
             : "";
         session.Output.WriteLine(
             $"{lacking.Length} of {Text.Count(cycles.Length, "cycle")} of {order.Feed.Name} are to be fetched.{amount}"
@@ -183,7 +216,7 @@ internal sealed class FetchVerb : Verb
         DateTime[] lacking = [.. days.Where(day => day <= session.Now && !fetcher.Has(day))];
         session.Output.WriteLine(
             $"{lacking.Length} of {Text.Count(days.Length, "day")} of {feed.Name} are to be fetched. At a "
-                + $"guess that is {Size((double)fetcher.UsualSizeOfDay * lacking.Length)}."
+                + $"guess that is {Text.Size((double)fetcher.UsualSizeOfDay * lacking.Length)}."
         );
         fetcher.WarnOfOddIds();
         List<DateTime> empty = [];

@@ -45,6 +45,9 @@ internal static class Text
         return $"{Math.Round(100 * share, 1) + 0:0.0}%";
     }
 
+    public static string Size(double bytes) =>
+        bytes >= 1e9 ? $"{bytes / 1e9:0.0} GB" : $"{Math.Max(bytes / 1e6, 0.1):0.0} MB";
+
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
     /// <summary>Users' text in a message: short, and with nothing that a terminal would act on.</summary>

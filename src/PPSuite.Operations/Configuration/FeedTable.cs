@@ -88,7 +88,7 @@ internal sealed partial class FeedTable(IReadOnlyList<Feed> feeds)
         return new(
             name,
             Enum.Parse<FeedKind>(
-                section.Value("kind", Scalars.Choice("noaa", "ecmwf", "mesonet"), $"{like.Kind}"),
+                section.Value("kind", Scalars.Choice("noaa", "ecmwf", "dwd", "mesonet"), $"{like.Kind}"),
                 ignoreCase: true
             ),
             RootsIn(section, like),
@@ -106,6 +106,9 @@ internal sealed partial class FeedTable(IReadOnlyList<Feed> feeds)
                 .Lists("variables", Scalars.Any)
                 .UnionBy(like.Variables, each => each.Key)
                 .ToDictionary(),
+            Fields = section.Pairs("fields").UnionBy(like.Fields, each => each.Key).ToDictionary(),
+            HasWindsAlongGrid = section.Value("winds_along_grid", Scalars.Flag, like.HasWindsAlongGrid),
+            Kept = section.Optional("kept", Scalars.Length) ?? like.Kept,
             Connections = section.Value("connections", Scalars.Count(1, MostConnections), like.Connections),
             Pause = section.Value("pause", Durations.Parse, like.Pause),
             Retries = section.Value("retries", Scalars.Count(1, MostRetries), like.Retries),

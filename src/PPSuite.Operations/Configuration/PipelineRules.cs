@@ -172,6 +172,26 @@ internal static class PipelineRules
         }
     }
 
+    private static void RequireServed(Pipeline pipeline, ForecastInput input)
+    {
+        if (input.Feed is { Kept: { } kept } && input.FillBack > kept)
+        {
+            throw new InputException(
+                $"{input.Feed.Name} keeps a cycle for {Text.Hours(kept)} h, so it has no past to fill back. Leave "
+                    + "`fill_back` out."
+            );
+        }
+
+        bool needsGrid = pipeline.Stations is null || pipeline.Products.Any(product => product.OnGrid);
+        if (input.Feed is { Kind: FeedKind.Dwd } && needsGrid)
+        {
+            throw new InputException(
+                $"{input.Feed.Name} has a grid of triangles, which a suite reads only at stations. Give `stations`, "
+                    + "and no product on the grid."
+            );
+        }
+    }
+
     private static void CheckFeeds(Pipeline pipeline, Section section)
     {
         if (pipeline is { Observations.Feed: not null, Stations: null })
@@ -184,6 +204,7 @@ internal static class PipelineRules
             try
             {
                 RequireOffered(source);
+                RequireServed(pipeline, source.Input);
             }
             catch (InputException error)
             {

@@ -2,6 +2,7 @@ using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Settings;
 using PPSuite.Operations.Basics;
 
 namespace PPSuite.Operations.Feeds;
@@ -25,6 +26,10 @@ internal sealed class CycleFolders(FetchOrder order, IReporter reporter, Cancell
         ])[..Unfilled.Length];
 
     public string HiddenOf(DateTime cycle) => Path.Join(order.Folder, $".{order.Feed.Name}-{cycle:yyyyMMddHH}");
+
+    /// <summary>Null unless the feed's grid needs such a file.</summary>
+    public string? CoordinatesOf(DateTime cycle) =>
+        order.Feed.Kind == FeedKind.Dwd ? Path.Join(HiddenOf(cycle), $"{order.Feed.Name}-coordinates.grib2") : null;
 
     public bool Has(DateTime cycle, Piece piece) =>
         File.Exists(Path.Join(HiddenOf(cycle), piece.FileName))
@@ -98,7 +103,8 @@ internal sealed class CycleFolders(FetchOrder order, IReporter reporter, Cancell
                 continue;
             }
 
-            var request = new ForecastRequest(files, variable, new(isWhole ? reporter : WarningsOnly.Silent))
+            var options = new ReadOptions(isWhole ? reporter : WarningsOnly.Silent) { Coordinates = CoordinatesOf(cycle) };
+            var request = new ForecastRequest([.. files.Where(file => file != options.Coordinates)], variable, options)
             {
                 Target = order.Stations,
                 Sampling = order.Sampling,

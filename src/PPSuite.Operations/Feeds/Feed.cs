@@ -12,6 +12,9 @@ internal enum FeedKind
     /// <summary>GRIB2 with JSON lines in an .index.</summary>
     Ecmwf,
 
+    /// <summary>One GRIB2 message a file, with no index, on a grid whose positions are files of their own.</summary>
+    Dwd,
+
     /// <summary>The Iowa Environmental Mesonet's tables of reports.</summary>
     Mesonet,
 }
@@ -44,6 +47,15 @@ internal sealed partial record Feed(string Name, FeedKind Kind, Uri[] Roots, Fee
     /// <summary>For each of our variables, the names that the index may have for it, in order of preference.</summary>
     public IReadOnlyDictionary<string, string[]> Variables { get; init; } = new Dictionary<string, string[]>();
 
+    /// <summary>What a path's <c>{field}</c> is for a variable, where that is not its name in the index.</summary>
+    public IReadOnlyDictionary<string, string> Fields { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>True where one component of the wind is of no use without the other.</summary>
+    public bool HasWindsAlongGrid { get; init; }
+
+    /// <summary>How long the service keeps a cycle. Null for an archive.</summary>
+    public TimeSpan? Kept { get; init; }
+
     public int Connections { get; init; }
 
     /// <summary>The least time between two requests.</summary>
@@ -58,6 +70,9 @@ internal sealed partial record Feed(string Name, FeedKind Kind, Uri[] Roots, Fee
     public TimeSpan Patience { get; init; }
 
     public bool HasReports => Kind == FeedKind.Mesonet;
+
+    /// <summary>Members that have files of their own count from 1. NOAA's control is a member too, and DWD has none.</summary>
+    public IEnumerable<int> NumberedMembers => Enumerable.Range(1, Kind == FeedKind.Dwd ? Members : Members - 1);
 
     public static Uri ParseRoot(string text) =>
         Uri.TryCreate(text.TrimEnd('/') + "/", UriKind.Absolute, out Uri? root)
@@ -91,6 +106,6 @@ internal sealed partial record Feed(string Name, FeedKind Kind, Uri[] Roots, Fee
 
     public TimeSpan[] StepsOf(DateTime cycle) => LongCycleHours.Contains(cycle.Hour) ? [.. Steps, .. LongSteps] : Steps;
 
-    [GeneratedRegex(@"\{(\w+)(?::([yMdH0]{2,16}))?\}")]
+    [GeneratedRegex(@"\{(\w+)(?::([yMdH0-]{2,16}))?\}")]
     private static partial Regex Placeholder();
 }

@@ -40,12 +40,15 @@ internal sealed class FeedClient(Feed feed, IReporter reporter, CancellationToke
     };
     private readonly Lock _gate = new();
     private long? _lastAsked;
+    private long _received;
 
     // The root that served last is asked first, so that one that is down costs little.
     private volatile Uri _serving = feed.Roots[0];
 
     /// <summary>Hears that a request keeps failing, while it is still being tried.</summary>
     public Action? OnTrouble { get; init; }
+
+    public long BytesReceived => Interlocked.Read(ref _received);
 
     /// <summary>Does some work again, after a growing wait, for as long as its failure may pass.</summary>
     public T WithRetries<T>(Func<T> work)
@@ -143,6 +146,7 @@ internal sealed class FeedClient(Feed feed, IReporter reporter, CancellationToke
             {
                 byte[] bytes = Ask(address, range);
                 _serving = root;
+                Interlocked.Add(ref _received, bytes.Length);
                 return new(address, bytes);
             }
             catch (Exception error) when (error is BadAnswerException or NotPublishedException)

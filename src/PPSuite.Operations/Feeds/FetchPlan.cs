@@ -20,10 +20,11 @@ internal sealed record FetchOrder(
 
     public Sampling Sampling { get; init; } = new();
 
-    /// <summary>The fields that do not change, and that the sampling needs.</summary>
+    /// <summary>The fields that do not change, and that the sampling or a variable needs.</summary>
     public IEnumerable<string> Constants()
     {
-        if (Sampling.MatchesHeight || Sampling.LapseRate > 0)
+        // The feeds give a ceiling above the sea.
+        if (Sampling.MatchesHeight || Sampling.LapseRate > 0 || Variables.Contains("ceil"))
         {
             yield return "orog";
         }
@@ -95,10 +96,8 @@ internal static class FetchPlan
         {
             foreach (FeedFile[] file in layouts)
             {
-                IEnumerable<int?> members = file[0].IsEachMember
-                    ? Enumerable.Range(1, feed.Members - 1).Cast<int?>()
-                    : [null];
-                files.AddRange(members.Select(member => FileAt(feed, file, cycle, step.Key, step, member)));
+                IEnumerable<int?> members = file[0].IsEachMember ? feed.NumberedMembers.Cast<int?>() : [null];
+                files.AddRange(members.SelectMany(member => FilesAt(feed, file, cycle, step.Key, step, member)));
             }
         }
 
@@ -108,13 +107,34 @@ internal static class FetchPlan
         ];
         if (constants.Length > 0)
         {
-            files.Add(FileAt(feed, layouts[0], cycle, TimeSpan.Zero, constants, layouts[0][0].IsEachMember ? 1 : null));
+            files.AddRange(FilesAt(feed, layouts[0], cycle, TimeSpan.Zero, constants, FirstMemberOf(layouts[0][0])));
         }
 
         return [.. files];
     }
 
-    private static RemoteFile FileAt(
+    /// <summary>The files that hold the latitudes and the longitudes of DWD's points.</summary>
+    public static string[] PathsOfPositions(Feed feed, DateTime cycle)
+    {
+        FeedFile layout = feed.LayoutsOf(cycle)[0][0];
+        string PathOf(string field) =>
+            Feed.Fill(layout.Path, ValuesAt(cycle, TimeSpan.Zero, FirstMemberOf(layout), field));
+        return [PathOf("CLAT"), PathOf("CLON")];
+    }
+
+    private static int? FirstMemberOf(FeedFile layout) => layout.IsEachMember ? 1 : null;
+
+    private static Dictionary<string, object> ValuesAt(DateTime cycle, TimeSpan step, int? member, string field) =>
+        new()
+        {
+            ["cycle"] = cycle,
+            ["step"] = (int)step.TotalHours,
+            ["member"] = member ?? 0,
+            ["field"] = field,
+        };
+
+    /// <summary>Variables that a feed keeps in one file share it.</summary>
+    private static IEnumerable<RemoteFile> FilesAt(
         Feed feed,
         FeedFile[] layouts,
         DateTime cycle,
@@ -123,34 +143,34 @@ internal static class FetchPlan
         int? member
     )
     {
-        var values = new Dictionary<string, object>
+        List<RemoteFile> files = [];
+        foreach (VariableName name in variables)
         {
-            ["cycle"] = cycle,
-            ["step"] = (int)step.TotalHours,
-            ["member"] = member ?? 0,
-        };
-        Piece PieceOf(VariableName name)
-        {
-            var own = new Dictionary<string, object>(values) { ["hPa"] = name.Hectopascals };
-            return new(
+            string[] keys = feed.Variables[name.Variable.Name];
+            string field = feed.Fields.GetValueOrDefault(name.Variable.Name) ?? keys.FirstOrDefault("");
+            Dictionary<string, object> values = ValuesAt(cycle, step, member, field);
+            string[] paths = Array.ConvertAll(layouts, layout => Feed.Fill(layout.Path, values));
+            values["hPa"] = name.Hectopascals;
+            var piece = new Piece(
                 name,
-                [.. feed.Variables[name.Variable.Name].Select(key => Feed.Fill(key, own))],
+                Array.ConvertAll(keys, key => Feed.Fill(key, values)),
                 $"{feed.Name}-{name}-{layouts[0].Name}{member:00}-f{step.TotalHours:000}.grib2"
             );
+            files.Add(new(paths, step, member, [piece]));
         }
 
-        string[] paths = Array.ConvertAll(layouts, layout => Feed.Fill(layout.Path, values));
-        return new(paths, step, member, [.. variables.Select(PieceOf)]);
+        return files
+            .GroupBy(file => file.Paths[0])
+            .Select(same => same.First() with { Pieces = [.. same.SelectMany(file => file.Pieces)] });
     }
 
     /// <summary>What the feed has, from which the variable can be worked out.</summary>
     private static VariableName[] Stored(Feed feed, VariableName name)
     {
         Variable variable = name.Variable;
-        string[] names =
-            variable.Components.Length > 0 && !feed.Variables.ContainsKey(variable.Name)
-                ? variable.Components
-                : [variable.Name];
+        bool needsComponents =
+            !feed.Variables.ContainsKey(variable.Name) || (variable.IsWindComponent && feed.HasWindsAlongGrid);
+        string[] names = variable.Components.Length > 0 && needsComponents ? variable.Components : [variable.Name];
         if (!names.All(feed.Variables.ContainsKey))
         {
             throw new InputException(

@@ -22,20 +22,27 @@ internal sealed class ForecastFetcher(
     private readonly FeedClient _client = new(order.Feed, reporter, cancellation) { OnTrouble = onTrouble };
 
     // Each serves once, so that a retry asks for a fresh one.
-    private readonly ConcurrentDictionary<string, (string Path, FeedIndex Index)> _indexes = [];
+    private readonly ConcurrentDictionary<(string, TimeSpan), (string Path, FeedIndex Index)> _indexes = [];
 
     public CycleFolders Folders { get; } = new(order, reporter, cancellation);
 
+    public long BytesReceived => _client.BytesReceived;
+
     public bool Has(DateTime cycle) => Folders.IsShownWhole(cycle);
 
-    /// <summary>The bytes that can be downloaded now. Only indexes are read.</summary>
+    /// <summary>The bytes that can be downloaded now. Only indexes are read, or else one file.</summary>
     /// <exception cref="NotPublishedException">The feed has nothing new of the cycle.</exception>
     public long SizeOf(DateTime cycle)
     {
+        if (order.Feed.Kind == FeedKind.Dwd && Lacking(cycle) is [var first, ..] lacking)
+        {
+            return _client.Get(first.Paths[0]).Bytes.LongLength * lacking.Length;
+        }
+
         long bytes = 0;
         Exception? failure = ForEach(cycle, Lacking(cycle), file =>
         {
-            (_, FeedIndex index) = _indexes[file.Paths[0]] = _client.WithRetries(() => IndexOf(file));
+            (_, FeedIndex index) = _indexes[(file.Paths[0], file.Step)] = _client.WithRetries(() => IndexOf(file));
             Interlocked.Add(
                 ref bytes,
                 file.Pieces.SelectMany(piece => EntriesOf(index, file, piece)).Sum(index.SizeOf)
@@ -67,9 +74,11 @@ internal sealed class ForecastFetcher(
             onProgress?.Invoke(share);
         });
 
-        // Writing the same again would make the cycle run again.
-        if (failure is null || done > 0 || !Directory.Exists(order.FolderOf(cycle)))
+        // Showing the same again would make the cycle run again.
+        bool isUnshown = Folders.HasBegun(cycle) && !Directory.Exists(order.FolderOf(cycle));
+        if (failure is null || done > 0 || isUnshown)
         {
+            FetchCoordinates(cycle);
             Folders.Show(cycle, isWhole: failure is null);
         }
 
@@ -79,10 +88,20 @@ internal sealed class ForecastFetcher(
         }
     }
 
+    /// <summary>Downloads and checks one message of each kind of file.</summary>
+    public void Sample(DateTime cycle)
+    {
+        IEnumerable<RemoteFile> oneOfEach = FetchPlan.For(order, cycle).Where(file => file.Member is null or 1);
+        foreach (RemoteFile file in oneOfEach)
+        {
+            Download(cycle, file, mostMessages: 1);
+        }
+    }
+
     public void Dispose() => _client.Dispose();
 
-    private static IndexEntry[] EntriesOf(FeedIndex index, RemoteFile file, Piece piece) =>
-        index.Find(piece.Keys) is [_, ..] found
+    private IndexEntry[] EntriesOf(FeedIndex index, RemoteFile file, Piece piece) =>
+        index.Find(piece.Keys, file.Step, order.Feed.Bucket) is [_, ..] found
             ? found
             : throw new BadAnswerException(
                 $"The index of {file.Paths[0]} has no {piece.Variable} ({Text.Some(piece.Keys)}). Leave that variable "
@@ -153,7 +172,12 @@ internal sealed class ForecastFetcher(
 
     private (string Path, FeedIndex Index) IndexOf(RemoteFile file)
     {
-        if (_indexes.TryRemove(file.Paths[0], out (string, FeedIndex) known))
+        if (order.Feed.Kind == FeedKind.Dwd)
+        {
+            return (file.Paths[0], FeedIndex.OfWholeFile(file.Pieces[0].Keys[0]));
+        }
+
+        if (_indexes.TryRemove((file.Paths[0], file.Step), out (string, FeedIndex) known))
         {
             return known;
         }
@@ -179,17 +203,37 @@ internal sealed class ForecastFetcher(
         return FeedIndex.Parse(order.Feed.Kind, answer.Bytes, answer.Address);
     }
 
-    private bool Download(DateTime cycle, RemoteFile file)
+    /// <summary>They come with each cycle, since a grid may change from one to the next.</summary>
+    private void FetchCoordinates(DateTime cycle)
+    {
+        if (Folders.CoordinatesOf(cycle) is not { } path || File.Exists(path))
+        {
+            return;
+        }
+
+        using var local = new AtomicFile(path);
+        foreach (string remote in FetchPlan.PathsOfPositions(order.Feed, cycle))
+        {
+            Answer answer = _client.Get(remote);
+            MessageCheck.RequireWhole(answer.Bytes, answer.Address);
+            File.AppendAllBytes(local.Temporary, answer.Bytes);
+        }
+
+        local.Commit();
+    }
+
+    private bool Download(DateTime cycle, RemoteFile file, int mostMessages = int.MaxValue)
     {
         (string path, FeedIndex index) = IndexOf(file);
         foreach (Piece piece in file.Pieces.Where(piece => !Folders.Has(cycle, piece)))
         {
-            IndexEntry[] entries = EntriesOf(index, file, piece);
+            IndexEntry[] entries = [.. EntriesOf(index, file, piece).Take(mostMessages)];
             using var local = new AtomicFile(Path.Join(Folders.HiddenOf(cycle), piece.FileName));
             Uri? address = null;
             foreach (IndexEntry entry in entries)
             {
-                (address, byte[] message) = _client.Get(path, entry.Offset, entry.Offset + entry.Length - 1);
+                long? first = order.Feed.Kind == FeedKind.Dwd ? null : entry.Offset;
+                (address, byte[] message) = _client.Get(path, first, first + entry.Length - 1);
                 MessageCheck.RequireWhole(message, address);
                 File.AppendAllBytes(local.Temporary, message);
             }

@@ -48,7 +48,7 @@ internal sealed class Agenda(Suite suite, Pipeline pipeline, Ledger ledger)
             }
 
             bool hasChangedSetup = last.Circumstances != circumstances || last.InForce != model;
-            return !last.IsAnnounced || IsWorthRepeating(last, now, hasChangedSetup);
+            return !last.IsAnnounced || (model is not null && AwaitedFillBack(last)) || IsWorthRepeating(last, now, hasChangedSetup);
         }
 
         return pipeline.Between(from, now).Where(IsDue);
@@ -87,6 +87,12 @@ internal sealed class Agenda(Suite suite, Pipeline pipeline, Ledger ledger)
     /// </summary>
     public DateTime? OldestToCome(IEnumerable<DateTime> due) =>
         due.Where(cycle => ledger.Latest(pipeline.Name, cycle) is not { Failures: > 0 }).Min(cycle => (DateTime?)cycle);
+
+    /// <summary>The newest forecast, where it went out raw while the first model's past was being downloaded.</summary>
+    private bool AwaitedFillBack(Run last) =>
+        last is { HasProducts: true, InForce: null }
+        && pipeline.Sources.Any(source => source.Input.FillBack > TimeSpan.Zero)
+        && ledger.LastPublished(pipeline.Name)?.Cycle == last.Cycle;
 
     private bool IsWorthRepeating(Run last, DateTime now, bool hasChangedSetup)
     {

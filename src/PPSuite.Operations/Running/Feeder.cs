@@ -1,6 +1,3 @@
-using PPSuite.Formats.Fields;
-using PPSuite.Formats.Files;
-using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Feeds;
 using PPSuite.Operations.State;
@@ -18,19 +15,12 @@ internal sealed class Feeder(
     CancellationToken cancellation
 )
 {
-    private const string FilledBack = "filled-back";
-    private const string FillBackTried = "fill-back-tried";
     private const string ReportsFetched = "reports-fetched";
-
-    /// <summary>Archives lack a cycle here and there, which is no reason to call anyone.</summary>
-    private const double MostShareLacking = 0.1;
-
-    private static readonly TimeSpan BetweenFillBacks = TimeSpan.FromHours(6);
 
     // Today's reports are fetched whole each time, and a schedule may fire every minute.
     private static readonly TimeSpan BetweenReports = TimeSpan.FromMinutes(15);
 
-    private IEnumerable<SourceInput> Fed => pipeline.Sources.Where(source => source.Input.Feed is not null);
+    public IEnumerable<SourceInput> Fed => pipeline.Sources.Where(source => source.Input.Feed is not null);
 
     /// <summary>Starts to fetch the cycles within the daemon's reach, and the reports of those days.</summary>
     public Downloads FetchRecent(DateTime now)
@@ -46,52 +36,7 @@ internal sealed class Feeder(
         return downloads;
     }
 
-    /// <summary>The past that the first model learns from. Once that is all there, it is not asked for again.</summary>
-    public void FillBack(DateTime now)
-    {
-        TimeSpan longest = Fed.Select(source => source.Input.FillBack).DefaultIfEmpty().Max();
-        string wanted = Digests.Of([
-            .. Fed.Select(source =>
-                $"{source.Input.FillBack} {new ForecastArchive(suite, pipeline, source).Settings} "
-                + $"{string.Join(' ', source.Input.Leads!)}"
-            ),
-        ]);
-        if (longest == TimeSpan.Zero || ledger.Fact(pipeline.Name, FilledBack) == wanted)
-        {
-            ledger.SetProblem(pipeline.Name, "fill-back", null);
-            return;
-        }
-
-        ledger.Set(pipeline.Name, FillBackTried, "", PeriodOf(now, BetweenFillBacks));
-        DateTime end = now - pipeline.CatchUp;
-        string? problem = null;
-        bool isWhole = true;
-        foreach (SourceInput source in Fed)
-        {
-            DateTime start = now - source.Input.FillBack;
-            problem = ProblemOf(() => ArchiveCycles(source, start, end)) ?? problem;
-            problem ??= GapIn(source, start, end);
-            isWhole &= !Wanting(source, start, end).Any();
-        }
-
-        problem = ProblemOf(() => FetchReports(now - longest, end.Date.AddDays(-1), now, onTrouble: null)) ?? problem;
-        ledger.SetProblem(pipeline.Name, "fill-back", problem is null ? null : $"The fill-back is not complete. {problem}");
-        if (problem is null && isWhole)
-        {
-            ledger.Set(pipeline.Name, FilledBack, "", wanted);
-        }
-    }
-
-    /// <summary>Asks again, a few times a day, for what an earlier fill-back could not get.</summary>
-    public void MendFillBack(DateTime now)
-    {
-        if (ledger.Fact(pipeline.Name, FillBackTried) is { } tried && tried != PeriodOf(now, BetweenFillBacks))
-        {
-            FillBack(now);
-        }
-    }
-
-    private static string PeriodOf(DateTime time, TimeSpan length) => $"{time.Ticks / length.Ticks}";
+    public static string PeriodOf(DateTime time, TimeSpan length) => $"{time.Ticks / length.Ticks}";
 
     /// <summary>The name is that of the claim, and of the alert.</summary>
     private void UnderClaim(string name, Action download)
@@ -104,7 +49,7 @@ internal sealed class Feeder(
     }
 
     /// <returns>Null if all went well.</returns>
-    private string? ProblemOf(Action download)
+    public string? ProblemOf(Action download)
     {
         try
         {
@@ -166,59 +111,8 @@ internal sealed class Feeder(
         }
     }
 
-    private void ArchiveCycles(SourceInput source, DateTime from, DateTime to)
-    {
-        FetchOrder order = OrderOf(source);
-        var intake = new CycleIntake(suite, pipeline, ledger, new ForecastArchive(suite, pipeline, source), reporter);
-        using var fetcher = new ForecastFetcher(order, reporter, cancellation);
-        IOException? failure = null;
-        foreach (DateTime cycle in Wanting(source, from, to))
-        {
-            try
-            {
-                fetcher.Fetch(cycle);
-                reporter.Info($"Fetched {order.Feed.Name} of {Text.Time(cycle)}.");
-            }
-            catch (NotPublishedException absent)
-            {
-                reporter.Warn($"The cycle of {Text.Time(cycle)} is not whole: {absent.Message}");
-            }
-            catch (BadAnswerException error) when (failure is null)
-            {
-                // One bad cycle must not keep back the others. A second means that the server is in trouble.
-                failure = error;
-            }
-
-            if (Directory.Exists(order.FolderOf(cycle)))
-            {
-                intake.TryTake(cycle, new(Shape: null));
-            }
-        }
-
-        if (failure is not null)
-        {
-            throw failure;
-        }
-    }
-
-    /// <returns>Null where the archive has nearly all the cycles of a period.</returns>
-    private string? GapIn(SourceInput source, DateTime from, DateTime to)
-    {
-        var archive = new ForecastArchive(suite, pipeline, source);
-        DateTime[] cycles = [.. source.Between(from, to)];
-        DateTime[] lacking = [.. cycles.Where(cycle => archive.Find(cycle) is null).Order()];
-        if (lacking.Length <= MostShareLacking * cycles.Length)
-        {
-            return null;
-        }
-
-        return $"{source.Input.Feed!.Name} lacks {lacking.Length} of its {Text.Count(cycles.Length, "cycle")}, between "
-            + $"{Text.Time(lacking[0])} and {Text.Time(lacking[^1])}, so a model has less to learn from. They are "
-            + "asked for again. Name another `root`, or shorten `fill_back`.";
-    }
-
     /// <summary>The cycles that the archive does not hold whole, the newest first.</summary>
-    private IEnumerable<DateTime> Wanting(SourceInput source, DateTime from, DateTime to)
+    public IEnumerable<DateTime> Wanting(SourceInput source, DateTime from, DateTime to)
     {
         var archive = new ForecastArchive(suite, pipeline, source);
         return source
@@ -226,7 +120,7 @@ internal sealed class Feeder(
             .Where(cycle => archive.Find(cycle) is not { Shortfall: null } record || !archive.IsCurrent(record));
     }
 
-    private FetchOrder OrderOf(SourceInput source)
+    public FetchOrder OrderOf(SourceInput source)
     {
         ForecastInput input = source.Input;
         return new(input.Feed!, [source.Variable, .. source.Predictors], input.Leads!, input.Paths[0].Root)
@@ -236,7 +130,7 @@ internal sealed class Feeder(
         };
     }
 
-    private void FetchReports(DateTime from, DateTime to, DateTime now, Action? onTrouble)
+    public void FetchReports(DateTime from, DateTime to, DateTime now, Action? onTrouble)
     {
         if (pipeline.Observations is not { Feed: { } feed } input)
         {

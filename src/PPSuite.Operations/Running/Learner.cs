@@ -21,6 +21,9 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
 
     public Action<string>? OnLog { get; init; }
 
+    /// <summary>Hears of downloads, in place of <see cref="OnLog"/>.</summary>
+    public Action<string>? OnFetch { get; init; }
+
     /// <summary>
     /// Silence is noticed by the monitor, so it looks at least twice within the silence that is allowed.
     /// </summary>
@@ -69,39 +72,26 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
         return wantsModel && (hasChangedSetup || (newest != last.NewestCycle && mayTryAgain));
     }
 
-    public TrainingAttempt Train(SurveyedPlugin[] plugins, Claim claim)
+    /// <summary>Downloads what `fill_back` still lacks, and trains.</summary>
+    /// <param name="plugins">Those that may be used.</param>
+    /// <param name="claim">The right to train.</param>
+    /// <param name="onEarlyModel">
+    /// Where it is given and no model is in force, earlier ones are trained while the past is still coming. It hears of each.
+    /// </param>
+    public TrainingAttempt Train(SurveyedPlugin[] plugins, Claim claim, Action<TrainingAttempt>? onEarlyModel = null)
     {
-        new Feeder(suite, pipeline, ledger, new LineReporter(OnLog), cancellation).FillBack(ledger.Now);
-        DateTime began = ledger.Now;
-        DateTime? newest = NewestCycle;
-        JobResult result = RunTraining(JobKind.Train, pipeline.Method, plugins);
-        claim.Confirm();
-        TrainingState state = StateOf(result);
-        if (state != TrainingState.TooEarly)
+        var fillBack = new FillBack(suite, pipeline, ledger, new LineReporter(OnFetch ?? OnLog), cancellation);
+        if (onEarlyModel is not null && _registry.InForce() is null)
         {
-            TrainFallbacks(plugins);
+            foreach (TimeSpan reach in fillBack.EarlyStages())
+            {
+                fillBack.Fetch(ledger.Now, reach);
+                onEarlyModel(TrainOnArchive(plugins, claim));
+            }
         }
 
-        ledger.SetProblem(
-            pipeline.Name,
-            "training",
-            state == TrainingState.Failed ? $"Training {pipeline.Method} failed: {result.Message}" : null
-        );
-        string message =
-            state == TrainingState.TooEarly ? $"It is too early: {result.Lack ?? result.Message}" : result.Message;
-        var attempt = new TrainingAttempt(
-            began,
-            state,
-            message,
-            new Setup(suite, pipeline, plugins).Circumstances(),
-            newest
-        )
-        {
-            Kills = result.WasKilled ? (_registry.LastTraining?.Kills ?? 0) + 1 : 0,
-        };
-        _registry.LastTraining = attempt;
-        new Retention(suite, pipeline, ledger).Apply(ledger.Now);
-        return attempt;
+        fillBack.Fetch(ledger.Now);
+        return TrainOnArchive(plugins, claim);
     }
 
     /// <summary>
@@ -157,6 +147,40 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
             JobState.Done => result.IsPromoted ? TrainingState.Promoted : TrainingState.Kept,
             _ => TrainingState.Failed,
         };
+
+    private TrainingAttempt TrainOnArchive(SurveyedPlugin[] plugins, Claim claim)
+    {
+        DateTime began = ledger.Now;
+        DateTime? newest = NewestCycle;
+        JobResult result = RunTraining(JobKind.Train, pipeline.Method, plugins);
+        claim.Confirm();
+        TrainingState state = StateOf(result);
+        if (state != TrainingState.TooEarly)
+        {
+            TrainFallbacks(plugins);
+        }
+
+        ledger.SetProblem(
+            pipeline.Name,
+            "training",
+            state == TrainingState.Failed ? $"Training {pipeline.Method} failed: {result.Message}" : null
+        );
+        string message =
+            state == TrainingState.TooEarly ? $"It is too early: {result.Lack ?? result.Message}" : result.Message;
+        var attempt = new TrainingAttempt(
+            began,
+            state,
+            message,
+            new Setup(suite, pipeline, plugins).Circumstances(),
+            newest
+        )
+        {
+            Kills = result.WasKilled ? (_registry.LastTraining?.Kills ?? 0) + 1 : 0,
+        };
+        _registry.LastTraining = attempt;
+        new Retention(suite, pipeline, ledger).Apply(ledger.Now);
+        return attempt;
+    }
 
     private bool HasFiredSince(DateTime then, DateTime now) =>
         Clock.IsAhead(then, now.AddDays(1)) || pipeline.Training.Schedule.NextAfter(then) <= now;

@@ -60,7 +60,8 @@ internal sealed class ScheduledTasks(
         HashSet<DateTime> tried = [];
 
         // What a download in trouble still brings is seen when the schedule next fires.
-        Downloads downloads = FeederOf(suite, pipeline).FetchRecent(ledger.Now);
+        var feeder = new Feeder(suite, pipeline, ledger, new LineReporter(FetchLog(pipeline)), stopping);
+        Downloads downloads = feeder.FetchRecent(ledger.Now);
         downloads.AwaitCalm();
         if (downloads.HaveEnded)
         {
@@ -100,11 +101,8 @@ internal sealed class ScheduledTasks(
         }
     }
 
-    private Feeder FeederOf(Suite suite, Pipeline pipeline)
-    {
-        void Log(string line) => log.Information("{Pipeline} fetch: {Detail}", pipeline.Name, Text.Printable(line));
-        return new(suite, pipeline, ledger, new LineReporter(Log), stopping);
-    }
+    private Action<string> FetchLog(Pipeline pipeline) =>
+        line => log.Information("{Pipeline} fetch: {Detail}", pipeline.Name, Text.Printable(line));
 
     private void Update(CycleRunner runner, Courier courier, Suite suite, Pipeline pipeline)
     {
@@ -136,19 +134,12 @@ internal sealed class ScheduledTasks(
             return;
         }
 
-        var learner = new Learner(suite, pipeline, ledger, stopping);
-        bool isHeld = Hold.Of(ledger, pipeline) is not null;
-        if (!isHeld)
+        var learner = new Learner(suite, pipeline, ledger, stopping) { OnFetch = FetchLog(pipeline) };
+        var fillBack = new FillBack(suite, pipeline, ledger, new LineReporter(FetchLog(pipeline)), stopping);
+        if (Hold.Of(ledger, pipeline) is null && (learner.IsDue(now, plugins) || fillBack.Mend(now)))
         {
-            FeederOf(suite, pipeline).MendFillBack(now);
-        }
-
-        if (!isHeld && learner.IsDue(now, plugins))
-        {
-            TrainingAttempt attempt = learner.Train(plugins, claim);
-            LogEventLevel level =
-                attempt.State == TrainingState.Failed ? LogEventLevel.Error : LogEventLevel.Information;
-            log.Write(level, "{Pipeline} training: {Detail}", pipeline.Name, Text.Printable(attempt.Message));
+            void Log(TrainingAttempt attempt) => LogTraining(pipeline, attempt);
+            Log(learner.Train(plugins, claim, onEarlyModel: Log));
         }
 
         learner.Monitor(now);
@@ -157,6 +148,12 @@ internal sealed class ScheduledTasks(
             _retainedOn[pipeline.Name] = now.Date;
             new Retention(suite, pipeline, ledger).Apply(now);
         }
+    }
+
+    private void LogTraining(Pipeline pipeline, TrainingAttempt attempt)
+    {
+        LogEventLevel level = attempt.State == TrainingState.Failed ? LogEventLevel.Error : LogEventLevel.Information;
+        log.Write(level, "{Pipeline} training: {Detail}", pipeline.Name, Text.Printable(attempt.Message));
     }
 
     private void LogRun(Run run)

@@ -39,6 +39,9 @@ internal sealed record PipelineStatus(
     /// <summary>Null where there are no observations, or they have not been looked at yet.</summary>
     public required ObservationStatus? Observations { get; init; }
 
+    /// <summary>How far the download of the past is. Null or empty where none is under way.</summary>
+    public required string? FillBackProgress { get; init; }
+
     public static PipelineStatus Of(Suite suite, Pipeline pipeline, Ledger ledger, DateTime now, int most)
     {
         Run AsSeen(Run run) => RunRules.AsSeenAt(run, now, pipeline.IsOverdue(run.Cycle, now), pipeline.TimeLimit);
@@ -78,6 +81,7 @@ internal sealed record PipelineStatus(
             Runs = shown,
             Alerts = new Acknowledgements(ledger).Mark(pipeline.Name, alerts),
             Hold = hold,
+            FillBackProgress = ledger.Fact(pipeline.Name, FillBack.Progress),
             Shadows = Shadow.All(ledger, pipeline),
             Blends = BlendsOf(registry),
             PendingMethod = pending?.Method,
@@ -99,6 +103,11 @@ internal sealed record PipelineStatus(
     /// <summary>What is worth knowing and needs no attention, a sentence each.</summary>
     public IEnumerable<string> Remarks()
     {
+        if (!string.IsNullOrEmpty(FillBackProgress))
+        {
+            yield return FillBackProgress;
+        }
+
         if (Training is { } training)
         {
             yield return $"Last training, {Text.Time(training.At)}: {training.Message}";

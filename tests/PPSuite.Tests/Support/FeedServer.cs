@@ -11,6 +11,7 @@ public enum FeedFault
 {
     None,
     Busy,
+    Absent,
     IgnoresRanges,
     Stalls,
     CutsAnswer,
@@ -46,6 +47,9 @@ public sealed class FeedServer : IDisposable
     /// <summary>It is asked with each request's path.</summary>
     public Func<string, FeedFault> FaultOf { get; set; } = _ => FeedFault.None;
 
+    /// <summary>Further files, by their paths.</summary>
+    public ConcurrentDictionary<string, byte[]> Files { get; } = [];
+
     public ConcurrentQueue<string> Asked { get; } = [];
 
     public long BytesSent => Interlocked.Read(ref _bytesSent);
@@ -61,6 +65,21 @@ public sealed class FeedServer : IDisposable
                 )
         );
 
+    /// <summary>A file of NOAA's with its index. Each line is what follows the date there.</summary>
+    public void Publish(string path, params (string Line, byte[] Message)[] messages)
+    {
+        var index = new StringBuilder();
+        int offset = 0;
+        foreach ((int at, (string line, byte[] message)) in messages.Index())
+        {
+            index.Append($"{at + 1}:{offset}:d=2024010100:{line}:\n");
+            offset += message.Length;
+        }
+
+        Files[path] = [.. messages.SelectMany(each => each.Message)];
+        Files[path + ".idx"] = Encoding.UTF8.GetBytes(index.ToString());
+    }
+
     public void Dispose() => _app.DisposeAsync().AsTask().GetAwaiter().GetResult();
 
     private async Task Respond(HttpContext context)
@@ -69,7 +88,7 @@ public sealed class FeedServer : IDisposable
         Asked.Enqueue(path + context.Request.QueryString);
         FeedFault fault = FaultOf(path);
         HttpResponse response = context.Response;
-        byte[] body = BodyOf(context.Request, fault);
+        byte[] body = fault == FeedFault.Absent ? null : Files.GetValueOrDefault(path) ?? BodyOf(context.Request, fault);
         if (body is null || fault == FeedFault.Busy)
         {
             response.StatusCode = body is null

@@ -9,6 +9,8 @@ namespace PPSuite.Cli.Verbs.Suites;
 
 internal sealed class InitVerb : Verb
 {
+    private const double UsualLastLead = 72;
+
     private readonly Argument<string> _folder;
     private readonly Option<string?> _feed;
     private readonly Option<string?> _stations;
@@ -49,7 +51,7 @@ internal sealed class InitVerb : Verb
             );
         }
 
-        string text = Has(_feed) ? FedSuite(path, session.Reporter) : Templates.Read("suite.yaml");
+        string text = Has(_feed) ? FedSuite(path, session) : Templates.Read("suite.yaml");
         AtomicFile.WriteText(path, text);
         Directory.CreateDirectory(Path.Join(folder, "plugins"));
         session.Output.WriteLine(
@@ -62,15 +64,26 @@ internal sealed class InitVerb : Verb
     }
 
     /// <summary>It also copies the station list.</summary>
-    private string FedSuite(string path, IReporter reporter)
+    private string FedSuite(string path, Session session)
     {
+        Feed feed = FeedTable.BuiltIn.Find(Get(_feed)!);
+        if (feed.Files.All(file => file.Until < session.Now))
+        {
+            throw new InputException(
+                $"{feed.Name} has no new cycles. Download its past with `ppsuite fetch`, and train on that."
+            );
+        }
+
+        double lastLead = Math.Min(UsualLastLead, feed.Steps.Concat(feed.LongSteps).DefaultIfEmpty().Max().TotalHours);
         string text = Templates
             .Read("fed-suite.yaml")
-            .Replace("$FEED", FeedTable.BuiltIn.Find(Get(_feed)!).Name)
+            .Replace("$FEED", feed.Name)
+            .Replace("$LAST_LEAD", $"{lastLead}h")
+            .Replace("$FILL_BACK", feed.Kept is null ? "60d" : "0d ")
             .Replace("$VARIABLES", string.Join(", ", Values.List(Get(_variable) ?? "t2m").Select(FetchPlan.NameOf)))
             .Replace("$ROOT", Get(_root) is { } root ? $"\n      root: \"{Feed.ParseRoot(root).AbsoluteUri}\"" : "");
         SuiteReader.Parse(path, text);
-        StationTable.Read(Get(_stations)!, new(reporter));
+        StationTable.Read(Get(_stations)!, new(session.Reporter));
         string copy = Path.Join(Path.GetDirectoryName(path), "stations.csv");
         byte[] list = File.ReadAllBytes(Get(_stations)!);
         if (File.Exists(copy) && !File.ReadAllBytes(copy).SequenceEqual(list))
