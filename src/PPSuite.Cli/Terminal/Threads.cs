@@ -2,7 +2,9 @@ using PPSuite.Operations.Jobs;
 
 namespace PPSuite.Cli.Terminal;
 
-/// <summary>The option that limits a command's threads. It is read before all others, since it needs a restart.</summary>
+/// <summary>
+/// The option that limits a command's threads. It is read before all others, since it needs a restart.
+/// </summary>
 internal static class Threads
 {
     public const string Option = "--threads";

@@ -133,16 +133,16 @@ internal sealed class FetchVerb : Verb
         {
             string? problem = check.ProblemAt(root, time);
             session.Output.Line(
-                problem is null
-                    ? $"ok    {root}  The layout holds for {Text.Time(time)}."
-                    : $"FAIL  {root}  {problem}"
+                problem is null ? $"ok    {root}  The layout holds for {Text.Time(time)}." : $"FAIL  {root}  {problem}"
             );
             hasFailed |= problem is not null;
         }
 
         if (hasFailed)
         {
-            session.Reporter.Warn("Try another time with --from. If the layout has changed, give the new one with --feeds.");
+            session.Reporter.Warn(
+                "Try another time with --from. If the layout has changed, give the new one with --feeds."
+            );
         }
 
         return hasFailed ? ExitCode.Failed : ExitCode.Done;
@@ -202,8 +202,8 @@ internal sealed class FetchVerb : Verb
         if (absent.Count > 0)
         {
             session.Reporter.Warn(
-                $"Not published whole yet, or no longer, at {Text.Some(order.Feed.Roots)}: {Text.Some(absent.Select(Text.Time))}. "
-                    + "Run the same command later."
+                $"Not published whole yet, or no longer, at {Text.Some(order.Feed.Roots)}: "
+                    + $"{Text.Some(absent.Select(Text.Time))}. Run the same command later."
             );
         }
 

@@ -18,7 +18,9 @@ namespace PPSuite.Engine.Backtesting;
 internal sealed class Backtest(PluginCatalog plugins, IReporter reporter, CancellationToken cancellation)
 {
     /// <param name="request">What to test.</param>
-    /// <param name="beforeTraining">Is told the number of models, once the request is checked. It may have them trained.</param>
+    /// <param name="beforeTraining">
+    /// Is told the number of models, once the request is checked. It may have them trained.
+    /// </param>
     /// <returns>Each variable's scores, where they were asked for. A shard only trains, and has none.</returns>
     public VerificationResult[] Run(BacktestRequest request, Action<int>? beforeTraining = null)
     {

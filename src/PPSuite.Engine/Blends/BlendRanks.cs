@@ -11,7 +11,9 @@ namespace PPSuite.Engine.Blends;
 /// </summary>
 internal sealed class BlendRanks(int members, int points, IFields fields)
 {
-    /// <summary>Below this share of the squared mean, a variance from sums of squares has lost too many digits.</summary>
+    /// <summary>
+    /// Below this share of the squared mean, a variance from sums of squares has lost too many digits.
+    /// </summary>
     private const double LeastRelativeVariance = 1e-7;
 
     /// <summary>On (member, point). A single run has no ranks, so a random field stands for it.</summary>

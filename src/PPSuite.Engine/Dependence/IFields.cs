@@ -6,7 +6,9 @@ internal interface IFields
     /// <summary>On (member, point). The caller may change it, and the next call may overwrite it.</summary>
     float[] Next(TimeSpan lead);
 
-    /// <summary>Goes through a lead whose field is not wanted, so that the later ones are the same as if it were.</summary>
+    /// <summary>
+    /// Goes through a lead whose field is not wanted, so that the later ones are the same as if it were.
+    /// </summary>
     void Pass(TimeSpan lead) => Next(lead);
 }
 

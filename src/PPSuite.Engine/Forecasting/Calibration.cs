@@ -17,7 +17,9 @@ namespace PPSuite.Engine.Forecasting;
 /// </summary>
 internal sealed class Calibration : IDisposable
 {
-    /// <summary>A network at work on a lead takes up to 20 times its raw ensemble. As much is left for the rest.</summary>
+    /// <summary>
+    /// A network at work on a lead takes up to 20 times its raw ensemble. As much is left for the rest.
+    /// </summary>
     private const int EnsemblesOfRoom = 40;
 
     private readonly ForecastOrder _order;

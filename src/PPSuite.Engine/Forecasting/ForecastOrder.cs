@@ -26,7 +26,9 @@ internal sealed record ForecastOrder(ModelSet Models, ForecastRequest Forecasts)
     /// <summary>Where it is set, a cycle is kept for its updates, and an update starts from what was kept.</summary>
     public KeptRequest? Kept { get; init; }
 
-    /// <summary>Where it is set, only these leads need be right. Others are forecast as far as these depend on them.</summary>
+    /// <summary>
+    /// Where it is set, only these leads need be right. Others are forecast as far as these depend on them.
+    /// </summary>
     public TimeSpan[]? OnlyLeads { get; init; }
 
     /// <summary>False where only the layout is wanted, so that no model need be loaded.</summary>

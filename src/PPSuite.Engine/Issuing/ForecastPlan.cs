@@ -138,7 +138,8 @@ internal sealed class ForecastPlan : IDisposable
     public void Commit() => _products.Commit();
 
     /// <summary>
-    /// The blended forecast of some cycles. Each lead is forecast while the one before is used, or where cycles are small,
+    /// The blended forecast of some cycles. Each lead is forecast while the one before is used, or where cycles are
+    /// small,
     /// each cycle.
     /// </summary>
     public IEnumerable<Slice> Slices(DateTime[] cycles)

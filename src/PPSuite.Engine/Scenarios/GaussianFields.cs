@@ -24,7 +24,9 @@ internal sealed class GaussianFields(Copula copula, Domain domain, int members, 
     private float[][]? _frequencies;
     private TimeSpan? _lastLead;
 
-    /// <summary>The fields go through all of these, so that a lead's field is the same whichever are asked for.</summary>
+    /// <summary>
+    /// The fields go through all of these, so that a lead's field is the same whichever are asked for.
+    /// </summary>
     public TimeSpan[] Leads { get; init; } = [];
 
     private bool IsDrawnDirectly => domain.Count <= MostPointsDrawnDirectly;

@@ -7,7 +7,9 @@ using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Sharding;
 
-/// <summary>What a shard says of its leads. <c>WithValues</c> names the variables that are not missing everywhere.</summary>
+/// <summary>
+/// What a shard says of its leads. <c>WithValues</c> names the variables that are not missing everywhere.
+/// </summary>
 internal sealed record ShardSummary(KeptNote[] Notes, string[] WithValues);
 
 /// <summary>

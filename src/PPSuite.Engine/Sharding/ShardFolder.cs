@@ -16,7 +16,9 @@ internal sealed partial class ShardFolder(string product, string identity)
 
     public string FileOf(Shard shard) => Path.Join(_path, $"{shard.Index}-of-{shard.Count}.{identity}");
 
-    /// <summary>Into how many shards the product was cut, or null where none is there. The most common count wins.</summary>
+    /// <summary>
+    /// Into how many shards the product was cut, or null where none is there. The most common count wins.
+    /// </summary>
     public int? CountThere()
     {
         int[] counts =
@@ -28,7 +30,9 @@ internal sealed partial class ShardFolder(string product, string identity)
         return counts.Length == 0 ? null : counts.CountBy(count => count).MaxBy(same => same.Value).Key;
     }
 
-    /// <summary>Deletes all shards, also those of earlier input. The folder goes too, unless it holds anything else.</summary>
+    /// <summary>
+    /// Deletes all shards, also those of earlier input. The folder goes too, unless it holds anything else.
+    /// </summary>
     public void Delete()
     {
         foreach (Match name in Names())

@@ -10,7 +10,9 @@ internal interface IStep
     /// <summary>What a user must be told of its plan, and of the slices so far.</summary>
     IEnumerable<Note> Notes => [];
 
-    /// <summary>Once it is planned: the other slices that it needs. A shard leaves out those that nothing needs.</summary>
+    /// <summary>
+    /// Once it is planned: the other slices that it needs. A shard leaves out those that nothing needs.
+    /// </summary>
     Reach Reach => default;
 
     /// <summary>What comes out, given what goes in. It reads no value.</summary>

@@ -5,7 +5,9 @@ namespace PPSuite.Engine.Support;
 /// <summary>Work that is independent runs on several threads, with the results that it would give on one.</summary>
 internal static class SideBySide
 {
-    /// <summary>The results in the order of the items. If several items fail, the first one's error is thrown.</summary>
+    /// <summary>
+    /// The results in the order of the items. If several items fail, the first one's error is thrown.
+    /// </summary>
     public static TResult[] Map<T, TResult>(IReadOnlyList<T> items, Func<T, TResult> work, int atOnce = int.MaxValue)
     {
         int threads = Math.Min(Math.Min(atOnce, items.Count), Environment.ProcessorCount);

@@ -114,6 +114,11 @@ internal sealed class FieldSelector(FieldCatalog catalog, bool asObservations = 
         VariableName? name = _options.Variables.Parse(text);
         if (name is not null && Known.Of(name, text, role) is { Length: > 0 } known)
         {
+            if (known[0].Type.IsLevelAssumed)
+            {
+                _options.Reporter.Info($"{known[0].Source} states no level, and is taken to be {name}.");
+            }
+
             return new(name.Quantity, name, role, known);
         }
 

@@ -54,7 +54,9 @@ internal sealed partial class MesonetRows
         return true;
     }
 
-    /// <summary>False where the row's text stands in place of a column, or the column's value is no observation.</summary>
+    /// <summary>
+    /// False where the row's text stands in place of a column, or the column's value is no observation.
+    /// </summary>
     public bool Trusts(GatheredColumn column, string station, bool isDecoded)
     {
         if (isDecoded && _decoded.Contains(column.Meaning.Name))

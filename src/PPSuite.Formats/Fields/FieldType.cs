@@ -58,6 +58,9 @@ internal sealed record FieldType(
     /// <summary>What else it can give. Under its own name it stays as it is.</summary>
     public StandIn? StandIn { get; init; }
 
+    /// <summary>True where only a standard name says what it is, and other levels share that name.</summary>
+    public bool IsLevelAssumed { get; init; }
+
     /// <summary>True for sums whose windows no file and no option states.</summary>
     public bool IsTakenForRunTotal { get; init; }
 

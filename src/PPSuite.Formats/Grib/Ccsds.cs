@@ -34,7 +34,9 @@ internal static unsafe class Ccsds
         ? (delegate* unmanaged<AecStream*, int>)NativeLibrary.GetExport(library, "aec_buffer_decode")
         : null;
 
-    /// <summary>False for any other packing and for all that is unusual, which is ecCodes' to decode or refuse.</summary>
+    /// <summary>
+    /// False for any other packing and for all that is unusual, which is ecCodes' to decode or refuse.
+    /// </summary>
     /// <param name="sections">Those of the field.</param>
     /// <param name="message">The sections one after another.</param>
     /// <param name="packing">The field's.</param>

@@ -4,7 +4,9 @@ using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.NetCdf;
 
-/// <summary>The level of a variable that has a standard name and no vertical coordinate, as in dynamical.org's stores.</summary>
+/// <summary>
+/// The level of a variable that has a standard name and no vertical coordinate, as in dynamical.org's stores.
+/// </summary>
 internal static partial class NamedLevels
 {
     /// <summary>Those stores state the statistic by this attribute, and always end a name with its level.</summary>
@@ -20,9 +22,11 @@ internal static partial class NamedLevels
             return match.Groups["pressure"].Success ? Level.AtPressure(number) : Level.AtHeight(number);
         }
 
-        bool isOnManyLevels = table.All.Any(each => each.IsOnPressure && each.StandardName == standardName);
-        return isOnManyLevels && data.Attributes.Has(StepType) ? Unknown : Level.Unstated;
+        return IsOnManyLevels(standardName, table) && data.Attributes.Has(StepType) ? Unknown : Level.Unstated;
     }
+
+    public static bool IsOnManyLevels(string standardName, VariableTable table) =>
+        table.All.Any(each => each.IsOnPressure && each.StandardName == standardName);
 
     [GeneratedRegex("(?:^|_)(?<number>[0-9]{1,5})(?:m|(?<pressure>hpa|mb))(?:_|$)", RegexOptions.IgnoreCase)]
     private static partial Regex LevelInName();

@@ -21,7 +21,9 @@ internal static partial class NcIdentity
     {
         (string name, string standardName, Role role) = Meaning(data, coordinates);
         Match overTime = TimeMethod().Match(data.Attributes["cell_methods"]);
-        string stepType = data.Attributes[data.Attributes.Has(NamedLevels.StepType) ? NamedLevels.StepType : "GRIB_stepType"];
+        string stepType = data.Attributes[
+            data.Attributes.Has(NamedLevels.StepType) ? NamedLevels.StepType : "GRIB_stepType"
+        ];
         Statistic statistic = StatisticOf(overTime.Success ? overTime.Groups["method"].Value : stepType);
         StandIn? standIn = StandInOf(data, name, level, statistic, coordinates, table);
         VariableName? named = NamedOnLevel(name, level, table);
@@ -62,6 +64,8 @@ internal static partial class NcIdentity
         {
             Role = role,
             StandardName = standardName,
+            IsLevelAssumed =
+                named is null && level == Level.Unstated && NamedLevels.IsOnManyLevels(standardName, table),
             StandIn = variable is null || data.Units == "" ? standIn : null,
             Origin = MemberOrigins.Named(data.Attributes[MemberOrigins.Attribute]),
             ThresholdUnits = coordinates[Coordinate.Threshold]?.Units ?? "",
@@ -192,8 +196,12 @@ internal static partial class NcIdentity
 
         // The extremes of temperature share its standard name, and may be coded on the surface.
         bool IsExtremeOfInstant(Variable variable) =>
-            statistic == Statistic.Instant && variable.ExtremeOf is { } instants && table[instants].StandardName == standardName;
-        return table.Find(level, statistic, variable => (Fits(variable) && !IsExtremeOfInstant(variable)) || Answers(variable, name));
+            statistic == Statistic.Instant
+            && variable.ExtremeOf is { } instants
+            && table[instants].StandardName == standardName;
+        return table.Find(level, statistic, variable =>
+            (Fits(variable) && !IsExtremeOfInstant(variable)) || Answers(variable, name)
+        );
     }
 
     private static bool IsSurfaceGeopotential(NcVariable data, string name) =>

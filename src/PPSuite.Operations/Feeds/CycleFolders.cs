@@ -57,7 +57,9 @@ internal sealed class CycleFolders(FetchOrder order, IReporter reporter, Cancell
         if (order.Stations is null)
         {
             Directory.CreateDirectory(order.FolderOf(cycle));
-            Array.ForEach(files, file => File.Move(file, Path.Join(order.FolderOf(cycle), Path.GetFileName(file)), overwrite: true));
+            Array.ForEach(files, file =>
+                File.Move(file, Path.Join(order.FolderOf(cycle), Path.GetFileName(file)), overwrite: true)
+            );
         }
         else
         {
@@ -103,7 +105,10 @@ internal sealed class CycleFolders(FetchOrder order, IReporter reporter, Cancell
                 continue;
             }
 
-            var options = new ReadOptions(isWhole ? reporter : WarningsOnly.Silent) { Coordinates = CoordinatesOf(cycle) };
+            var options = new ReadOptions(isWhole ? reporter : WarningsOnly.Silent)
+            {
+                Coordinates = CoordinatesOf(cycle),
+            };
             var request = new ForecastRequest([.. files.Where(file => file != options.Coordinates)], variable, options)
             {
                 Target = order.Stations,
@@ -114,7 +119,12 @@ internal sealed class CycleFolders(FetchOrder order, IReporter reporter, Cancell
             try
             {
                 using ForecastSource source = ForecastSource.Open(request);
-                new Extractor(new WarningsOnly(reporter), cancellation).Extract(source, variable: 0, source.Leads, unfilled);
+                new Extractor(new WarningsOnly(reporter), cancellation).Extract(
+                    source,
+                    variable: 0,
+                    source.Leads,
+                    unfilled
+                );
             }
             catch (InputException error) when (!isWhole)
             {

@@ -71,7 +71,9 @@ internal sealed partial record Feed(string Name, FeedKind Kind, Uri[] Roots, Fee
 
     public bool HasReports => Kind == FeedKind.Mesonet;
 
-    /// <summary>Members that have files of their own count from 1. NOAA's control is a member too, and DWD has none.</summary>
+    /// <summary>
+    /// Members that have files of their own count from 1. NOAA's control is a member too, and DWD has none.
+    /// </summary>
     public IEnumerable<int> NumberedMembers => Enumerable.Range(1, Kind == FeedKind.Dwd ? Members : Members - 1);
 
     public static Uri ParseRoot(string text) =>

@@ -13,7 +13,9 @@ internal sealed class FeedCheck(Feed feed, CancellationToken cancellation)
     /// <summary>By then every service has published a cycle whole, and none has deleted it.</summary>
     private static readonly TimeSpan SureToBeThere = TimeSpan.FromHours(12);
 
-    /// <summary>The newest cycle, or day of reports, that should be there. A feed that has ended has its last.</summary>
+    /// <summary>
+    /// The newest cycle, or day of reports, that should be there. A feed that has ended has its last.
+    /// </summary>
     public DateTime UsualTime(DateTime now)
     {
         if (feed.HasReports)
@@ -36,7 +38,9 @@ internal sealed class FeedCheck(Feed feed, CancellationToken cancellation)
         DirectoryInfo folder = Directory.CreateTempSubdirectory("ppsuite");
         try
         {
-            return feed.HasReports ? SampleReports(alone, time, folder.FullName) : SampleForecast(alone, time, folder.FullName);
+            return feed.HasReports
+                ? SampleReports(alone, time, folder.FullName)
+                : SampleForecast(alone, time, folder.FullName);
         }
         catch (Exception error) when (error is BadAnswerException or NotPublishedException)
         {
@@ -64,7 +68,11 @@ internal sealed class FeedCheck(Feed feed, CancellationToken cancellation)
             throw new InputException($"{feed.Name} has nothing to ask for. Give it `variables` and `steps`.");
         }
 
-        using var fetcher = new ForecastFetcher(new(alone, [variable], [lead], folder), WarningsOnly.Silent, cancellation);
+        using var fetcher = new ForecastFetcher(
+            new(alone, [variable], [lead], folder),
+            WarningsOnly.Silent,
+            cancellation
+        );
         fetcher.Sample(cycle);
         return null;
     }

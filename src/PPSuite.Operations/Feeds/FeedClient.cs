@@ -32,7 +32,11 @@ internal sealed class FeedClient(Feed feed, IReporter reporter, CancellationToke
     private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(2);
 
     private readonly HttpClient _http = new(
-        new SocketsHttpHandler { MaxConnectionsPerServer = feed.Connections, UseProxy = !feed.Roots.All(root => root.IsLoopback) }
+        new SocketsHttpHandler
+        {
+            MaxConnectionsPerServer = feed.Connections,
+            UseProxy = !feed.Roots.All(root => root.IsLoopback),
+        }
     )
     {
         Timeout = Timeout.InfiniteTimeSpan,
@@ -77,7 +81,8 @@ internal sealed class FeedClient(Feed feed, IReporter reporter, CancellationToke
     }
 
     /// <summary>
-    /// The whole file, or with <paramref name="first"/> its bytes from there to <paramref name="last"/> or its end. Each
+    /// The whole file, or with <paramref name="first"/> its bytes from there to <paramref name="last"/> or its end.
+    /// Each
     /// try asks every root in turn.
     /// </summary>
     /// <exception cref="NotPublishedException">No root has the file.</exception>

@@ -16,7 +16,9 @@ internal sealed class ForecastFetcher(
     Action? onTrouble = null
 ) : IDisposable
 {
-    /// <summary>So many files that fail all their tries mean that the server is in trouble, and not the files.</summary>
+    /// <summary>
+    /// So many files that fail all their tries mean that the server is in trouble, and not the files.
+    /// </summary>
     private const int MostFailedFiles = 3;
 
     private readonly FeedClient _client = new(order.Feed, reporter, cancellation) { OnTrouble = onTrouble };

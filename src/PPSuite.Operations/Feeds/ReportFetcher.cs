@@ -30,7 +30,12 @@ internal sealed partial class ReportFetcher(
     private readonly FeedClient _client = new(feed, reporter, cancellation) { OnTrouble = onTrouble };
     private readonly string[][] _groups =
     [
-        .. stations.Stations.Select(IdOf).OfType<string>().Distinct().Order(StringComparer.Ordinal).Chunk(StationsInRequest),
+        .. stations
+            .Stations.Select(IdOf)
+            .OfType<string>()
+            .Distinct()
+            .Order(StringComparer.Ordinal)
+            .Chunk(StationsInRequest),
     ];
 
     /// <summary>The service does not say, so this is a guess at half-hourly reports.</summary>
@@ -104,7 +109,9 @@ internal sealed partial class ReportFetcher(
         };
         FeedFile layout = feed.LayoutsOf(day) is [[var newest, ..], ..]
             ? newest
-            : throw new InputException($"{feed.Name} has no layout for {day:yyyy-MM-dd}. Choose later days, or add one.");
+            : throw new InputException(
+                $"{feed.Name} has no layout for {day:yyyy-MM-dd}. Choose later days, or add one."
+            );
         (Uri address, byte[] answer) = _client.Get(Feed.Fill(layout.Path, values));
         string[] lines = [.. Encoding.UTF8.GetString(answer).Split('\n').Where(line => !line.StartsWith('#'))];
         if (lines is not [var header, .. var rows, ""] || !header.StartsWith(Header, StringComparison.Ordinal))

@@ -22,6 +22,8 @@ ifs-ens:
   variables: &ecmwf
     t2m: 2t
     d2m: 2d
+    tmax: [mx2t3, mx2t6]
+    tmin: [mn2t3, mn2t6]
     u10: 10u
     v10: 10v
     u100: 100u
@@ -85,6 +87,7 @@ gefs:
     tp: "APCP:surface"
     ssrd: "DSWRF:surface"
     orog: "HGT:surface"
+    ceil: "HGT:cloud ceiling"
 
 gfs:
   kind: noaa

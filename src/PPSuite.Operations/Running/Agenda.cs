@@ -48,7 +48,9 @@ internal sealed class Agenda(Suite suite, Pipeline pipeline, Ledger ledger)
             }
 
             bool hasChangedSetup = last.Circumstances != circumstances || last.InForce != model;
-            return !last.IsAnnounced || (model is not null && AwaitedFillBack(last)) || IsWorthRepeating(last, now, hasChangedSetup);
+            return !last.IsAnnounced
+                || (model is not null && AwaitedFillBack(last))
+                || IsWorthRepeating(last, now, hasChangedSetup);
         }
 
         return pipeline.Between(from, now).Where(IsDue);

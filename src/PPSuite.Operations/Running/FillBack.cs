@@ -52,7 +52,9 @@ internal sealed class FillBack(
 
     private bool IsNeeded => Longest > TimeSpan.Zero && ledger.Fact(pipeline.Name, Whole) != Wanted;
 
-    /// <summary>How far back each model before the last may reach, so that the first need not wait for it all.</summary>
+    /// <summary>
+    /// How far back each model before the last may reach, so that the first need not wait for it all.
+    /// </summary>
     public IEnumerable<TimeSpan> EarlyStages()
     {
         for (TimeSpan reach = FirstStage; IsNeeded && 2 * reach <= Longest; reach *= GrowthOfStages)
@@ -81,7 +83,9 @@ internal sealed class FillBack(
             problem ??= GapIn(source, start, end);
         }
 
-        problem = _feeder.ProblemOf(() => _feeder.FetchReports(StartOf(Longest), end.Date.AddDays(-1), now, onTrouble: null)) ?? problem;
+        problem = _feeder.ProblemOf(() =>
+            _feeder.FetchReports(StartOf(Longest), end.Date.AddDays(-1), now, onTrouble: null)
+        ) ?? problem;
         ledger.SetProblem(pipeline.Name, Alert, problem is null ? null : $"The fill-back is not complete. {problem}");
         if (reach is not null)
         {
@@ -108,6 +112,9 @@ internal sealed class FillBack(
         return _fetched >= CyclesWorthTraining;
     }
 
+    private static bool HasWholeFields(string folder) =>
+        Directory.Exists(folder) && Directory.EnumerateFiles(folder, "*.grib2").Any();
+
     private int CyclesLeft(DateTime now) =>
         _feeder.Fed.Sum(source => _feeder.Wanting(source, now - source.Input.FillBack, now - pipeline.CatchUp).Count());
 
@@ -127,6 +134,13 @@ internal sealed class FillBack(
         foreach (DateTime cycle in _feeder.Wanting(source, start, now - pipeline.CatchUp))
         {
             left--;
+
+            // Its fields were kept while it was recent, and stations beside them would be a second forecast.
+            if (order.Stations is not null && HasWholeFields(order.FolderOf(cycle)))
+            {
+                continue;
+            }
+
             try
             {
                 long before = fetcher.BytesReceived;

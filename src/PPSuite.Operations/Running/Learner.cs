@@ -76,7 +76,8 @@ internal sealed class Learner(Suite suite, Pipeline pipeline, Ledger ledger, Can
     /// <param name="plugins">Those that may be used.</param>
     /// <param name="claim">The right to train.</param>
     /// <param name="onEarlyModel">
-    /// Where it is given and no model is in force, earlier ones are trained while the past is still coming. It hears of each.
+    /// Where it is given and no model is in force, earlier ones are trained while the past is still coming. It hears of
+    /// each.
     /// </param>
     public TrainingAttempt Train(SurveyedPlugin[] plugins, Claim claim, Action<TrainingAttempt>? onEarlyModel = null)
     {

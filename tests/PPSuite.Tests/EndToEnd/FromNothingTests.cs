@@ -11,7 +11,10 @@ public class FromNothingTests : Site
     public void InitWithFeed_FillsBack_Trains_AndDrawsACalibratedProduct_ThoughTheServerFails()
     {
         using var server = new FeedServer { Now = Day(Today - 0.5) };
-        FeedFault[] faults = [.. Enum.GetValues<FeedFault>().Except([FeedFault.None, FeedFault.Absent, FeedFault.IgnoresRanges])];
+        FeedFault[] faults =
+        [
+            .. Enum.GetValues<FeedFault>().Except([FeedFault.None, FeedFault.Absent, FeedFault.IgnoresRanges]),
+        ];
         int requests = 0;
         server.FaultOf = _ =>
             Math.DivRem(Interlocked.Increment(ref requests), 53) is (var turn, 0)

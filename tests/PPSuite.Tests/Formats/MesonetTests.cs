@@ -3,7 +3,8 @@ namespace PPSuite.Tests;
 public sealed class MesonetTests : Workspace
 {
     private const string Header = "station,valid,tmpf,p01i,metar\n";
-    private const string Frankfurt = "EDDF,2025-08-20 11:50,53.60,0.00,EDDF 201150Z 24010KT 4000 +RA OVC008 12/05 Q1004\n";
+    private const string Frankfurt =
+        "EDDF,2025-08-20 11:50,53.60,0.00,EDDF 201150Z 24010KT 4000 +RA OVC008 12/05 Q1004\n";
     private const string DesMoines =
         "DSM,2025-08-20 11:54,68.00,0.05,KDSM 201154Z 18008KT 10SM RA OVC020 20/15 A2992 RMK AO2 P0005 60030 T02000150 10250\n";
 
@@ -25,7 +26,10 @@ public sealed class MesonetTests : Workspace
     [Fact]
     public void WithoutTheText_RainAbroadIsLeftOut_WithAWarning()
     {
-        Write("asos.csv", "station,valid,tmpf,p01i\nDSM,2025-08-20 11:54,68.00,0.00\nEDDF,2025-08-20 11:50,53.60,0.00\n");
+        Write(
+            "asos.csv",
+            "station,valid,tmpf,p01i\nDSM,2025-08-20 11:54,68.00,0.00\nEDDF,2025-08-20 11:50,53.60,0.00\n"
+        );
 
         Assert.Contains("precipitation of EDDF is left out", Run("observations ./asos.csv --out ./all.csv").Errors);
         Assert.Equal(["DSM"], Read("tp1").Keys);
@@ -36,7 +40,9 @@ public sealed class MesonetTests : Workspace
     {
         Write(
             "asos.csv",
-            Header + DesMoines + "DSM,2025-08-20 12:55,M,0.01,KDSM 201255Z AUTO 18008KT 10SM OVC020 20/15 A2992 RMK P0001 MADISHF\n"
+            Header
+                + DesMoines
+                + "DSM,2025-08-20 12:55,M,0.01,KDSM 201255Z AUTO 18008KT 10SM OVC020 20/15 A2992 RMK P0001 MADISHF\n"
         );
 
         Assert.Equal(1.27, Read("tp1")["DSM"], 0.01);
@@ -56,7 +62,11 @@ public sealed class MesonetTests : Workspace
     private Dictionary<string, double> Read(string variable)
     {
         Run("observations ./asos.csv --out ./all.csv");
-        int column = Array.FindIndex(File.ReadLines(At("all.csv")).First().Split(','), header => header.StartsWith($"{variable} "));
-        return Rows("all.csv").Where(row => row[column] != "").ToDictionary(row => row[0], row => double.Parse(row[column]));
+        int column = Array.FindIndex(File.ReadLines(At("all.csv")).First().Split(','), header =>
+            header.StartsWith($"{variable} ")
+        );
+        return Rows("all.csv")
+            .Where(row => row[column] != "")
+            .ToDictionary(row => row[0], row => double.Parse(row[column]));
     }
 }

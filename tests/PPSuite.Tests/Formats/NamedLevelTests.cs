@@ -10,7 +10,13 @@ public sealed class NamedLevelTests : Workspace
     [InlineData("temperature_tropopause", "air_temperature", "instant", "temperature_tropopause", "t2m")]
     [InlineData("maximum_temperature_2m", "air_temperature", "max", "tmax", "t2m")]
     [InlineData("wind_u_100m", "eastward_wind", "instant", "u100", "u10")]
-    public void StandardName_SettlesNoLevelOrStatistic(string name, string standardName, string stepType, string right, string wrong)
+    public void StandardName_SettlesNoLevelOrStatistic(
+        string name,
+        string standardName,
+        string stepType,
+        string right,
+        string wrong
+    )
     {
         bool isWind = standardName == "eastward_wind";
         double value = isWind ? 9 : 280;
@@ -28,6 +34,15 @@ public sealed class NamedLevelTests : Workspace
         Near.Equal([0.0003 * 3 * 3600], Extract("--forecasts ./store.nc --variable tp6"), 0.001);
     }
 
+    [Fact]
+    public void LevelThatNothingStates_IsSaidToBeAssumed()
+    {
+        WriteStore("warmth", "air_temperature", "K", stepType: null, "280, 280, 280");
+
+        Outcome outcome = Run("extract --forecasts ./store.nc --variable t2m --out ./t2m.csv");
+        Assert.Contains("states no level, and is taken to be t2m", outcome.Errors);
+    }
+
     private void WriteStore(string name, string standardName, string units, string stepType, string values) =>
         NetCdfFile(
             "store.nc",
@@ -38,7 +53,8 @@ public sealed class NamedLevelTests : Workspace
                 + "double latitude(latitude); latitude:units=\"degree_north\"; "
                 + "double longitude(longitude); longitude:units=\"degree_east\"; "
                 + $"double {name}(init_time, lead_time, latitude, longitude); {name}:units=\"{units}\"; "
-                + $"{name}:standard_name=\"{standardName}\"; {name}:step_type=\"{stepType}\"; "
+                + $"{name}:standard_name=\"{standardName}\"; "
+                + (stepType is null ? "" : $"{name}:step_type=\"{stepType}\"; ")
                 + $"data: init_time=0; lead_time=0,3,6; latitude=51; longitude=11; {name}={values};"
         );
 }

@@ -51,14 +51,25 @@ public sealed class FeedLayoutTests : Workspace, IDisposable
         {
             string keys = $"dataDate=20050301 productDefinitionTemplateNumber=1 perturbationNumber={member} {T2m}";
             (string, byte[]) At(int step) =>
-                ($"TMP:2 m above ground:{step} hour fcst:ENS=+{member}", Message($"{keys} forecastTime={step}", Constant(270 + step + member)));
-            _server.Publish($"/GEFSv12/reforecast/2005/2005030100/{name}/Days:1-10/tmp_2m_2005030100_{name}.grib2", At(3), At(6), At(9));
+                (
+                    $"TMP:2 m above ground:{step} hour fcst:ENS=+{member}",
+                    Message($"{keys} forecastTime={step}", Constant(270 + step + member))
+                );
+            _server.Publish(
+                $"/GEFSv12/reforecast/2005/2005030100/{name}/Days:1-10/tmp_2m_2005030100_{name}.grib2",
+                At(3),
+                At(6),
+                At(9)
+            );
         }
 
         Fetch("gefs-reforecast --variable t2m --leads 6h --from 2005-03-01 --to 2005-03-01");
 
         Near.Equal([276, 277, 278, 279, 280], Extract("--forecasts ./got --variable t2m", (51, 11)), 0.01);
-        Refuses($"fetch gefs-reforecast --variable t2m --leads 6h {Day} --root {_server.Root} --out ./x", "no layout for 2024");
+        Refuses(
+            $"fetch gefs-reforecast --variable t2m --leads 6h {Day} --root {_server.Root} --out ./x",
+            "no layout for 2024"
+        );
     }
 
     [Theory]
@@ -82,7 +93,11 @@ public sealed class FeedLayoutTests : Workspace, IDisposable
         Write("stations.csv", "station,latitude,longitude\nZZAA,51.09,11.01\n");
         Fetch($"{model} --variable t2m --leads 6h --stations ./stations.csv {Day}");
 
-        Near.Equal(Enumerable.Range(261, members).Select(value => (double)value), Extract("--forecasts ./got --variable t2m"), 0.01);
+        Near.Equal(
+            Enumerable.Range(261, members).Select(value => (double)value),
+            Extract("--forecasts ./got --variable t2m"),
+            0.01
+        );
     }
 
     [Theory]
@@ -115,6 +130,7 @@ public sealed class FeedLayoutTests : Workspace, IDisposable
     [InlineData("gefs", 4)]
     [InlineData("ifs-ens", 2)]
     [InlineData("gfs", 2)]
+    [InlineData("metar", 1)]
     public void Check_SaysOfEachRoot_WhetherTheLayoutHolds(string feed, int requestsOfGoodRoot)
     {
         Write("feeds.yaml", $"{feed}: {{ like: {feed}, root: [\"{_server.Root}/moved\", \"{_server.Root}\"] }}");

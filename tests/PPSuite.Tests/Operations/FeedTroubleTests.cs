@@ -8,7 +8,8 @@ namespace PPSuite.Tests;
 public sealed class FeedTroubleTests : Site, IDisposable
 {
     private const int Today = 50;
-    private const string OneCycle = "--variable t2m --from 2025-08-01T00:00Z --to 2025-08-01T00:00Z --feeds ./feeds.yaml --out ./got";
+    private const string OneCycle =
+        "--variable t2m --from 2025-08-01T00:00Z --to 2025-08-01T00:00Z --feeds ./feeds.yaml --out ./got";
 
     private readonly FeedServer _server = new();
 
@@ -34,7 +35,10 @@ public sealed class FeedTroubleTests : Site, IDisposable
     [Fact]
     public void SecondRoot_ServesWhatTheFirstLacks_AndIsThenAskedFirst()
     {
-        Write("feeds.yaml", $"gfs: {{ like: gfs, connections: 1, root: [\"{_server.Root}/moved\", \"{_server.Root}\"] }}");
+        Write(
+            "feeds.yaml",
+            $"gfs: {{ like: gfs, connections: 1, root: [\"{_server.Root}/moved\", \"{_server.Root}\"] }}"
+        );
         Run($"fetch gfs --leads 6h,12h {OneCycle}");
 
         Assert.Equal(2, Extract("--forecasts ./got --variable t2m", (51, 11)).Length);
@@ -45,7 +49,9 @@ public sealed class FeedTroubleTests : Site, IDisposable
     public void OddStationId_IsNamed_AndTheOthersAreFetched()
     {
         Write("stations.csv", "station,latitude,longitude\nzzaa,52,10\n10637,51,11\n");
-        Outcome outcome = Run("fetch metar --stations ./stations.csv --from 2024-01-01 --to 2024-01-01 --feeds ./feeds.yaml --out ./got");
+        Outcome outcome = Run(
+            "fetch metar --stations ./stations.csv --from 2024-01-01 --to 2024-01-01 --feeds ./feeds.yaml --out ./got"
+        );
 
         Assert.Contains("10637", outcome.Errors);
         Assert.Contains("report_type=3,4&station=ZZAA&sts", Assert.Single(_server.Asked));
@@ -75,8 +81,12 @@ public sealed class FeedTroubleTests : Site, IDisposable
     {
         Write("stations.csv", "station,latitude,longitude,elevation\nZZAA,52,10,0\n");
         WriteSuite("gfs", "lapse_rate: 6.5");
-        string surface = $"dataDate={Day(Today):yyyyMMdd} parameterCategory=3 parameterNumber=5 typeOfFirstFixedSurface=1";
-        _server.Publish($"/gfs.{Day(Today):yyyyMMdd}/00/atmos/gfs.t00z.pgrb2.0p25.f000", ("HGT:surface:anl", Message(surface, Constant(1000))));
+        string surface =
+            $"dataDate={Day(Today):yyyyMMdd} parameterCategory=3 parameterNumber=5 typeOfFirstFixedSurface=1";
+        _server.Publish(
+            $"/gfs.{Day(Today):yyyyMMdd}/00/atmos/gfs.t00z.pgrb2.0p25.f000",
+            ("HGT:surface:anl", Message(surface, Constant(1000)))
+        );
         _server.FaultOf = path => path.Contains($"{Day(Today):yyyyMMdd}") ? FeedFault.None : FeedFault.Absent;
         Run($"run {Config} --cycle {Day(Today):s}Z");
 
@@ -87,7 +97,10 @@ public sealed class FeedTroubleTests : Site, IDisposable
     public void Daemon_IssuesWhatCanBeHad_WhileACycleAndTheReportsKeepFailing()
     {
         // These tries would take an hour.
-        Write("feeds.yaml", _server.FeedTable.Replace("retries: 2, retry_after: 0.01s", "retries: 20, retry_after: 0.1s"));
+        Write(
+            "feeds.yaml",
+            _server.FeedTable.Replace("retries: 2, retry_after: 0.01s", "retries: 20, retry_after: 0.1s")
+        );
         WriteSuite("gfs", isObserved: true);
         _server.FaultOf = path =>
             path.Contains("asos") || path.Contains($"{Day(Today):yyyyMMdd}") ? FeedFault.Busy : FeedFault.None;
@@ -120,7 +133,8 @@ public sealed class FeedTroubleTests : Site, IDisposable
         // The older past stalls, so only a model that does not wait for it can come.
         Write("feeds.yaml", _server.FeedTable.Replace("patience: 1s", "patience: 10min"));
         WriteSuite("gfs", "fill_back: 45d", isObserved: true);
-        _server.FaultOf = path => path.Contains("gfs.2024031") || path.Contains("gfs.2024032") ? FeedFault.Stalls : FeedFault.None;
+        _server.FaultOf = path =>
+            path.Contains("gfs.2024031") || path.Contains("gfs.2024032") ? FeedFault.Stalls : FeedFault.None;
         Daemon();
 
         Await(() => RunOf(Today) is JsonNode run && (string)run["method"] == "emos" && (string)run["state"] == "done");
@@ -133,7 +147,8 @@ public sealed class FeedTroubleTests : Site, IDisposable
         _server.Dispose();
     }
 
-    private double[] ValuesOf(int day) => [.. Rows($"products/{Day(day):yyyyMMdd}.csv").Select(row => double.Parse(row[^1]))];
+    private double[] ValuesOf(int day) =>
+        [.. Rows($"products/{Day(day):yyyyMMdd}.csv").Select(row => double.Parse(row[^1]))];
 
     private void WriteSuite(string feed, string forecasts = "", bool isObserved = false) =>
         Write(

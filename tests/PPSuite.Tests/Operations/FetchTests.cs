@@ -177,7 +177,9 @@ public sealed class FetchTests : Workspace, IDisposable
             Feed feed = FeedTable.BuiltIn.Find(feedName);
             byte[] text = File.ReadAllBytes(Path.Join(RealDataFactAttribute.Folder, "indexes", file));
             RemoteFile remote = FetchPlan.For(new(feed, [variable], [TimeSpan.FromHours(step)], ""), Cycle)[0];
-            return Assert.Single(FeedIndex.Parse(feed.Kind, text, feed.Roots[0]).Find(remote.Pieces[0].Keys, remote.Step, feed.Bucket));
+            return Assert.Single(
+                FeedIndex.Parse(feed.Kind, text, feed.Roots[0]).Find(remote.Pieces[0].Keys, remote.Step, feed.Bucket)
+            );
         }
 
         IndexEntry warmth = Find("gep01.t00z.pgrb2s.0p25.f015.idx", "gefs", "t2m", 15);

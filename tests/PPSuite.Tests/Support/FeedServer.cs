@@ -88,7 +88,8 @@ public sealed class FeedServer : IDisposable
         Asked.Enqueue(path + context.Request.QueryString);
         FeedFault fault = FaultOf(path);
         HttpResponse response = context.Response;
-        byte[] body = fault == FeedFault.Absent ? null : Files.GetValueOrDefault(path) ?? BodyOf(context.Request, fault);
+        byte[] body =
+            fault == FeedFault.Absent ? null : Files.GetValueOrDefault(path) ?? BodyOf(context.Request, fault);
         if (body is null || fault == FeedFault.Busy)
         {
             response.StatusCode = body is null

@@ -103,6 +103,7 @@ internal static partial class SimulatedFeeds
             ["ZZAB"] = 5,
             ["ZZAC"] = 10,
             ["ZZAD"] = 7,
+            ["DSM"] = 1,
         };
         var table = new StringBuilder("station,valid,tmpf,dwpf\n");
         foreach (string id in ids.Where(points.ContainsKey))

@@ -8,7 +8,9 @@ internal sealed class Trainings(PluginCatalog catalog, IForecastData data)
 {
     private const int MostAtOnce = 8;
 
-    /// <summary>A larger record fills the memory with one training, and a grid's networks use all cores anyway.</summary>
+    /// <summary>
+    /// A larger record fills the memory with one training, and a grid's networks use all cores anyway.
+    /// </summary>
     private const long MostCells = 2_000_000;
 
     /// <summary>A dropped-in method trains alone, since it may use libtorch's one random generator.</summary>
@@ -18,7 +20,9 @@ internal sealed class Trainings(PluginCatalog catalog, IForecastData data)
         return isSmall && methods.All(catalog.IsBundled) ? MostAtOnce : 1;
     }
 
-    /// <summary>Does some work for each candidate. The costly ones start first, so that none is left to run alone.</summary>
+    /// <summary>
+    /// Does some work for each candidate. The costly ones start first, so that none is left to run alone.
+    /// </summary>
     /// <returns>In the order of the candidates: what the work gave, or how it failed.</returns>
     public (Candidate Candidate, T? Result, Exception? Failure)[] Try<T>(
         IReadOnlyList<Candidate> candidates,
