@@ -52,13 +52,7 @@ internal sealed class KernelFit
         // A broad start finds what a narrow one would miss, where nothing is shared within 30 km.
         Kernel broad = Kernel.Prior with { Kilometres = 300, Metres = 1800, Noise = 1 };
         Kernel[] starts = [Kernel.Prior, Kernel.Prior with { IsSmooth = true }, broad, broad with { IsSmooth = true }];
-        return starts
-            .AsParallel()
-            .AsOrdered()
-            .Select(start => Descend(start, fields))
-            .ToArray()
-            .MinBy(each => each.Cost)
-            .Kernel;
+        return SideBySide.Map(starts, start => Descend(start, fields)).MinBy(each => each.Cost).Kernel;
     }
 
     /// <summary>The factor, from 0 to 1, by which what a kernel spreads of some fields best gives them.</summary>

@@ -34,11 +34,9 @@ internal sealed class MapPainter(Geometry geometry)
     /// <summary>For each pixel, the nearest point or -1.</summary>
     private int[] Nearest =>
         field ??= [
-            .. Enumerable
-                .Range(0, Columns * (int)(PixelsPerUnit * _view.Height))
-                .AsParallel()
-                .AsOrdered()
-                .Select(PointAt),
+            .. SideBySide
+                .Map([.. Enumerable.Range(0, (int)(PixelsPerUnit * _view.Height))], RowAt)
+                .SelectMany(row => row),
         ];
 
     private static int Columns => (int)(PixelsPerUnit * MapView.Width);
@@ -92,6 +90,8 @@ internal sealed class MapPainter(Geometry geometry)
     }
 
     private static string Hex(byte shade) => $"#{Colours[shade].ToString()["#aa".Length..]}";
+
+    private int[] RowAt(int row) => [.. Enumerable.Range(row * Columns, Columns).Select(PointAt)];
 
     private int PointAt(int pixel)
     {

@@ -90,9 +90,7 @@ internal sealed record SiteRidge(float[] Coefficients, int Terms)
         double HeldOutLoss(double[][] byFold, double penalty) =>
             byFold.Zip(Solve(byFold, priors, penalty), (held, solution) => Quadratic.Value(held, solution)).Sum();
 
-        return Penalties.MinBy(penalty =>
-            sites.AsParallel().AsOrdered().Select(site => HeldOutLoss(site, penalty)).ToArray().Sum()
-        );
+        return Penalties.MinBy(penalty => SideBySide.Map(sites, site => HeldOutLoss(site, penalty)).Sum());
     }
 
     /// <summary>Without each fold in turn, and then with all.</summary>

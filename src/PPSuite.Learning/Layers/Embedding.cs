@@ -5,9 +5,14 @@ public sealed class Embedding(ParameterSet parameters, string name, int count, i
 {
     private readonly Weight _table = parameters.Add(name, [count, width]);
 
-    // Whole rows of all the networks' tables are picked. A gather would go value by value, several times slower.
     public Tensor Forward(Tensor indices)
     {
+        if (indices.device_type != TorchSharp.DeviceType.CPU)
+        {
+            return _table.Value.gather(1, indices.unsqueeze(-1).expand(-1, -1, width));
+        }
+
+        // On the CPU a gather goes value by value, so whole rows of all the networks' tables are picked.
         Tensor firstRows = arange(0, parameters.Networks * count, count, device: indices.device).unsqueeze(-1);
         Tensor rows = (indices + firstRows).flatten();
         return _table.Value.reshape(-1, width).index_select(0, rows).view(parameters.Networks, -1, width);

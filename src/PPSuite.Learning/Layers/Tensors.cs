@@ -33,8 +33,7 @@ public static class Tensors
 
     /// <summary>
     /// The matrix product, as <c>matmul</c> gives it. TorchSharp's own ends the process on any error, such as a full
-    /// GPU.
-    /// Where <paramref name="right"/> is a stack of matrices, <paramref name="left"/> is repeated to match it.
+    /// GPU. Where <paramref name="right"/> is a stack of matrices, <paramref name="left"/> is repeated to match it.
     /// </summary>
     public static Tensor Times(this Tensor left, Tensor right)
     {

@@ -124,15 +124,11 @@ internal sealed class StationModel : IModel, IDisposable
     private LeadCases[] ReadAllLeads(PredictionInput input)
     {
         int readers = input.Data.Domain.Count is >= FewestPointsForTwoReaders and <= MostPointsForTwoReaders ? 2 : 1;
-        return
-        [
-            .. Enumerable
-                .Range(0, input.Data.Leads.Count)
-                .AsParallel()
-                .AsOrdered()
-                .WithDegreeOfParallelism(readers)
-                .Select(lead => Features.Read(input, lead, null)),
-        ];
+        var leads = new LeadCases[input.Data.Leads.Count];
+        Parallel.For(0, leads.Length, new() { MaxDegreeOfParallelism = readers }, lead =>
+            leads[lead] = Features.Read(input, lead, null)
+        );
+        return leads;
     }
 
     /// <summary>Each slot of a joint model takes the lead of the input that is nearest to it.</summary>

@@ -173,6 +173,26 @@ public class ShardTests : SmallCountry
         Assert.Equal(File.ReadAllText(At("1.csv")), File.ReadAllText(At("5.csv")));
     }
 
+    /// <summary>These wait for other threads, of which a limit may leave none.</summary>
+    [Fact]
+    public void LimitOnThreads_NeverLeavesWorkWaitingForItself()
+    {
+        WriteRecord(Ensemble);
+        string inputs = $"--variable t2m --forecasts ./a {Observed} --stations ./stations.csv";
+        (int Threads, string Line)[] commands =
+        [
+            (2, $"train {inputs} --set candidates=emos,mos,linear-emos --out ./auto.ppm"),
+            (1, $"verify {inputs} --json ./scores.json"),
+        ];
+        foreach ((int threads, string line) in commands)
+        {
+            using Process process = Start("env", $"DOTNET_PROCESSOR_COUNT={threads} timeout 300 {Executable} {line}");
+            string errors = process.StandardError.ReadToEnd();
+            process.WaitForExit();
+            Assert.True(process.ExitCode == 0, errors);
+        }
+    }
+
     private void WriteRecord(SimulatedSource source, int days = Today + 1)
     {
         WriteForecasts(source, 0, days);
