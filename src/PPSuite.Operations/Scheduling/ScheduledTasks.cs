@@ -123,11 +123,6 @@ internal sealed class ScheduledTasks(
         bool hasBacklog = new Agenda(suite, pipeline, ledger)
             .Due(now, plugins)
             .Any(cycle => ledger.Latest(pipeline.Name, cycle) is null or { State: RunState.Running });
-        if (hasBacklog)
-        {
-            return;
-        }
-
         using Claim? claim = ledger.TryClaim(pipeline.Name, "training");
         if (claim is null)
         {
@@ -136,7 +131,17 @@ internal sealed class ScheduledTasks(
 
         var learner = new Learner(suite, pipeline, ledger, stopping) { OnFetch = FetchLog(pipeline) };
         var fillBack = new FillBack(suite, pipeline, ledger, new LineReporter(FetchLog(pipeline)), stopping);
-        if (Hold.Of(ledger, pipeline) is null && (learner.IsDue(now, plugins) || fillBack.Mend(now)))
+        bool isHeld = Hold.Of(ledger, pipeline) is not null;
+
+        // With no model in force, training fetches the past itself, in stages.
+        bool hasModel = new Registry(suite, pipeline, ledger).InForce() is not null;
+        bool hasMorePast = !isHeld && hasModel && fillBack.Mend(now);
+        if (hasBacklog && !hasMorePast)
+        {
+            return;
+        }
+
+        if (!isHeld && (hasMorePast || learner.IsDue(now, plugins) || fillBack.Mend(now)))
         {
             void Log(TrainingAttempt attempt) => LogTraining(pipeline, attempt);
             Log(learner.Train(plugins, claim, onEarlyModel: Log));
