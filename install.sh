@@ -174,7 +174,7 @@ run_tests() {
   [ -f Suite.sln ] || fail "the tests need a checkout, and this is a package."
   need_sdk
   # The tests' own tools and the formatter's check do not hold up the build.
-  need libeccodes-tools netcdf-bin cdo xz-utils bzip2 postgresql pgbouncer gcc libc6-dev chromium fonts-dejavu-core &
+  need libeccodes-tools netcdf-bin cdo gdal-bin python3-xarray python3-netcdf4 python3-zarr xz-utils bzip2 postgresql pgbouncer gcc libc6-dev chromium fonts-dejavu-core &
   local installing=$!
   { dotnet tool restore && dotnet csharpier check .; } &
   local formatting=$!

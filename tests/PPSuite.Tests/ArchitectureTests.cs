@@ -55,14 +55,15 @@ public class ArchitectureTests
     [InlineData(
         "Formats",
         "Files Variables Producers Settings Geometries Fields Tables Containers Observations Products Messages "
-            + "Grib NetCdf Zarr Metar Bufr Delimited Transcripts Catalog"
+            + "Grib NetCdf Zarr Gis Metar Bufr Delimited Transcripts Catalog"
     )]
     [InlineData(
         "Engine",
         "Support Notes Timing Sources Alignment Models Models/Plugins Models/Auto Corrections Streams Dependence "
             + "Scenarios "
             + "Forecasting Blends Updates "
-            + "Derived Products Verification Reports Plots Issuing Sharding Explaining Inspection Training Backtesting "
+            + "Formulas Remapping Derived Products Verification Reports Plots Issuing Sharding Explaining Inspection "
+            + "Training Backtesting "
             + "Experiments"
     )]
     [InlineData("Operations", "Basics Feeds Configuration Inputs State Jobs Running Mending Status Scheduling .")]

@@ -1,4 +1,5 @@
 using System.Text;
+using PPSuite.Cli.Terminal;
 using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
@@ -14,28 +15,7 @@ internal static class DemoFiles
 {
     public const int Days = 100;
     private const string Marker = "SIMULATED.txt";
-    private const string SuiteText = """
-# Runs each cycle that appears in incoming/. All weather here is simulated.
-state: state
-plugins: [plugins]
-pipelines:
-  demo:
-    variable: t2m
-    cycles: ["00:00"]
-    forecasts: { path: "incoming/{cycle:yyyyMMddHH}/*.grib2", members: 11, leads: 6h..24h/6h, settle: 2s }
-    observations: { path: "metar/{time:yyyyMMdd}/*.txt" }
-    stations: stations.csv
-    method: emos
-    fallback: [raw]
-    schedule: "*/5 * * * * ?"   # every five seconds
-    deadline: 2d
-    catch_up: 7d
-    products:
-      - { path: "products/{cycle:yyyyMMddHH}/t2m.nc", percentiles: [10, 50, 90], thresholds: [273.15] }
-      - { path: "products/{cycle:yyyyMMddHH}/t2m.grib2", grid: true, members: true }
-
-""";
-    private static readonly string[] SimulatedFolders = ["incoming", "spare", "metar", "products", "state"];
+    private static readonly string[] SimulatedFolders = ["incoming", "spare", "metar", "products", "state", "winter"];
 
     /// <summary>The last cycle is put aside in spare/, for the user to hand to the daemon.</summary>
     public static void Write(string folder, DateTime last)
@@ -65,7 +45,8 @@ pipelines:
         analyses.Writer.Finish();
         analyses.Commit();
         new SimulatedAirports(SimulatedWeather.Members).Write(Path.Join(folder, "airports"), cycles[..Days]);
-        AtomicFile.WriteText(Path.Join(folder, "suite.yaml"), SuiteText);
+        new SimulatedWinter().Write(Path.Join(folder, "winter"), last);
+        AtomicFile.WriteText(Path.Join(folder, "suite.yaml"), Templates.Read("demo-suite.yaml"));
     }
 
     private static void WriteDay(string folder, SimulatedWeather weather, int day, DateTime cycle, ProductFile analyses)

@@ -1,10 +1,16 @@
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using PPSuite.Cli.Terminal;
 
 namespace PPSuite.Cli.Demo;
 
 /// <summary>The demo's steps. Each is a public command, in which ./ stands for the demo's folder.</summary>
-internal sealed class DemoScript(string folder, DateTime last, Session session, Func<string[], Session, int> runCommand)
+internal sealed partial class DemoScript(
+    string folder,
+    DateTime last,
+    Session session,
+    Func<string[], Session, int> runCommand
+)
 {
     private const int TestDays = 20;
     private const string AtStations = "--observations ./metar --stations ./stations.csv";
@@ -36,8 +42,12 @@ internal sealed class DemoScript(string folder, DateTime last, Session session, 
             $"compare --methods naive,emos --variable t2m --forecasts ./incoming {AtStations} --test-from "
                 + $"{_testedFrom} --title SIMULATED --report ./report.html"
         );
-        Run("models promote ./models/emos.ppm --config ./suite.yaml");
-        Run($"reprocess --config ./suite.yaml --from {last.AddDays(-7):yyyy-MM-dd} --to {last.AddDays(-1):yyyy-MM-dd}");
+        Run("models promote ./models/emos.ppm --config ./suite.yaml --pipeline demo");
+        Run(
+            $"reprocess --config ./suite.yaml --pipeline demo --from {last.AddDays(-7):yyyy-MM-dd} --to "
+                + $"{last.AddDays(-1):yyyy-MM-dd}"
+        );
+        IssueWarnings();
         Conclude();
     }
 
@@ -107,6 +117,18 @@ internal sealed class DemoScript(string folder, DateTime last, Session session, 
         );
     }
 
+    private void IssueWarnings()
+    {
+        Run(
+            "train --method emos --variable t2m,d2m,tp1 --every 1h --source local=./winter/local --source "
+                + "global=./winter/global "
+                + $"--observations ./winter/metar --stations ./winter/stations.csv --to {last.AddDays(-2):yyyy-MM-dd} "
+                + "--out ./models/winter.ppm"
+        );
+        Run("models promote ./models/winter.ppm --config ./suite.yaml --pipeline winter");
+        Run($"run --config ./suite.yaml --pipeline winter --cycle {last:yyyy-MM-dd}");
+    }
+
     private void Draw()
     {
         Run(
@@ -126,7 +148,8 @@ internal sealed class DemoScript(string folder, DateTime last, Session session, 
         output.Table(_scores, "  ");
         output.WriteLine(
             $"\nThe products and their pictures are in {Path.Join(folder, "products")}, "
-                + $"and {Path.Join(folder, "report.html")} shows the evidence. Try next:\n"
+                + $"with an hourly blend and a map of warnings in {last:yyyyMMddHH}. "
+                + $"{Path.Join(folder, "report.html")} shows the evidence. Try next:\n"
         );
         Suggest("ppsuite inspect ./products/emos-grid.grib2");
         Suggest($"ppsuite apply --model ./models/drn.ppm --forecasts {_today} --units degC --out ./products/today.csv");
@@ -173,6 +196,10 @@ internal sealed class DemoScript(string folder, DateTime last, Session session, 
     private string[] Words(string line) =>
         [
             .. line.Split(' ')
-                .Select(word => word.StartsWith("./", StringComparison.Ordinal) ? Path.Join(folder, word[2..]) : word),
+                .Select(word => InFolder().Replace(word, _ => Path.TrimEndingDirectorySeparator(folder) + "/")),
         ];
+
+    /// <summary>A path may follow the name of a source.</summary>
+    [GeneratedRegex(@"(?<=^|^\w+=)\./")]
+    private static partial Regex InFolder();
 }

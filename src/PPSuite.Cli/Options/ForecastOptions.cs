@@ -1,7 +1,6 @@
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Delimited;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Settings;
 
 namespace PPSuite.Cli.Options;
@@ -14,7 +13,8 @@ internal sealed class ForecastOptions(
     Verb verb,
     bool choosesVariable,
     bool takesSources = false,
-    bool choosesCycles = true
+    bool choosesCycles = true,
+    bool needsVariable = true
 )
 {
     private readonly Option<string[]> _files = verb.AddInput<string[]>(
@@ -30,7 +30,7 @@ internal sealed class ForecastOptions(
             "--variable",
             "One or several, such as t2m, tp24 or t850. `ppsuite inspect` shows the names in a file.",
             "V[,V]",
-            isRequired: true
+            isRequired: needsVariable
         )
         : null;
     private readonly Option<string?> _stations = verb.AddInput<string?>("--stations", "A station list.", "TABLE");
@@ -61,7 +61,11 @@ internal sealed class ForecastOptions(
             Units = Values.Pairs(_units.Name, verb.Get(_units), bareKey: ""),
             TimeZone = null,
         };
-        var request = new ForecastRequest(verb.Get(_files) ?? [], _variable is null ? "" : verb.Get(_variable)!, own)
+        var request = new ForecastRequest(
+            verb.Get(_files) ?? [],
+            _variable is null ? "" : verb.Get(_variable) ?? "",
+            own
+        )
         {
             Target = verb.Get(_stations) is { } path ? StationTable.Read(path, options) : null,
             From = _from is null ? null : Values.Time(_from.Name, verb.Get(_from)),

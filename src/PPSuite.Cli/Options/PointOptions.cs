@@ -1,5 +1,6 @@
 using PPSuite.Cli.Terminal;
-using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Products;
+using PPSuite.Engine.Remapping;
 using PPSuite.Formats.Geometries;
 
 namespace PPSuite.Cli.Options;
@@ -17,18 +18,31 @@ internal sealed class PointOptions(Verb verb)
         "FILE"
     );
 
+    private readonly Option<string?> _regrid = verb.Add<string?>(
+        "--regrid",
+        "Take the members to the grid of this file, or to a box. Amounts are conserved.",
+        "FILE|S,W,N,E,STEP"
+    );
+
+    /// <summary>The template of --regrid, if there is one.</summary>
+    public IEnumerable<string> NamedFiles => Regrid?.Template is { } path ? [path] : [];
+
+    private OutputGrid? Regrid =>
+        verb.Get(_regrid) is { } text ? OutputGrid.Parse(text, Environment.CurrentDirectory) : null;
+
     /// <summary><paramref name="target"/> has any stations that were given for the product.</summary>
-    public Points Read(Geometry? target)
+    public ProductSpec AddTo(ProductSpec product, Geometry? target)
     {
-        bool onGrid = verb.Get(_grid) || verb.Has(_onto);
-        if (onGrid && target is not null)
+        Option? asking = new Option[] { _regrid, _onto }.FirstOrDefault(verb.Has) ?? (verb.Get(_grid) ? _grid : null);
+        if (asking is not null && target is not null)
         {
-            throw new InputException(
-                $"{(verb.Has(_onto) ? "--onto" : "--grid")} and --stations both say where to forecast. Pass one of "
-                    + "them."
-            );
+            throw new InputException($"{asking.Name} and --stations both say where to forecast. Pass one of them.");
         }
 
-        return new(onGrid, verb.Get(_onto));
+        return product with
+        {
+            Points = new(OnGrid: asking is not null, verb.Get(_onto)),
+            Regrid = Regrid,
+        };
     }
 }

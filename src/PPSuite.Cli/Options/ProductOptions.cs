@@ -2,7 +2,7 @@ using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Derived;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Scenarios;
-using PPSuite.Formats.Fields;
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Cli.Options;
@@ -24,7 +24,7 @@ internal sealed class ProductOptions(Verb verb)
     );
     private readonly Option<string[]> _thresholds = verb.Add<string[]>(
         "--thresholds",
-        "Write the probabilities of exceeding these, or as in below:0 of a lower value.",
+        "Write the probabilities of exceeding these. Other sides are as in below:0, at-least:1 and at-most:0.",
         "[V=]A,B"
     );
     private readonly Option<string?> _radius = verb.Add<string?>(
@@ -38,21 +38,20 @@ internal sealed class ProductOptions(Verb verb)
         "Of a direction's probabilities. Default: 8.",
         "N"
     );
-    private readonly Option<string[]> _derived = verb.Add<string[]>(
-        "--derive",
-        "Add a variable, from the members: r2, wind_chill, heat_index, or as in 'tx=max(t2m, 24h)'.",
-        "WHAT"
+    private readonly FormulaOptions _formulas = new(verb);
+
+    private readonly Option<string?> _warnings = verb.Add<string?>(
+        "--warnings",
+        "Give each region a level, by a table with the columns level, event and probability.",
+        "TABLE"
     );
-    private readonly Option<string[]> _events = verb.Add<string[]>(
-        "--event",
-        "Add the probability of an event, as in 'frost=t2m<0 and si10<2'.",
-        "NAME=WHEN"
+
+    private readonly Option<string?> _warningPeriod = verb.Add<string?>(
+        "--warning-period",
+        "Such as 6h, or 'day Europe/Berlin'. Default: each lead.",
+        "WINDOW"
     );
-    private readonly Option<string[]> _units = verb.Add<string[]>(
-        "--units",
-        "Of the values, thresholds and events. GRIB2 keeps its own.",
-        "[V=]U"
-    );
+
     private readonly Option<string?> _coupling = verb.AddChoice(
         "--coupling",
         "What orders members. Default: learned. With auto they follow the raw ensemble alone.",
@@ -63,17 +62,12 @@ internal sealed class ProductOptions(Verb verb)
     );
     private readonly LayoutOption _layout = new(verb);
 
-    public DerivedText[] Derived =>
-        [.. (verb.Get(_derived) ?? []).SelectMany(text => DerivedText.ParseAll(text, Environment.CurrentDirectory))];
+    /// <summary>The files that the formulas, the regions and the warnings are in.</summary>
+    public IEnumerable<string> NamedFiles => (_formulas.Read("") with { Warnings = ReadWarnings() }).NamedFiles;
 
     public ProductSpec Read(string path)
     {
-        string[] unitTexts =
-        [
-            .. (verb.Get(_units) ?? []).SelectMany(text => text.Contains('=') ? Values.List(text) : [text]),
-        ];
-        Dictionary<string, string> units = Values.Pairs(_units.Name, unitTexts, bareKey: "");
-        var product = new ProductSpec(path)
+        ProductSpec product = _formulas.Read(path) with
         {
             Thresholds = Threshold.ParseAll(Values.ByPrefix(verb.Get(_thresholds))),
             Members = Within(_members, 1, Limits.Members) ?? (verb.Has(_members) ? ProductSpec.AsInput : null),
@@ -81,9 +75,7 @@ internal sealed class ProductOptions(Verb verb)
 
             Moments = verb.Get(_moments),
             Sectors = Within(_sectors, ProductSpec.FewestSectors, ProductSpec.MostSectors),
-            Derived = Derived,
-            Events = [.. (verb.Get(_events) ?? []).Select(EventText.Parse)],
-            Units = units,
+            Warnings = ReadWarnings(),
             Radius = verb.Get(_radius) is { } radius ? Vicinity.Parse(radius) : null,
             InNetCdf = _layout.Chosen,
             Coupling = Enum.Parse<Coupling>(verb.Get(_coupling) ?? "learned", ignoreCase: true),
@@ -100,6 +92,17 @@ internal sealed class ProductOptions(Verb verb)
     {
         option.Arity = ArgumentArity.ZeroOrOne;
         return option;
+    }
+
+    private WarningTable? ReadWarnings()
+    {
+        TimeWindow? period = verb.Get(_warningPeriod) is { } text ? TimeWindow.Parse(text) : null;
+        if (verb.Get(_warnings) is { } path)
+        {
+            return WarningTable.Read(path, new(WarningsOnly.Silent)) with { Period = period };
+        }
+
+        return period is null ? null : throw new InputException("--warning-period is for --warnings. Pass those too.");
     }
 
     private int? Within(Option<int?> option, int least, int most)

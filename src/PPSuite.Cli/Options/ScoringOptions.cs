@@ -11,6 +11,12 @@ internal sealed class ScoringOptions(Verb verb)
         "The central interval whose coverage and width are scored, in %. Default: 80.",
         "P"
     );
+    private readonly Option<double?> _leastProbability = verb.Add<double?>(
+        "--least-probability",
+        "From which an event counts as forecast in its contingency table, in %. Default: 50.",
+        "P"
+    );
+
     private readonly Option<bool> _ignoresArea = verb.Add<bool>(
         "--no-area-weights",
         "Count every grid point alike, and not by the area of its cell."
@@ -29,8 +35,15 @@ internal sealed class ScoringOptions(Verb verb)
             throw new InputException("--interval is from 1 to 98, in per cent.");
         }
 
+        double least = verb.Get(_leastProbability) ?? 50;
+        if (least is not (>= 1 and <= 100) || !double.IsInteger(least))
+        {
+            throw new InputException("--least-probability is a whole number from 1 to 100, in per cent.");
+        }
+
         return new()
         {
+            LeastProbability = least / 100,
             Interval = percent / 100,
             WeighsByArea = !verb.Get(_ignoresArea),
             ScoresShuffles = verb.Get(_shuffles),

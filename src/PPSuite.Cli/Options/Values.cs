@@ -39,7 +39,7 @@ internal static class Values
         foreach (string list in lists ?? [])
         {
             string prefix = "";
-            foreach (string[] parts in List(list).Select(item => item.Split('=', 2, StringSplitOptions.TrimEntries)))
+            foreach (string[] parts in List(list).Select(PrefixAndItem))
             {
                 prefix = parts.Length == 2 ? parts[0] : prefix;
                 items[prefix] = [.. items.GetValueOrDefault(prefix, []), parts[^1]];
@@ -99,6 +99,10 @@ internal static class Values
         RequireDevice(text);
         return text;
     }
+
+    /// <summary>The '=' in a threshold such as &gt;=1 ends no prefix.</summary>
+    private static string[] PrefixAndItem(string text) =>
+        text[0] is '<' or '>' ? [text] : text.Split('=', 2, StringSplitOptions.TrimEntries);
 
     /// <summary>A method of its own, so that libtorch's bindings load only when it is called.</summary>
     private static void RequireDevice(string device) => Learning.Devices.GpusFor(device);

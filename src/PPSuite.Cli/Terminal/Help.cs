@@ -1,6 +1,3 @@
-using PPSuite.Formats.Fields;
-using PPSuite.Formats.Producers;
-
 namespace PPSuite.Cli.Terminal;
 
 /// <summary>What --help prints: commands one to a line, and a command's options, both in groups.</summary>
@@ -24,9 +21,10 @@ internal static class Help
     [
         (
             "The product",
-            "--members --percentiles --thresholds --radius --moments --sectors --derive --event --units "
-                + "--coupling --layout --grid --onto --climate --efi --maps --maps-at"
+            "--members --percentiles --thresholds --radius --moments --sectors --units "
+                + "--coupling --layout --grid --onto --regrid --climate --efi --maps --maps-at"
         ),
+        ("Formulas and regions", "--derive --event --formulas --regions --region-name --warnings --warning-period"),
         ("Several weather models", "--source --delay --max-age --lag"),
         ("From a grid to stations", "--interpolation --prefer-land --match-height --lapse-rate"),
         ("Observations", "--tolerance --cut-off --observation-units --no-qc --qc --rejected"),

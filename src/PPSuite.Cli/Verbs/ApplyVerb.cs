@@ -8,10 +8,8 @@ using PPSuite.Engine.Products;
 using PPSuite.Engine.Sharding;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Settings;
-using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Verbs;
 
@@ -53,12 +51,13 @@ internal sealed class ApplyVerb : Verb
         _points = new(this);
         _capacity = new(this, "Each site's capacity, in place of the table that a target was trained with.");
         _product = new(this);
-        Reads(() => _product.Derived.Select(recipe => recipe.CurvePath).OfType<string>());
+        Reads(() => [.. _product.NamedFiles, .. _points.NamedFiles]);
         _climate = new(this, "to write the Extreme Forecast Index");
         _out = AddOutput<string>(
             "--out",
-            "The product or picture to write.",
-            "X.nc|X.grib2|X.csv|X.parquet|X.svg",
+            "The product or picture to write: .nc, .grib2, .csv, .parquet, .zarr, .tif, .json, .geojson, "
+                + ".svg or .html.",
+            "FILE",
             isRequired: true
         );
 
@@ -101,9 +100,8 @@ internal sealed class ApplyVerb : Verb
         string[] variables = ReadVariables(models, forecasts);
         var order = new ForecastOrder(models, forecasts) { Variables = variables, Device = _methods.Device };
         order = _recent.AddTo(order, options);
-        ProductSpec product = _product.Read(Get(_out)!) with
+        ProductSpec product = _points.AddTo(_product.Read(Get(_out)!), forecasts.Target) with
         {
-            Points = _points.Read(forecasts.Target),
             Climate = _climate.Read(),
         };
 

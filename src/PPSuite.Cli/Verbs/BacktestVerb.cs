@@ -46,7 +46,7 @@ internal sealed class BacktestVerb : Verb
         _keep = Add<string?>("--keep", "Keep the models in this folder.", "DIR");
         _points = new(this);
         _product = new(this);
-        Reads(() => _product.Derived.Select(recipe => recipe.CurvePath).OfType<string>());
+        Reads(() => [.. _product.NamedFiles, .. _points.NamedFiles]);
         _recent = Add<bool>("--recent-errors", "Correct each cycle from the observations up to it.");
         _reports = new(this, _training.Truth);
         _report = new(this, hasFan: false);
@@ -73,10 +73,8 @@ internal sealed class BacktestVerb : Verb
             training,
             Values.Time(_testFrom.Name, Get(_testFrom))!.Value,
             RetrainingStep.Parse(Get(_retrain) ?? "1month"),
-            _product.Read(path) with
-            {
-                Points = _points.Read(target: null),
-            }
+            _points.AddTo(_product.Read(path), target: null) with
+            { }
         )
         {
             Folder = Get(_keep) ?? $"{path}.backtest",

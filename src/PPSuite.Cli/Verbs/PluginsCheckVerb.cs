@@ -1,5 +1,4 @@
 using PPSuite.Cli.Terminal;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Jobs;
@@ -16,7 +15,7 @@ internal sealed class PluginsCheckVerb : Verb
     public PluginsCheckVerb()
         : base(
             "check",
-            "Hold a plugin's methods to the contract, on simulated data. This runs its code.",
+            "Hold a plugin's methods and variables to the contract, on simulated data. This runs its code.",
             "plugins check out/my-method.dll"
         )
     {
@@ -61,18 +60,18 @@ internal sealed class PluginsCheckVerb : Verb
         {
             faults.Add($"{path}: {problem}");
         }
-        else if (plugin.Methods.Length == 0)
+        else if (!plugin.Names().Any())
         {
             faults.Add($"{path}: it is not a plugin. Add [assembly: PluginContract(PluginContractAttribute.Current)].");
         }
 
-        foreach (SurveyedMethod method in plugin.Methods)
+        foreach (string name in plugin.Names().Distinct())
         {
-            var order = new JobOrder(JobKind.CheckPlugin) { Words = [path], Method = method.Name };
+            var order = new JobOrder(JobKind.CheckPlugin) { Words = [path], Method = name };
             JobResult result = JobProcess.Run(order, limit, session.Cancellation, session.Output.Line).Result;
             if (result.State != JobState.Done)
             {
-                faults.Add($"{method.Name} does not conform{(result.Message == "" ? "." : $": {result.Message}")}");
+                faults.Add($"{name} does not conform{(result.Message == "" ? "." : $": {result.Message}")}");
             }
         }
 

@@ -47,6 +47,27 @@ internal sealed class PluginsListVerb : Verb
             ["method", "plugin", "needs", "trains on", ""],
             .. rows,
         ]);
+        string[][] variables =
+        [
+            .. catalog.Variables.Select(each =>
+                new[]
+                {
+                    each.Variable.Quantity.Name,
+                    each.Build.Name,
+                    each.Variable.Quantity.Units,
+                    Text.Some(each.Variable.Inputs.Select(input => input.Name)),
+                }
+            ),
+        ];
+        if (variables.Length > 0)
+        {
+            session.Output.WriteLine();
+            session.Output.Table([
+                ["derived variable", "plugin", "units", "from"],
+                .. variables,
+            ]);
+        }
+
         IEnumerable<SurveyedPlugin> broken = PluginSurvey
             .Bundled.Concat(surveyed)
             .Where(entry => entry.Problem is not null);

@@ -10,14 +10,18 @@ internal sealed class PluginsNewVerb : Verb
     private const string SpecialInMsBuild = "%$@';?*&<>\"";
 
     private readonly Argument<string> _name;
+    private readonly Option<bool> _isStep;
 
     public PluginsNewVerb()
-        : base("new", "Write a plugin project that builds against this installation.", "plugins new my-method") =>
+        : base("new", "Write a plugin project that builds against this installation.", "plugins new my-method")
+    {
         _name = AddArgument<string>(
             "NAME",
             "The folder to make. Its last part, in lower case, names the method.",
             ArgumentArity.ExactlyOne
         );
+        _isStep = Add<bool>("--step", "Make one that derives a variable, and not a method.");
+    }
 
     protected override int Run(Session session)
     {
@@ -46,9 +50,15 @@ internal sealed class PluginsNewVerb : Verb
             Path.Join(folder, $"{name}.csproj"),
             Templates.Read("Plugin.csproj").Replace("__HOME__", home)
         );
+
+        // In a formula, a dash would be a minus.
+        string offered = Get(_isStep) ? name.Replace('-', '_') : name;
         AtomicFile.WriteText(
             Path.Join(folder, "Plugin.cs"),
-            Templates.Read("Plugin.cs").Replace("__TYPE__", type).Replace("__NAME__", name.ToLowerInvariant())
+            Templates
+                .Read(Get(_isStep) ? "Step.cs" : "Plugin.cs")
+                .Replace("__TYPE__", type)
+                .Replace("__NAME__", offered.ToLowerInvariant())
         );
         session.Output.WriteLine(
             $"""

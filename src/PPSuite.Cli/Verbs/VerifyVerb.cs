@@ -1,13 +1,12 @@
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
+using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Reports;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Verification;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Settings;
-using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Verbs;
 
@@ -19,6 +18,8 @@ internal sealed class VerifyVerb : Verb
     private readonly Option<string[]> _reference;
     private readonly Option<string[]> _thresholds;
     private readonly Option<string?> _csv;
+    private readonly FormulaOptions _formulas;
+    private readonly Option<string[]> _plugins;
     private readonly ScoringOptions _scoring;
     private readonly Option<bool> _sinceIssue;
     private readonly ReportOptions _report;
@@ -31,7 +32,7 @@ internal sealed class VerifyVerb : Verb
             "verify --variable t2m --forecasts t2m.nc --observations obs.csv --reference raw/ --report scores.html"
         )
     {
-        _forecasts = new(this, choosesVariable: true);
+        _forecasts = new(this, choosesVariable: true, needsVariable: false);
         _truth = new(this, isTraining: false);
         _reference = AddInput<string[]>(
             "--reference",
@@ -40,9 +41,13 @@ internal sealed class VerifyVerb : Verb
         );
         _thresholds = Add<string[]>(
             "--thresholds",
-            "Of events and of the weighted CRPS, as in 25 or below:0. Default: the forecast's own, or usual values.",
+            "Of events and of the weighted CRPS, as in 25, below:0 or at-least:1. Default: the forecast's own, "
+                + "or usual values.",
             "[V=]A,B"
         );
+        _formulas = new(this);
+        Reads(() => _formulas.Read("").NamedFiles);
+        _plugins = MethodOptions.AddPlugins(this);
         _scoring = new(this);
         _sinceIssue = Add<bool>("--since-issue", "Count the leads of each update from the time of its issue.");
         _report = new(this, hasFan: true);
@@ -55,6 +60,16 @@ internal sealed class VerifyVerb : Verb
         ReadOptions options = _files.Read(session.Reporter);
         ReadOptions ofForecasts = options with { Updates = new(CountsFromIssue: Get(_sinceIssue)) };
         ForecastRequest forecasts = _forecasts.Read(ofForecasts);
+        if (!_formulas.AreGiven && (forecasts.Variable == "" || _formulas.HasUnits))
+        {
+            throw new InputException(
+                forecasts.Variable == ""
+                    ? "Option '--variable' is required, unless --derive or --event says what to score."
+                    : "--units is for the formulas of --derive and --event. "
+                        + "Scores and thresholds are in K, m s-1, Pa and mm."
+            );
+        }
+
         bool isAgainstClimate = Get(_reference) is [ObservedClimate.Name] && !Path.Exists(ObservedClimate.Name);
         var request = new VerifyRequest(forecasts, _truth.Read(options)!)
         {
@@ -64,11 +79,14 @@ internal sealed class VerifyVerb : Verb
             FanAt = _report.FanAt,
         };
 
-        JointResult result = new JointVerifier(session.Reporter, session.Cancellation).Verify(
-            request,
-            Threshold.ParseAll(Values.ByPrefix(Get(_thresholds)))
-        );
-        bool isList = request.Forecasts.Variables.Length > 1;
+        ProductSpec product = _formulas.Read("");
+        var verifier = new JointVerifier(session.Reporter, session.Cancellation)
+        {
+            Formulas = _formulas.AreGiven ? (product, Catalogs.Standard(MethodOptions.Folders(Get(_plugins)))) : null,
+        };
+        JointResult result = verifier.Verify(request, Threshold.ParseAll(Values.ByPrefix(Get(_thresholds))));
+        IEnumerable<string> derived = product.Derived.Concat(product.Events).Select(formula => formula.Name);
+        bool isList = forecasts.Variables.Union(derived).Count(name => name != "") > 1;
         _report.Write(
             () => ScoreJson.Of(result, isList),
             $"Verification of {Text.Some(result.Variables.Select(each => each.Quantity.Name))}",
@@ -105,11 +123,16 @@ internal sealed class VerifyVerb : Verb
         );
         PrintIfAny(output, result.Scores.Keys.Any(IsOfShuffle) ? ScoreTables.Coherence(result) : []);
         PrintIfAny(output, ScoreTables.Events(card, result.Quantity));
+        PrintIfAny(output, ScoreTables.Decisions(card, result.Quantity));
         PrintIfAny(output, ScoreTables.Fractions(card, result.Quantity));
         PrintIfAny(output, ScoreTables.Groups("lead [h]", card.ByLead, score));
+        // With one cycle a day and leads within it, the hours would only repeat the leads.
+        bool differsFromLeads = card.ByValidHour.Length > 1 && card.ByValidHour.Length != card.ByLead.Length;
+        PrintIfAny(output, differsFromLeads ? ScoreTables.Groups("valid hour [UTC]", card.ByValidHour, score) : []);
         if (!result.IsGrid)
         {
-            string title = card.ByPlace.Length > StationsShown ? $"worst {StationsShown} stations" : "station";
+            string title =
+                card.ByPlace.Length > StationsShown ? $"worst {StationsShown} {result.Place}s" : result.Place;
             IEnumerable<Group> worst = card.ByPlace.OrderByDescending(place => place[score]).Take(StationsShown);
             PrintIfAny(output, ScoreTables.Groups(title, worst, score));
         }

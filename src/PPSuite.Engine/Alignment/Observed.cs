@@ -10,7 +10,7 @@ namespace PPSuite.Engine.Alignment;
 /// <summary>
 /// The observations of a forecast's variable on its points and over its windows: station series, or analyses on a grid.
 /// </summary>
-internal sealed class Observed : IDisposable
+internal sealed class Observed : ITruth
 {
     private readonly ObservationFiles _files;
     private readonly ObservationRequest _request;

@@ -38,7 +38,7 @@ internal sealed class AreaMean(VariableLayout layout, string input, Domain domai
         if (points.Length == 0 && stream.KnowsPoints)
         {
             throw new InputException(
-                $"{name}: no point of [{stream.Target.Description}] lies within {Text.Some(edges)}. Give south, "
+                $"no point of [{stream.Target.Description}] lies within {Text.Some(edges)}. Give south, "
                     + "west, north and east in degrees."
             );
         }
@@ -59,7 +59,7 @@ internal sealed class AreaMean(VariableLayout layout, string input, Domain domai
             (stream.Target as StationSet)?.IndexOf(new(id)) is >= 0 and int point
                 ? point
                 : throw new InputException(
-                    $"{name}: there is no station {Text.Quote(id)} in [{stream.Target.Description}]. Name those of "
+                    $"there is no station {Text.Quote(id)} in [{stream.Target.Description}]. Name those of "
                         + "the product."
                 );
         return new(
@@ -76,7 +76,7 @@ internal sealed class AreaMean(VariableLayout layout, string input, Domain domai
     {
         if (stream.IsGridded && stream.KnowsPoints)
         {
-            throw new InputException($"{name}: a total is of stations, and this is a grid. Take the mean with area().");
+            throw new InputException("a total is of stations, and this is a grid. Take the mean with area().");
         }
 
         int[] points =
@@ -119,7 +119,7 @@ internal sealed class AreaMean(VariableLayout layout, string input, Domain domai
     {
         if (input.Variable is { IsAngle: true })
         {
-            throw new InputException($"{name}: directions have no such mean. Take those of u10 and v10.");
+            throw new InputException("directions have no such mean. Take those of u10 and v10.");
         }
 
         VariableLayout mean = Unlisted(input, name, input.Quantity.Units, $"mean of {input.Name} over {where}");

@@ -40,6 +40,16 @@ internal abstract class Derivation(VariableLayout layout, params string[] inputs
     /// </summary>
     public abstract float[]? At(FieldTime time, IReadOnlyDictionary<string, float[]> members);
 
+    /// <summary>
+    /// What is known of a variable after a reduction of its values. A mean or a total of a condition is a number.
+    /// </summary>
+    protected static VariableLayout AsNumbers(VariableLayout variable) =>
+        variable with
+        {
+            Type = variable.Type with { Role = Role.Member },
+            Criterion = null,
+        };
+
     /// <summary>A variable that is not in the table, with the leads of another.</summary>
     protected static VariableLayout Unlisted(VariableLayout like, string name, string units, string title) =>
         like with
@@ -48,5 +58,6 @@ internal abstract class Derivation(VariableLayout layout, params string[] inputs
             Type = new(name, title, Level.Unstated, Statistic.Instant, units, Variable: null),
             Times = TimeAxis.Of(like.Times.Leads, length: null),
             Title = title,
+            Criterion = null,
         };
 }

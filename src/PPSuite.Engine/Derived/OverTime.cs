@@ -10,7 +10,8 @@ using PPSuite.Formats.Variables;
 namespace PPSuite.Engine.Derived;
 
 /// <summary>
-/// Each member's extreme, sum or mean over a window. A window that the leads do not fill has no value.
+/// Each member's extreme, sum or mean over a window, or the hours for which a condition holds in it. A window that the
+/// leads do not fill has no value.
 /// </summary>
 internal sealed class OverTime(VariableLayout layout, VariableLayout input, Statistic statistic, TimeWindow window)
     : Derivation(layout, input.Name)
@@ -33,6 +34,9 @@ internal sealed class OverTime(VariableLayout layout, VariableLayout input, Stat
     /// <summary>A sum of power is the energy, so each value counts for its hours.</summary>
     private bool IsEnergy => statistic == Statistic.Sum && input.Type.Statistic != Statistic.Sum;
 
+    /// <summary>True where only the longest unbroken run of hours counts.</summary>
+    private bool IsSpell { get; init; }
+
     private bool IsExtreme => statistic is Statistic.Maximum or Statistic.Minimum;
 
     public static OverTime Of(
@@ -43,7 +47,7 @@ internal sealed class OverTime(VariableLayout layout, VariableLayout input, Stat
         DerivedVariables known
     )
     {
-        Statistic statistic = StatisticOf(name, function, input);
+        Statistic statistic = StatisticOf(function, input);
         var everywhere = new OverTime(input, input, statistic, window);
 
         // Only a local day lies differently in each cycle.
@@ -57,7 +61,7 @@ internal sealed class OverTime(VariableLayout layout, VariableLayout input, Stat
         if (filled.Length == 0)
         {
             throw new InputException(
-                $"{name}: the leads of {input.Name} ({Text.Some(input.Times.Leads.Select(Text.Hours))} h) never fill "
+                $"the leads of {input.Name} ({Text.Some(input.Times.Leads.Select(Text.Hours))} h) never fill "
                     + $"{window}. Choose a window that they do fill."
             );
         }
@@ -65,7 +69,10 @@ internal sealed class OverTime(VariableLayout layout, VariableLayout input, Stat
         // A mean of 6-hour amounts is no longer what the table calls precipitation.
         bool keepsMeaning = input.Type.Statistic == Statistic.Instant || input.Type.Statistic == statistic;
         Quantity quantity = everywhere.IsEnergy
-            ? new(name, EnergyUnitsOf(input)!) { Lower = input.Quantity.Lower >= 0 ? 0 : null }
+            ? new(name, EnergyUnitsOf(input)!)
+            {
+                Lower = input.Quantity.Lower >= 0 || input.Type.Role == Role.Event ? 0 : null,
+            }
             : input.Quantity with
             {
                 Name = name,
@@ -79,13 +86,16 @@ internal sealed class OverTime(VariableLayout layout, VariableLayout input, Stat
                 Units = everywhere.IsEnergy ? quantity.Units : input.Type.Units,
                 Statistic = statistic,
                 Grib2 = null,
+                Role = everywhere.IsExtreme ? input.Type.Role : Role.Member,
                 Variable = keepsMeaning ? known.Table.Refine(input.Variable, statistic) ?? input.Variable : null,
             },
             Times = TimeAxis.Of(leads, window.Length) with { DayZone = window.Zone },
             Title = $"{function} of {input.Name} over {window}",
+            Criterion = null,
         };
         return new(layout, input, statistic, window)
         {
+            IsSpell = function == "spell",
             _notes = [.. everywhere.Approximations(filled).Select(note => note with { Variable = name })],
         };
     }
@@ -119,19 +129,20 @@ internal sealed class OverTime(VariableLayout layout, VariableLayout input, Stat
     private static string? EnergyUnitsOf(VariableLayout input) =>
         input switch
         {
+            { Type.Role: Role.Event } => "h",
             { Variable: not null } => null,
             { Quantity.Units: "W" or "kW" or "MW" or "GW" } => $"{input.Quantity.Units}h",
             { Quantity: { Units: "1", HasMassAtLower: true } } => "h",
             _ => null,
         };
 
-    private static Statistic StatisticOf(string name, string function, VariableLayout input)
+    private static Statistic StatisticOf(string function, VariableLayout input)
     {
         Statistic statistic = function switch
         {
-            "max" => Statistic.Maximum,
-            "min" => Statistic.Minimum,
-            "sum" => Statistic.Sum,
+            "max" or "any" => Statistic.Maximum,
+            "min" or "all" => Statistic.Minimum,
+            "sum" or "hours" or "spell" => Statistic.Sum,
             _ => Statistic.Average,
         };
         bool isMeaningless =
@@ -140,7 +151,7 @@ internal sealed class OverTime(VariableLayout layout, VariableLayout input, Stat
         if (isMeaningless)
         {
             throw new InputException(
-                $"{name}: a {function} of {input.Name} would mean nothing. Only power and amounts such as tp6 have "
+                $"a {function} of {input.Name} would mean nothing. Only power and amounts such as tp6 have "
                     + "sums, and a direction has none of these."
             );
         }
@@ -160,6 +171,12 @@ internal sealed class OverTime(VariableLayout layout, VariableLayout input, Stat
 
     private IEnumerable<Note> Approximations(FieldTime[] filled)
     {
+        TimeSpan step = filled.SelectMany(time => PartsAt(time)!).Distinct().Max(input.Times.StepBefore);
+        if (input.Type.Role == Role.Event && IsEnergy)
+        {
+            return step > FineStep ? [new HoursOfSamples(input.Name, step)] : [];
+        }
+
         if (input.Type.Statistic != Statistic.Instant)
         {
             bool Fits(FieldTime time) =>
@@ -168,7 +185,6 @@ internal sealed class OverTime(VariableLayout layout, VariableLayout input, Stat
             return hasKnownWindows && !filled.All(Fits) ? [new WindowOverrun(input.Name)] : [];
         }
 
-        TimeSpan step = filled.SelectMany(time => PartsAt(time)!).Distinct().Max(input.Times.StepBefore);
         return IsExtreme && step > FineStep ? [new ExtremeOfSamples(input.Name, step)] : [];
     }
 
@@ -176,6 +192,11 @@ internal sealed class OverTime(VariableLayout layout, VariableLayout input, Stat
     {
         double HoursOf(TimeSpan lead) =>
             (MustTile ? input.Times.LengthNear(lead)!.Value : input.Times.StepBefore(lead)).TotalHours;
+
+        if (IsSpell)
+        {
+            return LongestSpell(parts, lead => (float)(HoursOf(lead) * hours / parts.Sum(HoursOf)));
+        }
 
         float[] values = IsExtreme ? [.. _kept[parts[0]]] : new float[_kept[parts[0]].Length];
         foreach (TimeSpan lead in parts)
@@ -204,5 +225,19 @@ internal sealed class OverTime(VariableLayout layout, VariableLayout input, Stat
         }
 
         return values;
+    }
+
+    private float[] LongestSpell(TimeSpan[] parts, Func<TimeSpan, float> hoursOf)
+    {
+        var running = new float[_kept[parts[0]].Length];
+        var longest = new float[running.Length];
+        foreach (TimeSpan lead in parts.Order())
+        {
+            // Where the condition fails, its zero ends the run.
+            TensorPrimitives.AddMultiply(running, hoursOf(lead), _kept[lead], running);
+            TensorPrimitives.Max(longest, running, longest);
+        }
+
+        return longest;
     }
 }

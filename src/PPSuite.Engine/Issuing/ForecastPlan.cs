@@ -17,10 +17,10 @@ namespace PPSuite.Engine.Issuing;
 /// A forecast's whole way, from the input files to the products on one set of points. Building it plans every step, and
 /// so refuses what cannot be served before any value is read.
 /// <code>
-/// each variable and source   read ─ sample ─ predict ⇄ corrections ─ retime     Calibration
-/// each variable              blend ─ count the gaps ─ update                    SlicesOf
-/// each set of scenarios      members ─ shared sums ─ consistency                Scenarios
-/// each product               derive ─ summarise ─ cut ─ file or picture         Product
+/// each variable and source   read ─ sample ─ predict ⇄ corrections ─ retime       Calibration
+/// each variable              blend ─ count the gaps ─ update                      SlicesOf
+/// each set of scenarios      members ─ shared sums ─ consistency                  Scenarios
+/// each product               regrid ─ derive ─ summarise ─ cut ─ file or picture  Product
 /// </code>
 /// </summary>
 internal sealed class ForecastPlan : IDisposable
@@ -34,6 +34,7 @@ internal sealed class ForecastPlan : IDisposable
     private const int LeastValuesAtPoint = 20;
 
     private readonly ForecastOrder _order;
+    private readonly PluginCatalog _plugins;
     private readonly Calibration _calibration;
     private readonly BlendStep _blend;
     private readonly InputGaps _gaps = new();
@@ -62,6 +63,7 @@ internal sealed class ForecastPlan : IDisposable
         IReporter reporter
     )
     {
+        _plugins = plugins;
         _kept = KeptCycle.For(order, points);
         _order = _kept?.Order ?? order;
         _calibration = new(_order, points, plugins, reporter);
@@ -107,9 +109,9 @@ internal sealed class ForecastPlan : IDisposable
 
     /// <summary>Plans a product on the layout that is expected, where there is no model or input to ask.</summary>
     /// <returns>What is known already of that product.</returns>
-    public static Note[] Check(ProductSpec product, Layout expected, ForecastRequest forecasts)
+    public static Note[] Check(ProductSpec product, Layout expected, ForecastRequest forecasts, PluginCatalog plugins)
     {
-        using Branch branch = Scenarios([product], expected, each => Product(each, forecasts, staged: null));
+        using Branch branch = Scenarios([product], expected, each => Product(each, forecasts, plugins, staged: null));
         branch.Plan(expected);
         return [.. branch.Notes];
     }
@@ -196,17 +198,33 @@ internal sealed class ForecastPlan : IDisposable
         return new([], [.. sets]);
     }
 
-    private static Branch Product(ProductSpec product, ForecastRequest forecasts, Func<string, string>? staged)
+    private static Branch Product(
+        ProductSpec product,
+        ForecastRequest forecasts,
+        PluginCatalog plugins,
+        Func<string, string>? staged
+    )
     {
         ProductSpec numbers = Pictures.NumbersOf(product);
-        IStep[] steps = [new DeriveStep(numbers, forecasts.Options), new SummaryStep(numbers, forecasts)];
+        IStep[] steps =
+        [
+            new RegridStep(numbers.Regrid, forecasts.Options),
+            new DeriveStep(numbers, forecasts.Options, plugins),
+            new SummaryStep(numbers, forecasts),
+        ];
         ISink SinkOf(ProductSpec file) =>
-            file.Sink
-            ?? (
-                Pictures.IsPicture(file.Path) ? new PictureSink(file, forecasts, staged) : new ProductSink(file, staged)
-            );
+            file switch
+            {
+                { Sink: { } own } => own,
+                _ when !Pictures.IsPicture(file.Path) => new ProductSink(file, staged),
+                { Warnings: not null } => new WarningPicture(file, staged),
+                _ => new PictureSink(file, forecasts, staged),
+            };
 
-        return new(steps, [.. product.Files.Select(file => new Branch([new CutStep(file)], SinkOf(file)))]);
+        return new(
+            steps,
+            [.. product.Files.Select(file => new Branch([new CutStep(file), new PaintStep(file)], SinkOf(file)))]
+        );
     }
 
     private static double[] MembersOf(ProductSpec product, Layout layout) =>
@@ -221,7 +239,7 @@ internal sealed class ForecastPlan : IDisposable
 
     private ISink Guarded(ProductSpec product)
     {
-        Branch branch = Product(product, _order.Forecasts, _order.Staged);
+        Branch branch = Product(product, _order.Forecasts, _plugins, _order.Staged);
         return product.MayFailAlone
             ? new OwnTrouble(branch, error => _unmade.Add(new(product.Path, error.Message)))
             : branch;

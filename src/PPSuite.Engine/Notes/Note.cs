@@ -1,5 +1,3 @@
-using PPSuite.Formats.Variables;
-
 namespace PPSuite.Engine.Notes;
 
 /// <summary>
@@ -24,6 +22,7 @@ internal enum NoteKind
     BetweenLeads,
     Plugins,
     Backtest,
+    Fitted,
 }
 
 /// <summary>The units in which an output shows a quantity.</summary>

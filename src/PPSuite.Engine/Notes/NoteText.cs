@@ -1,4 +1,3 @@
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Products;
 using PPSuite.Formats.Settings;
@@ -70,6 +69,7 @@ internal sealed class NoteText(IEnumerable<Note> notes, IReadOnlyList<string> va
             NoteKind.Spreading => "spreading",
             NoteKind.BetweenLeads => "between_leads",
             NoteKind.Backtest => "backtest",
+            NoteKind.Fitted => "fitted",
             _ => "plugins",
         };
 

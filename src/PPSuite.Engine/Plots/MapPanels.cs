@@ -12,7 +12,7 @@ internal static class MapPanels
 
     public static Panel[] Of(PlotRequest request, PlottedVariable variable)
     {
-        MapKind kind = request.Map ?? MapKind.Median;
+        MapKind kind = variable.IsOfChances ? MapKind.Probability : request.Map ?? MapKind.Median;
         TimeSpan[] leads =
             request.Leads.Count > 0
                 ? [.. request.Leads]
@@ -61,6 +61,10 @@ internal static class MapPanels
     ) =>
         kind switch
         {
+            _ when variable.IsOfChances => variable
+                .Chances(lead)
+                .Where(each => each.Name != ChancePanels.Nothing)
+                .Select(each => ($"Chance of {each.Name} [%]", each.Percents)),
             MapKind.Median => [($"Median [{variable.ShownUnits}]", Medians(variable, lead))],
             MapKind.Spread =>
             [

@@ -21,10 +21,7 @@ internal static class Meteogram
 
     public static Panel Of(StationForecast forecast)
     {
-        PlotModel plot = ChartParts.Frame("", "");
-        plot.PlotMargins = new(44, TitleHeight, 12, 26);
-        plot.Axes[1].IntervalLength = 30;
-        LabelHours(plot.Axes[0], forecast);
+        PlotModel plot = Frame(forecast.Cycle, forecast.Values[^1].Lead - forecast.Values[0].Lead);
         double TimeOf(StationValue value) => (forecast.Cycle.TimeOfDay + value.Lead).TotalHours;
         double Shown(float value) => forecast.IsAngle ? (value + 360) % 360 : value;
         IEnumerable<(double, double)> Series(Func<StationValue, float> of) =>
@@ -65,28 +62,42 @@ internal static class Meteogram
         plot.Series.Add(
             ChartParts.Line(Series(value => value.Observed), OxyColors.Black, MarkerType.Circle, LineStyle.None, 1)
         );
-        string title = $"{forecast.Title} [{forecast.ShownUnits}]";
-        return new(
-            title,
-            Height,
-            Html.Of(
-                $"""<text x="54" y="20" font-weight="bold">{title}</text>{ChartParts.Drawn(plot, Panel.Width, Height)}"""
-            )
-        );
+        return Titled($"{forecast.Title} [{forecast.ShownUnits}]", plot, Html.None);
     }
 
     /// <summary>
-    /// The axis counts hours from the midnight before the cycle, so that its marks fall on round times.
+    /// Its axis of time counts hours from the midnight before the cycle, so that its marks fall on round times.
     /// </summary>
-    private static void LabelHours(Axis axis, StationForecast forecast)
+    public static PlotModel Frame(DateTime cycle, TimeSpan span)
     {
-        double hours = (forecast.Values[^1].Lead - forecast.Values[0].Lead).TotalHours;
+        PlotModel plot = ChartParts.Frame("", "");
+        plot.PlotMargins = new(44, TitleHeight, 12, 26);
+        plot.Axes[1].IntervalLength = 30;
+        LabelHours(plot.Axes[0], cycle, span.TotalHours);
+        return plot;
+    }
+
+    /// <summary><paramref name="key"/> follows the title on its line.</summary>
+    public static Panel Titled(string title, PlotModel plot, Html key) =>
+        new(
+            title,
+            Height,
+            Html.Of(
+                $"""
+                <text x="54" y="20"
+                  font-weight="bold">{title}{key}</text>{ChartParts.Drawn(plot, Panel.Width, Height)}
+                """
+            )
+        );
+
+    private static void LabelHours(Axis axis, DateTime cycle, double hours)
+    {
         axis.MajorStep = HoursBetweenMarks.FirstOrDefault(
             step => hours <= MostMarks * step,
             24 * Math.Ceiling(hours / 24 / MostMarks)
         );
         axis.LabelFormatter = at =>
-            forecast.Cycle.Date.AddHours(at).ToString(at % 24 == 0 ? "d MMM" : "HH:mm", CultureInfo.InvariantCulture);
+            cycle.Date.AddHours(at).ToString(at % 24 == 0 ? "d MMM" : "HH:mm", CultureInfo.InvariantCulture);
     }
 
     private static AreaSeries Band(StationValue[] values, Func<StationValue, double> timeOf, int low, int high)

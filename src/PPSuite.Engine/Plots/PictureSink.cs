@@ -3,8 +3,8 @@ using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Streams;
 using PPSuite.Engine.Support;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Settings;
 
 namespace PPSuite.Engine.Plots;
@@ -46,7 +46,7 @@ internal sealed class PictureSink(ProductSpec picture, ForecastRequest forecasts
         ReadOptions options = new(WarningsOnly.Silent) { Variables = forecasts.Options.Variables };
         var request = new PlotRequest(new([_numbersPath], "", options))
         {
-            Raw = forecasts.FirstSource with { Predictors = [], Lag = null },
+            Raw = _layout.Target is RegionSet ? null : forecasts.FirstSource with { Predictors = [], Lag = null },
             Stations = picture.Stations,
             Notes = new NoteText(notes, _layout.ModelledNames, UnitsOf).Captions,
         };

@@ -26,7 +26,13 @@ internal static class Pictures
             {
                 Points = product.Points,
                 Percentiles = [.. PlottedVariable.Levels.Select(level => 100 * level)],
+                Units = product.Units,
+                Formulas = product.Formulas,
                 Derived = product.Derived,
+                Events = product.Events,
+                Regrid = product.Regrid,
+                Regions = product.Regions,
+                Warnings = product.Warnings,
             }
             : product;
 
@@ -43,12 +49,19 @@ internal static class Pictures
             request.Map is null && (request.Stations.Count > 0 || !first.Source.IsGridded)
                 ? Meteograms(request, first.Source.Target, notes)
                 : [.. names.Select(name => Maps(request, name, notes))];
-        string title = $"Forecast of {first.Cycle:d MMM yyyy, HH:mm} UTC";
-        string[] all = [.. notes.Concat(request.Notes).Distinct()];
-        return path.EndsWith(".svg", StringComparison.OrdinalIgnoreCase)
-            ? Svg(title, sections, all)
-            : Page(title, sections, all);
+        return Compose(
+            $"Forecast of {first.Cycle:d MMM yyyy, HH:mm} UTC",
+            sections,
+            [.. notes.Concat(request.Notes).Distinct()],
+            path
+        );
     }
+
+    /// <summary>The extension of <paramref name="path"/> chooses the form.</summary>
+    public static string Compose(string title, Section[] sections, string[] notes, string path) =>
+        path.EndsWith(".svg", StringComparison.OrdinalIgnoreCase)
+            ? Svg(title, sections, notes)
+            : Page(title, sections, notes);
 
     /// <summary>The stations of some ids, or with none the first few.</summary>
     public static Station[] StationsCalled(IReadOnlyList<string> ids, Geometry target)
@@ -89,7 +102,7 @@ internal static class Pictures
         [
             .. stations.Select(station => new Section(
                 station.Id,
-                [.. StationForecast.At(request, station).Select(Meteogram.Of)]
+                [.. StationForecast.At(request, station).Select(Meteogram.Of), .. ChancePanels.At(request, station)]
             )),
         ];
     }
@@ -171,5 +184,5 @@ internal static class Pictures
         return lines;
     }
 
-    private sealed record Section(string Title, Panel[] Panels);
+    public sealed record Section(string Title, Panel[] Panels);
 }

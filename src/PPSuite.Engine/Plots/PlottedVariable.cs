@@ -13,7 +13,7 @@ internal sealed class PlottedVariable : IDisposable
 {
     public static readonly double[] Levels = [0.1, 0.25, 0.5, 0.75, 0.9];
 
-    private static readonly Role[] Drawable = [Role.Member, Role.Percentile, Role.Mean];
+    private static readonly Role[] Drawable = [Role.Member, Role.Percentile, Role.Mean, Role.Event, Role.Category];
 
     public PlottedVariable(PlotRequest request, string variable, Geometry? target = null)
     {
@@ -52,6 +52,9 @@ internal sealed class PlottedVariable : IDisposable
 
     public string Name => Source.Quantity.Name;
 
+    /// <summary>True for an event, and for a variable of categories. They have only probabilities.</summary>
+    public bool IsOfChances => Source.Main.Role is Role.Event or Role.Category;
+
     public string ShownUnits =>
         Formats.Variables.Units.Spelling(Units) switch
         {
@@ -61,6 +64,8 @@ internal sealed class PlottedVariable : IDisposable
             "km h-1" => "km/h",
             "W m-2" => "W/m²",
             "degree" => "°",
+            "delta_K" => "K",
+            "delta_degF" => "°F",
             var other => other,
         };
 
@@ -116,6 +121,20 @@ internal sealed class PlottedVariable : IDisposable
         }
 
         return names.Contains("wdir10") ? [.. names.Except(["u10", "v10"])] : names;
+    }
+
+    /// <summary>
+    /// Of a variable that <see cref="IsOfChances"/>: each event, with its probability at each point in per cent.
+    /// </summary>
+    public (string Name, float[] Percents)[] Chances(TimeSpan lead)
+    {
+        ScoredEvent[] events = Forecast.FiledEvents;
+        return
+        [
+            .. events.Zip(Forecast.Probabilities(Cycle, lead, events), (each, chances) =>
+                ($"{each}", Array.ConvertAll(chances!, chance => 100 * chance))
+            ),
+        ];
     }
 
     /// <summary>On (point, level), in the units that are shown.</summary>

@@ -1,7 +1,6 @@
 using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Verification;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
 
 namespace PPSuite.Engine.Plots;
@@ -27,12 +26,18 @@ internal sealed record StationForecast(
     public bool IsAngle => Units == "degree";
 
     public static StationForecast[] At(PlotRequest request, Station station) =>
-        [.. PlottedVariable.NamesIn(request).Select(name => Of(request, name, station))];
+        [.. PlottedVariable.NamesIn(request).Select(name => Of(request, name, station)).OfType<StationForecast>()];
 
-    private static StationForecast Of(PlotRequest request, string name, Station station)
+    /// <summary>Null for a variable that has only chances.</summary>
+    private static StationForecast? Of(PlotRequest request, string name, Station station)
     {
         var target = new StationSet([station]);
         using var variable = new PlottedVariable(request, name, target);
+
+        if (variable.IsOfChances)
+        {
+            return null;
+        }
 
         using PlottedVariable? raw = RawOf(request with { Cycle = variable.Cycle }, name, target);
         using Observed? observed = ObservedOf(request, variable);

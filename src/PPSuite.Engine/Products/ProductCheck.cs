@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using PPSuite.Engine.Derived;
 using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Streams;
@@ -19,6 +20,25 @@ internal sealed class ProductCheck(VariableLayout layout, Geometry target, Field
     private const double MostShareBeyond = 0.02;
 
     private readonly int _points = target.Count;
+
+    /// <summary>
+    /// For members that are about to leave their points, after which no raw forecast can vouch for their gaps.
+    /// </summary>
+    public static void RequireMembers(Layout stream, Slice slice)
+    {
+        foreach (VariableLayout variable in stream.Modelled.Where(each => !ConsistencyStep.IsMadeOfParts(each, stream)))
+        {
+            if (slice.Forecasts.TryGetValue(variable.Key, out LeadForecast? forecast))
+            {
+                var check = new ProductCheck(variable, stream.Target, slice.Time, forecast.Raw);
+                variable.Guard(() =>
+                {
+                    check.Require(new(Role.Member, stream.Members), slice.Members[variable.Name]);
+                    return true;
+                });
+            }
+        }
+    }
 
     /// <summary><paramref name="layers"/> are on (label, point).</summary>
     public void Require(ProductPart part, float[] layers)
@@ -61,7 +81,7 @@ internal sealed class ProductCheck(VariableLayout layout, Geometry target, Field
     private (double Least, double Most) RangeOf(Role role) =>
         role switch
         {
-            Role.ProbabilityAbove or Role.ProbabilityBelow => (0, 1),
+            _ when role.IsProbability() => (0, 1),
             Role.Spread => (0, float.MaxValue),
             _ when layout.Variable is { } variable => (variable.Range[0], variable.Range[1]),
             _ => (float.MinValue, float.MaxValue),

@@ -28,18 +28,9 @@ internal sealed class ProductMaker(IReadOnlyList<ProductPart> parts, Quantity qu
             values[index] = part.Role switch
             {
                 Role.Member => members,
-                Role.ProbabilityAbove when Vicinity is not null => Probabilities(
-                    Vicinity,
-                    members,
-                    distribution.Points,
-                    part.Labels
-                ),
                 Role.Percentile => quantity.ClipAll(Percentiles(distribution, part.Labels)),
-                Role.ProbabilityAbove => Probabilities(distribution, part.Labels),
-                Role.ProbabilityBelow =>
-                [
-                    .. Probabilities(distribution, [.. part.Labels.Select(JustBelow)]).Select(above => 1 - above),
-                ],
+                _ when part.HasThresholds => OfThresholds(part, distribution, members),
+                Role.Category => [.. part.Labels.SelectMany(code => ShareWith(code, members, distribution.Points))],
                 Role.Mean => quantity.ClipAll(means),
                 Role.Spread => deviations,
                 Role.Event when Vicinity is not null => Probabilities(
@@ -48,7 +39,7 @@ internal sealed class ProductMaker(IReadOnlyList<ProductPart> parts, Quantity qu
                     distribution.Points,
                     [Happens]
                 ),
-                Role.Event => MemberMeans.Of(members, distribution.Points),
+                Role.Event or Role.Level => MemberMeans.Of(members, distribution.Points),
                 _ => extremeIndex!(),
             };
         }
@@ -56,8 +47,24 @@ internal sealed class ProductMaker(IReadOnlyList<ProductPart> parts, Quantity qu
         return values;
     }
 
-    /// <summary>So that a pile on the threshold itself, as of no rain, is not below it.</summary>
+    /// <summary>So that a pile on the threshold itself, as of no rain, counts with the values above it.</summary>
     private static double JustBelow(double threshold) => float.BitDecrement((float)threshold);
+
+    private static float[] ShareWith(double code, float[] members, int points) =>
+        MemberMeans.Of(
+            Array.ConvertAll(members, value => float.IsNaN(value) ? value : Convert.ToSingle(value == code)),
+            points
+        );
+
+    private float[] OfThresholds(ProductPart part, DistributionForecast distribution, float[] members)
+    {
+        bool isThresholdOnUpperSide = part.Role.IsBelow() != part.Role.IncludesThreshold();
+        double[] boundaries = isThresholdOnUpperSide ? Array.ConvertAll(part.Labels, JustBelow) : part.Labels;
+        float[] above = Vicinity is null
+            ? Probabilities(distribution, boundaries)
+            : Probabilities(Vicinity, members, distribution.Points, boundaries);
+        return part.Role.IsBelow() ? Array.ConvertAll(above, chance => 1 - chance) : above;
+    }
 
     private static float[] Percentiles(DistributionForecast distribution, double[] percentiles)
     {

@@ -2,9 +2,9 @@ using PPSuite.Engine.Models;
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Streams;
 using PPSuite.Formats.Catalog;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Grib;
 using PPSuite.Formats.Products;
 using PPSuite.Formats.Variables;
 
@@ -29,8 +29,10 @@ internal sealed class ProductSink(ProductSpec product, Func<string, string>? sta
     {
         Layout = layout;
         _leads = layout.Leads;
-        Geometry points = layout.Target is StationSet stations ? Completed(stations, layout.Domain) : layout.Target;
-        _variables = [.. layout.Variables.Select(variable => AsWritten(variable, points))];
+        Geometry points = layout.Target is StationSet stations and not RegionSet
+            ? Completed(stations, layout.Domain)
+            : layout.Target;
+        _variables = [.. layout.Variables.Select(variable => AsWritten(InFormat(variable), points))];
         ProductFile.Check(product.Path, _variables);
     }
 
@@ -86,6 +88,27 @@ internal sealed class ProductSink(ProductSpec product, Func<string, string>? sta
         return new([.. set.Stations.Select(Complete)]);
     }
 
+    /// <summary>
+    /// GRIB2 has no names for events. One that only compares a variable with a limit is that variable's probability.
+    /// </summary>
+    private VariableLayout InFormat(VariableLayout variable)
+    {
+        if (
+            !ProductFile.IsGrib(product.Path)
+            || variable.Criterion is not { } criterion
+            || !GribHeaders.HasCodes(criterion.Variable.Type)
+        )
+        {
+            return variable;
+        }
+
+        return criterion.Variable with
+        {
+            Parts = [new(criterion.Side, [criterion.Limit])],
+            Radius = variable.Radius,
+        };
+    }
+
     private ProductLayout AsWritten(VariableLayout variable, Geometry points) =>
         new()
         {
@@ -96,6 +119,8 @@ internal sealed class ProductSink(ProductSpec product, Func<string, string>? sta
             Geometry = points,
             Cycles = Layout.Cycles,
             Leads = _leads,
+            OwnLeads = variable.Times.Leads,
+            IsOfRegions = Layout.PointsOfRegions is not null,
             Windows = [.. _leads.Select(variable.Times.LengthNear)],
             DayZone = variable.Times.DayZone,
             Parts = variable.Parts,

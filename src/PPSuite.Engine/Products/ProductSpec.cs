@@ -1,10 +1,12 @@
 using PPSuite.Engine.Derived;
 using PPSuite.Engine.Forecasting;
+using PPSuite.Engine.Formulas;
+using PPSuite.Engine.Remapping;
 using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Streams;
 using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Gis;
 using PPSuite.Formats.Products;
-using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Products;
 
@@ -43,9 +45,20 @@ internal sealed record ProductSpec(string Path)
     /// <summary>By variable. Those under "" serve the main variable, and all others of their kind.</summary>
     public IReadOnlyDictionary<string, string> Units { get; init; } = new Dictionary<string, string>();
 
-    public IReadOnlyList<DerivedText> Derived { get; init; } = [];
+    public IReadOnlyList<FormulaText> Derived { get; init; } = [];
 
-    public IReadOnlyList<EventText> Events { get; init; } = [];
+    public IReadOnlyList<FormulaText> Events { get; init; } = [];
+
+    /// <summary>The named formulas that a suite has added.</summary>
+    public IReadOnlyList<NamedFormula> Formulas { get; init; } = [];
+
+    /// <summary>Where it is set, the members are taken to this grid before anything is derived.</summary>
+    public OutputGrid? Regrid { get; init; }
+
+    /// <summary>Where it is set, the product has a value for each of these regions, and none for points.</summary>
+    public RegionFile? Regions { get; init; }
+
+    public WarningTable? Warnings { get; init; }
 
     /// <summary>How many sectors a direction's probabilities have.</summary>
     public int? Sectors { get; init; }
@@ -70,7 +83,29 @@ internal sealed record ProductSpec(string Path)
     public ISink? Sink { get; init; }
 
     /// <summary>True where it has members, or anything that is made from them.</summary>
-    public bool UsesMembers => Members is not null || Radius is not null || Derived.Count + Events.Count > 0;
+    public bool UsesMembers => Members is not null || Radius is not null || IsMadeFromMembers;
+
+    /// <summary>The files that it names, and that decide its values.</summary>
+    public IEnumerable<string> NamedFiles
+    {
+        get
+        {
+            FormulaText[] formulas =
+            [
+                .. Derived,
+                .. Events,
+                .. Warnings?.Rules.Select(rule => rule.Event) ?? [],
+                .. Formulas.SelectMany(named => named.Parts),
+            ];
+            string?[] others = [Points.Onto, Regrid?.Template, Warnings?.Path];
+            return
+            [
+                .. formulas.SelectMany(formula => formula.Files),
+                .. others.OfType<string>(),
+                .. Regions?.Files ?? [],
+            ];
+        }
+    }
 
     /// <summary>A product for each file that is written.</summary>
     public ProductSpec[] Files =>
@@ -93,12 +128,14 @@ internal sealed record ProductSpec(string Path)
     /// </summary>
     public bool IsForScoring { get; init; }
 
+    private bool IsMadeFromMembers => Derived.Count + Events.Count > 0 || Regrid is not null || Regions is not null;
+
     /// <summary>What is wrong whatever the model and the input, each with the name of its option.</summary>
     public IEnumerable<(string Option, string Problem)> Mistakes()
     {
-        if (InNetCdf != NetCdfLayout.Cycles && !ProductFile.IsNetCdf(Path))
+        if (InNetCdf != NetCdfLayout.Cycles && !ProductFile.HasLayouts(Path))
         {
-            yield return ("layout", "only NetCDF has layouts. Write .nc, or leave it out.");
+            yield return ("layout", "only NetCDF and Zarr have layouts. Write .nc, or leave it out.");
         }
 
         if (Points.OnGrid && Stations.Count > 0)
@@ -109,6 +146,16 @@ internal sealed record ProductSpec(string Path)
         if (Radius is not null && Thresholds.Count + Events.Count == 0)
         {
             yield return ("radius", "it is for probabilities. Give thresholds or an event too.");
+        }
+
+        if (Regions is not null && (Radius is not null || Stations.Count > 0))
+        {
+            yield return ("regions", "a product of regions has no radius and no stations. Leave out one or the other.");
+        }
+
+        if (Warnings is not null && Regions is null)
+        {
+            yield return ("warnings", "they are for regions. Name those too.");
         }
 
         foreach (double percentile in Percentiles.Where(each => each is not (> 0 and < 100)))
@@ -128,7 +175,7 @@ internal sealed record ProductSpec(string Path)
         double[] own = layout.Modelled.Select(variable => variable.RawMembers).MaxBy(numbers => numbers.Length)!;
         bool keepsOneMember = layout.Modelled.All(variable => variable.Origin?.KeepsOneMember == true);
         int usual = own.Length > 1 || keepsOneMember ? own.Length : MembersFromSingleRun;
-        bool derives = Derived.Count + Events.Count + layout.Directions.Length > 0;
+        bool derives = IsMadeFromMembers || layout.Directions.Length > 0;
 
         // A small ensemble repeats, so that derived probabilities have fine steps.
         int repeats = (MembersFromSingleRun + own.Length - 1) / own.Length;

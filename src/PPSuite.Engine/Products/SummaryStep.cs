@@ -1,5 +1,4 @@
 using PPSuite.Engine.Models;
-using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Scenarios;
 using PPSuite.Engine.Sources;
@@ -32,7 +31,7 @@ internal sealed class SummaryStep(ProductSpec product, ForecastRequest forecasts
         VariableSummary SummaryOf(VariableLayout variable) =>
             new(variable, new(product, variable.Quantity, input, _table), input, vicinity) { Climate = climate };
 
-        _summaries = [.. input.Variables.Select(SummaryOf)];
+        _summaries = [.. input.Variables.Where(variable => variable.IsWritten).Select(SummaryOf)];
         _mayLackSpread = [.. _summaries.Select(summary => summary.Layout).Where(MayLackSpread)];
         _rules = new(ConsistencyRules.BoundIn(input));
         return input with
@@ -121,6 +120,21 @@ internal sealed class SummaryStep(ProductSpec product, ForecastRequest forecasts
             }
         }
 
+        foreach (Threshold threshold in product.Thresholds)
+        {
+            string? name =
+                threshold.Variable == ""
+                    ? layout.MainVariable
+                    : VariableSpec.NameOf(threshold.Variable, layout, _table);
+            if (layout.Variables.Any(variable => variable.Name == name && !variable.IsWritten))
+            {
+                throw new InputException(
+                    $"There are thresholds for {name}, which this product does not hold. Leave them out, "
+                        + "or write them as events."
+                );
+            }
+        }
+
         if (layout.MainVariable is null && product.Thresholds.Any(threshold => threshold.Variable == ""))
         {
             string first = layout.Variables[0].Name;
@@ -133,10 +147,20 @@ internal sealed class SummaryStep(ProductSpec product, ForecastRequest forecasts
 
     private void RequireFittingOptions(Layout layout)
     {
-        if (product.Radius is not null && product.Thresholds.Any(threshold => threshold.IsBelow))
+        if (product.Radius is not null && product.Thresholds.Any(threshold => threshold.Side.IsBelow()))
         {
             throw new InputException(
                 "A radius is for the chance of exceeding. Leave it out, or write the threshold below as an event."
+            );
+        }
+
+        if (
+            product.Radius is not null
+            && layout.Variables.Any(variable => variable.Variable is { Categories: [_, ..] })
+        )
+        {
+            throw new InputException(
+                "A radius is not for categories. Write an event for one of them, as in 'snow=ptype == snow'."
             );
         }
 
@@ -167,6 +191,14 @@ internal sealed class SummaryStep(ProductSpec product, ForecastRequest forecasts
         if (product.Climate is null)
         {
             return null;
+        }
+
+        if (layout.IsRemapped)
+        {
+            throw new InputException(
+                "The Extreme Forecast Index is on the forecast's own points. Leave out --climate, "
+                    + "or --regrid and --regions."
+            );
         }
 
         ModelFile model = new ModelSet(layout.Model!).RequireOneCell("--climate");

@@ -26,8 +26,11 @@ internal sealed class VariableSpec
         _isMain = quantity.Name == layout.MainVariable;
 
         string? bare = product.Units.GetValueOrDefault("");
-        bool takesBare = bare is not null && (_isMain || Units.Between(quantity.Units, bare) is not null);
-        ProductUnits = product.Units.LastOrDefault(each => _isOwnPrefix(each.Key)).Value ?? (takesBare ? bare : null);
+        bool takesBare =
+            bare is not null && (_isMain || Units.Between(quantity.Units, Units.MeantFor(quantity, bare)) is not null);
+        string? own = product.Units.LastOrDefault(each => _isOwnPrefix(each.Key)).Value;
+        string? asked = own ?? (takesBare ? bare : null);
+        ProductUnits = asked is null ? null : Units.MeantFor(quantity, asked);
         Conversion = ProductUnits is null ? Conversion.None : ConversionTo(ProductUnits, quantity);
     }
 
@@ -37,9 +40,7 @@ internal sealed class VariableSpec
     /// <summary>From the units in which values are held to the product's.</summary>
     public Conversion Conversion { get; }
 
-    private double[] Above => Thresholds(areBelow: false);
-
-    private double[] Below => Thresholds(areBelow: true);
+    private double[] AllThresholds => [.. Roles.OfThresholds.SelectMany(Thresholds)];
 
     /// <summary>The layout's name for the variable that a prefix means.</summary>
     public static string NameOf(string prefix, Layout layout, VariableTable table) =>
@@ -57,9 +58,9 @@ internal sealed class VariableSpec
     /// <summary>Thresholds are in the product's units.</summary>
     public ProductPart[] Parts(VariableLayout variable, double[] members)
     {
-        if (variable.Type.Role == Role.Event)
+        if (variable.Type.Role is Role.Event or Role.Level || variable.Variable is { Categories: [_, ..] })
         {
-            return [new(Role.Event, [0])];
+            return PartsOfCodes(variable, members);
         }
 
         if (variable is { IsDerived: true, Variable.IsAngle: true })
@@ -71,14 +72,13 @@ internal sealed class VariableSpec
         bool hasIndex = _product.Climate is not null && !variable.IsDerived;
         bool isUsual =
             _product is { Members: null, Moments: false, Percentiles.Count: 0 }
-            && Above.Length + Below.Length == 0
+            && AllThresholds.Length == 0
             && !hasIndex;
         ProductPart[] parts =
         [
             new(Role.Member, _product.Members is null ? [] : members),
             new(Role.Percentile, isUsual ? UsualPercentiles : [.. _product.Percentiles.Distinct().Order()]),
-            new(Role.ProbabilityAbove, Above),
-            new(Role.ProbabilityBelow, Below),
+            .. Roles.OfThresholds.Select(side => new ProductPart(side, Thresholds(side))),
             new(Role.Mean, isUsual || _product.Moments ? [0] : []),
             new(Role.Spread, isUsual || _product.Moments ? [0] : []),
             new(Role.Other, hasIndex ? [0] : []),
@@ -87,9 +87,9 @@ internal sealed class VariableSpec
     }
 
     /// <summary>Those with the variable's prefix, or else for the main variable those with none.</summary>
-    private double[] Thresholds(bool areBelow)
+    private double[] Thresholds(Role side)
     {
-        Threshold[] alike = [.. _product.Thresholds.Where(threshold => threshold.IsBelow == areBelow)];
+        Threshold[] alike = [.. _product.Thresholds.Where(threshold => threshold.Side == side)];
         Threshold[] own = Array.FindAll(alike, threshold => _isOwnPrefix(threshold.Variable));
         if (own.Length == 0 && _isMain)
         {
@@ -101,7 +101,7 @@ internal sealed class VariableSpec
 
     private void RequirePlausibleThresholds(Variable? variable)
     {
-        double[] all = [.. Above, .. Below];
+        double[] all = AllThresholds;
         if (variable is not null && !all.Select(InHeldUnits).All(variable.IsPlausible))
         {
             throw new InputException(
@@ -111,10 +111,32 @@ internal sealed class VariableSpec
         }
     }
 
+    /// <summary>An event, a warning's level and a category have no percentiles or moments.</summary>
+    private ProductPart[] PartsOfCodes(VariableLayout variable, double[] members)
+    {
+        if (variable.Type.Role is Role.Event or Role.Level)
+        {
+            return [new(variable.Type.Role, [0])];
+        }
+
+        if (AllThresholds.Length > 0)
+        {
+            throw new InputException(
+                $"{variable.Name} has categories, and no thresholds. Each has its probability anyway."
+            );
+        }
+
+        var chances = new ProductPart(
+            Role.Category,
+            [.. variable.Variable!.Categories.Select(category => (double)category.Code)]
+        );
+        return _product.Members is null ? [chances] : [new(Role.Member, members), chances];
+    }
+
     /// <summary>A direction has no percentiles or thresholds. Its mean, spread and sectors stand in for them.</summary>
     private ProductPart[] PartsOfDirection(double[] members)
     {
-        if (Above.Length + Below.Length > 0)
+        if (AllThresholds.Length > 0)
         {
             throw new InputException("A direction has no thresholds. Use --sectors, or an --event.");
         }

@@ -19,17 +19,17 @@ internal sealed class VariableSummary
 
     public VariableSummary(VariableLayout variable, VariableSpec spec, Layout stream, Vicinity? vicinity)
     {
-        bool isEvent = variable.Type.Role == Role.Event;
+        bool isOfCodes = variable.Type.Role == Role.Event || variable.Variable is { Categories: [_, ..] };
         Layout = variable with
         {
             Parts = spec.Parts(variable, stream.Members),
-            ProductUnits = isEvent ? null : spec.ProductUnits,
+            ProductUnits = isOfCodes ? null : spec.ProductUnits,
         };
         ProductPart InHeldUnits(ProductPart part) =>
             part.HasThresholds ? part with { Labels = [.. part.Labels.Select(spec.InHeldUnits)] } : part;
 
         _stream = stream;
-        _conversion = spec.Conversion;
+        _conversion = isOfCodes ? Conversion.None : spec.Conversion;
         _maker = new([.. Layout.Parts.Select(InHeldUnits)], variable.Quantity) { Vicinity = vicinity };
 
         // A sum of parts is missing where any part is, and those have been checked.
@@ -45,7 +45,7 @@ internal sealed class VariableSummary
     public float[][]? Make(Slice slice)
     {
         float[]? members = slice.Members.GetValueOrDefault(Layout.Name);
-        if (Layout.IsDerived)
+        if (Layout.IsDerived || _stream.IsRemapped)
         {
             return members is null ? null : FromMembers(members);
         }

@@ -1,7 +1,4 @@
-using PPSuite.Engine.Forecasting;
 using PPSuite.Engine.Verification;
-using PPSuite.Formats.Delimited;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Reports;
@@ -33,6 +30,7 @@ internal sealed class EvidenceSection(VerificationResult result)
             .. BestAndReference.Select(Histogram),
             .. _best.Events.Take(MostReliabilityCharts).Select(Reliability),
             Roc(),
+            EconomicValue(),
             Map(),
             CorrectionMap(),
             FanChart(),
@@ -41,9 +39,11 @@ internal sealed class EvidenceSection(VerificationResult result)
         Html[] tables =
         [
             Html.Table(ScoreTables.Events(_best, result.Quantity)),
+            Html.Table(ScoreTables.Decisions(_best, result.Quantity)),
             result.IsGrid ? Html.Table(ScoreTables.Fractions(_best, result.Quantity)) : Html.None,
             GroupTable("season", _best.BySeason),
             GroupTable("month", [.. _best.ByMonth.TakeLast(MonthsShown)]),
+            GroupTable("valid hour [UTC]", _best.ByValidHour),
             GroupTable("height", _best.ByHeight),
             GroupTable("forecast percentile", _best.ByPercentile),
             GroupTable("lead [h]", _best.ByLead),
@@ -129,7 +129,7 @@ internal sealed class EvidenceSection(VerificationResult result)
             "On the diagonal, probabilities mean what they say. "
             + $"It happened in {Text.Percent(scores.Scores["base_rate"])} of cases. "
             + $"Bins of under {FewestCasesInBin} cases are left out.";
-        return Html.Figure($"Reliability: {scores.Event} {_units}", chart, caption);
+        return Html.Figure($"Reliability: {scores.Event.InUnits(_units)}", chart, caption);
     }
 
     /// <summary>Of the highest threshold.</summary>
@@ -144,9 +144,29 @@ internal sealed class EvidenceSection(VerificationResult result)
             card.Events[^1].Roc.Select(point => (100 * point.FalseAlarms, 100 * point.Hits));
         Html chart = Charts.Lines("False alarm rate [%]", "Hit rate [%]", Curves(BestAndReference, Points), Diagonal);
         return Html.Figure(
-            $"ROC: {_best.Events[^1].Event} {_units}",
+            $"ROC: {_best.Events[^1].Event.InUnits(_units)}",
             chart,
             "Nearer the top left corner tells events from non-events better."
+        );
+    }
+
+    /// <summary>
+    /// Of the highest threshold. A value below zero is drawn as zero, since that user would not follow the forecast.
+    /// </summary>
+    private Html EconomicValue()
+    {
+        if (_best.Events is not [.., { Values: [_, ..] } last])
+        {
+            return Html.None;
+        }
+
+        static IEnumerable<(double, double)> Points(Scorecard card) =>
+            card.Events[^1].Values.Select(user => (100 * user.CostLossRatio, 100 * Math.Max(user.Value, 0)));
+        return Html.Figure(
+            $"Economic value: {last.Event.InUnits(_units)}",
+            Charts.Lines("Cost over loss [%]", "Value [%]", Curves(BestAndReference, Points)),
+            "The share of what a perfect forecast would save, "
+                + "for a user who acts when the probability reaches that ratio. Losses are drawn as zero."
         );
     }
 

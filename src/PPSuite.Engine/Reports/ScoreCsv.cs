@@ -39,6 +39,7 @@ internal static class ScoreCsv
             ("station", result.IsGrid ? [] : card.ByPlace),
             ("season", card.BySeason),
             ("month", card.ByMonth),
+            ("valid_hour", card.ByValidHour),
             ("height", card.ByHeight),
             ("forecast_percentile", card.ByPercentile),
         ];

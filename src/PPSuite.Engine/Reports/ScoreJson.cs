@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using PPSuite.Engine.Support;
 using PPSuite.Engine.Verification;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Reports;
@@ -105,6 +104,7 @@ internal static class ScoreJson
         json["by_station"] = Labelled(result.IsGrid ? [] : card.ByPlace, "station");
         json["by_season"] = Labelled(card.BySeason, "season");
         json["by_month"] = Labelled(card.ByMonth, "month");
+        json["by_valid_hour"] = Numbered(card.ByValidHour, "hour");
         json["by_height"] = Labelled(card.ByHeight, "band");
         json["by_forecast_percentile"] = Labelled(card.ByPercentile, "band");
         json["extremes"] = WithScores([], card.Extremes?.Scores ?? []);
@@ -121,6 +121,17 @@ internal static class ScoreJson
             new() { ["threshold"] = scores.Event.Threshold, ["event"] = scores.Event.Relation },
             scores.Scores
         );
+        if (scores.Event.Name is { } name)
+        {
+            json["name"] = name;
+        }
+
+        json["economic_value"] = scores.Values.ToJson(user => new JsonObject
+        {
+            ["cost_loss_ratio"] = user.CostLossRatio,
+            ["value"] = user.Value,
+            ["potential"] = user.Potential,
+        });
         json["reliability"] = scores.Reliability.ToJson(bin => new JsonObject
         {
             ["probability"] = bin.Probability,

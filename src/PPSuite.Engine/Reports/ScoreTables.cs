@@ -1,7 +1,5 @@
 using PPSuite.Engine.Verification;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
-using PPSuite.Formats.Tables;
 
 namespace PPSuite.Engine.Reports;
 
@@ -78,6 +76,33 @@ internal static class ScoreTables
             [$"event [{quantity.Units}]", "happens", "Brier score", "skill", "ROC area", "CRPS above", "CRPS below"],
             card.Events.Select(EventRow)
         );
+
+    /// <summary>Each event's contingency table, and its value to users with some ratios of cost to loss.</summary>
+    public static IEnumerable<string[]> Decisions(Scorecard card, Quantity quantity)
+    {
+        string[] counts = ["hits", "misses", "false_alarms", "correct_negatives"];
+        double[] ratios = [0.05, 0.2, 0.5];
+        string[] RowOf(EventScores each) =>
+            [
+                $"{each.Event}",
+                .. counts.Select(count => $"{each.Scores[count]:0}"),
+                Number(each.Scores.GetValueOrDefault("csi", double.NaN)),
+                .. ratios.Select(ratio =>
+                    Text.Percent(Array.Find(each.Values, user => user.CostLossRatio == ratio)?.Value ?? double.NaN)
+                ),
+            ];
+
+        double least = card.Events.FirstOrDefault()?.Scores["least_probability"] ?? 0;
+        return Table(
+            [
+                $"event [{quantity.Units}], forecast from {100 * least:0}%",
+                .. counts.Select(count => count.Replace('_', ' ')),
+                "CSI",
+                .. ratios.Select(ratio => $"value at C/L {ratio}"),
+            ],
+            card.Events.Select(RowOf)
+        );
+    }
 
     /// <summary>Only its header off a grid.</summary>
     public static IEnumerable<string[]> Fractions(Scorecard card, Quantity quantity)

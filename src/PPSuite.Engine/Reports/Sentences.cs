@@ -40,7 +40,7 @@ internal static class Sentences
         string origin = result.Cards.Any(each => each.HasQuantileMembers)
             ? " Members that were made as quantiles are scored as such."
             : "";
-        string where = result.IsGrid ? "on a grid" : $"at {Text.Count(card.ByPlace.Length, "station")}";
+        string where = result.IsGrid ? "on a grid" : $"at {Text.Count(card.ByPlace.Length, result.Place)}";
         return $"{result.Quantity.Name} [{result.Quantity.Units}]: {cases} {where}, "
             + $"from the cycles of {Text.Period(result.Period)}.{origin}";
     }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 
@@ -8,6 +9,15 @@ namespace PPSuite.Engine.Sources;
 internal static class DomainMaker
 {
     private const int DoubtfulMetres = 1000;
+
+    /// <summary>For points on which no weather model's surface is known.</summary>
+    public static Domain WithoutOrography(Geometry points)
+    {
+        float[] heights = [.. Enumerable.Repeat(float.NaN, points.Count)];
+        return points is StationSet stations
+            ? OfStations(stations, stations, heights, WarningsOnly.Silent)
+            : OfGrid(points, heights);
+    }
 
     public static Domain OfGrid(Geometry grid, float[] orography)
     {

@@ -1,6 +1,4 @@
 using PPSuite.Engine.Models;
-using PPSuite.Engine.Support;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
 
 namespace PPSuite.Engine.Streams;
@@ -33,6 +31,14 @@ internal sealed record Layout(DateTime[] Cycles, Geometry Target, Domain Domain,
     /// False where a suite is checked with no files, so that <c>Target</c> only stands in for the points.
     /// </summary>
     public bool KnowsPoints { get; init; } = true;
+
+    /// <summary>
+    /// True once members have been taken to other points. The distributions are then no longer those of its points.
+    /// </summary>
+    public bool IsRemapped { get; init; }
+
+    /// <summary>Where the target is regions: the points that they were made from.</summary>
+    public Geometry? PointsOfRegions { get; init; }
 
     public bool IsGridded => Target is not StationSet;
 

@@ -17,6 +17,9 @@ internal sealed record ForecastOrigin(ModelFile Model, MethodDescription Method)
     public bool KeepsOneMember => Method.Kind == MethodKind.Point || !Method.NeedsTraining();
 }
 
+/// <summary>An event that only compares a variable with a limit, in the units in which it is held.</summary>
+internal sealed record Criterion(VariableLayout Variable, double Limit, Role Side);
+
 /// <summary>One variable of a <see cref="Layout"/>.</summary>
 internal sealed record VariableLayout(Quantity Quantity, FieldType Type, TimeAxis Times)
 {
@@ -41,6 +44,15 @@ internal sealed record VariableLayout(Quantity Quantity, FieldType Type, TimeAxi
 
     /// <summary>True where it is worked out from the members of other variables.</summary>
     public bool IsDerived { get; init; }
+
+    /// <summary>True where it has a value for each of the product's regions, and not for each point.</summary>
+    public bool IsOnRegions { get; init; }
+
+    /// <summary>False for one that only serves to work out others.</summary>
+    public bool IsWritten { get; init; } = true;
+
+    /// <summary>Of an event that is no more than that.</summary>
+    public Criterion? Criterion { get; init; }
 
     /// <summary>Where it is set, it stands in place of the table's title.</summary>
     public string? Title { get; init; }

@@ -1,4 +1,3 @@
-using PPSuite.Engine.Support;
 using PPSuite.Formats.Products;
 
 namespace PPSuite.Engine.Timing;
@@ -110,7 +109,9 @@ internal static partial class Retiming
             return null;
         }
 
-        bool reachesStart = within[0] - samples.StepBefore(within[0]) <= window.Start;
+        bool reachesStart =
+            within[0] - samples.StepBefore(within[0]) <= window.Start
+            || within[0] - samples.LengthNear(within[0]) <= window.Start;
         bool reachesEnd = within[^1] < samples.Leads[^1] || within[^1] + samples.StepBefore(within[^1]) > window.End;
         return reachesStart && reachesEnd ? within : null;
     }

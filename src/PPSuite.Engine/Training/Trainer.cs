@@ -4,7 +4,6 @@ using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Engine.Updates;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 
@@ -72,6 +71,7 @@ internal sealed class Trainer(PluginCatalog plugins, IReporter reporter, Cancell
             model = PersistenceFit.AddTo(model, record);
         }
 
+        model = PrecipitationTypeFit.AddTo(model, request.Observations!, reporter);
         return generator?.AddIfChosen(model, trained) ?? model;
     }
 

@@ -9,9 +9,10 @@ namespace PPSuite.Engine.Verification;
 internal sealed record FieldForecast(float[] Sorted, float[]?[] Probabilities);
 
 /// <summary>
-/// Where a field lies among the leads, the slots of the bootstrap, the blocks of the tests, the seasons and the months.
+/// Where a field lies among the leads, the slots of the bootstrap, the blocks of the tests, the seasons, the months and
+/// the hours of the day.
 /// </summary>
-internal readonly record struct FieldGroups(int Lead, int Slot, int Block, int Season, int Month);
+internal readonly record struct FieldGroups(int Lead, int Slot, int Block, int Season, int Month, int Hour);
 
 /// <summary>
 /// One forecast's sums. <c>ByTime</c> is on (lead, slot), and <c>Differences</c> from the reference on (station,
@@ -23,6 +24,7 @@ internal sealed record Sums(
     ScoreSums[] ByPlace,
     ScoreSums[] BySeason,
     ScoreSums[] ByMonth,
+    ScoreSums[] ByHour,
     ScoreSums[] ByBand,
     ScoreSums[] ByPercentile,
     ScoreSums[] Extremes,
@@ -115,6 +117,7 @@ internal sealed class CaseScorer(
             ByPlace: new ScoreSums[strata.Places.Length],
             BySeason: new ScoreSums[Strata.Seasons.Length],
             ByMonth: new ScoreSums[strata.Months.Length],
+            ByHour: new ScoreSums[Strata.Hours.Length],
             ByBand: new ScoreSums[Strata.Bands.Length],
             ByPercentile: new ScoreSums[Strata.Percentiles.Length],
             Extremes: new ScoreSums[1],
@@ -201,6 +204,7 @@ internal sealed class CaseScorer(
         sums.ByPlace[strata.PlaceOf[point]].Add(ref one);
         sums.BySeason[groups.Season].Add(ref one);
         sums.ByMonth[groups.Month].Add(ref one);
+        sums.ByHour[groups.Hour].Add(ref one);
         if (strata.BandOf[point] >= 0)
         {
             sums.ByBand[strata.BandOf[point]].Add(ref one);

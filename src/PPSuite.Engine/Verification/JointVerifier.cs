@@ -1,7 +1,9 @@
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Variables;
 
@@ -15,17 +17,36 @@ internal sealed record JointResult(VerificationResult[] Variables, OrderedDictio
 /// </summary>
 internal sealed class JointVerifier(IReporter reporter, CancellationToken cancellation)
 {
+    /// <summary>Where it is set, its derived variables, events and regions are scored too.</summary>
+    public (ProductSpec Product, PluginCatalog Plugins)? Formulas { get; init; }
+
     /// <summary>A threshold with no prefix is for the only variable.</summary>
     public JointResult Verify(VerifyRequest request, IReadOnlyList<Threshold> thresholds)
     {
-        string[] variables = request.Forecasts.Variables;
-        ILookup<string, ScoredEvent> byName = ThresholdsByName(
-            thresholds,
-            variables,
-            request.Forecasts.Options.Variables
-        );
+        VariableTable table = request.Forecasts.Options.Variables;
         using var shared = new SharedFiles();
         request = request with { Forecasts = request.Forecasts with { Shared = shared } };
+        using DerivedScoring? derived = Formulas is var (product, plugins)
+            ? new(
+                request with
+                {
+                    Observations = request.Observations.Sharing(shared),
+                },
+                product,
+                plugins,
+                reporter,
+                cancellation
+            )
+            : null;
+        string[] derivedNames = derived?.Names ?? [];
+        string[] variables =
+        [
+            .. request.Forecasts.Variables.Where(name =>
+                derived is null || (name != "" && !derivedNames.Contains(VariableNames.NameOf(name, table)))
+            ),
+            .. derivedNames,
+        ];
+        ILookup<string, ScoredEvent> byName = ThresholdsByName(thresholds, variables, table);
         List<VerificationResult> results = [];
         List<string> withMembers = [];
         InputException? firstError = null;
@@ -33,13 +54,29 @@ internal sealed class JointVerifier(IReporter reporter, CancellationToken cancel
         {
             try
             {
-                VerifyRequest own = request with
-                {
-                    Forecasts = request.Forecasts with { Variable = variable },
-                    Thresholds = [.. byName[variable]],
-                };
-                results.Add(new Verifier(reporter, cancellation).Verify(own));
-                if (results[^1].Cards[0].Form == "members" && results[^1].Quantity.Units != "degree")
+                bool isDerived = derivedNames.Contains(variable);
+                VerifyRequest own = isDerived
+                    ? derived!.RequestFor(variable)
+                    : request with
+                    {
+                        Forecasts = request.Forecasts with { Variable = variable },
+                    };
+                VerificationResult result = new Verifier(reporter, cancellation).Verify(
+                    own with
+                    {
+                        Thresholds = [.. byName[variable]],
+                    }
+                );
+                results.Add(
+                    isDerived
+                        ? result with
+                        {
+                            Quantity = result.Quantity with { Name = variable },
+                            Place = derived!.Place,
+                        }
+                        : result
+                );
+                if (!isDerived && result.Cards[0].Form == "members" && result.Quantity.Units != "degree")
                 {
                     withMembers.Add(variable);
                 }
@@ -81,6 +118,9 @@ internal sealed class JointVerifier(IReporter reporter, CancellationToken cancel
             ?? throw new InputException(
                 $"--thresholds must name one of {Text.Some(variables)}, as in {variables[0]}=10."
             );
-        return thresholds.ToLookup(each => Meant(each.Variable), each => new ScoredEvent(each.Value, each.IsBelow));
+        return thresholds.ToLookup(
+            each => Meant(each.Variable),
+            each => new ScoredEvent(each.Value, each.Side.IsBelow(), each.Side.IncludesThreshold())
+        );
     }
 }

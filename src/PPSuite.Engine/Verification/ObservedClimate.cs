@@ -24,11 +24,13 @@ internal static class ObservedClimate
     private static readonly double[] Levels = Scores.EvenLevels(40);
 
     /// <summary>Writes its percentiles, for the cycles and leads of a forecast, to a scratch file.</summary>
-    public static string Write(ForecastSource forecast, Observed observed)
+    public static string Write(ForecastSource forecast, ITruth observed)
     {
-        if (forecast.Main.Name?.Variable is { IsAngle: true })
+        if (forecast.Main.Name?.Variable is { IsAngle: true } || forecast.Main.Role == Role.Category)
         {
-            throw new InputException("A direction has no climatology here. Give raw forecasts as --reference.");
+            throw new InputException(
+                "A direction or a category has no climatology here. Give raw forecasts as --reference."
+            );
         }
 
         var layout = new ProductLayout
@@ -82,7 +84,7 @@ internal static class ObservedClimate
     }
 
     /// <summary>On (percentile, point).</summary>
-    private static float[] PercentilesAt(DateTime cycle, TimeSpan lead, Observed observed, int points)
+    private static float[] PercentilesAt(DateTime cycle, TimeSpan lead, ITruth observed, int points)
     {
         List<float[]> days = [];
         foreach (DateTime other in DaysLike(cycle, observed.Span).Where(other => observed.Has(other, lead)))

@@ -23,7 +23,8 @@ internal sealed record EventScores(
     ScoredEvent Event,
     OrderedDictionary<string, double> Scores,
     (double Probability, double Frequency, double Share)[] Reliability,
-    (double FalseAlarms, double Hits)[] Roc
+    (double FalseAlarms, double Hits)[] Roc,
+    EconomicValue[] Values
 );
 
 /// <summary>All that was found of one forecast. Histograms are shares, and empty where they do not apply.</summary>
@@ -41,6 +42,9 @@ internal sealed record Scorecard(string Name, string Form, Group Overall)
     public Group[] BySeason { get; init; } = [];
 
     public Group[] ByMonth { get; init; } = [];
+
+    /// <summary>By the hour of the valid time, in UTC.</summary>
+    public Group[] ByValidHour { get; init; } = [];
 
     public Group[] ByHeight { get; init; } = [];
 

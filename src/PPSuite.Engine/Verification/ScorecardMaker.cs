@@ -1,12 +1,15 @@
-using PPSuite.Engine.Alignment;
-using PPSuite.Engine.Derived;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Verification;
 
 /// <summary>Turns sums into scores, with their intervals and tests.</summary>
-internal sealed class ScorecardMaker(Strata strata, ScoredEvent[] thresholds, DateTime[] slotStarts, int blocks)
+internal sealed class ScorecardMaker(
+    Strata strata,
+    ScoredEvent[] thresholds,
+    DateTime[] slotStarts,
+    int blocks,
+    ScoringRules rules
+)
 {
     public Scorecard Make(
         ScoredForecast scored,
@@ -41,6 +44,7 @@ internal sealed class ScorecardMaker(Strata strata, ScoredEvent[] thresholds, Da
             ByPlace = WithCases(byPlace),
             BySeason = Groups(Strata.Seasons, sums.BySeason),
             ByMonth = Groups(strata.Months, sums.ByMonth),
+            ByValidHour = Groups(Strata.Hours, sums.ByHour),
             ByHeight = Groups(Strata.Bands, sums.ByBand),
             ByPercentile = Groups(Strata.Percentiles, sums.ByPercentile),
             ByLevel = scored.HasValues ? [.. QuantileScores(tally, reference, weight)] : [],
@@ -227,11 +231,18 @@ internal sealed class ScorecardMaker(Strata strata, ScoredEvent[] thresholds, Da
             scores.Put("crps_below", tally.CrpsBelow[index] / weight);
         }
 
+        var table = ContingencyTable.Of(bins, rules.LeastProbability);
+        scores.Put("least_probability", rules.LeastProbability);
+        scores.Put("hits", table.Hits);
+        scores.Put("misses", table.Misses);
+        scores.Put("false_alarms", table.FalseAlarms);
+        scores.Put("correct_negatives", table.CorrectNegatives);
+        scores.Put("csi", table.Csi);
         foreach ((int side, double score) in sums.Fractions.ElementAtOrDefault(index)?.Scores ?? [])
         {
             scores.Put($"fss_{side}", score);
         }
 
-        return new(thresholds[index], scores, [.. Reliability(bins, weight)], roc);
+        return new(thresholds[index], scores, [.. Reliability(bins, weight)], roc, ContingencyTable.ValuesOf(bins));
     }
 }

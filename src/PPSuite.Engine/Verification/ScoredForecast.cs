@@ -1,7 +1,9 @@
+using PPSuite.Engine.Formulas;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
+using PPSuite.Formats.Variables;
 
 namespace PPSuite.Engine.Verification;
 
@@ -12,12 +14,13 @@ internal sealed class ScoredForecast(string name, ForecastRequest request) : IDi
     private const int FewestEvenPercentiles = 40;
     private const double FarthestLevel = 1e-3;
 
-    private static readonly Role[] Events = [Role.ProbabilityAbove, Role.ProbabilityBelow];
+    private static readonly Role[] Events = [Role.Category, Role.Event, .. Roles.OfThresholds];
     private static readonly double[] Levels = Scores.EvenLevels(99);
     private ForecastSource[]? _filed;
 
     /// <summary>What may stand for a forecast, in order of preference.</summary>
-    public static Role[] Forms => [Role.Member, Role.Percentile, .. Events, Role.Mean];
+    public static Role[] Forms =>
+        [Role.Category, Role.Event, Role.Member, Role.Percentile, .. Roles.OfThresholds, Role.Mean];
 
     public string Name => name;
 
@@ -127,6 +130,9 @@ internal sealed class ScoredForecast(string name, ForecastRequest request) : IDi
     public float[]?[] Probabilities(DateTime cycle, TimeSpan lead, ScoredEvent[] events)
     {
         var probabilities = new float[]?[events.Length];
+
+        // Of several that serve, that on the same side wins, and then that with the nearest threshold.
+        var distances = new (bool IsOtherSide, double Gap)[events.Length];
         foreach (ForecastSource filed in Filed.Where(each => each.Has(cycle, lead)))
         {
             float[] all = filed.Read(cycle, lead);
@@ -135,8 +141,13 @@ internal sealed class ScoredForecast(string name, ForecastRequest request) : IDi
             {
                 foreach ((int index, ScoredEvent asked) in events.Index().Where(each => Serves(own, each.Item)))
                 {
-                    if (probabilities[index] is null || own.IsBelow == asked.IsBelow)
+                    (bool, double) distance = (
+                        own.Relation != asked.Relation,
+                        Math.Abs(own.Threshold - asked.Threshold)
+                    );
+                    if (probabilities[index] is null || distance.CompareTo(distances[index]) < 0)
                     {
+                        distances[index] = distance;
                         probabilities[index] = Array.ConvertAll(all[(layer * points)..((layer + 1) * points)], chance =>
                             (float)own.Turn(chance)
                         );
@@ -162,12 +173,37 @@ internal sealed class ScoredForecast(string name, ForecastRequest request) : IDi
         labels.Length >= FewestEvenPercentiles
         && labels.Zip(Scores.EvenLevels(labels.Length)).All(pair => Math.Abs(pair.First / 100 - pair.Second) < 1e-6);
 
-    private static IEnumerable<ScoredEvent> EventsOf(ForecastSource filed) =>
-        filed.Main.Labels.Select(threshold => new ScoredEvent(
-            threshold,
-            filed.Main.Role == Role.ProbabilityBelow,
-            filed.Main.Fields[0].Type.IncludesThreshold
-        ));
+    private static IEnumerable<ScoredEvent> EventsOf(ForecastSource filed)
+    {
+        Role role = filed.Main.Role;
+        return role switch
+        {
+            Role.Event => [ScoredEvent.Named(filed.Main.Quantity.Name)],
+            Role.Category => filed.Main.Labels.Select(code => new ScoredEvent(code)
+            {
+                IsCategory = true,
+                Name = CategoryName(filed.Main, code),
+            }),
+            _ => filed.Main.Labels.Select(threshold => new ScoredEvent(
+                threshold,
+                role.IsBelow(),
+                role.IncludesThreshold()
+            )),
+        };
+    }
+
+    /// <summary>NetCDF names its categories. For GRIB2 and tables, a named formula may know them.</summary>
+    private static string? CategoryName(FieldSeries series, double code)
+    {
+        string[] filed = series.Fields[0].Type.CategoryNames.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        if (filed.Length == series.Labels.Length)
+        {
+            return filed[Array.IndexOf(series.Labels, code)];
+        }
+
+        Variable? known = Array.Find(NamedFormula.BuiltIn, formula => formula.Name == series.Quantity.Name)?.Meaning;
+        return known?.Categories.FirstOrDefault(category => category.Code == code)?.Name;
+    }
 
     /// <summary>
     /// With no values to count, the other side of the same threshold is the nearest that the files have.

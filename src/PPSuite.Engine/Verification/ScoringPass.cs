@@ -14,7 +14,7 @@ internal sealed class ScoringPass : IDisposable
 
     private readonly VerifyRequest _request;
     private readonly ScoredForecast[] _compared;
-    private readonly Observed _observed;
+    private readonly ITruth _observed;
     private readonly CancellationToken _cancellation;
     private readonly ForecastSource _first;
     private readonly IGrouping<DateTime, TimeSpan>[] _cycles;
@@ -36,7 +36,7 @@ internal sealed class ScoringPass : IDisposable
     public ScoringPass(
         VerifyRequest request,
         ScoredForecast[] compared,
-        Observed observed,
+        ITruth observed,
         (DateTime Cycle, TimeSpan Lead)[] times,
         CancellationToken cancellation
     )
@@ -84,7 +84,7 @@ internal sealed class ScoringPass : IDisposable
         [
             .. _cycles.Index().DistinctBy(cycle => SlotOf(cycle.Index)).Select(cycle => cycle.Item.Key),
         ];
-        var maker = new ScorecardMaker(_strata, _thresholds, slotStarts, _blocks);
+        var maker = new ScorecardMaker(_strata, _thresholds, slotStarts, _blocks, _request.Rules);
         Tally? reference = _request.HasReference ? _scorer.Sums[^1].Tally : null;
         return
         [
@@ -128,8 +128,10 @@ internal sealed class ScoringPass : IDisposable
         // A threshold that the files have means their event, on the same side if they have both.
         ScoredEvent Meant(ScoredEvent wanted) =>
             filed
-                .Where(each => each.HasThresholdOf(wanted) && (each.IsBelow || !wanted.IsBelow))
-                .OrderBy(each => each.IsBelow)
+                .Where(each =>
+                    each.HasThresholdOf(wanted) && (each.IsBelow || !wanted.IsBelow) && !wanted.IncludesThreshold
+                )
+                .OrderBy(each => (each.IsBelow, each.IncludesThreshold))
                 .FirstOrDefault(wanted) with
             {
                 Threshold = wanted.Threshold,
@@ -190,7 +192,8 @@ internal sealed class ScoringPass : IDisposable
             Slot: SlotOf(cycleIndex),
             Block: cycleIndex * _blocks / _cycles.Length,
             Season: Strata.SeasonOf(cycle + lead),
-            Month: Array.IndexOf(_strata.Months, Strata.MonthOf(cycle))
+            Month: Array.IndexOf(_strata.Months, Strata.MonthOf(cycle)),
+            Hour: (cycle + lead).Hour
         );
         _cases?.StartField(cycle, lead);
         _scorer.Add(groups, forecasts, truth, _climate?.Index(cycle, lead, filed[_raw]));

@@ -8,6 +8,9 @@ internal sealed record ScoringRules
     /// <summary>The central share whose coverage and width are scored.</summary>
     public double Interval { get; init; } = 0.8;
 
+    /// <summary>From this probability on, an event counts as forecast in its contingency table.</summary>
+    public double LeastProbability { get; init; } = 0.5;
+
     /// <summary>False to count every grid point alike.</summary>
     public bool WeighsByArea { get; init; } = true;
 

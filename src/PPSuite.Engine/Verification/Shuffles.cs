@@ -11,7 +11,7 @@ namespace PPSuite.Engine.Verification;
 /// <param name="cycles">Those that are verified.</param>
 /// <param name="reach">The last lead.</param>
 /// <param name="points">How many a field has.</param>
-internal sealed class Shuffles(Observed observed, DateTime[] cycles, TimeSpan reach, int points)
+internal sealed class Shuffles(ITruth observed, DateTime[] cycles, TimeSpan reach, int points)
 {
     public const string RawRanks = "_raw_ranks";
     public const string Schaake = "_schaake";

@@ -12,6 +12,7 @@ namespace PPSuite.Engine.Verification;
 internal sealed class Strata
 {
     public static readonly string[] Seasons = ["DJF", "MAM", "JJA", "SON"];
+    public static readonly string[] Hours = [.. Enumerable.Range(0, 24).Select(hour => $"{hour}")];
     public static readonly string[] Bands =
     [
         "under 200 m",
@@ -40,7 +41,7 @@ internal sealed class Strata
     private readonly float[] _extremeDepartures = [float.NaN, float.NaN];
 
     /// <summary><paramref name="yardstick"/> is the forecast whose size sorts the cases of all.</summary>
-    public Strata(ScoredForecast yardstick, Observed observed, (DateTime Cycle, TimeSpan Lead)[] times)
+    public Strata(ScoredForecast yardstick, ITruth observed, (DateTime Cycle, TimeSpan Lead)[] times)
     {
         Domain domain = yardstick.Source.Domain;
         int count = Math.Min(Math.Clamp(MostValuesSampled / domain.Count, FewestFields, MostFields), times.Length);
@@ -119,13 +120,7 @@ internal sealed class Strata
         return departure < _extremeDepartures[0] || departure > _extremeDepartures[1];
     }
 
-    private static float[] ObservedAt(
-        Observed observed,
-        DateTime cycle,
-        TimeSpan lead,
-        Domain domain,
-        PointRange points
-    )
+    private static float[] ObservedAt(ITruth observed, DateTime cycle, TimeSpan lead, Domain domain, PointRange points)
     {
         var truth = new float[domain.Count];
         observed.Read(cycle, lead, truth);

@@ -10,6 +10,9 @@ internal sealed record VerificationResult(
     Fan[] Fans
 )
 {
+    /// <summary>What one of its points is called, off a grid.</summary>
+    public string Place { get; init; } = "station";
+
     public OrderedDictionary<string, double> Scores => Cards[0].Overall.Scores;
 
     public Scorecard? Reference => HasReference ? Cards[^1] : null;

@@ -18,7 +18,7 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
         try
         {
             ForecastSource first = compared[0].Source;
-            using Observed observed = Observed.Open(request.Observations, first);
+            using ITruth observed = request.Truth?.Invoke(first) ?? Observed.Open(request.Observations, first);
             ReadOptions options = request.Forecasts.Options;
             ForecastRequest alike = request.Forecasts with
             {
@@ -61,8 +61,12 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
             }
 
             RequireSameUnits(compared);
-            ClockCheck.Run(first, observed, reporter);
-            if (observed.HasLimits)
+            if (observed is Observed reports && request.Truth is null)
+            {
+                ClockCheck.Run(first, reports, reporter);
+            }
+
+            if (observed is Observed { HasLimits: true })
             {
                 reporter.Info(
                     $"Some reports of {first.Quantity.Name} mean \"at least\" or \"at most\", so the "
@@ -101,10 +105,7 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
         }
     }
 
-    private static IEnumerable<(DateTime Cycle, TimeSpan Lead)> CommonTimes(
-        ScoredForecast[] compared,
-        Observed observed
-    )
+    private static IEnumerable<(DateTime Cycle, TimeSpan Lead)> CommonTimes(ScoredForecast[] compared, ITruth observed)
     {
         foreach (DateTime cycle in compared[0].Source.Cycles)
         {
@@ -118,7 +119,7 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
         }
     }
 
-    private static InputException NoCases(ScoredForecast[] compared, Observed observed)
+    private static InputException NoCases(ScoredForecast[] compared, ITruth observed)
     {
         ForecastSource first = compared[0].Source;
         bool isFirstObserved = first.Cycles.Any(cycle => first.Leads.Any(lead => observed.Has(cycle, lead)));
@@ -140,7 +141,7 @@ internal sealed class Verifier(IReporter reporter, CancellationToken cancellatio
         + $"leads of {Text.Some(source.Leads.Select(Text.Hours), 4)} h, "
         + $"at [{source.Main.Geometries[0].Description}]";
 
-    private VerificationResult Score(VerifyRequest request, ScoredForecast[] compared, Observed observed)
+    private VerificationResult Score(VerifyRequest request, ScoredForecast[] compared, ITruth observed)
     {
         (DateTime Cycle, TimeSpan Lead)[] times = [.. CommonTimes(compared, observed)];
         if (times.Length == 0)

@@ -39,6 +39,11 @@ internal sealed record VerifyRequest(ForecastRequest Forecasts, ObservationReque
     /// <summary>A station's id, or LAT,LON on a grid. By default the best observed.</summary>
     public string? FanAt { get; init; }
 
+    /// <summary>
+    /// Where it is set, it gives what a forecast is scored against, in place of its own observations.
+    /// </summary>
+    public Func<ForecastSource, ITruth>? Truth { get; init; }
+
     public bool ScoresCoherence { get; init; } = true;
 
     public bool HasReference => Reference.Count > 0 || IsAgainstClimate;

@@ -91,12 +91,12 @@ internal static class ObservationWriter
         }
 
         using var file = new NcWriter(path);
-        file.Describe(NcWriter.Global, [("Conventions", "CF-1.8"), ("featureType", "timeSeries")]);
+        file.Describe(DatasetWriter.Global, [("Conventions", "CF-1.8"), ("featureType", "timeSeries")]);
         NcPlace place = NcPlace.Write(file, stations, isTimeSeries);
         int time = file.Coordinate(
             "time",
-            [.. times.Select(NcWriter.Seconds)],
-            [("standard_name", "time"), .. NcWriter.TimeUnits]
+            [.. times.Select(DatasetWriter.Seconds)],
+            [("standard_name", "time"), .. DatasetWriter.TimeUnits]
         );
         foreach ((_, (string name, string units)) in Ordered(reports, table))
         {

@@ -2,10 +2,12 @@ using PPSuite.Formats.Containers;
 using PPSuite.Formats.Delimited;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Gis;
 using PPSuite.Formats.Grib;
 using PPSuite.Formats.NetCdf;
 using PPSuite.Formats.Products;
 using PPSuite.Formats.Tables;
+using PPSuite.Formats.Zarr;
 
 namespace PPSuite.Formats.Catalog;
 
@@ -37,15 +39,25 @@ internal sealed class ProductFile : IDisposable
 
     public IProductWriter Writer { get; }
 
-    public static bool IsGrib(string path) =>
-        Path.GetExtension(path).ToLowerInvariant() is ".grib2" or ".grb2" or ".grib" or ".grb";
+    public static bool IsGrib(string path) => ExtensionOf(path) is ".grib2" or ".grb2" or ".grib" or ".grb";
+
+    public static bool IsNetCdf(string path) => ExtensionOf(path) is ".nc" or ".nc4";
+
+    /// <summary>True for the formats that have a choice of <see cref="NetCdfLayout"/>.</summary>
+    public static bool HasLayouts(string path) => IsNetCdf(path) || ExtensionOf(path) == ".zarr";
+
+    /// <summary>True for the formats that hold only grids.</summary>
+    public static bool NeedsGrid(string path) => IsGrib(path) || IsGeoTiff(path);
+
+    /// <summary>True for the formats that hold only stations or regions.</summary>
+    public static bool NeedsPlaces(string path) => ExtensionOf(path) is ".json" or ".geojson";
 
     /// <summary>Refuses what the format cannot hold. It touches no file.</summary>
     public static void Check(string path, ProductLayout[] layouts)
     {
         RequireKnownFormat(path);
         ProductLayout first = layouts[0];
-        if (first.IsByValidTime && (!IsNetCdf(path) || first.Cycles.Count > 1))
+        if (first.IsByValidTime && (!HasLayouts(path) || first.Cycles.Count > 1))
         {
             throw new InputException(
                 $"{path}: --layout {first.InNetCdf.Name()} is for one cycle in NetCDF, and there are "
@@ -60,27 +72,29 @@ internal sealed class ProductFile : IDisposable
             );
         }
 
+        if (NeedsPlaces(path) && first.Geometry is not StationSet)
+        {
+            throw new InputException(
+                $"{path}: JSON is for stations and regions, and this is a grid. Pass --stations or --regions, "
+                    + "or write .tif."
+            );
+        }
+
         if (IsGrib(path))
         {
             Array.ForEach(layouts, GribProductWriter.Check);
         }
+        else if (IsGeoTiff(path))
+        {
+            GeoTiffProductWriter.Check(path, layouts);
+        }
+        else if (ExtensionOf(path) == ".json")
+        {
+            JsonProductWriter.Check(path, layouts);
+        }
     }
 
     public static void RequireKnownFormat(string path) => WriterFor(path);
-
-    public static bool IsNetCdf(string path) => Path.GetExtension(path).ToLowerInvariant() is ".nc" or ".nc4";
-
-    private static Func<string, ProductLayout[], IProductWriter> WriterFor(string path) =>
-        Path.GetExtension(path).ToLowerInvariant() switch
-        {
-            _ when IsNetCdf(path) => (file, layouts) => new NetCdfProductWriter(file, layouts),
-            ".csv" => (file, layouts) => new TableProductWriter(new CsvTableWriter(file), layouts),
-            ".parquet" => (file, layouts) => new TableProductWriter(new ParquetTableWriter(file), layouts),
-            _ when IsGrib(path) => (file, layouts) => new GribProductWriter(file, layouts),
-            _ => throw new InputException(
-                $"{path}: the extension does not name a format. Use .nc, .grib2, .csv or .parquet."
-            ),
-        };
 
     public void Commit() => _file.Commit();
 
@@ -95,4 +109,25 @@ internal sealed class ProductFile : IDisposable
             _file.Dispose();
         }
     }
+
+    private static string ExtensionOf(string path) => Path.GetExtension(path).ToLowerInvariant();
+
+    private static bool IsGeoTiff(string path) => ExtensionOf(path) is ".tif" or ".tiff";
+
+    private static Func<string, ProductLayout[], IProductWriter> WriterFor(string path) =>
+        ExtensionOf(path) switch
+        {
+            _ when IsNetCdf(path) => (file, layouts) => new NetCdfProductWriter(new NcWriter(file), layouts),
+            _ when IsGrib(path) => (file, layouts) => new GribProductWriter(file, layouts),
+            _ when IsGeoTiff(path) => (file, layouts) => new GeoTiffProductWriter(file, layouts),
+            ".zarr" => (file, layouts) => new NetCdfProductWriter(new ZarrWriter(file), layouts),
+            ".csv" => (file, layouts) => new TableProductWriter(new CsvTableWriter(file), layouts),
+            ".parquet" => (file, layouts) => new TableProductWriter(new ParquetTableWriter(file), layouts),
+            ".json" => (file, layouts) => new JsonProductWriter(file, layouts),
+            ".geojson" => (file, layouts) => new GeoJsonProductWriter(file, layouts),
+            _ => throw new InputException(
+                $"{path}: the extension does not name a format. Use .nc, .grib2, .csv, .parquet, .zarr, .tif, "
+                    + ".json or .geojson."
+            ),
+        };
 }

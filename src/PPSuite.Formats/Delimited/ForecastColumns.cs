@@ -54,6 +54,7 @@ internal sealed class ForecastColumns
                     !StationColumns.IsPlace(column)
                     && column.Name != "sector"
                     && !column.Name.EndsWith("_threshold", StringComparison.Ordinal)
+                    && !IsIndexOfCategories(column)
                 ),
         ];
         _layers =
@@ -82,6 +83,9 @@ internal sealed class ForecastColumns
         return columns;
     }
 
+    private static bool IsIndexOfCategories(Column column) =>
+        column.Name.EndsWith("_category", StringComparison.Ordinal) && PartOf(column) is null;
+
     private static ProductPart? PartOf(Column column) =>
         Enum.GetValues<Role>()
             .Select(role => new ProductPart(role, []))
@@ -104,6 +108,12 @@ internal sealed class ForecastColumns
         Meaning meaning = isBareValue
             ? NamedIn(row, column, name, hasPeriod)
             : ColumnMeanings.Of(Column.Of(column.Index, name) with { Units = column.Units }, _table.Header);
+        if (part is { Role: Role.Event or Role.Category })
+        {
+            // An event that is called rain is no amount of rain.
+            meaning = new(name, null, column.Units);
+        }
+
         Variable? variable = meaning.Known?.Variable;
         if (variable is null && column.Units is null && !isBareValue)
         {
@@ -138,7 +148,7 @@ internal sealed class ForecastColumns
         {
             Role.Member => _member,
             Role.Percentile => _level,
-            Role.ProbabilityAbove or Role.ProbabilityBelow => threshold,
+            _ when type.IsProbability => threshold,
             Role.Sector => _table.Header.Find("sector", "sector"),
             _ => null,
         };

@@ -38,10 +38,9 @@ internal sealed class TableProductWriter : IProductWriter
                 .Select(header => (header, parts[Array.IndexOf(headers, header)].Part.Labels)),
         ];
         _indexOf = [.. headers.Select(header => Array.FindIndex(_indices, index => index.Header == header))];
-        (string, CellKind)[] place =
-            _layout.Geometry is StationSet
-                ? [("station", CellKind.Text)]
-                : [("latitude", CellKind.Position), ("longitude", CellKind.Position)];
+        (string, CellKind)[] place = _layout.Geometry is StationSet places
+            ? [(places.Noun, CellKind.Text)]
+            : [("latitude", CellKind.Position), ("longitude", CellKind.Position)];
         table.Start([
             .. place,
             ("reference_time", CellKind.Time),
@@ -81,6 +80,7 @@ internal sealed class TableProductWriter : IProductWriter
             Role.Member => "member",
             Role.Percentile => "percentile",
             Role.Sector => "sector [degree]",
+            Role.Category => $"{layout.Name}_{part.ThresholdName} [1]",
             _ when part.HasThresholds => $"{(isAlone ? "" : $"{layout.Name}_")}{part.ThresholdName} [{layout.Units}]",
             _ => null,
         };

@@ -3,24 +3,6 @@ using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.Fields;
 
-/// <summary>What a field's values are to the variable whose name they carry.</summary>
-internal enum Role
-{
-    Member,
-    Mean,
-    Spread,
-    Percentile,
-    ProbabilityAbove,
-    ProbabilityBelow,
-    Other,
-
-    /// <summary>The probability of a direction in each sector.</summary>
-    Sector,
-
-    /// <summary>The probability of an event that has a name.</summary>
-    Event,
-}
-
 /// <summary>
 /// What many fields have in common. <c>OwnName</c> is the file's name for it; <c>Variable</c> is ours, if we have one.
 /// </summary>
@@ -46,8 +28,8 @@ internal sealed record FieldType(
     /// <summary>The units of a probability's thresholds.</summary>
     public string ThresholdUnits { get; init; } = "";
 
-    /// <summary>True for the probability of "at least" or "at most" a threshold.</summary>
-    public bool IncludesThreshold { get; init; }
+    /// <summary>The names of its categories, in order and with spaces between them, where the file gives any.</summary>
+    public string CategoryNames { get; init; } = "";
 
     /// <summary>Its codes, where it came from GRIB2.</summary>
     public Grib2Codes? Grib2 { get; init; }
@@ -69,7 +51,8 @@ internal sealed record FieldType(
 
     public string StatisticText => Statistic == Statistic.Instant ? "" : $"{Statistic}".ToLowerInvariant();
 
-    public bool IsProbability => Role is Role.ProbabilityAbove or Role.ProbabilityBelow;
+    /// <summary>True for probabilities whose labels are thresholds, or the codes of categories.</summary>
+    public bool IsProbability => Role.HasThresholds() || Role == Role.Category;
 
     public string RoleText =>
         Role switch
@@ -78,7 +61,7 @@ internal sealed record FieldType(
             Role.Mean => "ensemble mean",
             Role.Spread => "ensemble spread",
             Role.Percentile => "percentiles",
-            Role.ProbabilityAbove or Role.ProbabilityBelow => "probabilities",
+            _ when IsProbability || Role == Role.Event => "probabilities",
             _ => "derived product",
         };
 }

@@ -12,7 +12,8 @@ internal sealed partial class AtomicFile : IDisposable
     public AtomicFile(string target)
     {
         Target = Path.GetFullPath(target);
-        if (Directory.Exists(Target))
+        bool replacesStore = Path.GetFileName(Target).Contains(".zarr", StringComparison.OrdinalIgnoreCase);
+        if (Directory.Exists(Target) && !(replacesStore && InputPaths.IsZarrStore(Target)))
         {
             throw new InputException($"{target}: this is a folder. Name a file to write.");
         }
@@ -75,15 +76,16 @@ internal sealed partial class AtomicFile : IDisposable
 
     public void Commit()
     {
-        using (var stream = new FileStream(Temporary, FileMode.Open, FileAccess.Write))
+        foreach (string file in WrittenPath.FilesIn(Temporary))
         {
+            using var stream = new FileStream(Path.Join(Temporary, file), FileMode.Open, FileAccess.Write);
             stream.Flush(flushToDisk: true);
         }
 
-        File.Move(Temporary, Target, overwrite: true);
+        WrittenPath.Move(Temporary, Target);
     }
 
-    public void Dispose() => File.Delete(Temporary);
+    public void Dispose() => WrittenPath.Delete(Temporary);
 
     private static IEnumerable<(FileInfo File, Match Name)> TemporariesBeside(string target)
     {

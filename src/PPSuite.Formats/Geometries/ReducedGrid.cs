@@ -20,6 +20,11 @@ internal sealed class ReducedGrid : Geometry
         _rows = [.. _starts.Zip(_starts.Skip(1), (start, end) => new Axis(longitudes[start..end], isLongitude: true))];
     }
 
+    public Axis Parallels => _parallels;
+
+    /// <summary>The longitudes along each parallel.</summary>
+    public IReadOnlyList<Axis> Longitudes => _rows;
+
     public override int Count => _starts[^1];
 
     public override string Description =>

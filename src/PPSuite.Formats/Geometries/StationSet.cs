@@ -22,7 +22,7 @@ internal sealed record Station(
     public Position Position => new(Latitude, Longitude);
 }
 
-internal sealed class StationSet : Geometry
+internal class StationSet : Geometry
 {
     private const int Several = -2;
 
@@ -39,8 +39,11 @@ internal sealed class StationSet : Geometry
 
     public override int Count => Stations.Count;
 
+    /// <summary>What one of its points is called in messages and headers.</summary>
+    public virtual string Noun => "station";
+
     public override string Description =>
-        $"{Text.Count(Count, "station")} ({Text.Some(Stations.Select(station => station.Id), 4)})";
+        $"{Text.Count(Count, Noun)} ({Text.Some(Stations.Select(station => station.Id), 4)})";
 
     public override Position this[int point] => Stations[point].Position;
 

@@ -17,10 +17,13 @@ internal sealed class GribHeaders
     private const long Missing = Grib2Codes.Missing;
     private const int TablesVersion = 21;
 
+    /// <summary>The first version that has a probability of being equal to a limit.</summary>
+    private const int TablesVersionOfCategories = 22;
     private const int MeanOfMembers = 0;
     private const int SpreadOfMembers = 4;
     private const int BelowLowerLimit = 0;
     private const int AboveLowerLimit = 3;
+    private const int EqualToLowerLimit = 5;
     private const int ForecastTimeIncrements = 2;
     private const int SimplePackingBytes = 21;
 
@@ -57,7 +60,8 @@ internal sealed class GribHeaders
     public static bool HasCodes(FieldType type) => type.Variable is { Grib2.Length: > 0 } || type.Grib2 is not null;
 
     /// <summary>The marks that belong to one variable, and not to its whole product.</summary>
-    public static Marks MarksOf(ProductLayout layout) => layout.Radius is null ? 0 : Marks.InVicinity;
+    public static Marks MarksOf(ProductLayout layout) =>
+        layout.Radius is not null || layout.IsOfRegions ? Marks.InVicinity : 0;
 
     /// <summary>A message with all that the layers of one part share at one time.</summary>
     public byte[] Template(ProductPart part, DateTime cycle, TimeSpan lead, Window? window)
@@ -97,6 +101,12 @@ internal sealed class GribHeaders
     /// <summary>Says which member, percentile or threshold a message holds.</summary>
     public void Label(CodesHandle message, ProductPart part, double label)
     {
+        if (part.Role.IsProbability())
+        {
+            message["forecastProbabilityNumber"] = Array.IndexOf(part.Labels, label) + 1;
+            message["totalNumberOfForecastProbabilities"] = part.Labels.Length;
+        }
+
         switch (part.Role)
         {
             case Role.Member:
@@ -106,21 +116,36 @@ internal sealed class GribHeaders
             case Role.Percentile:
                 message["percentileValue"] = (long)label;
                 break;
-            case Role.ProbabilityAbove or Role.ProbabilityBelow:
-                message["forecastProbabilityNumber"] = Array.IndexOf(part.Labels, label) + 1;
-                message["totalNumberOfForecastProbabilities"] = part.Labels.Length;
-                SetThreshold(
-                    message,
-                    ToGrib.Apply(label),
-                    part.Role == Role.ProbabilityBelow ? BelowLowerLimit : AboveLowerLimit
-                );
-                break;
             case Role.Sector:
-                message["forecastProbabilityNumber"] = Array.IndexOf(part.Labels, label) + 1;
-                message["totalNumberOfForecastProbabilities"] = part.Labels.Length;
                 SetSector(message, label, halfWidth: 180.0 / part.Labels.Length);
                 break;
+            case Role.Category:
+                SetThreshold(message, label, EqualToLowerLimit);
+                break;
+            case var role when part.HasThresholds:
+                SetThreshold(
+                    message,
+                    StrictLimit(ToGrib.Apply(label), role),
+                    role.IsBelow() ? BelowLowerLimit : AboveLowerLimit
+                );
+                break;
         }
+    }
+
+    /// <summary>
+    /// GRIB2 cannot say "at least 1", so it says "above 0.9999". The step is one that a float can tell.
+    /// </summary>
+    private static double StrictLimit(double limit, Role role)
+    {
+        const double LeastStep = 1e-4;
+        const double RelativeStep = 1e-6;
+        if (!role.IncludesThreshold())
+        {
+            return limit;
+        }
+
+        double step = Math.Max(Math.Pow(10, Math.Floor(Math.Log10(RelativeStep * Math.Abs(limit)))), LeastStep);
+        return role.IsBelow() ? limit + step : limit - step;
     }
 
     /// <summary>ecCodes' sample message, with our grid and a constant field.</summary>
@@ -186,7 +211,7 @@ internal sealed class GribHeaders
         (int atInstant, int overWindow, int typeOfData) = role switch
         {
             Role.Member => (1, 11, 5),
-            Role.ProbabilityAbove or Role.ProbabilityBelow or Role.Sector => (5, 9, 8),
+            _ when role.IsProbability() => (5, 9, 8),
             Role.Percentile => (6, 10, 1),
             _ => (2, 12, 1),
         };
@@ -196,7 +221,7 @@ internal sealed class GribHeaders
             message["localTablesVersion"] = _codes.LocalTables is > 0 and < Unstated ? _codes.LocalTables : 1;
         }
 
-        message["tablesVersion"] = TablesVersion;
+        message["tablesVersion"] = role == Role.Category ? TablesVersionOfCategories : TablesVersion;
         message["typeOfProcessedData"] = typeOfData;
         message["productDefinitionTemplateNumber"] = hasWindow ? overWindow : atInstant;
     }

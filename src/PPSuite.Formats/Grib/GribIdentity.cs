@@ -58,7 +58,13 @@ internal static class GribIdentity
             StandIn = standIn,
             Grib2 = isSecond ? CodesOf(message, codes) : null,
         };
-        return type.IsProbability ? type with { Units = "%", ThresholdUnits = type.Units } : type;
+        return type.IsProbability
+            ? type with
+            {
+                Units = "%",
+                ThresholdUnits = type.Role == Role.Category ? "1" : type.Units,
+            }
+            : type;
     }
 
     /// <summary>The member's number, the percentile or the threshold.</summary>
@@ -67,9 +73,9 @@ internal static class GribIdentity
         {
             Role.Member => message.Long("perturbationNumber") ?? message.Long("number") ?? 0,
             Role.Percentile => message.Long("percentileValue") ?? 0,
-            Role.ProbabilityAbove or Role.ProbabilityBelow => GribLevels.Scaled(
+            Role.ProbabilityAbove or Role.ProbabilityBelow or Role.Category => GribLevels.Scaled(
                 message,
-                message["probabilityType"] is 0 or 3 ? "LowerLimit" : "UpperLimit"
+                message["probabilityType"] is 0 or 3 or 5 ? "LowerLimit" : "UpperLimit"
             ),
             _ => 0,
         };
@@ -176,6 +182,7 @@ internal static class GribIdentity
                 _ when isInVicinity => Role.Other,
                 1 or 3 => Role.ProbabilityAbove,
                 0 or 4 => Role.ProbabilityBelow,
+                5 => Role.Category,
                 _ => Role.Other,
             };
         }

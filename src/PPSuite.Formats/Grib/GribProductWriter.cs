@@ -44,7 +44,15 @@ internal sealed class GribProductWriter : IProductWriter
 
         if (layout.Parts is [{ Role: Role.Event }])
         {
-            throw new InputException($"The event {layout.Name} has no GRIB2 form. Write it to .nc or .csv.");
+            throw new InputException(
+                $"The event {layout.Name} has no GRIB2 form, which only compares one variable that has codes with one "
+                    + "number. Write it to .nc, .tif or .csv."
+            );
+        }
+
+        if (layout.Parts is [{ Role: Role.Level }])
+        {
+            throw new InputException("WMO has no code for a warning's level. Write it to .geojson, .nc or .tif.");
         }
 
         // WMO has no code for it, and with a centre's own, readers show it under the variable's name and units.
@@ -204,7 +212,7 @@ internal sealed class GribProductWriter : IProductWriter
         headers.Label(message, part, label);
         Conversion conversion = part.Role switch
         {
-            Role.ProbabilityAbove or Role.ProbabilityBelow or Role.Sector => new(100),
+            _ when part.Role.IsProbability() => new(100),
 
             Role.Spread => headers.ToGrib with { Offset = 0 },
             _ => headers.ToGrib,

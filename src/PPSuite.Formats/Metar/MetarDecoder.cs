@@ -29,6 +29,7 @@ internal sealed class MetarDecoder
         "tmin6",
         "fg10_limit",
         "ceil_limit",
+        PresentWeather.Name,
     ];
 
     private const double Freezing = 273.15;
@@ -74,6 +75,7 @@ internal sealed class MetarDecoder
         decoder.ReadPressures();
         decoder.Put("vis", decoder.Visibility());
         decoder.ReadCloud();
+        decoder.Put(PresentWeather.Name, PresentWeather.TypeIn(decoder._body, decoder._remarks));
         if (!isSpecial)
         {
             decoder.ReadPeriods(time);

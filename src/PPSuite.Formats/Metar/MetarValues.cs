@@ -17,7 +17,7 @@ internal sealed class MetarValues
         _names = names;
         foreach (string name in names)
         {
-            reports.Declare(name, variables.Parse(name)!.Variable.Units);
+            reports.Declare(name, variables.Parse(name)?.Variable.Units ?? "1");
         }
     }
 

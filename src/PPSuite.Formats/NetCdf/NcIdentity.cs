@@ -3,7 +3,6 @@ using System.Text.RegularExpressions;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Producers;
-using PPSuite.Formats.Tables;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.NetCdf;
@@ -20,6 +19,11 @@ internal static partial class NcIdentity
     )
     {
         (string name, string standardName, Role role) = Meaning(data, coordinates);
+        if (role is Role.Event or Role.Category)
+        {
+            return (OfEvents(data, name, role, coordinates), null);
+        }
+
         Match overTime = TimeMethod().Match(data.Attributes["cell_methods"]);
         string stepType = data.Attributes[
             data.Attributes.Has(NamedLevels.StepType) ? NamedLevels.StepType : "GRIB_stepType"
@@ -69,11 +73,6 @@ internal static partial class NcIdentity
             StandIn = variable is null || data.Units == "" ? standIn : null,
             Origin = MemberOrigins.Named(data.Attributes[MemberOrigins.Attribute]),
             ThresholdUnits = coordinates[Coordinate.Threshold]?.Units ?? "",
-            IncludesThreshold =
-                data.Name == "cdf"
-                || coordinates[Coordinate.Threshold]?.Attributes["spp__relative_to_threshold"]
-                    is "less_than_or_equal_to"
-                        or "greater_than_or_equal_to",
             IsGridRelative =
                 (
                     (variable ?? standIn?.Name.Variable) is { IsWindComponent: true }
@@ -110,6 +109,15 @@ internal static partial class NcIdentity
 
         return new("", $"{vertical.Name} {value:G6}");
     }
+
+    /// <summary>These are never variables of the table: an event that is called gust is no gust.</summary>
+    private static FieldType OfEvents(NcVariable data, string name, Role role, NcCoordinates coordinates) =>
+        new(name, data.Attributes["long_name"], Level.Unstated, Statistic.Instant, data.Units, Variable: null)
+        {
+            Role = role,
+            ThresholdUnits = "1",
+            CategoryNames = coordinates[Coordinate.Threshold]?.Attributes["flag_meanings"] ?? "",
+        };
 
     private static StandIn? StandInOf(
         NcVariable data,
@@ -221,7 +229,7 @@ internal static partial class NcIdentity
         if (coordinates[Coordinate.Threshold] is { } threshold)
         {
             return (
-                Without(Without(data.Name, "_probability_above"), "_probability_below"),
+                ProbabilitySuffix().Replace(data.Name, ""),
                 threshold.StandardName,
                 ProbabilityRole(data, threshold, coordinates)
             );
@@ -244,9 +252,17 @@ internal static partial class NcIdentity
             return (Without(data.Name, "_sd"), data.StandardName, Role.Spread);
         }
 
+        bool isProbability = data.Attributes["long_name"].StartsWith("probability of ", StringComparison.Ordinal);
+        bool isEvent = isProbability && data.Name.EndsWith("_probability", StringComparison.Ordinal);
+        if (isEvent && !data.Attributes.Has("radius_of_vicinity_km"))
+        {
+            return (Without(data.Name, "_probability"), data.StandardName, Role.Event);
+        }
+
         bool isDerived =
             methods.Contains("realization:")
-            || data.Attributes["long_name"].StartsWith("probability of ", StringComparison.Ordinal)
+            || isProbability
+            || data.Attributes["long_name"] == NcMeaning.WarningLevel
             || data.Attributes["long_name"].StartsWith("extreme forecast index", StringComparison.Ordinal);
         return (data.Name, data.StandardName, isDerived ? Role.Other : Role.Member);
     }
@@ -259,11 +275,15 @@ internal static partial class NcIdentity
             return Role.Other;
         }
 
-        bool isBelow =
-            threshold.Attributes["spp__relative_to_threshold"] is "less_than" or "less_than_or_equal_to" or "below"
-            || data.Name.Contains("below")
-            || data.Name == "cdf";
-        return isBelow ? Role.ProbabilityBelow : Role.ProbabilityAbove;
+        string relation = threshold.Attributes["spp__relative_to_threshold"];
+        if (relation == "equal_to")
+        {
+            return Role.Category;
+        }
+
+        bool isCdf = data.Name == "cdf";
+        bool isBelow = relation is "less_than" or "less_than_or_equal_to" or "below" || data.Name.Contains("below");
+        return Roles.OfThreshold(isBelow || isCdf, relation.EndsWith("or_equal_to", StringComparison.Ordinal) || isCdf);
     }
 
     private static string Without(string name, string suffix) =>
@@ -273,6 +293,9 @@ internal static partial class NcIdentity
         @"\b(?:time|step|forecast_period|valid_time): (?<method>\w+)(?: \(interval: (?<interval>[0-9.]+ \w+))?"
     )]
     private static partial Regex TimeMethod();
+
+    [GeneratedRegex("_probability_(?:above|below|at_least|at_most|category)$")]
+    private static partial Regex ProbabilitySuffix();
 
     [GeneratedRegex("_(?:intervals|Hour|Minute)_([A-Za-z]+)")]
     private static partial Regex ThreddsStatistic();

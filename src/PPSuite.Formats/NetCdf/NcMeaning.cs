@@ -1,5 +1,4 @@
 using PPSuite.Formats.Fields;
-using PPSuite.Formats.Files;
 using PPSuite.Formats.Products;
 using PPSuite.Formats.Variables;
 
@@ -12,6 +11,10 @@ internal static class NcMeaning
     /// The attribute that names a variable's own bounds, where those of the time axis are not its own.
     /// </summary>
     public const string WindowBounds = "window_bounds";
+
+    public const string UnitsMetadata = "units_metadata";
+    public const string OfDifference = "temperature: difference";
+    public const string WarningLevel = "warning level";
 
     public static string? StandardName(ProductLayout layout) =>
         layout.Type.Variable?.StandardName is "lwe_thickness_of_precipitation_amount" && layout.Units == "kg m-2"
@@ -31,10 +34,57 @@ internal static class NcMeaning
         [
             ("standard_name", part.IsDimensionless ? null : StandardName(layout)),
             ("long_name", LongName(layout, part.Role)),
-            ("units", part.IsDimensionless ? "1" : layout.Units),
-            ("radius_of_vicinity_km", part.Role is Role.ProbabilityAbove or Role.Event ? layout.Radius : null),
+            .. UnitsOf(part.IsDimensionless ? "1" : layout.Units),
+            ("radius_of_vicinity_km", IsOfVicinity(part.Role) ? layout.Radius : null),
+            .. part.Role is Role.Member or Role.Level ? Flags(layout) : [],
             ("cell_methods", methods == "" ? null : methods),
             (MemberOrigins.Attribute, part.Role == Role.Member ? layout.Type.Origin.Name() : null),
+        ];
+    }
+
+    /// <summary>The attributes of an axis of thresholds or categories. They follow IMPROVER.</summary>
+    public static (string, object?)[] OfThresholds(ProductLayout layout, Role role)
+    {
+        string relation = role switch
+        {
+            Role.ProbabilityAbove => "greater_than",
+            Role.ProbabilityBelow => "less_than",
+            Role.ProbabilityAtLeast => "greater_than_or_equal_to",
+            Role.ProbabilityAtMost => "less_than_or_equal_to",
+            _ => "equal_to",
+        };
+        return
+        [
+            ("standard_name", StandardName(layout)),
+            .. UnitsOf(layout.Units),
+            ("spp__relative_to_threshold", relation),
+            .. Flags(layout),
+        ];
+    }
+
+    private static bool IsOfVicinity(Role role) =>
+        role is Role.ProbabilityAbove or Role.ProbabilityAtLeast or Role.Event;
+
+    private static (string, object?)[] UnitsOf(string units) =>
+        units.StartsWith(Units.Delta, StringComparison.Ordinal)
+            ? [("units", units[Units.Delta.Length..]), (UnitsMetadata, OfDifference)]
+            : [("units", units)];
+
+    /// <summary>CF parts the meanings by spaces, and allows few other signs in them.</summary>
+    private static (string, object?)[] Flags(ProductLayout layout)
+    {
+        static string AsWord(Category category) =>
+            string.Concat(category.Name.Select(letter => char.IsLetterOrDigit(letter) ? letter : '_'));
+
+        if (layout.Categories.Length == 0)
+        {
+            return [];
+        }
+
+        return
+        [
+            ("flag_values", Array.ConvertAll(layout.Categories, category => (float)category.Code)),
+            ("flag_meanings", string.Join(' ', layout.Categories.Select(AsWord))),
         ];
     }
 
@@ -61,8 +111,10 @@ internal static class NcMeaning
             Role.Mean => $"mean of {title}",
             Role.Spread => $"standard deviation of {title}",
             Role.Percentile => $"percentiles of {title}",
-            Role.ProbabilityAbove => $"probability_of_{StandardName(layout) ?? layout.Name}{vicinity}_above_threshold",
-            Role.ProbabilityBelow => $"probability_of_{StandardName(layout) ?? layout.Name}_below_threshold",
+            _ when role.HasThresholds() =>
+                $"probability_of_{StandardName(layout) ?? layout.Name}{vicinity}_{role.Relation()}_threshold",
+            Role.Category => $"probability of each {title}",
+            Role.Level => WarningLevel,
             Role.Sector => $"probability of {title} in the sector",
             Role.Event => $"probability of {title}{vicinity.Replace('_', ' ')}",
             Role.Other => $"extreme forecast index of {title}",

@@ -11,23 +11,24 @@ internal sealed record NcPlace(int[] Dimensions, long[] Shape, string? Coordinat
     /// <summary>
     /// CF does not let a variable of text have its dimension's name, so a time series has station_id.
     /// </summary>
-    public static NcPlace Write(NcWriter file, Geometry geometry, bool isTimeSeries = false) =>
+    public static NcPlace Write(DatasetWriter file, Geometry geometry, bool isTimeSeries = false) =>
         geometry switch
         {
             RectangularGrid { Projection: LatitudeLongitude } plain => WritePlain(file, plain),
             RectangularGrid projected => WriteProjected(file, projected),
+            RegionSet regions => WriteRegions(file, regions, isTimeSeries ? "region_id" : "region"),
             StationSet stations => WriteStations(file, stations, isTimeSeries ? "station_id" : "station"),
             _ => WritePoints(file, geometry),
         };
 
-    private static NcPlace WritePlain(NcWriter file, RectangularGrid grid)
+    private static NcPlace WritePlain(DatasetWriter file, RectangularGrid grid)
     {
         int rows = file.Coordinate("latitude", [.. grid.Y.Values], Latitude);
         int columns = file.Coordinate("longitude", [.. grid.X.Values], Longitude);
         return new([rows, columns], [grid.Y.Count, grid.X.Count], Coordinates: null, Mapping: null);
     }
 
-    private static NcPlace WriteProjected(NcWriter file, RectangularGrid grid)
+    private static NcPlace WriteProjected(DatasetWriter file, RectangularGrid grid)
     {
         int[] dimensions = [ProjectedAxis(file, grid, "y", grid.Y), ProjectedAxis(file, grid, "x", grid.X)];
         WritePositions(file, grid, dimensions);
@@ -35,7 +36,7 @@ internal sealed record NcPlace(int[] Dimensions, long[] Shape, string? Coordinat
         return new(dimensions, [grid.Y.Count, grid.X.Count], "latitude longitude", "crs");
     }
 
-    private static NcPlace WriteStations(NcWriter file, StationSet set, string ids)
+    private static NcPlace WriteStations(DatasetWriter file, StationSet set, string ids)
     {
         int[] dimensions = [file.Identifiers("station", ids, [.. set.Stations.Select(station => station.Id)])];
         WritePositions(file, set, dimensions);
@@ -61,8 +62,21 @@ internal sealed record NcPlace(int[] Dimensions, long[] Shape, string? Coordinat
         return new(dimensions, [set.Count], coordinates, Mapping: null);
     }
 
+    /// <summary>The position of a region is a point within it.</summary>
+    private static NcPlace WriteRegions(DatasetWriter file, RegionSet set, string ids)
+    {
+        int[] dimensions = [file.Identifiers("region", ids, [.. set.Regions.Select(region => region.Name)])];
+        WritePositions(file, set, dimensions);
+        return new(
+            dimensions,
+            [set.Count],
+            ids == "region" ? "latitude longitude" : $"latitude longitude {ids}",
+            Mapping: null
+        );
+    }
+
     /// <summary>A grid that is known only by its points.</summary>
-    private static NcPlace WritePoints(NcWriter file, Geometry grid)
+    private static NcPlace WritePoints(DatasetWriter file, Geometry grid)
     {
         int Indices(string name, int length) =>
             file.Coordinate(
@@ -78,14 +92,14 @@ internal sealed record NcPlace(int[] Dimensions, long[] Shape, string? Coordinat
         return new(dimensions, grid.Rows > 1 ? [grid.Rows, columns] : [columns], "latitude longitude", Mapping: null);
     }
 
-    private static void WritePositions(NcWriter file, Geometry geometry, int[] dimensions)
+    private static void WritePositions(DatasetWriter file, Geometry geometry, int[] dimensions)
     {
         Position[] positions = [.. Enumerable.Range(0, geometry.Count).Select(point => geometry[point])];
         file.Constant("latitude", dimensions, [.. positions.Select(position => position.Latitude)], Latitude);
         file.Constant("longitude", dimensions, [.. positions.Select(position => position.Longitude)], Longitude);
     }
 
-    private static int ProjectedAxis(NcWriter file, RectangularGrid grid, string name, Axis axis) =>
+    private static int ProjectedAxis(DatasetWriter file, RectangularGrid grid, string name, Axis axis) =>
         file.Coordinate(
             name,
             [.. axis.Values],

@@ -77,7 +77,11 @@ internal sealed class NcVariable
 
     public NcAttributes Attributes { get; }
 
-    public string Units => Attributes["units"];
+    public string Units =>
+        Attributes[NcMeaning.UnitsMetadata] == NcMeaning.OfDifference
+        && Variables.Units.KindOf(Attributes["units"]) == "K"
+            ? Variables.Units.Delta + Variables.Units.Spelling(Attributes["units"])
+            : Attributes["units"];
 
     public string StandardName => Attributes["standard_name"];
 

@@ -2,19 +2,12 @@ using System.Text;
 
 namespace PPSuite.Formats.NetCdf;
 
-/// <summary>Writes a NetCDF-4 file. An attribute is text, a number or numbers; a null one is left out.</summary>
-internal sealed class NcWriter : IDisposable
+/// <summary>Writes a NetCDF-4 file.</summary>
+internal sealed class NcWriter : DatasetWriter
 {
-    public const int Global = -1;
     private const int NetCdf4 = 0x1000;
     private const int ChunksCached = 2;
     private const int CacheSlots = 101;
-
-    public static readonly (string, object?)[] TimeUnits =
-    [
-        ("units", "seconds since 1970-01-01 00:00:00"),
-        ("calendar", "proleptic_gregorian"),
-    ];
 
     private readonly string _path;
     private int _id;
@@ -27,34 +20,14 @@ internal sealed class NcWriter : IDisposable
         _isOpen = true;
     }
 
-    public static double Seconds(DateTime time) => (time - DateTime.UnixEpoch).TotalSeconds;
-
-    public int Dimension(string name, long length)
+    public override int Dimension(string name, long length)
     {
         int dimension = 0;
         Call(() => NcLibrary.nc_def_dim(_id, name, length, out dimension));
         return dimension;
     }
 
-    /// <returns>The dimension.</returns>
-    public int Coordinate(string name, double[] values, (string, object?)[] attributes, bool whole = false)
-    {
-        int dimension = Dimension(name, values.Length);
-        Constant(name, [dimension], values, attributes, whole);
-        return dimension;
-    }
-
-    /// <returns>The dimension.</returns>
-    public int Identifiers(string along, string name, string[] ids)
-    {
-        int dimension = Dimension(along, ids.Length);
-        int variable = Define(name, NcLibrary.String, [dimension]);
-        Describe(variable, [("cf_role", "timeseries_id"), ("long_name", "station id")]);
-        Call(() => NcLibrary.nc_put_var_string(_id, variable, ids));
-        return dimension;
-    }
-
-    public void Constant(
+    public override void Constant(
         string name,
         int[] dimensions,
         double[] values,
@@ -67,8 +40,7 @@ internal sealed class NcWriter : IDisposable
         Call(() => NcLibrary.nc_put_var_double(_id, variable, values));
     }
 
-    /// <returns>A compressed variable of floats, for <see cref="Put"/>.</returns>
-    public int Data(string name, int[] dimensions, long[] chunks, (string, object?)[] attributes)
+    public override int Data(string name, int[] dimensions, long[] chunks, (string, object?)[] attributes)
     {
         int variable = Define(name, NcLibrary.Float, dimensions);
         Call(() => NcLibrary.nc_def_var_chunking(_id, variable, storage: 0, chunks));
@@ -82,10 +54,10 @@ internal sealed class NcWriter : IDisposable
         return variable;
     }
 
-    public void Put(int variable, long[] start, long[] count, float[] values) =>
+    public override void Put(int variable, long[] start, long[] count, float[] values) =>
         Call(() => NcLibrary.nc_put_vara_float(_id, variable, start, count, values));
 
-    public void Describe(int variable, (string Name, object? Value)[] attributes)
+    public override void Describe(int variable, (string Name, object? Value)[] attributes)
     {
         foreach ((string name, object? value) in attributes)
         {
@@ -108,19 +80,27 @@ internal sealed class NcWriter : IDisposable
                         numbers.Length,
                         numbers
                     ),
+                    float[] numbers => NcLibrary.nc_put_att_double(
+                        _id,
+                        variable,
+                        name,
+                        NcLibrary.Float,
+                        numbers.Length,
+                        Array.ConvertAll(numbers, number => (double)number)
+                    ),
                     _ => 0,
                 }
             );
         }
     }
 
-    public void Close()
+    public override void Close()
     {
         _isOpen = false;
         Call(() => NcLibrary.nc_close(_id));
     }
 
-    public void Dispose()
+    public override void Dispose()
     {
         lock (NcLibrary.Gate)
         {
@@ -133,11 +113,17 @@ internal sealed class NcWriter : IDisposable
         }
     }
 
+    protected override int Texts(string name, int dimension, string[] texts)
+    {
+        int variable = Define(name, NcLibrary.String, [dimension]);
+        Call(() => NcLibrary.nc_put_var_string(_id, variable, texts));
+        return variable;
+    }
+
     private int Define(string name, int type, int[] dimensions)
     {
         int variable = 0;
-        string legal = string.Concat(name.Select(c => char.IsLetterOrDigit(c) || c is '.' or '-' ? c : '_'));
-        Call(() => NcLibrary.nc_def_var(_id, legal, type, dimensions.Length, dimensions, out variable));
+        Call(() => NcLibrary.nc_def_var(_id, LegalName(name), type, dimensions.Length, dimensions, out variable));
         return variable;
     }
 

@@ -1,19 +1,19 @@
 using PPSuite.Formats.Fields;
-using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Products;
 using PPSuite.Formats.Variables;
 
 namespace PPSuite.Formats.NetCdf;
 
 /// <summary>
-/// CF-1.8 on (reference time, period, member or percentile or threshold, points). schemas/ has the layouts.
+/// CF-1.8, in NetCDF or Zarr, on (reference time, period, member or percentile or threshold, points). schemas/ has the
+/// layouts.
 /// </summary>
 internal sealed class NetCdfProductWriter : IProductWriter
 {
     private const int ValuesInChunk = 65_536;
     private const string BoundsAxis = "bnds";
 
-    private readonly NcWriter _file;
+    private readonly DatasetWriter _file;
     private readonly ProductLayout _layout;
     private readonly bool _isOfOneVariable;
     private readonly bool _hasWindows;
@@ -21,9 +21,9 @@ internal sealed class NetCdfProductWriter : IProductWriter
     private readonly List<(ProductPart Part, int Id)> _variables = [];
     private readonly long[] _space;
 
-    public NetCdfProductWriter(string path, ProductLayout[] layouts)
+    public NetCdfProductWriter(DatasetWriter file, ProductLayout[] layouts)
     {
-        _file = new(path);
+        _file = file;
         _layout = layouts[0];
         bool isTimeSeries = _layout.InNetCdf == NetCdfLayout.TimeSeries;
         _isOfOneVariable = layouts.Length == 1;
@@ -33,7 +33,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
             && layout.Windows.SequenceEqual(_layout.Windows)
         );
         _file.Describe(
-            NcWriter.Global,
+            DatasetWriter.Global,
             [
                 ("Conventions", "CF-1.8"),
                 ("featureType", isTimeSeries ? "timeSeries" : null),
@@ -93,7 +93,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
     }
 
     public void Annotate(Marks marks, IEnumerable<(string Name, string Value)> attributes) =>
-        _file.Describe(NcWriter.Global, [.. attributes.Select(each => (each.Name, (object?)each.Value))]);
+        _file.Describe(DatasetWriter.Global, [.. attributes.Select(each => (each.Name, (object?)each.Value))]);
 
     public void Finish() => _file.Close();
 
@@ -107,8 +107,8 @@ internal sealed class NetCdfProductWriter : IProductWriter
     {
         int cycles = _file.Coordinate(
             "forecast_reference_time",
-            [.. _layout.Cycles.Select(NcWriter.Seconds)],
-            [("standard_name", "forecast_reference_time"), .. NcWriter.TimeUnits]
+            [.. _layout.Cycles.Select(DatasetWriter.Seconds)],
+            [("standard_name", "forecast_reference_time"), .. DatasetWriter.TimeUnits]
         );
         int leads = _file.Coordinate(
             "forecast_period",
@@ -147,7 +147,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
 
     private int[] WriteValidTimes()
     {
-        double[] ends = [.. _layout.Leads.Select(lead => NcWriter.Seconds(_layout.Cycles[0] + lead))];
+        double[] ends = [.. _layout.Leads.Select(lead => DatasetWriter.Seconds(_layout.Cycles[0] + lead))];
         int time = _file.Coordinate(
             "time",
             ends,
@@ -155,14 +155,14 @@ internal sealed class NetCdfProductWriter : IProductWriter
                 ("standard_name", "time"),
                 ("axis", "T"),
                 ("bounds", _hasWindows ? "time_bnds" : null),
-                .. NcWriter.TimeUnits,
+                .. DatasetWriter.TimeUnits,
             ]
         );
         _file.Constant(
             "forecast_reference_time",
             [],
-            [NcWriter.Seconds(_layout.Cycles[0])],
-            [("standard_name", "forecast_reference_time"), .. NcWriter.TimeUnits]
+            [DatasetWriter.Seconds(_layout.Cycles[0])],
+            [("standard_name", "forecast_reference_time"), .. DatasetWriter.TimeUnits]
         );
         if (_hasWindows)
         {
@@ -232,11 +232,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
             Role.Sector => ("sector", [("long_name", "middle of the sector"), ("units", "degree")]),
             _ => (
                 _isOfOneVariable ? part.ThresholdName : $"{layout.Name}_{part.ThresholdName}",
-                [
-                    ("standard_name", NcMeaning.StandardName(layout)),
-                    ("units", layout.Units),
-                    ("spp__relative_to_threshold", part.Role == Role.ProbabilityBelow ? "less_than" : "greater_than"),
-                ]
+                NcMeaning.OfThresholds(layout, part.Role)
             ),
         };
         if (!_axes.TryGetValue(axis.Name, out int dimension))

@@ -36,6 +36,9 @@ internal sealed record ProductLayout
 
     public required IReadOnlyList<TimeSpan> Leads { get; init; }
 
+    /// <summary>Those of the leads at which it has values. Null for all.</summary>
+    public IReadOnlyList<TimeSpan>? OwnLeads { get; init; }
+
     /// <summary>The length of the window at each lead, or null for an instant.</summary>
     public required IReadOnlyList<TimeSpan?> Windows { get; init; }
 
@@ -49,6 +52,11 @@ internal sealed record ProductLayout
 
     /// <summary>In kilometres, where probabilities are those of an event anywhere within it.</summary>
     public double? Radius { get; init; }
+
+    /// <summary>True where a value is that of a whole region, and not that of its point.</summary>
+    public bool IsOfRegions { get; init; }
+
+    public Category[] Categories => Type.Variable?.Categories ?? [];
 
     /// <summary>The size of the ensemble that the product was made from.</summary>
     public int InputMembers { get; init; } = 1;

@@ -13,20 +13,26 @@ internal sealed record ProductPart(Role Role, double[] Labels)
             Role.Mean => "_mean",
             Role.Spread => "_sd",
             Role.Percentile => "_percentile",
-            Role.ProbabilityAbove => "_probability_above",
-            Role.ProbabilityBelow => "_probability_below",
+            _ when HasThresholds => $"_probability_{Role.Relation()}",
+            Role.Category => "_probability_category",
             Role.Other => "_efi",
             Role.Sector => "_probability_sector",
             Role.Event => "_probability",
             _ => "",
         };
 
-    public bool HasThresholds => Role is Role.ProbabilityAbove or Role.ProbabilityBelow;
+    public bool HasThresholds => Role.HasThresholds();
 
-    /// <summary>The name of its axis of thresholds, after any variable's.</summary>
-    public string ThresholdName => Role == Role.ProbabilityBelow ? "below_threshold" : "threshold";
+    /// <summary>The name of its axis of thresholds or categories, after any variable's.</summary>
+    public string ThresholdName =>
+        Role switch
+        {
+            Role.Category => "category",
+            _ when HasThresholds && Role != Role.ProbabilityAbove => $"{Role.Relation()}_threshold",
+            _ => "threshold",
+        };
 
-    public bool IsDimensionless => HasThresholds || Role is Role.Other or Role.Sector or Role.Event;
+    public bool IsDimensionless => Role.IsProbability() || Role is Role.Other or Role.Level;
 
-    public bool HasAxis => HasThresholds || Role is Role.Member or Role.Percentile or Role.Sector;
+    public bool HasAxis => HasThresholds || Role is Role.Member or Role.Percentile or Role.Sector or Role.Category;
 }

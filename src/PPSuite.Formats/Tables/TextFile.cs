@@ -12,11 +12,14 @@ internal sealed class TextFile : ITableSource
 
     private readonly string _path;
     private readonly Encoding _encoding;
+    private readonly bool _hasShortLines;
 
     static TextFile() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
-    public TextFile(InputFile file, ReadOptions options)
+    /// <summary><paramref name="hasShortLines"/> is false for JSON, which may be all on one line.</summary>
+    public TextFile(InputFile file, ReadOptions options, bool hasShortLines = true)
     {
+        _hasShortLines = hasShortLines;
         Name = file.Name;
         _path = file.Path;
 
@@ -121,7 +124,7 @@ internal sealed class TextFile : ITableSource
         {
             ReadOnlySpan<char> text = buffer.AsSpan(0, count);
             int firstEnd = text.IndexOfAny('\n', '\r');
-            if (length + (firstEnd < 0 ? count : firstEnd) > Limits.CharactersInLine)
+            if (_hasShortLines && length + (firstEnd < 0 ? count : firstEnd) > Limits.CharactersInLine)
             {
                 throw new InputException(
                     $"{Name}, line {line}: it is longer than the limit of {Limits.CharactersInLine:N0} "

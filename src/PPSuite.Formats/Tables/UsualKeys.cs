@@ -21,6 +21,7 @@ internal static class UsualKeys
         "location",
         "stationname",
         "name",
+        "region",
     ];
 
     public static readonly string[] Variable = ["variable", "parameter", "element", "var", "param"];

@@ -4,6 +4,9 @@ namespace PPSuite.Formats.Variables;
 
 internal static partial class Units
 {
+    /// <summary>Before a unit of temperature it marks a difference, which no conversion may shift.</summary>
+    public const string Delta = "delta_";
+
     private const double Gravity = 9.80665;
 
     private static readonly Unit[] Known =
@@ -49,6 +52,8 @@ internal static partial class Units
         new("%", "1", new(0.01), "percent pct procent procenten prozent"),
         new("okta", "1", new(0.125), "oktas octa octas"),
         new("degree", "degree", new(1), "degrees deg ° grad graden degreetrue degreestrue degt"),
+        new("delta_K", "delta_K", new(1), "deltadegc"),
+        new("delta_degF", "delta_K", new(5 / 9.0), ""),
         new("g kg-1", "1", new(0.001), "g/kg gram/kilogram gramsperkilogram") { IsRare = true },
         new("tenths", "1", new(0.1), "") { IsRare = true },
         new("nmi", "m", new(1852), "nauticalmile nauticalmiles") { IsRare = true },
@@ -79,6 +84,15 @@ internal static partial class Units
             { Held: "m" } length => length.Unscaled ?? length.Name,
             var other => other.Held,
         };
+
+    /// <summary>The unit that all of a kind convert to, such as m for mm, or null for one that is not known.</summary>
+    public static string? KindOf(string units) => Find(units)?.Held;
+
+    /// <summary>
+    /// What a user means by some units for a quantity: a difference of temperatures stays a difference.
+    /// </summary>
+    public static string MeantFor(Quantity quantity, string units) =>
+        KindOf(quantity.Units) == Delta + "K" && KindOf(units) == "K" ? Spelling(Delta + Spelling(units)) : units;
 
     /// <summary>The units of the same kind.</summary>
     public static IEnumerable<string> Like(string units) =>

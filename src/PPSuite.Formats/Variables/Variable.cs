@@ -13,6 +13,9 @@ internal enum Statistic
     Other,
 }
 
+/// <summary>One of the values that a variable such as the type of precipitation can have.</summary>
+internal sealed record Category(int Code, string Name);
+
 /// <summary>A row of the variable table.</summary>
 internal sealed class Variable
 {
@@ -83,6 +86,9 @@ internal sealed class Variable
     /// <summary>The variable that says up to where it is not reported.</summary>
     public string? Floor { get; set; }
 
+    /// <summary>In order of code. With none, its values are numbers.</summary>
+    public Category[] Categories { get; set; } = [];
+
     public bool IsOnPressure => Levels[0] == Level.Pressure;
 
     public bool IsWindComponent => Components.Contains(Name);
@@ -136,6 +142,8 @@ internal sealed class Variable
             UsualCaps = Items(Part("usualCaps"), item => item.GetDouble()) ?? [],
             Cap = Part("cap")?.GetString(),
             Floor = Part("floor")?.GetString(),
+            Categories = Items(Part("categories"), pair => new Category(pair[0].GetInt32(), pair[1].GetString()!))
+                ?? [],
         };
     }
 

@@ -3,10 +3,8 @@ using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Engine.Timing;
 using PPSuite.Formats.Delimited;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Settings;
-using PPSuite.Formats.Variables;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Feeds;
 
@@ -156,7 +154,7 @@ internal sealed record Pipeline
     /// <summary>The files that it names, apart from its input.</summary>
     public IEnumerable<string> NamedFiles =>
         Products
-            .SelectMany(product => product.NamedFiles)
+            .SelectMany(product => product.Spec.NamedFiles)
             .Prepend(Stations)
             .Append(Capacity)
             .OfType<string>()

@@ -1,9 +1,9 @@
 using System.Text.RegularExpressions;
+using PPSuite.Engine.Formulas;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Timing;
 using PPSuite.Engine.Training;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Variables;
 using static PPSuite.Operations.Configuration.Scalars;
@@ -11,7 +11,12 @@ using static PPSuite.Operations.Configuration.Scalars;
 namespace PPSuite.Operations.Configuration;
 
 /// <summary>Reads one pipeline of suite.yaml.</summary>
-internal sealed partial class PipelineReader(string folder, VariableTable variables, Func<FeedTable> feeds)
+internal sealed partial class PipelineReader(
+    string folder,
+    VariableTable variables,
+    IReadOnlyList<NamedFormula> formulas,
+    Func<FeedTable> feeds
+)
 {
     /// <summary>They say when work is done, and what follows it. Any other key can change a product.</summary>
     private static readonly string[] KeysOfRunning =
@@ -104,7 +109,7 @@ internal sealed partial class PipelineReader(string folder, VariableTable variab
             Retry = section.Value("retry", Limit, TimeSpan.FromMinutes(1)),
             Training = section.ChildOrDefaults("training", ReadTraining),
             Retention = section.ChildOrDefaults("retention", ReadRetention),
-            Products = section.Children("products", new ProductReader(folder).Read),
+            Products = section.Children("products", new ProductReader(folder, formulas).Read),
             OnSuccess = ReadCommand(section, "on_success"),
             OnFailure = ReadCommand(section, "on_failure"),
             Specification = section.DigestWithout(KeysOfRunning),

@@ -1,9 +1,6 @@
 using PPSuite.Engine.Training;
 using PPSuite.Formats.Catalog;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
-using PPSuite.Formats.Geometries;
-using PPSuite.Formats.Producers;
 using PPSuite.Operations.Feeds;
 
 namespace PPSuite.Operations.Configuration;
@@ -65,11 +62,14 @@ internal static class PipelineRules
         }
 
         bool hasGribOffGrid = pipeline.Products.Any(product =>
-            !product.OnGrid && ProductFile.IsGrib(product.Path.Pattern)
+            !product.OnGrid && ProductFile.NeedsGrid(product.Path.Pattern)
         );
         if (pipeline.Stations is not null && hasGribOffGrid)
         {
-            section.NoteOn("products", "stations have no GRIB form. Add `grid: true`, or write .nc or .csv.");
+            section.NoteOn(
+                "products",
+                "stations have no GRIB form, and no GeoTIFF. Add `grid: true`, or write .nc or .csv."
+            );
         }
     }
 

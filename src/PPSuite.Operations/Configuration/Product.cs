@@ -1,7 +1,5 @@
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Support;
-using PPSuite.Formats.Geometries;
-using PPSuite.Formats.Producers;
 
 namespace PPSuite.Operations.Configuration;
 
@@ -15,10 +13,6 @@ internal sealed record Product(PathTemplate Path, ProductSpec Spec)
     public PathTemplate? Latest { get; init; }
 
     public bool OnGrid => Spec.Points.OnGrid;
-
-    /// <summary>The files that it names, and that decide its values.</summary>
-    public IEnumerable<string> NamedFiles =>
-        Spec.Derived.Select(recipe => recipe.CurvePath).Append(Spec.Points.Onto).OfType<string>();
 
     public Product IssuedAt(DateTime? issue) => this with { Path = Path.IssuedAt(issue) };
 

@@ -1,5 +1,5 @@
 using System.Net;
-using PPSuite.Formats.Fields;
+using PPSuite.Engine.Formulas;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Variables;
 
@@ -33,6 +33,9 @@ internal sealed record Suite(
 
     /// <summary>A digest of what it says outside its pipelines that can change a product.</summary>
     public string Specification { get; init; } = "";
+
+    /// <summary>Those that it adds to the built-in ones.</summary>
+    public IReadOnlyList<NamedFormula> Formulas { get; init; } = [];
 
     /// <summary>Where it is set, this is a trial copy of the suite, which <see cref="MovedTo"/> has made.</summary>
     public Elsewhere? Elsewhere { get; private init; }

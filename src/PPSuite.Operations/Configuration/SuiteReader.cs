@@ -1,6 +1,6 @@
+using PPSuite.Engine.Formulas;
 using PPSuite.Engine.Support;
 using PPSuite.Formats.Files;
-using PPSuite.Formats.Producers;
 using PPSuite.Formats.Tables;
 using PPSuite.Formats.Variables;
 using YamlDotNet.Core;
@@ -156,12 +156,13 @@ internal sealed class SuiteReader(string folder, Action<IReadOnlyList<string>, P
     private Suite ReadSuite(string path, string text, Section root)
     {
         VariableTable variables = VariableTable.BuiltIn.With(root.Named("variables", ReadVariable));
+        NamedFormula[] formulas = new FormulaReader(folder).ReadAll(root);
         string[] plugins = root.List("plugins", Local);
 
         string? feeds = root.Value<string?>("feeds", Local, null);
         Pipeline ReadPipeline(string name, Section section)
         {
-            Pipeline pipeline = new PipelineReader(folder, variables, () => FeedTable.Including(feeds)).Read(
+            Pipeline pipeline = new PipelineReader(folder, variables, formulas, () => FeedTable.Including(feeds)).Read(
                 name,
                 section
             );
@@ -178,6 +179,7 @@ internal sealed class SuiteReader(string folder, Action<IReadOnlyList<string>, P
             root.Named("pipelines", ReadPipeline)
         )
         {
+            Formulas = formulas,
             Database = root.Value<string?>("database", Scalars.Connection, null),
             Listen = root.Value("listen", Scalars.Address, Scalars.Address("8642")),
             Device = root.Value("device", Scalars.Device, "auto"),

@@ -1,7 +1,7 @@
 using System.Diagnostics;
+using PPSuite.Engine.Derived;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Support;
-using PPSuite.Formats.Fields;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Inputs;
 using PPSuite.Operations.State;
@@ -135,13 +135,26 @@ internal static class JobHost
 
     private static JobResult SurveyPlugin(string path) =>
         PluginFile.Load(path) is { } entry
-            ? new(JobState.Done, entry.Problem ?? "") { Methods = SurveyedMethod.AllOf(entry) }
+            ? new(JobState.Done, entry.Problem ?? "")
+            {
+                Methods = SurveyedMethod.AllOf(entry),
+                Variables = [.. entry.Variables.Select(variable => variable.Quantity.Name)],
+            }
             : new(JobState.Done);
 
     private static JobResult CheckPlugin(string path, string name, IReporter reporter)
     {
-        IMethod method = PluginFile.Load(path)!.Methods.First(each => each.Description.Name == name);
-        bool conforms = Conformance.Check(method, reporter);
+        PluginEntry plugin = PluginFile.Load(path)!;
+        bool[] results =
+        [
+            .. plugin
+                .Methods.Where(method => method.Description.Name == name)
+                .Select(method => Conformance.Check(method, reporter)),
+            .. plugin
+                .Variables.Where(variable => variable.Quantity.Name == name)
+                .Select(variable => new VariableConformance(variable, reporter).Check()),
+        ];
+        bool conforms = !results.Contains(false);
         return new(conforms ? JobState.Done : JobState.Failed);
     }
 

@@ -48,4 +48,7 @@ internal sealed record JobResult(JobState State, string Message = "")
     public bool IsPromoted { get; set; }
 
     public SurveyedMethod[] Methods { get; set; } = [];
+
+    /// <summary>The derived variables of a plugin.</summary>
+    public string[] Variables { get; set; } = [];
 }

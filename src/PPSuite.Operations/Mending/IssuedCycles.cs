@@ -39,7 +39,7 @@ internal sealed class IssuedCycles(Suite suite, Pipeline pipeline)
         int? model = ModelOf(issued);
         IEnumerable<string> products = pipeline
             .Products.SelectMany(product => product.At(cycle, pipeline).Files, (_, file) => file.Path)
-            .Where(File.Exists);
+            .Where(Path.Exists);
         var run = new Run(
             pipeline.Name,
             cycle,

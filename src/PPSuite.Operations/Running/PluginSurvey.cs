@@ -1,8 +1,6 @@
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Models.Plugins;
-using PPSuite.Formats.Fields;
-using PPSuite.Formats.Producers;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Jobs;
 using PPSuite.Operations.State;
@@ -30,7 +28,7 @@ internal static class PluginSurvey
         foreach ((string folder, string path) in Libraries(folders).DistinctBy(each => each.Path))
         {
             SurveyedPlugin plugin = RecallOrTry(path, StampOf(folder, path), ledger, cancellation);
-            bool isPlainLibrary = plugin is { Methods: [], Problem: null };
+            bool isPlainLibrary = plugin is { Methods: [], Variables: [], Problem: null };
             if (!isPlainLibrary)
             {
                 found.Add(WithoutClashes(plugin, [.. Bundled, .. found]));
@@ -56,24 +54,29 @@ internal static class PluginSurvey
             };
         }
 
-        return new(path, "", result.Methods, result.Message == "" ? null : result.Message);
+        return new(path, "", result.Methods, result.Message == "" ? null : result.Message)
+        {
+            Variables = result.Variables,
+        };
     }
 
     public static string[] Usable(this SurveyedPlugin[] plugins) =>
-        [.. plugins.Where(plugin => plugin.Methods.Length > 0).Select(plugin => plugin.Path)];
+        [.. plugins.Where(plugin => plugin.Names().Any()).Select(plugin => plugin.Path)];
 
     public static SurveyedPlugin WithoutClashes(SurveyedPlugin plugin, SurveyedPlugin[] earlier)
     {
-        string? OwnerOf(SurveyedMethod method) => earlier.FirstOrDefault(other => other.Offers(method.Name))?.Path;
-        if (plugin.Methods.FirstOrDefault(method => OwnerOf(method) is not null) is not { } taken)
+        string? OwnerOf(string name) =>
+            earlier.FirstOrDefault(other => other.Offers(name) || other.Variables.Contains(name))?.Path;
+        if (plugin.Names().FirstOrDefault(name => OwnerOf(name) is not null) is not { } taken)
         {
             return plugin;
         }
 
         return plugin with
         {
-            Methods = [.. plugin.Methods.Where(method => OwnerOf(method) is null)],
-            Problem = PluginCatalog.Clash(taken.Name, OwnerOf(taken)!),
+            Methods = [.. plugin.Methods.Where(method => OwnerOf(method.Name) is null)],
+            Variables = [.. plugin.Variables.Where(name => OwnerOf(name) is null)],
+            Problem = PluginCatalog.Clash(taken, OwnerOf(taken)!),
         };
     }
 

@@ -1,10 +1,12 @@
 using PPSuite.Engine.Issuing;
+using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Streams;
 using PPSuite.Engine.Support;
 using PPSuite.Engine.Timing;
+using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Variables;
@@ -29,7 +31,7 @@ internal static class ProductPlanner
 
     /// <summary>What the product will say of itself in any cycle.</summary>
     /// <exception cref="InputException">The product cannot be made.</exception>
-    public static string[] Warnings(Pipeline pipeline, Product product, DateTime now)
+    public static string[] Warnings(Pipeline pipeline, Product product, PluginCatalog plugins, DateTime now)
     {
         var forecasts = new ForecastRequest([], "", pipeline.First.Input.Options);
         List<Note> notes = [];
@@ -38,7 +40,12 @@ internal static class ProductPlanner
             // Only the hour matters, and for a local day the zone's present rules.
             DateTime cycle = now.Date + hour;
             notes.AddRange(
-                ForecastPlan.Check(Planned(pipeline, product, cycle), Expected(pipeline, product, cycle), forecasts)
+                ForecastPlan.Check(
+                    Planned(pipeline, product, cycle),
+                    Expected(pipeline, product, cycle),
+                    forecasts,
+                    plugins
+                )
             );
         }
 
@@ -51,15 +58,21 @@ internal static class ProductPlanner
 
     private static Layout Expected(Pipeline pipeline, Product product, DateTime cycle)
     {
-        bool isAtStations = pipeline.Stations is not null && !product.OnGrid;
+        // With no station list, the forecast files may have stations of their own.
+        bool isAtStations =
+            (
+                pipeline.Stations is not null
+                || (ProductFile.NeedsPlaces(product.Spec.Path) && product.Spec.Regions is null)
+            ) && !product.OnGrid;
         StationSet? listed =
             isAtStations && File.Exists(pipeline.Stations) ? pipeline.ReadStations(WarningsOnly.Silent) : null;
         Geometry target = isAtStations ? listed ?? new([new("any")]) : AnyGrid;
-        float[] heights = [.. Enumerable.Repeat(float.NaN, target.Count)];
-        Domain domain = target is StationSet stations
-            ? DomainMaker.OfStations(stations, stations, heights, WarningsOnly.Silent)
-            : DomainMaker.OfGrid(target, heights);
-        return new([cycle], target, domain, [.. pipeline.Modelled.Select(name => Expected(pipeline, name))])
+        return new(
+            [cycle],
+            target,
+            DomainMaker.WithoutOrography(target),
+            [.. pipeline.Modelled.Select(name => Expected(pipeline, name))]
+        )
         {
             KnowsPoints = listed is not null,
             MainVariable = pipeline.Modelled is [var only] ? only : null,

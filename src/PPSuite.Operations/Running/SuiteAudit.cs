@@ -1,7 +1,6 @@
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Auto;
 using PPSuite.Engine.Models.Plugins;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.Variables;
@@ -42,12 +41,13 @@ internal sealed class SuiteAudit(IReporter reporter, DateTime now, CancellationT
 
     public void CheckProducts(IReadOnlyList<string> pluginFolders, Pipeline pipeline, Section section)
     {
+        _catalog ??= Catalogs.Beside(PluginSurvey.Of(pluginFolders, null, cancellation).Usable());
         bool knowsVariables = WarnOfUnknownVariables(pipeline);
         foreach (Product product in pipeline.Products)
         {
             try
             {
-                Array.ForEach(ProductPlanner.Warnings(pipeline, product, now), warning =>
+                Array.ForEach(ProductPlanner.Warnings(pipeline, product, _catalog, now), warning =>
                     reporter.Warn($"{pipeline.Name}: {warning}")
                 );
             }

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 using PPSuite.Operations.Running;
@@ -184,7 +183,7 @@ internal sealed class ScheduledTasks(
             if (repeats.Take(plugin.Path, $"{plugin.Stamp} {plugin.Problem}"))
             {
                 LogEventLevel level = plugin.Problem is null ? LogEventLevel.Information : LogEventLevel.Warning;
-                string detail = plugin.Problem ?? $"offers {Text.Some(plugin.Methods.Select(method => method.Name))}";
+                string detail = plugin.Problem ?? $"offers {Text.Some(plugin.Names())}";
                 log.Write(level, "Plugin {Path}: {Detail}", plugin.Path, Text.Printable(detail));
             }
         }

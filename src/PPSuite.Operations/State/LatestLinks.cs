@@ -1,8 +1,6 @@
 using PPSuite.Engine.Products;
 using PPSuite.Formats.Catalog;
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
-using PPSuite.Formats.Producers;
 using PPSuite.Operations.Configuration;
 
 namespace PPSuite.Operations.State;
@@ -66,6 +64,6 @@ internal sealed class LatestLinks(Pipeline pipeline, Ledger ledger)
         string hidden = Path.Join(folder, $".{Path.GetFileName(link)}.link");
         File.Delete(hidden);
         File.CreateSymbolicLink(hidden, Path.GetRelativePath(folder, file));
-        File.Move(hidden, link, overwrite: true);
+        WrittenPath.MoveLink(hidden, link);
     }
 }

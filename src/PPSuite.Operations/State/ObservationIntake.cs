@@ -1,8 +1,10 @@
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Training;
 using PPSuite.Formats.Catalog;
 using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
+using PPSuite.Formats.Metar;
 using PPSuite.Formats.Observations;
 using PPSuite.Formats.Products;
 using PPSuite.Formats.Settings;
@@ -31,6 +33,7 @@ internal sealed class ObservationIntake(
         .. variables
             .SelectMany(name => ReportedSeries.Companions(table.Parse(name)?.Variable, table).Prepend(name))
             .Distinct(),
+        .. PrecipitationTypeFit.Suits(variables, table) ? [PresentWeather.Name] : Array.Empty<string>(),
     ];
 
     public void Take(FileStamp file, ReadOptions options)

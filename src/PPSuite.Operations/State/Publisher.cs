@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using PPSuite.Engine.Products;
 using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Files;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Configuration;
 
@@ -73,7 +74,7 @@ internal sealed partial class Publisher(Suite suite, Pipeline pipeline, DateTime
 
     private Published Put(string path)
     {
-        void Move(string target) => File.Move(Staged(target, owner), target, overwrite: true);
+        void Move(string target) => WrittenPath.Move(Staged(target, owner), target);
 
         var published = new Published(path, Digests.OfFile(Staged(path, owner)));
         string notes = ProductNotes.PathBeside(path);
@@ -97,12 +98,12 @@ internal sealed partial class Publisher(Suite suite, Pipeline pipeline, DateTime
             ];
             try
             {
-                foreach (string path in Directory.GetFiles(folder.Key, ".*.staged*"))
+                foreach (string path in Directory.GetFileSystemEntries(folder.Key, ".*.staged*"))
                 {
                     Match name = StagedName().Match(Path.GetFileName(path));
                     if (names.Contains(name.Groups["name"].Value.TrimStart('.')) && isWanted(name))
                     {
-                        File.Delete(path);
+                        WrittenPath.Delete(path);
                     }
                 }
             }

@@ -1,5 +1,5 @@
 using PPSuite.Formats.Catalog;
-using PPSuite.Formats.Fields;
+using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;
 
 namespace PPSuite.Operations.State;
@@ -105,7 +105,7 @@ internal sealed class Retention(Suite suite, Pipeline pipeline, Ledger ledger)
             );
             foreach (Published product in removable)
             {
-                File.Delete(product.Path);
+                WrittenPath.Delete(product.Path);
                 File.Delete(ProductNotes.PathBeside(product.Path));
             }
         }

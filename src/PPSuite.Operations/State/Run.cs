@@ -1,7 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using PPSuite.Formats.Products;
-using PPSuite.Formats.Variables;
 using PPSuite.Operations.Basics;
 using PPSuite.Operations.Inputs;
 
@@ -25,7 +24,7 @@ internal sealed record Published(string Path, string Sha256)
 
     public static bool AreSame(Published[] these, Published[] those) => these.SequenceEqual(those);
 
-    public bool IsIntact() => File.Exists(Path) && Digests.OfFile(Path) == Sha256;
+    public bool IsIntact() => System.IO.Path.Exists(Path) && Digests.OfFile(Path) == Sha256;
 }
 
 /// <summary>One attempt at one cycle.</summary>

@@ -19,5 +19,10 @@ internal sealed record SurveyedPlugin(string Path, string Stamp, SurveyedMethod[
     /// <summary>Set where its process did not finish, which a machine under strain can cause too.</summary>
     public DateTime? TryAgainAt { get; set; }
 
+    /// <summary>The names of its derived variables.</summary>
+    public string[] Variables { get; set; } = [];
+
+    public IEnumerable<string> Names() => [.. Methods.Select(method => method.Name), .. Variables];
+
     public bool Offers(string method) => Methods.Any(each => each.Name == ContextMethod.PlainName(method));
 }

@@ -88,10 +88,7 @@ internal static class StatusPages
     private static Html PluginTable(IEnumerable<SurveyedPlugin> plugins)
     {
         static string[] RowOf(SurveyedPlugin plugin) =>
-            [
-                Path.GetFileName(plugin.Path),
-                plugin.Problem ?? string.Join(", ", plugin.Methods.Select(method => method.Name)),
-            ];
+            [Path.GetFileName(plugin.Path), plugin.Problem ?? string.Join(", ", plugin.Names())];
         return Html.Table(
             [
                 ["file", "methods"],

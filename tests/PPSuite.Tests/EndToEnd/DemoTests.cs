@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 
 namespace PPSuite.Tests;
 
@@ -34,6 +35,54 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
             ratio => Assert.InRange(ratio, 0.3, 0.75)
         );
         demo.Refuses("demo ./d/models", "not a demo's");
+    }
+
+    [Fact]
+    public void Suite_IssuesAnHourlyBlendWithTypesOfPrecipitation_AndWarnings()
+    {
+        string folder = Directory.GetDirectories(demo.At("d/products"), "2*").Max();
+        JsonNode hourly = JsonNode.Parse(File.ReadAllText(Path.Join(folder, "hourly.json")));
+        JsonArray hours = hourly["stations"][0]["forecasts"].AsArray();
+        string[] types = ["none", "rain", "freezing_rain", "snow", "sleet"];
+        Assert.Equal(24, hours.Count);
+        Assert.All(hours, hour => Assert.Equal(1, types.Sum(type => (double)hour[$"ptype_{type}"]), 1e-5));
+        Assert.True(hours.Max(hour => (double)hour["ptype_snow"]) > 0.5);
+        Assert.Matches("local.*global", (string)hourly["notes"]["sources"]);
+
+        // The simulated reports turn from snow to sleet at 0.3 degC.
+        Assert.InRange(
+            double.Parse(((string)hourly["notes"]["fitted"]).Split("snow_below ")[1].Split(' ')[0]),
+            0.15,
+            0.45
+        );
+        Assert.Contains("North Hills: orange", File.ReadAllText(Path.Join(folder, "warnings.svg")));
+        Assert.Contains("freezing rain", File.ReadAllText(Path.Join(folder, "hourly.html")));
+
+        string pipeline = File.ReadAllText(demo.At("d/suite.yaml")).Split("  winter:\n")[1];
+        Assert.Contains(
+            pipeline.Replace(", settle: 0s", "").Replace("winter/", ""),
+            File.ReadAllText(Path.Join(Workspace.Checkout, "docs", "tutorial.md")).Replace("\n    ", "\n")
+        );
+    }
+
+    [Fact]
+    public void TypesOfPrecipitation_AreScoredAgainstThePresentWeather()
+    {
+        demo.Run(
+            $"apply --model ./d/models/winter.ppm --source local=./d/winter/local --source global=./d/winter/global --from {DateTime.UtcNow.AddDays(-4):yyyy-MM-dd} --derive ptype --out ./types.nc".Replace(
+                "=./",
+                $"={demo.Folder}/"
+            )
+        );
+        Outcome outcome = demo.Run(
+            "verify --derive ptype --forecasts ./types.nc --observations ./d/winter/metar --json ./types.json"
+        );
+        Assert.Contains("against the present weather", outcome.Errors);
+        JsonNode snow = JsonNode
+            .Parse(File.ReadAllText(demo.At("types.json")))["thresholds"]
+            .AsArray()
+            .Single(each => (string)each["name"] == "snow");
+        Assert.InRange((double)snow["roc_area"], 0.85, 1);
     }
 
     [Fact]

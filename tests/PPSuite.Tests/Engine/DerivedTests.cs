@@ -1,6 +1,4 @@
 using CsCheck;
-using PPSuite.Engine.Derived;
-using PPSuite.Engine.Sources;
 using PPSuite.Engine.Support;
 using PPSuite.Engine.Timing;
 
@@ -9,26 +7,6 @@ namespace PPSuite.Tests;
 public class DerivedTests : Workspace
 {
     private const string Apply = "apply --model ./m.ppm --forecasts ./f.csv --members --units t2m=degC --out ./p.csv";
-
-    private static readonly string[] Words = ["a", "=", "t2m", "<", ">=", "1", "-.", "e9", " and ", " or ", "(", " "];
-
-    [Theory]
-    [InlineData(-10, 20, -17.9), InlineData(-30, 50, -49), InlineData(15, 50, 15)]
-    public void WindChill_IsThatOfThePublishedTables(float celsius, float kilometresPerHour, double expected) =>
-        Assert.Equal(expected, Comfort.WindChill(celsius + 273.15f, kilometresPerHour / 3.6f) - 273.15, 0.1);
-
-    [Theory]
-    [InlineData(90, 70, 106), InlineData(100, 40, 109), InlineData(86, 90, 105), InlineData(80, 40, 80)]
-    public void HeatIndex_IsThatOfThePublishedTables(float fahrenheit, float percent, double expected) =>
-        Assert.Equal(
-            expected,
-            (Comfort.HeatIndex((fahrenheit - 32) / 1.8f + 273.15f, percent / 100) - 273.15) * 1.8 + 32,
-            0.6
-        );
-
-    [Fact]
-    public void Humidity_IsTheRatioOfSaturationPressures() =>
-        Assert.Equal(12.28 / 23.39, Comfort.Humidity(293.15f, 283.15f), 0.002);
 
     [Fact]
     public void CircularCrps_IsTheUsualOneOnAShortArc_WhereverThatLies() =>
@@ -41,30 +19,6 @@ public class DerivedTests : Workspace
                     .Plain;
                 Assert.Equal(Scores.EnsembleCrps([.. members.Order()], observed).Plain, turned, 1e-3);
             });
-
-    [Theory]
-    [
-        InlineData("frost", 6),
-        InlineData("frost=t2m=0", 10),
-        InlineData("frost=t2m<cold", 11),
-        InlineData("a=t2m<0 && si10<2", 9),
-        InlineData("a=t2m<0 and", 12),
-        InlineData("a=(t2m<0)", 3)
-    ]
-    public void WrongEvent_GetsItsPosition(string text, int position) =>
-        Assert.Contains($"character {position}:", Assert.Throws<InputException>(() => EventText.Parse(text)).Message);
-
-    [Fact]
-    public void AnyText_IsAnEventOrAMessage() =>
-        Gen.Int[0, Words.Length - 1]
-            .Array[0, 12]
-            .Check(3000, words =>
-                Assert.True(
-                    Record.Exception(() => EventText.Parse("x=" + string.Concat(words.Select(word => Words[word]))))
-                        is null
-                            or InputException
-                )
-            );
 
     [Fact]
     public void Derive_WorksOnEachMember()

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using PPSuite.Cli.Terminal;
 using PPSuite.Cli.Verbs;
 using PPSuite.Formats.Files;
 using PPSuite.Operations.Configuration;

@@ -1,5 +1,3 @@
-using PPSuite.Engine.Support;
-
 namespace PPSuite.Engine.Models.Plugins;
 
 /// <summary>Holds a method to the plugin contract, on small simulated records. It says nothing of skill.</summary>
@@ -13,7 +11,7 @@ internal sealed class Conformance(IMethod method, IReporter reporter)
     private const double Rounding = 1e-3;
     private static readonly double[] Levels = Scores.EvenLevels(9);
 
-    private bool _isSound = true;
+    private readonly Checklist _checks = new(method.Description.Name, reporter);
 
     public static bool Check(IMethod method, IReporter reporter) => new Conformance(method, reporter).CheckAll();
 
@@ -60,7 +58,7 @@ internal sealed class Conformance(IMethod method, IReporter reporter)
 
     private bool CheckAll()
     {
-        Expect("describes itself", () => FaultInDescription(method.Description));
+        _checks.Expect("describes itself", () => FaultInDescription(method.Description));
         if (method.Description.TrainsOn(isGrid: false))
         {
             CheckOn(isGrid: false);
@@ -71,7 +69,7 @@ internal sealed class Conformance(IMethod method, IReporter reporter)
             CheckOn(isGrid: true);
         }
 
-        return _isSound;
+        return _checks.AllHold;
     }
 
     private void CheckOn(bool isGrid)
@@ -83,20 +81,20 @@ internal sealed class Conformance(IMethod method, IReporter reporter)
 
         // Lazy, so that a training that throws fails each check that needs it.
         var first = new Lazy<Trained>(() => Train(data));
-        Expect($"{where} gives a plausible forecast for each lead and point", () =>
+        _checks.Expect($"{where} gives a plausible forecast for each lead and point", () =>
             FaultInForecast(first.Value.Model, data.Input())
         );
-        Expect($"{where} forecasts the same after saving and loading", () => FaultInLoading(first.Value, data));
-        Expect($"{where} trains the same from the same seed", () => FaultInSeed(first.Value, data));
-        Expect($"{where} serves a cycle with fewer leads and members", () =>
+        _checks.Expect($"{where} forecasts the same after saving and loading", () => FaultInLoading(first.Value, data));
+        _checks.Expect($"{where} trains the same from the same seed", () => FaultInSeed(first.Value, data));
+        _checks.Expect($"{where} serves a cycle with fewer leads and members", () =>
             FaultInForecast(first.Value.Model, smaller.Input())
         );
-        Expect($"{where} copes with missing observations and members", () =>
+        _checks.Expect($"{where} copes with missing observations and members", () =>
             FaultInForecast(Train(gappy).Model, gappy.Input())
         );
         if (!isGrid)
         {
-            Expect($"{where} serves stations that it never saw", () =>
+            _checks.Expect($"{where} serves stations that it never saw", () =>
                 FaultInForecast(first.Value.Model, data.Input(isKnown: false))
             );
         }
@@ -131,30 +129,6 @@ internal sealed class Conformance(IMethod method, IReporter reporter)
             },
             SafeTensors.Write(weights)
         );
-    }
-
-    /// <summary><paramref name="findFault"/> gives null where there is none.</summary>
-    private void Expect(string what, Func<string?> findFault)
-    {
-        string? fault;
-        try
-        {
-            fault = findFault();
-        }
-        catch (Exception caught)
-        {
-            Exception error = Errors.Unwrap(caught);
-            fault = $"it threw {error.GetType().Name}: {error.Message}";
-        }
-
-        if (fault is null)
-        {
-            reporter.Info($"ok    {method.Description.Name} {what}");
-            return;
-        }
-
-        _isSound = false;
-        reporter.Info($"FAIL  {method.Description.Name} {what}: {fault}");
     }
 
     private sealed record Trained(IModel Model, ModelSetup Setup, byte[] Stored);

@@ -1,4 +1,3 @@
-using PPSuite.Formats.Fields;
 using PPSuite.Formats.Files;
 
 namespace PPSuite.Engine.Models.Plugins;
@@ -51,6 +50,10 @@ internal sealed class PluginCatalog(IEnumerable<string> files, Func<PluginCatalo
         ?? Entries.SelectMany(entry => entry.Methods).FirstOrDefault(method => method.Description.Name == name);
 
     public IMethod Find(string name) => TryFind(name) ?? throw NotFound(name);
+
+    /// <summary>The derived variables of the plugins, in order of precedence.</summary>
+    public IEnumerable<(IDerivedVariable Variable, PluginBuild Build)> Variables =>
+        Entries.SelectMany(entry => entry.Variables, (entry, variable) => (variable, entry.Build!));
 
     /// <summary>The plugins that offer some methods.</summary>
     public PluginBuild[] BuildsOf(IEnumerable<string> methods) =>

@@ -6,6 +6,8 @@ internal sealed record PluginEntry(string Path, IReadOnlyList<IMethod> Methods, 
     /// <summary>Null for the host, and for a file that did not load.</summary>
     public PluginBuild? Build { get; init; }
 
+    public IReadOnlyList<IDerivedVariable> Variables { get; init; } = [];
+
     public string Name => System.IO.Path.GetFileNameWithoutExtension(Path);
 
     public bool IsBundled =>

@@ -2,7 +2,6 @@ using System.Reflection;
 using System.Reflection.Metadata;
 using System.Reflection.PortableExecutable;
 using McMaster.NETCore.Plugins.Loader;
-using PPSuite.Formats.Fields;
 
 namespace PPSuite.Engine.Models.Plugins;
 
@@ -51,9 +50,24 @@ internal static class PluginFile
 
             byte[] bytes = File.ReadAllBytes(path);
             Assembly assembly = LoadInMemory(path, bytes);
-            IMethod[] methods = MethodsIn(assembly);
-            const string NoMethod = "it offers no method. It needs a public class that implements IPlugin.";
-            return new(path, methods, methods.Length > 0 ? null : NoMethod) { Build = BuildOf(assembly, bytes) };
+            IMethod[] methods =
+            [
+                .. InstancesIn<IPlugin>(assembly)
+                    .SelectMany(plugin => plugin.Methods)
+                    .Where(method => method.Description.Name.Length > 0),
+            ];
+            IDerivedVariable[] variables =
+            [
+                .. InstancesIn<IDerivedVariable>(assembly).Where(variable => variable.Quantity.Name.Length > 0),
+            ];
+            const string Nothing =
+                "it offers no method and no variable. "
+                + "It needs a public class that implements IPlugin or IDerivedVariable.";
+            return new(path, methods, methods.Length + variables.Length > 0 ? null : Nothing)
+            {
+                Variables = variables,
+                Build = BuildOf(assembly, bytes),
+            };
         }
         catch (Exception error) when (error is BadImageFormatException or EndOfStreamException)
         {
@@ -94,19 +108,18 @@ internal static class PluginFile
         return new(name.Name!, stated ?? $"{name.Version}", ModelFile.Hash(bytes));
     }
 
-    private static IMethod[] MethodsIn(Assembly assembly)
+    private static List<T> InstancesIn<T>(Assembly assembly)
     {
-        List<IMethod> methods = [];
+        List<T> instances = [];
         foreach (Type type in assembly.GetExportedTypes())
         {
-            if (type.IsAssignableTo(typeof(IPlugin)) && !type.IsAbstract)
+            if (type.IsAssignableTo(typeof(T)) && !type.IsAbstract)
             {
-                var plugin = (IPlugin)Activator.CreateInstance(type)!;
-                methods.AddRange(plugin.Methods.Where(method => method.Description.Name.Length > 0));
+                instances.Add((T)Activator.CreateInstance(type)!);
             }
         }
 
-        return [.. methods];
+        return instances;
     }
 
     /// <summary>Read from the file's metadata, so that none of its code runs.</summary>

@@ -1,4 +1,4 @@
-namespace PPSuite.Cli.Verbs;
+namespace PPSuite.Cli.Terminal;
 
 /// <summary>The files that <c>init</c> and <c>plugins new</c> start users with.</summary>
 internal static class Templates
