@@ -89,7 +89,7 @@ build() {
   need_sdk
   app=$root/artifacts/app
   local stamp plugin
-  stamp=$(cd "$root" && { echo "$cuda"; find src plugins build etc Directory.* install.sh -type f -print0 | sort -z | xargs -0 sha256sum; } | sha256sum)
+  stamp=$(cd "$root" && { echo "$cuda"; find src plugins build etc schemas Directory.* install.sh -type f -print0 | sort -z | xargs -0 sha256sum; } | sha256sum)
   [ "$(cat "$app/stamp" 2>/dev/null)" != "$stamp" ] || return 0
   echo "Building. The first time takes a few minutes." >&2
   rm -rf "$app"

@@ -10,6 +10,7 @@ switch (args)
         new Races(bench).Run();
         new Growth(bench).Run();
         new Suites(bench).Run();
+        new Troubles(bench).Run();
         new NationalCycle(bench).Run();
         return 0;
     default:

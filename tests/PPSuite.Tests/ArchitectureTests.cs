@@ -66,7 +66,10 @@ public class ArchitectureTests
             + "Training Backtesting "
             + "Experiments"
     )]
-    [InlineData("Operations", "Basics Feeds Configuration Inputs State Jobs Running Mending Status Scheduling .")]
+    [InlineData(
+        "Operations",
+        "Basics Feeds Configuration Inputs State Jobs Running Mending Status Viewing Pages Scheduling ."
+    )]
     [InlineData("Cli", "Terminal Options Demo Verbs Verbs/Suites .")]
     public void Folders_AreNamespaces_AndUseOnlyEarlierOnes(string project, string order)
     {

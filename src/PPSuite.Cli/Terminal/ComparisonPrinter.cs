@@ -14,7 +14,7 @@ internal static class ComparisonPrinter
             output.Line($"{result.Title}\n");
         }
 
-        output.Line(Sentences.Answer(result.Seen));
+        output.Line($"{Sentences.Answer(result.Seen)} {Sentences.BestAgainstNext(result.Seen)}".TrimEnd());
         output.Line($"{ComparisonTables.Basis(result)}\n");
         output.Table(ComparisonTables.Main(result));
         if (ScoreTables.Coherence(result.Seen).ToArray() is { Length: > 1 } coherence)

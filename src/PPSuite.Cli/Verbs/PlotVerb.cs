@@ -87,7 +87,6 @@ internal sealed class PlotVerb : Verb
                 : null,
             Threshold = Get(_threshold),
             Units = Values.List(Get(_units)),
-            Notes = ProductNotes.Of(Get(_product)!),
         };
         AtomicFile.WriteText(path, Pictures.Draw(request, path));
         session.Reporter.Info($"Wrote {path}.");

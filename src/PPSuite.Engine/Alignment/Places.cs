@@ -42,6 +42,26 @@ internal static class Places
         throw new InputException($"On a grid, name the place as LAT,LON, and not as {Text.Quote(asked)}.");
     }
 
+    /// <summary>The nearest point of a grid, or null outside it.</summary>
+    public static int? PointAround(this Geometry grid, Position position) =>
+        grid.Around(position) is [_, ..] around ? around.MaxBy(each => each.Weight).Point : null;
+
+    /// <summary>A station, or a grid point as a station whose id is LAT,LON.</summary>
+    public static Station PlaceAt(this Geometry geometry, int point)
+    {
+        if (geometry is StationSet set)
+        {
+            return set.Stations[point];
+        }
+
+        (double latitude, double longitude) = (geometry[point].Latitude, Position.Wrap(geometry[point].Longitude));
+        return new($"{Text.Rounded(latitude, 4)},{Text.Rounded(longitude, 4)}")
+        {
+            Latitude = latitude,
+            Longitude = longitude,
+        };
+    }
+
     public static int NearestPoint(this Geometry geometry, Position position) =>
         Enumerable.Range(0, geometry.Count).MinBy(point => position.ChordTo(geometry[point]));
 }

@@ -57,8 +57,7 @@ internal sealed class StationWatch
         IEnumerable<StationFault> lasting
     )
     {
-        // Showers fall at one station alone, and a variable with two bounds piles up at them.
-        if (domain.IsGrid || quantity.HasMassAtLower || quantity.Upper is not null || IsLocalByNature(quantity))
+        if (domain.IsGrid || !Checks(quantity))
         {
             return [];
         }
@@ -80,6 +79,10 @@ internal sealed class StationWatch
             .. watch._stations.Select(station => station.Fault).OfType<StationFault>(),
         ];
     }
+
+    /// <summary>Showers fall at one station alone, and a variable with two bounds piles up at them.</summary>
+    public static bool Checks(Quantity quantity) =>
+        !quantity.HasMassAtLower && quantity.Upper is null && !IsLocalByNature(quantity);
 
     /// <summary>Fog and cloud come to one station alone.</summary>
     private static bool IsLocalByNature(Quantity quantity) =>

@@ -68,7 +68,10 @@ internal sealed class ExtrapolationCorrector : ICorrector
                 $"{_seasons}",
                 $"{SeenSeasons.Of(unseen)}",
                 IsGuarded: _trainingRange is not null
-            );
+            )
+            {
+                Cycles = unseen,
+            };
         }
     }
 
@@ -92,7 +95,7 @@ internal sealed class ExtrapolationCorrector : ICorrector
         // Later corrections ask about earlier cycles and other points, which are no part of the product.
         if (_cycles.Contains(cycle) && ReferenceEquals(input.Data.Domain, _context.Source.Domain))
         {
-            _outOfRange.Add(held, lead, _trainingRange!, input.TrainedPoints.Span);
+            _outOfRange.Add(cycle, held, lead, _trainingRange!, input.TrainedPoints.Span);
         }
 
         float[] strangeness = StrangenessOf(cycle, held, lead);

@@ -7,17 +7,18 @@ internal sealed class OutOfRangeInputs(WorkingScale[] scales)
 {
     // Records fall a little all the time. Only a value beyond this share of the range is worth a word.
     private const float Margin = 0.05f;
-    private readonly long[] _counts = new long[scales.Length];
+    private readonly Dictionary<(int Variable, DateTime Cycle), Excess> _found = [];
 
-    // For each variable: the farthest value, the edge that it passed, and how far that is.
-    private readonly (float Value, float Edge, float Excess)[] _farthest = new (float, float, float)[scales.Length];
-
-    public void Add(ClampedData held, int lead, TrainingRange range, ReadOnlySpan<int> trainedPoints)
+    public void Add(DateTime cycle, ClampedData held, int lead, TrainingRange range, ReadOnlySpan<int> trainedPoints)
     {
         for (int variable = 0; variable < scales.Length; variable++)
         {
             float[] means = held.At(lead, variable).Means;
             SeenRange anywhere = range.Summary.Inputs[variable];
+            (_, long cases, float farthest, float passed) = _found.GetValueOrDefault(
+                (variable, cycle),
+                new(cycle, 0, 0, 0)
+            );
             for (int point = 0; point < means.Length; point++)
             {
                 // A predictor is doubted only beyond all that any point saw, which is where the forecast fades.
@@ -28,32 +29,32 @@ internal sealed class OutOfRangeInputs(WorkingScale[] scales)
                 float excess = Math.Abs(means[point] - edge);
                 if (excess > Margin * (high - low))
                 {
-                    Count(variable, means[point], edge, excess);
+                    cases++;
+                    (farthest, passed) =
+                        excess > Math.Abs(farthest - passed) ? (means[point], edge) : (farthest, passed);
                 }
+            }
+
+            if (cases > 0)
+            {
+                _found[(variable, cycle)] = new(cycle, cases, farthest, passed);
             }
         }
     }
 
     public IEnumerable<Note> Notes()
     {
-        foreach ((int variable, WorkingScale scale) in scales.Index())
+        foreach (
+            IGrouping<int, Excess> found in _found
+                .GroupBy(each => each.Key.Variable, each => each.Value)
+                .OrderBy(each => each.Key)
+        )
         {
-            if (_counts[variable] == 0)
-            {
-                continue;
-            }
-
-            (float value, float edge, _) = _farthest[variable];
-            yield return new OutOfRange(scale.Quantity, _counts[variable], scale.Back(value), scale.Back(edge));
-        }
-    }
-
-    private void Count(int variable, float value, float edge, float excess)
-    {
-        _counts[variable]++;
-        if (excess > _farthest[variable].Excess)
-        {
-            _farthest[variable] = (value, edge, excess);
+            WorkingScale scale = scales[found.Key];
+            IEnumerable<Excess> farthestFirst = found
+                .OrderByDescending(each => Math.Abs(each.Farthest - each.Edge))
+                .Select(each => each with { Farthest = scale.Back(each.Farthest), Edge = scale.Back(each.Edge) });
+            yield return new OutOfRange(scale.Quantity, [.. farthestFirst]);
         }
     }
 }

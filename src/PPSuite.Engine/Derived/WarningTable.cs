@@ -64,6 +64,14 @@ internal sealed record WarningTable(WarningRule[] Rules)
         }
     }
 
+    public string NameOf(float code) =>
+        code switch
+        {
+            0 => NoWarning,
+            >= 1 when code <= Levels.Length => Levels[(int)code - 1],
+            _ => "not known",
+        };
+
     public int CodeOf(WarningRule rule) =>
         1 + Array.FindIndex(Levels, level => level.Equals(rule.Level, StringComparison.OrdinalIgnoreCase));
 

@@ -182,7 +182,7 @@ internal sealed class EntryRunner(
         yield return Issue(order, run, suffix: "");
         if (request.HasCorrections && plugins.Find(model.Manifest.Method).Description.NeedsTraining())
         {
-            yield return Issue(order with { Corrections = CorrectionList.None }, run, " uncorrected");
+            yield return Issue(order with { Corrections = CorrectionList.None }, run, Scorecard.Uncorrected);
         }
 
         foreach (NamedSource source in order.Forecasts.Sources.Count > 1 ? order.Forecasts.Sources : [])

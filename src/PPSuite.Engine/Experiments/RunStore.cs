@@ -7,7 +7,7 @@ using PPSuite.Formats.Files;
 namespace PPSuite.Engine.Experiments;
 
 /// <summary>A forecast of the test, in files of a <see cref="RunStore"/>.</summary>
-/// <param name="Suffix">What follows the label in the name of its row, such as " uncorrected".</param>
+/// <param name="Suffix">What follows the label in the name of its row, such as "{Scorecard.Uncorrected}".</param>
 /// <param name="File">In the form that scores it best.</param>
 /// <param name="MembersFile">Null where its coherence is not scored.</param>
 /// <param name="Variables">Those that it has.</param>

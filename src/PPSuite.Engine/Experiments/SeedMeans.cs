@@ -74,6 +74,14 @@ internal static class SeedMeans
             ByHeight = Means(card => card.ByHeight),
             ByPercentile = Means(card => card.ByPercentile),
             ByLevel = Means(card => card.ByLevel),
+            Series = (
+                [
+                    .. first.Series.Slots.Select(
+                        (_, slot) => ScoreSums.Total(seeds.Select(seed => seed.Series.Slots[slot]))
+                    ),
+                ],
+                first.Series.Blocks
+            ),
         };
     }
 

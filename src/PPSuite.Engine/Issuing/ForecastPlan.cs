@@ -221,10 +221,19 @@ internal sealed class ForecastPlan : IDisposable
                 _ => new PictureSink(file, forecasts, staged),
             };
 
-        return new(
-            steps,
-            [.. product.Files.Select(file => new Branch([new CutStep(file), new PaintStep(file)], SinkOf(file)))]
-        );
+        List<ISink> files =
+        [
+            .. product.Files.Select(file => new Branch([new CutStep(file), new PaintStep(file)], SinkOf(file))),
+        ];
+        if (product.Copy is { } copy)
+        {
+            files.Add(
+                new OwnTrouble(new Branch([new CutStep(product)], new ProductSink(new(copy), staged)), onFailure: _ =>
+                { })
+            );
+        }
+
+        return new(steps, [.. files]);
     }
 
     private static double[] MembersOf(ProductSpec product, Layout layout) =>

@@ -48,4 +48,7 @@ internal abstract record Note(NoteKind Kind)
     public virtual bool CountsCases => false;
 
     public abstract string Sentence(ShownUnits units);
+
+    /// <summary>What it says of one of several cycles. Null where that cycle is known to have no part in it.</summary>
+    public virtual Note? InCycle(DateTime cycle) => this;
 }

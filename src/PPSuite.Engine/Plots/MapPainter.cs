@@ -1,6 +1,8 @@
 using OxyPlot;
+using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Reports;
 using PPSuite.Engine.Support;
+using PPSuite.Formats.Files;
 using PPSuite.Formats.Geometries;
 using PPSuite.Formats.NetCdf;
 
@@ -24,7 +26,7 @@ internal sealed class MapPainter(Geometry geometry)
 
     private readonly MapView _view = new(geometry);
 
-    /// <summary>Where it is set, each station is a link to this address.</summary>
+    /// <summary>Where it is set, each station, or each patch of a grid, is a link to this address.</summary>
     public Func<Station, string>? LinkOf { get; init; }
 
     public Station? Chosen { get; init; }
@@ -77,7 +79,7 @@ internal sealed class MapPainter(Geometry geometry)
         );
         Html layers = geometry is StationSet set
             ? Html.Of($"{coast}{Dots(set, [.. values.Select(ShadeOf)])}{Labels(set)}")
-            : Html.Of($"{Image([.. values.Select(ShadeOf)])}{coast}");
+            : Html.Of($"{Image([.. values.Select(ShadeOf)])}{coast}{Ring()}{Patches()}");
         Html content = Html.Of(
             $"""
             <text x="{MapView.Left}" y="18" font-weight="bold">{title}</text>
@@ -86,10 +88,13 @@ internal sealed class MapPainter(Geometry geometry)
             <rect width="100%" height="100%" fill="#F4F4F4"/>{layers}</svg>{Legend(scale)}</svg>
             """
         );
-        return new(title, Math.Round(MapView.Top + _view.Height + LegendHeight), content);
+        return new(title, Math.Round(MapView.Top + _view.Height + LegendHeight), content)
+        {
+            HasLinks = LinkOf is not null,
+        };
     }
 
-    private static string Hex(byte shade) => $"#{Colours[shade].ToString()["#aa".Length..]}";
+    private static string Hex(byte shade) => ChartParts.Hex(Colours[shade]);
 
     private int[] RowAt(int row) => [.. Enumerable.Range(row * Columns, Columns).Select(PointAt)];
 
@@ -99,7 +104,7 @@ internal sealed class MapPainter(Geometry geometry)
             (pixel % Columns + 0.5) / PixelsPerUnit,
             (pixel / Columns + 0.5) / PixelsPerUnit
         );
-        return geometry.Around(position).DefaultIfEmpty(new(-1, 0)).MaxBy(each => each.Weight).Point;
+        return geometry.PointAround(position) ?? -1;
     }
 
     private Html Image(byte[] shades)
@@ -135,7 +140,42 @@ internal sealed class MapPainter(Geometry geometry)
                   stroke-width="{(isChosen ? 3 : 0.5)}"><title>{station.Id}</title></circle>
                 """
             );
-            yield return LinkOf is null ? dot : Html.Of($"""<a href="{LinkOf(station)}">{dot}</a>""");
+            yield return LinkOf is null ? dot : Linked(station, dot);
+        }
+    }
+
+    /// <summary>A keyboard passes over these links, which may be thousands. A page has a field for the place.</summary>
+    private Html Linked(Station place, Html shape) =>
+        Html.Of($"""<a href="{LinkOf!(place)}" tabindex="-1" aria-label="{place.Id}">{shape}</a>""");
+
+    private Html Ring()
+    {
+        if (Chosen is null)
+        {
+            return Html.None;
+        }
+
+        (double x, double y) = _view.PixelOf(Chosen.Position);
+        return Html.Of($"""<circle cx="{x:0.#}" cy="{y:0.#}" r="6" fill="none" stroke="#D55E00" stroke-width="3"/>""");
+    }
+
+    /// <summary>Squares that cannot be seen, each a link to the grid point in its middle.</summary>
+    private IEnumerable<Html> Patches()
+    {
+        const int Side = 16;
+        for (int top = 0; LinkOf is not null && top + Side / 2 < _view.Height; top += Side)
+        {
+            for (int left = 0; left + Side / 2 < MapView.Width; left += Side)
+            {
+                int point = PointAt(PixelsPerUnit * ((top + Side / 2) * Columns + left + Side / 2));
+                if (point >= 0)
+                {
+                    Html square = Html.Of(
+                        $"""<rect x="{left}" y="{top}" width="{Side}" height="{Side}" fill-opacity="0"/>"""
+                    );
+                    yield return Linked(geometry.PlaceAt(point), square);
+                }
+            }
         }
     }
 
@@ -181,17 +221,14 @@ internal sealed class MapPainter(Geometry geometry)
                     """
                 )
             );
+        string NumberAt(int tick) => Text.Rounded(double.Lerp(scale.Low, scale.High, (double)tick / LegendSteps), 4);
         IEnumerable<Html> numbers = Enumerable
             .Range(0, LegendSteps + 1)
             .Select(tick =>
                 Html.Of(
                     $"""
                     <text x="{Inset + Length * tick / LegendSteps}" y="{top + 25}"
-                      text-anchor="middle">{double.Lerp(
-                        scale.Low,
-                        scale.High,
-                        (double)tick / LegendSteps
-                    ):0.####}</text>
+                      text-anchor="middle">{NumberAt(tick)}</text>
                     """
                 )
             );

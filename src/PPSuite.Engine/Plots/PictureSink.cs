@@ -48,7 +48,6 @@ internal sealed class PictureSink(ProductSpec picture, ForecastRequest forecasts
         {
             Raw = _layout.Target is RegionSet ? null : forecasts.FirstSource with { Predictors = [], Lag = null },
             Stations = picture.Stations,
-            Notes = new NoteText(notes, _layout.ModelledNames, UnitsOf).Captions,
         };
         _markup = Pictures.Draw(request, picture.Path);
     }
@@ -56,7 +55,4 @@ internal sealed class PictureSink(ProductSpec picture, ForecastRequest forecasts
     public void Commit() => AtomicFile.WriteText(staged?.Invoke(picture.Path) ?? picture.Path, _markup);
 
     public void Dispose() => _numbers?.Dispose();
-
-    private string UnitsOf(Quantity quantity) =>
-        PlottedVariable.EverydayUnits(quantity.Units, forecasts.Options.Variables.Parse(quantity.Name)?.Variable);
 }

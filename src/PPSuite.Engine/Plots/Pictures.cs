@@ -52,7 +52,7 @@ internal static class Pictures
         return Compose(
             $"Forecast of {first.Cycle:d MMM yyyy, HH:mm} UTC",
             sections,
-            [.. notes.Concat(request.Notes).Distinct()],
+            [.. notes.Concat(request.NotesOf(first)).Distinct()],
             path
         );
     }
@@ -102,7 +102,10 @@ internal static class Pictures
         [
             .. stations.Select(station => new Section(
                 station.Id,
-                [.. StationForecast.At(request, station).Select(Meteogram.Of), .. ChancePanels.At(request, station)]
+                [
+                    .. StationForecast.At(request, station).Select(forecast => Meteogram.Of(forecast)),
+                    .. ChancePanels.At(request, station),
+                ]
             )),
         ];
     }

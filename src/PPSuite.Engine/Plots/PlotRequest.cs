@@ -1,4 +1,5 @@
 using PPSuite.Engine.Alignment;
+using PPSuite.Engine.Notes;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Variables;
@@ -38,7 +39,24 @@ internal sealed record PlotRequest(ForecastRequest Product)
     /// <summary>In place of the everyday ones, for each variable of their kind.</summary>
     public IReadOnlyList<string> Units { get; init; } = [];
 
-    public IReadOnlyList<string> Notes { get; init; } = [];
+    /// <summary>By variable. They come before <see cref="Units"/>.</summary>
+    public IReadOnlyDictionary<string, string> OwnUnits { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>The units in which a quantity is drawn.</summary>
+    public string UnitsOf(Quantity quantity)
+    {
+        IEnumerable<string> asked = OwnUnits.TryGetValue(quantity.Name, out string? own) ? [own] : Units;
+        return asked
+            .Select(units => Formats.Variables.Units.MeantFor(quantity, units))
+            .FirstOrDefault(
+                units => Formats.Variables.Units.Between(quantity.Units, units) is not null,
+                EverydayUnits(quantity)
+            );
+    }
+
+    /// <summary>What the product says of one of its cycles.</summary>
+    public string[] NotesOf(PlottedVariable variable) =>
+        SavedExtrapolations.CaptionsOf(Product.Files[0], variable.Cycle, variable.Source.Main.Cycles.Length, UnitsOf);
 
     /// <summary>The same request, in which each file is opened once. Drawing needs that.</summary>
     public PlotRequest Sharing(SharedFiles files) =>
@@ -47,5 +65,15 @@ internal sealed record PlotRequest(ForecastRequest Product)
             Product = Product with { Shared = files },
             Raw = Raw is null ? null : Raw with { Shared = Raw.Shared ?? files },
             Observations = Observations is null ? null : Observations with { Shared = files },
+        };
+
+    private string EverydayUnits(Quantity quantity) =>
+        (quantity.Units, Product.Options.Variables.Parse(quantity.Name)?.Variable) switch
+        {
+            ("K", _) => "degC",
+            ("Pa", _) => "hPa",
+            ("1", not null) => "%",
+            ("m", { Name: "vis" }) => "km",
+            (var held, _) => held,
         };
 }

@@ -22,6 +22,7 @@ internal sealed class PlottedVariable : IDisposable
             request.Product with
             {
                 Variable = variable,
+                Roles = [Role.Level],
                 Target = target,
                 From = request.Cycle,
                 To = request.Cycle,
@@ -29,13 +30,8 @@ internal sealed class PlottedVariable : IDisposable
         );
         Cycle = Source.Cycles[^1];
         Leads = [.. Source.Leads.Where(lead => Source.Has(Cycle, lead))];
-        string held = Source.Quantity.Units;
-        string everyday = EverydayUnits(held, Source.Main.Name?.Variable);
-        Units = request.Units.FirstOrDefault(
-            units => Formats.Variables.Units.Between(held, units) is not null,
-            everyday
-        );
-        Conversion = Formats.Variables.Units.Between(held, Units)!.Value;
+        Units = request.UnitsOf(Source.Quantity);
+        Conversion = Formats.Variables.Units.Between(Source.Quantity.Units, Units)!.Value;
     }
 
     public ScoredForecast Forecast { get; }
@@ -55,8 +51,16 @@ internal sealed class PlottedVariable : IDisposable
     /// <summary>True for an event, and for a variable of categories. They have only probabilities.</summary>
     public bool IsOfChances => Source.Main.Role is Role.Event or Role.Category;
 
-    public string ShownUnits =>
-        Formats.Variables.Units.Spelling(Units) switch
+    public bool IsWarning => Source.Main.Role == Role.Level;
+
+    /// <summary>True where it has a median to draw.</summary>
+    public bool HasValues => Forecast.HasValues && !IsWarning;
+
+    public string ShownUnits => Spelled(Units);
+
+    /// <summary>Units as people write them.</summary>
+    public static string Spelled(string units) =>
+        Formats.Variables.Units.Spelling(units) switch
         {
             "degC" => "°C",
             "degF" => "°F",
@@ -81,16 +85,6 @@ internal sealed class PlottedVariable : IDisposable
         }
     }
 
-    public static string EverydayUnits(string held, Variable? variable) =>
-        (held, variable) switch
-        {
-            ("K", _) => "degC",
-            ("Pa", _) => "hPa",
-            ("1", not null) => "%",
-            ("m", { Name: "vis" }) => "km",
-            _ => held,
-        };
-
     /// <summary>Those that the request names, or else all that the product has values of.</summary>
     public static string[] NamesIn(PlotRequest request)
     {
@@ -99,40 +93,39 @@ internal sealed class PlottedVariable : IDisposable
             return request.Product.Variables;
         }
 
-        FieldCatalog catalog = request.Product.Shared!.Catalog(request.Product);
-        IEnumerable<Field> fields = catalog.Fields.Where(field =>
-            Drawable.Contains(field.Type.Role)
-            && field.Time.Cycle is not null
-            && field.Type.Variable is not { IsStatic: true }
-        );
-
-        // A variable that was derived and named has its source's meaning, and only its own name tells it apart.
-        static string NameOf(Field field) =>
-            field.Type.Grib2 is null && field.Type.Variable?.IsCalled(field.Type.OwnName) == false
-                ? field.Type.OwnName
-                : FieldSelector.NameOf(field);
-        string[] names = [.. fields.DistinctBy(field => field.Type).Select(NameOf).Distinct()];
-        if (names.Length == 0)
+        if (NamesIn(request, Drawable) is [_, ..] names)
         {
-            throw new InputException(
-                $"{Text.Some(catalog.Files, 3)}: there are no members, percentiles or means to draw. For "
-                    + "probabilities, pass --variable and --show probability."
-            );
+            return names;
         }
 
-        return names.Contains("wdir10") ? [.. names.Except(["u10", "v10"])] : names;
+        throw new InputException(
+            $"{Text.Some(request.Product.Shared!.Catalog(request.Product).Files, 3)}: there are no members, "
+                + "percentiles or means to draw. For probabilities, pass --variable and --show probability."
+        );
     }
 
+    /// <summary>Those too that have only probabilities of thresholds, and any warnings. There may be none.</summary>
+    public static string[] AllNamesIn(PlotRequest request) =>
+        [.. NamesIn(request, [Role.Level]), .. NamesIn(request, [.. Drawable, .. Roles.OfThresholds])];
+
     /// <summary>
-    /// Of a variable that <see cref="IsOfChances"/>: each event, with its probability at each point in per cent.
+    /// Each event, category or threshold that is filed, with its probability at each point in per cent.
     /// </summary>
     public (string Name, float[] Percents)[] Chances(TimeSpan lead)
     {
+        string NameOf(ScoredEvent filed) =>
+            (filed with { Threshold = Math.Round(Conversion.Apply(filed.Threshold), 2) + 0.0 }).InUnits(ShownUnits);
+
         ScoredEvent[] events = Forecast.FiledEvents;
+        float[] PercentsOf(ScoredEvent filed, float[]? ofUpperSide) =>
+            Array.ConvertAll(ofUpperSide ?? [.. Enumerable.Repeat(float.NaN, Source.Target.Count)], chance =>
+                (float)(100 * filed.Turn(chance))
+            );
+
         return
         [
             .. events.Zip(Forecast.Probabilities(Cycle, lead, events), (each, chances) =>
-                ($"{each}", Array.ConvertAll(chances!, chance => 100 * chance))
+                (NameOf(each), PercentsOf(each, chances))
             ),
         ];
     }
@@ -150,9 +143,51 @@ internal sealed class PlottedVariable : IDisposable
             );
         }
 
+        if (Forecast.IsAngle && Source.Main.Role == Role.Mean)
+        {
+            AddSpread(lead, quantiles);
+        }
+
         Conversion.Apply(quantiles);
         return quantiles;
     }
 
+    /// <summary>The first of its leads from <paramref name="lead"/> on, or else its last.</summary>
+    public TimeSpan LeadFrom(TimeSpan lead) => Leads.FirstOrDefault(own => own >= lead, Leads[^1]);
+
     public void Dispose() => Forecast.Dispose();
+
+    private static string[] NamesIn(PlotRequest request, Role[] roles)
+    {
+        IEnumerable<Field> fields = request
+            .Product.Shared!.Catalog(request.Product)
+            .Fields.Where(field =>
+                roles.Contains(field.Type.Role)
+                && field.Time.Cycle is not null
+                && field.Type.Variable is not { IsStatic: true }
+            );
+
+        // A variable that was derived and named has its source's meaning, and only its own name tells it apart.
+        static string NameOf(Field field) =>
+            field.Type.Grib2 is null && field.Type.Variable?.IsCalled(field.Type.OwnName) == false
+                ? field.Type.OwnName
+                : FieldSelector.NameOf(field);
+        string[] names = [.. fields.DistinctBy(field => field.Type).Select(NameOf).Distinct()];
+        return names.Contains("wdir10") ? [.. names.Except(["u10", "v10"])] : names;
+    }
+
+    /// <summary>
+    /// A direction has no percentiles, so they are those of a normal distribution of its mean and spread.
+    /// </summary>
+    private void AddSpread(TimeSpan lead, float[] means)
+    {
+        const double HalfCircle = 180;
+        float[]? spreads = Source.Beside([Role.Spread])?.Read(Cycle, lead);
+        double[] scores = Array.ConvertAll(Levels, level => Family.Normal.Quantile(level));
+        for (int at = 0; spreads is not null && at < means.Length; at++)
+        {
+            (int point, int level) = Math.DivRem(at, Levels.Length);
+            means[at] += (float)Math.Clamp(scores[level] * spreads[point], -HalfCircle, HalfCircle);
+        }
+    }
 }

@@ -9,7 +9,7 @@ namespace PPSuite.Engine.Plots;
 /// Draws regions in the colours of their warnings. Each level is also written out, for those who cannot tell the
 /// colours.
 /// </summary>
-internal sealed class WarningMap(RegionSet regions, string[] levels)
+internal sealed class WarningMap(RegionSet regions, WarningTable table)
 {
     private const string Calm = "#EEF3EA";
     private const string Unknown = "#B8B8B8";
@@ -32,7 +32,7 @@ internal sealed class WarningMap(RegionSet regions, string[] levels)
         IEnumerable<Html> areas = regions.Regions.Zip(codes, (region, code) => Html.Of(
                 $"""
                 <path d="{PathOf(region.Outline!)}" fill="{FillOf(code)}" fill-rule="evenodd"
-                  stroke="#444" stroke-width=".8"><title>{region.Name}: {NameOf(code)}</title></path>
+                  stroke="#444" stroke-width=".8"><title>{region.Name}: {table.NameOf(code)}</title></path>
                 """
             ));
         Html content = Html.Of(
@@ -63,14 +63,6 @@ internal sealed class WarningMap(RegionSet regions, string[] levels)
         );
     }
 
-    private string NameOf(float code) =>
-        code switch
-        {
-            float.NaN => "not known",
-            0 => WarningTable.NoWarning,
-            _ => levels[(int)code - 1],
-        };
-
     private string FillOf(float code)
     {
         if (!(code > 0))
@@ -78,8 +70,10 @@ internal sealed class WarningMap(RegionSet regions, string[] levels)
             return float.IsNaN(code) ? Unknown : Calm;
         }
 
-        bool areColours = levels.All(level => WarningTable.Colours.Contains(level.ToLowerInvariant()));
-        string colour = areColours ? NameOf(code).ToLowerInvariant() : ByRank[Math.Min((int)code, ByRank.Length) - 1];
+        bool areColours = table.Levels.All(level => WarningTable.Colours.Contains(level.ToLowerInvariant()));
+        string colour = areColours
+            ? table.NameOf(code).ToLowerInvariant()
+            : ByRank[Math.Min((int)code, ByRank.Length) - 1];
         return Fills[Array.IndexOf(WarningTable.Colours, colour)];
     }
 
@@ -105,7 +99,7 @@ internal sealed class WarningMap(RegionSet regions, string[] levels)
         Html level =
             code == 0
                 ? Html.None
-                : Html.Of($"""<tspan x="{x:0.#}" dy="13" font-weight="bold">{NameOf(code)}</tspan>""");
+                : Html.Of($"""<tspan x="{x:0.#}" dy="13" font-weight="bold">{table.NameOf(code)}</tspan>""");
         string name = string.Concat(region.Name.EnumerateRunes().Take(LongestLabel));
         return Html.Of(
             $"""
@@ -119,16 +113,16 @@ internal sealed class WarningMap(RegionSet regions, string[] levels)
     {
         double left = MapView.Left;
         double top = Math.Round(MapView.Top + _view.Height + 8);
-        IEnumerable<float> codes = Enumerable.Range(0, levels.Length + 1).Select(code => (float)code);
+        IEnumerable<float> codes = Enumerable.Range(0, table.Levels.Length + 1).Select(code => (float)code);
         foreach (float code in hasUnknown ? codes.Append(float.NaN) : codes)
         {
             yield return Html.Of(
                 $"""
                 <rect x="{left}" y="{top}" width="12" height="12" fill="{FillOf(code)}" stroke="#444"
-                  stroke-width=".5"/><text x="{left + 16}" y="{top + 11}">{NameOf(code)}</text>
+                  stroke-width=".5"/><text x="{left + 16}" y="{top + 11}">{table.NameOf(code)}</text>
                 """
             );
-            left += 30 + LetterWidth * NameOf(code).Length;
+            left += 30 + LetterWidth * table.NameOf(code).Length;
         }
     }
 }

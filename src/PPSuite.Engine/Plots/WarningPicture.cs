@@ -62,7 +62,7 @@ internal sealed class WarningPicture(ProductSpec picture, Func<string, string>? 
         }
 
         WarningTable table = picture.Warnings!;
-        var map = new WarningMap((RegionSet)_layout.Target, table.Levels);
+        var map = new WarningMap((RegionSet)_layout.Target, table);
         (TimeSpan Lead, float[] Codes)[][] groups = [.. _periods.Chunk((_periods.Count + MostMaps - 1) / MostMaps)];
         string[] captions =
         [
@@ -73,7 +73,7 @@ internal sealed class WarningPicture(ProductSpec picture, Func<string, string>? 
                 ? ["Each map has the highest level of several periods."]
                 : Array.Empty<string>(),
             Coastlines.All.Length > 0 ? "Times are UTC. Coastlines: GSHHG, by Wessel and Smith." : "Times are UTC.",
-            .. new NoteText(notes, _layout.ModelledNames).Captions,
+            .. new NoteText(notes.Select(note => note.InCycle(Cycle)).OfType<Note>(), _layout.ModelledNames).Captions,
         ];
         Panel[] maps = Array.ConvertAll(groups, group =>
             map.Draw(TitleOf(group[0].Lead, group[^1].Lead), Highest(group.Select(period => period.Codes)))

@@ -58,8 +58,18 @@ internal sealed class ProductSink(ProductSpec product, Func<string, string>? sta
     public void Finish(IReadOnlyList<Note> notes)
     {
         var text = new NoteText(notes, Layout.ModelledNames, Layout.UnitsOf);
-        _noteLines = ProductFile.IsNetCdf(product.Path) ? [] : text.Lines;
-        _file!.Writer.Annotate(text.Marks, text.Attributes);
+        string? figures = SavedExtrapolations.Write(notes, Layout.ModelledNames, Layout.Cycles.Length);
+        (string Name, string Value)[] saved = figures is null ? [] : [(ProductNotes.Figures, figures)];
+        if (ProductFile.IsNetCdf(product.Path))
+        {
+            _file!.Writer.Annotate(text.Marks, [.. text.Attributes, .. saved]);
+        }
+        else
+        {
+            _noteLines = [.. text.Lines, .. saved.Select(each => $"{each.Name}: {each.Value}")];
+            _file!.Writer.Annotate(text.Marks, text.Attributes);
+        }
+
         _file.Writer.Finish();
     }
 
@@ -105,7 +115,6 @@ internal sealed class ProductSink(ProductSpec product, Func<string, string>? sta
         return criterion.Variable with
         {
             Parts = [new(criterion.Side, [criterion.Limit])],
-            Radius = variable.Radius,
         };
     }
 
@@ -124,7 +133,7 @@ internal sealed class ProductSink(ProductSpec product, Func<string, string>? sta
             Windows = [.. _leads.Select(variable.Times.LengthNear)],
             DayZone = variable.Times.DayZone,
             Parts = variable.Parts,
-            Radius = variable.Radius,
+            Radius = product.Radius,
             InputMembers = variable.RawMembers.Length,
             InNetCdf = product.InNetCdf,
             Attributes = [.. Origins()],

@@ -76,6 +76,11 @@ internal sealed record ProductSpec(string Path)
     /// </summary>
     public IReadOnlyList<(string Station, string Path)> StationFiles { get; init; } = [];
 
+    /// <summary>
+    /// Where it is set, the same numbers are written there too, as NetCDF. If that fails, the product is still made.
+    /// </summary>
+    public string? Copy { get; init; }
+
     /// <summary>True where the other products are to be made even if this one cannot be.</summary>
     public bool MayFailAlone { get; init; }
 

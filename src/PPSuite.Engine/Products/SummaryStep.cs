@@ -34,10 +34,7 @@ internal sealed class SummaryStep(ProductSpec product, ForecastRequest forecasts
         _summaries = [.. input.Variables.Where(variable => variable.IsWritten).Select(SummaryOf)];
         _mayLackSpread = [.. _summaries.Select(summary => summary.Layout).Where(MayLackSpread)];
         _rules = new(ConsistencyRules.BoundIn(input));
-        return input with
-        {
-            Variables = [.. _summaries.Select(summary => summary.Layout with { Radius = product.Radius })],
-        };
+        return input with { Variables = [.. _summaries.Select(summary => summary.Layout)] };
     }
 
     public Slice Run(Slice slice)

@@ -36,6 +36,9 @@ internal static partial class ChartParts
 
     public static OxyColor ColourOf(int style) => style < 0 ? Grey : Colours[style % Colours.Length];
 
+    /// <summary>As CSS writes it.</summary>
+    public static string Hex(OxyColor colour) => $"#{colour.R:x2}{colour.G:x2}{colour.B:x2}";
+
     /// <summary>OxyPlot reads braces as mathematics, and XML has no control characters.</summary>
     public static string Plain(string text) => Text.Printable(text).Replace('{', '(').Replace('}', ')');
 
@@ -139,11 +142,10 @@ internal static partial class ChartParts
         return new(ClipName().Replace(svg[afterOpeningTag..], $"$1c{unique}"));
     }
 
-    private static Html Shown(LegendEntry entry)
-    {
-        string rgb = entry.Colour.ToString()["#aa".Length..];
-        return Html.Of($"<span><b style=\"color:#{rgb}\">{entry.Sign}</b> {entry.Name}</span>");
-    }
+    private static Html Shown(LegendEntry entry) =>
+        Html.Of(
+            $"<span><b aria-hidden=\"true\" style=\"color:{Hex(entry.Colour)}\">{entry.Sign}</b> {entry.Name}</span>"
+        );
 
     private static void StyleFrame(PlotModel plot)
     {
@@ -157,6 +159,12 @@ internal static partial class ChartParts
         {
             bool hasColourScale = plot.Axes.Count > 2;
             plot.PlotMargins = new(66, 4, hasColourScale ? 78 : 12, 48);
+        }
+
+        foreach (Axis axis in plot.Axes.Where(axis => axis is LinearAxis and not CategoryAxis))
+        {
+            // The library would write "-0".
+            axis.LabelFormatter ??= value => $"{Math.Round(value, 12) + 0.0:g6}";
         }
 
         foreach (Axis axis in plot.Axes.Where(axis => axis.IsVertical()))

@@ -22,7 +22,7 @@ internal sealed record Html(string Markup)
     public static Html Table(IEnumerable<object?[]> rows, string style = "")
     {
         IEnumerable<Html> lines = rows.Select((row, index) => Row(row, isHeader: index == 0));
-        return Of($"<div class=\"scroll\"><table class=\"{style}\">{lines}</table></div>");
+        return Of($"<div class=\"scroll\" tabindex=\"0\"><table class=\"{style}\">{lines}</table></div>");
     }
 
     public static Html Figure(string title, Html chart, string caption) =>
@@ -30,18 +30,25 @@ internal sealed record Html(string Markup)
 
     public static Html Figures(params IEnumerable<Html> figures) => Of($"<div class=\"charts\">{figures}</div>");
 
+    public static Html Style
+    {
+        get
+        {
+            using var style = new StreamReader(typeof(Html).Assembly.GetManifestResourceStream("page.css")!);
+            return new(style.ReadToEnd());
+        }
+    }
+
     /// <summary>A whole document that needs no other file.</summary>
-    public static string Page(string title, Html body, bool refreshes = false)
+    public static string Page(string title, Html body)
     {
         const string Viewport = "width=device-width, initial-scale=1";
-        using var style = new StreamReader(typeof(Html).Assembly.GetManifestResourceStream("page.css")!);
-        Html refresh = refreshes ? Of($"<meta http-equiv=\"refresh\" content=\"30\">") : None;
         return Of(
             $"""
             <!DOCTYPE html>
             <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="{Viewport}">
-            <meta http-equiv="Content-Security-Policy" content="{Policy}">{refresh}
-            <link rel="icon" href="data:,"><title>{title}</title><style>{new Html(style.ReadToEnd())}</style></head>
+            <meta http-equiv="Content-Security-Policy" content="{Policy}">
+            <link rel="icon" href="data:,"><title>{title}</title><style>{Style}</style></head>
             <body><h1>{title}</h1>
             {body}
             </body></html>

@@ -86,7 +86,7 @@ internal static class ReportPages
         return Html.Of(
             $"""
 <p class="answer">{Sentences.Answer(result)}</p>
-            <p>{Sentences.Extremes(result)}</p><p class="note">{note}</p>
+            <p>{Sentences.BestAgainstNext(result)} {Sentences.Extremes(result)}</p><p class="note">{note}</p>
 {Html.Table(ScoreTables.Ranking(result, entrants))}{Coherence(result)}
 """
         );

@@ -44,6 +44,16 @@ internal static class ScoreJson
             ["trained_from"] = Text.Time(comparison.Trained[0]),
             ["trained_to"] = Text.Time(comparison.Trained[^1]),
             ["methods"] = Ranked(comparison.Seen, comparison.Entrants),
+            ["best_against_next"] = comparison.Seen.BestAgainstNext is { Skill: not double.NaN } margin
+                ? new JsonObject
+                {
+                    ["best"] = margin.Best,
+                    ["next"] = margin.Next,
+                    ["skill"] = margin.Skill,
+                    ["skill_low"] = margin.Interval?.Low,
+                    ["skill_high"] = margin.Interval?.High,
+                }
+                : null,
             ["failed"] = comparison.Failed.ToJson(each => new JsonObject
             {
                 ["method"] = each.Method,

@@ -33,6 +33,25 @@ internal static class Sentences
             + $"{Text.Percent(first.Importance)}.";
     }
 
+    /// <summary>
+    /// Whether the best forecast is significantly better than the next. Empty where there is only one.
+    /// </summary>
+    public static string BestAgainstNext(VerificationResult result)
+    {
+        if (result.BestAgainstNext is not { Skill: not double.NaN } margin)
+        {
+            return "";
+        }
+
+        string verdict = margin.Interval switch
+        {
+            null => "but the period is too short to tell whether that is significant",
+            var (low, high) => $"which is {(low > 0 ? "" : "not ")}significant "
+                + $"(95% interval: {Text.Percent(low)} to {Text.Percent(high)})",
+        };
+        return $"{margin.Best} is {Text.Percent(margin.Skill)} better than the next, {margin.Next}, {verdict}.";
+    }
+
     public static string Basis(VerificationResult result)
     {
         Scorecard card = result.Cards[0];

@@ -63,9 +63,6 @@ internal sealed record VariableLayout(Quantity Quantity, FieldType Type, TimeAxi
     /// <summary>The product's units, where they are not those in which values are held.</summary>
     public string? ProductUnits { get; init; }
 
-    /// <summary>In kilometres, where its probabilities are those of an event anywhere within it.</summary>
-    public double? Radius { get; init; }
-
     /// <summary>A source's variable, or with a later index one of its predictors, as the files have it.</summary>
     public static VariableLayout Of(ForecastSource source, TimeSpan[] leads, int variable = 0)
     {

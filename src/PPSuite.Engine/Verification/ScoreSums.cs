@@ -66,10 +66,27 @@ internal struct ScoreSums
             SquaredError = weight * error * error,
             Variance = weight * variance,
             InflatedVariance = weight * variance * (isSample ? 1 + 1.0 / n : 1),
-            Covered = observed >= low && observed <= high ? weight : 0,
+            Covered =
+                weight
+                * (
+                    ShareOfTieWithin(sorted, (float)observed, isSample, nominal)
+                    ?? (observed >= low && observed <= high ? 1 : 0)
+                ),
             Nominal = weight * nominal,
             Width = weight * (high - low),
         };
+    }
+
+    public static ScoreSums Total(IEnumerable<ScoreSums> parts)
+    {
+        ScoreSums total = default;
+        foreach (ScoreSums each in parts)
+        {
+            ScoreSums part = each;
+            total.Add(ref part);
+        }
+
+        return total;
     }
 
     /// <summary>Measures one case's errors round the circle.</summary>
@@ -114,5 +131,22 @@ internal struct ScoreSums
         scores.Put("brier_skill", 1 - Brier / ReferenceBrier);
         scores.Put("eecrps", ExtremeCrps / ExtremeWeight);
         return scores;
+    }
+
+    /// <summary>
+    /// An observation that ties with several values, as no rain does, is covered by the share of its possible levels
+    /// that
+    /// lie within the interval. The PIT histogram counts it the same way. Null where there is no such tie.
+    /// </summary>
+    private static double? ShareOfTieWithin(ReadOnlySpan<float> sorted, float observed, bool isSample, double interval)
+    {
+        if (sorted.Count(observed) < 2)
+        {
+            return null;
+        }
+
+        (double from, double to) = Tally.LevelsOf(sorted, observed, isSample);
+        double inside = Math.Min(to, (1 + interval) / 2) - Math.Max(from, (1 - interval) / 2);
+        return Math.Max(inside, 0) / (to - from);
     }
 }

@@ -30,6 +30,11 @@ internal sealed record EventScores(
 /// <summary>All that was found of one forecast. Histograms are shares, and empty where they do not apply.</summary>
 internal sealed record Scorecard(string Name, string Form, Group Overall)
 {
+    /// <summary>Follows a method's label in the name of its forecast without recent errors.</summary>
+    public const string Uncorrected = " uncorrected";
+
+    public string Method => Name.EndsWith(Uncorrected, StringComparison.Ordinal) ? Name[..^Uncorrected.Length] : Name;
+
     public bool HasQuantileMembers { get; init; }
 
     /// <summary>The most extreme 1% of the forecasts. Null where there are too few cases for any.</summary>
@@ -53,6 +58,9 @@ internal sealed record Scorecard(string Name, string Form, Group Overall)
     public Group[] ByLevel { get; init; } = [];
 
     public (DateTime Cycle, Group Scores)[] ByTime { get; init; } = [];
+
+    /// <summary>The sums of its scores in each slot of time, which the bootstrap takes in so many blocks.</summary>
+    public (ScoreSums[] Slots, int Blocks) Series { get; init; } = ([], 0);
 
     public double[] Ranks { get; init; } = [];
 

@@ -20,8 +20,8 @@ internal sealed class ScorecardMaker(
     )
     {
         ScoreSums[][] byLead = [.. sums.ByTime.Chunk(slotStarts.Length)];
-        ScoreSums[] byTime = [.. slotStarts.Select((_, slot) => Total(byLead.Select(lead => lead[slot])))];
-        double weight = Total(byTime).Weight;
+        ScoreSums[] byTime = [.. slotStarts.Select((_, slot) => ScoreSums.Total(byLead.Select(lead => lead[slot])))];
+        double weight = ScoreSums.Total(byTime).Weight;
         Tally tally = sums.Tally;
         double[] ranks = scored.Form == "members" ? Shares(tally.Ranks) : [];
         double[] pit = scored.Size > 1 ? Shares(tally.Pit) : [];
@@ -54,22 +54,11 @@ internal sealed class ScorecardMaker(
                     .Zip(byTime.Select(each => new Group("", each.Means())))
                     .Where(slot => slot.Second.HasCases),
             ],
+            Series = (byTime, blocks),
             Ranks = ranks,
             Pit = pit,
             Events = [.. thresholds.Select((_, index) => Event(index, sums, reference, weight, scored.HasValues))],
         };
-    }
-
-    private static ScoreSums Total(IEnumerable<ScoreSums> parts)
-    {
-        ScoreSums total = default;
-        foreach (ScoreSums each in parts)
-        {
-            ScoreSums part = each;
-            total.Add(ref part);
-        }
-
-        return total;
     }
 
     private static double[] Shares(double[] counts)
@@ -143,7 +132,7 @@ internal sealed class ScorecardMaker(
 
     private Group OverTime(string label, ScoreSums[] series)
     {
-        ScoreSums total = Total(series);
+        ScoreSums total = ScoreSums.Total(series);
         OrderedDictionary<string, double> scores = total.Means();
 
         void PutInterval(string name, Func<ScoreSums, double> above, Func<ScoreSums, double> below)

@@ -26,7 +26,14 @@ internal sealed class ScoredForecast(string name, ForecastRequest request) : IDi
 
     public bool IsAngle => Source.Main.Name?.Variable is { IsAngle: true };
 
-    public ForecastSource Source { get; } = ForecastSource.Open(request with { Roles = Forms });
+    /// <summary>A warning's level is no forecast to score, so it is read only where the request asks for it.</summary>
+    public ForecastSource Source { get; } =
+        ForecastSource.Open(
+            request with
+            {
+                Roles = request.Roles.Contains(Role.Level) ? [.. Forms, Role.Level] : Forms,
+            }
+        );
 
     public bool HasValues => !Events.Contains(Source.Main.Role);
 

@@ -33,18 +33,26 @@ internal sealed class Tally(int members, ScoredEvent[] events)
     public EventBin[][] Events { get; } = [.. events.Select(_ => new EventBin[ProbabilityBins])];
 
     /// <summary>
+    /// The range in which an observation's level lies. Quantiles have half a step beyond each end, and draws a whole
+    /// one.
+    /// </summary>
+    public static (double From, double To) LevelsOf(ReadOnlySpan<float> sorted, float observed, bool isSample)
+    {
+        int n = sorted.Length;
+        int below = CountUpTo(sorted, float.BitDecrement(observed));
+        int upTo = CountUpTo(sorted, observed);
+        return isSample
+            ? (below / (n + 1.0), (upTo + 1.0) / (n + 1))
+            : (Math.Max(below - 0.5, 0) / n, Math.Min(upTo + 0.5, n) / n);
+    }
+
+    /// <summary>
     /// An observation that ties with members, as no rain does, is shared evenly among the ranks that it could have.
     /// </summary>
     public void AddValues(ReadOnlySpan<float> sorted, float observed, double weight, bool isSample, double crps)
     {
         int n = sorted.Length;
-        int below = CountUpTo(sorted, float.BitDecrement(observed));
-        int upTo = CountUpTo(sorted, observed);
-
-        // The observation's level lies in this range. Quantiles have half a step beyond each end, and draws a whole
-        // one.
-        double from = isSample ? below / (n + 1.0) : Math.Max(below - 0.5, 0) / n;
-        double to = isSample ? (upTo + 1.0) / (n + 1) : Math.Min(upTo + 0.5, n) / n;
+        (double from, double to) = LevelsOf(sorted, observed, isSample);
         Share(Pit, from, to, weight);
         if (n == members)
         {

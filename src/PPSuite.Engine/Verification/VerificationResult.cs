@@ -24,4 +24,10 @@ internal sealed record VerificationResult(
     public Scorecard[] Ranked => [.. Cards.OrderBy(card => card.Overall[MainScore])];
 
     public Scorecard Best => Ranked.First(card => card != Reference);
+
+    /// <summary>Against the best of the other methods. Null where there is none but the reference.</summary>
+    public Margin? BestAgainstNext =>
+        Array.Find(Ranked, card => card != Reference && card.Method != Best.Method) is { } next
+            ? Margin.Of(Best, next, MainScore)
+            : null;
 }

@@ -8,13 +8,18 @@ namespace PPSuite.Formats.Catalog;
 /// <summary>What a product says of itself: its warnings and its credits.</summary>
 internal static class ProductNotes
 {
+    public const string Extrapolated = "extrapolated";
+
+    /// <summary>The figures behind <see cref="Extrapolated"/>, as JSON. They are not for people to read.</summary>
+    public const string Figures = "extrapolated_by_cycle";
+
     private static readonly string[] Names =
     [
         "degraded",
         "fallback",
         "uncalibrated",
         "in_sample",
-        "extrapolated",
+        Extrapolated,
         "caveat",
         Attribution.Name,
         IssueTime.NoteName,
@@ -37,11 +42,23 @@ internal static class ProductNotes
         }
     }
 
-    public static string[] Of(string path)
+    /// <summary>The notes that are for people, but for those of one name.</summary>
+    public static string[] Of(string path, string? except = null) =>
+        [.. Read(path).Where(note => note.Name != Figures && note.Name != except).Select(note => note.Text)];
+
+    /// <summary>The text of one note without its name, or null.</summary>
+    public static string? Find(string path, string name)
+    {
+        string? text = Array.Find(Read(path), note => note.Name == name).Text;
+        return text?.StartsWith($"{name}: ", StringComparison.Ordinal) == true ? text[(name.Length + 2)..] : text;
+    }
+
+    private static (string Name, string Text)[] Read(string path)
     {
         if (!File.Exists(path) || !ProductFile.IsNetCdf(path))
         {
-            return File.Exists(PathBeside(path)) ? [.. File.ReadLines(PathBeside(path)).Take(Names.Length * 4)] : [];
+            IEnumerable<string> lines = File.Exists(PathBeside(path)) ? File.ReadLines(PathBeside(path)) : [];
+            return [.. lines.Take(Names.Length * 4).Select(line => (line.Split(':')[0], line))];
         }
 
         using InputFile input = InputFile.Open(path);
@@ -51,6 +68,9 @@ internal static class ProductNotes
         }
 
         using var file = new NcFile(input);
-        return [.. Names.Select(name => file.Attributes[name]).Where(text => text != "")];
+        return
+        [
+            .. Names.Append(Figures).Select(name => (name, Text: file.Attributes[name])).Where(note => note.Text != ""),
+        ];
     }
 }

@@ -34,6 +34,10 @@ internal static class Text
             : string.Join(", ", all.Take(most)) + (all.Length > most ? $" and {all.Length - most} more" : "");
     }
 
+    /// <summary>With up to so many decimals. What rounds to zero has no sign.</summary>
+    public static string Rounded(double value, int decimals) =>
+        (Math.Round(value, decimals) + 0.0).ToString("0.###############", CultureInfo.InvariantCulture);
+
     public static string Percent(double share)
     {
         if (double.IsNaN(share))

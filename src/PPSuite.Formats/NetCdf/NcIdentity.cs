@@ -259,10 +259,14 @@ internal static partial class NcIdentity
             return (Without(data.Name, "_probability"), data.StandardName, Role.Event);
         }
 
+        if (data.Attributes["long_name"] == NcMeaning.WarningLevel)
+        {
+            return (data.Name, data.StandardName, Role.Level);
+        }
+
         bool isDerived =
             methods.Contains("realization:")
             || isProbability
-            || data.Attributes["long_name"] == NcMeaning.WarningLevel
             || data.Attributes["long_name"].StartsWith("extreme forecast index", StringComparison.Ordinal);
         return (data.Name, data.StandardName, isDerived ? Role.Other : Role.Member);
     }

@@ -98,7 +98,7 @@ internal sealed record JobSite(Suite Suite, Pipeline Pipeline, Ledger Ledger, Pl
 
     /// <summary>The archived cycles that have a variable.</summary>
     public ForecastArchive ArchiveOf(PipelineVariable variable) =>
-        variable.Name == Pipeline.First.Variable
+        variable.Source == Pipeline.First && variable.Name == Pipeline.First.Variable
             ? Forecasts
             : new(Suite, Pipeline, variable.Source, variable.Name) { OnDamage = BadFiles.NoteDamage };
 

@@ -15,8 +15,8 @@ using PPSuite.Operations.State;
 namespace PPSuite.Operations.Jobs;
 
 /// <summary>
-/// Takes in late observations, checks the stations and the sources, scores what was issued against the raw forecast,
-/// and draws the latest forecast for the status page.
+/// Takes in late observations, checks the stations and the sources, and scores what was issued against the raw
+/// forecast.
 /// </summary>
 internal sealed class MonitorJob(JobSite site)
 {
@@ -41,12 +41,6 @@ internal sealed class MonitorJob(JobSite site)
         }
 
         Run[] issued = [.. site.Ledger.Between(_pipeline.Name, from, now).Where(IsInArchive)];
-        site.Ledger.Set(
-            _pipeline.Name,
-            FactKinds.Picture,
-            "",
-            issued is [var latest, ..] ? Picture(latest.Cycle).Markup : null
-        );
 
         // The raw forecast says nothing of calibration, and a model's own training days would flatter it.
         bool IsFair(DateTime cycle) =>
@@ -56,37 +50,26 @@ internal sealed class MonitorJob(JobSite site)
             ) == 0;
 
         DateTime[] cycles = [.. issued.Select(run => run.Cycle).Where(IsFair)];
-        VerificationResult?[] scores =
-        [
-            .. _pipeline.EachVariable.Select(variable => Score(variable, cycles, now, shared)),
-        ];
-        RollingSkill.Store(site.Ledger, _pipeline, scores[0] is { } first ? SkillOf(first) : null);
-        site.Ledger.SetProblem(
-            _pipeline.Name,
-            "skill",
-            scores.OfType<VerificationResult>().Select(Alarm).FirstOrDefault(alarm => alarm is not null)
-        );
+        string? alarm = null;
+        foreach (PipelineVariable variable in _pipeline.EachVariable)
+        {
+            VerificationResult? scores = Score(variable, cycles, now, shared);
+            RollingSkill? skill = scores is null ? null : SkillOf(scores);
+            skill?.BySource = AgainstSources(variable, skill, cycles, now, shared);
+            RollingSkill.Store(site.Ledger, _pipeline, variable.Name, skill);
+            alarm ??= scores is null ? null : Alarm(scores);
+        }
+
+        site.Ledger.SetProblem(_pipeline.Name, "skill", alarm);
         return new(JobState.Done);
     }
 
     private static RollingSkill SkillOf(VerificationResult scores)
     {
-        string units = scores.Quantity.Units;
-        Curve CurveOf(Scorecard card) =>
-            new(
-                card.Name,
-                Style: card == scores.Reference ? -1 : 0,
-                card.ByTime.Select(each => (Charts.Time(each.Cycle), each.Scores["crps"]))
-            );
-        Html chart = Charts.Lines("Cycle [UTC]", $"CRPS [{units}]", scores.Cards.Select(CurveOf), isOverTime: true);
-        return new(
-            scores.Cards[0].ByTime.Length,
-            scores.Scores["crps"],
-            scores.Scores["reference_crps"],
-            units,
-            chart.Markup
-        )
+        CycleScore[] byCycle = CycleScore.AllOf(scores);
+        return new(byCycle.Length, scores.Scores["crps"], scores.Scores["reference_crps"], scores.Quantity.Units)
         {
+            ByCycle = byCycle,
             ByStation = scores.IsGrid
                 ? null
                 : scores
@@ -124,7 +107,34 @@ internal sealed class MonitorJob(JobSite site)
         return $"Calibration has stopped helping: over the last {DaysToJudge} verified days its CRPS of "
             + $"{scores.Quantity.Name} is "
             + $"{Mean("crps"):G3}, and the {rival}'s {Mean("reference_crps"):G3}. "
-            + "Check the observations, then try `ppsuite models train` or `models rollback`.";
+            + "Check the observations, then try `ppsuite models train` or `ppsuite models rollback`.";
+    }
+
+    /// <summary>
+    /// Empty unless the variable is a blend. A source whose cycles are not the product's has no scores.
+    /// </summary>
+    private Dictionary<string, CycleScore[]> AgainstSources(
+        PipelineVariable variable,
+        RollingSkill ofFirst,
+        DateTime[] cycles,
+        DateTime now,
+        SharedFiles shared
+    )
+    {
+        SourceInput[] sources = [.. _pipeline.Sources.Where(source => source.Variables.Contains(variable.Name))];
+        if (sources.Length < 2 || _pipeline.IsTarget(variable.Name))
+        {
+            return [];
+        }
+
+        Dictionary<string, CycleScore[]> bySource = new() { [variable.Source.Name!] = ofFirst.ByCycle };
+        foreach (SourceInput source in sources.Where(source => source != variable.Source))
+        {
+            VerificationResult? scores = Score(variable with { Source = source }, cycles, now, shared);
+            bySource[source.Name!] = scores is null ? [] : CycleScore.AllOf(scores);
+        }
+
+        return bySource;
     }
 
     private bool IsInArchive(Run run)
@@ -156,7 +166,8 @@ internal sealed class MonitorJob(JobSite site)
         TimeSpan[] leads = JudgedLeads.Of(site, cycles);
         int earlierDays = _pipeline.IsTarget(variable.Name) ? ObservedClimate.DaysAround : 0;
         if (
-            leads.Length == 0
+            cycles.Length == 0
+            || leads.Length == 0
             || site.Observations.Request(cycles[^1].AddDays(-earlierDays), now, site.Reporter) is not { } observations
         )
         {
@@ -188,16 +199,5 @@ internal sealed class MonitorJob(JobSite site)
         {
             return null;
         }
-    }
-
-    private Html Picture(DateTime cycle)
-    {
-        ForecastRequest request = site.Forecasts.Request([cycle], site.Reporter) with
-        {
-            Files = [site.Issued.NewestOf(cycle)],
-            Variable = _pipeline.IsTarget(_pipeline.Variable) ? _pipeline.Variable : _pipeline.First.Variable,
-        };
-        using var issued = new ScoredForecast("", request);
-        return new ForecastPicture(issued, cycle).ToHtml();
     }
 }

@@ -21,6 +21,5 @@ internal static class FactKinds
     public const string BadFile = "bad_file";
     public const string Plugin = "plugin";
     public const string Skill = "skill";
-    public const string Picture = "picture";
     public const string Monitored = "monitored";
 }

@@ -20,6 +20,13 @@ internal sealed class IssuedRecord(Suite suite, Pipeline pipeline)
 
     public string[] Folders => [Path.Join(_root, "issued"), Path.Join(_root, "versions"), UpdatesFolder, ShadowsFolder];
 
+    /// <summary>All that it has, newest first.</summary>
+    public IEnumerable<DateTime> Cycles =>
+        (Directory.Exists(Folders[0]) ? Directory.GetFiles(Folders[0], "*.nc") : [])
+            .Select(path => Instants.Parse(Path.GetFileNameWithoutExtension(path))?.Time)
+            .OfType<DateTime>()
+            .OrderDescending();
+
     private string UpdatesFolder => Path.Join(_root, "updates");
 
     private string ShadowsFolder => Path.Join(_root, "shadows");

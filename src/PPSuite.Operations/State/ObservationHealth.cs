@@ -12,8 +12,8 @@ internal sealed class ObservationHealth(Pipeline pipeline, string variable, Ledg
 {
     public Reporting? Reporting
     {
-        get => ledger.Record<Reporting>(pipeline.Name, FactKinds.Reporting, variable);
-        set => ledger.SetRecord(pipeline.Name, FactKinds.Reporting, variable, value);
+        get => field ??= ledger.Record<Reporting>(pipeline.Name, FactKinds.Reporting, variable);
+        set => ledger.SetRecord(pipeline.Name, FactKinds.Reporting, variable, field = value);
     }
 
     /// <summary>
@@ -48,7 +48,7 @@ internal sealed class ObservationHealth(Pipeline pipeline, string variable, Ledg
                 .Order(StringComparer.Ordinal),
         ];
 
-    private bool IsExcluded(string station, DateTime time) =>
+    public bool IsExcluded(string station, DateTime time) =>
         pipeline.Observations?.Exclusions.Any(exclusion => exclusion.Covers(time) && exclusion.Names(new(station)))
         == true;
 }

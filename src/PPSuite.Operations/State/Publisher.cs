@@ -19,12 +19,22 @@ namespace PPSuite.Operations.State;
 internal sealed partial class Publisher(Suite suite, Pipeline pipeline, DateTime cycle, string owner)
 {
     private readonly IssuedRecord _record = new(suite, pipeline);
+    private readonly ProductCopies _copies = new(suite, pipeline);
 
     /// <summary>Where it is set, the products are those of an update.</summary>
     public DateTime? Issue { get; init; }
 
     public ProductSpec[] Products =>
-        field ??= [.. pipeline.Products.Select(product => product.IssuedAt(Issue).At(cycle, pipeline))];
+        field ??= [
+            .. pipeline
+                .Products.Select(product => product.IssuedAt(Issue).At(cycle, pipeline))
+                .Select(product =>
+                    product with
+                    {
+                        Copy = suite.Listen is null ? null : _copies.PathFor(product, cycle),
+                    }
+                ),
+        ];
 
     /// <summary>What the archive keeps of the forecast.</summary>
     public ProductSpec Record => new(_record.PathOf(cycle, Issue)) { Percentiles = IssuedRecord.Percentiles };
@@ -65,12 +75,34 @@ internal sealed partial class Publisher(Suite suite, Pipeline pipeline, DateTime
             }
         }
 
+        PublishCopies(unmade);
         return [.. published];
     }
 
     /// <summary>The second dot and the ending are those of a file that was still being written.</summary>
     [GeneratedRegex(@"^\.(?<name>.+?)(\.(?<owner>[0-9a-f]{8}))?\.staged(\.[0-9a-f-]+\.tmp)?$")]
     private static partial Regex StagedName();
+
+    private void PublishCopies(List<UnmadeProduct> unmade)
+    {
+        try
+        {
+            foreach (
+                ProductSpec product in Products.Where(each =>
+                    each.Copy is not null && !unmade.Exists(lost => lost.Path == each.Path)
+                )
+            )
+            {
+                ProductCopies.Put(Staged(product.Copy!, owner), product.Copy!);
+            }
+
+            _copies.RemoveOld();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // The forecast page then says that it cannot draw the product.
+        }
+    }
 
     private Published Put(string path)
     {
@@ -86,7 +118,8 @@ internal sealed partial class Publisher(Suite suite, Pipeline pipeline, DateTime
     {
         IEnumerable<string> paths = Products
             .Append(Record)
-            .SelectMany(product => product.Files, (_, file) => file.Path);
+            .SelectMany(product => product.Files, (_, file) => file.Path)
+            .Concat(Products.Select(product => product.Copy).OfType<string>());
         foreach (IGrouping<string, string> folder in paths.GroupBy(path => Path.GetDirectoryName(path)!))
         {
             HashSet<string> names =

@@ -15,6 +15,8 @@ internal sealed record VariableScore(
     double? SkillHigh
 )
 {
+    public CycleScore[] ByCycle { get; set; } = [];
+
     public static VariableScore Of(VerificationResult result)
     {
         double? Score(string name) => result.Scores.TryGetValue(name, out double value) ? value : null;
@@ -25,7 +27,10 @@ internal sealed record VariableScore(
             Score("reference_crps") ?? 0,
             Score("crps_skill_low"),
             Score("crps_skill_high")
-        );
+        )
+        {
+            ByCycle = CycleScore.AllOf(result),
+        };
     }
 
     /// <summary>Several variables have no common unit, so each counts by its ratio to the rival's.</summary>

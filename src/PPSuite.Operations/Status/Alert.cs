@@ -6,7 +6,7 @@ namespace PPSuite.Operations.Status;
 /// Something that needs attention. <c>Id</c> is what <c>acknowledge</c> takes, and <c>Text</c> names the cause and the
 /// cure.
 /// </summary>
-internal sealed record Alert(string Pipeline, string Name, string Text)
+internal sealed record Alert(string Pipeline, Cause Cause, string Name, string Text)
 {
     /// <summary>
     /// What it is about this time. An acknowledgement covers these, and nothing that joins them later.
@@ -19,6 +19,9 @@ internal sealed record Alert(string Pipeline, string Name, string Text)
     public bool IsAcknowledged { get; init; }
 
     public string Id => Pipeline == Ledger.WholeSuite ? Name : $"{Pipeline}/{Name}";
+
+    /// <summary>Those that its text names.</summary>
+    public string[] Commands => Cures.In(Text);
 
     public string Sentence => Pipeline == Ledger.WholeSuite ? Text : $"{Pipeline}: {Text}";
 }

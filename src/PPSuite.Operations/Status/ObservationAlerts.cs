@@ -18,10 +18,10 @@ internal sealed class ObservationAlerts(Suite suite, Pipeline pipeline, string v
     public IEnumerable<Alert> All() => [.. OfSilence(), .. OfStations()];
 
     /// <summary>Of several variables, each alert names its own.</summary>
-    private Alert Alert(string name, string text, params string[] subjects) =>
+    private Alert Alert(Cause cause, string name, string text, params string[] subjects) =>
         pipeline.Modelled.Count == 1
-            ? new(pipeline.Name, name, text) { Subjects = subjects }
-            : new(pipeline.Name, $"{name}/{variable}", $"{variable}: {text}") { Subjects = subjects };
+            ? new(pipeline.Name, cause, name, text) { Subjects = subjects }
+            : new(pipeline.Name, cause, $"{name}/{variable}", $"{variable}: {text}") { Subjects = subjects };
 
     private IEnumerable<Alert> OfSilence()
     {
@@ -37,6 +37,7 @@ internal sealed class ObservationAlerts(Suite suite, Pipeline pipeline, string v
             string since = reporting.Newest is { } newest ? $"since {Text.Time(newest)}" : "yet";
             string pattern = Text.Some(input.Paths.Select(path => path.Pattern));
             yield return Alert(
+                Cause.Observations,
                 "observations",
                 $"No observations of {variable} have come {since}.{stations} "
                     + $"Check the feed, and observations.path ({pattern}).",
@@ -46,6 +47,7 @@ internal sealed class ObservationAlerts(Suite suite, Pipeline pipeline, string v
         else if (silent.Length > 0)
         {
             yield return Alert(
+                Cause.Stations,
                 "silent",
                 $"{Text.Count(silent.Length, "station")} sent no observations for over {Text.Hours(input.MaxAge)} h."
                     + $"{stations} Check them, or list them under observations.exclude.",
@@ -61,6 +63,7 @@ internal sealed class ObservationAlerts(Suite suite, Pipeline pipeline, string v
         if (fahrenheit.Length > 0)
         {
             yield return Alert(
+                Cause.Observations,
                 "units",
                 $"The observations of {Text.Some(fahrenheit, StationsNamed)} look like °F given as °C, and are "
                     + "not used. "
@@ -73,6 +76,7 @@ internal sealed class ObservationAlerts(Suite suite, Pipeline pipeline, string v
         foreach (StationFault fault in suspect.Where(fault => !fault.LooksLikeFahrenheit))
         {
             yield return Alert(
+                Cause.Stations,
                 $"station/{fault.Station}",
                 $"Station {fault.Station} reads {Math.Abs(fault.Size):G2} {units} too "
                     + $"{(fault.Size > 0 ? "high" : "low")}, "

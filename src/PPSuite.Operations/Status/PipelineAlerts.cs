@@ -30,14 +30,14 @@ internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledg
             .. OfJobs(),
         ];
 
-    private Alert Alert(string name, string text, params string[] subjects) =>
-        new(pipeline.Name, name, text) { Subjects = subjects.Length > 0 ? subjects : [""] };
+    private Alert Alert(Cause cause, string name, string text, params string[] subjects) =>
+        new(pipeline.Name, cause, name, text) { Subjects = subjects.Length > 0 ? subjects : [""] };
 
     private IEnumerable<Alert> OfHold()
     {
         if (Hold.Of(ledger, pipeline) is { } hold)
         {
-            yield return Alert("hold", hold.Describe(), Text.Time(hold.Since));
+            yield return Alert(Cause.Held, "hold", hold.Describe(), Text.Time(hold.Since));
         }
     }
 
@@ -62,7 +62,8 @@ internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledg
                 owed.Command == Delivery.OnSuccess
                     ? $" The products are not delivered; `ppsuite resend --cycle {cycle}` tries now."
                     : "";
-            yield return Alert($"{owed.Command}/{cycle}", what + retrying + cure, $"{owed.Ticket}");
+            Cause cause = owed.Command == Delivery.OnSuccess ? Cause.Undelivered : Cause.Sending;
+            yield return Alert(cause, $"{owed.Command}/{cycle}", what + retrying + cure, $"{owed.Ticket}");
         }
     }
 
@@ -85,9 +86,11 @@ internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledg
         if (cycles.Length > 0)
         {
             yield return Alert(
+                Cause.Sending,
                 "remade",
                 $"The products of {Text.Some(cycles)} were made again, and are not those that were delivered. "
-                    + "`ppsuite resend --cycle T` sends a cycle's new ones.",
+                    + $"`ppsuite resend --cycle {cycles[0]}` sends the new ones of "
+                    + $"{(cycles.Length > 1 ? "the newest" : "that cycle")}.",
                 cycles
             );
         }
@@ -97,7 +100,12 @@ internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledg
     {
         if (pipeline.Update is not null && ledger.LastPublished(pipeline.Name) is { UpdateFailure: { } failure } run)
         {
-            yield return Alert("update", $"{failure} The earlier products still stand.", Text.Time(run.Cycle));
+            yield return Alert(
+                Cause.Degraded,
+                "update",
+                $"{failure} The earlier products still stand.",
+                Text.Time(run.Cycle)
+            );
         }
     }
 
@@ -112,6 +120,7 @@ internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledg
         )
         {
             yield return Alert(
+                Cause.Models,
                 "model",
                 $"Model {last} {misfit}, so it has left service. The raw forecast is issued until "
                     + "`ppsuite models train`, or the daemon, has made a new one.",
@@ -122,6 +131,7 @@ internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledg
         if (model is not null && _registry.ManifestOf(model.Id) is null)
         {
             yield return Alert(
+                Cause.Models,
                 "model",
                 $"{_registry.PathOf(model.Id)}, the model in force, is missing or damaged. Run `ppsuite repair`.",
                 $"{model.Id}"
@@ -132,6 +142,7 @@ internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledg
         if (_registry.IdsOfFiles is [.., var newest] && newest > _registry.LastId)
         {
             yield return Alert(
+                Cause.Models,
                 "ledger",
                 $"The ledger does not know {_registry.PathOf(newest)}, so it is older than the models. Run "
                     + "`ppsuite repair`.",
@@ -161,6 +172,7 @@ internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledg
         if (pending.Method is { } method)
         {
             yield return Alert(
+                Cause.Models,
                 "method",
                 $"The method {method} is pending: {inForce} is still in force. {cure}",
                 method
@@ -170,6 +182,7 @@ internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledg
         if (pending.Lacks.Count > 0)
         {
             yield return Alert(
+                Cause.Models,
                 "model-lacks",
                 $"{inForce} lacks {string.Join(" and ", pending.Lacks)}. {cure}",
                 [.. pending.Lacks]
@@ -180,14 +193,22 @@ internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledg
     private IEnumerable<Alert> OfFiles() =>
         new BadFiles(pipeline, ledger)
             .Standing()
-            .Select(file => Alert($"file/{ledger.Paths.Stored(file.Path)}", file.Problem, file.Problem));
+            .Select(file => Alert(Cause.Files, $"file/{ledger.Paths.Stored(file.Path)}", file.Problem, file.Problem));
 
     private IEnumerable<Alert> OfJobs() =>
         ledger
             .Facts(pipeline.Name, FactKinds.Problem)
             .Where(problem => StillMatters(problem.Key))
             .OrderBy(problem => problem.Key, StringComparer.Ordinal)
-            .Select(problem => Alert(problem.Key.Replace(' ', '/'), problem.Value));
+            .Select(problem => Alert(CauseOf(problem.Key), problem.Key.Replace(' ', '/'), problem.Value));
+
+    private static Cause CauseOf(string subject) =>
+        subject switch
+        {
+            "fetch" or "fill-back" => Cause.Sources,
+            "fetch-reports" or "monitor" => Cause.Observations,
+            _ => Cause.Models,
+        };
 
     private bool StillMatters(string subject) =>
         subject.Split(' ', 2) switch

@@ -17,6 +17,12 @@ internal sealed record PipelineStatus(
     RollingSkill? Skill
 )
 {
+    /// <summary>Cycles without products are looked for at least this far back.</summary>
+    private static readonly TimeSpan ShortestLookBack = TimeSpan.FromDays(7);
+
+    /// <summary>The overdue cycles of the last days that have no products, newest first.</summary>
+    public required DateTime[] NotMade { get; init; }
+
     /// <summary>The latest attempts, newest cycle first. They include overdue cycles that nothing has tried.</summary>
     public required Run[] Runs { get; init; }
 
@@ -25,7 +31,7 @@ internal sealed record PipelineStatus(
     public required Hold? Hold { get; init; }
 
     /// <summary>Of the model in force.</summary>
-    public required BlendWeights[] Blends { get; init; }
+    public required Lazy<BlendWeights[]> Blends { get; init; }
 
     public required string? PendingMethod { get; init; }
 
@@ -75,7 +81,12 @@ internal sealed record PipelineStatus(
             .Select(AlertOf);
         var registry = new Registry(suite, pipeline, ledger);
         PendingChange? pending = PendingChange.Of(suite, pipeline, ledger);
-        Alert[] alerts = [.. troubles, .. new PipelineAlerts(suite, pipeline, ledger, now).All(pending)];
+        Alert[] alerts =
+        [
+            .. troubles
+                .Concat(new PipelineAlerts(suite, pipeline, ledger, now).All(pending))
+                .Select(alert => alert with { Text = Cures.Completed(alert.Text, suite, pipeline.Name) }),
+        ];
         return new(pipeline, registry.InForce(), registry.LastTraining, RollingSkill.Of(ledger, pipeline))
         {
             Runs = shown,
@@ -83,7 +94,13 @@ internal sealed record PipelineStatus(
             Hold = hold,
             FillBackProgress = ledger.Fact(pipeline.Name, FillBack.Progress),
             Shadows = Shadow.All(ledger, pipeline),
-            Blends = BlendsOf(registry),
+            Blends = new(() => BlendsOf(registry)),
+            NotMade =
+            [
+                .. WithoutProducts(suite, pipeline, ledger, now)
+                    .Union(untried.Select(run => run.Cycle))
+                    .OrderDescending(),
+            ],
             PendingMethod = pending?.Method,
             Deliveries = ledger
                 .Outbox.Since(pipeline.Name, shown.LastOrDefault()?.Cycle ?? now)
@@ -99,6 +116,27 @@ internal sealed record PipelineStatus(
     public string? DeliveryOf(Run run) => Deliveries.GetValueOrDefault(run.Cycle)?.StateName;
 
     public bool IsRemade(Run run) => DeliveryRules.IsRemade(run, Deliveries.GetValueOrDefault(run.Cycle));
+
+    public string DescribeDelivery()
+    {
+        List<string> sentences = [];
+        if (Undelivered > 0)
+        {
+            sentences.Add($"Not delivered: {Text.Count(Undelivered, "cycle")}.");
+        }
+
+        if (NotMade.Length > 0)
+        {
+            sentences.Add($"Not made, and so not delivered: {Text.Some(NotMade.Select(Text.Time), 4)}.");
+        }
+
+        if (Pipeline.OnSuccess.Count == 0)
+        {
+            sentences.Add("It has no on_success, so its products are only written.");
+        }
+
+        return sentences.Count > 0 ? string.Join(' ', sentences) : "Nothing waits to be delivered.";
+    }
 
     /// <summary>What is worth knowing and needs no attention, a sentence each.</summary>
     public IEnumerable<string> Remarks()
@@ -125,9 +163,7 @@ internal sealed record PipelineStatus(
 
         if (Pipeline.OnSuccess.Count > 0)
         {
-            yield return Undelivered == 0
-                ? "All products are delivered."
-                : $"Not delivered: {Text.Count(Undelivered, "cycle")}.";
+            yield return DescribeDelivery();
         }
 
         if (Array.Find(Runs, run => run.HasProducts) is { } latest && latest.Marks.HasFlag(Marks.Extrapolated))
@@ -160,12 +196,37 @@ internal sealed record PipelineStatus(
         }
     }
 
-    private static Alert AlertOf(Run run) =>
-        new(run.Pipeline, Text.Time(run.Cycle), $"{Text.Time(run.Cycle)} {run.StateName}. {run.Message}")
+    private static IEnumerable<DateTime> WithoutProducts(Suite suite, Pipeline pipeline, Ledger ledger, DateTime now)
+    {
+        if (ledger.FirstCycle(pipeline.Name) is not { } first)
+        {
+            return [];
+        }
+
+        DateTime from = now - (pipeline.CatchUp > ShortestLookBack ? pipeline.CatchUp : ShortestLookBack);
+        var record = new IssuedRecord(suite, pipeline);
+        return pipeline
+            .Between(from, now)
+            .Where(cycle => cycle >= first && pipeline.IsOverdue(cycle, now) && !File.Exists(record.PathOf(cycle)))
+            .Except(ledger.Made(pipeline.Name, from, now).Select(run => run.Cycle));
+    }
+
+    private static Alert AlertOf(Run run)
+    {
+        string cycle = Text.Time(run.Cycle);
+        string cure = run.State switch
+        {
+            RunState.Late => $" Once its input is whole, the daemon or `ppsuite run --cycle {cycle}` makes it.",
+            RunState.Failed or RunState.Fallback => $" Mend the cause, and run `ppsuite run --cycle {cycle}`.",
+            _ => "",
+        };
+        Cause cause = run.HasProducts ? Cause.Degraded : Cause.NotMade;
+        return new(run.Pipeline, cause, cycle, $"{cycle} {run.StateName}. {run.Message}{cure}")
         {
             Subjects = [run.StateName],
             Cycle = run.Cycle,
         };
+    }
 
     private static Run Untried(Pipeline pipeline, DateTime cycle, DateTime now, Hold? hold)
     {

@@ -63,6 +63,7 @@ internal sealed class SourceAlerts(Suite suite, Pipeline pipeline, Ledger ledger
             string subject = noticed.Source is null ? "the forecast" : $"the source {noticed.Source}";
             yield return new(
                 pipeline.Name,
+                Cause.Sources,
                 string.Join('/', new[] { "shift", noticed.Source, noticed.Variable }.OfType<string>()),
                 $"Since {since:yyyy-MM-dd}, {noticed.Variable} of {subject} {Describe(noticed)}. {cure}"
             );
@@ -90,7 +91,12 @@ internal sealed class SourceAlerts(Suite suite, Pipeline pipeline, Ledger ledger
         if (cycles.FirstOrDefault(ledger.FirstCycle(pipeline.Name)!.Value) <= due)
         {
             string since = cycles is [var last, ..] ? $"since {Text.Time(last)}" : "yet";
-            yield return new(pipeline.Name, name, $"The source {source.Name} has sent no usable cycle {since}. {cure}");
+            yield return new(
+                pipeline.Name,
+                Cause.Sources,
+                name,
+                $"The source {source.Name} has sent no usable cycle {since}. {cure}"
+            );
         }
         else if (
             source.Variables.Intersect(source.Fields).Where(variable => LastWith(variable) <= due).ToArray()
@@ -99,7 +105,7 @@ internal sealed class SourceAlerts(Suite suite, Pipeline pipeline, Ledger ledger
         {
             string text =
                 $"The source {source.Name} has sent no {Text.Some(silent)} since {Text.Time(LastWith(first)!.Value)}.";
-            yield return new(pipeline.Name, name, $"{text} {cure}") { Subjects = silent };
+            yield return new(pipeline.Name, Cause.Sources, name, $"{text} {cure}") { Subjects = silent };
         }
     }
 }

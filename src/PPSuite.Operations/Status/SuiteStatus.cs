@@ -10,6 +10,7 @@ namespace PPSuite.Operations.Status;
 
 /// <summary>The state of a suite at one moment. <c>OwnAlerts</c> are those of the whole suite.</summary>
 internal sealed record SuiteStatus(
+    Suite Suite,
     DateTime Time,
     PipelineStatus[] Pipelines,
     SurveyedPlugin[] Plugins,
@@ -23,7 +24,13 @@ internal sealed record SuiteStatus(
     /// <summary>Null for a suite that expects none.</summary>
     public bool? HasDaemon { get; init; }
 
-    public Alert[] Alerts => [.. OwnAlerts, .. Pipelines.SelectMany(each => each.Alerts)];
+    /// <summary>Worst first.</summary>
+    public Alert[] Alerts =>
+        field ??= [
+            .. OwnAlerts
+                .Concat(Pipelines.SelectMany(each => each.Alerts))
+                .OrderBy(alert => Array.IndexOf(Cause.WorstFirst, alert.Cause)),
+        ];
 
     /// <summary>All that needs someone's attention.</summary>
     public string[] Attention => [.. Alerts.Where(alert => !alert.IsAcknowledged).Select(alert => alert.Sentence)];
@@ -33,16 +40,23 @@ internal sealed record SuiteStatus(
         ledger.RequireWhole();
         DateTime now = ledger.Now;
         List<Alert> alerts = [];
-        void Raise(string name, string text) => alerts.Add(new(Ledger.WholeSuite, name, text) { Subjects = [text] });
+        void Raise(Cause cause, string name, string text) =>
+            alerts.Add(
+                new(Ledger.WholeSuite, cause, name, Cures.Completed(text, suite, Ledger.WholeSuite))
+                {
+                    Subjects = [text],
+                }
+            );
 
         if (suiteProblem is not null)
         {
-            Raise("suite", $"The edited suite is not in use. {suiteProblem}");
+            Raise(Cause.Settings, "suite", $"The edited suite is not in use. {suiteProblem}");
         }
 
         if (new DriveInfo(suite.State).AvailableFreeSpace < LeastFreeBytes)
         {
             Raise(
+                Cause.Stopped,
                 "disk",
                 $"{suite.State}: the disk is full, so nothing can be run or recorded. "
                     + "Free some space; the daemon then catches up."
@@ -54,9 +68,11 @@ internal sealed record SuiteStatus(
         if (hasDaemon == false)
         {
             Raise(
+                Cause.Stopped,
                 DaemonAlert,
                 $"The daemon that ran {daemon} has stopped. "
-                    + $"Start it again, or run `ppsuite acknowledge {DaemonAlert}` if the suite is to do without."
+                    + $"Start its service again, or `ppsuite daemon`. "
+                    + $"If the suite is to do without, run `ppsuite acknowledge {DaemonAlert}`."
             );
         }
 
@@ -67,19 +83,19 @@ internal sealed record SuiteStatus(
         }
         catch (IOException error)
         {
-            Raise("plugins", error.Message);
+            Raise(Cause.Plugins, "plugins", error.Message);
         }
 
         foreach (SurveyedPlugin plugin in plugins.Where(plugin => plugin.Problem is not null))
         {
-            Raise($"plugin/{Path.GetFileName(plugin.Path)}", $"{plugin.Path}: {plugin.Problem}");
+            Raise(Cause.Plugins, $"plugin/{Path.GetFileName(plugin.Path)}", $"{plugin.Path}: {plugin.Problem}");
         }
 
         PipelineStatus[] pipelines =
         [
             .. suite.Pipelines.Select(pipeline => PipelineStatus.Of(suite, pipeline, ledger, now, most)),
         ];
-        return new(now, pipelines, plugins, new Acknowledgements(ledger).Mark(Ledger.WholeSuite, [.. alerts]))
+        return new(suite, now, pipelines, plugins, new Acknowledgements(ledger).Mark(Ledger.WholeSuite, [.. alerts]))
         {
             HasDaemon = hasDaemon,
         };
@@ -109,11 +125,13 @@ internal sealed record SuiteStatus(
             ["training"] = status.Training?.Message,
             ["crps"] = status.Skill?.Crps,
             ["raw_crps"] = status.Skill?.RawCrps,
-            ["blends"] = status.Blends.ToJson(blend => blend.ToJson()),
+            ["blends"] = status.Blends.Value.ToJson(blend => blend.ToJson()),
             ["shadows"] = status.Shadows.ToJson(JsonOf),
             ["pending_method"] = status.PendingMethod,
             ["held"] = status.Hold is not null,
             ["undelivered"] = status.Undelivered,
+            ["not_made"] = status.NotMade.ToJson(cycle => Text.Time(cycle)),
+            ["fill_back"] = string.IsNullOrEmpty(status.FillBackProgress) ? null : status.FillBackProgress,
             ["observations"] = status.Observations is { } observations ? JsonOf(observations) : null,
         };
 
@@ -147,6 +165,9 @@ internal sealed record SuiteStatus(
             ["id"] = alert.Id,
             ["text"] = alert.Sentence,
             ["acknowledged"] = alert.IsAcknowledged,
+            ["cause"] = alert.Cause.Name,
+            ["severity"] = alert.Cause.SeverityName,
+            ["commands"] = alert.Commands.ToJson(command => command),
         };
 
     private static JsonObject JsonOf(Run run, PipelineStatus pipeline) =>

@@ -4,9 +4,7 @@ using Microsoft.Playwright;
 
 namespace PPSuite.Tests;
 
-/// <summary>
-/// The pages in Debian's Chromium. With PPSUITE_SCREENSHOTS set to a folder, it leaves pictures of them there.
-/// </summary>
+/// <summary>The reports, the pictures and a live daemon's pages, in a browser.</summary>
 [Trait(Slow.Key, Slow.Value)]
 public class BrowserTests : Site
 {
@@ -51,34 +49,28 @@ public class BrowserTests : Site
         Await(() => Status["problems"].ToString().Contains("Calibration has stopped helping"));
         string address = Log.First(line => line.Contains("Status page")).Split(' ')[^1];
 
-        using IPlaywright playwright = await Playwright.CreateAsync();
-        await using IBrowser browser = await playwright.Chromium.LaunchAsync(
-            new() { ExecutablePath = "/usr/bin/chromium" }
-        );
-        await Visit(
-            browser,
+        await using Browser browser = await Browser.Start();
+        await browser.Inspect(
             $"file://{At("compare.html")}",
             "compare",
             9,
             "emos does best",
+            "better than the next, naive",
             $"at {Hostile}",
             "Rank histogram: raw",
             "CRPS [K]"
         );
-        await Visit(browser, $"file://{At("verify.html")}", "verify", 8, "has a CRPS of", Hostile);
-        await Visit(browser, $"file://{At("explain.html")}", "explain", 2, "relies most on t2m");
-        await Visit(
-            browser,
-            address,
-            "status",
-            3,
-            $"Latest forecast at {Hostile}",
+        await browser.Inspect($"file://{At("verify.html")}", "verify", 8, "has a CRPS of", Hostile);
+        await browser.Inspect($"file://{At("explain.html")}", "explain", 2, "relies most on t2m");
+        await browser.Inspect(
+            $"{address}models?pipeline=p",
+            "models",
+            1,
             "Calibration has stopped helping",
             "Model 1 (emos) is in force",
-            "PPSuite.Baselines.dll"
+            "WORSE"
         );
-        await Visit(
-            browser,
+        await browser.Inspect(
             $"{address}run?pipeline=broken&cycle=202404190000",
             "run",
             0,
@@ -86,8 +78,7 @@ public class BrowserTests : Site
             "t2m.grib2"
         );
 
-        await Visit(
-            browser,
+        await browser.Inspect(
             $"{address}forecast?pipeline=p&cycle=202404170000",
             "forecast",
             2,
@@ -98,8 +89,8 @@ public class BrowserTests : Site
         await Choose(browser, address);
         Run("plot ./products/p/20240419.grib2 --show members --out ./maps.html");
         Run("plot ./products/p/20240419.nc --out ./fans.html");
-        await Visit(browser, $"file://{At("maps.html")}", "maps", 4, "Member 3");
-        await Visit(browser, $"file://{At("fans.html")}", "fans", 6, Hostile);
+        await browser.Inspect($"file://{At("maps.html")}", "maps", 4, "Member 3");
+        await browser.Inspect($"file://{At("fans.html")}", "fans", 6, Hostile);
 
         using var client = new HttpClient(new HttpClientHandler { UseProxy = false }) { BaseAddress = new(address) };
         Assert.Equal("ok\n", await client.GetStringAsync("healthz"));
@@ -131,58 +122,18 @@ public class BrowserTests : Site
     }
 
     /// <summary>From the status page to a station on the map, and then to another by its name.</summary>
-    private static async Task Choose(IBrowser browser, string address)
+    private static async Task Choose(Browser browser, string address)
     {
-        IPage page = await browser.NewPageAsync();
-        await page.GotoAsync(address);
+        IPage page = await browser.Open(address);
         await page.ClickAsync("a[href='forecast?pipeline=p']");
         await page.ClickAsync("a[href$='station=ZZCB'] circle");
-        Assert.StartsWith("ZZCB, 19 Apr 06:00", await page.InnerTextAsync("h3"));
+        Assert.StartsWith("ZZCB, 19 Apr 06:00", await page.InnerTextAsync("h2"));
 
         await page.FillAsync("[name=station]", "zzbd");
         await page.SelectOptionAsync("[name=lead]", "18");
         await page.SelectOptionAsync("[name=cycle]", "202404150000");
         await page.ClickAsync("button");
         await page.WaitForURLAsync("**/*zzbd*");
-        Assert.StartsWith("ZZBD, 15 Apr 18:00", await page.InnerTextAsync("h3"));
-    }
-
-    private static async Task Visit(IBrowser browser, string address, string name, int plots, params string[] words)
-    {
-        foreach (int width in new[] { 1200, 380 })
-        {
-            IPage page = await browser.NewPageAsync(
-                new()
-                {
-                    ViewportSize = new() { Width = width, Height = 800 },
-                }
-            );
-            List<string> faults = [];
-            page.Console += (_, message) => faults.Add(message.Text);
-            page.PageError += (_, error) => faults.Add(error);
-            page.Request += (_, request) => faults.AddRange(request.Url == address ? [] : [request.Url]);
-            await page.GotoAsync(address);
-            string text = await page.InnerTextAsync("body");
-            if (Environment.GetEnvironmentVariable("PPSUITE_SCREENSHOTS") is { } folder)
-            {
-                await page.ScreenshotAsync(new() { Path = Path.Join(folder, $"{name}-{width}.png"), FullPage = true });
-            }
-
-            Assert.Empty(faults);
-            Assert.All(words, each => Assert.Contains(each, text));
-            Assert.Equal(0, await page.Locator("script, i").CountAsync());
-            Assert.InRange(
-                await page.EvaluateAsync<int>(
-                    "[...document.querySelectorAll('svg')].filter(svg => svg.clientWidth > 300 && "
-                        + "svg.getBBox().height > 80 && svg.querySelectorAll('*').length > 20).length"
-                ),
-                plots,
-                30
-            );
-            Assert.True(
-                await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"),
-                $"{name} is wider than the window."
-            );
-        }
+        Assert.StartsWith("ZZBD, 15 Apr 18:00", await page.InnerTextAsync("h2"));
     }
 }

@@ -261,6 +261,40 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
         );
 
     [Fact]
+    public async Task PagesOfTheBlend_ShowEachSource_ItsSkill_AndAShadow()
+    {
+        const string Winter = "--config ./d/suite.yaml --pipeline winter";
+        demo.Run($"run {Winter} --cycle due");
+        Operations.Configuration.Suite suite = Operations.Configuration.SuiteReader.Read(demo.At("d/suite.yaml"));
+        var ledger = new Operations.State.Ledger(suite);
+        Operations.State.CycleScore[] scores = Operations
+            .State.RollingSkill.Of(ledger, suite.Pipelines[1], "d2m")
+            .BySource["global"];
+        Assert.NotEmpty(scores);
+        new Operations.State.Shadow(Model: 7, suite.Now)
+        {
+            Rival = 1,
+            Cycles = [suite.Now],
+            Scores = [new("d2m", 1, 2, null, null) { ByCycle = scores }],
+        }.Store(ledger, suite.Pipelines[1]);
+
+        await using Served served = await Served.Start(suite);
+        string models = await served.Client.GetStringAsync("models?pipeline=winter");
+        Operations.State.Shadow.End(ledger, suite.Pipelines[1], 7);
+        Assert.All(
+            [
+                "t2m against each source",
+                "d2m against the raw forecast",
+                "shadow model 7 is 50.0% better",
+                "model 1, in force",
+            ],
+            words => Assert.Contains(words, models)
+        );
+        string forecast = await served.Client.GetStringAsync("forecast?pipeline=winter");
+        Assert.All(["local, raw", "global, raw", "ptype [%]"], words => Assert.Contains(words, forecast));
+    }
+
+    [Fact]
     public void Daemon_TurnsANewlyCopiedCycleIntoAProduct_AndStopsOnSigterm()
     {
         string cycle = Path.GetFileName(Directory.GetDirectories(demo.At("d/spare")).Single());
@@ -271,7 +305,7 @@ public class DemoTests(Demo demo) : IClassFixture<Demo>
                 .Parse(demo.Run("status --config ./d/suite.yaml --json").Output)
                 .RootElement.GetProperty("runs")
                 .EnumerateArray()
-                .Count(run => run.GetProperty("state").GetString() == "done")
+                .Count(run => $"{run.GetProperty("pipeline")} {run.GetProperty("state")}" == "demo done")
         );
         Assert.Equal(75, demo.Try($"run --config ./d/suite.yaml --cycle {cycle}").Code);
         using Process daemon = demo.Start(Workspace.Executable, "daemon --config ./d/suite.yaml");

@@ -81,7 +81,10 @@ public sealed class ProductTests : SmallCountry
     {
         Note[] notes =
         [
-            new OutOfRange(new("t2m", "K"), Cases: 2, Farthest: 313.15f, Edge: 303.15f) { Variable = "t2m" },
+            new OutOfRange(new("t2m", "K"), [new(default, Cases: 2, Farthest: 313.15f, Edge: 303.15f)])
+            {
+                Variable = "t2m",
+            },
             new UntrainedCycleHours([6]) { Variable = "t2m", Source = "ifs" },
             new UntrainedCycleHours([6]) { Variable = "d2m", Source = "ifs" },
             new ForecastGaps(1, 10) { Variable = "d2m" },

@@ -7,8 +7,8 @@ using PPSuite.Formats.Containers;
 using PPSuite.Formats.Fields;
 using PPSuite.Operations;
 using PPSuite.Operations.Configuration;
+using PPSuite.Operations.Pages;
 using PPSuite.Operations.State;
-using PPSuite.Operations.Status;
 
 namespace PPSuite.Tests;
 

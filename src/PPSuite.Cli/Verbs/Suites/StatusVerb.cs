@@ -99,16 +99,16 @@ internal sealed class StatusVerb : SuiteVerb
 
         foreach (PipelineStatus pipeline in status.Pipelines)
         {
-            Print(output, pipeline);
+            Print(output, status.Suite, pipeline);
         }
     }
 
-    private static void Print(TextWriter output, PipelineStatus status)
+    private static void Print(TextWriter output, Suite suite, PipelineStatus status)
     {
         output.Line($"\n{InForce(status.Pipeline, status.Model)}");
         foreach (string remark in status.Remarks())
         {
-            output.Line($"  {remark}");
+            output.Line($"  {Cures.Completed(remark, suite, status.Pipeline.Name)}");
         }
 
         string[] header = ["cycle", "state", "method", "products", "delivery", "marks"];
