@@ -154,18 +154,17 @@ libtorch_*.so that is named from libtorch 2.10 for CUDA into $target."
 }
 
 package() {
-  local name library stage=$root/artifacts/package
+  local name stage=$root/artifacts/package
   name=ppsuite-$("$app/ppsuite" --version)-linux-x64$([ $cuda = false ] || echo -cuda)
   rm -rf "$stage"
   mkdir -p "$stage/$name"
   cp -rl "$app" "$stage/$name/app"
-  cp -r "$root"/{install.sh,README.md,LICENSE,docs,schemas,etc} "$stage/$name"
+  cp -r "$root"/{install.sh,README.md,LICENSE,docs,schemas,etc,python} "$stage/$name"
   tar -C "$stage" -I 'gzip -1' -cf "$root/artifacts/$name.tar.gz" "$name"
   rm -rf "$stage"
-  for library in Contracts Statistics Learning; do
-    dotnet pack "$root/src/PPSuite.$library" -c Release -v quiet -o "$root/artifacts/nuget" >&2
-  done
-  echo "Wrote NuGet packages for plugin authors to $root/artifacts/nuget."
+  dotnet build "$root/Suite.sln" -c Release -v quiet -p:RunAnalyzers=false >&2
+  bash "$root/packages/pack.sh" "$root/artifacts/nuget" >&2
+  echo "Wrote the NuGet packages to $root/artifacts/nuget."
   echo "Wrote $root/artifacts/$name.tar.gz. Unpack it anywhere, and run its install.sh."
 }
 
@@ -174,7 +173,8 @@ run_tests() {
   [ -f Suite.sln ] || fail "the tests need a checkout, and this is a package."
   need_sdk
   # The tests' own tools and the formatter's check do not hold up the build.
-  need libeccodes-tools netcdf-bin cdo gdal-bin python3-xarray python3-netcdf4 python3-zarr xz-utils bzip2 postgresql pgbouncer gcc libc6-dev chromium fonts-dejavu-core &
+  need libeccodes-tools netcdf-bin cdo gdal-bin python3-xarray python3-netcdf4 python3-zarr xz-utils bzip2 postgresql pgbouncer gcc libc6-dev chromium fonts-dejavu-core \
+    python3-pandas python3-pytest python3-pip python3-wheel flake8 mypy &
   local installing=$!
   { dotnet tool restore && dotnet csharpier check .; } &
   local formatting=$!
@@ -186,6 +186,8 @@ run_tests() {
   cp artifacts/precompiled/*.dll artifacts/bin/PPSuite.Tests/release_linux-x64/
   wait $installing
   wait $formatting
+  (cd python && /usr/bin/python3 -m flake8 && /usr/bin/python3 -m mypy --cache-dir ../artifacts/mypy) &
+  local linting=$!
   local status=0 results=artifacts/test-results
   rm -rf "$results"
   # The tests of one process take turns and often wait, so three share them. Threads that spin would starve the others.
@@ -206,7 +208,7 @@ run_tests() {
     share "part$number" "${filters[number]:1}" &
     running+=($!)
   done
-  for number in "${running[@]}"; do
+  for number in "${running[@]}" $linting; do
     wait "$number" || status=$?
   done
   cat "$results"/*.trx | sed -nE 's/.*testName="PPSuite\.Tests\.(\w+)\..* duration="([0-9]+):([0-9]+):([0-9.]+)".*/\1 \2 \3 \4/p' |

@@ -11,6 +11,7 @@ switch (args)
         new Growth(bench).Run();
         new Suites(bench).Run();
         new Troubles(bench).Run();
+        new LibraryCall(bench).Run();
         new NationalCycle(bench).Run();
         return 0;
     default:

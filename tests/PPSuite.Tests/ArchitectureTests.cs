@@ -27,7 +27,8 @@ public class ArchitectureTests
             ["Learning"] = "Statistics",
             ["Engine"] = "Formats Statistics",
             ["Operations"] = "Engine",
-            ["Cli"] = "Learning Operations",
+            ["Library"] = "Engine",
+            ["Cli"] = "Learning Library Operations",
         };
         static string References(string project) =>
             string.Join(

@@ -16,7 +16,7 @@ internal sealed class ObservationOptions(Verb verb, bool? checksByDefault)
     );
     private readonly Option<bool>? _switch = checksByDefault switch
     {
-        true => verb.Add<bool>("--no-qc", "Train on every observation."),
+        true => verb.Add<bool>("--no-qc", "Use every observation, with no quality control."),
         false => verb.Add<bool>("--qc", "Drop what quality control rejects."),
         _ => null,
     };

@@ -19,7 +19,7 @@ internal sealed class ProductOptions(Verb verb)
     );
     private readonly Option<string?> _percentiles = verb.Add<string?>(
         "--percentiles",
-        "Write these percentiles.",
+        "Write these percentiles. A range is as in 1..99 or 5..95/5.",
         "10,50,90"
     );
     private readonly Option<string[]> _thresholds = verb.Add<string[]>(
@@ -60,32 +60,25 @@ internal sealed class ProductOptions(Verb verb)
         "gaussian",
         "independent"
     );
-    private readonly LayoutOption _layout = new(verb);
+    private readonly LayoutOptions _layout = new(verb);
 
     /// <summary>The files that the formulas, the regions and the warnings are in.</summary>
     public IEnumerable<string> NamedFiles => (_formulas.Read("") with { Warnings = ReadWarnings() }).NamedFiles;
 
     public ProductSpec Read(string path)
     {
-        ProductSpec product = _formulas.Read(path) with
+        ProductSpec product = _layout.AddTo(_formulas.Read(path)) with
         {
             Thresholds = Threshold.ParseAll(Values.ByPrefix(verb.Get(_thresholds))),
             Members = Within(_members, 1, Limits.Members) ?? (verb.Has(_members) ? ProductSpec.AsInput : null),
-            Percentiles = Values.Numbers(_percentiles.Name, verb.Get(_percentiles)),
-
+            Percentiles = [.. Values.List(verb.Get(_percentiles)).SelectMany(PercentileRange.Parse)],
             Moments = verb.Get(_moments),
             Sectors = Within(_sectors, ProductSpec.FewestSectors, ProductSpec.MostSectors),
             Warnings = ReadWarnings(),
             Radius = verb.Get(_radius) is { } radius ? Vicinity.Parse(radius) : null,
-            InNetCdf = _layout.Chosen,
             Coupling = Enum.Parse<Coupling>(verb.Get(_coupling) ?? "learned", ignoreCase: true),
         };
-        if (product.Mistakes().ToArray() is [var (option, problem), ..])
-        {
-            throw new InputException($"--{option}: {problem}");
-        }
-
-        return product;
+        return product.Checked();
     }
 
     private static Option<int?> MayBeBare(Option<int?> option)

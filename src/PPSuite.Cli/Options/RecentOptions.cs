@@ -60,13 +60,12 @@ internal sealed class RecentOptions(Verb verb, TruthOptions truth)
         }
 
         observations = observations with { Until = AsOf?.Time };
-        return order with
+        return order.WithRecent(observations, cutOff) with
         {
             Forecasts = order.Forecasts with
             {
                 To = AsOf?.Time < (order.Forecasts.To ?? DateTime.MaxValue) ? AsOf.Time : order.Forecasts.To,
             },
-            Recent = new(observations, History: null, cutOff) { IsRequired = order.Variables.Count == 1 },
             Update = AsOf is { } issue ? new(issue, observations) : null,
         };
     }

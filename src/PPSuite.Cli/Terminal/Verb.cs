@@ -16,6 +16,7 @@ internal abstract class Verb(string name, string summary, string example)
     private readonly HashSet<Option> _inputOptions = [];
     private readonly List<Func<string?>> _outputs = [];
     private ParseResult? _parsed;
+    private Printout? _printout;
 
     protected Command Command { get; } = new(name, $"{summary}\n\nExample:\n  ppsuite {example}");
 
@@ -33,7 +34,9 @@ internal abstract class Verb(string name, string summary, string example)
             _parsed = parsed;
             RefuseMistypedOptions(parsed);
             CheckOutputs();
-            return Run(session);
+            int code = Run(session);
+            _printout?.Finish(session);
+            return code;
         });
         return Command;
     }
@@ -73,6 +76,17 @@ internal abstract class Verb(string name, string summary, string example)
         Option<T> made = Add<T>(option, help, value, isRequired);
         _outputs.Add(() => Get(made) as string);
         return made;
+    }
+
+    /// <summary>The option --out, of a verb whose product may also be printed as CSV.</summary>
+    protected Printout AddOut(string help, string value)
+    {
+        _printout = new(
+            this,
+            Add<string>("--out", $"{help} With -, CSV goes to standard output.", value, isRequired: true)
+        );
+        _outputs.Add(() => _printout.Path);
+        return _printout;
     }
 
     /// <summary>Names further files, folders or globs that the command reads.</summary>

@@ -16,7 +16,7 @@ namespace PPSuite.Cli.Verbs;
 internal sealed class ApplyVerb : Verb
 {
     private readonly Option<string> _model;
-    private readonly Option<string> _out;
+    private readonly Printout _out;
     private readonly ProductOptions _product;
     private readonly Option<string?> _maps;
     private readonly Option<string?> _mapsAt;
@@ -53,12 +53,10 @@ internal sealed class ApplyVerb : Verb
         _product = new(this);
         Reads(() => [.. _product.NamedFiles, .. _points.NamedFiles]);
         _climate = new(this, "to write the Extreme Forecast Index");
-        _out = AddOutput<string>(
-            "--out",
+        _out = AddOut(
             "The product or picture to write: .nc, .grib2, .csv, .parquet, .zarr, .tif, .json, .geojson, "
                 + ".svg or .html.",
-            "FILE",
-            isRequired: true
+            "FILE"
         );
 
         _recent = new(
@@ -90,7 +88,8 @@ internal sealed class ApplyVerb : Verb
     protected override int Run(Session session)
     {
         ReadOptions options = _files.Read(session.Reporter);
-        var models = new ModelSet(ModelFile.Load(Get(_model)!));
+        Model model = Model.Load(Get(_model)!);
+        ModelSet models = model.Models;
         if (_capacity.IsGiven && models.Cells.All(cell => cell.File.Manifest.GuessedFrom is null))
         {
             throw new InputException($"--capacity is for a target, and {models.File.Name} has none. Leave it out.");
@@ -98,9 +97,9 @@ internal sealed class ApplyVerb : Verb
 
         ForecastRequest forecasts = _capacity.AddTo(_forecasts.Read(options), models.Variables);
         string[] variables = ReadVariables(models, forecasts);
-        var order = new ForecastOrder(models, forecasts) { Variables = variables, Device = _methods.Device };
+        ForecastOrder order = model.OrderFor(forecasts, _methods.Device) with { Variables = variables };
         order = _recent.AddTo(order, options);
-        ProductSpec product = _points.AddTo(_product.Read(Get(_out)!), forecasts.Target) with
+        ProductSpec product = _points.AddTo(_product.Read(_out.Path), forecasts.Target) with
         {
             Climate = _climate.Read(),
         };
@@ -132,9 +131,15 @@ internal sealed class ApplyVerb : Verb
             _shards.DeleteFolder();
         }
 
-        session.Reporter.Info(
-            IsDryRun ? $"{product.Path} can be made. Nothing was written." : $"Wrote {product.Path}."
-        );
+        if (IsDryRun)
+        {
+            session.Reporter.Info($"{product.Path} can be made. Nothing was written.");
+        }
+        else
+        {
+            _out.SayWritten(session.Reporter);
+        }
+
         return ExitCode.Done;
     }
 

@@ -19,7 +19,7 @@ internal sealed class BacktestVerb : Verb
     /// <summary>Those that can change a model.</summary>
     private readonly Option[] _ofModels;
 
-    private readonly Option<string> _out;
+    private readonly Printout _out;
     private readonly Option<string?> _keep;
     private readonly PointOptions _points;
     private readonly ProductOptions _product;
@@ -42,7 +42,7 @@ internal sealed class BacktestVerb : Verb
         _training = new(this, "An option of the method.");
         _ofModels = [.. Command.Options];
 
-        _out = AddOutput<string>("--out", "The product to write.", "X.nc|X.grib2|X.csv|X.parquet", isRequired: true);
+        _out = AddOut("The product to write.", "X.nc|X.grib2|X.csv|X.parquet");
         _keep = Add<string?>("--keep", "Keep the models in this folder.", "DIR");
         _points = new(this);
         _product = new(this);
@@ -66,7 +66,7 @@ internal sealed class BacktestVerb : Verb
             throw new InputException("A backtest has many cycles, so --as-of is a time after each. Write it as 6h.");
         }
 
-        string path = Get(_out)!;
+        string path = _out.Path;
         PluginCatalog plugins = _training.Methods.Plugins;
         bool usesReports = Get(_recent) || _reports.AreGiven;
         var request = new BacktestRequest(
@@ -96,7 +96,7 @@ internal sealed class BacktestVerb : Verb
 
         _shards.DeleteFolder();
         _training.Truth.Checks.Report(observations, session.Reporter);
-        session.Reporter.Info($"Wrote {path}.");
+        _out.SayWritten(session.Reporter);
         Report(new(results, []), isList: training.Forecasts.Variables.Length > 1, session);
         return ExitCode.Done;
     }
@@ -109,7 +109,9 @@ internal sealed class BacktestVerb : Verb
             title => ReportPages.Of(scores, title),
             session.Reporter
         );
-        foreach (VerificationResult result in scores.Variables)
+
+        // Standard output may be the product's.
+        foreach (VerificationResult result in _out.IsPrinted ? [] : scores.Variables)
         {
             session.Output.Line($"{Sentences.Answer(result)}\n{Sentences.Basis(result)}\n");
             session.Output.Table(ScoreTables.Groups("month", result.Cards[0].ByMonth, result.MainScore));

@@ -3,6 +3,7 @@ using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Products;
 using PPSuite.Engine.Sources;
 using PPSuite.Formats.Catalog;
+using PPSuite.Formats.Settings;
 using PPSuite.Operations.State;
 
 namespace PPSuite.Cli.Verbs;
@@ -10,30 +11,38 @@ namespace PPSuite.Cli.Verbs;
 internal sealed class ExtractVerb : Verb
 {
     private readonly ForecastOptions _forecasts;
-    private readonly Option<string> _out;
+    private readonly Printout _out;
     private readonly ReadingOptions _files;
-    private readonly LayoutOption _layout;
+    private readonly LayoutOptions _layout;
+    private readonly TruthOptions _truth;
 
     public ExtractVerb()
         : base(
             "extract",
-            "Take forecasts to stations, as they are.",
+            "Take forecasts to stations, as they are, and pair them with any observations.",
             "extract --forecasts 'ens/*.grib2' --stations stations.csv --variable t2m --out t2m.csv"
         )
     {
         _forecasts = new(this, choosesVariable: true);
-        _out = AddOutput<string>("--out", "The file to write.", "X.csv|X.nc|X.parquet", isRequired: true);
+        _out = AddOut("The file to write.", "X.csv|X.nc|X.parquet");
+        _truth = new(
+            this,
+            "Write these beside the forecasts that they verify, after quality control.",
+            checksByDefault: true
+        );
         _layout = new(this);
         _files = new(this);
     }
 
     protected override int Run(Session session)
     {
-        ForecastRequest request = _forecasts.Read(_files.Read(session.Reporter));
-        string path = Get(_out)!;
-        ProductFile.RequireKnownFormat(path);
-        new Extractor(session.Reporter, session.Cancellation) { InNetCdf = _layout.Chosen }.Extract(request, path);
-        session.Reporter.Info($"Wrote {path}.");
+        ReadOptions options = _files.Read(session.Reporter);
+        ForecastRequest request = _forecasts.Read(options);
+        ProductFile.RequireKnownFormat(_out.Path);
+        var extractor = new Extractor(session.Reporter, session.Cancellation) { Observations = _truth.Read(options) };
+        extractor.Extract(request, _layout.AddTo(new(_out.Path)).Checked());
+        _truth.Checks.Report(extractor.Observations, session.Reporter);
+        _out.SayWritten(session.Reporter);
         return ExitCode.Done;
     }
 }

@@ -10,7 +10,7 @@ namespace PPSuite.Cli.Verbs;
 internal sealed class ObservationsVerb : Verb
 {
     private readonly Argument<string[]> _inputs;
-    private readonly Option<string> _out;
+    private readonly Printout _out;
     private readonly Option<string?> _variable;
     private readonly Option<string?> _layout;
     private readonly ObservationOptions _observations;
@@ -29,7 +29,7 @@ internal sealed class ObservationsVerb : Verb
             ArgumentArity.OneOrMore
         );
         Reads(() => Get(_inputs)!);
-        _out = AddOutput<string>("--out", "The file to write.", "X.csv|X.nc|X.parquet", isRequired: true);
+        _out = AddOut("The file to write.", "X.csv|X.nc|X.parquet");
         _variable = Add<string?>("--variable", "What a table holds whose headers name no variable.", "V");
         _layout = AddChoice(
             "--layout",
@@ -49,11 +49,11 @@ internal sealed class ObservationsVerb : Verb
                 Variable = Get(_variable),
             }
         );
-        string path = Get(_out)!;
+        string path = _out.Path;
         StationReports reports = ReportDecoder.Read(request);
         ObservationWriter.Write(path, reports, request.Options.Variables, isTimeSeries: Has(_layout));
         _observations.Report(request, session.Reporter);
-        session.Reporter.Info($"Wrote {path}.");
+        _out.SayWritten(session.Reporter);
         return ExitCode.Done;
     }
 }

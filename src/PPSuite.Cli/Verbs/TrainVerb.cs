@@ -28,8 +28,17 @@ internal sealed class TrainVerb : Verb
         TrainRequest request = _training.Read(Get(_method) ?? "auto", session.Reporter);
         string path = Get(_out)!;
         string checkpoint = path + ".checkpoint";
-        var trainer = new Trainer(_training.Methods.Plugins, session.Reporter, session.Cancellation);
-        trainer.Train(request with { CheckpointPath = checkpoint }).Save(path);
+        Model
+            .Train(
+                request with
+                {
+                    CheckpointPath = checkpoint,
+                },
+                _training.Methods.Plugins,
+                session.Reporter,
+                session.Cancellation
+            )
+            .Save(path);
         File.Delete(checkpoint);
         _training.Truth.Checks.Report(request.Observations, session.Reporter);
         session.Reporter.Info($"Wrote {path}.");

@@ -84,7 +84,9 @@ internal sealed class VerifyVerb : Verb
         {
             Formulas = _formulas.AreGiven ? (product, Catalogs.Standard(MethodOptions.Folders(Get(_plugins)))) : null,
         };
-        JointResult result = verifier.Verify(request, Threshold.ParseAll(Values.ByPrefix(Get(_thresholds))));
+        JointResult result = ScoreReport
+            .Of(verifier, request, Threshold.ParseAll(Values.ByPrefix(Get(_thresholds))))
+            .Result;
         IEnumerable<string> derived = product.Derived.Concat(product.Events).Select(formula => formula.Name);
         bool isList = forecasts.Variables.Union(derived).Count(name => name != "") > 1;
         _report.Write(

@@ -48,6 +48,13 @@ internal sealed record ForecastOrder(ModelSet Models, ForecastRequest Forecasts)
     /// <summary>The variables that need a model.</summary>
     public string[] Modelled => VariableNames.Modelled(Variables, Forecasts.Options.Variables);
 
+    /// <summary>The same order, corrected from its recent errors. Of several variables, some may do without.</summary>
+    public ForecastOrder WithRecent(ObservationRequest observations, TimeSpan cutOff) =>
+        this with
+        {
+            Recent = new(observations, History: null, cutOff) { IsRequired = Variables.Count == 1 },
+        };
+
     /// <summary>
     /// The same order, in which each input file is opened once. Files that are shared already stay so.
     /// </summary>

@@ -139,6 +139,14 @@ internal sealed record ModelFile(Manifest Manifest, Domain Domain, Weights Weigh
 
     public void Save(string path) => AtomicFile.Write(path, WriteTo);
 
+    /// <summary>As it is once it is saved and loaded. Only then has it the checksum that seeds its members.</summary>
+    public ModelFile AsStored()
+    {
+        using var bytes = new MemoryStream();
+        WriteTo(bytes);
+        return FromBytes(bytes.ToArray(), Name, depth: 0);
+    }
+
     /// <summary>The models of methods within it, or itself.</summary>
     public IEnumerable<ModelFile> Leaves() => Parts.Count == 0 ? [this] : Parts.SelectMany(part => part.Leaves());
 

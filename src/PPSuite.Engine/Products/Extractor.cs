@@ -1,3 +1,4 @@
+using PPSuite.Engine.Alignment;
 using PPSuite.Engine.Notes;
 using PPSuite.Engine.Sources;
 using PPSuite.Engine.Streams;
@@ -10,10 +11,11 @@ namespace PPSuite.Engine.Products;
 /// <summary>Writes forecasts on their points as they are.</summary>
 internal sealed class Extractor(IReporter reporter, CancellationToken cancellation)
 {
-    public NetCdfLayout InNetCdf { get; init; }
+    /// <summary>Where they are set, each variable that has any is paired with them.</summary>
+    public ObservationRequest? Observations { get; init; }
 
     /// <summary>Of several variables, one that the files lack is left out, and the product says so.</summary>
-    public void Extract(ForecastRequest request, string path)
+    public void Extract(ForecastRequest request, ProductSpec product)
     {
         using var shared = new SharedFiles();
         List<ForecastSource> sources = [];
@@ -44,18 +46,30 @@ internal sealed class Extractor(IReporter reporter, CancellationToken cancellati
         }
 
         Array.ForEach(new NoteText(notes, request.Variables).Warnings, reporter.Warn);
-        Write(
-            [.. sources.DistinctBy(source => source.Quantity.Name).Select(source => new Part(source, 0, source.Leads))],
-            path,
-            notes
-        );
+        Part[] parts =
+        [
+            .. sources.DistinctBy(source => source.Quantity.Name).Select(source => new Part(source, 0, source.Leads)),
+        ];
+        try
+        {
+            if (Observations is not null)
+            {
+                Pair(parts, Observations.Sharing(shared));
+            }
+
+            Write(parts, product, notes);
+        }
+        finally
+        {
+            Array.ForEach(parts, part => part.Observed?.Dispose());
+        }
     }
 
     /// <summary>One of a source's variable and predictors.</summary>
     public void Extract(ForecastSource source, int variable, TimeSpan[] leads, string path)
     {
         TimeSpan[] own = Array.FindAll(leads, lead => variable == 0 || source.Series[variable].CanExistAt(lead));
-        Write([new(source, variable, own)], path, notes: []);
+        Write([new(source, variable, own)], new(path), notes: []);
     }
 
     /// <summary>
@@ -71,7 +85,10 @@ internal sealed class Extractor(IReporter reporter, CancellationToken cancellati
                 Dictionary<string, float[][]> values = [];
                 foreach (Part part in parts.Where(part => part.Source.Has(cycle, lead)))
                 {
-                    values[part.Series.Quantity.Name] = [part.Read(cycle, lead, layout.Members)];
+                    float[] forecast = part.Read(cycle, lead, layout.Members);
+                    values[part.Series.Quantity.Name] = part.Observed is { } observed
+                        ? [forecast, observed.At(cycle, lead)]
+                        : [forecast];
                 }
 
                 if (values.Count > 0)
@@ -90,7 +107,9 @@ internal sealed class Extractor(IReporter reporter, CancellationToken cancellati
         VariableLayout VariableOf(Part part) =>
             VariableLayout.Of(part.Source, part.Leads, part.Variable) with
             {
-                Parts = [new(part.Series.Role, labels)],
+                Parts = part.Observed is null
+                    ? [new(part.Series.Role, labels)]
+                    : [new(part.Series.Role, labels), new(Role.Observed, [0])],
             };
 
         DateTime[] cycles = [.. parts.SelectMany(part => part.Source.Cycles).Distinct().Order()];
@@ -102,10 +121,37 @@ internal sealed class Extractor(IReporter reporter, CancellationToken cancellati
         };
     }
 
-    private void Write(Part[] parts, string path, IReadOnlyList<Note> notes)
+    /// <summary>A variable that is not observed stays, as a predictor.</summary>
+    private void Pair(Part[] parts, ObservationRequest observations)
+    {
+        InputException?[] lacks = Array.ConvertAll(parts, part => Observed.Lack(observations, part.Source));
+        if (lacks.All(lack => lack is not null))
+        {
+            throw lacks[0]!;
+        }
+
+        foreach ((Part part, InputException? lack) in parts.Zip(lacks))
+        {
+            if (lack is null)
+            {
+                part.Observed = new(part.Source, observations, reporter, cancellation);
+            }
+            else
+            {
+                reporter.Warn($"{part.Series.Quantity.Name} is not observed, so it has only its forecasts.");
+            }
+        }
+
+        if (observations.Control is { } control)
+        {
+            reporter.Info(control.Summary);
+        }
+    }
+
+    private void Write(Part[] parts, ProductSpec product, IReadOnlyList<Note> notes)
     {
         Layout layout = LayoutOf(parts);
-        using var sink = new ProductSink(new(path) { InNetCdf = InNetCdf });
+        using var sink = new ProductSink(product);
         sink.Plan(layout);
         sink.Open();
         double slices = layout.Cycles.Length * layout.Leads.Length;
@@ -123,6 +169,8 @@ internal sealed class Extractor(IReporter reporter, CancellationToken cancellati
 
     private sealed record Part(ForecastSource Source, int Variable, TimeSpan[] Leads)
     {
+        public PairedObservations? Observed { get; set; }
+
         public FieldSeries Series => Source.Series[Variable];
 
         public double[] Labels => Source.Members(Variable) == Source.Members(0) ? Source.Main.Labels : [0];

@@ -60,16 +60,13 @@ internal sealed class ProductSink(ProductSpec product, Func<string, string>? sta
         var text = new NoteText(notes, Layout.ModelledNames, Layout.UnitsOf);
         string? figures = SavedExtrapolations.Write(notes, Layout.ModelledNames, Layout.Cycles.Length);
         (string Name, string Value)[] saved = figures is null ? [] : [(ProductNotes.Figures, figures)];
-        if (ProductFile.IsNetCdf(product.Path))
-        {
-            _file!.Writer.Annotate(text.Marks, [.. text.Attributes, .. saved]);
-        }
-        else
-        {
-            _noteLines = [.. text.Lines, .. saved.Select(each => $"{each.Name}: {each.Value}")];
-            _file!.Writer.Annotate(text.Marks, text.Attributes);
-        }
-
+        _noteLines = ProductFile.IsNetCdf(product.Path)
+            ? []
+            : [.. text.Lines, .. saved.Select(each => $"{each.Name}: {each.Value}")];
+        _file!.Writer.Annotate(
+            text.Marks,
+            ProductFile.IsDataset(product.Path) ? [.. text.Attributes, .. saved] : text.Attributes
+        );
         _file.Writer.Finish();
     }
 
@@ -135,7 +132,8 @@ internal sealed class ProductSink(ProductSpec product, Func<string, string>? sta
             Parts = variable.Parts,
             Radius = product.Radius,
             InputMembers = variable.RawMembers.Length,
-            InNetCdf = product.InNetCdf,
+            Arrangement = product.Arrangement,
+            Zone = product.Zone,
             Attributes = [.. Origins()],
         };
 

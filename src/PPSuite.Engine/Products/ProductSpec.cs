@@ -63,7 +63,10 @@ internal sealed record ProductSpec(string Path)
     /// <summary>How many sectors a direction's probabilities have.</summary>
     public int? Sectors { get; init; }
 
-    public NetCdfLayout InNetCdf { get; init; }
+    public Arrangement Arrangement { get; init; }
+
+    /// <summary>Of the valid times of a wide table. Null for UTC.</summary>
+    public TimeZoneInfo? Zone { get; init; }
 
     /// <summary>The stations that it is cut to. With none it has all, or as a picture the first few.</summary>
     public IReadOnlyList<string> Stations { get; init; } = [];
@@ -135,12 +138,21 @@ internal sealed record ProductSpec(string Path)
 
     private bool IsMadeFromMembers => Derived.Count + Events.Count > 0 || Regrid is not null || Regions is not null;
 
+    /// <summary>Itself, or the first of its <see cref="Mistakes"/> as an error.</summary>
+    public ProductSpec Checked() =>
+        Mistakes().ToArray() is [var (option, problem), ..] ? throw new InputException($"--{option}: {problem}") : this;
+
     /// <summary>What is wrong whatever the model and the input, each with the name of its option.</summary>
     public IEnumerable<(string Option, string Problem)> Mistakes()
     {
-        if (InNetCdf != NetCdfLayout.Cycles && !ProductFile.HasLayouts(Path))
+        if (ProductFile.ProblemWith(Arrangement, Path) is { } problem)
         {
-            yield return ("layout", "only NetCDF and Zarr have layouts. Write .nc, or leave it out.");
+            yield return ("layout", problem);
+        }
+
+        if (Zone is not null && Arrangement != Arrangement.Wide)
+        {
+            yield return ("layout", "only a wide table has a time zone. Choose wide, or leave out the zone.");
         }
 
         if (Points.OnGrid && Stations.Count > 0)

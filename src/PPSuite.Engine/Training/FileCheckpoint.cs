@@ -49,7 +49,7 @@ internal sealed class FileCheckpoint(string path, TrainRequest request, IReadOnl
             ),
             .. request.Changes.Select(change => Text.Time(change.Date)),
             .. request.Settings.Select(setting => $"{setting}").Order(StringComparer.Ordinal),
-            .. inputs.Select(StampOf),
+            .. inputs.SelectMany(input => WrittenPath.FilesIn(input), Path.Join).Select(StampOf),
         ];
         return Encoding.ASCII.GetBytes(ModelFile.Hash(Encoding.UTF8.GetBytes(string.Join('\n', lines))));
     }

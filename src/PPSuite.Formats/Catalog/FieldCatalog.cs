@@ -54,10 +54,19 @@ internal sealed class FieldCatalog : IDisposable
         var catalog = new FieldCatalog(options);
         try
         {
-            IReadOnlyList<string> paths = InputPaths.Expand(patterns);
+            foreach (string name in patterns.Where(options.InMemory.ContainsKey))
+            {
+                catalog._files.Add(name);
+                catalog.Take(name, ((Func<IEnumerable<Field>>)options.InMemory[name])(), issue: null);
+            }
+
+            IReadOnlyList<string> paths = InputPaths.Expand(patterns.Except(options.InMemory.Keys));
 
             // --grid-number counts the grids of all the files.
-            if (options is { Cycles: { } range, GridNumber: null } && paths.Count >= FewestFilesIndexed)
+            if (
+                options is { Cycles: { } range, GridNumber: null, InMemory.IsEmpty: true }
+                && paths.Count >= FewestFilesIndexed
+            )
             {
                 catalog.AddWithin(range, paths, new(patterns));
                 return catalog;
@@ -197,7 +206,12 @@ internal sealed class FieldCatalog : IDisposable
         }
 
         IssueTime? issue = Options.Updates is null ? null : IssueTime.In(ProductNotes.Of(file.Name));
-        foreach (Field stored in Read(file))
+        Take(file.Name, Read(file), issue);
+    }
+
+    private void Take(string name, IEnumerable<Field> fields, IssueTime? issue)
+    {
+        foreach (Field stored in fields)
         {
             (stored.Geometry, int[]? order) = Settle(stored.Geometry);
             Field field = order is null ? stored : new ReorderedField(stored, stored.Geometry, order);
@@ -213,7 +227,7 @@ internal sealed class FieldCatalog : IDisposable
                 field.Time = field.Time with { Window = SumWindows.At(stated, valid, field.Time.Lead) };
             }
 
-            _found.AddRange(AsScored(field, issue).Select(each => (file.Name, each)));
+            _found.AddRange(AsScored(field, issue).Select(each => (name, each)));
             Roles.Add(field.Type.Role);
         }
     }

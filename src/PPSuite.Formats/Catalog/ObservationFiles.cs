@@ -37,7 +37,13 @@ internal sealed class ObservationFiles(ReadOptions options) : IDisposable
         var files = new ObservationFiles(options);
         try
         {
-            foreach (string path in InputPaths.Expand(patterns))
+            foreach (string name in patterns.Where(options.InMemory.ContainsKey))
+            {
+                files.Files.Add(name);
+                files.ReadTableOrText((ITableSource)options.InMemory[name], wanted);
+            }
+
+            foreach (string path in InputPaths.Expand(patterns.Except(options.InMemory.Keys)))
             {
                 files.Add(path, wanted);
             }

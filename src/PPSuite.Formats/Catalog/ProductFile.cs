@@ -43,8 +43,18 @@ internal sealed class ProductFile : IDisposable
 
     public static bool IsNetCdf(string path) => ExtensionOf(path) is ".nc" or ".nc4";
 
-    /// <summary>True for the formats that have a choice of <see cref="NetCdfLayout"/>.</summary>
-    public static bool HasLayouts(string path) => IsNetCdf(path) || ExtensionOf(path) == ".zarr";
+    /// <summary>True for NetCDF and Zarr, which hold the same variables and attributes.</summary>
+    public static bool IsDataset(string path) => IsNetCdf(path) || ExtensionOf(path) == ".zarr";
+
+    /// <summary>Why a file's format cannot be laid out so, or null where it can.</summary>
+    public static string? ProblemWith(Arrangement arrangement, string path) =>
+        (arrangement, ExtensionOf(path)) switch
+        {
+            (Arrangement.Cycles, _) or (Arrangement.Wide, ".csv" or ".parquet") => null,
+            (Arrangement.Wide, _) => "wide is for tables. Write .csv or .parquet, or leave it out.",
+            _ when IsDataset(path) => null,
+            _ => $"{arrangement.Name()} is for NetCDF and Zarr. Write .nc, or leave it out.",
+        };
 
     /// <summary>True for the formats that hold only grids.</summary>
     public static bool NeedsGrid(string path) => IsGrib(path) || IsGeoTiff(path);
@@ -57,15 +67,20 @@ internal sealed class ProductFile : IDisposable
     {
         RequireKnownFormat(path);
         ProductLayout first = layouts[0];
-        if (first.IsByValidTime && (!HasLayouts(path) || first.Cycles.Count > 1))
+        if (ProblemWith(first.Arrangement, path) is { } problem)
+        {
+            throw new InputException($"{path}: --layout {problem}");
+        }
+
+        if (first.IsByValidTime && first.Cycles.Count > 1)
         {
             throw new InputException(
-                $"{path}: --layout {first.InNetCdf.Name()} is for one cycle in NetCDF, and there are "
-                    + $"{Text.Count(first.Cycles.Count, "cycle")}. Write .nc, and choose a cycle with --from and --to."
+                $"{path}: --layout {first.Arrangement.Name()} is for one cycle in NetCDF, and there are "
+                    + $"{Text.Count(first.Cycles.Count, "cycle")}. Choose a cycle with --from and --to."
             );
         }
 
-        if (first is { InNetCdf: NetCdfLayout.TimeSeries, Geometry: not StationSet })
+        if (first is { Arrangement: Arrangement.TimeSeries, Geometry: not StationSet })
         {
             throw new InputException(
                 $"{path}: --layout time-series is for stations, and this is a grid. Use valid-time."
@@ -114,6 +129,11 @@ internal sealed class ProductFile : IDisposable
 
     private static bool IsGeoTiff(string path) => ExtensionOf(path) is ".tif" or ".tiff";
 
+    private static IProductWriter AsTable(ITableWriter table, ProductLayout[] layouts) =>
+        layouts[0].Arrangement == Arrangement.Wide
+            ? new WideTableWriter(table, layouts)
+            : new TableProductWriter(table, layouts);
+
     private static Func<string, ProductLayout[], IProductWriter> WriterFor(string path) =>
         ExtensionOf(path) switch
         {
@@ -121,8 +141,8 @@ internal sealed class ProductFile : IDisposable
             _ when IsGrib(path) => (file, layouts) => new GribProductWriter(file, layouts),
             _ when IsGeoTiff(path) => (file, layouts) => new GeoTiffProductWriter(file, layouts),
             ".zarr" => (file, layouts) => new NetCdfProductWriter(new ZarrWriter(file), layouts),
-            ".csv" => (file, layouts) => new TableProductWriter(new CsvTableWriter(file), layouts),
-            ".parquet" => (file, layouts) => new TableProductWriter(new ParquetTableWriter(file), layouts),
+            ".csv" => (file, layouts) => AsTable(new CsvTableWriter(file), layouts),
+            ".parquet" => (file, layouts) => AsTable(new ParquetTableWriter(file), layouts),
             ".json" => (file, layouts) => new JsonProductWriter(file, layouts),
             ".geojson" => (file, layouts) => new GeoJsonProductWriter(file, layouts),
             _ => throw new InputException(

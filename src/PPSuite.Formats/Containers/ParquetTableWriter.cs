@@ -1,5 +1,6 @@
 using ParquetSharp;
 using PPSuite.Formats.Tables;
+using ArrowTypes = Apache.Arrow.Types;
 
 namespace PPSuite.Formats.Containers;
 
@@ -15,14 +16,19 @@ internal sealed class ParquetTableWriter(string path) : ITableWriter
     private int _column;
     private int _rows;
 
-    public void Start(IReadOnlyList<(string Header, CellKind Kind)> columns)
+    public void Start(IReadOnlyList<(string Header, CellKind Kind)> columns, TimeZoneInfo? zone = null)
     {
         _columns = [.. columns.Select(column => new Pending(column.Kind))];
         using var settings = new WriterPropertiesBuilder();
         using WriterProperties properties = settings.Compression(Compression.Snappy).EnablePageChecksum().Build();
         using LogicalType utc = LogicalType.Timestamp(isAdjustedToUtc: true, TimeUnit.Millis);
         Guarded(() =>
-            _writer = new(path, [.. columns.Select(each => ColumnOf(each.Header, each.Kind, utc))], properties)
+            _writer = new(
+                path,
+                [.. columns.Select(each => ColumnOf(each.Header, each.Kind, utc))],
+                properties,
+                zone is null ? null : SchemaWith(zone, columns)
+            )
         );
     }
 
@@ -58,10 +64,38 @@ internal sealed class ParquetTableWriter(string path) : ITableWriter
         kind switch
         {
             CellKind.Text => new Column<string>(header),
-            CellKind.Time => new Column<DateTime>(header, utc),
+            CellKind.Time or CellKind.LocalTime => new Column<DateTime>(header, utc),
             CellKind.Value => new Column<float?>(header),
             _ => new Column<double?>(header),
         };
+
+    /// <summary>
+    /// Parquet itself has only UTC. Arrow's schema beside it names the zone, and pandas and polars read that.
+    /// </summary>
+    private static Dictionary<string, string> SchemaWith(
+        TimeZoneInfo zone,
+        IReadOnlyList<(string Header, CellKind Kind)> columns
+    )
+    {
+        ArrowTypes.IArrowType TypeOf(CellKind kind) =>
+            kind switch
+            {
+                CellKind.Text => ArrowTypes.StringType.Default,
+                CellKind.Time => new ArrowTypes.TimestampType(ArrowTypes.TimeUnit.Millisecond, "UTC"),
+                CellKind.LocalTime => new ArrowTypes.TimestampType(ArrowTypes.TimeUnit.Millisecond, zone.Id),
+                CellKind.Value => ArrowTypes.FloatType.Default,
+                _ => ArrowTypes.DoubleType.Default,
+            };
+
+        var schema = new Apache.Arrow.Schema(
+            columns.Select(each => new Apache.Arrow.Field(each.Header, TypeOf(each.Kind), nullable: true)),
+            metadata: null
+        );
+        using var message = new MemoryStream();
+        using var writer = new Apache.Arrow.Ipc.ArrowStreamWriter(message, schema);
+        writer.WriteStart();
+        return new() { ["ARROW:schema"] = Convert.ToBase64String(message.ToArray()) };
+    }
 
     private static void WriteColumn<T>(RowGroupWriter group, IEnumerable<T> values)
     {
@@ -80,7 +114,7 @@ internal sealed class ParquetTableWriter(string path) : ITableWriter
                 case CellKind.Text:
                     WriteColumn(group, column.Texts);
                     break;
-                case CellKind.Time:
+                case CellKind.Time or CellKind.LocalTime:
                     WriteColumn(group, column.Times);
                     break;
                 case CellKind.Value:

@@ -25,6 +25,9 @@ internal sealed class ForecastColumns
     private readonly Column? _units;
     private readonly Column[] _names;
     private readonly Column[] _values;
+
+    /// <summary>Those of a wide table, one for each variable.</summary>
+    private readonly Column[] _ownUnits;
     private readonly Dictionary<Column, LayerHeader> _layers;
     private readonly Dictionary<(string Names, string Units, bool HasPeriod), ForecastColumn[]> _described = [];
 
@@ -45,10 +48,11 @@ internal sealed class ForecastColumns
                 header.Find("", "cfname"),
             }.OfType<Column>(),
         ];
+        _ownUnits = _member is null && _level is null ? [.. table.Columns.Where(WideHeader.IsOfUnits)] : [];
         _values =
         [
             .. table
-                .Columns.Except([.. taken, .. _names, _member, _level, _threshold, _units])
+                .Columns.Except([.. taken, .. _names, .. _ownUnits, _member, _level, _threshold, _units])
                 .OfType<Column>()
                 .Where(column =>
                     !StationColumns.IsPlace(column)
@@ -70,7 +74,9 @@ internal sealed class ForecastColumns
     {
         var key = (
             _names.Length == 0 ? "" : string.Join('\n', _names.Select(column => row[column])),
-            row[_units],
+            _ownUnits.Length == 0
+                ? row[_units]
+                : string.Join('\n', _ownUnits.Append(_units).Select(column => row[column])),
             hasPeriod
         );
         if (!_described.TryGetValue(key, out ForecastColumn[]? columns))
@@ -101,8 +107,12 @@ internal sealed class ForecastColumns
         Dictionary<FieldType, ForecastSeries> shared
     )
     {
-        ProductPart? part = PartOf(column);
-        LayerHeader? layer = _layers.GetValueOrDefault(column);
+        WideHeader? wide = WideHeader.Of(column, _ownUnits, row);
+        ProductPart? part = wide is null ? PartOf(column) : new(wide.Role, []);
+        LayerHeader? layer = wide is null
+            ? _layers.GetValueOrDefault(column)
+            : new(wide.Variable, wide.Role, wide.Label);
+        column = wide is null ? column : column with { Units = part!.IsDimensionless ? "1" : wide.Units };
         string name = layer?.Name ?? column.Name[..^(part?.Suffix.Length ?? 0)];
         bool isBareValue = name == "" ? layer is not null : Text.Key(name) is "value" or "forecast" or Unnamed;
         Meaning meaning = isBareValue
@@ -135,7 +145,7 @@ internal sealed class ForecastColumns
         )
         {
             Role = role,
-            ThresholdUnits = threshold?.Units ?? "",
+            ThresholdUnits = wide?.Units ?? threshold?.Units ?? "",
 
             // In our own tables, tp is the sum since the start of the run.
             IsTakenForRunTotal =

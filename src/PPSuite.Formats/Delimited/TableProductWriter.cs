@@ -7,20 +7,24 @@ namespace PPSuite.Formats.Delimited;
 
 /// <summary>
 /// One row a value, with the index and value columns of the NetCDF layout. Values with the same index, or with none,
-/// share a row.
+/// share a row. An observation stands in every row of its forecast.
 /// </summary>
 internal sealed class TableProductWriter : IProductWriter
 {
+    private const int InEveryRow = -2;
+
     private readonly ITableWriter _table;
+    private readonly ProductRows _rows;
     private readonly ProductLayout _layout;
     private readonly (string Header, double[] Labels)[] _indices;
 
-    /// <summary>For each part, its index column, or -1.</summary>
+    /// <summary>For each part, its index column, -1 for none, or <see cref="InEveryRow"/>.</summary>
     private readonly int[] _indexOf;
 
     public TableProductWriter(ITableWriter table, ProductLayout[] layouts)
     {
         _table = table;
+        _rows = new(layouts);
         _layout = layouts[0];
         (ProductLayout Layout, ProductPart Part)[] parts =
         [
@@ -37,12 +41,16 @@ internal sealed class TableProductWriter : IProductWriter
                 .Distinct()
                 .Select(header => (header, parts[Array.IndexOf(headers, header)].Part.Labels)),
         ];
-        _indexOf = [.. headers.Select(header => Array.FindIndex(_indices, index => index.Header == header))];
-        (string, CellKind)[] place = _layout.Geometry is StationSet places
-            ? [(places.Noun, CellKind.Text)]
-            : [("latitude", CellKind.Position), ("longitude", CellKind.Position)];
+        _indexOf =
+        [
+            .. headers.Zip(parts, (header, each) =>
+                each.Part.Role == Role.Observed && _indices.Length > 0
+                    ? InEveryRow
+                    : Array.FindIndex(_indices, index => index.Header == header)
+            ),
+        ];
         table.Start([
-            .. place,
+            .. _rows.PlaceColumns,
             ("reference_time", CellKind.Time),
             ("lead_hours", CellKind.Hours),
             .. _indices.Select(index => (index.Header, CellKind.Label)),
@@ -53,7 +61,7 @@ internal sealed class TableProductWriter : IProductWriter
     public void Write(int cycle, int lead, IReadOnlyList<float[]> parts)
     {
         var time = new FieldTime(_layout.Cycles[cycle], _layout.Leads[lead]);
-        for (int point = 0; point < _layout.Geometry.Count; point++)
+        foreach (int point in _rows.PointsOf(parts))
         {
             for (int index = 0; index < _indices.Length; index++)
             {
@@ -88,22 +96,9 @@ internal sealed class TableProductWriter : IProductWriter
     private static string ValueHeader(ProductLayout layout, ProductPart part) =>
         $"{layout.Name}{part.Suffix} [{(part.IsDimensionless ? "1" : layout.Units)}]";
 
-    private void WritePlace(int point)
-    {
-        if (_layout.Geometry is StationSet set)
-        {
-            _table.Write(set.Stations[point].Id);
-            return;
-        }
-
-        Position position = _layout.Geometry[point];
-        _table.Write(position.Latitude);
-        _table.Write(position.Longitude);
-    }
-
     private void WriteRow(FieldTime time, IReadOnlyList<float[]> values, int point, int index, int layer)
     {
-        WritePlace(point);
+        _rows.WritePlace(_table, point);
         _table.Write(time.Cycle!.Value);
         _table.Write(time.Lead.TotalHours);
         for (int column = 0; column < _indices.Length; column++)
@@ -113,8 +108,9 @@ internal sealed class TableProductWriter : IProductWriter
 
         for (int part = 0; part < values.Count; part++)
         {
-            bool isInRow = _indexOf[part] == index && values[part].Length > 0;
-            _table.Write(isInRow ? values[part][layer * _layout.Geometry.Count + point] : double.NaN);
+            bool isInRow = (_indexOf[part] == index || _indexOf[part] == InEveryRow) && values[part].Length > 0;
+            int first = _indexOf[part] == InEveryRow ? 0 : layer * _layout.Geometry.Count;
+            _table.Write(isInRow ? values[part][first + point] : double.NaN);
         }
 
         _table.EndRow();

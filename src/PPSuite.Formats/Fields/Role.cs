@@ -25,6 +25,9 @@ internal enum Role
 
     /// <summary>A warning's level, which is one decision for all the members.</summary>
     Level,
+
+    /// <summary>What was observed, beside the forecast that it verifies.</summary>
+    Observed,
 }
 
 internal static class Roles

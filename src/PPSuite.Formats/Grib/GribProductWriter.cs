@@ -42,6 +42,11 @@ internal sealed class GribProductWriter : IProductWriter
             GribGridSection.From(layout.Geometry);
         }
 
+        if (layout.Parts.Any(part => part.Role == Role.Observed))
+        {
+            throw new InputException("Observations beside forecasts have no GRIB2 form. Write .nc, .csv or .parquet.");
+        }
+
         if (layout.Parts is [{ Role: Role.Event }])
         {
             throw new InputException(

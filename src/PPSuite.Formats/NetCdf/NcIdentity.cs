@@ -259,6 +259,14 @@ internal static partial class NcIdentity
             return (Without(data.Name, "_probability"), data.StandardName, Role.Event);
         }
 
+        if (
+            data.Name.EndsWith("_observed", StringComparison.Ordinal)
+            && data.Attributes["long_name"].StartsWith(NcMeaning.Observed, StringComparison.Ordinal)
+        )
+        {
+            return (Without(data.Name, "_observed"), data.StandardName, Role.Observed);
+        }
+
         if (data.Attributes["long_name"] == NcMeaning.WarningLevel)
         {
             return (data.Name, data.StandardName, Role.Level);

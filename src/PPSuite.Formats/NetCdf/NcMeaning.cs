@@ -15,6 +15,7 @@ internal static class NcMeaning
     public const string UnitsMetadata = "units_metadata";
     public const string OfDifference = "temperature: difference";
     public const string WarningLevel = "warning level";
+    public const string Observed = "observed ";
 
     public static string? StandardName(ProductLayout layout) =>
         layout.Type.Variable?.StandardName is "lwe_thickness_of_precipitation_amount" && layout.Units == "kg m-2"
@@ -115,6 +116,7 @@ internal static class NcMeaning
                 $"probability_of_{StandardName(layout) ?? layout.Name}{vicinity}_{role.Relation()}_threshold",
             Role.Category => $"probability of each {title}",
             Role.Level => WarningLevel,
+            Role.Observed => Observed + title,
             Role.Sector => $"probability of {title} in the sector",
             Role.Event => $"probability of {title}{vicinity.Replace('_', ' ')}",
             Role.Other => $"extreme forecast index of {title}",

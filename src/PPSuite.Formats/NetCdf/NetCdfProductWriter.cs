@@ -25,7 +25,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
     {
         _file = file;
         _layout = layouts[0];
-        bool isTimeSeries = _layout.InNetCdf == NetCdfLayout.TimeSeries;
+        bool isTimeSeries = _layout.Arrangement == Arrangement.TimeSeries;
         _isOfOneVariable = layouts.Length == 1;
         _hasWindows = layouts.All(layout =>
             layout.DayZone is null
@@ -47,7 +47,7 @@ internal sealed class NetCdfProductWriter : IProductWriter
         foreach ((ProductLayout layout, int[][] ownAxes) in layouts.Zip(axes))
         {
             // CDO takes one vertical axis, which is that of the members, percentiles or thresholds.
-            bool isForCdo = layout.InNetCdf == NetCdfLayout.ValidTime;
+            bool isForCdo = layout.Arrangement == Arrangement.ValidTime;
             string? level = isForCdo && layout.Type.Level.Kind != Level.Pressure ? null : WriteLevel(layout);
             bool hasOwnWindows = !_hasWindows && layout.Windows.All(window => window is not null);
             string? windowEnd = hasOwnWindows || layout.DayZone is not null ? WriteWindows(layout, times) : null;

@@ -48,4 +48,8 @@ internal sealed record ProductLayer(ProductLayout Layout, ProductPart Part, int 
         int points = Layout.Geometry.Count;
         return parts[PartIndex].Length == 0 ? [] : parts[PartIndex].AsSpan(Index * points, points);
     }
+
+    /// <summary>NaN where its variable lacks that lead.</summary>
+    public float At(IReadOnlyList<float[]> parts, int point) =>
+        In(parts) is { IsEmpty: false } values ? values[point] : float.NaN;
 }

@@ -61,9 +61,12 @@ internal sealed record ProductLayout
     /// <summary>The size of the ensemble that the product was made from.</summary>
     public int InputMembers { get; init; } = 1;
 
-    public NetCdfLayout InNetCdf { get; init; }
+    public Arrangement Arrangement { get; init; }
 
-    public bool IsByValidTime => InNetCdf != NetCdfLayout.Cycles;
+    public bool IsByValidTime => Arrangement is Arrangement.ValidTime or Arrangement.TimeSeries;
+
+    /// <summary>Of the valid times of a wide table. Null for UTC.</summary>
+    public TimeZoneInfo? Zone { get; init; }
 
     public IReadOnlyList<(string Name, string Value)> Attributes { get; init; } = [];
 

@@ -16,6 +16,7 @@ internal sealed record ProductPart(Role Role, double[] Labels)
             _ when HasThresholds => $"_probability_{Role.Relation()}",
             Role.Category => "_probability_category",
             Role.Other => "_efi",
+            Role.Observed => "_observed",
             Role.Sector => "_probability_sector",
             Role.Event => "_probability",
             _ => "",

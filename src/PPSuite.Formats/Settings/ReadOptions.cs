@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using PPSuite.Formats.Files;
 using PPSuite.Formats.Variables;
 
@@ -70,6 +71,12 @@ internal sealed record ReadOptions(IReporter Reporter)
 
     /// <summary>Where it is set, tables of reports are parsed only once. They must not place their stations.</summary>
     public IReportStore? ReportStore { get; init; }
+
+    /// <summary>
+    /// By a name that stands in place of a path, input that is no file: fields that a function makes, or a table's
+    /// rows.
+    /// </summary>
+    public ImmutableDictionary<string, object> InMemory { get; init; } = [];
 
     /// <summary>Null to read an update as any other file.</summary>
     public UpdateReading? Updates { get; init; }

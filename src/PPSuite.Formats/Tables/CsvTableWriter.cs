@@ -7,12 +7,14 @@ internal sealed class CsvTableWriter(string path) : ITableWriter
 {
     private readonly StreamWriter _writer = Csv.Create(path);
     private CellKind[] _kinds = [];
+    private TimeZoneInfo? _zone;
     private int _column;
 
     private (DateTime Time, string Text) _lastTime = (default, "");
 
-    public void Start(IReadOnlyList<(string Header, CellKind Kind)> columns)
+    public void Start(IReadOnlyList<(string Header, CellKind Kind)> columns, TimeZoneInfo? zone = null)
     {
+        _zone = zone;
         _kinds = [.. columns.Select(column => column.Kind)];
         _writer.WriteLine(string.Join(',', columns.Select(column => Csv.Cell(column.Header))));
     }
@@ -21,6 +23,14 @@ internal sealed class CsvTableWriter(string path) : ITableWriter
 
     public void Write(DateTime time)
     {
+        if (_kinds[_column] == CellKind.LocalTime && _zone is not null)
+        {
+            // The offset tells apart the two hours of the same name when the clocks go back.
+            DateTimeOffset local = TimeZoneInfo.ConvertTime(new DateTimeOffset(time.Ticks, TimeSpan.Zero), _zone);
+            Put(local.ToString("yyyy-MM-dd'T'HH:mmzzz", CultureInfo.InvariantCulture));
+            return;
+        }
+
         if (time != _lastTime.Time)
         {
             _lastTime = (time, Text.Time(time));

@@ -4,6 +4,9 @@ internal enum CellKind
 {
     Text,
     Time,
+
+    /// <summary>A time that is shown in the table's zone.</summary>
+    LocalTime,
     Hours,
     Position,
     Label,
@@ -15,7 +18,8 @@ internal enum CellKind
 /// </summary>
 internal interface ITableWriter : IDisposable
 {
-    void Start(IReadOnlyList<(string Header, CellKind Kind)> columns);
+    /// <summary>With no <paramref name="zone"/>, local times are UTC.</summary>
+    void Start(IReadOnlyList<(string Header, CellKind Kind)> columns, TimeZoneInfo? zone = null);
 
     void Write(string text);
 

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace PPSuite.Learning;
 
-/// <summary>The libtorch that this process has loaded: the bundled one, or that of <see cref="LibTorchFolder"/>.</summary>
+/// <summary>
+/// The libtorch that this process has loaded: the bundled one, or that of <see cref="LibTorchFolder"/>.
+/// </summary>
 internal sealed partial record LibTorch(string Folder, Version Version, bool IsBuiltForCuda)
 {
     private const string CudaLibrary = "libtorch_cuda.so";
@@ -38,7 +40,7 @@ internal sealed partial record LibTorch(string Folder, Version Version, bool IsB
     private static LibTorch Load()
     {
         TuneProcess();
-        string named = LibTorchFolder.Named ?? AppContext.BaseDirectory;
+        string named = LibTorchFolder.Named ?? FolderWith(LibTorchFolder.MainLibrary);
         string folder = LibTorchFolder.Within(named)
             ?? throw new InputException($"There is no {LibTorchFolder.MainLibrary} in {named}. {Cure}");
 
@@ -52,9 +54,16 @@ internal sealed partial record LibTorch(string Folder, Version Version, bool IsB
             RuntimeCompiler.LoadBuiltins();
         }
 
-        Open(AppContext.BaseDirectory, Bindings);
+        Open(FolderWith(Bindings), Bindings);
         TakeOverLoading();
         return new(Path.TrimEndingDirectorySeparator(folder), version!, isBuiltForCuda);
+    }
+
+    /// <summary>A program that is built for no one platform keeps its native libraries in a folder below.</summary>
+    private static string FolderWith(string library)
+    {
+        string below = Path.Join(AppContext.BaseDirectory, "runtimes", "linux-x64", "native");
+        return File.Exists(Path.Join(below, library)) ? below : AppContext.BaseDirectory;
     }
 
     private static nint Open(string folder, string name)

@@ -31,7 +31,7 @@ internal sealed class ProductReader(string folder, IReadOnlyList<NamedFormula> f
             Leads = [.. section.List("leads", Leads).SelectMany(range => range).Distinct().Order()],
             MayFailAlone = true,
             Members = section.Value("members", ProductMembers, null),
-            Percentiles = section.List("percentiles", Percentile),
+            Percentiles = [.. section.List("percentiles", PercentileRange.Parse).SelectMany(range => range)],
             Moments = section.Value("moments", Flag, false),
             Sectors = section.Optional("sectors", Count(ProductSpec.FewestSectors, ProductSpec.MostSectors)),
             Derived =
@@ -47,7 +47,8 @@ internal sealed class ProductReader(string folder, IReadOnlyList<NamedFormula> f
             Warnings = ReadWarnings(section),
             Units = ReadUnits(section),
             Radius = section.Optional("radius", Vicinity.Parse),
-            InNetCdf = NetCdfLayouts.Named(section.Value("layout", Choice(NetCdfLayouts.Names), "cycles")),
+            Arrangement = Arrangements.Named(section.Value("layout", Choice(Arrangements.Names), "cycles")),
+            Zone = section.Value<TimeZoneInfo?>("time_zone", Instants.Zone, null),
         };
         foreach ((string key, string problem) in path.Pattern == "" ? [] : spec.Mistakes())
         {

@@ -117,17 +117,6 @@ internal static class Scalars
         throw new InputException($"{Text.Quote(text)} is not a lead such as 24h, or a range such as 0h..120h/6h.");
     }
 
-    public static double Percentile(string text)
-    {
-        double value = Number(text);
-        if (value is not (> 0 and < 100))
-        {
-            throw new InputException($"{text} is not between 0 and 100.");
-        }
-
-        return value;
-    }
-
     public static double LapseRate(string text)
     {
         double rate = Number(text);

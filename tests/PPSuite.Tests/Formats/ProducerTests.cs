@@ -114,7 +114,7 @@ public sealed class ProducerTests : Workspace
     }
 
     [Fact]
-    public void RecordsInNetCdf_KeepTheirStationsApart_AndDropFailedValues()
+    public void RecordsArrangement_KeepTheirStationsApart_AndDropFailedValues()
     {
         NetCdfFile(
             "a.nc",

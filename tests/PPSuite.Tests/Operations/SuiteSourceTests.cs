@@ -87,7 +87,7 @@ public class SuiteSourceTests : SmallService
 
         RunCycle(37);
         Set("training", "{ changed: [2023-01-01, 2024-03-31, 2030-01-01] }");
-        Assert.Contains("Run `ppsuite models train`", Alerts["p/shift/t2m"]);
+        Assert.Contains("Run `ppsuite models train --config", Alerts["p/shift/t2m"]);
         Run($"models train {Config}");
         Assert.DoesNotContain("p/shift/t2m", Alerts.Keys);
         Assert.Equal(Day(30), Ageing.Of(ModelFile.Load(At("state/models/p/2.ppm"))).Changed);

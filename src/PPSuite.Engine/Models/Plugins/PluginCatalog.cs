@@ -94,7 +94,12 @@ internal sealed class PluginCatalog(IEnumerable<string> files, Func<PluginCatalo
         return new(
             $"No plugin offers the method {Text.Quote(name)}."
                 + $"{Text.Suggest(name, names)} There are: {Text.Some(names, MostMethodsNamed)}."
-                + $"{string.Concat(problems)}"
+                + string.Concat(problems)
+                + (
+                    File.Exists(PluginFolders.Host)
+                        ? ""
+                        : " The methods that need libtorch come with the package PPSuite.Networks."
+                )
         );
     }
 }
