@@ -191,10 +191,10 @@ run_tests() {
   local status=0 results=artifacts/test-results
   rm -rf "$results"
   # The tests of one process take turns and often wait, so three share them. Threads that spin would starve the others.
-  # So would compiling again all that a command calls a few dozen times in its short life.
+  # So would compiling again all that a command calls a few dozen times in its short life, or guarding its code pages.
   share() {
-    OMP_WAIT_POLICY=PASSIVE DOTNET_TC_CallCountThreshold=0x1000 dotnet test tests/PPSuite.Tests -c Release --no-build --filter "$2" \
-      --results-directory "$results" --logger "trx;LogFileName=$1.trx"
+    OMP_WAIT_POLICY=PASSIVE DOTNET_TC_CallCountThreshold=0x1000 DOTNET_EnableWriteXorExecute=0 \
+      dotnet test tests/PPSuite.Tests -c Release --no-build --filter "$2" --results-directory "$results" --logger "trx;LogFileName=$1.trx"
   }
   # Longest first, each class goes to the process that has least so far. The last also takes any new class.
   local number name filters=() running=()

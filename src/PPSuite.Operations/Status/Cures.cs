@@ -32,7 +32,7 @@ internal static partial class Cures
 
     /// <summary>Only the verbs of suites, and only with words that a shell leaves alone.</summary>
     [GeneratedRegex(
-        @"`(?<command>ppsuite (?<verb>repair|daemon|backup|acknowledge|run|resend|reprocess|release|status|models)"
+        @"`(?<command>ppsuite (?<verb>repair|daemon|backup|acknowledge|run|resend|release|status|models)"
             + @"( (?!--config)[\w:.-]+)*)`"
     )]
     private static partial Regex ShortCommand();

@@ -121,14 +121,20 @@ public class Site : Workspace, IDisposable
         return RunOf(day, pipeline);
     }
 
+    /// <summary>It asks at most a fifth of the time, so that asking does not hold up what it waits for.</summary>
     public void Await(Func<bool> condition, Func<string> state = null)
     {
-        for (long began = Environment.TickCount64; !condition(); Thread.Sleep(150))
+        var waiting = Stopwatch.StartNew();
+        var asking = Stopwatch.StartNew();
+        while (!condition())
         {
-            if (Environment.TickCount64 - began > 100_000)
+            if (waiting.Elapsed > TimeSpan.FromSeconds(100))
             {
                 Assert.Fail($"Gave up waiting.\n{state?.Invoke()}\n{string.Join('\n', Log.TakeLast(12))}");
             }
+
+            Thread.Sleep((int)Math.Clamp(4 * asking.ElapsedMilliseconds, 100, 1000));
+            asking.Restart();
         }
     }
 
