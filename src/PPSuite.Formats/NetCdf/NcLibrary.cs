@@ -54,6 +54,10 @@ internal static partial class NcLibrary
         lock (OneAtATime)
         {
             _isQuiet = true;
+
+            // A child process that starts meanwhile would inherit HDF5's lock on a file, and keep it after we close it.
+            // Files are written under temporary names, so none needs one.
+            _ = setenv("HDF5_USE_FILE_LOCKING", "FALSE", overwrite: 0);
             try
             {
                 // At exit HDF5 closes what is still open, and crashes on a file that a full disk kept from closing.
@@ -220,4 +224,7 @@ internal static partial class NcLibrary
 
     [LibraryImport(Library)]
     private static partial nint nc_inq_libvers();
+
+    [LibraryImport("libc", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int setenv(string name, string value, int overwrite);
 }

@@ -23,7 +23,15 @@ internal sealed class ProductCopies(Suite suite, Pipeline pipeline)
         bool isPlain = product is { StationFiles: [], Regions: null, Radius: null };
         bool isReadBack =
             ProductFile.IsNetCdf(product.Path) || (ProductFile.IsGrib(product.Path) && product.Events.Count == 0);
-        string digest = Digests.Of(new SuitePaths(suite).Stored(product.Path))[..DigitsOfDigest];
+
+        // The page explains a copy by the product's radius and warnings, so an edit of those leaves older copies
+        // behind.
+        IEnumerable<string> rules = (product.Warnings?.Rules ?? []).Select(rule =>
+            $"{rule.Level} {rule.Event.Source} {rule.LeastProbability}"
+        );
+        string digest = Digests.Of([new SuitePaths(suite).Stored(product.Path), product.Radius, .. rules])[
+            ..DigitsOfDigest
+        ];
         return isPlain && isReadBack ? null : Path.Join(_folder, $"{ForecastArchive.Name(cycle)}.{digest}.nc");
     }
 

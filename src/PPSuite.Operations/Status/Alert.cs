@@ -13,7 +13,7 @@ internal sealed record Alert(string Pipeline, Cause Cause, string Name, string T
     /// </summary>
     public string[] Subjects { get; init; } = [""];
 
-    /// <summary>Where it is about a cycle's run.</summary>
+    /// <summary>Where it is about one cycle's run or delivery.</summary>
     public DateTime? Cycle { get; init; }
 
     public bool IsAcknowledged { get; init; }

@@ -63,7 +63,10 @@ internal sealed class PipelineAlerts(Suite suite, Pipeline pipeline, Ledger ledg
                     ? $" The products are not delivered; `ppsuite resend --cycle {cycle}` tries now."
                     : "";
             Cause cause = owed.Command == Delivery.OnSuccess ? Cause.Undelivered : Cause.Sending;
-            yield return Alert(cause, $"{owed.Command}/{cycle}", what + retrying + cure, $"{owed.Ticket}");
+            yield return Alert(cause, $"{owed.Command}/{cycle}", what + retrying + cure, $"{owed.Ticket}") with
+            {
+                Cycle = owed.Cycle,
+            };
         }
     }
 

@@ -47,15 +47,6 @@ internal sealed class ForecastFigures(IssuedForecast forecast)
         }
 
         ProductSpec product = forecast.Issued.Product.Spec;
-        foreach (
-            FormulaText formula in product
-                .Derived.Concat(product.Events)
-                .Where(each => each.Source.Split('=')[0].Trim() == _chosen.Name && each.Source.Contains('='))
-        )
-        {
-            yield return formula.Source;
-        }
-
         foreach ((int index, WarningRule rule) in (product.Warnings?.Rules ?? []).Index())
         {
             yield return $"{WarningLevel.VariableName}{index + 1} is {rule.Event.Source}. "

@@ -94,7 +94,7 @@ internal sealed class IssuedCycle
 
         string why = Array.Find(Products, product => product.Key == query.Product) is { } gone
             ? $"{gone.Title} can no longer be drawn. Its file is gone, "
-                + $"or it is older than the last {ProductCopies.CyclesKept} cycles."
+                + $"it was made before an edit, or it is older than the last {ProductCopies.CyclesKept} cycles."
             : $"The cycle of {Text.Time(Cycle)} has no product {Text.Quote(query.Product ?? "")}.";
         throw new NotFoundException(
             why,

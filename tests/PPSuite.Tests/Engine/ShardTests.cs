@@ -61,7 +61,8 @@ public class ShardTests : SmallCountry
     {
         WriteRecord(Ensemble);
         Run(
-            $"train --method {method} --variable t2m --forecasts ./a {Observed} --stations ./stations.csv --to {Cycle(Today - 3)} --out ./m.ppm"
+            $"train --method {method} --variable t2m --forecasts ./a {Observed} --stations ./stations.csv --to "
+                + $"{Cycle(Today - 3)} --out ./m.ppm"
         );
         AssertSameInShards($"{Apply} --forecasts ./a --grid --members --percentiles 50", "p.csv", 3);
     }
@@ -108,7 +109,7 @@ public class ShardTests : SmallCountry
         WriteRecord(new("a") { LeadHours = [6, 12] }, days: 60);
         string line =
             $"backtest --variable t2m --forecasts ./a {Observed} --stations ./stations.csv --test-from {Cycle(20)} "
-            + "--retrain 10d --percentiles 10,90";
+            + "--retrain 10d --percentiles 10,90 --set budget=5";
 
         // The last shard has no race of its own, and goes first.
         string said = AssertSameInShards(line, "p.csv", 4, workFolder: "p.csv.backtest");

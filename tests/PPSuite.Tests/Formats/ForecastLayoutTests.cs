@@ -198,10 +198,7 @@ public sealed class ForecastLayoutTests : Workspace
         );
         Assert.Equal([6, 7], Extract("--forecasts ./p.nc --variable tp6", (51, 11)));
         Assert.Equal(["6", "12"], Rows("extracted.csv").Select(row => row[2]));
-        Refuses(
-            "extract --forecasts ./f.grib2 --variable tp6 --layout valid-time --out ./p.csv",
-            "one cycle in NetCDF"
-        );
+        Refuses("extract --forecasts ./f.grib2 --variable tp6 --layout valid-time --out ./p.csv", "is for NetCDF");
     }
 
     [Fact]

@@ -96,6 +96,22 @@ public class LibraryTests : Workspace
     }
 
     [Fact]
+    public void AChildProcess_ThatStartsWhileNetCdfIsWritten_KeepsNoLockOnIt()
+    {
+        System.Diagnostics.Process child;
+        using (new Formats.NetCdf.NcWriter(At("p.nc")))
+        {
+            child = Start("sleep", "60");
+        }
+
+        using (child)
+        {
+            Assert.NotEmpty(File.ReadAllBytes(At("p.nc")));
+            child.Kill();
+        }
+    }
+
+    [Fact]
     public void LongWork_ReportsProgress_AndStops()
     {
         using var stopping = new CancellationTokenSource();

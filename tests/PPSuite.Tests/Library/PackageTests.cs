@@ -91,7 +91,7 @@ public class PackageTests : Workspace
             $"PPSUITE='{Executable}' PYTHONPATH=site /usr/bin/python3 -B -m pytest -q -p no:cacheprovider "
                 + $"'{Checkout}/python/tests'"
         );
-        Assert.Matches(RealDataFactAttribute.Folder is null ? "7 passed" : "8 passed", said);
+        Assert.Matches(!Directory.Exists(RealDataFactAttribute.Folder) ? "7 passed" : "8 passed", said);
     }
 
     private void AssertSameAsCommand(string method)
