@@ -29,7 +29,8 @@ internal sealed record WideHeader(string Variable, string Units, Role Role, doub
             ? layout.Units
             : string.Join(' ', layout.Categories.Select(each => $"{each.Code}={each.Name}"));
 
-    public static bool IsOfUnits(Column column) => column.Name.EndsWith(UnitsSuffix, StringComparison.Ordinal);
+    public static bool IsOfUnits(Column column) =>
+        column.Name.EndsWith(UnitsSuffix, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Null for a column of another kind. <paramref name="units"/> are the table's columns of units.</summary>
     public static WideHeader? Of(Column column, Column[] units, Row row)
@@ -40,7 +41,7 @@ internal sealed record WideHeader(string Variable, string Units, Role Role, doub
             return null;
         }
 
-        if (column.Name.EndsWith(probability, StringComparison.Ordinal))
+        if (column.Name.EndsWith(probability, StringComparison.OrdinalIgnoreCase))
         {
             return new(column.Name[..^probability.Length], "1", Role.Event, Label: 0);
         }
@@ -49,8 +50,8 @@ internal sealed record WideHeader(string Variable, string Units, Role Role, doub
         return units
             .OrderByDescending(each => each.Name.Length)
             .Select(each => (Variable: each.Name[..^UnitsSuffix.Length], Cell: row[each]))
-            .Where(each => column.Name.StartsWith($"{each.Variable}_", StringComparison.Ordinal))
-            .Select(each => Of(each.Variable, column.Name[(each.Variable.Length + 1)..], each.Cell))
+            .Where(each => column.Name.StartsWith($"{each.Variable}_", StringComparison.OrdinalIgnoreCase))
+            .Select(each => Of(each.Variable, column.Name[(each.Variable.Length + 1)..].ToLowerInvariant(), each.Cell))
             .FirstOrDefault(header => header is not null);
     }
 
@@ -71,14 +72,20 @@ internal sealed record WideHeader(string Variable, string Units, Role Role, doub
             .. unitsCell.Split(' ').Select(each => each.Split('=')).Where(pair => pair.Length == 2),
         ];
         string units = categories.Length > 0 ? "1" : unitsCell;
-        if (Array.Find(categories, pair => pair[1] == field) is { } category && NumberIn(category[0]) is { } code)
+        if (
+            Array.Find(categories, pair => field.Equals(pair[1], StringComparison.OrdinalIgnoreCase)) is { } category
+            && NumberIn(category[0]) is { } code
+        )
         {
             return new(variable, units, Role.Category, code);
         }
 
         foreach ((string start, Role role) in WithLabels)
         {
-            if (field.StartsWith(start, StringComparison.Ordinal) && NumberIn(field[start.Length..]) is { } label)
+            if (
+                field.StartsWith(start, StringComparison.OrdinalIgnoreCase)
+                && NumberIn(field[start.Length..]) is { } label
+            )
             {
                 return new(variable, units, role, label);
             }

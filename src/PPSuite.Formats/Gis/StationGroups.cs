@@ -40,11 +40,19 @@ internal static class StationGroups
         }
 
         OrderedDictionary<string, OrderedDictionary<string, double>> groups = [];
+        Dictionary<string, string> spellings = [];
         foreach (Row row in table.Rows)
         {
             string region = table.Read(row, regions, text => text);
             string station = table.Read(row, stations, text => text);
-            groups.TryAdd(region, []);
+            if (groups.TryAdd(region, []) && !spellings.TryAdd(LookAlikes.KeyOf(region), region))
+            {
+                options.Reporter.Warn(
+                    $"{table.PlaceOf(row)}: {Text.Quote(region)} and {Text.Quote(spellings[LookAlikes.KeyOf(region)])} "
+                        + "are spelt differently, and are two regions. If they are one, spell it one way."
+                );
+            }
+
             if (!groups[region].TryAdd(station, weights is null ? 1 : table.Read(row, weights, ParseWeight)))
             {
                 throw new InputException(

@@ -28,7 +28,7 @@ internal sealed class LookAlikes(Table table)
     }
 
     /// <summary>Letter case, the width of letters, and a mark at the end do not count.</summary>
-    private static string KeyOf(string id)
+    public static string KeyOf(string id)
     {
         static char Narrow(char letter) =>
             letter is >= '\uff01' and <= '\uff5e' ? (char)(letter - FullWidthOffset) : letter;

@@ -98,6 +98,13 @@ public class TableLayoutTests : Workspace
     }
 
     [Fact]
+    public void AWideTable_IsRead_WithItsHeadersInCapitals()
+    {
+        Write("w.csv", "STATION,REFERENCE_TIME,LEAD_HOURS,T2M_M0,T2M_UNITS\nA,2024-01-01T00:00Z,6,10,degC\n");
+        Assert.EndsWith(",0,283.15\n", Run("extract --variable t2m --forecasts ./w.csv --out -").Output);
+    }
+
+    [Fact]
     public void WideParquet_NamesItsZone_ForArrow()
     {
         Run($"{Apply} --layout wide --out-zone Europe/Berlin --out ./p.parquet");
@@ -167,6 +174,16 @@ public class TableLayoutTests : Workspace
             Run($"verify --variable t2m --forecasts ./{file} --observations ./o.csv --from 2024-10-12 --json ./s.json");
             Assert.Equal(0.9, (double)JsonNode.Parse(File.ReadAllText(At("s.json")))["bias"], 0.01);
         });
+    }
+
+    [Fact]
+    public void AGroup_ThatIsSpeltTwoWays_IsWarnedOf()
+    {
+        Write("g.csv", "region,station\nNorth,007\nNORTH,B\n");
+        Assert.Contains(
+            "'NORTH' and 'North' are spelt differently",
+            Run($"{Apply} --regions ./g.csv --layout wide --out -").Errors
+        );
     }
 
     [Fact]
