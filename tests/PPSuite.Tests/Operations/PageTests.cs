@@ -29,7 +29,8 @@ public class PageTests(TroubledSuite suite) : IClassFixture<TroubledSuite>
     [InlineData("forecast?cycle=202403030000&station=EAST", 3, "<i>EAST, 3 Mar 06:00")]
     [InlineData(OnGrid + "&station=51,6", 6, "cycle of 2 Mar 00:00")]
     [InlineData(OnGrid + "&product=3", 2, "<i>Hills")]
-    [InlineData("why?station=MID", 0, "mean of 5 members")]
+    [InlineData("why?station=MID&cycle=202403030000", 0, "mean of 5 members")]
+    [InlineData("why?station=MID", 0, "does not have the input")]
     [InlineData("no/such/page", 0, "There is no such page.")]
     public Task EachPage_FitsAPhone_AndHasNoSeriousFinding(string page, int plots, string words) =>
         suite.Browser.Inspect(
