@@ -4,7 +4,7 @@ using PPSuite.Formats.Files;
 
 namespace PPSuite;
 
-/// <summary>What <see cref="Model.Forecast"/> made. It never changes, so threads may share it.</summary>
+/// <summary>What a <see cref="Model"/> made. It never changes, so threads may share it.</summary>
 public sealed class CalibratedForecast
 {
     private readonly KeptProduct _product;

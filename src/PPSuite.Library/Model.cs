@@ -97,9 +97,13 @@ public sealed class Model
                 }
 
                 using var kept = new KeptProduct();
-                Issued issued = new ForecastEngine(Call.Plugins, call, cancellation).Issue(
+                Issued issued = Forecast(
                     order,
-                    settings.ToSpec(kept)
+                    settings.ToSpec(kept),
+                    Call.Plugins,
+                    call,
+                    isDryRun: false,
+                    cancellation
                 );
                 return new CalibratedForecast(kept, [.. issued.Notes.Captions.Union(call.Warnings)]);
             },
@@ -117,6 +121,16 @@ public sealed class Model
     /// <summary>Where every forecast with this model starts, that of the command too.</summary>
     internal ForecastOrder OrderFor(ForecastRequest forecasts, string device) =>
         new(Models, forecasts) { Device = device };
+
+    /// <summary>For the command, whose options say more than <see cref="ProductSettings"/> can.</summary>
+    internal static Issued Forecast(
+        ForecastOrder order,
+        ProductSpec product,
+        PluginCatalog plugins,
+        IReporter reporter,
+        bool isDryRun,
+        CancellationToken cancellation
+    ) => new ForecastEngine(plugins, reporter, cancellation) { IsDryRun = isDryRun }.Issue(order, product);
 
     private static string DeviceCalled(string name) =>
         DeviceNames.IsKnown(name)

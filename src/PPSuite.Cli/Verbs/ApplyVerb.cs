@@ -1,7 +1,6 @@
 using PPSuite.Cli.Options;
 using PPSuite.Cli.Terminal;
 using PPSuite.Engine.Forecasting;
-using PPSuite.Engine.Issuing;
 using PPSuite.Engine.Models;
 using PPSuite.Engine.Models.Plugins;
 using PPSuite.Engine.Products;
@@ -121,8 +120,7 @@ internal sealed class ApplyVerb : Verb
 
         if (IsDryRun || cycle is null)
         {
-            var engine = new ForecastEngine(plugins, session.Reporter, session.Cancellation) { IsDryRun = IsDryRun };
-            engine.Issue(order, product);
+            Model.Forecast(order, product, plugins, session.Reporter, IsDryRun, session.Cancellation);
         }
         else
         {

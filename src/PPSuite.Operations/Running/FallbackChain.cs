@@ -158,7 +158,8 @@ internal sealed class FallbackChain(Suite suite, Pipeline pipeline, Ledger ledge
     private IEnumerable<(string Method, int? Model)> Methods(StoredModel? model)
     {
         yield return (model?.Method ?? pipeline.Method, model?.Id);
-        foreach (string method in model is null ? pipeline.Fallback.Append("raw").Distinct() : pipeline.Fallback)
+        IEnumerable<string> fallbacks = model is null ? pipeline.Fallback.Union(["raw"]) : pipeline.Fallback;
+        foreach (string method in fallbacks)
         {
             yield return (method, _registry.Fallback(method, UsesModelOfTheTime ? run.Cycle : null)?.Id);
         }
